@@ -1,0 +1,26 @@
+cmake_minimum_required(VERSION 3.24)
+project(mfsweep VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Parameter studies of the method of fundamental solutions")
+
+option(MFSWEEP_TESTS "Build the tests" OFF)
+option(MFSWEEP_BENCHMARKS "Build the benchmarks" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+include(cmake/dependencies.cmake)
+include(cmake/parts.cmake)
+
+foreach(part numeric geometry mfs job store sweep study cli)
+  add_subdirectory(src/${part})
+endforeach()
+
+if(MFSWEEP_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(MFSWEEP_BENCHMARKS)
+  add_subdirectory(bench)
+endif()

@@ -1,0 +1,20 @@
+#pragma once
+
+namespace mfsweep {
+
+/// The side of the boundary that holds the filament and the field.
+enum class Problem { exterior, interior };
+
+/// The auxiliary curve at depth d: z(t + id), (1 − d) z(t), or z(t) − d n(t).
+enum class Placement { continuation, scaled, offset };
+
+/// How a size is given: as a distance from the origin (`rho_aux`, `rho_fil`), or against the
+/// boundary (`aux_ratio`, `fil_ratio`).
+enum class Scale { rho, ratio };
+
+struct Filament {
+  double size = 0;  ///< `rho_fil` or `fil_ratio`
+  double phi = 0;   ///< degrees
+};
+
+}  // namespace mfsweep

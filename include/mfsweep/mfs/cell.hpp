@@ -1,0 +1,119 @@
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "mfsweep/geometry/curve.hpp"
+#include "mfsweep/geometry/layout.hpp"
+
+namespace mfsweep {
+
+inline constexpr double no_value = std::numeric_limits<double>::quiet_NaN();
+
+enum class Scheme { traditional, bounded };
+enum class Solver { automatic, lu, qr, svd, fft };
+
+/// The numbers are those of the result file.
+enum class Status : std::int8_t {
+  ok,
+  roundoff,
+  invalid_aux,
+  invalid_filament,
+  singular,
+  failed,
+  pending
+};
+
+/// What kept `auto` precision from going higher.
+enum class Cap : std::int8_t { none, max_digits, max_minutes };
+
+/// Values of Method::digits that have a name in job files.
+namespace precision {
+inline constexpr int automatic = 0;
+inline constexpr int plain_double = 16;
+inline constexpr int dd = 32;
+inline constexpr int qd = 64;
+}  // namespace precision
+
+/// What all cells of a study share.
+struct Options {
+  Problem problem = Problem::exterior;
+  Scale aux_scale = Scale::ratio;
+  Scale filament_scale = Scale::ratio;
+  int max_digits = 600;
+  double max_minutes = 60;
+  double error_floor = 1e-11;
+  int probes = 257;
+  bool keep_currents = false;
+  /// Factors on the probes at which insensitivity is measured. Empty: it is not measured.
+  std::vector<double> observe{};
+};
+
+/// With a shape, this fixes one matrix and the way to solve it.
+struct Method {
+  int n = 0;       ///< sources
+  double aux = 0;  ///< `rho_aux` or `aux_ratio`
+  Scheme scheme = Scheme::traditional;
+  Placement placement = Placement::continuation;
+  double oversampling = 1;
+  Solver solver = Solver::automatic;
+  int digits = precision::automatic;  ///< decimal digits of the arithmetic
+};
+
+/// docs/results.md defines each.
+struct Measures {
+  double log10_cond = no_value;
+  double log10_cond_eff = no_value;
+  double log10_error = no_value;
+  double log10_residual = no_value;
+  double log10_current_max = no_value;
+  double log10_current_mean = no_value;
+  double log10_current_swing = no_value;
+  double oscillation = no_value;
+  double log10_offset = no_value;
+};
+
+/// The field at one point. All is NaN at a point outside the field region.
+struct FieldValue {
+  double scattered = no_value;
+  double total = no_value;
+  double reference = no_value;  ///< the exact scattered potential; in a cavity, 0 at the origin
+  double hx = no_value;
+  double hy = no_value;
+};
+
+struct CellResult {
+  Status status = Status::pending;
+  Cap cap = Cap::none;
+  int digits = 0;  ///< of the arithmetic used; 0 where nothing was solved
+  Measures measures{};
+  double log10_reference_error = no_value;
+  std::vector<double> currents{};                  ///< N values, if kept
+  std::vector<double> swing{};                     ///< (x − mean) over its largest size, if kept
+  std::vector<double> log10_roundoff_current{};    ///< one for each Options::observe
+  std::vector<double> log10_roundoff_potential{};  ///< one for each Options::observe
+  std::vector<FieldValue> field{};                 ///< one for each point asked for
+};
+
+struct Cell {
+  Curve shape;
+  Method method{};
+  Filament filament{};
+  Options options{};
+};
+
+struct CellSolution : CellResult {
+  Status cond_status = Status::pending;
+  std::vector<Point> sources{};
+  std::vector<double> log10_potential_gain{};  ///< one for each Options::observe
+  std::string failure{};                       ///< why the status is `failed`
+};
+
+/// Solves one cell, with its currents, and evaluates the field at `points`.
+/// Throws InputError for settings that are out of range or do not go together.
+CellSolution solve_cell(const Cell& cell, std::span<const Point> points = {});
+
+}  // namespace mfsweep

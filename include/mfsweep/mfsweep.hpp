@@ -1,0 +1,6 @@
+#pragma once
+
+#include "mfsweep/error.hpp"
+#include "mfsweep/geometry/curve.hpp"
+#include "mfsweep/geometry/layout.hpp"
+#include "mfsweep/mfs/cell.hpp"

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "mfsweep/geometry/curve.hpp"
+
+namespace mfsweep {
+
+struct Symmetry {
+  bool mirror = false;  ///< all c_k are real: z(−t) = conj z(t)
+  int rotations = 1;    ///< the largest g with every k ≡ 1 (mod g); 0 stands for any g
+};
+
+Symmetry symmetry_of(const Curve& shape);
+
+}  // namespace mfsweep

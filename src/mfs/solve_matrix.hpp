@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstddef>
+#include <limits>
+#include <string>
+#include <vector>
+
+#include "mfs/scene.hpp"
+#include "mfsweep/mfs/cell.hpp"
+
+namespace mfsweep {
+
+struct MatrixResult {
+  Status cond_status = Status::pending;
+  Cap cond_cap = Cap::none;
+  double log10_cond = no_value;
+  std::vector<double> log10_potential_gain{};  ///< one for each Options::observe
+  std::vector<CellResult> cells{};             ///< one for each filament of the scene
+  std::string failure{};                       ///< why cells are `failed`
+  std::size_t bytes_wanted = 0;  ///< nonzero if they failed because Resources::bytes is less
+};
+
+/// What one solve may use. With threads > 1, call from outside any OpenMP parallel region.
+struct Resources {
+  int threads = 1;
+  std::size_t bytes = std::numeric_limits<std::size_t>::max();
+};
+
+/// Solves one matrix for all filaments of the scene. A bad cell gets a status, not an exception.
+/// For N < 1024 the result's bits do not depend on the threads, or on any earlier call.
+MatrixResult solve_matrix(const Scene& scene, const Method& method,
+                          const Resources& resources = {});
+
+}  // namespace mfsweep

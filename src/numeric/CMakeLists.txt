@@ -1,0 +1,5 @@
+mfsweep_part(numeric)
+target_compile_options(mfsweep_numeric PRIVATE -O2)
+target_include_directories(mfsweep_numeric SYSTEM PRIVATE ${FLINT_INCLUDE_DIR} ${FFTW_INCLUDE_DIR})
+target_link_libraries(mfsweep_numeric
+  PRIVATE LAPACK::LAPACK hwy::hwy OpenMP::OpenMP_CXX ${ARB_LIBRARIES} ${FFTW_LIBRARY} ${CMAKE_DL_LIBS})

@@ -1,0 +1,15 @@
+find_package(GTest REQUIRED)
+
+# One test program, test_<part>, for each folder of C++ tests.
+foreach(part numeric geometry mfs job store sweep study)
+  file(GLOB sources CONFIGURE_DEPENDS ${part}/*.cpp)
+  if(NOT sources)
+    continue()
+  endif()
+  add_executable(test_${part} ${sources})
+  target_compile_options(test_${part} PRIVATE -O0)
+  target_compile_definitions(test_${part} PRIVATE MFSWEEP_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  target_link_libraries(test_${part}
+    PRIVATE mfsweep_${part} GTest::gtest_main fmt::fmt nlohmann_json::nlohmann_json)
+  add_test(NAME ${part} COMMAND test_${part})
+endforeach()
