@@ -1,0 +1,37 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace mfsweep {
+
+/// MPI for the life of one command. Without a launcher, or with a single rank, MPI is never
+/// started, which saves a third of a second. Only the thread that made the session may use it.
+class MpiSession {
+ public:
+  /// Throws InputError if Slurm started several tasks that MPI does not join into one world.
+  MpiSession();
+  MpiSession(const MpiSession&) = delete;
+  MpiSession& operator=(const MpiSession&) = delete;
+  ~MpiSession();
+
+  [[nodiscard]] int rank() const { return rank_; }
+  [[nodiscard]] int size() const { return size_; }
+
+  /// Collective. Rank 0's text, on every rank.
+  [[nodiscard]] std::string broadcast(std::string text) const;
+  /// Collective. The texts of the ranks on this node, in the order of their ranks.
+  [[nodiscard]] std::vector<std::string> gather_on_node(const std::string& text) const;
+  /// Collective. Ends MPI before the destructor would.
+  void finalize();
+
+ private:
+  bool started_ = false;
+  int rank_ = 0;
+  int size_ = 1;
+};
+
+/// Such as "Open MPI v4.1.4". It needs no session.
+std::string mpi_version();
+
+}  // namespace mfsweep
