@@ -1,0 +1,85 @@
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <limits>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "job/grid.hpp"
+#include "mfsweep/mfs/cell.hpp"
+
+namespace mfsweep {
+
+/// How a boundary came from an outline file.
+struct OutlineReport {
+  std::string file{};
+  std::size_t points = 0;
+  std::string parameter{};       ///< `conformal` or `arclength`
+  double deviation = 0;          ///< from the outline, over the diameter
+  Point shift{};                 ///< added to the file's points
+  std::vector<Point> corners{};  ///< that were rounded, in the file's coordinates
+};
+
+struct Shape {
+  std::string label;
+  Curve curve;
+  std::optional<OutlineReport> outline{};
+};
+
+/// A checked job.
+struct Job {
+  Options options{};
+  std::vector<Shape> shapes{};
+  Grid grid{};
+  /// The result's `job` attribute. It needs no other file, and restore_job gives this job from it.
+  std::string toml{};
+  /// Lines for the user, such as how each outline was read and fitted.
+  std::vector<std::string> notices{};
+
+  [[nodiscard]] const Shape& shape_of(Count matrix) const {
+    return shapes[grid.shape_index(matrix)];
+  }
+  /// One cell, as solve_cell takes it.
+  [[nodiscard]] Cell cell(Count matrix, Count filament) const;
+};
+
+struct JobRequest {
+  std::vector<std::string> overrides{};  ///< each KEY=VALUE, as given to --set
+  /// The rank's memory. A matrix that does not fit it even in double is refused.
+  std::size_t memory_bytes = std::numeric_limits<std::size_t>::max();
+};
+
+/// Reads and checks a job file; with an empty path, the overrides are the whole job.
+/// Throws InputError with file, line and cause.
+Job load_job(const std::filesystem::path& file, const JobRequest& request = {});
+
+/// The same from text. `file` names it in messages, and outline files are relative to it.
+Job parse_job(std::string_view text, const std::filesystem::path& file = "job",
+              const JobRequest& request = {});
+
+/// Reads Job::toml back, from a result, a journal or another rank. It opens no file, and checks
+/// neither memory nor the text's size. Throws InputError, whose message starts with `source`.
+Job restore_job(std::string_view toml, const std::string& source = "the stored job");
+
+/// How a requested job stands to a stored one. Comments, spacing and key order do not count.
+struct JobChange {
+  bool same = false;
+  /// Every old cell is in the new grid, and no cap is lower. True also if `same`.
+  bool extends = false;
+  bool caps_raised = false;  ///< so cells that a cap stopped must be solved again
+  std::string difference{};  ///< in words; empty if `same`
+  std::string obstacle{};    ///< why it does not extend; empty if it does
+};
+JobChange compare_jobs(const Job& old_job, const Job& new_job);
+
+/// The index on `to` of a value of `from`, or none. Numbers match to a few units in the last
+/// place, as two ranges may round one value differently. Takes logarithmic time.
+std::optional<Count> matching_index(const Axis& from, Count index, const Axis& to);
+
+/// The place in `to` of a cell of `from`, or none. It serves in both directions of an extension.
+std::optional<Coordinates> matching_cell(const Grid& from, const Coordinates& at, const Grid& to);
+
+}  // namespace mfsweep

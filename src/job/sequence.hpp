@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace mfsweep {
+
+/// A number of cells, matrices or values, or an index among them.
+using Count = std::int64_t;
+
+/// The numbers of one job key: a list, or a range that is never expanded.
+class Sequence {
+ public:
+  enum class Form { list, step, linear, log };
+
+  Sequence() = default;
+  explicit Sequence(std::vector<double> values);
+  /// from, from + step, ..., with `to` if a step lands on it. Throws InputError.
+  static Sequence by_step(double from, double to, double step);
+  /// `count` values, both ends included. Throws InputError.
+  static Sequence by_count(double from, double to, Count count, bool logarithmic);
+
+  [[nodiscard]] Form form() const { return form_; }
+  [[nodiscard]] Count size() const { return size_; }
+  [[nodiscard]] double operator[](Count index) const;
+  [[nodiscard]] double min() const;
+  [[nodiscard]] double max() const;
+  /// The index of the value nearest to this one. Takes logarithmic time.
+  [[nodiscard]] Count nearest(double value) const;
+  /// A list or an inline table that reads back as the same doubles.
+  [[nodiscard]] std::string toml() const;
+
+ private:
+  Form form_ = Form::list;
+  Count size_ = 0;
+  double from_ = 0;
+  double to_ = 0;
+  double step_ = 0;
+  std::vector<double> values_;
+  std::vector<Count> rising_;  ///< indices into values_
+};
+
+}  // namespace mfsweep
