@@ -4,3 +4,4 @@
 #include "mfsweep/geometry/curve.hpp"
 #include "mfsweep/geometry/layout.hpp"
 #include "mfsweep/mfs/cell.hpp"
+#include "mfsweep/mfs/paper.hpp"
