@@ -2,7 +2,17 @@ find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(Threads REQUIRED)
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS CXX)
+
+# Debian's alternatives prefer the pthread OpenBLAS once anything installs it. Link the OpenMP one
+# by its own path, unless the user has chosen a BLAS or a prefix of their own.
+set(openmp_blas /usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}/openblas-openmp)
+if(EXISTS ${openmp_blas}/libopenblas.so AND NOT BLA_VENDOR AND NOT DEFINED ENV{BLA_VENDOR}
+   AND NOT CMAKE_PREFIX_PATH AND NOT DEFINED ENV{CMAKE_PREFIX_PATH})
+  list(PREPEND CMAKE_LIBRARY_PATH ${openmp_blas})
+  set(BLA_VENDOR OpenBLAS)
+endif()
 find_package(LAPACK REQUIRED)
+
 find_package(HDF5 REQUIRED COMPONENTS C HL)
 find_package(hwy CONFIG REQUIRED)
 find_package(fmt CONFIG REQUIRED)
