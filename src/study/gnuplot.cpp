@@ -1,0 +1,167 @@
+#include "study/gnuplot.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <spawn.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cctype>
+#include <cerrno>
+#include <stdexcept>
+#include <system_error>
+
+#include "mfsweep/error.hpp"
+#include "study/output_file.hpp"
+#include "study/text.hpp"
+
+namespace mfsweep::gnuplot {
+namespace {
+
+constexpr double png_dots_per_inch = 150;
+constexpr double svg_units_per_inch = 96;
+
+class Descriptor {
+ public:
+  explicit Descriptor(int number) : number_(number) {
+    if (number < 0) throw std::system_error(errno, std::generic_category(), "cannot run gnuplot");
+  }
+  Descriptor(const Descriptor&) = delete;
+  Descriptor& operator=(const Descriptor&) = delete;
+  ~Descriptor() { close(); }
+
+  void close() {
+    if (number_ >= 0) ::close(number_);
+    number_ = -1;
+  }
+  [[nodiscard]] int number() const { return number_; }
+
+  [[nodiscard]] std::string read_to_end() const {
+    std::string bytes;
+    std::array<char, 1 << 16> buffer{};
+    for (;;) {
+      const ssize_t count = ::read(number_, buffer.data(), buffer.size());
+      if (count == 0) return bytes;
+      if (count > 0) {
+        bytes.append(buffer.data(), static_cast<std::size_t>(count));
+      } else if (errno != EINTR) {
+        throw std::system_error(errno, std::generic_category(), "cannot read from gnuplot");
+      }
+    }
+  }
+
+ private:
+  int number_;
+};
+
+std::string ending_of(const std::filesystem::path& output) {
+  std::string ending = output.extension().string();
+  std::ranges::transform(ending, ending.begin(), [](unsigned char c) { return std::tolower(c); });
+  return ending;
+}
+
+/// The scales give text, lines and points the same size against the page in all three formats.
+std::string terminal(const std::string& ending, Page page) {
+  if (ending == ".png") {
+    return fmt::format("pngcairo size {:.0f},{:.0f} fontscale 1.45 linewidth 1.5 pointscale 1.5",
+                       page.width * png_dots_per_inch, page.height * png_dots_per_inch);
+  }
+  if (ending == ".svg") {
+    return fmt::format("svg size {:.0f},{:.0f} fontscale 1.24 background 'white'",
+                       page.width * svg_units_per_inch, page.height * svg_units_per_inch);
+  }
+  return fmt::format("pdfcairo size {}in,{}in fontscale 0.7 linewidth 0.72 pointscale 0.72",
+                     page.width, page.height);
+}
+
+pid_t start_gnuplot(const std::array<int, 3>& streams) {
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  int target = 0;
+  for (const int stream : streams) posix_spawn_file_actions_adddup2(&actions, stream, target++);
+  std::string program = "gnuplot";
+  std::string no_startup_files = "--default-settings";
+  const std::array<char*, 3> arguments{program.data(), no_startup_files.data(), nullptr};
+  pid_t child = 0;
+  const int error = posix_spawnp(&child, "gnuplot", &actions, nullptr, arguments.data(), environ);
+  posix_spawn_file_actions_destroy(&actions);
+  if (error == ENOENT) {
+    throw std::runtime_error(
+        "pictures need gnuplot, and it is not on PATH. Install it (Debian: gnuplot-nox; "
+        "conda-forge: gnuplot), or use `mfsweep report`, which does not need it");
+  }
+  if (error != 0) throw std::system_error(error, std::generic_category(), "cannot run gnuplot");
+  return child;
+}
+
+/// What gnuplot prints for the script. The output's name never reaches gnuplot, which would run a
+/// name that starts with "|" and does not notice a full disk.
+std::string run_gnuplot(const std::string& script) {
+  const Descriptor input(memfd_create("script", MFD_CLOEXEC));
+  const Descriptor messages(memfd_create("messages", MFD_CLOEXEC));
+  write_all(input.number(), script, "gnuplot's script");
+  lseek(input.number(), 0, SEEK_SET);
+  std::array<int, 2> ends{-1, -1};
+  const Descriptor from_child(pipe2(ends.data(), O_CLOEXEC) == 0 ? ends[0] : -1);
+  Descriptor to_parent(ends[1]);
+
+  const pid_t child = start_gnuplot({input.number(), to_parent.number(), messages.number()});
+  to_parent.close();
+  std::string picture = from_child.read_to_end();
+  int status = 0;
+  while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
+  }
+  if (status != 0 || picture.empty()) {
+    lseek(messages.number(), 0, SEEK_SET);
+    throw std::runtime_error(
+        "gnuplot drew no picture (version 5.4 or later, with cairo, is needed):\n" +
+        messages.read_to_end());
+  }
+  return picture;
+}
+
+}  // namespace
+
+// Single quotes cannot hold every text, and inside double quotes gnuplot runs `commands`. It reads
+// octal escapes only after that step; one that starts with 0 takes four digits.
+std::string quote(std::string_view text) {
+  std::string quoted = "\"";
+  for (const char c : printable(text)) {
+    if (c == '"' || c == '\'' || c == '#') {
+      quoted += fmt::format("\\{:04o}", int{c});
+    } else if (c == '`' || c == '\\' || c == '@') {
+      quoted += fmt::format("\\{:03o}", int{c});
+    } else {
+      quoted += c;
+    }
+  }
+  return quoted + '"';
+}
+
+std::string data_block(std::string_view name, std::span<const Point> points) {
+  std::string block = fmt::format("${} << END\n", name);
+  for (const Point& point : points) block += fmt::format("{} {}\n", point.real(), point.imag());
+  return block + "END\n";
+}
+
+void check_ending(const std::filesystem::path& output) {
+  const std::string ending = ending_of(output);
+  if (ending != ".png" && ending != ".svg" && ending != ".pdf") {
+    throw InputError(fmt::format("{}: a picture's name must end in .png, .svg or .pdf",
+                                 printable(output.string())));
+  }
+}
+
+void draw(const std::string& script, const std::filesystem::path& output, Page page) {
+  check_ending(output);
+  OutputFile file(output);
+  file.write(run_gnuplot(
+      fmt::format("set encoding utf8\nset terminal {} noenhanced font 'DejaVu Sans,10'\n{}\n",
+                  terminal(ending_of(output), page), script)));
+  file.commit();
+}
+
+}  // namespace mfsweep::gnuplot

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+namespace mfsweep {
+
+/// A file that appears whole or not at all. A device or a pipe is written in place, and "-" is
+/// standard output. Failures throw std::system_error, which names the file.
+class OutputFile {
+ public:
+  explicit OutputFile(const std::filesystem::path& path);
+  OutputFile(const OutputFile&) = delete;
+  OutputFile& operator=(const OutputFile&) = delete;
+  ~OutputFile();
+
+  void write(std::string_view bytes);
+  /// Puts the file in its place. Without this call, what was written is dropped.
+  void commit();
+
+ private:
+  std::string name_;
+  std::filesystem::path target_;
+  std::filesystem::path draft_;
+  int descriptor_ = -1;
+};
+
+/// Throws InputError if `output` is the file `input`, under any name.
+void refuse_to_overwrite(const std::filesystem::path& input, const std::filesystem::path& output);
+
+/// Writes every byte, or throws std::system_error that names `name`.
+void write_all(int descriptor, std::string_view bytes, const std::string& name);
+
+}  // namespace mfsweep

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+
+namespace mfsweep {
+
+/// `text` as one line of valid UTF-8: a control character becomes a space, and a stray byte "?".
+std::string printable(std::string_view text);
+
+/// The number of characters in valid UTF-8.
+std::size_t character_count(std::string_view text);
+
+/// printable(text), with "…" for its middle if it has more than `most` characters.
+std::string shortened(std::string_view text, std::size_t most);
+
+}  // namespace mfsweep
