@@ -27,6 +27,16 @@ struct AuxRange {
 };
 AuxRange valid_aux_range(const Curve& shape, const AuxFamily& family);
 
+/// The t at which the ray at `phi` degrees crosses the boundary: its outermost crossing, or in a
+/// cavity its innermost.
+double ray_crossing(const Curve& shape, Problem problem, double phi);
+
+/// The t of the boundary point nearest to z.
+double nearest_parameter(const Curve& shape, Point z);
+
+/// Whether z is on the filament's side of the boundary, or on the boundary.
+bool in_field_region(const Curve& shape, Problem problem, Point z);
+
 /// z_f, or none if the cell is `invalid_filament`.
 std::optional<Point> filament_position(const Curve& shape, Problem problem, Scale scale,
                                        const Filament& filament);

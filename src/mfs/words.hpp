@@ -14,7 +14,8 @@ inline constexpr std::array<std::string_view, 2> scheme_words{"traditional", "bo
 inline constexpr std::array<std::string_view, 3> placement_words{"continuation", "scaled",
                                                                  "offset"};
 inline constexpr std::array<std::string_view, 5> solver_words{"auto", "lu", "qr", "svd", "fft"};
-inline constexpr std::array<std::string_view, 3> cap_words{"none", "max_digits", "max_minutes"};
+inline constexpr std::array<std::string_view, 4> cap_words{"none", "max_digits", "max_minutes",
+                                                           "wall_nodes"};
 inline constexpr std::array<std::string_view, 7> status_words{
     "ok", "roundoff", "invalid_aux", "invalid_filament", "singular", "failed", "pending"};
 

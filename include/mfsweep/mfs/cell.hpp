@@ -27,8 +27,9 @@ enum class Status : std::int8_t {
   pending
 };
 
-/// What kept `auto` precision from going higher.
-enum class Cap : std::int8_t { none, max_digits, max_minutes };
+/// What kept `auto` precision from vouching for a cell: a job's cap, or the limit on the nodes from
+/// which a cavity's wall density is found.
+enum class Cap : std::int8_t { none, max_digits, max_minutes, wall_nodes };
 
 /// Values of Method::digits that have a name in job files.
 namespace precision {
