@@ -22,13 +22,14 @@ struct MachineLimits {
   std::optional<std::size_t> cgroup_bytes{};
   std::optional<std::size_t> slurm_bytes{};          ///< for the job on this node
   std::optional<std::size_t> address_space_bytes{};  ///< what RLIMIT_AS leaves this process
+  bool launched = false;  ///< by mpirun or srun, which may have chosen the mask
 };
 
 /// What one rank may use.
 struct RankShare {
-  int cores = 1;    ///< the mask and the quota, divided among the ranks that share them
-  int threads = 1;  ///< OMP_NUM_THREADS if it is set, else `cores`
-  std::size_t bytes = 0;
+  int cores = 1;               ///< the mask and the quota, divided among the ranks that share them
+  int threads = 1;             ///< OMP_NUM_THREADS if it is set, else `cores`
+  std::size_t bytes = 0;       ///< for matrices: the program's own needs are taken off
   std::string memory_limit{};  ///< what sets `bytes`, such as "the control group"
 };
 
