@@ -17,6 +17,8 @@ foreach(part numeric geometry mfs job store sweep study cli)
   add_subdirectory(src/${part})
 endforeach()
 
+include(cmake/install.cmake)
+
 if(MFSWEEP_TESTS)
   enable_testing()
   add_subdirectory(tests)

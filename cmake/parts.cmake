@@ -1,9 +1,29 @@
 # Error-free transforms, and equal bits in every run, need each rounding to stay as written.
 add_compile_options(-Wall -Wextra -Wshadow -ffp-contract=off)
+add_compile_definitions(MFSWEEP_VERSION="${PROJECT_VERSION}")
+
+# The parts go into the shared library too. Calls inside them may still be inlined.
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+add_compile_options(-fno-semantic-interposition)
+
+# A unity build compiles each target as one file, and no static library waits for another.
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+set(CMAKE_OPTIMIZE_DEPENDENCIES ON)
+
+# Highway includes a kernel's file again for each instruction set, so that file must stand alone.
+function(mfsweep_keep_kernels_apart)
+  foreach(source ${ARGN})
+    file(STRINGS ${source} dispatches REGEX "#include.*hwy/foreach_target.h")
+    if(dispatches)
+      set_source_files_properties(${source} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+    endif()
+  endforeach()
+endfunction()
 
 # One static library, mfsweep_<name>, from the sources in the calling folder.
 function(mfsweep_part name)
   file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  mfsweep_keep_kernels_apart(${sources})
   add_library(mfsweep_${name} STATIC ${sources} ${PROJECT_SOURCE_DIR}/cmake/empty.cpp)
   target_include_directories(mfsweep_${name} PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>)
