@@ -7,6 +7,9 @@
 
 namespace mfsweep {
 
+/// A point within this share of the diameter from the boundary is on it.
+inline constexpr double boundary_thickness = 1e-12;
+
 /// A shape's family of auxiliary curves, and the scale on which a job picks one.
 struct AuxFamily {
   Problem problem = Problem::exterior;
@@ -20,12 +23,16 @@ double aux_size(const Curve& shape, const AuxFamily& family, double depth);
 /// The depth of the auxiliary curve of this size, or none if the cell is `invalid_aux`.
 std::optional<double> aux_depth(const Curve& shape, const AuxFamily& family, double size);
 
-/// The open interval of valid sizes that adjoins the boundary. `high` may be infinite.
+/// The open interval of valid sizes that adjoins the boundary, or else the nearest one (a C shape
+/// must shrink far to fit inside itself). `high` may be infinite. With none, `low` equals `high`.
 struct AuxRange {
   double low = 0;
   double high = 0;
 };
 AuxRange valid_aux_range(const Curve& shape, const AuxFamily& family);
+
+/// e^{iφ} for φ in degrees, exact at right angles.
+Point ray_direction(double phi);
 
 /// The t at which the ray at `phi` degrees crosses the boundary: its outermost crossing, or in a
 /// cavity its innermost.

@@ -17,7 +17,10 @@ struct Mode {
 /// A boundary z(t) = Σ c_k e^{ikt}: simple, counter-clockwise and around the origin.
 class Curve {
  public:
-  /// Reverses a clockwise series. Throws InputError if the curve is no such boundary.
+  static constexpr int highest_k = 4096;  ///< the limit on |k|
+
+  /// Reverses a clockwise series. Throws InputError if the curve is no such boundary, has a cusp,
+  /// or has a size outside 1e-100 to 1e100.
   explicit Curve(std::vector<Mode> modes);
 
   static Curve circle(double radius);
