@@ -25,6 +25,7 @@ struct Axis {
   /// Every axis has numbers. Those of a text axis are enumerators, Method::digits or shape indices.
   Sequence numbers{};
   std::vector<std::string> words{};  ///< the values of a text axis; otherwise empty
+  std::vector<Count> word_order{};   ///< indices that sort `words`; a Grid fills it
 
   [[nodiscard]] Count size() const { return numbers.size(); }
   [[nodiscard]] bool is_text() const { return !words.empty(); }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -9,7 +10,10 @@ namespace mfsweep {
 /// A number of cells, matrices or values, or an index among them.
 using Count = std::int64_t;
 
-/// The numbers of one job key: a list, or a range that is never expanded.
+inline constexpr Count most_cells = 1'000'000'000;
+
+/// The numbers of one job key: a list, or a range that is never expanded. A range of short decimals
+/// gives the doubles that typing its values would: 0.1 + 2 × 0.1 is 0.3.
 class Sequence {
  public:
   enum class Form { list, step, linear, log };
@@ -28,15 +32,25 @@ class Sequence {
   [[nodiscard]] double max() const;
   /// The index of the value nearest to this one. Takes logarithmic time.
   [[nodiscard]] Count nearest(double value) const;
+  /// A value that a list holds twice, if there is one.
+  [[nodiscard]] std::optional<double> repeated() const;
   /// A list or an inline table that reads back as the same doubles.
   [[nodiscard]] std::string toml() const;
 
  private:
+  /// The index of the value that has `rank` smaller ones.
+  [[nodiscard]] Count index_by_rank(Count rank) const;
+
   Form form_ = Form::list;
   Count size_ = 0;
   double from_ = 0;
   double to_ = 0;
   double step_ = 0;
+  // Value i of an even range is (origin_ + i stride_) / divisor_, in whole numbers where they fit.
+  double origin_ = 0;
+  double stride_ = 0;
+  double divisor_ = 1;
+  double last_ = 0;
   std::vector<double> values_;
   std::vector<Count> rising_;  ///< indices into values_
 };

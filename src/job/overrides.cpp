@@ -1,0 +1,109 @@
+#include "job/overrides.hpp"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "job/shapes.hpp"
+#include "job/text_file.hpp"
+
+namespace mfsweep {
+namespace {
+
+/// Keys of which a table holds only one.
+constexpr std::array<std::pair<std::string_view, std::string_view>, 3> rival_keys{
+    {{"rho_aux", "aux_ratio"}, {"rho_fil", "fil_ratio"}, {"step", "count"}}};
+
+std::string_view without_blanks(std::string_view text) {
+  text.remove_prefix(std::min(text.find_first_not_of(" \t"), text.size()));
+  return text.substr(0, text.find_last_not_of(" \t") + 1);
+}
+
+/// [lu,qr] as ["lu","qr"]: the shell has taken the quotes.
+std::string quote_bare_words(std::string_view value) {
+  std::string quoted;
+  while (!value.empty()) {
+    const std::size_t end = std::min(value.find_first_of("[]{},="), value.size());
+    const std::string_view part = without_blanks(value.substr(0, end));
+    const char first = part.empty() ? ' ' : lower_case(part)[0];
+    const bool is_word = first >= 'a' && first <= 'z' && value.substr(end, 1) != "=";
+    quoted += is_word ? toml_string(part) : std::string(part);
+    quoted += value.substr(end, 1);
+    value.remove_prefix(std::min(end + 1, value.size()));
+  }
+  return quoted;
+}
+
+Setting parse_override_value(std::string_view value, const Origin& origin) {
+  const auto parse = [&](std::string_view toml) {
+    Setting root = parse_toml("value = " + std::string(toml), origin);
+    if (root.items.size() != 1) origin.refuse("one --set gives one value");
+    return std::move(root.items[0]);
+  };
+  if (value.starts_with('"') || value.starts_with('\'')) return parse(value);
+  const bool plural = value.starts_with('[') || value.starts_with('{');
+  try {
+    Setting setting = parse(value);
+    if (setting.type == Setting::Type::number) setting.text = value;
+    if (setting.type != Setting::Type::other) return setting;
+  } catch (const InputError&) {
+    if (plural) return parse(quote_bare_words(value));
+  }
+  return {.type = Setting::Type::text, .origin = origin, .text = std::string(value)};
+}
+
+void rename_setting(Setting& setting, const std::string& key) {
+  setting.key = key;
+  if (setting.type != Setting::Type::list) return;
+  for (Setting& item : setting.items) rename_setting(item, key);
+}
+
+/// Sets the dotted key `path` below `table`. A list of shapes passes it on to each.
+void assign_setting(Setting& table, std::string_view path, const Setting& value) {
+  const std::size_t dot = path.find('.');
+  const std::string key = canonical_key(without_blanks(path.substr(0, dot)));
+  if (dot == std::string_view::npos) {
+    std::erase_if(table.items, [&](const Setting& item) {
+      const auto is_rival = [&](const auto& pair) {
+        return (pair.first == key && pair.second == item.key) ||
+               (pair.second == key && pair.first == item.key);
+      };
+      return item.key == key || std::ranges::any_of(rival_keys, is_rival);
+    });
+    rename_setting(table.items.emplace_back(value), key);
+    if (table.key == "shape" && key == "kind") drop_keys_of_other_kinds(table);
+    return;
+  }
+  Setting* inner = table.find(key);
+  if (!inner) inner = &table.items.emplace_back(Setting{.key = key, .origin = value.origin});
+  if (key == "shape" && inner->type == Setting::Type::list) {
+    for (Setting& shape : inner->items) {
+      if (shape.type == Setting::Type::table) assign_setting(shape, path.substr(dot + 1), value);
+    }
+    return;
+  }
+  if (inner->type != Setting::Type::table) *inner = Setting{.key = key};
+  if (key != "shape" || !inner->origin.source) inner->origin = value.origin;
+  assign_setting(*inner, path.substr(dot + 1), value);
+}
+
+}  // namespace
+
+void apply_overrides(Setting& job, std::span<const std::string> overrides) {
+  for (const std::string_view argument : overrides) {
+    if (!is_utf8(argument)) throw InputError("--set: the argument is not UTF-8 text");
+    const std::string shown = excerpt(argument);
+    const Origin origin{
+        .source = std::make_shared<std::string>("--set " + shown.substr(1, shown.size() - 2)),
+        .is_override = true};
+    const std::size_t equals = argument.find('=');
+    const std::string_view path = without_blanks(argument.substr(0, equals));
+    if (equals == std::string_view::npos || path.empty()) origin.refuse("write KEY=VALUE");
+    if (std::ranges::count(path, '.') > 2) origin.refuse("no key of a job is nested so deep");
+    const std::string_view value = without_blanks(argument.substr(equals + 1));
+    if (value.empty()) origin.refuse("the value is missing; write KEY=VALUE");
+    assign_setting(job, path, parse_override_value(value, origin));
+  }
+}
+
+}  // namespace mfsweep

@@ -1,0 +1,173 @@
+#include "job/shapes.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace mfsweep {
+namespace {
+
+std::vector<std::string_view> kind_words() {
+  std::vector<std::string_view> words;
+  for (const ShapeKind& kind : shape_kinds()) words.push_back(kind.word);
+  return words;
+}
+
+Sequence read_shape_numbers(const Setting& setting, bool whole) {
+  Sequence values = setting.as_sequence();
+  for (Count i = 0; i < std::min(values.size(), most_shapes); ++i) {
+    const double value = values[i];
+    if (std::isfinite(value) &&
+        (!whole || (value == std::floor(value) && std::abs(value) <= 1e9))) {
+      continue;
+    }
+    setting.origin.refuse(fmt::format("{} must be {}, not {}", setting.key,
+                                      whole ? "a whole number up to 10^9" : "finite", value));
+  }
+  return values;
+}
+
+std::string fourier_table(const Shape& shape) {
+  std::string toml = fmt::format("\n[[shape]]\nname = {}\nkind = \"fourier\"\nmodes = [\n",
+                                 toml_string(shape.label));
+  for (const auto& [k, c] : shape.curve.modes()) {
+    toml += fmt::format("  [{}, {}, {}],\n", k, c.real() + 0.0, c.imag() + 0.0);
+  }
+  return toml + "]\n";
+}
+
+}  // namespace
+
+ShapeFamily::ShapeFamily(const Setting& table, Words job_keys) : table_(&table) {
+  if (table.type != Setting::Type::table) {
+    table.refuse_type("a table: a line [[shape]] followed by kind = ... (--set shape.kind=...)");
+  }
+  if (const Setting* kind = table.find("kind")) kind_ = &shape_kinds()[kind->as_word(kind_words())];
+  check_keys(job_keys);
+  if (!kind_) origin().refuse("the shape has no kind; use " + list_of_choices(kind_words()));
+  if (const Setting* name = table.find("name")) {
+    name_ = name->as_text();
+    if (name_.empty()) name->origin.refuse("name must not be empty");
+  }
+  for (const ShapeKey& key : kind_->keys) {
+    const Setting* given = table.find(key.name);
+    if (!given && !key.fallback) {
+      origin().refuse(fmt::format("the {} shape needs the key {}", kind_->word, key.name));
+    }
+    if (key.type == ShapeKey::Type::other) continue;
+    numbers_.push_back({key.name, given,
+                        given ? read_shape_numbers(*given, key.type == ShapeKey::Type::whole)
+                              : Sequence({*key.fallback})});
+  }
+}
+
+void ShapeFamily::check_keys(Words job_keys) const {
+  std::vector<std::string_view> known{"kind", "name"};
+  for (const ShapeKind& kind : shape_kinds()) {
+    if (kind_ && kind_ != &kind) continue;
+    for (const ShapeKey& key : kind.keys) {
+      if (std::ranges::count(known, key.name) == 0) known.push_back(key.name);
+    }
+  }
+  for (const Setting& item : table_->items) {
+    if (std::ranges::count(known, item.key) > 0) continue;
+    const std::string advice =
+        item.origin.is_override
+            ? "set it without \"shape.\""
+            : "TOML gives every key below [[shape]] to that shape, so move this line above the "
+              "first [[shape]]";
+    if (std::ranges::count(job_keys, item.key) > 0) {
+      item.origin.refuse(fmt::format("{} is a top-level key, not a shape's: {}", item.key, advice));
+    }
+    if (const auto owners = kinds_with_key(item.key); !owners.empty()) {
+      item.origin.refuse(fmt::format("{} is a key of kind {}, not of {}; use {}", item.key,
+                                     list_of_choices(owners), kind_->word, list_of_choices(known)));
+    }
+    const std::string_view job_key = closest_word(item.key, job_keys);
+    if (closest_word(item.key, known).empty() && job_key.size() > 1) {
+      item.origin.refuse(
+          fmt::format("unknown key {}; did you mean \"{}\"? That is a top-level key: {}",
+                      excerpt(item.key), job_key, advice));
+    }
+    item.refuse_key(known, kind_ ? fmt::format("a shape of kind {}", kind_->word) : "a shape");
+  }
+}
+
+double ShapeFamily::size() const {
+  double product = 1;
+  for (const Numbers& key : numbers_) product *= static_cast<double>(key.values.size());
+  return product;
+}
+
+Shape ShapeFamily::build(Count index, ShapeContext& context) const {
+  std::vector<double> values(numbers_.size());
+  for (std::size_t i = values.size(); i-- > 0; index /= numbers_[i].values.size()) {
+    values[i] = numbers_[i].values[index % numbers_[i].values.size()];
+  }
+  const auto with_numbers = [&](std::string_view stem, bool all) {
+    std::string list;
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      if (!all && !(numbers_[i].given && numbers_[i].given->is_plural())) continue;
+      list += fmt::format("{}{}={}", list.empty() ? "(" : ",", numbers_[i].key, values[i]);
+    }
+    return fmt::format("{}{}{}", stem, list, list.empty() ? "" : ")");
+  };
+  const auto built = [&] {
+    try {
+      return kind_->build({values, *table_, context});
+    } catch (const InputError& error) {
+      // A kind with keys of its own types has named the place already.
+      if (numbers_.size() < kind_->keys.size()) throw;
+      const std::string_view cause = error.what();
+      const auto key = std::ranges::find_if(numbers_, [&](const Numbers& each) {
+        return each.given && fmt::format(" {}", cause).find(fmt::format(" {} must", each.key)) !=
+                                 std::string::npos;
+      });
+      (key == numbers_.end() ? origin() : key->given->origin)
+          .refuse(fmt::format("{}: {}", with_numbers(kind_->word, true), cause));
+    }
+  };
+  Shape shape = built();
+  if (!name_.empty()) shape.label = name_;
+  shape.label =
+      shape.label.empty() ? with_numbers(kind_->word, true) : with_numbers(shape.label, false);
+  return shape;
+}
+
+std::string ShapeFamily::toml(std::span<const Shape> shapes) const {
+  std::string toml;
+  if (numbers_.size() < kind_->keys.size()) {
+    for (const Shape& shape : shapes) toml += fourier_table(shape);
+    return toml;
+  }
+  toml = "\n[[shape]]\n";
+  if (!name_.empty()) toml += fmt::format("name = {}\n", toml_string(name_));
+  toml += fmt::format("kind = \"{}\"\n", kind_->word);
+  for (const auto& [key, given, values] : numbers_) {
+    toml +=
+        fmt::format("{} = {}\n", key, given ? given->toml(values) : fmt::format("{}", values[0]));
+  }
+  return toml;
+}
+
+std::vector<std::string_view> kinds_with_key(std::string_view key) {
+  std::vector<std::string_view> owners;
+  for (const ShapeKind& kind : shape_kinds()) {
+    if (key == "kind" || key == "name" || std::ranges::count(kind.keys, key, &ShapeKey::name) > 0) {
+      owners.push_back(kind.word);
+    }
+  }
+  return owners;
+}
+
+void drop_keys_of_other_kinds(Setting& table) {
+  const std::string kind = lower_case(table.find("kind")->text);
+  std::erase_if(table.items, [&](const Setting& item) {
+    const auto owners = kinds_with_key(item.key);
+    return !item.origin.is_override && !owners.empty() && std::ranges::count(owners, kind) == 0;
+  });
+}
+
+}  // namespace mfsweep

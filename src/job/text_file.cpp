@@ -1,0 +1,159 @@
+#include "job/text_file.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <fstream>
+#include <system_error>
+
+#include "mfsweep/error.hpp"
+
+namespace mfsweep {
+namespace {
+
+constexpr char32_t replacement_character = 0xfffd;
+
+bool is_surrogate(char32_t c) { return c >= 0xd800 && c < 0xe000; }
+
+void append_utf8(std::string& text, char32_t c) {
+  if (c > 0x10ffff || is_surrogate(c)) c = replacement_character;
+  const int tail = c < 0x80 ? 0 : c < 0x800 ? 1 : c < 0x10000 ? 2 : 3;
+  constexpr std::array<char32_t, 4> lead{0, 0xc0, 0xe0, 0xf0};
+  text += static_cast<char>(lead[tail] | c >> (6 * tail));
+  for (int i = tail - 1; i >= 0; --i) text += static_cast<char>(0x80 | (c >> (6 * i) & 0x3f));
+}
+
+/// The length of the UTF-8 character that starts `text`, or 0 if it is none.
+std::size_t utf8_length(std::string_view text) {
+  const auto lead = static_cast<unsigned char>(text[0]);
+  if (lead < 0x80) return 1;
+  const std::size_t length = lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : 2;
+  if (lead < 0xc0 || lead > 0xf4 || text.size() < length) return 0;
+  char32_t c = lead & (0x7f >> length);
+  for (std::size_t i = 1; i < length; ++i) {
+    if ((text[i] & 0xc0) != 0x80) return 0;
+    c = c << 6 | (text[i] & 0x3f);
+  }
+  constexpr std::array<char32_t, 5> least{0, 0, 0x80, 0x800, 0x10000};
+  return c >= least[length] && c <= 0x10ffff && !is_surrogate(c) ? length : 0;
+}
+
+struct WideEncoding {
+  std::size_t width;
+  bool big_endian;
+
+  [[nodiscard]] char32_t unit(std::string_view bytes, std::size_t index) const {
+    char32_t c = 0;
+    for (std::size_t i = 0; i < width; ++i) {
+      c = c << 8 |
+          static_cast<unsigned char>(bytes[index * width + (big_endian ? i : width - 1 - i)]);
+    }
+    return c;
+  }
+
+  /// By its mark, or because most of the first units are ASCII.
+  [[nodiscard]] bool fits(std::string_view bytes) const {
+    const std::size_t units = std::min<std::size_t>(bytes.size() / width, 256);
+    std::size_t ascii = 0;
+    for (std::size_t i = 0; i < units; ++i) ascii += unit(bytes, i) > 0 && unit(bytes, i) < 0x80;
+    return units > 0 && (unit(bytes, 0) == 0xfeff || 2 * ascii > units);
+  }
+
+  [[nodiscard]] std::string decode(std::string_view bytes) const {
+    std::string text;
+    const std::size_t units = bytes.size() / width;
+    for (std::size_t i = 0; i < units; ++i) {
+      char32_t c = unit(bytes, i);
+      if (c >> 10 == 0x36 && i + 1 < units && unit(bytes, i + 1) >> 10 == 0x37) {
+        c = 0x10000 + ((c & 0x3ff) << 10 | (unit(bytes, ++i) & 0x3ff));
+      }
+      append_utf8(text, c);
+    }
+    if (bytes.size() % width != 0 && bytes.back() != '\n') append_utf8(text, replacement_character);
+    return text;
+  }
+};
+
+std::string as_utf8(std::string_view bytes) {
+  for (const WideEncoding wide : {WideEncoding{4, false}, {4, true}, {2, false}, {2, true}}) {
+    if (wide.fits(bytes)) return wide.decode(bytes);
+  }
+  std::string text;
+  text.reserve(bytes.size());
+  while (!bytes.empty()) {
+    const std::size_t length = utf8_length(bytes);
+    const auto byte = static_cast<unsigned char>(bytes[0]);
+    if (length > 0) {
+      text += bytes.substr(0, length);
+    } else {
+      append_utf8(text, byte == 0x96 ? U'\u2013' : byte);  // Windows' dash may be a minus sign
+    }
+    bytes.remove_prefix(std::max<std::size_t>(length, 1));
+  }
+  return text;
+}
+
+}  // namespace
+
+std::string read_small_file(const std::filesystem::path& file, std::size_t most_mib,
+                            std::string_view what) {
+  const std::size_t most = most_mib << 20;
+  const auto unreadable = [&](int code) {
+    return InputError(fmt::format("{}: cannot read the {}: {}", file.string(), what,
+                                  std::generic_category().message(code)));
+  };
+  const auto check_size = [&](std::uintmax_t size) {
+    if (size <= most) return;
+    throw InputError(
+        fmt::format("{}: the {} is over the limit of {} MiB", file.string(), what, most_mib));
+  };
+  std::error_code no_size;
+  if (const auto size = std::filesystem::file_size(file, no_size); !no_size) check_size(size);
+  std::ifstream stream(file, std::ios::binary);
+  if (!stream) throw unreadable(errno);
+  std::string bytes;
+  std::string chunk(1 << 16, '\0');
+  while (stream) {
+    stream.read(chunk.data(), std::ssize(chunk));
+    if (stream.bad()) throw unreadable(errno);
+    bytes.append(chunk, 0, stream.gcount());
+    check_size(bytes.size());  // a pipe tells no size beforehand
+  }
+  return bytes;
+}
+
+std::string decode_text(std::string_view bytes) {
+  std::string text = as_utf8(bytes);
+  std::size_t from = 0;
+  while (text.compare(from, 3, "\xef\xbb\xbf") == 0) from += 3;
+  if (text.size() > from && text.back() == '\x1a') text.pop_back();  // DOS's end of file
+  std::size_t size = 0;
+  while (from < text.size()) {
+    if (text[from] != '\r') {
+      text[size++] = text[from++];
+      continue;
+    }
+    // A second conversion to Windows' line ends leaves \r\r\n.
+    for (const std::string_view end : {"\r\r\n", "\r\n", "\r"}) {
+      if (text.compare(from, end.size(), end) != 0) continue;
+      from += end.size();
+      break;
+    }
+    text[size++] = '\n';
+  }
+  text.resize(size);
+  return text;
+}
+
+bool is_utf8(std::string_view text) {
+  while (!text.empty()) {
+    const std::size_t length = utf8_length(text);
+    if (length == 0) return false;
+    text.remove_prefix(length);
+  }
+  return true;
+}
+
+}  // namespace mfsweep

@@ -1,0 +1,138 @@
+// The only file that sees toml++.
+
+#include <fmt/format.h>
+#include <toml++/toml.h>
+
+#include <algorithm>
+#include <set>
+#include <utility>
+
+#include "job/setting.hpp"
+
+namespace mfsweep {
+namespace {
+
+constexpr int deepest_nesting = 16;
+
+Origin on_line(Origin origin, std::size_t line) {
+  if (!origin.is_override) origin.line = line;
+  return origin;
+}
+
+/// The end of the string or comment that starts at `at`.
+std::size_t end_of_free_text(std::string_view text, std::size_t at) {
+  if (text[at] == '#') return std::min(text.find('\n', at), text.size());
+  const char quote = text[at];
+  const bool long_form = text.substr(at, 3) == std::string(3, quote);
+  const std::string closing(long_form ? 3 : 1, quote);
+  for (at += closing.size(); at < text.size(); ++at) {
+    if (text[at] == '\n' && !long_form) return at;
+    if (text[at] == '\\' && quote == '"') {
+      ++at;
+    } else if (text.substr(at).starts_with(closing)) {
+      return long_form ? std::min(text.find_first_not_of(quote, at), text.size()) : at + 1;
+    }
+  }
+  return text.size();
+}
+
+/// Refuses what toml++ does not survive: it recurses without limit on dotted keys.
+void screen_toml(std::string_view text, const Origin& origin) {
+  int depth = 0;
+  int dots = 0;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const auto refuse = [&](std::string_view cause) {
+      on_line(origin, 1 + std::ranges::count(text.substr(0, at), '\n')).refuse(cause);
+    };
+    const char c = text[at];
+    if (c == '#' || c == '"' || c == '\'') at = end_of_free_text(text, at) - 1;
+    if (c == '[' || c == '{') ++depth;
+    if (c == ']' || c == '}') depth = std::max(depth - 1, 0);
+    if (c == '.') ++dots;
+    if (c == ',' || c == '=' || c == '\n') dots = 0;
+    if (depth > deepest_nesting || dots > deepest_nesting) {
+      refuse(fmt::format("lists, tables or keys are nested more than {} deep", deepest_nesting));
+    }
+    if ((c & 0x80) != 0) {
+      refuse(
+          fmt::format("{} starts with a character that is not ASCII, such as a curly quote, a "
+                      "long dash or a no-break space; retype it",
+                      excerpt(text.substr(at, text.find('\n', at) - at))));
+    }
+  }
+}
+
+Setting to_setting(const toml::node& node, const std::string& key, const Origin& origin) {
+  Setting setting{.key = key, .origin = on_line(origin, node.source().begin.line)};
+  if (const auto* table = node.as_table()) {
+    for (const auto& [name, value] : *table) {
+      setting.items.push_back(to_setting(value, canonical_key(name.str()), origin));
+    }
+    std::ranges::stable_sort(setting.items, {},
+                             [](const Setting& item) { return item.origin.line; });
+    std::set<std::string_view> seen;
+    for (const Setting& item : setting.items) {
+      if (seen.insert(item.key).second) continue;
+      item.origin.refuse(
+          fmt::format("the key {} is given twice (letter case does not count)", excerpt(item.key)));
+    }
+  } else if (const auto* list = node.as_array()) {
+    setting.type = Setting::Type::list;
+    setting.items.reserve(list->size());
+    for (const toml::node& item : *list) setting.items.push_back(to_setting(item, key, origin));
+  } else if (node.is_number()) {
+    setting.type = Setting::Type::number;
+    setting.number = node.is_integer() ? static_cast<double>(node.as_integer()->get())
+                                       : node.as_floating_point()->get();
+  } else if (const auto* text = node.as_string()) {
+    setting.type = Setting::Type::text;
+    setting.text = text->get();
+  } else {
+    setting.type = Setting::Type::other;
+    setting.text = node.is_boolean() ? "true or false" : "a date or a time";
+  }
+  return setting;
+}
+
+std::string_view line_of_text(std::string_view text, std::size_t line) {
+  for (; line > 1 && text.find('\n') != std::string_view::npos; --line) {
+    text.remove_prefix(text.find('\n') + 1);
+  }
+  return text.substr(0, text.find('\n'));
+}
+
+/// Advice for the usual slips, from the start of the line's value.
+std::string_view syntax_advice(std::string_view line) {
+  const std::size_t equals = line.find('=');
+  const std::size_t start = line.find_first_not_of(" \t[", equals + 1);
+  if (equals == std::string_view::npos || start == std::string_view::npos) return {};
+  const std::string value = lower_case(line.substr(start));
+  if (value[0] >= 'a' && value[0] <= 'z') return "; a word needs quotes";
+  if (value[0] == '.') return "; write 0.5 for .5";
+  if (line.find_first_of("[{\"'") == std::string_view::npos &&
+      value.find(',') != std::string::npos) {
+    return "; a number needs a decimal point, and a list needs [ ]";
+  }
+  if (value[0] == '"' && value.find('\\') != std::string::npos) return "; write / in a path";
+  return {};
+}
+
+}  // namespace
+
+Setting parse_toml(std::string_view text, const Origin& origin) {
+  screen_toml(text, origin);
+  try {
+    Setting root = to_setting(toml::parse(text), "", origin);
+    root.origin = origin;
+    return root;
+  } catch (const toml::parse_error& error) {
+    const std::size_t line = error.source().begin.line;
+    if (origin.is_override) origin.refuse(fmt::format("not valid TOML: {}", error.description()));
+    const std::string_view typed = line_of_text(text, line);
+    on_line(origin, line)
+        .refuse(fmt::format("{} is not valid TOML{} ({})", excerpt(typed), syntax_advice(typed),
+                            error.description()));
+  }
+}
+
+}  // namespace mfsweep
