@@ -38,7 +38,7 @@ class ContactSearch {
       if (&wall_ == &path_ && are_neighbours(wall, path)) return false;
       if (path.length <= wall.length) return plain_arcs_meet(wall, path);
     }
-    const bool splits_wall = wall.length >= path.length && !wall.plain;
+    const bool splits_wall = wall.length >= path.length;
     if (splits_wall ? wall.is_least() : path.is_least()) return true;
     const auto [first, second] = splits_wall ? wall_.halves(wall) : path_.halves(path);
     return splits_wall ? meet(*first, path) || meet(*second, path)

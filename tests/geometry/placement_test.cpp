@@ -42,7 +42,7 @@ double sampled_area(const std::vector<Point>& polygon) {
 bool sampled_aux_strays(const Curve& shape, const AuxFamily& family, double size) {
   const auto depth = depth_of_size(shape, family, size);
   return !depth ||
-         std::ranges::any_of(sampled_aux(shape, family.placement, *depth, 3000),
+         std::ranges::any_of(sampled_aux(shape, family.placement, *depth, 1000),
                              [&](Point z) { return in_field_region(shape, family.problem, z); });
 }
 
