@@ -1,11 +1,20 @@
-#include <CLI/CLI.hpp>
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
 #include <array>
+#include <csignal>
+#include <cstdio>
+#include <cstring>
 #include <iostream>
-#include <map>
 #include <type_traits>
 
 #include "cli/command.hpp"
+#include "job/spelling.hpp"
 #include "mfsweep/error.hpp"
+#include "sweep/mpi_session.hpp"
 
 namespace mfsweep::cli {
 
@@ -17,14 +26,31 @@ void Command::flag(const std::string& name, bool& target, const std::string& hel
   app_.add_flag(name, target, help);
 }
 
+namespace {
+
+template <class T>
+CLI::Option* declare_option(CLI::App& app, const std::string& name, T& target,
+                            const std::string& help) {
+  CLI::Option* option = app.add_option(name, target, help)->allow_extra_args(false);
+  if constexpr (std::is_same_v<T, int> || std::is_same_v<T, std::optional<int>>) {
+    option->transform([](std::string text) {  // CLI11 reads 010 as eight
+      while (text.size() > 1 && text.front() == '0') text.erase(0, 1);
+      return text;
+    });
+  }
+  return option;
+}
+
+}  // namespace
+
 template <class T>
 void Command::option(const std::string& name, T& target, const std::string& help) {
-  app_.add_option(name, target, help)->allow_extra_args(false);
+  declare_option(app_, name, target, help);
 }
 
 template <class T>
 void Command::required(const std::string& name, T& target, const std::string& help) {
-  app_.add_option(name, target, help)->required();
+  declare_option(app_, name, target, help)->required();
 }
 
 using Text = const std::string&;
@@ -55,34 +81,143 @@ constexpr std::array<std::pair<const char*, Action (*)(Command&)>, 11> commands{
     {"doctor", doctor_command},
 }};
 
-int dispatch(int argc, char** argv) {
-  CLI::App app("Parameter studies of the method of fundamental solutions", "mfsweep");
-  app.require_subcommand(1);
-  std::map<const CLI::App*, Action> actions;
+constexpr const char* overview_footer = R"(Examples:
+  mfsweep plan jobs/study.toml                forecast time, memory and size
+  mfsweep run jobs/study.toml                 compute study.h5 on all cores
+  mpirun -n 64 mfsweep run jobs/study.toml    the same on 64 ranks
+  mfsweep best study.h5 --error 1e-8          the cheapest settings for an error
+  mfsweep report study.h5 -o study.html       browse the maps
+
+`mfsweep COMMAND --help` describes one command.
+Exit status: 0 done, 1 a failure of the machine, 2 bad input, 3 stopped early with the work saved.
+)";
+
+/// Under a launcher every rank reads the same arguments, and one answers.
+int print_once(const std::string& text) {
+  if (launcher_rank() == 0) std::cout << text;
+  return done;
+}
+
+std::string overview() {
+  std::string text =
+      "Parameter studies of the method of fundamental solutions\n"
+      "Usage: mfsweep COMMAND [OPTIONS]\n"
+      "       mfsweep --help | --version\n\nCommands:\n";
   for (const auto& [name, declare] : commands) {
-    CLI::App* subcommand = app.add_subcommand(name);
-    Command command(*subcommand);
-    actions[subcommand] = declare(command);
+    CLI::App app;
+    Command command(app);
+    declare(command);
+    const std::string summary = app.get_description();
+    text += "  " + (name + std::string(8, ' ')).substr(0, 8);
+    text += summary.substr(0, summary.find('\n')) + '\n';
   }
+  return text + '\n' + overview_footer;
+}
+
+/// Throws InputError for the first word that the command has no use for.
+void refuse_extra_arguments(const CLI::App& app) {
+  std::vector<std::string> names;
+  for (const CLI::Option* option : app.get_options()) {
+    names.insert(names.end(), option->get_lnames().begin(), option->get_lnames().end());
+  }
+  const std::vector<std::string_view> choices(names.begin(), names.end());
+  for (const std::string& extra : app.remaining()) {
+    if (extra == "--") continue;
+    const std::string hint = "see `" + app.get_name() + " --help`";
+    if (!extra.starts_with('-')) {
+      throw InputError("unexpected argument " + excerpt(extra) + "; " + hint);
+    }
+    const std::string typed = extra.substr(0, extra.find('='));
+    const std::string close(closest_word(typed.substr(typed.starts_with("--") ? 2 : 1), choices));
+    throw InputError("unknown option " + excerpt(typed) + "; " +
+                     (close.empty() ? hint : "did you mean \"--" + close + "\"?"));
+  }
+}
+
+int parse_and_run(const std::string& name, Action (*declare)(Command&),
+                  const std::vector<std::string>& arguments) {
+  CLI::App app("", "mfsweep " + name);
+  app.allow_extras();
+  Command command(app);
+  const Action action = declare(command);
   try {
-    app.parse(argc, argv);
+    app.parse(std::vector(arguments.rbegin(), arguments.rend()));
+  } catch (const CLI::CallForHelp&) {
+    return print_once(app.help());
   } catch (const CLI::ParseError& error) {
-    return app.exit(error) == 0 ? done : bad_input;
+    refuse_extra_arguments(app);  // a misspelt option explains a missing one
+    throw InputError(error.what() + ("; see `" + app.get_name() + " --help`"));
   }
-  return actions.at(app.get_subcommands().front())();
+  refuse_extra_arguments(app);
+  return action();
+}
+
+int dispatch(std::vector<std::string> arguments) {
+  if (arguments.empty()) throw InputError("a command is needed\n\n" + overview());
+  const std::string first = arguments.front();
+  arguments.erase(arguments.begin());
+  if (first == "help" && !arguments.empty()) return dispatch({arguments.front(), "--help"});
+  if (first == "--help" || first == "-h" || first == "help") return print_once(overview());
+  if (first == "--version") return print_once("mfsweep " MFSWEEP_VERSION "\n");
+
+  std::vector<std::string_view> choices;
+  for (const auto& [name, declare] : commands) {
+    if (first == name) return parse_and_run(name, declare, arguments);
+    choices.emplace_back(name);
+  }
+  choices.insert(choices.end(), {"--help", "--version"});
+  throw InputError("unknown command " + excerpt(first) + "; " + suggestion(first, choices));
+}
+
+/// A closed standard stream would lend its number to the next file opened, and messages would land
+/// in that file. Writes to a read-only stand-in fail, as they should.
+void occupy_standard_streams() {
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    if (fcntl(stream, F_GETFD) == -1) open("/dev/null", O_RDONLY);
+  }
+}
+
+void flush_standard_output() {
+  errno = 0;
+  if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0 && std::cout.flush()) return;
+  const std::string cause = errno != 0 ? std::string(": ") + std::strerror(errno) : "";
+  throw std::runtime_error("cannot write to standard output" + cause);
+}
+
+/// Every rank meets the same bad input, and rank 0 names it. A launcher kills all ranks when one
+/// fails, so the others must not fail first.
+int refuse_input(const InputError& error) {
+  if (launcher_rank() == 0) {
+    std::cerr << "mfsweep: " + std::string(error.what()) + '\n';
+  } else {
+    sleep(5);
+  }
+  return bad_input;
+}
+
+int report_failure(const std::string& cause) {
+  const int rank = launcher_rank();
+  std::cerr << "mfsweep: " + (rank == 0 ? "" : "rank " + std::to_string(rank) + ": ") + cause +
+                   '\n';
+  return machine_failure;
 }
 
 }  // namespace
 }  // namespace mfsweep::cli
 
 int main(int argc, char** argv) {
+  using namespace mfsweep::cli;
+  occupy_standard_streams();
+  std::signal(SIGXFSZ, SIG_IGN);  // a write past `ulimit -f` fails as on a full disk
   try {
-    return mfsweep::cli::dispatch(argc, argv);
+    const int status = dispatch({argv + std::min(argc, 1), argv + argc});
+    flush_standard_output();
+    return status;
   } catch (const mfsweep::InputError& error) {
-    std::cerr << "mfsweep: " << error.what() << '\n';
-    return mfsweep::cli::bad_input;
+    return refuse_input(error);
+  } catch (const std::bad_alloc&) {
+    return report_failure("out of memory");
   } catch (const std::exception& error) {
-    std::cerr << "mfsweep: " << error.what() << '\n';
-    return mfsweep::cli::machine_failure;
+    return report_failure(error.what());
   }
 }

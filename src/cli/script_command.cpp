@@ -1,10 +1,113 @@
+#include <fmt/core.h>
+
+#include <array>
+#include <memory>
+#include <nlohmann/json.hpp>
+
+#include "cli/batch_script.hpp"
 #include "cli/command.hpp"
+#include "job/job.hpp"
+#include "job/spelling.hpp"
 #include "mfsweep/error.hpp"
+#include "study/output_file.hpp"
 
 namespace mfsweep::cli {
+namespace {
 
-Action script_command(Command& /*command*/) {
-  return []() -> int { throw InputError("script is not built yet"); };
+struct ScriptArguments {
+  std::string system;
+  std::string job;
+  std::string output;
+  std::string time;
+  std::vector<std::string> overrides;
+  bool extend = false;
+  bool relative = false;
+  bool json = false;
+  BatchRequest request;
+};
+
+BatchSystem batch_system_named(const std::string& word) {
+  constexpr std::array<std::string_view, 2> systems{"slurm", "pbs"};
+  if (lower_case(word) == systems[0]) return BatchSystem::slurm;
+  if (lower_case(word) == systems[1]) return BatchSystem::pbs;
+  throw InputError(
+      fmt::format("unknown scheduler {}; {}", excerpt(word), suggestion(word, systems)));
+}
+
+BatchRequest complete_batch_request(const ScriptArguments& arguments) {
+  namespace fs = std::filesystem;
+  const auto place = [&](const fs::path& path) {
+    if (!arguments.relative) return fs::absolute(path);
+    return path.string().starts_with('-') ? "." / path : path;
+  };
+  BatchRequest request = arguments.request;
+  request.system = batch_system_named(arguments.system);
+  request.seconds = parse_wall_time(arguments.time);
+  request.program = arguments.relative ? "mfsweep" : fs::read_symlink("/proc/self/exe");
+  request.job = place(arguments.job);
+  request.output = place(arguments.output.empty() ? request.job.filename().replace_extension(".h5")
+                                                  : fs::path(arguments.output));
+  for (const std::string& setting : arguments.overrides) {
+    request.run_options.insert(request.run_options.end(), {"--set", setting});
+  }
+  if (arguments.extend) request.run_options.emplace_back("--extend");
+  return request;
+}
+
+int print_batch_script(const ScriptArguments& arguments) {
+  const BatchRequest request = complete_batch_request(arguments);
+  const std::string script = batch_script(request);
+
+  // A mistake is cheaper here than after hours in the queue.
+  load_job(arguments.job, {.overrides = arguments.overrides});
+  refuse_to_overwrite(request.job, request.output);
+  if (request.output.extension() == ".sh" || request.output.extension() == ".pbs" ||
+      request.output.extension() == ".slurm" || request.output.extension() == ".sbatch") {
+    throw InputError("-o names the run's result. The script goes to standard output: use `>`");
+  }
+  if (!arguments.relative && !std::filesystem::is_directory(request.output.parent_path())) {
+    fmt::print(stderr, "Make the folder {} before you submit this.\n",
+               request.output.parent_path().string());
+  }
+
+  if (arguments.json) {
+    const nlohmann::json value{{"script", script}};
+    fmt::print("{}\n", value.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace));
+  } else {
+    fmt::print("{}", script);
+  }
+  return done;
+}
+
+}  // namespace
+
+Action script_command(Command& command) {
+  const auto arguments = std::make_shared<ScriptArguments>();
+  BatchRequest& request = arguments->request;
+  command.describe(
+      "Print a batch script for Slurm or PBS",
+      "  mfsweep script slurm big.toml --nodes 4 --time 24:00:00 --resubmit 5 > big.sh\n"
+      "  mfsweep script pbs big.toml --nodes 4 --time 12:00:00 --ranks-per-node 2 --threads 32 \\\n"
+      "    --directive '-q long' --prologue 'module load openmpi' > big.pbs");
+  command.required("SCHEDULER", arguments->system, "slurm or pbs");
+  command.required("JOB", arguments->job, "The job file");
+  command.option("-o,--output", arguments->output,
+                 "The run's result (default: the job's name, .h5)");
+  command.required("--nodes", request.nodes, "Nodes to ask for");
+  command.required("--time", arguments->time, "The length of one slot: HH:MM:SS or D-HH:MM:SS");
+  command.option("--ranks-per-node", request.ranks_per_node, "Ranks on each node (default: 1)");
+  command.option("--threads", request.threads,
+                 "Threads of each rank (default: the whole node; 1 with --ranks-per-node)");
+  command.option("--directive", request.directives, "A further scheduler option; may be repeated");
+  command.option("--prologue", request.prologue, "A shell line before the run; may be repeated");
+  command.option("--launcher", request.launcher, "The command that starts the ranks");
+  command.option("--resubmit", request.resubmissions, "Submit again, at most this many times");
+  command.option("--set", arguments->overrides, "KEY=VALUE for the run; may be repeated");
+  command.flag("--extend", arguments->extend, "Pass --extend to the run");
+  command.flag("--relative", arguments->relative,
+               "Keep paths as typed and take mfsweep from PATH, for another machine");
+  command.flag("--json", arguments->json, "Print JSON");
+  return [arguments] { return print_batch_script(*arguments); };
 }
 
 }  // namespace mfsweep::cli

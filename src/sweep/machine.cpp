@@ -54,6 +54,17 @@ int cpus_in_mask(const std::string& mask) {
   return static_cast<int>(std::count(mask.begin(), mask.end(), '1'));
 }
 
+std::string cpu_list_text(const std::string& mask) {
+  std::string list;
+  for (std::size_t first = mask.find('1'); first != std::string::npos;) {
+    const std::size_t end = std::min(mask.find('0', first), mask.size());
+    list += fmt::format("{}{}", list.empty() ? "" : ",", first);
+    if (end > first + 1) list += fmt::format("-{}", end - 1);
+    first = mask.find('1', end);
+  }
+  return list;
+}
+
 bool cpu_masks_overlap(const std::string& a, const std::string& b) {
   for (std::size_t cpu = 0; cpu < std::min(a.size(), b.size()); ++cpu) {
     if (a[cpu] == '1' && b[cpu] == '1') return true;
@@ -142,6 +153,7 @@ MachineLimits read_machine_limits(const MpiSession& session) {
   limits.node_bytes = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
   limits.slurm_bytes = slurm_node_bytes();
   limits.address_space_bytes = unmapped_bytes();
+  limits.binding = cpu_list_text(mask);
   limits.launched = has_launcher();
   return limits;
 }
