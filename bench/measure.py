@@ -1,0 +1,260 @@
+"""Measures this machine with mfsweep. Prints a table and writes the figures as JSON.
+
+kernels  bench_kernels on one core: GFLOP/s beside dgemm, and ratios to dgetrf and Arb
+scaling  asymmetric.toml on 1, 2, 4, ... ranks and threads, with fixed and with growing work
+jobs     the three jobs on all cores beside the NumPy baseline, whose maps must agree with ours
+large    one matrix of N = 8192 on one thread and on two, with its peak memory
+
+Times are those of whole processes, and the least of --repeat runs. Use a quiet machine.
+"""
+
+import argparse
+import json
+import os
+import platform
+import re
+import shlex
+import subprocess
+import sys
+import tempfile
+import time
+import tomllib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from agreement import compare_maps
+from figures import Figure, Measurement, number, table
+
+BENCH = Path(__file__).resolve().parent
+SECTIONS = ["kernels", "scaling", "jobs", "large"]
+JOBS = ["study", "asymmetric", "true_map"]
+Row = tuple[str, float, str]  # name, value, unit
+
+
+@dataclass(frozen=True)
+class Process:
+    seconds: float
+    peak_bytes: int
+    output: str
+
+
+def execute(command: list[Any], **variables: str) -> Process:
+    """Runs a command to its end. Raises RuntimeError, with its messages, if it fails."""
+    words = [str(word) for word in command]
+    env = os.environ | variables
+    if os.geteuid() == 0:
+        env |= {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
+    with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
+        start = time.perf_counter()
+        child = subprocess.Popen(words, env=env, stdin=subprocess.DEVNULL, stdout=out, stderr=err)
+        _, status, usage = os.wait4(child.pid, 0)
+        seconds = time.perf_counter() - start
+        child.returncode = os.waitstatus_to_exitcode(status)
+        out.seek(0)
+        err.seek(0)
+        if child.returncode != 0:
+            raise RuntimeError(f"{shlex.join(words)} gave status {child.returncode}:\n{err.read()}")
+        return Process(seconds, usage.ru_maxrss * 1024, out.read())
+
+
+def processor_name() -> str:
+    found = re.search(r"^model name\s*: (.*)", Path("/proc/cpuinfo").read_text(), re.M)
+    return found[1] if found else platform.machine()
+
+
+class Bench:
+    """Each section is a method that yields its rows."""
+
+    def __init__(self, options: argparse.Namespace, scratch: Path) -> None:
+        self.options = options
+        self.scratch = scratch
+        self.program = options.build / "mfsweep"
+        self.result = scratch / "result.h5"
+        self.faults: list[str] = []
+        self.doctor = json.loads(execute([self.program, "doctor", "--json"]).output)
+        self.cores: int = self.doctor["ranks"][0]["cores"]
+
+    def machine(self) -> dict[str, str]:
+        return {
+            "processor": processor_name(),
+            "cores": str(self.cores),
+            "SIMD": self.doctor["simd"],
+            "BLAS": self.doctor["blas"]["build"],
+            "BLAS kernels": self.doctor["blas"]["kernels"],
+            "MPI": self.doctor["mpi"],
+            "mfsweep": self.doctor["version"],
+            "mode": "quick" if self.options.quick else "full",
+            "repeat": str(self.options.repeat),
+            "load at start": f"{os.getloadavg()[0]:.2f}",
+        }
+
+    def job_file(self, name: str) -> Path:
+        """A copy of the job; in quick mode, with its first five values of N."""
+        text = (BENCH / f"{name}.toml").read_text()
+        if self.options.quick:
+            n = tomllib.loads(text)["N"]
+            text = text.replace(f"to = {n['to']},", f"to = {n['from'] + 4 * n['step']},", 1)
+        path = self.scratch / f"{name}.toml"
+        path.write_text(text)
+        return path
+
+    def sweep(self, job: Path, settings: list[str], threads: int, ranks: int = 0) -> Process:
+        launcher = [*shlex.split(self.options.launcher), ranks] if ranks else []
+        command = [*launcher, self.program, "run", job, "-o", self.result, "--fresh", "--json"]
+        command += [word for setting in settings for word in ("--set", setting)]
+        self.result.unlink(missing_ok=True)
+        return execute(command, OMP_NUM_THREADS=str(threads))
+
+    def best_sweep(self, job: Path, settings: list[str], threads: int, ranks: int = 0) -> Process:
+        runs = [self.sweep(job, settings, threads, ranks) for _ in range(self.options.repeat)]
+        return min(runs, key=lambda run: run.seconds)
+
+    def kernels(self) -> Iterator[Row]:
+        command = [self.options.build / "bench_kernels", "--benchmark_format=json"]
+        command += ["--benchmark_min_time=0.01"] if self.options.quick else []
+        for entry in json.loads(execute(command, OMP_NUM_THREADS="1").output)["benchmarks"]:
+            if entry.get("error_occurred"):
+                self.faults.append(f"{entry['name']}: {entry['error_message']}")
+                continue
+            yield entry["name"], entry["real_time"], entry["time_unit"]
+            for counter in ("GFLOP/s", "ratio"):
+                if counter in entry:
+                    yield entry["name"], entry[counter], counter
+
+    def scaling(self) -> Iterator[Row]:
+        job = self.job_file("asymmetric")
+        aux = tomllib.loads(job.read_text())["aux_ratio"]
+        counts = sorted({2**k for k in range(self.cores.bit_length())} | {self.cores})
+        for kind in ("threads", "ranks"):
+            for count in counts:
+                threads, ranks = (count, 0) if kind == "threads" else (1, count)
+                strong = self.best_sweep(job, [], threads, ranks).seconds
+                yield f"strong, {kind}: {count}", strong, "s"
+                if count == 1:
+                    alone = strong
+                    continue
+                yield f"strong, {kind}: {count}", alone / strong, "speed-up"
+                grown = (
+                    f"aux_ratio={{from={aux['from']},to={aux['to']},count={aux['count'] * count}}}"
+                )
+                weak = self.best_sweep(job, [grown], threads, ranks).seconds
+                yield f"weak, {kind}: {count}", weak, "s"
+                yield f"weak, {kind}: {count}", alone / weak, "efficiency"
+
+    def baseline_variables(self) -> dict[str, str]:
+        """Points NumPy at mfsweep's BLAS, and checks that it goes there."""
+        folder = Path(self.doctor["blas"]["file"]).resolve().parent
+        search = os.pathsep.join(filter(None, [str(folder), os.environ.get("LD_LIBRARY_PATH")]))
+        variables = {"LD_LIBRARY_PATH": search}
+        probe = "import scipy.linalg; print(open('/proc/self/maps').read())"
+        maps = execute([sys.executable, "-c", probe], **variables).output
+        loaded = set(re.findall(r"/\S*/lib\w*(?:blas|mkl_rt|blis)[^/\s]*", maps))
+        if {Path(path).parent for path in loaded} != {folder}:
+            self.faults.append(f"the baseline's BLAS is not the one in {folder}: {sorted(loaded)}")
+        return variables
+
+    def jobs(self) -> Iterator[Row]:
+        variables = self.baseline_variables()
+        maps = self.scratch / "baseline.h5"
+        for name in self.options.job or JOBS:
+            job = self.job_file(name)
+            ours, theirs = [], []
+            for _ in range(self.options.repeat):  # in turn, so that both meet the same machine
+                ours.append(self.sweep(job, [], self.cores))
+                baseline = [sys.executable, BENCH / "numpy_sweep.py", job, maps]
+                theirs.append(execute(baseline, **variables))
+            seconds, baseline_seconds = (min(r.seconds for r in runs) for runs in (ours, theirs))
+            summary = json.loads(ours[-1].output)
+            not_ok = summary["cells"] - summary["counts"].get("ok", 0)
+            agreement = compare_maps(self.result, maps)
+            yield f"{name}: mfsweep", seconds, "s"
+            yield f"{name}: baseline", baseline_seconds, "s"
+            yield f"{name}: mfsweep over baseline", baseline_seconds / seconds, "speed-up"
+            yield f"{name}: all", summary["cells"], "cells"
+            yield f"{name}: not ok", not_ok, "cells"
+            yield f"{name}: compared with baseline", agreement.cells, "cells"
+            yield f"{name}: largest difference", min(agreement.worst, 999), "map units"
+            if not agreement.holds:
+                self.faults.append(f"{name}: the maps do not agree: {agreement}")
+            if not_ok and tomllib.loads(job.read_text())["precision"] == "auto":
+                self.faults.append(f"{name}: {not_ok} cells are not ok")
+
+    def large(self) -> Iterator[Row]:
+        n = 1024 if self.options.quick else 8192
+        job = self.job_file("asymmetric")
+        settings = [f"N={n}", "aux_ratio=0.997"]  # near the boundary, so that κ stays moderate
+        runs = [self.best_sweep(job, settings, threads) for threads in (1, 2)]
+        for threads, run in enumerate(runs, 1):
+            yield f"N = {n}, threads: {threads}", run.seconds, "s"
+            yield f"N = {n}, threads: {threads}, peak", run.peak_bytes / (8 * n * n), "8N^2 bytes"
+        yield f"N = {n}, two threads over one", runs[0].seconds / runs[1].seconds, "speed-up"
+
+
+def read_options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        "bench/measure", description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    add = parser.add_argument
+    add("sections", nargs="*", metavar="SECTION", help="default: all")
+    add("-o", "--output", type=Path, default=BENCH.parent / "results/machine.json")
+    add("--quick", action="store_true", help="small sizes, once: a check, not a figure to quote")
+    add("--repeat", type=int, help="runs of each command (default: 3, or 1 with --quick)")
+    add("--job", action="append", choices=JOBS, help="only this job in `jobs`; may be repeated")
+    add("--build", type=Path, default=BENCH.parent / "build/release", help="the programs' folder")
+    add(
+        "--launcher",
+        default="mpirun --oversubscribe --bind-to none -n",
+        help="the number of ranks is added to this (default: %(default)s)",
+    )
+    options = parser.parse_args()
+    for section in options.sections:
+        if section not in SECTIONS:
+            parser.error(f"no section '{section}': choose from {', '.join(SECTIONS)}")
+    if options.repeat is None:
+        options.repeat = 1 if options.quick else 3
+    if options.repeat < 1:
+        parser.error("--repeat must be 1 or more")
+    options.build = options.build.absolute()
+    return options
+
+
+def measure(options: argparse.Namespace, scratch: Path) -> Measurement:
+    bench = Bench(options, scratch)
+    measurement = Measurement(bench.machine(), [], bench.faults)
+    for section in dict.fromkeys(options.sections or SECTIONS):
+        try:
+            for row in getattr(bench, section)():
+                measurement.figures.append(Figure(section, *row))
+                print(f"{section}: {row[0]}: {number(row[1])} {row[2]}", file=sys.stderr)
+        except (OSError, RuntimeError) as error:
+            bench.faults.append(f"{section}: {error}")
+        measurement.save(options.output)
+    return measurement
+
+
+def main() -> int:
+    options = read_options()
+    try:
+        options.output.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix="mfsweep-bench-") as scratch:
+            measurement = measure(options, Path(scratch))
+    except (OSError, RuntimeError) as error:
+        print(f"bench/measure: {error}", file=sys.stderr)
+        return 1
+
+    print(table(["machine", ""], [list(fact) for fact in measurement.machine.items()]))
+    rows: dict[tuple[str, str], list[str]] = {}
+    for figure in measurement.figures:
+        cell = f"{number(figure.value)} {figure.unit}"
+        rows.setdefault((figure.section, figure.name), []).append(cell)
+    print(table(["section", "figure", "value"], [[*k, ", ".join(v)] for k, v in rows.items()]))
+    for fault in measurement.faults:
+        print(f"Fault: {fault}")
+    print(f"Written to {options.output}", file=sys.stderr)
+    return 1 if measurement.faults else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,24 @@
+# Everything that builds and runs mfsweep, for users without root. See docs/install.md.
+name: mfsweep
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - c-compiler
+  - cxx-compiler
+  - cmake >=3.24
+  - make
+  - pkg-config
+  - cli11
+  - fftw
+  - fmt
+  - gmp
+  - gnuplot
+  - hdf5
+  - libflint >=3
+  - libhwy
+  - mpfr
+  - nlohmann_json
+  - openblas * *openmp*
+  - openmpi
+  - tomlplusplus
