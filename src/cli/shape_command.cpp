@@ -1,10 +1,146 @@
+#include <fmt/format.h>
+
+#include <cmath>
+#include <memory>
+#include <nlohmann/json.hpp>
+
 #include "cli/command.hpp"
-#include "mfsweep/error.hpp"
+#include "geometry/placement.hpp"
+#include "geometry/symmetry.hpp"
+#include "job/job.hpp"
+#include "mfs/words.hpp"
+#include "study/gnuplot.hpp"
+#include "study/output_file.hpp"
+#include "study/shape_plot.hpp"
+#include "study/text.hpp"
 
 namespace mfsweep::cli {
+namespace {
 
-Action shape_command(Command& /*command*/) {
-  return []() -> int { throw InputError("shape is not built yet"); };
+struct ShapeArguments {
+  std::string job;
+  std::vector<std::string> overrides;
+  std::string picture;
+  bool json = false;
+};
+
+/// The valid auxiliary sizes of a shape under each of the job's placements.
+std::vector<std::pair<std::string, AuxRange>> ranges_by_placement(const Job& job,
+                                                                  const Curve& curve) {
+  std::vector<std::pair<std::string, AuxRange>> ranges;
+  const Axis& axis = job.grid.axis(AxisId::placement);
+  for (Count i = 0; i < axis.size(); ++i) {
+    const auto placement = static_cast<Placement>(static_cast<int>(axis.number(i)));
+    ranges.emplace_back(axis.text(i), valid_aux_range(curve, {job.options.problem, placement,
+                                                              job.options.aux_scale}));
+  }
+  return ranges;
+}
+
+std::string symmetry_in_words(const Symmetry& symmetry) {
+  std::string text = symmetry.mirror ? "mirror in the x axis" : "";
+  if (symmetry.rotations == 1) return text.empty() ? "none" : text;
+  if (symmetry.mirror) text += ", ";
+  return text + (symmetry.rotations == 0 ? "every rotation"
+                                         : fmt::format("{}-fold rotation", symmetry.rotations));
+}
+
+std::string shape_page(const Job& job, const Shape& shape) {
+  constexpr std::size_t most_listed = 8;
+  std::string page = printable(shape.label) + "\n";
+  const auto row = [&](std::string_view name, const std::string& value) {
+    page += fmt::format("  {:<16} {}\n", name, value);
+  };
+  const std::vector<Mode>& modes = shape.curve.modes();
+  row("modes", fmt::format("{}, k from {} to {}", modes.size(), modes.front().k, modes.back().k));
+  for (std::size_t i = 0; modes.size() <= most_listed && i < modes.size(); ++i) {
+    const auto& [k, c] = modes[i];
+    row(fmt::format("  k = {}", k), c.imag() == 0
+                                        ? fmt::format("{:.9g}", c.real())
+                                        : fmt::format("{:.9g} {:+.9g}i", c.real(), c.imag()));
+  }
+  row("diameter", fmt::format("{:.6g}", shape.curve.diameter()));
+  row("symmetry", symmetry_in_words(symmetry_of(shape.curve)));
+  if (const auto& outline = shape.outline) {
+    row("outline", fmt::format("{} points", outline->points));
+    row("parameter", outline->parameter);
+    row("deviation", fmt::format("{:.2e} of the diameter", outline->deviation));
+    row("shift", fmt::format("({:.6g}, {:.6g})", outline->shift.real(), outline->shift.imag()));
+    row("corners", fmt::format("{} rounded", outline->corners.size()));
+  }
+  for (const auto& [placement, range] : ranges_by_placement(job, shape.curve)) {
+    row("valid " + job.grid.axis(AxisId::aux).name,
+        std::isfinite(range.high)
+            ? fmt::format("between {:.6g} and {:.6g} ({})", range.low, range.high, placement)
+            : fmt::format("above {:.6g} ({})", range.low, placement));
+  }
+  return page;
+}
+
+nlohmann::ordered_json shape_json(const Job& job, const Shape& shape) {
+  using Json = nlohmann::ordered_json;
+  const auto pair = [](Point z) { return Json::array({z.real(), z.imag()}); };
+  const Symmetry symmetry = symmetry_of(shape.curve);
+  Json entry{{"shape", shape.label},
+             {"modes", Json::array()},
+             {"diameter", shape.curve.diameter()},
+             {"mirror", symmetry.mirror},
+             {"rotations", symmetry.rotations},
+             {"aux_axis", job.grid.axis(AxisId::aux).name}};
+  for (const auto& [k, c] : shape.curve.modes()) entry["modes"].push_back({k, c.real(), c.imag()});
+  for (const auto& [placement, range] : ranges_by_placement(job, shape.curve)) {
+    entry["valid_aux"][placement] = {range.low, range.high};
+  }
+  if (const auto& outline = shape.outline) {
+    entry["file"] = printable(outline->file);
+    entry["points"] = outline->points;
+    entry["parameter"] = outline->parameter;
+    entry["deviation"] = outline->deviation;
+    entry["shift"] = pair(outline->shift);
+    entry["corners"] = Json::array();
+    for (const Point corner : outline->corners) entry["corners"].push_back(pair(corner));
+  }
+  return entry;
+}
+
+int describe_shapes(const ShapeArguments& arguments) {
+  if (!arguments.picture.empty()) {
+    gnuplot::check_ending(arguments.picture);
+    refuse_to_overwrite(arguments.job, arguments.picture);
+  }
+  const Job job = load_job(arguments.job, {.overrides = arguments.overrides, .shapes_only = true});
+  for (const std::string& notice : job.notices) fmt::print(stderr, "{}\n", printable(notice));
+  if (!arguments.picture.empty()) {
+    plot_shapes(job.shapes, arguments.picture);
+    if (job.shapes.size() > most_drawn_shapes) {
+      fmt::print(stderr, "drew the first {} of {} shapes\n", most_drawn_shapes, job.shapes.size());
+    }
+  }
+  OutputFile out("-");
+  std::string_view separator = arguments.json ? "[" : "";
+  for (const Shape& shape : job.shapes) {
+    out.write(separator);
+    out.write(arguments.json ? shape_json(job, shape).dump() : shape_page(job, shape));
+    separator = arguments.json ? ",\n" : "\n";
+  }
+  if (arguments.json) out.write("]\n");
+  out.commit();
+  return done;
+}
+
+}  // namespace
+
+Action shape_command(Command& command) {
+  const auto arguments = std::make_shared<ShapeArguments>();
+  command.describe("Describe and draw a job's shapes: modes, symmetry, fit, valid auxiliary range",
+                   "  mfsweep shape jobs/outline.toml -o rotor.png\n"
+                   "  mfsweep shape --set shape.kind=points --set shape.file=wing.dat --json");
+  command.option("JOB", arguments->job, "The job file; it may hold nothing but shapes");
+  command.option("--set", arguments->overrides, "KEY=VALUE in place of the job's; may be repeated");
+  command.option("-o,--output,--plot", arguments->picture,
+                 "Draw the shapes in FILE.png, .svg or .pdf");
+  command.flag("--json", arguments->json, "Print JSON, with every mode");
+  return [arguments] { return describe_shapes(*arguments); };
 }
 
 }  // namespace mfsweep::cli

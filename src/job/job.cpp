@@ -163,6 +163,14 @@ void check_methods(const Setting& root, const Shape& shape, std::span<const Meth
   }
 }
 
+void fill_required_axes(Setting& root) {
+  std::vector<std::string> missing;
+  if (!root.find("N")) missing.emplace_back("N=3");
+  if (!root.find("rho_aux") && !root.find("aux_ratio")) missing.emplace_back("aux_ratio=1");
+  if (!root.find("rho_fil") && !root.find("fil_ratio")) missing.emplace_back("fil_ratio=1");
+  apply_overrides(root, missing);
+}
+
 /// The cheap checks come first, so that a limit is refused before any shape is built.
 Job check_job(const Setting& root, ShapeContext context, std::size_t memory_bytes) {
   check_job_keys(root);
@@ -219,6 +227,7 @@ Job parse_job(std::string_view text, const std::filesystem::path& file, const Jo
   if (text.starts_with("\x89HDF")) origin.refuse("this is an HDF5 file, not a job file (TOML)");
   Setting root = parse_toml(decode_text(text), origin);
   apply_overrides(root, request.overrides);
+  if (request.shapes_only) fill_required_axes(root);
   return check_job(root, {.folder = file.parent_path()}, request.memory_bytes);
 }
 

@@ -21,6 +21,7 @@ struct OutlineReport {
   double deviation = 0;          ///< from the outline, over the diameter
   Point shift{};                 ///< added to the file's points
   std::vector<Point> corners{};  ///< that were rounded, in the file's coordinates
+  std::vector<Point> spline{};   ///< the outline after the shift, as a fine polygon
 };
 
 struct Shape {
@@ -50,6 +51,8 @@ struct JobRequest {
   std::vector<std::string> overrides{};  ///< each KEY=VALUE, as given to --set
   /// The rank's memory. A matrix that does not fit it even in double is refused.
   std::size_t memory_bytes = std::numeric_limits<std::size_t>::max();
+  /// The caller wants only the shapes, so the job may lack N, the auxiliary size and the filament.
+  bool shapes_only = false;
 };
 
 /// Reads and checks a job file; with an empty path, the overrides are the whole job.

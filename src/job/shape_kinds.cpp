@@ -6,6 +6,8 @@
 #include <set>
 #include <utility>
 
+#include "geometry/outline_fit.hpp"
+
 namespace mfsweep {
 namespace {
 
@@ -55,6 +57,12 @@ const std::vector<ShapeKind>& shape_kinds() {
        }},
       {"kite", {{"size"}}, [](In in) { return unlabelled(Curve::kite(in.numbers[0])); }},
       {"fourier", {{"modes", other}}, build_fourier},
+      {"points",
+       {{"file", other},
+        {"tolerance", real, FitOptions().tolerance},
+        {"corner_angle", real, FitOptions().corner_angle},
+        {"parameter", other, 0}},
+       build_outline_shape},
   };
   return kinds;
 }

@@ -44,4 +44,7 @@ struct ShapeKind {
 
 const std::vector<ShapeKind>& shape_kinds();
 
+/// The kind `points`, whose numbers are the tolerance and the corner angle.
+Shape build_outline_shape(const ShapeInput& input);
+
 }  // namespace mfsweep

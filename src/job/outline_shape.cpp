@@ -1,0 +1,121 @@
+// The shape kind `points`: an outline file, read and fitted.
+
+#include <fmt/format.h>
+
+#include <array>
+#include <utility>
+
+#include "geometry/outline_fit.hpp"
+#include "job/outline_file.hpp"
+#include "job/shape_kinds.hpp"
+#include "job/text_file.hpp"
+
+namespace mfsweep {
+namespace {
+
+constexpr std::size_t most_outline_mib = 256;
+constexpr std::array<std::string_view, 2> parameter_words{"conformal", "arclength"};
+
+const Origin& origin_of_key(const Setting& table, std::string_view key) {
+  const Setting* setting = table.find(key);
+  return setting ? setting->origin : table.origin;
+}
+
+std::filesystem::path outline_path(const Setting& file, const ShapeContext& context) {
+  if (!context.folder) file.origin.refuse("a stored job cannot name a file");
+  const std::filesystem::path typed = file.as_text();
+  if (typed.empty()) file.origin.refuse("file must not be empty");
+  const std::filesystem::path beside_job = *context.folder / typed;
+  std::error_code ignored;
+  const bool from_shell = file.origin.is_override &&
+                          !std::filesystem::exists(beside_job, ignored) &&
+                          std::filesystem::exists(typed, ignored);
+  return from_shell ? typed : beside_job;
+}
+
+FitOptions read_fit_options(const ShapeInput& input) {
+  using enum OutlineParameter;
+  FitOptions options{.tolerance = input.numbers[0], .corner_angle = input.numbers[1]};
+  if (options.tolerance <= 0 || options.tolerance > loosest_tolerance) {
+    origin_of_key(input.table, "tolerance")
+        .refuse(fmt::format("tolerance is a share of the diameter, above 0 and at most {}, not {}",
+                            loosest_tolerance, options.tolerance));
+  }
+  if (options.corner_angle < 0 || options.corner_angle > 180) {
+    origin_of_key(input.table, "corner_angle")
+        .refuse(fmt::format("corner_angle must be from 0 to 180 degrees, not {}",
+                            options.corner_angle));
+  }
+  if (const Setting* parameter = input.table.find("parameter")) {
+    options.parameters = {static_cast<OutlineParameter>(parameter->as_word(parameter_words))};
+  } else if (input.context.problem == Problem::interior) {
+    options.parameters = {arclength};
+  } else {
+    options.parameters = {conformal, arclength};
+  }
+  return options;
+}
+
+std::string fit_summary(const OutlineReport& report, const Curve& curve) {
+  const std::vector<Mode>& modes = curve.modes();
+  std::string text = fmt::format(
+      "{} points fitted by {} mode{} (k from {} to {}, {}), deviation {:.2e} of the diameter, "
+      "shift "
+      "({:.6g}, {:.6g})",
+      report.points, modes.size(), modes.size() == 1 ? "" : "s", modes.front().k, modes.back().k,
+      report.parameter, report.deviation, report.shift.real(), report.shift.imag());
+  const std::size_t corners = report.corners.size();
+  constexpr std::size_t most_named = 8;
+  if (corners > 0)
+    text += fmt::format("; rounded {} corner{} at", corners, corners == 1 ? "" : "s");
+  for (std::size_t i = 0; i < std::min(corners, most_named); ++i) {
+    text += fmt::format(" ({:.6g}, {:.6g})", report.corners[i].real(), report.corners[i].imag());
+  }
+  return corners > most_named ? text + " ..." : text;
+}
+
+}  // namespace
+
+Shape build_outline_shape(const ShapeInput& input) {
+  const FitOptions options = read_fit_options(input);
+  const Setting& file = *input.table.find("file");
+  const std::filesystem::path path = outline_path(file, input.context);
+  const std::string name = path.string();
+  const OutlineFile outline = file.origin.blame(
+      [&] { return read_outline(read_small_file(path, most_outline_mib, "outline file"), name); });
+
+  std::optional<OutlineFit> fit = fit_outline(positions(outline.points), options);
+  if (!fit || fit->tolerance != options.tolerance) {
+    const bool conformal_only = options.parameters == std::vector{OutlineParameter::conformal};
+    origin_of_key(input.table, "tolerance")
+        .refuse(fmt::format(
+            "{}: no simple Fourier curve was found within a tolerance of {}; {}{}", name,
+            options.tolerance,
+            fit ? fmt::format("tolerance = {} can be met", fit->tolerance)
+                : "the outline is too thin, or its spline crosses itself (corner_angle = 0 "
+                  "joins the points by straight lines)",
+            conformal_only ? " (parameter = \"arclength\" suits bays and inward corners better)"
+                           : ""));
+  }
+  OutlineReport report{
+      .file = name,
+      .points = outline.points.size(),
+      .parameter = std::string(parameter_words[static_cast<std::size_t>(fit->parameter)]),
+      .deviation = fit->deviation,
+      .shift = fit->shift,
+      .corners = std::move(fit->corners),
+      .spline = std::move(fit->outline)};
+  std::vector<std::string> notes = outline.notes;
+  if (fit->parameter != options.parameters[0]) {
+    notes.emplace_back(
+        "the conformal parameter cannot meet the tolerance, as a bay or an inward "
+        "corner holds too little charge; using arclength");
+  }
+  notes.push_back(fit_summary(report, fit->curve));
+  for (const std::string& note : notes) input.context.notices.push_back(name + ": " + note);
+  return {.label = std::filesystem::path(file.text).stem().string(),
+          .curve = std::move(fit->curve),
+          .outline = std::move(report)};
+}
+
+}  // namespace mfsweep
