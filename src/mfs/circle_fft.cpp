@@ -1,0 +1,91 @@
+#include "mfs/circle_fft.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numbers>
+#include <numeric>
+
+#include "mfs/circle_series.hpp"
+#include "numeric/fft.hpp"
+
+namespace mfsweep {
+namespace {
+
+/// The normal field of a line current at the collocation points, less its mean over the boundary.
+/// The current is at the angle (2π source + chi) / n.
+std::vector<Point> collocated_normal_field(int n, double depth, int source, double chi) {
+  std::vector<Point> values(n);
+  for (int p = 0; p < n; ++p) {
+    const double steps = std::remainder(p - source, n);
+    values[p] = line_current_series(depth, (2 * std::numbers::pi * steps - chi) / n).slope.real();
+  }
+  return values;
+}
+
+double real_parts_norm(const std::vector<Point>& values) {
+  return std::accumulate(values.begin(), values.end(), 0.0,
+                         [](double norm, Point value) { return std::hypot(norm, value.real()); });
+}
+
+bool within_of_truth(double value, double truth, double bound) {
+  return value == truth || (std::isnan(value) && std::isnan(truth)) ||
+         std::abs(value - truth) <= bound;
+}
+
+bool field_within_promise(const FieldValue& value, const FieldValue& truth) {
+  const auto bound = [](double size) { return 0.5e-9 * std::max(1.0, std::abs(size)); };
+  return std::ranges::all_of(
+      std::array{&FieldValue::scattered, &FieldValue::total, &FieldValue::hx, &FieldValue::hy},
+      [&](auto part) { return within_of_truth(value.*part, truth.*part, bound(truth.*part)); });
+}
+
+}  // namespace
+
+CirculantSolver::CirculantSolver(const SourceRing& ring)
+    : eigenvalues_(collocated_normal_field(ring.n, ring.alpha, 0, 0)) {
+  if (ring.has_constant) {
+    for (Point& entry : eigenvalues_) entry += 1;
+  }
+  fft(eigenvalues_);
+  least_ = std::abs(eigenvalues_[0]);
+  for (const Point eigenvalue : eigenvalues_) {
+    const double size = std::abs(eigenvalue);
+    least_ = std::min(least_, size);
+    largest_ = std::max(largest_, size);
+  }
+}
+
+double CirculantSolver::log10_cond() const { return std::log10(largest_) - std::log10(least_); }
+
+CirculantSolver::Solution CirculantSolver::solve(const RingFilament& filament) const {
+  const int n = static_cast<int>(eigenvalues_.size());
+  std::vector<Point> values =
+      collocated_normal_field(n, filament.beta, filament.source, filament.chi);
+  const double data_norm = real_parts_norm(values);
+  fft(values);
+  for (int m = 0; m < n; ++m) values[m] /= eigenvalues_[m] * static_cast<double>(n);
+  inverse_fft(values);
+  Solution solution{std::vector<double>(n),
+                    std::log10(data_norm / real_parts_norm(values) / least_)};
+  std::ranges::transform(values, solution.currents.begin(), [](Point x) { return x.real(); });
+  return solution;
+}
+
+bool is_within_promise(const CellResult& computed, const CellResult& truth, double error_floor) {
+  const auto agrees = [&](double Measures::*measure, double bound, double floor = -INFINITY) {
+    return within_of_truth(std::max(computed.measures.*measure, floor),
+                           std::max(truth.measures.*measure, floor), bound / 2);
+  };
+  const double floor = std::log10(error_floor);
+  return agrees(&Measures::log10_cond, 0.01) && agrees(&Measures::log10_cond_eff, 0.01) &&
+         agrees(&Measures::log10_current_max, 0.01) &&
+         agrees(&Measures::log10_current_swing, 0.01) && agrees(&Measures::oscillation, 0.01) &&
+         agrees(&Measures::log10_error, 0.02, floor) &&
+         agrees(&Measures::log10_residual, 0.02, floor) &&
+         agrees(&Measures::log10_offset, 0.02, floor) &&
+         agrees(&Measures::log10_current_mean, 0.02, truth.measures.log10_current_max - 5) &&
+         std::ranges::equal(computed.field, truth.field, field_within_promise);
+}
+
+}  // namespace mfsweep

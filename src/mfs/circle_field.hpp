@@ -1,0 +1,20 @@
+#pragma once
+
+#include <vector>
+
+#include "mfs/circle_series.hpp"
+#include "mfs/scene.hpp"
+
+namespace mfsweep {
+
+struct CircleField {
+  std::vector<FieldValue> values{};  ///< one for each of Scene::points()
+  /// Whether rounding leaves each value within 1e-9 of max(1, its size).
+  bool accurate = true;
+};
+
+/// The field of the currents behind `series`, which is null where there are none.
+CircleField circle_field(const Scene& scene, const Filament& filament, const SourceRing& ring,
+                         const CircleSeries* series);
+
+}  // namespace mfsweep
