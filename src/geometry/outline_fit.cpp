@@ -20,7 +20,7 @@ namespace {
 
 constexpr int widest_band = 2048;  // on |k − 1|
 constexpr std::size_t outline_samples = 8 * std::size_t{widest_band};
-constexpr double tightest_tolerance = 1e-9;
+constexpr double tightest_tolerance = 1e-8;
 
 /// The nearest multiple of 10^place, as its decimal reads.
 double to_decimal_place(double value, int place) {
@@ -71,8 +71,12 @@ std::optional<CentredOutline> centred_outline(const std::vector<Point>& given, d
   const double sag = std::min(tolerance / 100, 2e-7);
   const PolygonPath path(trace_spline(points, corners, sag, 1e-3));
   Point centre = path.centroid();
-  if (!std::isfinite(std::abs(centre)) || path.clearance(centre) < std::min(tolerance, 1e-3)) {
+  if (!std::isfinite(std::abs(centre))) return std::nullopt;
+  if (path.clearance(centre) < std::min(tolerance, 1e-3)) {
+    // Where circles tie, as along a C, one at the centroid's height keeps a mirror symmetry.
+    const Point level = path.deepest_point(1e-5, centre.imag());
     centre = path.deepest_point(1e-5);
+    if (path.clearance(level) >= 0.9999 * path.clearance(centre)) centre = level;
   }
   if (!(path.clearance(centre) > 0)) return std::nullopt;
   const int place = decimal_place_of(diameter) - 12;
@@ -123,14 +127,16 @@ class BandSearch {
     std::optional<OutlineFit> best;
     double best_depth = 0;
     int last_band = widest_band;
-    for (int band = 0; band <= last_band; band = next_band(band)) {
+    for (int band = 0; band <= std::min(last_band, widest_band); band = next_band(band)) {
       for (const series::Modes& modes : candidates(band, blunt_enough)) {
         const double depth =
             parameter_ == OutlineParameter::conformal ? series::tip_depth(modes) : blunt_enough;
         if (best && std::abs(depth) < 1.1 * best_depth) continue;
         std::optional<OutlineFit> fit = accepted(modes);
         if (!fit) continue;
-        if (!best) last_band = std::min(widest_band, 2 * band + 16);
+        // A converged series has the outline's true tip, and a long one would gain little.
+        if (!best && (fit->deviation < tolerance_ / 10 || band * blunt_enough > 2)) return fit;
+        if (!best) last_band = band + std::min(band + 16, static_cast<int>(0.5 / blunt_enough));
         best = std::move(fit);
         best_depth = std::abs(depth);
         if (best_depth >= blunt_enough) return best;

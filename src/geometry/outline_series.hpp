@@ -5,7 +5,7 @@
 
 #include "mfsweep/geometry/curve.hpp"
 
-/// Steps on the Fourier series of an outline of diameter 1.
+/// Steps on the Fourier series of an outline. Modes are in the order of k.
 namespace mfsweep::series {
 
 using Modes = std::vector<Mode>;

@@ -132,7 +132,7 @@ double PolygonPath::clearance(Point z) const {
   return std::sqrt(best.squared_distance) * (crossings_right_of(root(), z) % 2 == 1 ? 1 : -1);
 }
 
-Point PolygonPath::deepest_point(double accuracy) const {
+Point PolygonPath::deepest_point(double accuracy, std::optional<double> height) const {
   // Quarter the square that may hold the deepest point, until none can beat the best centre.
   struct Square {
     Point centre;
@@ -143,13 +143,16 @@ Point PolygonPath::deepest_point(double accuracy) const {
   };
   constexpr int most_splits = 20'000;
   const Box& box = boxes_[root().id];
-  Square best{box.centre(), box.diagonal() / 2, clearance(box.centre())};
+  const Point middle(box.centre().real(), height.value_or(box.centre().imag()));
+  const std::vector<Point> ways =
+      height ? std::vector<Point>{-1, 1} : std::vector<Point>{{1, 1}, {-1, 1}, {-1, -1}, {1, -1}};
+  Square best{middle, box.diagonal() / 2, clearance(middle)};
   std::priority_queue<Square> squares;
   squares.push(best);
   for (int i = 0; i < most_splits && squares.top().bound() > best.depth + accuracy; ++i) {
     const Square whole = squares.top();
     squares.pop();
-    for (const Point way : {Point(1, 1), Point(-1, 1), Point(-1, -1), Point(1, -1)}) {
+    for (const Point way : ways) {
       const Point centre = whole.centre + way * (whole.half / 2);
       const Square quarter{centre, whole.half / 2, clearance(centre)};
       if (quarter.depth > best.depth) best = quarter;

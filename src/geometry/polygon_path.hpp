@@ -47,8 +47,9 @@ class PolygonPath {
   [[nodiscard]] Point centroid() const;
   /// The distance from the polygon: positive inside, negative outside.
   [[nodiscard]] double clearance(Point z) const;
-  /// The centre of the largest inscribed circle, whose radius it finds to `accuracy`.
-  [[nodiscard]] Point deepest_point(double accuracy) const;
+  /// The centre of the largest inscribed circle, or of the largest with its centre at y = `height`.
+  /// It finds the radius to `accuracy`.
+  [[nodiscard]] Point deepest_point(double accuracy, std::optional<double> height = {}) const;
   /// The arc length of the outermost crossing of the positive x axis. The origin must be inside.
   [[nodiscard]] double outermost_crossing() const;
 

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "geometry/outline_series.hpp"
 #include "geometry/polygon_path.hpp"
 #include "study/gnuplot.hpp"
 #include "study/text.hpp"
@@ -15,16 +16,17 @@ namespace {
 
 constexpr int drawn_steps_of_t = 48;
 
-/// `count` equal steps of t, with both ends.
 std::vector<Point> boundary_steps(const Curve& curve, int count) {
-  std::vector<Point> z;
-  for (int i = 0; i <= count; ++i) z.push_back(curve.at(2 * std::numbers::pi * i / count));
+  std::vector<Point> z(count);
+  for (int i = 0; i < count; ++i) z[i] = curve.at(2 * std::numbers::pi * i / count);
   return z;
 }
 
 std::string shape_panel(const Shape& shape) {
-  const int widest = std::max(-shape.curve.modes().front().k, shape.curve.modes().back().k);
-  const std::vector<Point> boundary = boundary_steps(shape.curve, std::max(720, 4 * widest));
+  const series::Modes& modes = shape.curve.modes();
+  std::vector<Point> boundary =
+      series::sample(modes, series::sample_count(modes, 5e-4 * shape.curve.diameter()));
+  boundary.push_back(boundary[0]);
   std::string script = gnuplot::data_block("boundary", boundary) +
                        gnuplot::data_block("steps", boundary_steps(shape.curve, drawn_steps_of_t)) +
                        gnuplot::data_block("start", {boundary.data(), 1});

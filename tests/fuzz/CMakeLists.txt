@@ -1,0 +1,15 @@
+# One libFuzzer program for each *_fuzzer.cpp. docs/outlines.md says how to run them.
+if(NOT CMAKE_CXX_COMPILER_ID MATCHES Clang)
+  message(FATAL_ERROR "MFSWEEP_FUZZERS needs Clang: add -DCMAKE_CXX_COMPILER=clang++")
+endif()
+
+file(GLOB sources CONFIGURE_DEPENDS *_fuzzer.cpp)
+foreach(source ${sources})
+  cmake_path(GET source STEM name)
+  add_executable(${name} ${source})
+  target_link_options(${name} PRIVATE -fsanitize=fuzzer)
+  target_link_libraries(${name} PRIVATE mfsweep_job fmt::fmt)
+  if(name MATCHES "^journal")
+    target_link_libraries(${name} PRIVATE mfsweep_store)
+  endif()
+endforeach()

@@ -1,0 +1,28 @@
+// Any simple polygon has a fit within the tolerance that the fit names, or none.
+// The first byte chooses the options, and each later pair is a point.
+
+#include <cstdint>
+#include <stdexcept>
+
+#include "geometry/outline_fit.hpp"
+#include "job/outline_file.hpp"
+#include "mfsweep/error.hpp"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace mfsweep;
+  if (size < 7) return -1;
+  OutlineFile outline;
+  for (std::size_t i = 1; i + 1 < size; i += 2)
+    outline.points.push_back({Point(data[i], data[i + 1])});
+  try {
+    close_outline(outline, {.source = std::make_shared<std::string>("outline")});
+  } catch (const InputError&) {
+    return -1;
+  }
+  const auto fit = fit_outline(positions(outline.points),
+                               {.tolerance = data[0] % 4 < 2 ? 0.03 : 0.3,
+                                .corner_angle = (data[0] >> 2) * 180.0 / 63,
+                                .parameters = {static_cast<OutlineParameter>(data[0] % 2)}});
+  if (fit && !(fit->deviation <= fit->tolerance)) throw std::logic_error("over the tolerance");
+  return 0;
+}

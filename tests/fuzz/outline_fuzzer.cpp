@@ -1,0 +1,26 @@
+// Any bytes are refused with an InputError, or are an outline that reads back from a clean listing.
+
+#include <fmt/format.h>
+
+#include <cstdint>
+#include <stdexcept>
+
+#include "job/outline_file.hpp"
+#include "mfsweep/error.hpp"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace mfsweep;
+  std::vector<Point> points;
+  try {
+    points = positions(read_outline(std::string(data, data + size), "outline").points);
+  } catch (const InputError&) {
+    return 0;
+  }
+  std::string clean;
+  for (const Point z : points) clean += fmt::format("{} {} 0\n", z.real(), z.imag());
+  const Origin file{.source = std::make_shared<std::string>("clean")};
+  if (points.size() < 3 || positions(read_point_table(clean, file).points) != points) {
+    throw std::logic_error(clean);
+  }
+  return 0;
+}
