@@ -1,10 +1,36 @@
+#include <memory>
+
 #include "cli/command.hpp"
-#include "mfsweep/error.hpp"
+#include "study/csv.hpp"
+#include "study/output_file.hpp"
 
 namespace mfsweep::cli {
+namespace {
 
-Action export_command(Command& /*command*/) {
-  return []() -> int { throw InputError("export is not built yet"); };
+struct ExportArguments {
+  std::string result;
+  std::string output = "-";
+  std::optional<std::string> map;
+  std::vector<std::string> select;
+};
+
+}  // namespace
+
+Action export_command(Command& command) {
+  const auto arguments = std::make_shared<ExportArguments>();
+  command.describe("Write a result as CSV, with a row for each cell",
+                   "  mfsweep export study.h5 -o study.csv\n"
+                   "  mfsweep export study.h5 --map rate_error --select shape=ellipse");
+  command.required("result", arguments->result, "The result file");
+  command.option("-o,--output", arguments->output, "The CSV file (default: standard output)");
+  command.option("--map", arguments->map, "Write only this dataset, with a row for each value");
+  command.option("--select", arguments->select, "Write only DIM=VALUE or DIM=FROM:TO");
+  return [arguments] {
+    const ResultReader result(arguments->result);
+    refuse_to_overwrite(result.path(), arguments->output);
+    export_csv(result, Selection(result, arguments->select), arguments->map, arguments->output);
+    return done;
+  };
 }
 
 }  // namespace mfsweep::cli

@@ -11,8 +11,10 @@
 #include <array>
 #include <cctype>
 #include <cerrno>
+#include <cmath>
 #include <stdexcept>
 #include <system_error>
+#include <utility>
 
 #include "mfsweep/error.hpp"
 #include "study/output_file.hpp"
@@ -73,7 +75,7 @@ std::string terminal(const std::string& ending, Page page) {
     return fmt::format("svg size {:.0f},{:.0f} fontscale 1.24 background 'white'",
                        page.width * svg_units_per_inch, page.height * svg_units_per_inch);
   }
-  return fmt::format("pdfcairo size {}in,{}in fontscale 0.7 linewidth 0.72 pointscale 0.72",
+  return fmt::format("pdfcairo size {}in,{}in fontscale 0.7 linewidth 1.4 pointscale 0.72",
                      page.width, page.height);
 }
 
@@ -84,7 +86,9 @@ pid_t start_gnuplot(const std::array<int, 3>& streams) {
   for (const int stream : streams) posix_spawn_file_actions_adddup2(&actions, stream, target++);
   std::string program = "gnuplot";
   std::string no_startup_files = "--default-settings";
-  const std::array<char*, 3> arguments{program.data(), no_startup_files.data(), nullptr};
+  std::string script = "/dev/stdin";  // as a file; gnuplot reads its input a byte at a time
+  const std::array<char*, 4> arguments{program.data(), no_startup_files.data(), script.data(),
+                                       nullptr};
   pid_t child = 0;
   const int error = posix_spawnp(&child, "gnuplot", &actions, nullptr, arguments.data(), environ);
   posix_spawn_file_actions_destroy(&actions);
@@ -123,6 +127,17 @@ std::string run_gnuplot(const std::string& script) {
   return picture;
 }
 
+/// gnuplot leaves "&#x" and "]]>" in SVG text as they are, where XML reads them as markup.
+std::string with_text_escaped(std::string svg) {
+  for (const auto& [markup, text] :
+       {std::pair<std::string_view, std::string_view>{"&#x", "&amp;#x"}, {"]]>", "]]&gt;"}}) {
+    for (auto at = svg.find(markup); at != std::string::npos; at = svg.find(markup, at + 1)) {
+      svg.replace(at, markup.size(), text);
+    }
+  }
+  return svg;
+}
+
 }  // namespace
 
 // Single quotes cannot hold every text, and inside double quotes gnuplot runs `commands`. It reads
@@ -141,10 +156,31 @@ std::string quote(std::string_view text) {
   return quoted + '"';
 }
 
+double text_inches(std::string_view text) {
+  return 0.076 * static_cast<double>(character_count(text));
+}
+
 std::string data_block(std::string_view name, std::span<const Point> points) {
   std::string block = fmt::format("${} << END\n", name);
-  for (const Point& point : points) block += fmt::format("{} {}\n", point.real(), point.imag());
+  for (const Point& point : points) {
+    if (std::isfinite(point.real()) && std::isfinite(point.imag())) {
+      block += fmt::format("{} {}\n", point.real(), point.imag());
+    } else if (!block.ends_with("\n\n")) {
+      block += '\n';
+    }
+  }
   return block + "END\n";
+}
+
+std::string range(char axis, double low, double high) {
+  return fmt::format("set {}range [{:.17e}:{:.17e}]\n", axis, low, high);
+}
+
+std::string margins(double left, double right, double bottom, double top) {
+  return fmt::format(
+      "set lmargin at screen {}\nset rmargin at screen {}\n"
+      "set bmargin at screen {}\nset tmargin at screen {}\n",
+      left, right, bottom, top);
 }
 
 void check_ending(const std::filesystem::path& output) {
@@ -157,10 +193,12 @@ void check_ending(const std::filesystem::path& output) {
 
 void draw(const std::string& script, const std::filesystem::path& output, Page page) {
   check_ending(output);
+  const std::string ending = ending_of(output);
   OutputFile file(output);
-  file.write(run_gnuplot(
+  const std::string picture = run_gnuplot(
       fmt::format("set encoding utf8\nset terminal {} noenhanced font 'DejaVu Sans,10'\n{}\n",
-                  terminal(ending_of(output), page), script)));
+                  terminal(ending, page), script));
+  file.write(ending == ".svg" ? with_text_escaped(picture) : picture);
   file.commit();
 }
 

@@ -26,8 +26,18 @@ inline constexpr std::string_view grey = "'#8c8c8c'";
 /// A gnuplot string, quotes included, that shows `text` as it is. Control characters become spaces.
 std::string quote(std::string_view text);
 
-/// The data block `$name` with one "x y" row for each point.
+/// About how wide `text` is in the pictures' font.
+double text_inches(std::string_view text);
+
+/// The data block `$name` with one "x y" row for each point. A point that is not finite breaks
+/// the line.
 std::string data_block(std::string_view name, std::span<const Point> points);
+
+/// The range of the axis 'x' or 'y'.
+std::string range(char axis, double low, double high);
+
+/// The margins for the next panel, as fractions of the page.
+std::string margins(double left, double right, double bottom, double top);
 
 /// Throws InputError unless the name ends in .png, .svg or .pdf.
 void check_ending(const std::filesystem::path& output);

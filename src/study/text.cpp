@@ -1,6 +1,8 @@
 #include "study/text.hpp"
 
 #include <algorithm>
+#include <charconv>
+#include <cmath>
 #include <vector>
 
 namespace mfsweep {
@@ -56,6 +58,14 @@ std::string shortened(std::string_view text, std::size_t most) {
   if (starts.size() <= most || most < 3) return line;
   const std::size_t tail = (most - 1) / 2;
   return line.substr(0, starts[most - 1 - tail]) + "…" + line.substr(starts[starts.size() - tail]);
+}
+
+std::optional<double> typed_number(std::string_view text) {
+  if (text.starts_with('+')) text.remove_prefix(1);
+  double number = 0;
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), number);
+  if (error != std::errc{} || end != text.end() || !std::isfinite(number)) return {};
+  return number;
 }
 
 }  // namespace mfsweep

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -14,5 +15,8 @@ std::size_t character_count(std::string_view text);
 
 /// printable(text), with "…" for its middle if it has more than `most` characters.
 std::string shortened(std::string_view text, std::size_t most);
+
+/// The finite number that all of `text` spells, whatever the locale.
+std::optional<double> typed_number(std::string_view text);
 
 }  // namespace mfsweep
