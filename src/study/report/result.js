@@ -1,0 +1,89 @@
+// The result that the page holds. A place is an index on each of result.dimensions.
+
+const result = JSON.parse(document.getElementById("result").textContent);
+const packed = document.querySelectorAll("script.packed");
+const maps = new Map(result.maps.map((map, i) => [map.name, { ...map, element: packed[i] }]));
+const STATUS = Object.fromEntries(result.status_words.map((word, code) => [word, code]));
+
+const dimensionNamed = (...names) => result.dimensions.findIndex((d) => names.includes(d.name));
+const SHAPE = dimensionNamed("shape");
+const SOURCES = dimensionNamed("N");
+const AUX = dimensionNamed("rho_aux", "aux_ratio");
+const FILAMENT = dimensionNamed("rho_fil", "fil_ratio");
+const ANGLE = dimensionNamed("phi_fil");
+
+/** Reads what Packer wrote; packing.hpp gives the format. */
+function unpack(text, count, step) {
+  const alphabet = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  const digits = new Uint8Array(128);
+  [...alphabet].forEach((letter, digit) => (digits[letter.charCodeAt(0)] = digit));
+  const special = [NaN, -Infinity, Infinity];
+  const values = new Float64Array(count);
+  for (let i = 0, at = 0, steps = 0; i < count; i++) {
+    let symbol = 0;
+    for (let weight = 1, digit = 32; digit >= 32; weight *= 32) {
+      digit = digits[text.charCodeAt(at++)];
+      symbol += (digit % 32) * weight;
+    }
+    if (symbol >= 3) steps += symbol % 2 ? (symbol - 3) / 2 : (2 - symbol) / 2;
+    values[i] = symbol >= 3 ? steps * step : special[symbol];
+  }
+  return values;
+}
+
+/** A map is unpacked when it is first read. Indices on dimensions that it lacks are ignored. */
+function valueAt(map, place) {
+  let position = 0;
+  let count = 1;
+  for (const d of map.dimensions) {
+    const size = result.dimensions[d].values.length;
+    position = position * size + place[d];
+    count *= size;
+  }
+  map.values ??= unpack(map.element.textContent, count, map.step);
+  return map.values[position];
+}
+
+const statusAt = (map, place) => (map.status ? valueAt(maps.get(map.status), place) : STATUS.ok);
+const showsStatus = (map) => map.name === map.status;
+
+/** The first cell that has values, so that the page does not open on an empty map. */
+function firstSolvedPlace() {
+  const status = maps.get("status");
+  const place = result.dimensions.map(() => 0);
+  if (valueAt(status, place) <= STATUS.roundoff) return place;
+  let position = Math.max(status.values.findIndex((code) => code <= STATUS.roundoff), 0);
+  for (const d of [...status.dimensions].reverse()) {
+    const size = result.dimensions[d].values.length;
+    place[d] = position % size;
+    position = Math.floor(position / size);
+  }
+  return place;
+}
+
+/** The level under which the map's values are not vouched for. */
+function floorAt(map, place) {
+  if (map.name === "log10_error") return valueAt(maps.get("floor"), place);
+  return ["log10_residual", "log10_offset"].includes(map.name) ? result.job_floor : -Infinity;
+}
+
+function label(value) {
+  const isFraction = typeof value === "number" && !Number.isInteger(value);
+  return String(isFraction ? Number(value.toPrecision(6)) : value);
+}
+
+function valueText(map, place) {
+  const value = valueAt(map, place);
+  if (showsStatus(map)) return result.status_words[value];
+  if (Number.isNaN(value)) return "–";
+  if (!Number.isFinite(value)) return value < 0 ? "-∞" : "∞";
+  return map.step === 1e-3 ? value.toFixed(3) : label(value);
+}
+
+/** The index of a coordinate, or of the nearest number that the page holds. */
+function indexOfValue(d, value) {
+  const { values } = result.dimensions[d];
+  if (typeof value === "string") return Math.max(values.indexOf(value), 0);
+  const miss = (i) => Math.abs(values[i] - value);
+  return values.reduce((nearest, _, i) => (miss(i) < miss(nearest) ? i : nearest), 0);
+}
