@@ -12,6 +12,14 @@ double reach(std::span<const Mode> modes) {
   return sum;
 }
 
+std::vector<Mode> velocity_modes(std::span<const Mode> modes) {
+  std::vector<Mode> derivative;
+  for (const auto& [k, c] : modes) {
+    if (k != 0) derivative.push_back({k, Point(0, k) * c});
+  }
+  return derivative;
+}
+
 double unit_near(double length) { return length > 0 ? std::ldexp(1.0, std::ilogb(length)) : 1; }
 
 double Arc::chord_distance(Point z) const {

@@ -18,6 +18,9 @@ inline double magnitude(Point z) { return std::sqrt(dot(z, z)); }
 /// Σ |c_k|: no point of the series is farther from the origin.
 double reach(std::span<const Mode> modes);
 
+/// The modes of z′(t).
+std::vector<Mode> velocity_modes(std::span<const Mode> modes);
+
 /// The power of two near `length`. Dividing by it is exact, and keeps squares in range.
 double unit_near(double length);
 

@@ -74,9 +74,7 @@ void require_simple(const std::vector<Mode>& modes, ArcTree& boundary, double di
   constexpr double least_speed = 1e-6;
   constexpr double least_gap = 1e-14;
   if (first_mode_rules(modes)) return;
-  std::vector<Mode> derivative = modes;
-  for (auto& [k, c] : derivative) c *= Point(0, k);
-  ArcTree velocity(derivative, boundary.unit());
+  ArcTree velocity(velocity_modes(modes), boundary.unit());
   const NearestPoint slowest = nearest_point(velocity, 0, least_speed * diameter);
   if (slowest.distance < least_speed * diameter) {
     const Point tip = boundary.knot(slowest.t).z * boundary.unit();

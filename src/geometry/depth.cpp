@@ -160,6 +160,10 @@ double aux_size(const Curve& shape, const AuxFamily& family, double depth) {
   if (family.placement == Placement::continuation) {
     if (by_rho) return std::abs(shape.at({0, depth}));
     const double ratio = signed_area_root(shape, depth) / signed_area_root(shape, 0);
+    if (ratio > 0 && depth <= 0) return ratio;
+    // An area lost in rounding is 0, like that of an ellipse's focal segment.
+    const double terms = reach(continued_modes(shape, depth));
+    if (std::abs(ratio) * signed_area_root(shape, 0) < 1e-7 * terms) return 0;
     return ratio >= 0 ? ratio : std::numeric_limits<double>::quiet_NaN();
   }
   if (by_rho) return std::abs(shape.at(0) - depth * first_normal(shape));

@@ -114,9 +114,8 @@ CircleSeries::CircleSeries(const CircleSpectrum& spectrum)
     return;
   }
   const Point epsilon = excess * std::exp(-n * std::min(alpha, beta));
-  const double beyond_unit = ring_.has_constant
-                                 ? total_.times_exp(0) - 1
-                                 : (epsilon + complex_expm1(whole_growth) * (1.0 + epsilon)).real();
+  double beyond_unit = (epsilon + complex_expm1(whole_growth) * (1.0 + epsilon)).real();  // X_0 − 1
+  if (ring_.has_constant) beyond_unit = std::expm1(-alpha * n) + std::exp(-alpha * n) * beyond_unit;
   lap_[0] = beyond_unit * std::exp(lift_ - alpha * n);
 }
 
