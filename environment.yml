@@ -22,3 +22,4 @@ dependencies:
   - openblas * *openmp*
   - openmpi
   - tomlplusplus
+  - zlib

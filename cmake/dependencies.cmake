@@ -14,6 +14,7 @@ endif()
 find_package(LAPACK REQUIRED)
 
 find_package(HDF5 REQUIRED COMPONENTS C HL)
+find_package(ZLIB REQUIRED)
 find_package(hwy CONFIG REQUIRED)
 find_package(fmt CONFIG REQUIRED)
 if(fmt_VERSION VERSION_GREATER_EQUAL 11)

@@ -1,0 +1,112 @@
+#include "store/survey.hpp"
+
+#include <fmt/core.h>
+
+#include <chrono>
+#include <cstdlib>
+#include <numeric>
+#include <thread>
+
+#include "mfsweep/error.hpp"
+#include "store/claim.hpp"
+
+namespace mfsweep {
+namespace {
+
+class SurveySink : public RowSink {
+ public:
+  SurveySink(Count filaments, const std::function<void(const RowChooser&)>& look)
+      : chooser(filaments), look_(look) {}
+
+  void begin(const Window& window) override { chooser.begin(window); }
+  void take(const CellRow& row) override { chooser.take(row.head); }
+  void end() override {
+    chooser.end();
+    if (look_) look_(chooser);
+  }
+
+  RowChooser chooser;
+
+ private:
+  const std::function<void(const RowChooser&)>& look_;
+};
+
+template <class Code, std::size_t size>
+void count_codes(const std::vector<Code>& codes, std::array<Count, size>& counts) {
+  for (const Code code : codes) ++counts[static_cast<std::size_t>(code)];
+}
+
+}  // namespace
+
+Count Tally::cells() const { return std::accumulate(by_status.begin(), by_status.end(), Count{0}); }
+
+bool RowChooser::begin(const Window& next) {
+  window = next;
+  status.assign(static_cast<std::size_t>(next.cells), Status::pending);
+  cap.assign(status.size(), Cap::none);
+  if (next.first % filaments_ != 0) return true;
+  cond_status.assign(static_cast<std::size_t>((next.cells - 1) / filaments_ + 1), Status::pending);
+  cond_cap.assign(cond_status.size(), Cap::none);
+  return false;
+}
+
+RowChooser::Choice RowChooser::take(const RowHead& head) {
+  const auto cell = static_cast<std::size_t>(head.cell - window.first);
+  const std::size_t matrix = cell / static_cast<std::size_t>(filaments_);
+  const Choice choice{cell, matrix, supersedes(head.status, status[cell]),
+                      supersedes(head.cond_status, cond_status[matrix])};
+  if (choice.wins_cell) {
+    status[cell] = head.status;
+    cap[cell] = head.cap;
+  }
+  if (choice.wins_matrix) {
+    cond_status[matrix] = head.cond_status;
+    cond_cap[matrix] = head.cond_cap;
+  }
+  return choice;
+}
+
+void RowChooser::end() {
+  count_codes(status, tally_.by_status);
+  count_codes(cap, tally_.by_cap);
+  if ((window.first + window.cells) % filaments_ != 0) return;
+  count_codes(cond_status, tally_.matrices_by_status);
+  count_codes(cond_cap, tally_.matrices_by_cap);
+}
+
+Tally survey(const SavedWork& saved, const Job& job, const MergeSpace& space,
+             const std::function<void(const RowChooser&)>& look) {
+  SurveySink sink(job.grid.filament_count(), look);
+  const std::size_t damaged = saved.merge(job, RowDetail::heads, space, sink);
+  Tally tally = sink.chooser.tally();
+  tally.damaged_records = damaged;
+  return tally;
+}
+
+ResultStatus read_status(const std::filesystem::path& result) {
+  const JournalFolder folder(result);
+  const char* temporary = std::getenv("TMPDIR");
+  const MergeSpace space{temporary != nullptr && *temporary != '\0' ? temporary : "/tmp"};
+  // A run that starts has yet to save its job, and one that ends takes its journal away.
+  constexpr int attempts = 60;
+  for (int attempt = 1;; ++attempt) {
+    ResultStatus status{.tally = {}, .claimant = running_claimant(folder)};
+    try {
+      const SavedWork saved(folder);
+      if (const auto& job = saved.latest_job()) {
+        status.tally = survey(saved, *job, space);
+        status.has_journal = !saved.is_all_in_result_of(*job);
+        return status;
+      }
+      if (!status.claimant || attempt == attempts) {
+        throw InputError(fmt::format("{}: there is no such result, and no work in {}",
+                                     result.string(), folder.path().string()));
+      }
+    } catch (const std::system_error& error) {
+      if (error.code() != std::errc::no_such_file_or_directory || attempt == attempts) throw;
+    }
+    std::this_thread::sleep_for(std::chrono::milliseconds(50));
+  }
+}
+
+}  // namespace mfsweep

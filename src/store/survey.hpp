@@ -1,0 +1,75 @@
+#pragma once
+
+#include <array>
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "mfs/words.hpp"
+#include "store/saved_work.hpp"
+
+namespace mfsweep {
+
+/// How far the cells of a grid have got.
+struct Tally {
+  std::array<Count, status_words.size()> by_status{};
+  std::array<Count, cap_words.size()> by_cap{};
+  std::array<Count, status_words.size()> matrices_by_status{};  ///< by `cond_status`
+  std::array<Count, cap_words.size()> matrices_by_cap{};
+  std::size_t damaged_records = 0;
+
+  [[nodiscard]] Count operator[](Status s) const { return by_status[static_cast<std::size_t>(s)]; }
+  [[nodiscard]] Count matrices(Status s) const {
+    return matrices_by_status[static_cast<std::size_t>(s)];
+  }
+  [[nodiscard]] Count cells() const;
+  [[nodiscard]] Count done() const { return cells() - (*this)[Status::pending]; }
+  [[nodiscard]] Count settled() const { return done() - (*this)[Status::failed]; }
+  [[nodiscard]] bool any(Status s) const { return (*this)[s] + matrices(s) > 0; }
+};
+
+/// Chooses among the rows of each cell and matrix in a window, and counts the outcome.
+class RowChooser {
+ public:
+  /// Which parts of a row are better than what came before.
+  struct Choice {
+    std::size_t cell;  ///< in the window
+    std::size_t matrix;
+    bool wins_cell;
+    bool wins_matrix;
+  };
+
+  explicit RowChooser(Count filaments) : filaments_(filaments) {}
+
+  /// Returns whether the window goes on with the matrix of the last one, which then keeps its row.
+  bool begin(const Window& window);
+  Choice take(const RowHead& head);
+  void end();
+
+  [[nodiscard]] const Tally& tally() const { return tally_; }
+
+  Window window;
+  std::vector<Status> status, cond_status;
+  std::vector<Cap> cap, cond_cap;
+
+ private:
+  Count filaments_;
+  Tally tally_;
+};
+
+/// Counts the saved cells of `job`. `look` sees each window in turn, once its rows are chosen.
+Tally survey(const SavedWork& saved, const Job& job, const MergeSpace& space,
+             const std::function<void(const RowChooser&)>& look = {});
+
+/// What `mfsweep status` shows.
+struct ResultStatus {
+  Tally tally;
+  std::optional<std::string> claimant;  ///< of a run that is at work
+  bool has_journal = false;
+};
+
+/// Reads a result and its journal, also while a run writes them. It writes only in the temporary
+/// folder. Throws InputError if there is neither.
+ResultStatus read_status(const std::filesystem::path& result);
+
+}  // namespace mfsweep
