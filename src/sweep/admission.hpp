@@ -1,0 +1,23 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+
+#include "job/job.hpp"
+#include "store/journal_folder.hpp"
+#include "store/saved_work.hpp"
+
+/// The reasons to refuse a run before anything is written. Each throws InputError.
+namespace mfsweep {
+
+/// For a job in which no shape has both a valid auxiliary curve and a valid filament.
+void require_valid_cell(const Job& job, const std::filesystem::path& job_file);
+
+/// For a result that could only be a mistake: a folder, a device, the job file itself.
+void require_usable_result_path(const JournalFolder& folder, const std::filesystem::path& job_file);
+
+/// The saved work, unless it is damaged or of another job than `job`, or than one that it extends.
+SavedWork require_own_work(const JournalFolder& folder, const std::shared_ptr<const Job>& job,
+                           bool extend);
+
+}  // namespace mfsweep

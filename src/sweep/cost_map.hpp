@@ -1,0 +1,41 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <functional>
+#include <vector>
+
+#include "job/job.hpp"
+#include "mfs/cost.hpp"
+#include "sweep/unit_space.hpp"
+
+namespace mfsweep {
+
+/// The axes of a unit's index, slowest first: the scene, then those of a matrix after the shape.
+inline constexpr std::size_t unit_axes = 8;
+using UnitPlace = std::array<Count, unit_axes>;
+
+UnitPlace unit_axis_sizes(const Job& job);
+Count unit_at(const UnitPlace& place, const UnitPlace& sizes);
+
+/// Units that are taken to cost the same: an interval on each axis.
+struct CostBox {
+  UnitPlace first{};
+  UnitPlace count{};
+  double seconds = 0;  ///< of one unit
+  std::size_t bytes = 0;
+  bool threads_help = false;
+
+  [[nodiscard]] Count units() const;
+};
+
+using UnitForecast = std::function<Cost(Count unit)>;
+
+/// Cuts the units into a bounded number of boxes, in the order of their scenes, and forecasts each.
+/// A run that will be long affords finer boxes than one of a second.
+std::vector<CostBox> map_costs(const Job& job, const UnitForecast& forecast, Count workers);
+
+/// Smaller matrices always run on one thread, which keeps their bits the same.
+inline constexpr int least_threaded_n = 1024;
+
+}  // namespace mfsweep

@@ -1,0 +1,98 @@
+#include "sweep/rank_work.hpp"
+
+#include <chrono>
+#include <cstdlib>
+#include <utility>
+
+#include "numeric/blas_info.hpp"
+#include "numeric/memory.hpp"
+#include "store/journal_folder.hpp"
+
+namespace mfsweep {
+
+RankShare share_for_solving(const MachineLimits& limits) {
+  RankShare share = rank_share(limits);
+  if (!blas_info().thread_safe) share.threads = 1;
+  if (blas_info().max_threads > 0) share.threads = std::min(share.threads, blas_info().max_threads);
+  return share;
+}
+
+template <class Step>
+void RankWork::noting_errors(Step step) {
+  try {
+    step();
+  } catch (const std::bad_alloc&) {
+    if (error_.empty()) error_ = "out of memory";
+  } catch (const std::exception& error) {
+    if (error_.empty()) error_ = error.what();
+  }
+}
+
+RankWork::RankWork(const Briefing& briefing, std::shared_ptr<SceneShelf> shelf,
+                   const RankShare& share, int rank, const StopWatch& watch)
+    : watch_(watch), threads_(share.threads), appetite_(share.threads) {
+  noting_errors([&] {
+    keep_freed_memory();
+    set_blas_pool_threads(1);
+    if (const auto fault = blas_fault(share.threads)) {
+      throw std::runtime_error("the BLAS gives wrong answers: " + *fault +
+                               "; see `mfsweep doctor`");
+    }
+    if (!shelf) {
+      shelf = std::make_shared<SceneShelf>(std::make_shared<const Job>(restore_job(briefing.job)),
+                                           briefing.some_filaments);
+    }
+    const JobKey key = job_key(briefing.job);
+    journal_ = std::make_shared<JournalWriter>(
+        JournalFolder(briefing.result).cell_file(key, briefing.run, rank));
+    pool_.emplace(shelf, share, solve_matrix, [journal = journal_, key](std::string_view rows) {
+      thread_local std::string record;
+      record.clear();
+      append_record(record, key, rows);
+      journal->append(record);
+    });
+  });
+}
+
+std::optional<RankReport> RankWork::report() {
+  if (ended_) return {};
+  if (journal_) noting_errors([&] { journal_->check(); });
+  RankReport report{.threads = threads_, .stop = watch_.reason()};
+  report.last = appetite_.done() || told_to_stop_ || !report.stop.empty() || !error_.empty();
+  if (report.last) {
+    if (pool_) pool_->stop();
+    report.done = take_done();  // all that it counts is with the journal by now
+    if (journal_) noting_errors([&] { journal_->close(); });
+    report.error = error_;
+    ended_ = true;
+    return report;
+  }
+  report.wanted = appetite_.ask();
+  if (report.wanted == 0) return {};
+  report.done = take_done();
+  return report;
+}
+
+void RankWork::obey(RankOrder order) {
+  if (ended_) return;
+  if (order.kind == RankOrder::Kind::work) {
+    appetite_.receive(order.deal);
+    pool_->add(std::move(order.deal));
+  } else {
+    told_to_stop_ = true;
+  }
+}
+
+void RankWork::wait(double seconds) {
+  if (watch_.lost_launcher()) {
+    if (journal_) noting_errors([&] { journal_->close(); });
+    std::_Exit(EXIT_FAILURE);
+  }
+  if (ended_ || !pool_) {
+    std::this_thread::sleep_for(std::chrono::duration<double>(seconds));
+  } else if (!appetite_.done() && !told_to_stop_) {
+    noting_errors([&] { appetite_.finish(pool_->wait(seconds)); });
+  }
+}
+
+}  // namespace mfsweep

@@ -1,0 +1,196 @@
+#include "sweep/sweep_run.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <chrono>
+#include <cmath>
+#include <ctime>
+#include <thread>
+#include <utility>
+
+#include "numeric/blas_info.hpp"
+#include "store/claim.hpp"
+#include "sweep/admission.hpp"
+
+namespace mfsweep {
+namespace {
+
+std::string utc_text(std::time_t time) {
+  std::tm parts{};
+  std::array<char, 32> text{};
+  std::strftime(text.data(), text.size(), "%FT%TZ", gmtime_r(&time, &parts));
+  return text.data();
+}
+
+std::string counted(Count count, const char* one, const char* several) {
+  return fmt::format("{} {}", count, count == 1 ? one : several);
+}
+
+std::future<Schedule> schedule_aside(std::shared_ptr<SceneShelf> shelf, UnitNeeds needs, int ranks,
+                                     int threads) {
+  std::packaged_task task([=, shelf = std::move(shelf), needs = std::move(needs)]() mutable {
+    const Job& job = shelf->job();
+    const UnitSpace& units = shelf->units();
+    const auto unit_forecast = [&](Count unit) {
+      return forecast(shelf->scene(units.scene_of(unit), UnitNeed::all)->scene,
+                      job.grid.method(units.matrix_of(unit)));
+    };
+    return Schedule(job, map_costs(job, unit_forecast, Count{ranks} * threads), std::move(needs),
+                    ranks, threads);
+  });
+  std::future<Schedule> coming = task.get_future();
+  std::thread(std::move(task)).detach();
+  return coming;
+}
+
+}  // namespace
+
+SweepRun::SweepRun(const MpiSession& session, const StopWatch& watch)
+    : session_(session),
+      watch_(watch),
+      limits_(read_machine_limits(session)),
+      share_(share_for_solving(limits_)),
+      mailbox_(session) {}
+
+SweepOutcome SweepRun::lead(const SweepRequest& request) {
+  const auto job =
+      std::make_shared<const Job>(load_job(request.job_file, {request.overrides, share_.bytes}));
+  require_valid_cell(*job, request.job_file);
+  const JournalFolder folder(request.result);
+  require_usable_result_path(folder, request.job_file);
+  const Claim claim(folder, claim_patience, [&] { return !watch_.reason().empty(); });
+  if (request.fresh) {
+    if (exists(folder.result())) folder.disown_result();
+    folder.clear();
+  }
+
+  const MergeSpace space{folder.path()};
+  std::optional<SavedWork> saved = require_own_work(folder, job, request.extend);
+  Backlog backlog = find_backlog(*saved, *job, space);
+  SweepOutcome outcome{.job = job, .tally = backlog.saved, .reused = backlog.saved.settled()};
+  const bool has_work = backlog.saved.any(Status::pending) || backlog.saved.any(Status::failed);
+  const bool is_whole = !has_work && saved->is_all_in_result_of(*job);
+  saved.reset();
+  Progress progress;
+  announce(*job, folder, backlog.saved, progress);
+  if (is_whole) {
+    folder.clear();
+    return outcome;
+  }
+
+  const double start = watch_.seconds();
+  DispatchEnd end;
+  if (has_work) end = compute(job, folder, std::move(backlog), progress);
+  if (!end.error.empty()) throw std::runtime_error(end.error);
+
+  claim.confirm();
+  const WrittenResult written =
+      write_result(folder.draft(), *job, SavedWork(folder, job),
+                   provenance(watch_.seconds() - start), space, share_.threads);
+  claim.confirm();
+  folder.publish_draft();
+  outcome.tally = written.tally;
+  outcome.floors = written.floors;
+  // Cells that failed in an earlier run, and were not reached in this one, are neither.
+  outcome.computed =
+      written.tally.settled() - outcome.reused + std::min(written.tally[Status::failed], end.cells);
+  if (!written.tally.any(Status::pending)) {
+    folder.clear();
+  } else if ((outcome.stop = end.stop).empty()) {
+    throw std::runtime_error(
+        fmt::format("{} cells were solved but are not in {}. Do all nodes share that folder? Run "
+                    "the job again to go on",
+                    written.tally[Status::pending], folder.path().string()));
+  }
+  return outcome;
+}
+
+DispatchEnd SweepRun::compute(const std::shared_ptr<const Job>& job, const JournalFolder& folder,
+                              Backlog backlog, Progress& progress) {
+  folder.save_job(job->toml);
+  const Briefing briefing{job->toml, absolute(folder.result()).string(), unique_name(),
+                          std::move(backlog.some_filaments)};
+  const auto shelf = std::make_shared<SceneShelf>(job, briefing.some_filaments);
+  auto schedule = schedule_aside(shelf, std::move(backlog.needs), session_.size(), share_.threads);
+  briefed_ = true;
+  static_cast<void>(session_.broadcast(encode_message(briefing)));
+  RankWork own(briefing, shelf, share_, 0, watch_);
+  return Dispatcher(session_.size(), mailbox_, own, progress, watch_)
+      .run(std::move(schedule), job->grid.cell_count(), backlog.saved.settled());
+}
+
+void SweepRun::announce(const Job& job, const JournalFolder& folder, const Tally& saved,
+                        Progress& progress) const {
+  for (const std::string& notice : job.notices) progress.say(notice);
+  for (const std::string& advice : binding_advice(limits_)) progress.say("note: " + advice);
+  if (const int wanted = rank_share(limits_).threads; wanted > share_.threads) {
+    progress.say(
+        fmt::format("note: this BLAS is not safe with {} threads; see `mfsweep doctor`", wanted));
+  }
+  progress.say(fmt::format(
+      "{}: {} in {}{}, on {} with {}", folder.result().string(),
+      counted(job.grid.cell_count(), "cell", "cells"),
+      counted(job.grid.matrix_count(), "matrix", "matrices"),
+      saved.settled() > 0 ? fmt::format(" ({} cells done earlier)", saved.settled()) : "",
+      counted(session_.size(), "rank", "ranks"), counted(share_.threads, "thread", "threads")));
+  if (saved.damaged_records > 0) {
+    progress.say(fmt::format("note: passed over {} in the journal, whose cells are solved again",
+                             counted(Count(saved.damaged_records), "torn or damaged record",
+                                     "torn or damaged records")));
+  }
+}
+
+Provenance SweepRun::provenance(double compute_seconds) const {
+  const double seconds = watch_.seconds();
+  const std::time_t now = std::time(nullptr);
+  return {{"blas", blas_info().build},
+          {"blas_kernels", blas_info().kernels.empty() ? "unknown" : blas_info().kernels},
+          {"simd", simd_target()},
+          {"mpi", mpi_version()},
+          {"ranks", session_.size()},
+          {"threads", share_.threads},
+          {"started", utc_text(now - std::lround(seconds))},
+          {"finished", utc_text(now)},
+          {"seconds", seconds},
+          {"compute_seconds", compute_seconds}};
+}
+
+void SweepRun::dismiss(int exit_status) {
+  if (!briefed_) static_cast<void>(session_.broadcast(encode_message(Briefing{})));
+  const std::string order =
+      encode_message(RankOrder{.kind = RankOrder::Kind::exit, .exit_status = exit_status});
+  for (int rank = 1; rank < session_.size(); ++rank) mailbox_.send(rank, order);
+  mailbox_.flush();
+}
+
+int SweepRun::follow() {
+  constexpr double longest_idle_pause = 0.02;
+  const auto briefing = decode_message<Briefing>(session_.broadcast({}));
+  std::optional<RankWork> work;
+  if (!briefing.job.empty()) work.emplace(briefing, nullptr, share_, session_.rank(), watch_);
+  for (double last_sent = watch_.seconds();;) {
+    while (const auto letter = mailbox_.receive()) {
+      auto order = decode_message<RankOrder>(letter->bytes);
+      if (order.kind == RankOrder::Kind::exit) {
+        mailbox_.flush();
+        return order.exit_status;
+      }
+      work->obey(std::move(order));
+    }
+    if (const auto report = work ? work->report() : std::nullopt) {
+      mailbox_.send(0, encode_message(*report));
+      last_sent = watch_.seconds();
+    }
+    const bool expects_letter = !work || work->asking() || work->ended();
+    const double quiet = watch_.seconds() - last_sent;
+    const double pause = expects_letter && quiet < 1 ? poll_pause(quiet) : longest_idle_pause;
+    if (work) {
+      work->wait(pause);
+    } else {
+      std::this_thread::sleep_for(std::chrono::duration<double>(pause));
+    }
+  }
+}
+
+}  // namespace mfsweep

@@ -1,0 +1,238 @@
+#include "sweep/worker_pool.hpp"
+
+#include <fmt/core.h>
+#include <malloc.h>
+#include <omp.h>
+#include <sched.h>
+
+#include <array>
+#include <atomic>
+#include <chrono>
+#include <deque>
+#include <optional>
+#include <utility>
+
+#include "numeric/blas_info.hpp"
+#include "store/cell_row.hpp"
+#include "sweep/cost_map.hpp"
+#include "sweep/memory_gate.hpp"
+#include "sweep/units.hpp"
+
+namespace mfsweep {
+namespace {
+
+/// Under OMP_PROC_BIND a new thread inherits the main thread's one place, and OpenMP puts it there
+/// again when it first meets it. All workers would share one core.
+void free_thread_from_first_place() {
+  if (omp_get_num_places() == 0) return;
+  std::array<cpu_set_t, 8> all_places{};
+#pragma omp parallel num_threads(1)
+  for (int place = 0; place < omp_get_num_places(); ++place) {
+    std::vector<int> cpus(static_cast<std::size_t>(omp_get_place_num_procs(place)));
+    omp_get_place_proc_ids(place, cpus.data());
+    for (const int cpu : cpus) CPU_SET_S(cpu, sizeof all_places, all_places.data());
+  }
+  sched_setaffinity(0, sizeof all_places, all_places.data());
+}
+
+MatrixResult failed_matrix(const Scene& scene, std::string cause) {
+  return {.cond_status = Status::failed,
+          .cells = {scene.filaments().size(), CellResult{.status = Status::failed}},
+          .failure = std::move(cause)};
+}
+
+std::string matrix_in_words(const Job& job, Count matrix) {
+  const Coordinates at = job.grid.coordinates(matrix);
+  std::string text = job.shape_of(matrix).label;
+  for (const Axis& axis : job.grid.axes()) {
+    if (!axis.is_dimension || axis.is_filament || axis.id == AxisId::shape) continue;
+    text += fmt::format(", {} = {}", axis.name, axis.text(at[axis.id]));
+  }
+  return text;
+}
+
+}  // namespace
+
+class WorkerPool::Shared {
+ public:
+  Shared(std::shared_ptr<SceneShelf> shelf, const RankShare& share, Solve solve, Save save)
+      : shelf_(std::move(shelf)),
+        share_(share),
+        solve_(std::move(solve)),
+        save_(std::move(save)),
+        gate_(share.bytes) {}
+
+  void work() {
+    free_thread_from_first_place();
+    std::unique_lock lock(mutex);
+    for (;;) {
+      has_tickets.wait(lock, [&] { return stopped || !tickets.empty(); });
+      if (stopped) return;
+      const Ticket ticket = std::move(tickets.front());
+      tickets.pop_front();
+      const bool nothing_else = ++busy == 1 && drained && tickets.empty();
+      lock.unlock();
+      std::exception_ptr thrown;
+      try {
+        do_ticket(ticket, ticket.whole_rank || nothing_else);
+      } catch (...) {
+        thrown = std::current_exception();
+      }
+      lock.lock();
+      if (thrown) error = thrown;
+      --busy;
+      finished_threads += ticket.threads_of(share_.threads);
+      has_finished.notify_one();
+    }
+  }
+
+  std::mutex mutex;
+  std::condition_variable has_tickets;
+  std::condition_variable has_finished;
+  std::deque<Ticket> tickets;
+  bool drained = false;
+  std::atomic<bool> stopped = false;
+  int busy = 0;
+  int finished_threads = 0;
+  std::exception_ptr error;
+  std::vector<std::string> failures;
+  std::atomic<Count> cells_done = 0;
+  std::atomic<double> seconds_done = 0;
+
+ private:
+  using Pass = std::optional<MemoryGate::Pass>;
+
+  /// Every claim is at least an even share, so whoever holds all the memory is alone on the rank.
+  [[nodiscard]] std::size_t claim_for(const Ticket& ticket, bool alone) const {
+    const std::size_t forecast = ticket.bytes + ticket.bytes / 4;
+    if (alone || forecast > share_.bytes / 2) return share_.bytes;
+    return std::max(forecast, share_.bytes / static_cast<std::size_t>(share_.threads));
+  }
+
+  void do_ticket(const Ticket& ticket, bool alone) {
+    const Job& job = shelf_->job();
+    const UnitSpace& units = shelf_->units();
+    const std::size_t claim = claim_for(ticket, alone);
+    Pass pass;
+    std::shared_ptr<const ShelvedScene> shelved;
+    std::string rows;
+    for (const UnitRun& run : ticket.runs) {
+      for (Count unit = run.first; unit < run.first + run.count && !stopped; ++unit) {
+        const Count scene = units.scene_of(unit);
+        if (!shelved || shelved->index != scene || shelved->need != run.need) {
+          shelved = shelf_->scene(scene, run.need);
+        }
+        const Count matrix = units.matrix_of(unit);
+        const Method method = job.grid.method(matrix);
+        if (!pass) pass.emplace(gate_, claim);
+        MatrixResult result = solve_within(shelved->scene, method, pass->bytes());
+        if (result.bytes_wanted > 0 && claim < share_.bytes) {
+          pass.emplace(gate_, share_.bytes);  // gives up the old claim before it waits
+          result = solve_within(shelved->scene, method, share_.bytes);
+          pass.reset();
+        }
+        if (!result.failure.empty() || result.bytes_wanted > 0) note_failure(matrix, result);
+
+        rows.clear();
+        for (std::size_t i = 0; i < shelved->filaments.size(); ++i) {
+          append_row(rows, matrix * job.grid.filament_count() + shelved->filaments[i], result, i,
+                     job.options.observe.size());
+        }
+        save_(rows);
+        cells_done += static_cast<Count>(shelved->filaments.size());
+        seconds_done += ticket.seconds / static_cast<double>(ticket.units);
+      }
+    }
+  }
+
+  MatrixResult solve_within(const Scene& scene, const Method& method, std::size_t bytes) const {
+    const bool teamed = share_.threads > 1 && bytes == share_.bytes && method.n >= least_threaded_n;
+    if (teamed) {
+      malloc_trim(0);  // what the other threads have freed must not count against this one
+      set_blas_pool_threads(share_.threads);
+    }
+    MatrixResult result;
+    try {
+      result = solve_(scene, method, {teamed ? share_.threads : 1, bytes});
+    } catch (const std::bad_alloc&) {
+      result = failed_matrix(scene, "out of memory");
+      result.bytes_wanted = bytes + 1;
+    } catch (const std::exception& thrown) {
+      result = failed_matrix(scene, thrown.what());
+    }
+    if (teamed) set_blas_pool_threads(1);
+    return result;
+  }
+
+  void note_failure(Count matrix, const MatrixResult& result) {
+    constexpr int most_noted = 5;
+    const std::lock_guard lock(mutex);
+    if (failures_noted_ == most_noted) return;
+    ++failures_noted_;
+    failures.push_back(matrix_in_words(shelf_->job(), matrix) + ": " + result.failure);
+    if (result.bytes_wanted == 0) return;
+    failures.back() += fmt::format(" ({} leaves this rank {}; use fewer ranks on each node)",
+                                   share_.memory_limit, bytes_text(double(share_.bytes)));
+  }
+
+  std::shared_ptr<SceneShelf> shelf_;
+  RankShare share_;
+  Solve solve_;
+  Save save_;
+  MemoryGate gate_;
+  int failures_noted_ = 0;
+};
+
+WorkerPool::WorkerPool(std::shared_ptr<SceneShelf> shelf, const RankShare& share, Solve solve,
+                       Save save)
+    : shared_(
+          std::make_shared<Shared>(std::move(shelf), share, std::move(solve), std::move(save))) {
+  try {
+    for (int t = 0; t < share.threads; ++t) {
+      threads_.emplace_back([shared = shared_] { shared->work(); });
+    }
+  } catch (const std::system_error& error) {
+    stop();
+    for (std::thread& thread : threads_) thread.join();
+    throw std::system_error(error.code(), fmt::format("cannot start {} threads", share.threads));
+  }
+}
+
+WorkerPool::~WorkerPool() {
+  stop();
+  std::unique_lock lock(shared_->mutex);
+  const bool idle = shared_->busy == 0;
+  lock.unlock();
+  for (std::thread& thread : threads_) idle ? thread.join() : thread.detach();
+}
+
+void WorkerPool::add(Deal deal) {
+  const std::lock_guard lock(shared_->mutex);
+  shared_->drained = deal.last;
+  for (Ticket& ticket : deal.tickets) {
+    shared_->tickets.push_back(std::move(ticket));
+    shared_->has_tickets.notify_one();
+  }
+}
+
+int WorkerPool::wait(double seconds) {
+  std::unique_lock lock(shared_->mutex);
+  shared_->has_finished.wait_for(lock, std::chrono::duration<double>(seconds),
+                                 [&] { return shared_->finished_threads > 0; });
+  if (shared_->error) std::rethrow_exception(std::exchange(shared_->error, nullptr));
+  return std::exchange(shared_->finished_threads, 0);
+}
+
+void WorkerPool::stop() {
+  const std::lock_guard lock(shared_->mutex);
+  shared_->stopped = true;
+  shared_->has_tickets.notify_all();
+}
+
+WorkDone WorkerPool::take_done() {
+  const std::lock_guard lock(shared_->mutex);
+  return {shared_->cells_done.exchange(0), shared_->seconds_done.exchange(0),
+          std::exchange(shared_->failures, {})};
+}
+
+}  // namespace mfsweep
