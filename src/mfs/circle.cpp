@@ -68,11 +68,8 @@ void describe_currents(const SplitCurrents& split, const SourceRing& ring, bool 
         std::log10(ring.n * std::abs(ring.log_rho_aux) / (2 * std::numbers::pi));
   }
   if (!keep) return;
-  const double root_unit = std::min(std::exp(log_unit / 2), std::numeric_limits<double>::max());
-  for (const double value : split.swing) {
-    cell.currents.push_back((mean + weight * value) * root_unit * root_unit);
-    cell.swing.push_back(value / swing);
-  }
+  cell.currents = split.values();
+  for (const double value : split.swing) cell.swing.push_back(value / swing);
 }
 
 CellResult exact_circle_cell(const Scene& scene, const SourceRing& ring, const Filament& filament) {

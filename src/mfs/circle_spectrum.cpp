@@ -60,6 +60,17 @@ Point complex_expm1(Point z) {
 
 double SignedLog::times_exp(double exponent) const { return sign * std::exp(log + exponent); }
 
+std::vector<double> SplitCurrents::values() const {
+  const double log_unit = std::max(mean.log, log_scale);
+  const double level = mean.times_exp(-log_unit);
+  const double weight = std::exp(log_scale - log_unit);
+  const double root_unit = std::min(std::exp(log_unit / 2), std::numeric_limits<double>::max());
+  std::vector<double> sums;
+  sums.reserve(swing.size());
+  for (const double value : swing) sums.push_back((level + weight * value) * root_unit * root_unit);
+  return sums;
+}
+
 double ExactRatio::log() const {
   const double ratio = top / bottom;
   if (ratio > 0.5) return std::log1p((top - bottom) / bottom);

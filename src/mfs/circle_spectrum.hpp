@@ -70,6 +70,9 @@ struct SplitCurrents {
   SignedLog mean{};
   double log_scale = 0;
   std::vector<double> swing{};
+
+  /// The sums, as doubles: ±∞ past their range.
+  [[nodiscard]] std::vector<double> values() const;
 };
 
 /// The exact X_m of a filament off the centre, with l counted from RingFilament::source.

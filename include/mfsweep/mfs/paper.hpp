@@ -27,8 +27,7 @@ std::string_view word(Regime regime);
 /// ρ_cri = ρ_cyl² / ρ_fil, the distance of the filament's image.
 double critical_radius(double rho_cyl, double rho_fil);
 
-/// t = ρ_cri / ρ_aux, or its inverse in a cavity. The m-th harmonic of the currents is near t^m /
-/// N.
+/// t = ρ_cri / ρ_aux, or its inverse in a cavity. The currents' m-th harmonic is near t^m/N.
 double growth_ratio(const Circle& circle);
 
 /// By t < 1, t = 1 or t > 1. Within 1e-12 counts as 1, since a radius such as 6.4 is no double.
