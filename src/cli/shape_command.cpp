@@ -133,7 +133,7 @@ int describe_shapes(const ShapeArguments& arguments) {
 Action shape_command(Command& command) {
   const auto arguments = std::make_shared<ShapeArguments>();
   command.describe("Describe and draw a job's shapes: modes, symmetry, fit, valid auxiliary range",
-                   "  mfsweep shape jobs/outline.toml -o rotor.png\n"
+                   "  mfsweep shape jobs/cam.toml -o cam.png\n"
                    "  mfsweep shape --set shape.kind=points --set shape.file=wing.dat --json");
   command.option("JOB", arguments->job, "The job file; it may hold nothing but shapes");
   command.option("--set", arguments->overrides, "KEY=VALUE in place of the job's; may be repeated");

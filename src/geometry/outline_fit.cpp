@@ -36,9 +36,8 @@ int decimal_place_of(double value) { return static_cast<int>(std::floor(std::log
 std::vector<Point> in_standard_order(std::span<const Point> listed) {
   std::vector<Point> points(listed.begin(), listed.end());
   if (polygon_area(points) < 0) std::ranges::reverse(points);
-  std::ranges::rotate(points, std::ranges::max_element(points, {}, [](Point z) {
-                        return std::pair(z.real(), z.imag());
-                      }));
+  const auto x_then_y = [](Point z) { return std::pair(z.real(), z.imag()); };
+  std::rotate(points.begin(), std::ranges::max_element(points, {}, x_then_y), points.end());
   return points;
 }
 
@@ -195,6 +194,9 @@ class BandSearch {
     }
     const double distance = deviation(modes, tolerance_, tolerance_);
     if (distance > tolerance_) return std::nullopt;
+    // Curve's own check is rigorous but slow. A polygon shows most faults at once.
+    const PolygonPath sketch(series::sample(modes, series::sample_count(modes, tolerance_ / 100)));
+    if (sketch.self_contact(0) || sketch.clearance(0) <= 0) return std::nullopt;
     try {
       return OutlineFit{.curve = Curve(std::move(stored)),
                         .parameter = parameter_,

@@ -54,9 +54,17 @@ std::size_t return_to_start(Listing points, double near) {
 }
 
 void drop_repeats(std::vector<ListedPoint>& points, double near) {
-  const auto repeats = std::ranges::unique(
-      points, [near](const auto& a, const auto& b) { return apart(a, b) <= near; });
-  points.erase(repeats.begin(), repeats.end());
+  const auto same = [near](const auto& a, const auto& b) { return apart(a, b) <= near; };
+  points.erase(std::unique(points.begin(), points.end(), same), points.end());
+}
+
+/// Some programs close a curve by listing its first few points again.
+void drop_overlap(std::vector<ListedPoint>& points, double near) {
+  const std::size_t again = return_to_start(points, near);
+  if (again == 0 || points.size() > 2 * again - 1) return;
+  const auto same = [near](const auto& a, const auto& b) { return apart(a, b) <= near; };
+  const Listing tail = Listing(points).subspan(again);
+  if (std::equal(tail.begin(), tail.end(), points.begin(), same)) points.resize(again + 1);
 }
 
 /// Where a second loop starts in a listing that never closes exactly, or 0. Each loop ends nearer
@@ -139,6 +147,20 @@ void check_closing_step(OutlineFile& outline, double extent, const Origin& file)
                                       points.back().line, points.front().line));
 }
 
+/// One long step may be a flat side, or points that are missing. Only the user can tell.
+void note_long_step(OutlineFile& outline) {
+  const Listing points = outline.points;
+  const std::size_t end = longest_step_end(points);
+  const double others = std::max(
+      {longest_step(points.first(end)), longest_step(points.subspan(end)), closing_step(points)});
+  const double ratio = apart(points[end - 1], points[end]) / others;
+  if (ratio <= 3) return;
+  outline.notes.push_back(
+      fmt::format("the step from line {} to line {} is {:.0f} times as long as any other; check "
+                  "that no points are missing there",
+                  points[end - 1].line, points[end].line, ratio));
+}
+
 void check_simple(Listing points, double extent, const Origin& file) {
   std::vector<Point> z = positions(points);
   for (Point& each : z) each = (each - points[0].z) / extent;
@@ -208,6 +230,7 @@ void close_outline(OutlineFile& outline, const Origin& file) {
   };
   drop_repeats(points, near);
   require_three();
+  drop_overlap(points, near);
   check_strays(points, file);
   if (const std::size_t second = second_arc_start(points); second > 0) {
     outline.notes.push_back(
@@ -221,6 +244,7 @@ void close_outline(OutlineFile& outline, const Origin& file) {
   if (closing_step(points) <= near) points.pop_back();
   require_three();
   check_simple(points, extent, file);
+  note_long_step(outline);
 }
 
 OutlineFile read_outline(std::string_view bytes, const std::string& name) {

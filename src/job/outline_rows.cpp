@@ -24,7 +24,7 @@ bool is_digit(char c) { return c >= '0' && c <= '9'; }
 bool is_quote(char c) { return c == '"' || c == '\''; }
 bool ends_cell(char c) { return c == ' ' || c == '\t' || c == ';' || c == '|' || c == '\f'; }
 
-/// Typographic minus signs, spaces and quotes as ASCII.
+/// Typographic minus signs, spaces and quotes, and full-width digits and signs, as ASCII.
 std::string with_plain_signs(std::string text) {
   constexpr std::array<std::pair<std::string_view, char>, 8> signs{{{"\u2212", '-'},
                                                                     {"\u2013", '-'},
@@ -37,6 +37,10 @@ std::string with_plain_signs(std::string text) {
   std::size_t size = 0;
   for (std::size_t at = 0; at < text.size(); ++at) {
     char c = text[at];
+    if (c == '\xef' && at + 2 < text.size() && text[at + 1] == '\xbc') {  // U+FF01 is !
+      c = static_cast<char>(' ' + (text[at + 2] & 0x3f));
+      at += 2;
+    }
     for (std::size_t i = 0; (c & 0x80) != 0 && i < signs.size(); ++i) {
       if (!std::string_view(text).substr(at).starts_with(signs[i].first)) continue;
       c = signs[i].second;

@@ -22,12 +22,19 @@ bool is_whole(double value) { return value == std::floor(value); }
 
 bool is_letter(char c) { return (c | 0x20) >= 'a' && (c | 0x20) <= 'z'; }
 
+bool is_missing_value(std::string_view cell) {
+  constexpr std::array<std::string_view, 7> words{"nan", "inf",  "infinity", "na",
+                                                  "n/a", "null", "none"};
+  return cell[0] == '#' || std::ranges::count(words, lower_case(cell)) > 0;
+}
+
 /// Whether a cell that is no number is a word, and not a broken or missing number.
 bool is_word_cell(std::string_view cell) {
-  constexpr std::array<std::string_view, 7> missing{"nan", "inf",  "infinity", "na",
-                                                    "n/a", "null", "none"};
-  return (is_letter(cell[0]) || (cell[0] & 0x80) != 0) &&
-         std::ranges::count(missing, lower_case(cell)) == 0;
+  return (is_letter(cell[0]) || (cell[0] & 0x80) != 0) && !is_missing_value(cell);
+}
+
+std::size_t decimal_places(std::string_view number) {
+  return number.size() - std::min(number.find_last_of(".,"), number.size() - 1) - 1;
 }
 
 class PointTable {
@@ -98,47 +105,61 @@ class PointTable {
     }
   }
 
+  /// Whether a number is about as large as those of a column.
+  [[nodiscard]] bool fits_column(double value, std::size_t column) const {
+    const auto [low, high] = ranges_[column];
+    return value >= low - (high - low) / 2 && value <= high + (high - low) / 2;
+  }
+
+  /// Whether a row of one number is half a point, and not a count or a title.
+  [[nodiscard]] bool is_half_point(const OutlineRow& row) const {
+    const double value = number(row, 0);
+    const bool counts =
+        is_whole(value) && std::abs(value - static_cast<double>(table_.size())) <= 1;
+    const bool bare_whole = row.text.find_first_of(".,;") == std::string_view::npos;
+    if (counts || (bare_whole && &row < table_[0])) return false;
+    return fits_column(value, 0) || fits_column(value, 1);
+  }
+
+  /// Whether a row holds all the numbers of a point, with other cells around them.
+  [[nodiscard]] bool holds_point(const OutlineRow& row) const {
+    if (row.text.find_first_of(".,;\t") == std::string_view::npos) return false;  // as NACA 23 012
+    for (std::size_t start = 0; start + layout_.first <= row.width; ++start) {
+      std::size_t i = 0;
+      while (i < layout_.first && fits_column(number(row, start + i), i)) ++i;
+      if (i == layout_.first) return true;
+    }
+    return false;
+  }
+
   /// Whether a row beside the table looks like a point with a cell missing, broken or added.
   [[nodiscard]] bool is_damaged_point(const OutlineRow& row) const {
     if (&row == count_line_) return false;
+    if (layout_of(row) == RowLayout(1, 1)) return is_half_point(row);
+    if (holds_point(row)) return true;
     const auto cells = text_.cells(row.text);
-    const auto numbers = text_.numbers(row);
-    const auto fits = [&](std::size_t cell, std::size_t column) {
-      const auto [low, high] = ranges_[column];
-      const double margin = (high - low) / 2;
-      return numbers[cell] >= low - margin && numbers[cell] <= high + margin;
-    };
-    if (row.width == 1 && row.number_mask == 1) {
-      const bool bare_whole = cells[0].find_first_of(".,") == std::string_view::npos &&
-                              row.text.find_first_of(",;") == std::string_view::npos;
-      const bool counts =
-          is_whole(numbers[0]) && std::abs(numbers[0] - static_cast<double>(table_.size())) <= 1;
-      if (counts || (bare_whole && &row < table_[0])) return false;
-      return fits(0, 0) || fits(0, 1);
-    }
+    const auto neighbour = text_.cells((&row < table_[0] ? table_.front() : table_.back())->text);
     int fitting = 0;
     int words = 0;
-    int broken = 0;
+    bool like_neighbour = false;
     for (std::size_t i = 0; i < std::min(row.width, layout_.first); ++i) {
       if (std::isnan(ranges_[i].first)) continue;  // a column of labels
-      if (std::isnan(numbers[i])) {
-        ++(is_word_cell(cells[i]) ? words : broken);
-      } else if (fits(i, i)) {
-        ++fitting;
-      } else {
-        return false;
+      if (std::isnan(number(row, i))) {
+        words += is_word_cell(cells[i]);
+        continue;
       }
+      if (!fits_column(number(row, i), i)) return false;
+      ++fitting;
+      like_neighbour |=
+          decimal_places(cells[i]) > 2 && decimal_places(cells[i]) == decimal_places(neighbour[i]);
     }
-    if (fitting == 0) {
-      return words == 0 && broken > 1 && row.width == layout_.first &&
-             std::ranges::all_of(
-                 cells, [](auto cell) { return lower_case(cell) == "nan" || cell[0] == '#'; });
-    }
-    // "0.5 abc" is a point, but "NACA 0012" and "61 points" are titles.
-    const bool starts_as_point =
-        (row.number_mask & 1) != 0 && row.width == layout_.first &&
-        (&row > table_[0] || cells[0].find_first_of(".,") != std::string_view::npos);
-    return words == 0 || starts_as_point;
+    if (fitting == 0)
+      return row.width == layout_.first && std::ranges::all_of(cells, is_missing_value);
+    if (words == 0) return true;
+    // "0.5 abc" and "abc 0.1250" are points, but "61 points" and "Camber: 0.1250" are not.
+    if (row.width != layout_.first || cells[0].ends_with(':')) return false;
+    return like_neighbour ||
+           ((row.number_mask & 1) != 0 && (&row > table_[0] || decimal_places(cells[0]) > 0));
   }
 
   void check_other_rows() {
@@ -169,7 +190,9 @@ class PointTable {
     const std::string lines = rows.size() == 1
                                   ? fmt::format("line {}", rows[0].line)
                                   : fmt::format("lines {} to {}", rows[0].line, rows.back().line);
-    notes_.push_back(fmt::format("ignored {} {} the points", lines, side));
+    const OutlineRow& nearest = &rows[0] < table_[0] ? rows.back() : rows.front();
+    notes_.push_back(fmt::format("ignored {} {} the points: {}{}", lines, side,
+                                 rows.size() == 1 ? "" : "the nearest is ", excerpt(nearest.text)));
   }
 
   /// The axis that heads each column (x, y, z or 0), if a header names one x and one y.

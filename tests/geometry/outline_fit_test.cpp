@@ -149,7 +149,7 @@ TEST(OutlineFit, ItsBitsDependOnNeitherOrderNorThreads) {
   const int threads = omp_get_max_threads();
   omp_set_num_threads(1);
   const Curve first = fit_outline(points, {})->curve;
-  std::ranges::rotate(points, points.begin() + 11);
+  std::rotate(points.begin(), points.begin() + 11, points.end());
   std::ranges::reverse(points);
   omp_set_num_threads(3);
   EXPECT_EQ(fit_outline(points, {})->curve, first);

@@ -77,6 +77,7 @@ TEST(OutlineFile, ReadsEverySpellingOfNumbers) {
   EXPECT_EQ(points_of(replaced(listing(egg, "{0:.5E} {1:.5E}\n"), "E", "D")), egg);
   EXPECT_EQ(points_of(replaced(listing(egg), "0.", ".")), egg);
   EXPECT_EQ(points_of(replaced(listing(egg), "-", "\u2212")), egg);
+  EXPECT_EQ(points_of(replaced(listing(egg), "1", "\uff11")), egg);
   const Outline large{{0.5, 0}, {1250.5, 0}, {1250, 2000}, {0, 999}};
   EXPECT_EQ(points_of("0,5;0\n1.250,5;0\n1.250;2.000\n0;999\n"), large);
   EXPECT_EQ(points_of("0.5\t0\n1,250.5\t0\n1,250\t2,000\n0\t999\n"), large);
@@ -120,8 +121,10 @@ TEST(OutlineFile, IgnoresAndMentionsWhatStandsAroundThePoints) {
   const OutlineFile file =
       read_outline("egg\n-3 4 -2.5 3.5\n" + listing(egg) + "Thickness: 0.8\nEND", "f.dat");
   EXPECT_EQ(positions(file.points), egg);
-  EXPECT_EQ(file.notes, (std::vector<std::string>{"ignored lines 1 to 2 before the points",
-                                                  "ignored lines 27 to 28 after the points"}));
+  EXPECT_EQ(file.notes,
+            (std::vector<std::string>{
+                "ignored lines 1 to 2 before the points: the nearest is \"-3 4 -2.5 3.5\"",
+                "ignored lines 27 to 28 after the points: the nearest is \"Thickness: 0.8\""}));
 }
 
 TEST(OutlineFile, AHeaderNamesTheColumns) {
@@ -160,12 +163,36 @@ TEST(OutlineFile, ABlankLineAnywhereChangesNothing) {
   }
 }
 
+TEST(OutlineFile, AnyStartDirectionAndClosureGiveTheSamePoints) {
+  const Outline ell{{0, 0}, {9, 0}, {9, 1}, {1, 1}, {1, 7}, {0, 7}};
+  Outline keyhole = egg_points();
+  keyhole[0] = {0.9, 0};
+  for (Outline points : {egg_points(), ell, keyhole, Outline{{0, 0}, {50, 0}, {50, 1}, {0, 1}}}) {
+    for (std::size_t turn = 0; turn < 2 * points.size(); ++turn) {
+      std::rotate(points.begin(), points.begin() + 1, points.end());
+      if (turn == points.size()) std::ranges::reverse(points);
+      for (const int again : {0, 1, 3}) {
+        EXPECT_EQ(points_of(listing(points) + listing({points.begin(), points.begin() + again})),
+                  points);
+      }
+    }
+  }
+}
+
+TEST(OutlineFile, MentionsAStepThatMayBeAGap) {
+  Outline egg = egg_points();
+  egg.erase(egg.begin() + 4, egg.begin() + 9);
+  const OutlineFile file = read_outline(listing(egg), "f.dat");
+  ASSERT_EQ(file.notes.size(), 1U);
+  EXPECT_TRUE(file.notes[0].starts_with("the step from line 4 to line 5")) << file.notes[0];
+}
+
 TEST(OutlineFile, NamesADamagedLineWhereverItIs) {
-  const std::string clean = listing(egg_points());
+  const std::string clean = listing(egg_points(), "{0:.4f} {1:.4f}\n");
   for (const std::size_t line : {1, 9, 24}) {
     for (const std::string_view row :
          {"0.98", "0.98 ......", "0.98 (0.01)", "0.98 nan", "NaN NaN", "0.98 O.1", "0.98 0.1 0.2",
-          "#N/A 0.1", "0.98 1e999", "98 0.1", "0.98 0.1 tip"}) {
+          "#N/A 0.1", "0.98 1e999", "98 0.1", "0.98 0.1 tip", "about 0.98 0.1", "one 0.1000"}) {
       EXPECT_TRUE(
           refuses(reading_outline(with_line(clean, line, row)), {fmt::format("f.dat:{}:", line)}))
           << row;

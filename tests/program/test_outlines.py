@@ -1,0 +1,140 @@
+"""Outline files and the shape command, through the real program."""
+
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from conftest import ROOT, run, run_json, write_job
+from scipy.spatial import cKDTree
+
+AIRFOILS = ROOT.parent / "shared/outlines"
+READABLE = {
+    "naca64a010.dat": 110,
+    "a63a108c.dat": 99,
+    "hn1033a.dat": 100,
+    "tasopt-c090.dat": 299,
+    "NLR_7301.dat": 79,
+    "Jedelsky_EJ85.txt": 32,
+    "naca4512.csv": 401,
+}
+needs_airfoils = pytest.mark.skipif(not AIRFOILS.is_dir(), reason=f"{AIRFOILS} is absent")
+SQUARE = "0 0\n1 0\n1 1\n0 1\n"
+
+
+def outline(file, *more):
+    """The arguments that make a job's one shape from a file."""
+    return [f"--set={each}" for each in ("shape.kind=points", f"shape.file={file}", *more)]
+
+
+def save(name, z):
+    np.savetxt(name, np.c_[z.real, z.imag], fmt="%.12g")
+    return name
+
+
+def largest_miss(shape, z):
+    """How far the points are from the boundary that `shape` describes, over its diameter."""
+    c = np.zeros(1 << 17, complex)
+    for k, real, imag in shape["modes"]:
+        c[k] = complex(real, imag)
+    boundary = np.fft.ifft(c, norm="forward") - complex(*shape["shift"])
+    distances, _ = cKDTree(np.c_[boundary.real, boundary.imag]).query(np.c_[z.real, z.imag])
+    return distances.max() / shape["diameter"]
+
+
+def test_describes_named_shapes_from_a_job_of_shapes_alone():
+    job = write_job('[[shape]]\nkind = "ellipse"\na = 6\nb = [3, 6]\n')
+    ellipse, circle = run_json("shape", job, "--set", "rho_aux=5.5")
+    assert ellipse["modes"] == [[-1, 1.5, 0], [1, 4.5, 0]]
+    assert (ellipse["mirror"], ellipse["rotations"], circle["rotations"]) == (True, 2, 0)
+    assert ellipse["valid_aux"]["continuation"] == pytest.approx([27**0.5, 6])
+    page = run("shape", job).stdout
+    assert "ellipse(a=6,b=3)" in page
+    assert "2-fold rotation" in page
+
+
+def test_the_file_is_relative_to_the_job_and_the_fit_is_reported():
+    Path("study").mkdir()
+    Path("study/box.txt").write_text("a box\n" + SQUARE)
+    job = write_job('[[shape]]\nkind = "points"\nfile = "box.txt"\n', "study/job.toml")
+    messages = run("shape", job).stderr
+    for part in ("ignored line 1", "modes", "deviation", "shift (-0.5, -0.5)", "4 corners"):
+        assert part in messages
+    (box,) = run_json("shape", job)
+    assert (box["shape"], box["parameter"], box["rotations"]) == ("box", "conformal", 4)
+    assert run_json("shape", job, "--set", "problem=interior")[0]["parameter"] == "arclength"
+
+
+def test_many_rounded_points_give_the_shape_of_a_few_exact_ones():
+    def flower(count):
+        t = np.linspace(0, 2 * np.pi, count, endpoint=False)
+        return (1 + 0.15 * np.cos(3 * t)) * np.exp(1j * t)
+
+    (many,) = run_json("shape", *outline(save("many.txt", np.round(flower(100_000), 5))))
+    (few,) = run_json("shape", *outline(save("few.txt", flower(120))))
+    assert np.array(many["modes"]) == pytest.approx(np.array(few["modes"]), abs=1e-4)
+    assert largest_miss(many, flower(500)) <= 1e-3
+
+
+def test_an_inward_corner_falls_back_to_arc_length_unless_told_otherwise():
+    corners = np.array([0, 3, 3 + 1j, 1 + 1j, 1 + 2j, 3 + 2j, 3 + 3j, 3j])
+    arguments = outline(save("c.txt", corners), "shape.tolerance=4e-3")
+    assert "using arclength" in run("shape", *arguments).stderr
+    assert largest_miss(run_json("shape", *arguments)[0], corners) <= 4e-3
+    refusal = run("shape", *arguments, "--set=shape.parameter=conformal", status=2).stderr
+    assert "arclength" in refusal
+
+
+def test_a_tolerance_that_cannot_be_met_names_one_that_can():
+    Path("box.txt").write_text(SQUARE)
+    refusal = run("shape", *outline("box.txt", "shape.tolerance=1e-12"), status=2).stderr
+    named = re.search(r"tolerance = (\S+) can be met", refusal)[1]
+    (box,) = run_json("shape", *outline("box.txt", f"shape.tolerance={named}"))
+    assert box["deviation"] <= float(named) < 1e-5
+
+
+@pytest.mark.parametrize(
+    ("content", "parts"),
+    [
+        (None, ["job.toml:3:", "bad.txt", "No such file"]),
+        ("0 0\n1 0\nsee note\n1 1\n", ["job.toml:3:", "bad.txt:3:", "see note"]),
+        ("0 0\n" * 1_200_000, ["10^6 points"]),
+    ],
+    ids=["missing", "text", "huge"],
+)
+def test_a_bad_outline_gets_one_message(content, parts):
+    if content:
+        Path("bad.txt").write_text(content)
+    result = run("shape", write_job('[[shape]]\nkind = "points"\nfile = "bad.txt"\n'), status=2)
+    assert result.stdout == ""
+    assert len(result.stderr.splitlines()) == 1
+    assert all(part in result.stderr for part in parts), result.stderr
+
+
+def test_the_drawing_shows_a_name_as_text():
+    name = "`touch made` <b>_1"
+    run("shape", ROOT / "jobs/cam.toml", "-o", "cam.svg")
+    run("shape", *outline(ROOT / "jobs/cam.csv", f"shape.name={name}"), "-o", "named.svg")
+    assert "cam by arc length" in "".join(ElementTree.parse("cam.svg").getroot().itertext())
+    assert name in "".join(ElementTree.parse("named.svg").getroot().itertext())
+    assert not Path("made").exists()
+    assert ".png" in run("shape", ROOT / "jobs/cam.toml", "-o", "cam.gif", status=2).stderr
+
+
+@needs_airfoils
+@pytest.mark.parametrize(("name", "points"), READABLE.items())
+def test_public_airfoils_are_read_and_fitted(name, points):
+    rows = [re.split(r"[\s,]+", row.strip()) for row in (AIRFOILS / name).read_text().splitlines()]
+    number = re.compile(r"-?[\d.]+(e[-+]\d+)?", re.IGNORECASE)
+    z = [complex(*map(float, r)) for r in rows if len(r) == 2 and all(map(number.fullmatch, r))]
+    (shape,) = run_json("shape", *outline(AIRFOILS / name))
+    assert shape["points"] == points == len(set(z))
+    assert largest_miss(shape, np.array(z)) <= shape["deviation"] <= 1e-3
+    assert len(shape["modes"]) < 70
+
+
+@needs_airfoils
+def test_an_airfoil_with_dots_for_a_number_is_refused():
+    refusal = run("shape", *outline(AIRFOILS / "naca23021.dat"), status=2).stderr
+    assert "naca23021.dat:2:" in refusal
