@@ -1,0 +1,171 @@
+// Arithmetic on unevaluated sums of K doubles, for one number or for a vector of them.
+//
+// No include guard: it is included once for scalars and once for each SIMD target, inside a
+// namespace that defines, for its lane types V,
+//   has_fma          whether `fused` rounds once
+//   fused(a, b, c)   a b + c, and fused_minus for a b − c
+//   splat<V>(x)      x in every lane
+// A sum's error is a few 2^(−53K) of its operands' sizes, as a backward-stable method needs.
+
+/// Limb k is about 2^(−53k) of the value. One limb is a plain double.
+template <class V, int K>
+struct Expansion {
+  V limb[K];
+};
+
+/// a − b. Processors that add and multiply in separate units run this on the idle one.
+template <class V>
+MFSWEEP_INLINE V minus_by_fma(V a, V b) {
+  if constexpr (has_fma) return fused(b, splat<V>(-1.0), a);
+  return a - b;
+}
+
+/// Adds `term` to `sum`, and returns the rounding error (Knuth).
+template <class V>
+MFSWEEP_INLINE V add_exactly(V& sum, V term) {
+  const V before = sum;
+  sum = before + term;
+  const V taken = sum - before;
+  return minus_by_fma(before, sum - taken) + minus_by_fma(term, taken);
+}
+
+/// a b − product exactly, where `product` is the rounded a b (Dekker, where there is no FMA).
+template <class V>
+MFSWEEP_INLINE V product_error(V a, V b, V product) {
+  if constexpr (has_fma) return fused_minus(a, b, product);
+  const V a_shifted = a * splat<V>(0x1p27 + 1);
+  const V b_shifted = b * splat<V>(0x1p27 + 1);
+  const V a_high = a_shifted - (a_shifted - a);
+  const V b_high = b_shifted - (b_shifted - b);
+  const V a_low = a - a_high;
+  const V b_low = b - b_high;
+  return ((a_high * b_high - product) + a_high * b_low + a_low * b_high) + a_low * b_low;
+}
+
+/// x with more or fewer limbs.
+template <int K, class V, int J>
+MFSWEEP_INLINE Expansion<V, K> resized(const Expansion<V, J>& x) {
+  Expansion<V, K> result;
+  MFSWEEP_UNROLL
+  for (int k = 0; k < K; ++k) result.limb[k] = k < J ? x.limb[k < J ? k : 0] : splat<V>(0.0);
+  return result;
+}
+
+template <int K, class V>
+MFSWEEP_INLINE Expansion<V, K> expansion_of(V x) {
+  return resized<K>(Expansion<V, 1>{{x}});
+}
+
+/// Adds a term of the size of limb `level`. Rounding errors move down, and only the last is lost.
+template <class V, int K>
+MFSWEEP_INLINE void deposit(Expansion<V, K>& sum, int level, V term) {
+  MFSWEEP_UNROLL
+  for (int k = 0; k < K - 1; ++k) {
+    if (k >= level) term = add_exactly(sum.limb[k], term);
+  }
+  sum.limb[K - 1] = sum.limb[K - 1] + term;
+}
+
+/// sum += a b, leaving out what is below the last limb. The limbs of `sum` may then overlap.
+template <class V, int K, int A, int B>
+MFSWEEP_INLINE void deposit_product(Expansion<V, K>& sum, const Expansion<V, A>& a,
+                                    const Expansion<V, B>& b) {
+  MFSWEEP_UNROLL
+  for (int i = 0; i < A; ++i) {
+    MFSWEEP_UNROLL
+    for (int j = 0; j < B; ++j) {
+      if (i + j < K - 1) {
+        const V product = a.limb[i] * b.limb[j];
+        deposit(sum, i + j, product);
+        deposit(sum, i + j + 1, product_error(a.limb[i], b.limb[j], product));
+      } else if (i + j == K - 1) {
+        sum.limb[K - 1] = fused(a.limb[i], b.limb[j], sum.limb[K - 1]);
+      }
+    }
+  }
+}
+
+/// Carries upward. Each pass repairs the cancellation of one limb.
+template <int Passes, class V, int K>
+MFSWEEP_INLINE Expansion<V, K> carried(Expansion<V, K> x) {
+  MFSWEEP_UNROLL
+  for (int pass = 0; pass < Passes; ++pass) {
+    MFSWEEP_UNROLL
+    for (int k = K - 1; k > 0; --k) x.limb[k] = add_exactly(x.limb[k - 1], x.limb[k]);
+  }
+  return x;
+}
+
+/// Makes the first limb the value again, after any cancellation.
+template <class V, int K>
+MFSWEEP_INLINE Expansion<V, K> normalized(const Expansion<V, K>& x) {
+  return carried<K - 1>(x);
+}
+
+template <class V, int K>
+MFSWEEP_INLINE Expansion<V, K> operator-(Expansion<V, K> x) {
+  MFSWEEP_UNROLL
+  for (int k = 0; k < K; ++k) x.limb[k] = splat<V>(0.0) - x.limb[k];
+  return x;
+}
+
+template <class V, int K>
+MFSWEEP_INLINE Expansion<V, K> operator+(Expansion<V, K> a, const Expansion<V, K>& b) {
+  MFSWEEP_UNROLL
+  for (int k = 0; k < K; ++k) deposit(a, k, b.limb[k]);
+  return normalized(a);
+}
+
+template <class V, int K>
+MFSWEEP_INLINE Expansion<V, K> operator-(const Expansion<V, K>& a, const Expansion<V, K>& b) {
+  if constexpr (K == 1) return {{a.limb[0] - b.limb[0]}};
+  return a + -b;
+}
+
+/// a b, with limbs that may overlap: the start of a sum of products.
+template <class V, int K>
+MFSWEEP_INLINE Expansion<V, K> open_product(const Expansion<V, K>& a, const Expansion<V, K>& b) {
+  Expansion<V, K> sum = expansion_of<K>(a.limb[0] * b.limb[0]);
+  if constexpr (K > 1) {
+    // The other terms make a sum of K − 1 limbs, one level down.
+    Expansion<V, K - 1> rest =
+        expansion_of<K - 1>(product_error(a.limb[0], b.limb[0], sum.limb[0]));
+    Expansion<V, K - 1> a_rest;
+    Expansion<V, K - 1> b_rest;
+    MFSWEEP_UNROLL
+    for (int k = 1; k < K; ++k) {
+      a_rest.limb[k - 1] = a.limb[k];
+      b_rest.limb[k - 1] = b.limb[k];
+    }
+    deposit_product(rest, resized<1>(a), b_rest);
+    deposit_product(rest, a_rest, b);
+    MFSWEEP_UNROLL
+    for (int k = 1; k < K; ++k) sum.limb[k] = rest.limb[k - 1];
+  }
+  return sum;
+}
+
+template <class V, int K>
+MFSWEEP_INLINE Expansion<V, K> operator*(const Expansion<V, K>& a, const Expansion<V, K>& b) {
+  return carried<1>(open_product(a, b));
+}
+
+/// The digits of a / b from `level` on, given the remainder, which loses a limb at each step.
+template <class V, int K, int J>
+MFSWEEP_INLINE void divide_from(Expansion<V, K>& quotient, Expansion<V, J> remainder,
+                                const Expansion<V, K>& b, V inverse) {
+  const V digit = remainder.limb[0] * inverse;
+  quotient.limb[K - J] = digit;
+  if constexpr (J > 1) {
+    deposit_product(remainder, Expansion<V, 1>{{splat<V>(0.0) - digit}}, b);
+    divide_from(quotient, resized<J - 1>(normalized(remainder)), b, inverse);
+  }
+}
+
+template <class V, int K>
+MFSWEEP_INLINE Expansion<V, K> operator/(const Expansion<V, K>& a, const Expansion<V, K>& b) {
+  if constexpr (K == 1) return {{a.limb[0] / b.limb[0]}};
+  Expansion<V, K> quotient;
+  divide_from(quotient, a, b, splat<V>(1.0) / b.limb[0]);
+  return carried<1>(quotient);
+}

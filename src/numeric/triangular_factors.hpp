@@ -1,0 +1,62 @@
+#pragma once
+
+#include <memory>
+#include <utility>
+
+#include "numeric/factors.hpp"
+#include "numeric/kernels.hpp"
+
+namespace mfsweep {
+
+/// Factors whose core is L U (L of unit diagonal) or U alone, in the top square of one matrix.
+/// By itself it stands for that core, with Q = I.
+template <RealNumber Real>
+class TriangularFactors : public Factors<Real> {
+ public:
+  enum class Form { lower_upper, upper, upper_stored_transposed };
+
+  TriangularFactors(Matrix<Real> storage, Form form)
+      : storage_(std::move(storage)), form_(form), inverse_diagonal_(1, packed().cols) {
+    for (Index i = 0; i < inverse_diagonal_.cols(); ++i) {
+      singular_ = singular_ || storage_(i, i) == Real(0.0);
+      inverse_diagonal_(0, i) = Real(1.0) / storage_(i, i);
+    }
+  }
+
+  [[nodiscard]] bool singular() const override { return singular_; }
+  [[nodiscard]] Matrix<Real> project(View<const Real> b) const override { return Matrix<Real>(b); }
+
+  // As rows, C⁻¹ x is x C⁻ᵀ.
+  void solve_core(View<Real> x) const override {
+    if (form_ == Form::lower_upper) divide_by_upper(x, square().transposed());
+    divide_by_lower(x, square().transposed(), inverse_diagonal_.view());
+  }
+
+  void solve_core_transposed(View<Real> x) const override {
+    divide_by_upper(x, square(), inverse_diagonal_.view());
+    if (form_ == Form::lower_upper) divide_by_lower(x, square());
+  }
+
+  [[nodiscard]] std::unique_ptr<Factors<double>> rounded_core() const override {
+    if constexpr (limb_count<Real> == 1) return nullptr;
+    using Rounded = TriangularFactors<double>;
+    return std::make_unique<Rounded>(convert<double>(square()), form_ == Form::lower_upper
+                                                                    ? Rounded::Form::lower_upper
+                                                                    : Rounded::Form::upper);
+  }
+
+ protected:
+  [[nodiscard]] View<const Real> packed() const {
+    return form_ == Form::upper_stored_transposed ? storage_.view().transposed() : storage_.view();
+  }
+
+ private:
+  [[nodiscard]] View<const Real> square() const { return packed().row_range(0, packed().cols); }
+
+  Matrix<Real> storage_;
+  Form form_;
+  Matrix<Real> inverse_diagonal_;
+  bool singular_ = false;
+};
+
+}  // namespace mfsweep
