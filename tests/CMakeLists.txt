@@ -14,3 +14,8 @@ foreach(part numeric geometry mfs job store sweep study)
     PRIVATE mfsweep_${part} GTest::gtest_main fmt::fmt nlohmann_json::nlohmann_json)
   add_test(NAME ${part} COMMAND test_${part})
 endforeach()
+
+# The audit of `ok`: small here, and as large as wanted by hand.
+add_executable(audit audit/audit.cpp)
+target_link_libraries(audit PRIVATE mfsweep_mfs fmt::fmt)
+add_test(NAME audit COMMAND audit 250)

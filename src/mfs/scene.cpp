@@ -2,9 +2,9 @@
 
 #include <utility>
 
-namespace mfsweep {
+#include "mfs/scene_cache.hpp"
 
-class SceneCache {};
+namespace mfsweep {
 
 Scene::Scene(Curve shape, Options options, std::vector<Filament> filaments,
              std::vector<Point> points)

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "mfs/solve_matrix.hpp"
+
+namespace mfsweep {
+
+/// Adds the insensitivity measures to a solved matrix. They compare with the true currents, so they
+/// take as many digits as those need, whatever the method's precision; a cap leaves them NaN.
+void measure_insensitivity(const Scene& scene, const Method& method, std::size_t bytes,
+                           MatrixResult& result);
+
+}  // namespace mfsweep

@@ -1,0 +1,79 @@
+#include "mfs/solve_matrix.hpp"
+
+#include <fmt/core.h>
+
+#include <new>
+
+#include "mfs/circle.hpp"
+#include "mfs/cost.hpp"
+#include "mfs/insensitivity.hpp"
+#include "mfs/ladder.hpp"
+#include "mfs/reference.hpp"
+#include "mfs/scene_geometry.hpp"
+#include "numeric/parallel.hpp"
+
+namespace mfsweep {
+namespace {
+
+/// Below this N a matrix takes one thread, which keeps its bits the same on any team.
+constexpr int least_threaded_n = 1024;
+
+MatrixResult result_with_status(const Scene& scene, Status status) {
+  MatrixResult result{.cond_status = status};
+  result.cells.assign(scene.filaments().size(), {.status = status});
+  return result;
+}
+
+MatrixResult solve_dense(const Scene& scene, const Method& method, std::size_t bytes) {
+  if (!scene_aux_depth(scene, method)) return result_with_status(scene, Status::invalid_aux);
+  MatrixResult result = result_with_status(scene, Status::invalid_filament);
+  climb_ladder(scene, method, bytes, result);
+  const auto reference = scene_reference(scene);
+  for (const Index i : valid_filaments(scene)) {
+    result.cells[i].log10_reference_error = (reference->error(i) * potential_per_log_sum).log10();
+  }
+  return result;
+}
+
+MatrixResult solve_with_measures(const Scene& scene, const Method& method, std::size_t bytes) {
+  MatrixResult result = has_no_matrix(scene.shape(), method) ? solve_circle(scene, method)
+                                                             : solve_dense(scene, method, bytes);
+  const std::size_t rings = scene.options().observe.size();
+  result.log10_potential_gain.assign(rings, no_value);
+  for (CellResult& cell : result.cells) {
+    cell.log10_roundoff_current.assign(rings, no_value);
+    cell.log10_roundoff_potential.assign(rings, no_value);
+    cell.field.resize(scene.points().size());
+  }
+  const bool solved = result.cond_status == Status::ok || result.cond_status == Status::roundoff;
+  if (rings > 0 && solved) measure_insensitivity(scene, method, bytes, result);
+  return result;
+}
+
+MatrixResult failed_result(const Scene& scene, std::string cause, std::size_t bytes_wanted = 0) {
+  MatrixResult result = result_with_status(scene, Status::failed);
+  result.failure = std::move(cause);
+  result.bytes_wanted = bytes_wanted;
+  return result;
+}
+
+}  // namespace
+
+MatrixResult solve_matrix(const Scene& scene, const Method& method, const Resources& resources) {
+  const ThreadLimit team(method.n < least_threaded_n ? 1 : resources.threads);
+  try {
+    return solve_with_measures(scene, method, resources.bytes);
+  } catch (const MemoryShortage& shortage) {
+    return failed_result(
+        scene,
+        fmt::format("N = {} needs {} MiB with {} digits, and {} MiB are allowed", method.n,
+                    shortage.bytes >> 20, shortage.digits, resources.bytes >> 20),
+        shortage.bytes);
+  } catch (const std::bad_alloc&) {
+    return failed_result(scene, fmt::format("out of memory at N = {}", method.n));
+  } catch (const std::runtime_error& error) {
+    return failed_result(scene, error.what());
+  }
+}
+
+}  // namespace mfsweep

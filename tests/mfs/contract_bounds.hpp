@@ -1,0 +1,45 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <string_view>
+
+#include "mfsweep/mfs/cell.hpp"
+
+namespace mfsweep::testing {
+
+/// The measure that uses the largest share of the error that `ok` allows. Over 1, the cell is
+/// wrong.
+struct WorstMiss {
+  double share = 0;
+  std::string_view measure{};
+};
+
+inline WorstMiss worst_miss(const CellResult& cell, const Measures& truth, double error_floor) {
+  WorstMiss worst;
+  const auto compare = [&](std::string_view name, double Measures::*measure, double allowed,
+                           double floor = -HUGE_VAL) {
+    const double a = cell.measures.*measure;
+    const double b = truth.*measure;
+    if (std::isnan(a) && std::isnan(b)) return;
+    double share = std::max(a, floor) == std::max(b, floor)
+                       ? 0
+                       : std::abs(std::max(a, floor) - std::max(b, floor)) / allowed;
+    if (std::isnan(a) || std::isnan(b)) share = HUGE_VAL;
+    if (share > worst.share) worst = {share, name};
+  };
+  const double floor = std::log10(error_floor);
+  compare("cond", &Measures::log10_cond, 0.01);
+  compare("cond_eff", &Measures::log10_cond_eff, 0.01);
+  compare("current_max", &Measures::log10_current_max, 0.01);
+  compare("current_swing", &Measures::log10_current_swing, 0.01);
+  compare("oscillation", &Measures::oscillation, 0.01);
+  compare("current_mean", &Measures::log10_current_mean, 0.02, truth.log10_current_max - 5);
+  compare("error", &Measures::log10_error, 0.02,
+          std::max(floor, cell.log10_reference_error + std::log10(50.0)));
+  compare("residual", &Measures::log10_residual, 0.02, floor);
+  compare("offset", &Measures::log10_offset, 0.02, floor);
+  return worst;
+}
+
+}  // namespace mfsweep::testing

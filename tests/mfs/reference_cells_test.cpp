@@ -1,0 +1,95 @@
+#include <gtest/gtest.h>
+
+#include <fstream>
+#include <nlohmann/json.hpp>
+
+#include "contract_bounds.hpp"
+#include "mfs/measure_table.hpp"
+
+namespace mfsweep {
+namespace {
+
+using Json = nlohmann::json;
+
+Curve curve_from_json(const Json& shape) {
+  const std::string kind = shape["kind"];
+  if (kind == "circle") return Curve::circle(shape["radius"]);
+  if (kind == "ellipse") return Curve::ellipse(shape["a"], shape["b"]);
+  if (kind == "star") return Curve::star(shape["radius"], shape["amplitude"], shape["arms"]);
+  if (kind == "polygon") return Curve::polygon(shape["radius"], shape["sides"], shape["sharpness"]);
+  if (kind == "kite") return Curve::kite(shape["size"]);
+  std::vector<Mode> modes;
+  for (const Json& mode : shape["modes"]) modes.push_back({mode[0], Point(mode[1], mode[2])});
+  return Curve(modes);
+}
+
+Cell cell_from_json(const Json& keys) {
+  Cell cell{curve_from_json(keys["shape"])};
+  const bool by_rho = keys.contains("rho_aux");
+  const bool filament_by_rho = keys.contains("rho_fil");
+  cell.options.aux_scale = by_rho ? Scale::rho : Scale::ratio;
+  cell.options.filament_scale = filament_by_rho ? Scale::rho : Scale::ratio;
+  if (keys.value("problem", "") == "interior") cell.options.problem = Problem::interior;
+  cell.method = {.n = keys["N"], .aux = keys[by_rho ? "rho_aux" : "aux_ratio"]};
+  cell.method.oversampling = keys.value("oversampling", 1.0);
+  if (keys.value("scheme", "") == "bounded") cell.method.scheme = Scheme::bounded;
+  if (keys.value("placement", "") == "scaled") cell.method.placement = Placement::scaled;
+  if (keys.value("placement", "") == "offset") cell.method.placement = Placement::offset;
+  cell.filament = {keys[filament_by_rho ? "rho_fil" : "fil_ratio"], keys.value("phi_fil", 0.0)};
+  return cell;
+}
+
+/// Solves each of the independently computed cells with one solver and precision.
+void check_reference_cells(Solver solver, int digits) {
+  const Json cases = Json::parse(std::ifstream(MFSWEEP_SOURCE_DIR "/tests/data/cells.json"));
+  ASSERT_EQ(cases.size(), 44U);
+  for (const Json& one : cases) {
+    SCOPED_TRACE(one["cell"].dump());
+    Cell cell = cell_from_json(one["cell"]);
+    cell.method.solver = solver == Solver::lu && cell.method.oversampling > 1 ? Solver::qr : solver;
+    cell.method.digits = digits;
+    Measures truth;
+    for (const MeasureInfo& info : measure_table)
+      truth.*info.value = one["true"].value(info.name.data(), no_value);
+
+    const CellSolution solution = solve_cell(cell);
+    const bool easy = cell.options.problem == Problem::exterior && truth.log10_cond < 8 &&
+                      truth.log10_error > -8 && truth.log10_residual > -8;
+    if (digits == precision::automatic || easy) {
+      EXPECT_EQ(solution.status, Status::ok);
+    }
+    if (solution.status != Status::ok) continue;
+    const auto [share, measure] = testing::worst_miss(solution, truth, cell.options.error_floor);
+    EXPECT_LE(share, 1) << measure;
+    for (const int l : {0, 1}) {
+      EXPECT_NEAR(solution.currents[l], one["true"]["current_" + std::to_string(l)].get<double>(),
+                  2e-3 * std::pow(10, truth.log10_current_max));
+    }
+    if (digits == precision::automatic) {  // no more digits than it needs
+      EXPECT_LE(solution.digits,
+                easy ? 16 : 1.1 * std::max(truth.log10_cond, truth.log10_current_max + 12) + 32);
+    }
+  }
+}
+
+TEST(ReferenceCells, AreRightUnderAuto) {
+  check_reference_cells(Solver::automatic, precision::automatic);
+}
+TEST(ReferenceCells, AreRightByThePlainSolver) {
+  check_reference_cells(Solver::lu, precision::automatic);
+}
+TEST(ReferenceCells, AreRightOrRoundoffInDouble) {
+  check_reference_cells(Solver::automatic, precision::plain_double);
+}
+TEST(ReferenceCells, AreRightOrRoundoffByLu) {
+  check_reference_cells(Solver::lu, precision::plain_double);
+}
+TEST(ReferenceCells, AreRightOrRoundoffBySvd) {
+  check_reference_cells(Solver::svd, precision::plain_double);
+}
+TEST(ReferenceCells, AreRightOrRoundoffByQrInTwoLimbs) {
+  check_reference_cells(Solver::qr, precision::dd);
+}
+
+}  // namespace
+}  // namespace mfsweep
