@@ -40,12 +40,12 @@ std::string fourier_table(const Shape& shape) {
 
 }  // namespace
 
-ShapeFamily::ShapeFamily(const Setting& table, Words job_keys) : table_(&table) {
+ShapeFamily::ShapeFamily(const Setting& table, Words top_keys) : table_(&table) {
   if (table.type != Setting::Type::table) {
     table.refuse_type("a table: a line [[shape]] followed by kind = ... (--set shape.kind=...)");
   }
   if (const Setting* kind = table.find("kind")) kind_ = &shape_kinds()[kind->as_word(kind_words())];
-  check_keys(job_keys);
+  check_keys(top_keys);
   if (!kind_) origin().refuse("the shape has no kind; use " + list_of_choices(kind_words()));
   if (const Setting* name = table.find("name")) {
     name_ = name->as_text();
@@ -63,7 +63,7 @@ ShapeFamily::ShapeFamily(const Setting& table, Words job_keys) : table_(&table) 
   }
 }
 
-void ShapeFamily::check_keys(Words job_keys) const {
+void ShapeFamily::check_keys(Words top_keys) const {
   std::vector<std::string_view> known{"kind", "name"};
   for (const ShapeKind& kind : shape_kinds()) {
     if (kind_ && kind_ != &kind) continue;
@@ -78,14 +78,14 @@ void ShapeFamily::check_keys(Words job_keys) const {
             ? "set it without \"shape.\""
             : "TOML gives every key below [[shape]] to that shape, so move this line above the "
               "first [[shape]]";
-    if (std::ranges::count(job_keys, item.key) > 0) {
+    if (std::ranges::count(top_keys, item.key) > 0) {
       item.origin.refuse(fmt::format("{} is a top-level key, not a shape's: {}", item.key, advice));
     }
     if (const auto owners = kinds_with_key(item.key); !owners.empty()) {
       item.origin.refuse(fmt::format("{} is a key of kind {}, not of {}; use {}", item.key,
                                      list_of_choices(owners), kind_->word, list_of_choices(known)));
     }
-    const std::string_view job_key = closest_word(item.key, job_keys);
+    const std::string_view job_key = closest_word(item.key, top_keys);
     if (closest_word(item.key, known).empty() && job_key.size() > 1) {
       item.origin.refuse(
           fmt::format("unknown key {}; did you mean \"{}\"? That is a top-level key: {}",

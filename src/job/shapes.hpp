@@ -12,8 +12,8 @@ inline constexpr Count most_shapes = 100'000;
 /// One [[shape]] table with its keys checked: a shape for each combination of its numbers.
 class ShapeFamily {
  public:
-  /// `table` must outlive the family. `job_keys` are those that belong above the shapes.
-  ShapeFamily(const Setting& table, Words job_keys);
+  /// `table` must outlive the family. `top_keys` are those that belong above the shapes.
+  ShapeFamily(const Setting& table, Words top_keys);
 
   [[nodiscard]] const Origin& origin() const { return table_->origin; }
   /// The number of shapes, which may be too large for an integer.
@@ -29,7 +29,7 @@ class ShapeFamily {
     Sequence values;
   };
 
-  void check_keys(Words job_keys) const;
+  void check_keys(Words top_keys) const;
 
   const Setting* table_;
   const ShapeKind* kind_ = nullptr;

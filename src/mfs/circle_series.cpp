@@ -296,7 +296,7 @@ SeriesValue CircleSeries::at(const RingPlace& place) const {
   SeriesValue sum;
   if (by_source) {
     std::vector<double> turned = currents();
-    std::ranges::rotate(turned, turned.begin() + place.source);
+    std::rotate(turned.begin(), turned.begin() + place.source, turned.end());
     sum = SourceSum(std::move(turned), source_depth)(place.angle);
   }
   visit_terms(place, !by_source, decay, [&](long n, Point term) {

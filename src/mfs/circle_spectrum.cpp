@@ -158,7 +158,7 @@ SplitCurrents CircleSpectrum::currents() const {
   SplitCurrents split{{total.sign, total.log - std::log(n)}, top - std::log(n)};
   split.swing.reserve(n);
   for (const Point value : values) split.swing.push_back(value.real());
-  std::ranges::rotate(split.swing, split.swing.end() - filament.source);
+  std::rotate(split.swing.begin(), split.swing.end() - filament.source, split.swing.end());
   return split;
 }
 
