@@ -1,10 +1,140 @@
+#include <fmt/core.h>
+
+#include <cerrno>
+#include <cmath>
+#include <cstdio>
+#include <cstdlib>
+#include <memory>
+#include <system_error>
+
 #include "cli/command.hpp"
+#include "cli/tally_output.hpp"
 #include "mfsweep/error.hpp"
+#include "sweep/sweep_run.hpp"
+#include "sweep/units.hpp"
 
 namespace mfsweep::cli {
+namespace {
 
-Action run_command(Command& /*command*/) {
-  return []() -> int { throw InputError("run is not built yet"); };
+struct RunArguments {
+  std::string job;
+  std::optional<std::string> result;
+  std::vector<std::string> overrides;
+  std::optional<std::string> max_time;
+  bool fresh = false;
+  bool extend = false;
+  bool json = false;
+};
+
+void say_of_run(const std::string& line) { std::fputs((line + '\n').c_str(), stderr); }
+
+void name_caps(const SweepOutcome& outcome) {
+  const Options& options = outcome.job->options;
+  const auto name = [&](Cap cap, const std::string& setting, const char* advice) {
+    const Count cells = outcome.tally.by_cap[static_cast<std::size_t>(cap)];
+    const Count matrices = outcome.tally.matrices_by_cap[static_cast<std::size_t>(cap)];
+    if (cells + matrices == 0) return;
+    say_of_run(fmt::format("note: {} left {} cells and {} condition numbers at roundoff; {}",
+                           setting, cells, matrices, advice));
+  };
+  constexpr const char* raise = "raise it and run with --extend";
+  name(Cap::max_digits, fmt::format("the cap max_digits = {}", options.max_digits), raise);
+  name(Cap::max_minutes, fmt::format("the cap max_minutes = {}", options.max_minutes), raise);
+  name(Cap::wall_nodes, "the limit on a cavity's wall nodes (wall_nodes)", "see docs/accuracy.md");
+}
+
+void name_raised_floors(const SweepOutcome& outcome) {
+  const RaisedFloors& floors = outcome.floors;
+  if (floors.filaments == 0) return;
+  say_of_run(fmt::format(
+      "note: the reference's own error raises the floor of log10_error above error_floor = {:g} "
+      "for {} pairs of shape and filament, to at most {:.1e} ({}); see log10_reference_error",
+      outcome.job->options.error_floor, floors.filaments, std::pow(10.0, floors.log10_highest),
+      outcome.job->shapes[floors.shape_of_highest].label));
+}
+
+int report_run(const SweepOutcome& outcome, const std::string& result, double seconds, bool json) {
+  const Tally& tally = outcome.tally;
+  name_caps(outcome);
+  name_raised_floors(outcome);
+  if (json) {
+    const nlohmann::ordered_json value{
+        {"cells", tally.cells()}, {"computed", outcome.computed}, {"reused", outcome.reused},
+        {"seconds", seconds},     {"counts", counts_json(tally)}, {"result", result}};
+    fmt::print("{}\n", value.dump(2, ' ', false, nlohmann::json::error_handler_t::replace));
+  } else {
+    fmt::print("{} cells: {}\n{} computed and {} reused in {}\nResult: {}\n", tally.cells(),
+               counts_text(tally), outcome.computed, outcome.reused, duration_text(seconds),
+               result);
+  }
+  if (std::fflush(stdout) != 0) {
+    throw std::system_error(errno, std::generic_category(), "cannot write to standard output");
+  }
+  if (!outcome.stop.empty()) {
+    say_of_run(
+        fmt::format("mfsweep: stopped by {} with {} cells pending. The work is saved: run "
+                    "the job again to go on",
+                    outcome.stop, tally[Status::pending]));
+    return stopped_early;
+  }
+  if (!tally.any(Status::failed)) return done;
+  say_of_run(fmt::format("mfsweep: {} cells failed; running the job again retries them",
+                         tally[Status::failed]));
+  return machine_failure;
+}
+
+/// Rank 0 words its own errors, since it must still dismiss the other ranks.
+int lead_run(SweepRun& run, const RunArguments& arguments, const StopWatch& watch) try {
+  const std::filesystem::path job = arguments.job;
+  const std::string result = arguments.result.value_or(job.stem().string() + ".h5");
+  const SweepOutcome outcome =
+      run.lead({job, result, arguments.overrides, arguments.fresh, arguments.extend});
+  return report_run(outcome, result, watch.seconds(), arguments.json);
+} catch (const InputError& error) {
+  say_of_run(fmt::format("mfsweep: {}", error.what()));
+  return bad_input;
+} catch (const std::bad_alloc&) {
+  say_of_run("mfsweep: out of memory");
+  return machine_failure;
+} catch (const std::exception& error) {
+  say_of_run(fmt::format("mfsweep: {}", error.what()));
+  return machine_failure;
+}
+
+[[noreturn]] void run_and_exit(const RunArguments& arguments) {
+  if (arguments.fresh && arguments.extend)
+    throw InputError("--fresh and --extend exclude each other");
+  if (arguments.job.empty() || arguments.result == "") throw InputError("a file's name is empty");
+  const StopWatch watch(arguments.max_time ? std::optional(parse_max_time(*arguments.max_time))
+                                           : std::nullopt);
+  MpiSession session;
+  SweepRun run(session, watch);
+  const int status = session.rank() == 0 ? lead_run(run, arguments, watch) : run.follow();
+  if (session.rank() == 0) run.dismiss(status);
+  session.finalize();
+  std::_Exit(status);  // threads may still be inside a solve
+}
+
+}  // namespace
+
+Action run_command(Command& command) {
+  const auto arguments = std::make_shared<RunArguments>();
+  command.describe(
+      "Compute a job's maps, or go on where an earlier run stopped",
+      "  mfsweep run study.toml                        all cores; writes study.h5\n"
+      "  mpirun -n 64 mfsweep run study.toml           the same on 64 ranks\n"
+      "  mfsweep run study.toml --max-time 45m         stop in time; run again to go on\n"
+      "  mfsweep run study.toml --set precision=double -o double.h5\n"
+      "  mfsweep run study.toml --set max_digits=2000 --extend\n");
+  command.required("JOB", arguments->job, "The job file");
+  command.option("-o,--output", arguments->result, "The result (default: the job's name with .h5)");
+  command.option("--set", arguments->overrides,
+                 "KEY=VALUE, in place of the job's; may be repeated");
+  command.option("--max-time", arguments->max_time, "Stop after this long: 90s, 45m or 12h");
+  command.flag("--fresh", arguments->fresh, "Start again, and replace any result");
+  command.flag("--extend", arguments->extend, "Add to the result of a smaller job, or lower caps");
+  command.flag("--json", arguments->json, "Print the summary as one JSON value");
+  return [arguments]() -> int { run_and_exit(*arguments); };
 }
 
 }  // namespace mfsweep::cli

@@ -1,10 +1,55 @@
+#include <fmt/core.h>
+
+#include <memory>
+
 #include "cli/command.hpp"
-#include "mfsweep/error.hpp"
+#include "cli/tally_output.hpp"
+#include "store/survey.hpp"
 
 namespace mfsweep::cli {
+namespace {
 
-Action status_command(Command& /*command*/) {
-  return []() -> int { throw InputError("status is not built yet"); };
+struct StatusArguments {
+  std::string result;
+  bool json = false;
+};
+
+std::string run_state_text(const ResultStatus& status) {
+  if (status.claimant) return "A run is at work: " + *status.claimant + ".";
+  if (status.tally.any(Status::pending) || status.has_journal) {
+    return "No run is at work. Run the job again to go on.";
+  }
+  return status.tally.any(Status::failed) ? "Run the job again to retry the failed cells."
+                                          : "The result is complete.";
+}
+
+int show_status(const StatusArguments& arguments) {
+  const ResultStatus status = read_status(arguments.result);
+  const Tally& tally = status.tally;
+  if (arguments.json) {
+    const nlohmann::ordered_json value{{"cells", tally.cells()},
+                                       {"done", tally.done()},
+                                       {"counts", counts_json(tally)},
+                                       {"running", status.claimant.has_value()}};
+    fmt::print("{}\n", value.dump(2));
+  } else {
+    fmt::print("{}: {} of {} cells done ({}%)\n{}\n{}\n", arguments.result, tally.done(),
+               tally.cells(), 100 * tally.done() / tally.cells(), counts_text(tally),
+               run_state_text(status));
+  }
+  return done;
+}
+
+}  // namespace
+
+Action status_command(Command& command) {
+  const auto arguments = std::make_shared<StatusArguments>();
+  command.describe("Count the cells that are done, during a run or after it",
+                   "  mfsweep status study.h5\n"
+                   "  mfsweep status study.h5 --json\n");
+  command.required("OUT.h5", arguments->result, "The result, which need not exist yet");
+  command.flag("--json", arguments->json, "Print one JSON value");
+  return [arguments] { return show_status(*arguments); };
 }
 
 }  // namespace mfsweep::cli
