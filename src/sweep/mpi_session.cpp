@@ -49,6 +49,18 @@ std::optional<std::int64_t> srun_tasks() {
       tasks));
 }
 
+/// Open MPI spends a fifth of a second looking for networks, which ranks on one node do not need.
+/// A user's own choice stands.
+void skip_networks_on_one_node() {
+  const auto size = environment_number("OMPI_COMM_WORLD_SIZE");
+  if (!size || size != environment_number("OMPI_COMM_WORLD_LOCAL_SIZE")) return;
+  for (const char* name : {"OMPI_MCA_pml", "OMPI_MCA_btl", "OMPI_MCA_mtl"}) {
+    if (std::getenv(name) != nullptr) return;
+  }
+  setenv("OMPI_MCA_pml", "ob1", 0);
+  setenv("OMPI_MCA_btl", "self,vader", 0);
+}
+
 /// MPI_Wait would spin on a core that another rank could use.
 void sleep_until_complete(MPI_Request request) {
   using std::chrono::microseconds;
@@ -101,6 +113,7 @@ MpiSession::MpiSession() {
     if (!managed_size() && expected > 1) refuse_unjoined_tasks(*expected);
     return;
   }
+  skip_networks_on_one_node();
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
   started_ = true;

@@ -32,4 +32,9 @@ std::shared_ptr<const ShelvedScene> SceneShelf::scene(Count index, UnitNeed need
   return kept_.front();
 }
 
+Cost SceneShelf::forecast_of(Count unit) {
+  return forecast(scene(units_.scene_of(unit), UnitNeed::all)->scene,
+                  job_->grid.method(units_.matrix_of(unit)));
+}
+
 }  // namespace mfsweep

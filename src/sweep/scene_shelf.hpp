@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "job/job.hpp"
+#include "mfs/cost.hpp"
 #include "mfs/scene.hpp"
 #include "sweep/unit_space.hpp"
 
@@ -27,6 +28,8 @@ class SceneShelf {
   [[nodiscard]] const Job& job() const { return *job_; }
   [[nodiscard]] const UnitSpace& units() const { return units_; }
   std::shared_ptr<const ShelvedScene> scene(Count index, UnitNeed need);
+  /// With all its filaments. What the forecast works out stays in the scene, for the solves.
+  Cost forecast_of(Count unit);
 
  private:
   std::shared_ptr<const Job> job_;

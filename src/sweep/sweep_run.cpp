@@ -31,11 +31,7 @@ std::future<Schedule> schedule_aside(std::shared_ptr<SceneShelf> shelf, UnitNeed
                                      int threads) {
   std::packaged_task task([=, shelf = std::move(shelf), needs = std::move(needs)]() mutable {
     const Job& job = shelf->job();
-    const UnitSpace& units = shelf->units();
-    const auto unit_forecast = [&](Count unit) {
-      return forecast(shelf->scene(units.scene_of(unit), UnitNeed::all)->scene,
-                      job.grid.method(units.matrix_of(unit)));
-    };
+    const auto unit_forecast = [&](Count unit) { return shelf->forecast_of(unit); };
     return Schedule(job, map_costs(job, unit_forecast, Count{ranks} * threads), std::move(needs),
                     ranks, threads);
   });
