@@ -1,10 +1,53 @@
+#include <fmt/format.h>
+
+#include <filesystem>
+#include <memory>
+
 #include "cli/command.hpp"
-#include "mfsweep/error.hpp"
+#include "study/plot.hpp"
 
 namespace mfsweep::cli {
+namespace {
 
-Action plot_command(Command& /*command*/) {
-  return []() -> int { throw InputError("plot is not built yet"); };
+struct PlotArguments {
+  std::string result;
+  std::optional<std::string> output;
+  PlotRequest request;
+};
+
+}  // namespace
+
+Action plot_command(Command& command) {
+  const auto arguments = std::make_shared<PlotArguments>();
+  PlotRequest& request = arguments->request;
+  command.describe(
+      "Draw a map, or curves, from a result",
+      "  mfsweep plot study.h5 --map log10_error -o error.png\n"
+      "  mfsweep plot study.h5 --map oscillation --x fil_ratio --panels shape -o a.pdf\n"
+      "  mfsweep plot study.h5 --map log10_cond --curves -o cond.svg");
+  command.required("result", arguments->result, "The result file");
+  command.option("-o,--output", arguments->output,
+                 "The picture: .png, .svg or .pdf (default: RESULT_MAP.png)");
+  command.option("--map", request.map, "The dataset to draw (default: log10_error)");
+  command.option("--x", request.x, "The dimension across (default: N)");
+  command.option("--y", request.y,
+                 "The dimension upward, or that of the curves (default: the auxiliary axis)");
+  command.option("--panels", request.panels, "Draw a panel for each value of this dimension");
+  command.option("--select", request.select,
+                 "DIM=VALUE or DIM=FROM:TO (default: the first value of each other dimension)");
+  command.flag("--curves", request.curves, "Draw curves along --x in place of a map");
+  command.option("--log", request.log, "Give this dimension a logarithmic axis");
+  command.option("--linear", request.linear, "Give this dimension a linear axis");
+  command.option("--range", request.range, "LOW:HIGH of the colours, or of the curves' height");
+  command.option("--title", request.title, "Replace the title; '' leaves it out");
+  return [arguments] {
+    const ResultReader result(arguments->result);
+    const std::string output = arguments->output.value_or(
+        fmt::format("{}_{}.png", result.path().stem().string(), arguments->request.map));
+    plot_result(result, arguments->request, output);
+    fmt::print("{}\n", output);
+    return done;
+  };
 }
 
 }  // namespace mfsweep::cli

@@ -1,0 +1,21 @@
+#include "study/extent.hpp"
+
+#include <algorithm>
+
+namespace mfsweep {
+
+void Extent::include(double value) {
+  if (!std::isfinite(value)) return;
+  low = std::min(low, value);
+  high = std::max(high, value);
+}
+
+Extent Extent::widened(double margin) const {
+  if (empty()) return {0, 1};
+  const double size = std::max(std::abs(low), std::abs(high));
+  const double extra =
+      high - low > 1e-9 * size ? margin * (high - low) : (size > 0 ? 0.05 * size : 0.5);
+  return {low - extra, high + extra};
+}
+
+}  // namespace mfsweep
