@@ -45,6 +45,7 @@ Action best_command(Command& command);
 Action export_command(Command& command);
 Action plot_command(Command& command);
 Action report_command(Command& command);
+Action figures_command(Command& command);
 Action shape_command(Command& command);
 Action script_command(Command& command);
 Action doctor_command(Command& command);

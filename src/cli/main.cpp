@@ -67,7 +67,7 @@ template void Command::required(Text, double&, Text);
 
 namespace {
 
-constexpr std::array<std::pair<const char*, Action (*)(Command&)>, 11> commands{{
+constexpr std::array<std::pair<const char*, Action (*)(Command&)>, 12> commands{{
     {"run", run_command},
     {"solve", solve_command},
     {"plan", plan_command},
@@ -76,6 +76,7 @@ constexpr std::array<std::pair<const char*, Action (*)(Command&)>, 11> commands{
     {"export", export_command},
     {"plot", plot_command},
     {"report", report_command},
+    {"figures", figures_command},
     {"shape", shape_command},
     {"script", script_command},
     {"doctor", doctor_command},
