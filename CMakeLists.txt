@@ -4,7 +4,7 @@ project(mfsweep VERSION 0.1.0 LANGUAGES C CXX
 
 option(MFSWEEP_TESTS "Build the tests" OFF)
 option(MFSWEEP_BENCHMARKS "Build the benchmarks" OFF)
-option(MFSWEEP_FUZZERS "Build the fuzzers, and all code with ASan and UBSan (needs Clang)" OFF)
+option(MFSWEEP_FUZZERS "Build the fuzzers, under ASan and UBSan (needs Clang)" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -13,14 +13,6 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 include(cmake/dependencies.cmake)
 include(cmake/parts.cmake)
-
-if(MFSWEEP_FUZZERS)
-  add_compile_options(-fsanitize=fuzzer-no-link,address,undefined,float-cast-overflow
-                      -fno-sanitize-recover=all)
-  add_compile_definitions(_GLIBCXX_ASSERTIONS)
-  add_link_options(-fsanitize=address,undefined)
-  add_subdirectory(tests/fuzz)
-endif()
 
 foreach(part numeric geometry mfs job store sweep study cli)
   add_subdirectory(src/${part})
@@ -34,4 +26,7 @@ if(MFSWEEP_TESTS)
 endif()
 if(MFSWEEP_BENCHMARKS)
   add_subdirectory(bench)
+endif()
+if(MFSWEEP_FUZZERS)
+  add_subdirectory(tests/fuzz)
 endif()
