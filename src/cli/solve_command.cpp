@@ -1,10 +1,174 @@
+#include <fmt/format.h>
+
+#include <cmath>
+#include <memory>
+
 #include "cli/command.hpp"
+#include "cli/solve_output.hpp"
+#include "geometry/critical.hpp"
+#include "job/job.hpp"
+#include "mfs/rates.hpp"
+#include "mfs/words.hpp"
 #include "mfsweep/error.hpp"
+#include "study/cell_pieces.hpp"
+#include "study/cell_plot.hpp"
+#include "study/gnuplot.hpp"
+#include "study/output_file.hpp"
+#include "study/text.hpp"
+#include "sweep/admission.hpp"
+#include "sweep/machine.hpp"
+#include "sweep/mpi_session.hpp"
 
 namespace mfsweep::cli {
+namespace {
 
-Action solve_command(Command& /*command*/) {
-  return []() -> int { throw InputError("solve is not built yet"); };
+struct SolveArguments {
+  std::string job;
+  std::vector<std::string> overrides;
+  std::vector<std::string> points;
+  std::optional<double> ray;
+  std::optional<std::string> ray_range;
+  std::optional<int> ray_count;
+  std::string picture;
+  bool json = false;
+};
+
+/// Two finite numbers with a comma between them, as a point.
+Point typed_pair(std::string_view option, std::string_view form, std::string_view text) {
+  const auto number = [](std::string_view part) {
+    while (part.starts_with(' ')) part.remove_prefix(1);
+    while (part.ends_with(' ')) part.remove_suffix(1);
+    return typed_number(part);
+  };
+  if (const std::size_t comma = text.find(','); comma != text.npos) {
+    const auto first = number(text.substr(0, comma));
+    const auto second = number(text.substr(comma + 1));
+    if (first && second) return {*first, *second};
+  }
+  throw InputError(fmt::format("{} takes {}: two finite numbers and a comma, not \"{}\"", option,
+                               form, shortened(text, 40)));
+}
+
+/// By default from the boundary to three times as far, or from a cavity's origin to its wall.
+std::vector<Point> requested_ray(const SolveArguments& arguments, const Cell& cell) {
+  constexpr int most_ray_points = 1000000;
+  if (!arguments.ray) {
+    if (!arguments.ray_range && !arguments.ray_count) return {};
+    throw InputError("--ray-range and --ray-points need --ray DEGREES");
+  }
+  if (!std::isfinite(*arguments.ray)) throw InputError("--ray must be a finite angle in degrees");
+  const int count = arguments.ray_count.value_or(21);
+  if (count < 2 || count > most_ray_points) {
+    throw InputError(
+        fmt::format("--ray-points must be from 2 to {}, not {}", most_ray_points, count));
+  }
+  const Problem problem = cell.options.problem;
+  const double wall = std::abs(cell.shape.at(ray_crossing(cell.shape, problem, *arguments.ray)));
+  Point range = problem == Problem::exterior ? Point(wall, 3 * wall) : Point(0, wall);
+  if (arguments.ray_range) range = typed_pair("--ray-range", "FROM,TO", *arguments.ray_range);
+  if (range.real() < 0 || range.imag() < 0) {
+    throw InputError("--ray-range takes distances from the origin, which are 0 or more");
+  }
+  return ray_points(*arguments.ray, range.real(), range.imag(), count);
+}
+
+void require_one_cell(const Job& job, const std::string& source) {
+  if (job.grid.cell_count() == 1) return;
+  std::string axes;
+  for (const Axis& axis : job.grid.axes()) {
+    if (axis.size() == 1) continue;
+    axes += fmt::format("{}{} ({} values)", axes.empty() ? "" : ", ", axis.name, axis.size());
+  }
+  throw InputError(
+      fmt::format("{}: solve takes a job of one cell, but this has {}: {}. Choose values with "
+                  "--set, or use run",
+                  source, job.grid.cell_count(), axes));
+}
+
+void explain_solution(const CellReport& report) {
+  const CellSolution& solution = report.solution;
+  const Options& options = report.cell.options;
+  if (solution.cap != Cap::none) {
+    fmt::print(stderr, "mfsweep: the cap {} kept auto precision from vouching for this cell\n",
+               word(solution.cap));
+  }
+  const double floor = log10_error_floor(options.error_floor, solution.log10_reference_error);
+  if (floor > std::log10(options.error_floor)) {
+    fmt::print(stderr,
+               "mfsweep: the reference's own error raises the floor of log10_error to {:.1f}\n",
+               floor);
+  }
+  for (const Point z : report.points) {
+    if (in_field_region(report.cell.shape, options.problem, z)) continue;
+    fmt::print(stderr, "mfsweep: the point {},{} lies in the iron, so it has no values\n", z.real(),
+               z.imag());
+  }
+}
+
+int solve_one_cell(const SolveArguments& arguments) {
+  if (arguments.job.empty() && arguments.overrides.empty()) {
+    throw InputError(
+        "solve needs a job file, or a cell given with --set; see `mfsweep solve --help`");
+  }
+  if (!arguments.picture.empty()) {
+    gnuplot::check_ending(arguments.picture);
+    refuse_to_overwrite(arguments.job, arguments.picture);
+  }
+  const MpiSession session;
+  const std::size_t memory = rank_share(read_machine_limits(session)).bytes;
+  const Job job =
+      load_job(arguments.job, {.overrides = arguments.overrides, .memory_bytes = memory});
+  const std::string source = arguments.job.empty() ? "--set" : arguments.job;
+  require_one_cell(job, source);
+  require_valid_cell(job, source);
+
+  CellReport report{job.shapes.front().label, job.cell(0, 0)};
+  const auto& [shape, method, filament, options] = report.cell;
+  for (const std::string& text : arguments.points) {
+    report.points.push_back(typed_pair("--at", "X,Y", text));
+  }
+  report.ray = requested_ray(arguments, report.cell);
+  report.ray_degrees = arguments.ray.value_or(std::fmod(filament.phi, 360) + 45);
+  for (const std::string& notice : job.notices) fmt::print(stderr, "{}\n", printable(notice));
+  report.filament =
+      filament_position(shape, options.problem, options.filament_scale, filament).value();
+  report.critical_aux = CriticalAux(shape, options.problem, options.aux_scale,
+                                    options.filament_scale)(method.placement, filament);
+  std::vector<Point> points = report.points;
+  points.insert(points.end(), report.ray.begin(), report.ray.end());
+  report.solution = solve_cell(report.cell, points);
+  if (report.solution.status == Status::failed) throw std::runtime_error(report.solution.failure);
+
+  if (!arguments.picture.empty()) {
+    plot_cell(report.cell, report.ray_degrees, arguments.picture, report.label);
+  }
+  OutputFile out("-");
+  out.write(arguments.json ? solve_json(report) : solve_page(report));
+  out.commit();
+  explain_solution(report);
+  return done;
+}
+
+}  // namespace
+
+Action solve_command(Command& command) {
+  const auto arguments = std::make_shared<SolveArguments>();
+  command.describe("Show one cell: its regime, measures and currents, and the field at points",
+                   "  mfsweep solve jobs/paper/circle.toml --ray 45\n"
+                   "  mfsweep solve jobs/paper/ellipse.toml --at 0,3 --at -7,1 --plot cell.png\n"
+                   "  mfsweep solve --set shape.kind=kite --set shape.size=1 --set N=200 \\\n"
+                   "      --set aux_ratio=0.8 --set fil_ratio=1.1 --json");
+  command.option("JOB", arguments->job, "A job of one cell; without it, --set gives the whole job");
+  command.option("--set", arguments->overrides, "KEY=VALUE in place of the job's; may be repeated");
+  command.option("--at", arguments->points, "Give the potential and H at X,Y; may be repeated");
+  command.option("--ray", arguments->ray, "Give them along the ray at this angle, in degrees");
+  command.option("--ray-range", arguments->ray_range,
+                 "FROM,TO: the ray's distances from the origin (default: from the boundary to "
+                 "three times as far; in a cavity, from 0 to the wall)");
+  command.option("--ray-points", arguments->ray_count, "Points on the ray (default: 21)");
+  command.option("--plot", arguments->picture, "Draw the cell in FILE.png, .svg or .pdf");
+  command.flag("--json", arguments->json, "Print JSON, with every current and source");
+  return [arguments] { return solve_one_cell(*arguments); };
 }
 
 }  // namespace mfsweep::cli

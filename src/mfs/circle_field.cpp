@@ -35,10 +35,10 @@ struct BigPotential {
 /// The filament and its images, where the job's numbers put them.
 class CircleImages {
  public:
-  CircleImages(const SourceRing& ring, Scale scale, const Filament& filament)
-      : interior_(ring.interior),
-        rho_(Big(filament.size) * (scale == Scale::ratio ? ring.radius : 1)),
-        image_rho_(filament.size > 0 ? Big(ring.radius) * ring.radius / rho_ : Big(0)),
+  CircleImages(double radius, const Options& options, const Filament& filament)
+      : interior_(options.problem == Problem::interior),
+        rho_(Big(filament.size) * (options.filament_scale == Scale::ratio ? radius : 1)),
+        image_rho_(filament.size > 0 ? Big(radius) * radius / rho_ : Big(0)),
         direction_(cos_sin_turns(std::fmod(filament.phi, 360.0), 360)) {}
 
   [[nodiscard]] bool is_filament(Point z) const {
@@ -108,13 +108,19 @@ SeriesField series_field(const SourceRing& ring, int first_source, const CircleS
 
 }  // namespace
 
+double circle_reference(const Scene& scene, const Filament& filament, Point z) {
+  const BigPrecision precision(128);
+  const CircleImages images(scene.shape().diameter() / 2, scene.options(), filament);
+  return to_double(images.scattered(z).value) / field_turn;
+}
+
 CircleField circle_field(const Scene& scene, const Filament& filament, const SourceRing& ring,
                          const CircleSeries* series) {
   if (scene.points().empty()) return {};
   const Options& options = scene.options();
   // The gradients grow as 1/R, and must cancel to 1e-9.
   const BigPrecision precision(128 + std::max(0, -std::ilogb(ring.radius)));
-  const CircleImages images(ring, options.filament_scale, filament);
+  const CircleImages images(ring.radius, options, filament);
   const int first_source = RingFilament(ring, options.filament_scale, filament).source;
   CircleField field;
   for (const Point z : scene.points()) {

@@ -13,6 +13,9 @@ struct CircleField {
   bool accurate = true;
 };
 
+/// The exact scattered potential at a point of the field region, from the images.
+double circle_reference(const Scene& scene, const Filament& filament, Point z);
+
 /// The field of the currents behind `series`, which is null where there are none.
 CircleField circle_field(const Scene& scene, const Filament& filament, const SourceRing& ring,
                          const CircleSeries* series);

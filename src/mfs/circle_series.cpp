@@ -6,13 +6,13 @@
 #include <numeric>
 
 #include "geometry/arc_tree.hpp"
+#include "mfs/scene_geometry.hpp"
 #include "numeric/fft.hpp"
 
 namespace mfsweep {
 namespace {
 
 constexpr double ring_turn = 2 * std::numbers::pi;
-constexpr double ring_probe_shift = 0.381966;
 /// Terms that fall by less than e² over N of them are too slow to sum one by one.
 constexpr double slow_lap_decay = 2;
 
@@ -225,7 +225,7 @@ CircleSeries::AtProbes CircleSeries::series_at_probes(int probes, bool with_sour
     Point slope;
   };
   std::vector<Bin> bins(probes);
-  const RingPlace first{0, -filament_.source, ring_turn * ring_probe_shift / probes};
+  const RingPlace first{0, -filament_.source, ring_turn * probe_shift / probes};
   visit_terms(first, with_sources, decay, [&](long n, Point term) {
     Bin& bin = bins[static_cast<unsigned>(n) % static_cast<unsigned>(probes)];
     bin.potential += term * (1 / static_cast<double>(n));
@@ -262,7 +262,7 @@ void CircleSeries::measure(int probes, Measures& measures) const {
   // A source and a probe cost as much as two terms, of which there would be 20/α.
   const bool by_source = ring_.alpha * n < std::min(slow_lap_decay, 10.0 / probes);
   AtProbes miss = series_at_probes(probes, !by_source);
-  const double first = ring_turn * ring_probe_shift / probes - ring_angle(filament_.source, n);
+  const double first = ring_turn * probe_shift / probes - ring_angle(filament_.source, n);
   const auto add = [&](double weight, const auto& series) {
     for (int j = 0; j < probes; ++j) {
       const SeriesValue value = series(first + ring_turn * j / probes);

@@ -1,5 +1,6 @@
 #include <complex>
 
+#include "mfs/circle_field.hpp"
 #include "mfs/reference.hpp"
 #include "mfs/scene_cache.hpp"
 #include "mfs/scene_geometry.hpp"
@@ -99,6 +100,17 @@ bool fill_settled_points(const Scene& scene, const CauchyIntegral& integral, Vie
   return settled;
 }
 
+/// A circle needs no nodes, however near the filament is.
+void fill_from_images(const Scene& scene, Matrix<double>& values) {
+  for (const Index i : valid_filaments(scene)) {
+    for (Index p = 0; p < std::ssize(scene.points()); ++p) {
+      const Point z = scene.points()[p];
+      if (!in_field_region(scene.shape(), scene.options().problem, z)) continue;
+      values(i, p) = circle_reference(scene, scene.filaments()[i], z);
+    }
+  }
+}
+
 }  // namespace
 
 std::shared_ptr<const Matrix<double>> reference_at_points(const Scene& scene) {
@@ -109,7 +121,8 @@ std::shared_ptr<const Matrix<double>> reference_at_points(const Scene& scene) {
     const double missing = no_value;
     Matrix<double> values(View<const double>{&missing, std::ssize(scene.filaments()),
                                              std::ssize(scene.points()), 0, 0});
-    bool settled = false;
+    bool settled = scene.shape().is_circle();
+    if (settled) fill_from_images(scene, values);
     for (Index count = 512; !settled && count <= most_nodes; count *= 4) {
       const BoundaryReference reference = solve_reference(scene, count, tolerance);
       const Nodes<double> nodes(scene_boundary(scene), count, probe_shift);

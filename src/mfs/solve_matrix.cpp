@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <new>
 
 #include "mfs/circle.hpp"
@@ -10,6 +11,7 @@
 #include "mfs/ladder.hpp"
 #include "mfs/reference.hpp"
 #include "mfs/scene_geometry.hpp"
+#include "mfs/validate.hpp"
 #include "numeric/parallel.hpp"
 
 namespace mfsweep {
@@ -35,9 +37,32 @@ MatrixResult solve_dense(const Scene& scene, const Method& method, std::size_t b
   return result;
 }
 
+/// The closed form's field is summed in double. Where that falls short, the ladder supplies it.
+MatrixResult solve_circle_with_field(const Scene& scene, Method method, std::size_t bytes) {
+  MatrixResult result = solve_circle(scene, method);
+  const auto falls_short = [](const CellResult& cell) { return cell.status == Status::roundoff; };
+  if (method.solver != Solver::automatic || method.n > most_dense_sources ||
+      std::ranges::none_of(result.cells, falls_short)) {
+    return result;
+  }
+  method.digits = precision::automatic;
+  MatrixResult dense = solve_dense(scene, method, bytes);
+  for (std::size_t i = 0; i < result.cells.size(); ++i) {
+    CellResult& cell = result.cells[i];
+    if (!falls_short(cell)) continue;
+    cell.cap = dense.cells[i].cap;
+    if (dense.cells[i].status != Status::ok) continue;
+    cell.status = Status::ok;
+    cell.digits = dense.cells[i].digits;
+    cell.field = std::move(dense.cells[i].field);
+  }
+  return result;
+}
+
 MatrixResult solve_with_measures(const Scene& scene, const Method& method, std::size_t bytes) {
-  MatrixResult result = has_no_matrix(scene.shape(), method) ? solve_circle(scene, method)
-                                                             : solve_dense(scene, method, bytes);
+  MatrixResult result = has_no_matrix(scene.shape(), method)
+                            ? solve_circle_with_field(scene, method, bytes)
+                            : solve_dense(scene, method, bytes);
   const std::size_t rings = scene.options().observe.size();
   result.log10_potential_gain.assign(rings, no_value);
   for (CellResult& cell : result.cells) {

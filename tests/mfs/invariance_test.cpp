@@ -1,0 +1,71 @@
+#include <gtest/gtest.h>
+
+#include <numbers>
+#include <random>
+
+#include "../geometry/sample_shapes.hpp"
+#include "geometry/placement.hpp"
+#include "promise.hpp"
+
+namespace mfsweep {
+namespace {
+
+/// A valid cell of any kind. Some shapes have a symmetry that a rotation then hides from the
+/// solver.
+Cell random_movable_cell(std::mt19937& random) {
+  std::uniform_real_distribution<double> share(0, 1);
+  const std::vector shapes{samples::random_shape(random), samples::random_shape(random),
+                           Curve::ellipse(6, 3), Curve::star(1, 0.15, 4), Curve::circle(2)};
+  Cell cell{shapes[random() % shapes.size()]};
+  const bool interior = random() % 3 == 0;
+  const auto ratio = [&](double decay) { return std::exp(interior ? -decay : decay); };
+  cell.options.problem = interior ? Problem::interior : Problem::exterior;
+  cell.method = {.n = 12 + 4 * static_cast<int>(random() % 20),
+                 .aux = ratio(-0.05 - 0.2 * share(random)),
+                 .scheme = interior || random() % 2 == 0 ? Scheme::traditional : Scheme::bounded,
+                 .placement = static_cast<Placement>(random() % 3),
+                 .oversampling = random() % 3 == 0 ? 1.5 : 1};
+  cell.filament = {ratio(0.1 + share(random)), 360 * share(random)};
+  return cell;
+}
+
+TEST(Invariance, RotatingShapeAndFilamentChangesNoMeasure) {
+  std::mt19937 random(5);
+  for (int i = 0; i < 40; ++i) {
+    SCOPED_TRACE(i);
+    Cell cell = random_movable_cell(random);
+    const CellSolution before = solve_cell(cell);
+    const double degrees = std::uniform_real_distribution<double>(-180, 180)(random);
+    cell.shape = samples::times(cell.shape, ray_direction(degrees));
+    cell.filament.phi += degrees;
+    const CellSolution after = solve_cell(cell);
+    ASSERT_EQ(before.status, Status::ok);
+    ASSERT_EQ(after.status, Status::ok);
+    expect_measures_agree(after.measures, before.measures, cell.options.error_floor);
+    for (int l = 0; l < cell.method.n; ++l) EXPECT_NEAR(after.swing[l], before.swing[l], 0.02);
+  }
+}
+
+TEST(Invariance, MirroringBothReversesTheCurrentsAndChangesNoMeasure) {
+  std::mt19937 random(6);
+  for (int i = 0; i < 30; ++i) {
+    SCOPED_TRACE(i);
+    Cell cell = random_movable_cell(random);
+    // The probes are not mirrored. With this many, both sets find the same largest values.
+    cell.options.probes = 1499;
+    const CellSolution before = solve_cell(cell);
+    std::vector<Mode> modes = cell.shape.modes();
+    for (Mode& mode : modes) mode.c = std::conj(mode.c);
+    cell.shape = Curve(modes);
+    cell.filament.phi = -cell.filament.phi;
+    const CellSolution after = solve_cell(cell);
+    ASSERT_EQ(before.status, Status::ok);
+    ASSERT_EQ(after.status, Status::ok);
+    expect_measures_agree(after.measures, before.measures, cell.options.error_floor);
+    const int n = cell.method.n;
+    for (int l = 0; l < n; ++l) EXPECT_NEAR(after.swing[(n - l) % n], before.swing[l], 0.02);
+  }
+}
+
+}  // namespace
+}  // namespace mfsweep
