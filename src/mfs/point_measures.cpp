@@ -28,13 +28,15 @@ class FieldPart {
   FieldPart(Matrix<Real> sums, Index cells, double factor)
       : sums_(std::move(sums)), response_(row_sizes<Real>(sums_.view()), cells), factor_(factor) {}
 
-  /// The value plus `incident`, which must be good to 1e-9 of its size or of 1.
-  double judged(OpenCell& cell, Index row, Index point, double incident, Magnitude rounding) const {
-    const double own = to_double(sums_(row, point)) * factor_;
-    const double value = own + incident;
+  /// The value, which must be good to 1e-9 of its size or of 1. `incident` is the filament's term
+  /// of the sum. It is added before rounding, since on the boundary it cancels the others.
+  double judged(OpenCell& cell, Index row, Index point, const Big& incident,
+                Magnitude rounding) const {
+    const double value = to_double((convert<Big>(sums_(row, point)) + incident) * factor_);
     const Magnitude bound = (response_(cell.noise) + rounding * 2) * factor_;
     // A value past double's range has no digits to get right.
-    const bool overflows = (std::isinf(own) && limb_count<Real> == 0) || !std::isfinite(incident);
+    const bool overflows =
+        (std::isinf(value) && limb_count<Real> == 0) || !std::isfinite(to_double(incident));
     if (!overflows) cell.on_field.require_relative({larger(Magnitude(value), 1), bound}, 5e-10);
     return value;
   }
@@ -86,14 +88,15 @@ void measure_at_points(const FieldTask<Real>& task) {
     const BigPoint filament = (*filaments)[cell.filament] * Big(unit);
     for (Index p = 0; p < targets.rows(); ++p) {
       const Index point = points->inside[p];
-      const Point offset = (BigPoint(scene.points()[point]) - filament).rounded();
-      const double incident = per_flux * std::log(std::abs(offset));
-      const Point gradient = per_flux / std::conj(offset);
+      const BigPoint offset = BigPoint(scene.points()[point]) - filament;
+      const Big square = offset.squared_length();
+      const Big incident = log10_abs(square) * std::numbers::ln10;
+      const BigPoint flux = offset * (Big(unit) / square);
       cell.result.field[point] = {.scattered = potential.judged(cell, i, p, 0, log_rounding),
                                   .total = potential.judged(cell, i, p, incident, log_rounding),
                                   .reference = (*reference)(cell.filament, point),
-                                  .hx = hx.judged(cell, i, p, gradient.imag(), flux_rounding),
-                                  .hy = hy.judged(cell, i, p, -gradient.real(), flux_rounding)};
+                                  .hx = hx.judged(cell, i, p, flux.y, flux_rounding),
+                                  .hy = hy.judged(cell, i, p, flux.x, flux_rounding)};
     }
   }
 }

@@ -16,6 +16,10 @@ namespace {
 std::optional<Point> filament_preimage(const Scene& scene, const FilamentPlace& place) {
   const Curve& shape = scene.shape();
   const Point goal = place.z * length_unit(scene);
+  if (shape.is_circle()) {  // in a cavity too, where |w| < 1
+    const Point w = goal / shape.modes().front().c;
+    return std::abs(w) > 1e-100 ? std::optional(w) : std::nullopt;
+  }
   const Point start = shape.at(place.nearest_t);
   Point t = place.nearest_t;
   Point step;
@@ -61,8 +65,8 @@ bool solve_in_closed_form(const Scene& scene, Index filament, const FilamentPlac
   if (!w) return false;
   // In units of roundoff: the logarithms' own errors, and those of distances across the gap.
   const double size = scene.shape().diameter() / length_unit(scene);
-  const double noise = 16 * (4 + std::abs(std::log(size)) + std::log(std::abs(*w)) +
-                             size / place.gap + 1 / (std::abs(*w) - 1));
+  const double noise = 16 * (4 + std::abs(std::log(size)) + std::abs(std::log(std::abs(*w))) +
+                             size / place.gap + 1 / std::abs(std::abs(*w) - 1));
   const Rung rung = Rung::with_roundoff(std::log10(result.tolerance() / noise));
   on_rung(rung, [&]<class Real>() {
     result.set<Real>(filament,
@@ -83,7 +87,8 @@ BoundaryReference::BoundaryReference(Index filaments, Index probes, double toler
 BoundaryReference solve_reference(const Scene& scene, Index probes, double tolerance) {
   BoundaryReference result(std::ssize(scene.filaments()), probes, tolerance);
   const bool has_closed_form =
-      scene.options().problem == Problem::exterior && is_conformal_map(scene.shape());
+      scene.shape().is_circle() ||
+      (scene.options().problem == Problem::exterior && is_conformal_map(scene.shape()));
   const auto places = filament_places(scene);
   const Matrix<double> zeros(1, probes);
   std::vector<Index> others;

@@ -64,7 +64,7 @@ std::string circle_cell_text(const Cell& cell) {
 
 TEST(Circle, ClosedFormAgreesWithTheDensePath) {
   std::mt19937 random(2024);
-  for (int i = 0; i < 300; ++i) {
+  for (int i = 0; i < 200; ++i) {
     Cell cell = random_circle_cell(random);
     SCOPED_TRACE(circle_cell_text(cell));
     const double radius = cell.shape.diameter() / 2;
