@@ -23,6 +23,7 @@ namespace {
 namespace ink = gnuplot::colour;
 
 constexpr gnuplot::Page cell_page{8.6, 8.6};
+constexpr double cell_panel_side = 0.35;  // of the page
 constexpr int ray_count = 241;
 constexpr std::size_t most_drawn_sources = 4000;
 
@@ -52,10 +53,20 @@ Window window_around(std::vector<Point> points, std::span<const Point> more, dou
 }
 
 std::string cell_panel(int column, int row, std::string_view title) {
-  const double left = 0.1 + 0.5 * column;
-  const double top = 0.895 - 0.47 * row;
-  return gnuplot::margins(left, left + 0.355, top - 0.355, top) +
+  const double left = 0.12 + 0.495 * column;
+  const double top = 0.895 - 0.465 * row;
+  return gnuplot::margins(left, left + cell_panel_side, top - cell_panel_side, top) +
          fmt::format("set title {} offset 0,-0.6\n", gnuplot::quote(title));
+}
+
+/// With tics as far apart as their labels need.
+std::string panel_x_axis(double low, double high) {
+  const double tenth = round_step((high - low) / 10);
+  const double label =
+      gnuplot::text_inches(fmt::format("{:g}", -tenth * std::ceil(high / tenth + 1)));
+  const double step =
+      round_step((high - low) * (label + 0.1) / (cell_panel_side * cell_page.width));
+  return gnuplot::range('x', low, high) + fmt::format("set xtics {:e}\n", step);
 }
 
 /// The ranges, and the data block $iron: the cylinder, or the window with the cavity cut out.
@@ -66,7 +77,7 @@ std::string plane_settings(const SolvedCell& solved, Window window) {
                              window.at(1, 1), window.at(1, 0.5)});
   }
   return gnuplot::data_block("iron", iron) +
-         gnuplot::range('x', window.at(0, 0).real(), window.at(1, 1).real()) +
+         panel_x_axis(window.at(0, 0).real(), window.at(1, 1).real()) +
          gnuplot::range('y', window.at(0, 0).imag(), window.at(1, 1).imag()) +
          "set xlabel 'x'\nset ylabel 'y'\n";
 }
@@ -91,14 +102,20 @@ std::string geometry_panel(const SolvedCell& solved, const std::vector<Point>& r
   std::vector<Point> branches;
   for (const SingularPoint& point :
        singular_points(solved.cell.shape, solved.cell.options.problem, solved.filament)) {
+    // One that lies in the field region is on another sheet of the continued potential.
+    if (in_field_region(solved.cell.shape, solved.cell.options.problem, point.z)) continue;
     // In a cavity they may lie far out. The window grows only for the nearest.
     const bool is_first = images.empty() && branches.empty();
     if (is_first && std::abs(point.z - needed.centre) < 2 * needed.half_side)
       shown.push_back(point.z);
     (point.kind == SingularPoint::Kind::image ? images : branches).push_back(point.z);
   }
-  std::string blocks = gnuplot::data_block("sources", sources) +
-                       gnuplot::data_block("ray", std::vector{ray.front(), ray.back()});
+  const Window window = window_around(solved.boundary, shown, 0.05);
+  const auto under_key = [&](Point z) { return z.imag() < window.at(1, 1).imag(); };
+  const std::vector<Point> ray_ends{ray.front(),
+                                    *std::find_if(ray.rbegin(), ray.rend(), under_key)};
+  std::string blocks =
+      gnuplot::data_block("sources", sources) + gnuplot::data_block("ray", ray_ends);
   std::string plot = fmt::format(
       "plot {}, $sources with points pt 7 ps {} lc {} title 'sources', "
       "$filament with points pt 7 ps 0.9 lc {} title 'filament', "
@@ -113,9 +130,8 @@ std::string geometry_panel(const SolvedCell& solved, const std::vector<Point>& r
     plot += fmt::format(", $branches with points pt 2 ps 0.9 lw 1.5 lc {} title 'branch point'",
                         ink::green);
   }
-  return cell_panel(0, 0, "(a) geometry") +
-         plane_settings(solved, with_headroom(window_around(solved.boundary, shown, 0.05))) +
-         blocks + plot + '\n';
+  return cell_panel(0, 0, "(a) geometry") + plane_settings(solved, with_headroom(window)) + blocks +
+         plot + '\n';
 }
 
 std::string currents_panel(const SolvedCell& solved) {
@@ -134,13 +150,13 @@ std::string currents_panel(const SolvedCell& solved) {
                                 : fmt::format("(b) currents, about a mean of size 10^{{{:.2f}}}",
                                               measures.log10_current_mean);
   const std::string height =
-      as_they_are ? "I_l / I"
-                  : fmt::format("(I_l / I − mean) / 10^{{{:.2f}}}", measures.log10_current_swing);
+      as_they_are ? "I_ℓ / I"
+                  : fmt::format("(I_ℓ / I − mean) / 10^{{{:.2f}}}", measures.log10_current_swing);
   return cell_panel(1, 0, title) + gnuplot::data_block("currents", points) +
-         gnuplot::range('x', -0.025 * solved.cell.method.n, 1.025 * solved.cell.method.n) +
+         panel_x_axis(-0.025 * solved.cell.method.n, 1.025 * solved.cell.method.n) +
          gnuplot::range('y', heights.low, heights.high) +
          fmt::format(
-             "set xlabel 'source l'\nset ylabel '{}'\n"
+             "set xlabel 'source ℓ'\nset ylabel '{}'\n"
              "plot NaN notitle, $currents with {} lc {} notitle\n",
              height, points.size() > 130 ? "lines lw 0.7" : "linespoints pt 7 ps 0.35", ink::blue);
 }
@@ -168,7 +184,7 @@ std::string ray_panel(const SolvedCell& solved, double degrees, const std::vecto
   return cell_panel(0, 1, fmt::format("(c) scattered potential along φ = {:g}°", degrees)) +
          gnuplot::data_block("computed", computed) +
          gnuplot::data_block("exact", every_nth(exact, 12)) +
-         gnuplot::range('x', std::abs(ray.front()), std::abs(ray.back())) +
+         panel_x_axis(std::abs(ray.front()), std::abs(ray.back())) +
          gnuplot::range('y', heights.low, heights.high + 0.12 * (heights.high - heights.low)) +
          fmt::format(
              "set xlabel 'ρ'\nset ylabel '{}'\n"
@@ -186,6 +202,13 @@ std::string field_panel(const SolvedCell& solved, Window window) {
              ink::blue, iron_and_wall, ink::red);
 }
 
+/// A cell can be `ok` although its field, at points this near the wall, is not vouched for.
+std::string_view cell_status_text(const SolvedCell& solved) {
+  const bool only_the_field =
+      solved.solution.status == Status::roundoff && solve_cell(solved.cell).status == Status::ok;
+  return only_the_field ? "ok (field: roundoff)" : word(solved.solution.status);
+}
+
 std::string cell_heading(const SolvedCell& solved, std::string_view label) {
   const Cell& cell = solved.cell;
   const Measures& measures = solved.solution.measures;
@@ -195,10 +218,10 @@ std::string cell_heading(const SolvedCell& solved, std::string_view label) {
                   cell.options.aux_scale == Scale::rho ? "rho_aux" : "aux_ratio", cell.method.aux,
                   cell.options.filament_scale == Scale::rho ? "rho_fil" : "fil_ratio",
                   cell.filament.size, cell.filament.phi);
-  const std::string outcome = fmt::format(
-      "{}, {}: {}, log10_cond = {:.1f}, log10_error = {:.1f}, oscillation = {:.2f}",
-      word(cell.options.problem), word(cell.method.scheme), word(solved.solution.status),
-      measures.log10_cond, measures.log10_error, measures.oscillation);
+  const std::string outcome =
+      fmt::format("{}, {}: {}, log10_cond = {:.1f}, log10_error = {:.1f}, oscillation = {:.2f}",
+                  word(cell.options.problem), word(cell.method.scheme), cell_status_text(solved),
+                  measures.log10_cond, measures.log10_error, std::abs(measures.oscillation));
   return fmt::format(
       "set label {} at screen 0.5, screen 0.978 center noenhanced\n"
       "set label {} at screen 0.5, screen 0.953 center noenhanced\n",

@@ -85,8 +85,17 @@ Indices choose_curves(const View& view, const PlotAxis& x) {
   return spread(chosen.empty() ? candidates : chosen, most_curves);
 }
 
+/// Many curves of a number run through viridis, so that their order shows.
+bool curves_are_graded(const View& view, std::size_t count) {
+  return count > 3 && view.dimension(*view.y).words.empty();
+}
+
+Rgb law_colour(const View& view, std::size_t count) {
+  return curves_are_graded(view, count) ? critical_colour : 0;
+}
+
 Rgb curve_colour(const View& view, std::size_t k, std::size_t count) {
-  if (count <= 3 || !view.dimension(*view.y).words.empty()) return distinct_colours[k];
+  if (!curves_are_graded(view, count)) return distinct_colours[k];
   return viridis_at(0.88 * static_cast<double>(k) / static_cast<double>(count - 1));
 }
 
@@ -116,7 +125,9 @@ std::string curves_script(const View& view, const std::vector<CurvePoints>& curv
     add(curves[k].roundoff, "points pt 7 ps 0.7 lc 'white'");
     add(curves[k].roundoff, "points pt 6 ps 0.7 " + colour);
   }
-  for (const CurvePoints& curve : curves) add(curve.law, "lines dt (6,5) lc 'black'");
+  for (const CurvePoints& curve : curves) {
+    add(curve.law, "lines lw 1.2 dt (12,12) " + line_colour(law_colour(view, curves.size())));
+  }
   return blocks + plot;
 }
 
@@ -145,8 +156,7 @@ void plot_curves(const View& view, const std::filesystem::path& output) {
       has_law = has_law || has_finite_point(curve.law);
       curves.push_back(std::move(curve));
     }
-    panels.push_back({view.panels ? view.setting(*view.panels, place[*view.panels]) : "",
-                      curves_script(view, curves, !x.has_words())});
+    panels.push_back({view.panel_title(place), curves_script(view, curves, !x.has_words())});
   }
   heights = view.range.value_or(heights.widened(0.05));
 
@@ -169,7 +179,7 @@ void plot_curves(const View& view, const std::filesystem::path& output) {
                                          view.dimension(*view.y).name));
   }
   if (has_roundoff) sheet.legend.push_back({ring, 0, "roundoff"});
-  if (has_law) sheet.legend.push_back({dashes, 0, "large-N law"});
+  if (has_law) sheet.legend.push_back({dashes, law_colour(view, series.size()), "large-N law"});
   if (const double floor = view.floor(); heights.low < floor && floor < heights.high) {
     sheet.legend.push_back({dots, 0, "floor"});
     for (Sheet::Panel& panel : panels) panel.script += fmt::format(", {:e} dt 3 lc 'black'", floor);

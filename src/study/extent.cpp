@@ -18,4 +18,12 @@ Extent Extent::widened(double margin) const {
   return {low - extra, high + extra};
 }
 
+double round_step(double rough) {
+  const double decade = std::pow(10, std::floor(std::log10(rough)));
+  for (const double factor : {1, 2, 5}) {
+    if (factor * decade >= rough) return factor * decade;
+  }
+  return 10 * decade;
+}
+
 }  // namespace mfsweep

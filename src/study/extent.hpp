@@ -16,4 +16,7 @@ struct Extent {
   [[nodiscard]] Extent widened(double margin) const;
 };
 
+/// The least of 1, 2 or 5 times a power of ten that is not under `rough`.
+double round_step(double rough);
+
 }  // namespace mfsweep

@@ -157,8 +157,7 @@ void plot_maps(const View& view, const std::filesystem::path& output) {
     has_critical_curve = has_critical_curve || !critical.empty();
     add_cased_lines(blocks, plot, "critical", critical, "lc 'white' lw 3.6",
                     line_colour(critical_colour) + " lw 2");
-    panels.push_back(
-        {view.panels ? view.setting(*view.panels, places[p][*view.panels]) : "", blocks + plot});
+    panels.push_back({view.panel_title(places[p]), blocks + plot});
   }
 
   sheet.x_labels = x.label_inches('x', sheet.panel_width);

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "study/extent.hpp"
 #include "study/gnuplot.hpp"
 #include "study/text.hpp"
 
@@ -30,12 +31,7 @@ double unevenness(std::span<const double> rising, double (*scale)(double)) {
 
 /// At most about `most` multiples of 1, 2 or 5 times a power of ten.
 std::vector<double> round_numbers(double low, double high, std::size_t most, double least_step) {
-  const double rough = std::max((high - low) / static_cast<double>(most), least_step);
-  const double decade = std::pow(10, std::floor(std::log10(rough)));
-  double step = 10 * decade;
-  for (const double factor : {5, 2, 1}) {
-    if (factor * decade >= rough) step = factor * decade;
-  }
+  const double step = round_step(std::max((high - low) / static_cast<double>(most), least_step));
   std::vector<double> numbers;
   const double first = std::ceil(low / step);
   for (double k = 0; (first + k) * step <= high && numbers.size() <= most; ++k) {

@@ -37,8 +37,8 @@ PageJson report_counts(const ResultReader& result, const Selection& selection,
 
 PageJson report_facts(const ResultReader& result) {
   PageJson facts = PageJson::object();
-  for (const char* name : {"problem", "error_floor", "mfsweep_version", "blas", "mpi", "ranks",
-                           "threads", "started", "finished", "seconds"}) {
+  for (const char* name : {"problem", "error_floor", "mfsweep_version", "blas", "simd", "mpi",
+                           "ranks", "threads", "started", "finished", "seconds"}) {
     if (const auto text = result.text_attribute(name)) facts[name] = *text;
     if (const auto number = result.number_attribute(name)) facts[name] = *number;
   }

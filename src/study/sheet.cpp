@@ -45,7 +45,8 @@ std::string SheetPen::entry(const LegendEntry& entry, double x, double y) const 
     return script + text("", x + legend_mark * 0.75, y, "point pt 6 ps 0.8 " + colour);
   }
   if (entry.mark != patch && entry.mark != hatch) {
-    const char* style = entry.mark == line ? "lw 2" : (entry.mark == dots ? "dt 3" : "dt (6,5)");
+    const char* style =
+        entry.mark == line ? "lw 2" : (entry.mark == dots ? "dt 3" : "lw 1.2 dt (12,12)");
     return script + stroke({x, y}, {x + legend_mark, y}, fmt::format("{} {}", colour, style));
   }
   script += fmt::format(

@@ -130,6 +130,13 @@ std::string View::setting(std::size_t d, std::size_t index) const {
                      shortened(coordinate_label(dimension(d), index), 64));
 }
 
+std::string View::panel_title(const Place& panel) const {
+  if (!panels) return "";
+  const std::size_t d = *panels;
+  return role_of(dimension(d)) == Role::shape ? coordinate_label(dimension(d), panel[d])
+                                              : setting(d, panel[d]);
+}
+
 std::string View::heading() const {
   return given_title.value_or(variable.long_name.empty() ? variable.name : variable.long_name);
 }

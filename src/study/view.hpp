@@ -42,6 +42,7 @@ struct View {
   [[nodiscard]] std::vector<Place> panel_places() const;
   /// Such as "N = 100".
   [[nodiscard]] std::string setting(std::size_t d, std::size_t index) const;
+  [[nodiscard]] std::string panel_title(const Place& panel) const;
   [[nodiscard]] std::string heading() const;
   /// The value of every dimension that the picture does not vary.
   [[nodiscard]] std::vector<std::string> fixed_settings() const;

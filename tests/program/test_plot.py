@@ -157,7 +157,7 @@ def test_formats_and_file_names(name, start):
 def test_a_name_stays_plain_text():
     data = made_result(shape=AWKWARD_NAMES, fil=[2.0])
     settings = {f"shape = {name}" for name in AWKWARD_NAMES}
-    assert settings <= set(plot(data, "--panels", "shape").texts)
+    assert set(AWKWARD_NAMES) <= set(plot(data, "--panels", "shape").texts)
     assert settings <= set(plot(data, "--y", "shape", "--curves").texts)
     drawing = plot(data, "--y", "shape")
     assert set(AWKWARD_NAMES) <= set(drawing.texts)

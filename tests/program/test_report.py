@@ -137,6 +137,11 @@ def test_every_map_draws_and_names_stay_text(page):
     for k, name in enumerate(data.data_vars):
         page.browser.execute_script(script, k)
         assert page.find("#caption").text == f"the {name}"
+    assert "--x fil_ratio --y aux_ratio" in page.find("#command").text  # a rate has no N
+    page.choose("#measure", "oscillation")
+    assert "--x N --y aux_ratio" in page.find("#command").text
+    page.choose("#axis-x", "aux_ratio")
+    assert "--x aux_ratio --y N" in page.find("#command").text
 
 
 def test_a_long_axis_gets_a_slider_and_a_part_of_the_best_table(page):

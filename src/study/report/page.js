@@ -5,8 +5,7 @@ const counted = (number) => number.toLocaleString("en-US");
 
 const state = {
   map: maps.get("log10_error") ?? maps.get("status"),
-  x: SOURCES,
-  y: AUX,
+  chosen: { x: SOURCES, y: AUX }, // the axes, wherever the map has them
   place: firstSolvedPlace(),
   pinned: false,
 };
@@ -136,6 +135,7 @@ function showMap() {
 
 /** Keeps the axes that the map has, and gives the others to its most telling dimensions. */
 function settleAxes() {
+  Object.assign(state, state.chosen);
   const { dimensions } = state.map;
   const preferred = [SOURCES, AUX, FILAMENT, ...dimensions].filter((d) => dimensions.includes(d));
   if (!dimensions.includes(state.x)) state.x = preferred.find((d) => d !== state.y);
@@ -157,8 +157,8 @@ function showControls() {
   const names = dimensions.map((d) => result.dimensions[d].name);
   const axisSelector = (axis, other, title) =>
     selector(`axis-${axis}`, title, names, dimensions.indexOf(state[axis]), (k) => {
-      const swapped = dimensions[k] === state[other] ? { [other]: state[axis] } : {};
-      change({ [axis]: dimensions[k], ...swapped });
+      const isSwap = dimensions[k] === state[other];
+      change({ chosen: { [axis]: dimensions[k], [other]: state[isSwap ? axis : other] } });
     });
   const valueSelector = (d) => {
     const { name, values } = result.dimensions[d];
