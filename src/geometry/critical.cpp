@@ -4,7 +4,7 @@
 #include <limits>
 #include <utility>
 
-#include "geometry/arc_tree.hpp"
+#include "geometry/arc_search.hpp"
 #include "geometry/depth.hpp"
 #include "geometry/series_roots.hpp"
 
@@ -22,6 +22,18 @@ std::vector<Mode> modes_seen_from(const Curve& shape, Point point) {
   constant->c -= point;
   if (constant->c == 0.0) modes.erase(constant);
   return modes;
+}
+
+/// The potential at the depth d follows by reflection from that at −d. That needs the outer of the
+/// two curves to go once round the inner; where they have crossed, other singular points arise.
+bool reflection_holds(const Curve& shape, double depth) {
+  const std::vector<Mode> outer_modes = continued_modes(shape, -depth);
+  const std::vector<Mode> inner_modes = continued_modes(shape, depth);
+  const double extent = std::max(reach(outer_modes), reach(inner_modes));
+  if (!std::isfinite(extent)) return false;
+  ArcTree outer(outer_modes, unit_near(extent));
+  ArcTree inner(inner_modes, outer.unit());
+  return winding_number(outer, inner.whole().from->z) == 1 && !paths_meet(outer, inner, 0);
 }
 
 }  // namespace
@@ -64,6 +76,8 @@ double CriticalAux::operator()(Placement placement, const Filament& filament) co
   const double sign = depth_sign(problem_);
   const double depth = least_root_depth(modes_seen_from(shape_, *position), -sign, branch_depth_);
   if (std::isinf(depth)) return depth;
+  // Just short of the depth, as the curve through a branch point has a cusp.
+  if (!reflection_holds(shape_, 0.999 * depth)) return no_critical_size;
   return aux_size(shape_, {problem_, placement, aux_scale_}, sign * depth);
 }
 

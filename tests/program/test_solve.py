@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 import xarray as xr
-from conftest import ROOT, run, run_json, write_job
+from conftest import ROOT, run, run_json
 
 JOBS = ROOT / "jobs/paper"
 KITE = ("shape.kind=kite", "shape.size=1", "N=120", "aux_ratio=0.85", "fil_ratio=1.5")
@@ -47,7 +47,9 @@ def test_only_the_closed_form_is_ok_in_double_at_n_101():
 def test_ellipse_oscillates_and_gives_the_exact_potential(job):
     cell = run_json("solve", JOBS / f"{job}.toml", "--ray", 90)
     assert cell["status"] == "ok"
-    assert cell["oscillation"] > 0.8
+    larger = run_json("solve", JOBS / f"{job}.toml", *sets("N=160"))
+    assert larger["log10_current_swing"] > cell["log10_current_swing"] + 1
+    assert cell["currents"][0] > 5 > -5 > cell["currents"][1]
     assert "regime" not in cell
     assert column(cell["ray"], "scattered") == pytest.approx(
         column(cell["ray"], "reference"), abs=1e-6
@@ -91,6 +93,13 @@ def test_least_squares_does_not_cure_the_oscillation():
     assert (result.status == 0).all()
     swing = result.log10_current_swing
     assert abs(swing - swing.sel(oversampling=1)).max() < 0.05
+
+
+def test_roundoff_reaches_the_potential_through_the_size_of_the_currents_alone():
+    result = maps("insensitivity", "N=120", "aux_ratio=0.7").sel(observe=1)
+    assert (result.log10_roundoff_current > result.log10_cond - 19).all()
+    assert (result.log10_roundoff_potential < result.log10_current_max - 13).all()
+    assert (abs(result.log10_potential_gain) < 1).all()
 
 
 @pytest.mark.parametrize(
