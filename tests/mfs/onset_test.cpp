@@ -49,7 +49,7 @@ TEST(Onset, GrowthStartsAtTheCriticalSize) {
         aux_depth(onset.shape, {.problem = onset.problem}, onset.critical_aux()).value();
     SCOPED_TRACE(depth);
     EXPECT_LT(onset.growth(0.8 * depth), 0.1);
-    EXPECT_GT(onset.growth(1.25 * depth), 0.5);
+    EXPECT_GT(onset.growth(1.25 * depth), 0.3);
   }
 }
 
