@@ -1,6 +1,7 @@
 #include "store/claim.hpp"
 
 #include <fmt/core.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <array>
@@ -44,6 +45,12 @@ std::string process_start(const std::string& id) {
   return field;
 }
 
+/// Tells a claim from its copy, as in a backup of a live run's folder.
+std::string inode_text(const fs::path& file) {
+  struct stat facts {};
+  return stat(file.c_str(), &facts) == 0 ? std::to_string(facts.st_ino) : "-";
+}
+
 std::string own_claim_text() {
   std::array<char, 256> host{};
   gethostname(host.data(), host.size() - 1);
@@ -54,7 +61,7 @@ std::string own_claim_text() {
 /// A claim as it was when it was read.
 struct SeenClaim {
   explicit SeenClaim(fs::path path) : file(std::move(path)), text(first_line_of(file)) {
-    std::istringstream(text) >> host >> id >> space >> start >> beat;
+    std::istringstream(text) >> host >> id >> space >> start >> inode >> beat;
   }
 
   /// Whether its process lives, if that can be seen from here.
@@ -62,7 +69,7 @@ struct SeenClaim {
     // A claim without text is being made, and its maker will see ours; or its maker is dead.
     if (beat.empty()) return false;
     if (space != process_space()) return {};
-    return process_start(id) == start;
+    return process_start(id) == start && inode_text(file) == inode;
   }
 
   [[nodiscard]] bool is_older_than(fs::file_time_type time) const {
@@ -73,7 +80,7 @@ struct SeenClaim {
   [[nodiscard]] std::string owner() const { return fmt::format("process {} on {}", id, host); }
 
   fs::path file;
-  std::string text, host, id, space, start, beat;
+  std::string text, host, id, space, start, inode, beat;
 };
 
 std::vector<SeenClaim> claims_in(const JournalFolder& folder, const fs::path& but = {}) {
@@ -162,7 +169,7 @@ void Claim::confirm() const {
 
 void Claim::write_beat(PosixFile::Mode mode) {
   PosixFile file(file_, mode);
-  file.write_at(0, fmt::format("{} {:012}\n", owner_, beats_++));
+  file.write_at(0, fmt::format("{} {} {:012}\n", owner_, inode_text(file_), beats_++));
   file.close();
 }
 
