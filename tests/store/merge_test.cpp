@@ -1,0 +1,220 @@
+// Made-up cells go through journals and results, in windows far smaller than a real run's.
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <random>
+
+#include "store/result_writer.hpp"
+#include "test_folder.hpp"
+
+namespace mfsweep {
+namespace {
+
+Job merge_job(std::vector<std::string> overrides = {}) {
+  return parse_job(R"(
+    N = [9, 5, 7]
+    aux_ratio = [0.5, 0.6]
+    fil_ratio = [2, 3, 4, 5, 6]
+    keep = ["currents"]
+    measure = ["insensitivity"]
+    observe = [1, 2]
+    [[shape]]
+    kind = "circle"
+    radius = [1, 2])",
+                   "job", {std::move(overrides)});
+}
+
+/// Values that tell a cell's settings, and not its place in a grid.
+MatrixResult made_up_cell(const Job& job, Count cell) {
+  const Cell at = job.cell(cell / job.grid.filament_count(), cell % job.grid.filament_count());
+  const double of_matrix = 1000 * at.shape.diameter() + at.method.n * at.method.aux;
+  const double of_cell = of_matrix + 100 * at.filament.size;
+  CellResult result{.status = Status::ok,
+                    .digits = at.method.n,
+                    .measures = {.log10_error = of_cell, .log10_current_swing = -of_cell},
+                    .log10_reference_error = -20 - at.filament.size * at.shape.diameter(),
+                    .currents = std::vector(at.method.n, of_cell + 1),
+                    .swing = std::vector(at.method.n, of_cell + 2),
+                    .log10_roundoff_current = {of_cell + 3, of_cell + 4},
+                    .log10_roundoff_potential = {of_cell + 5, of_cell + 6}};
+  return {.cond_status = Status::ok,
+          .log10_cond = of_matrix,
+          .log10_potential_gain = {of_matrix + 1, of_matrix + 2},
+          .cells = {result}};
+}
+
+using MergedMaps = std::map<std::string, std::vector<double>>;
+
+/// The parameter is the number of cells in a window: less than a matrix has, a few more, or all.
+class Merge : public testing::TestWithParam<int> {
+ protected:
+  Merge() { create_directory(journal.path()); }
+
+  void save(const Job& job, std::vector<Count> cells,
+            const std::function<void(MatrixResult&)>& change = {}) {
+    std::ranges::shuffle(cells, std::mt19937(7));
+    std::string records;
+    for (const Count cell : cells) {
+      MatrixResult result = made_up_cell(job, cell);
+      if (change) change(result);
+      std::string row;
+      append_row(row, cell, result, 0, 2);
+      append_record(records, job_key(job.toml), row);
+    }
+    journal.save_job(job.toml);
+    PosixFile(journal.cell_file(job_key(job.toml), std::to_string(++files), 0),
+              PosixFile::Mode::create)
+        .write_at(0, records);
+  }
+
+  static std::vector<Count> cells_of(const Job& job) {
+    std::vector<Count> cells(job.grid.cell_count());
+    std::iota(cells.begin(), cells.end(), 0);
+    return cells;
+  }
+
+  Tally write(const Job& job) {
+    const MergeSpace space{folder.path(), GetParam() * largest_row_bytes(job), 4000};
+    const Tally tally = write_result(journal.draft(), job, SavedWork(journal), {}, space).tally;
+    journal.publish_draft();
+    journal.clear();
+    return tally;
+  }
+
+  void expect_made_up_maps(const Job& job) const {
+    const ResultReader result(journal.result());
+    MergedMaps maps;
+    for (const ResultVariable& variable : result.variables()) {
+      maps[variable.name] = result.read_all(variable.name);
+    }
+    const Count filaments = job.grid.filament_count();
+    const Count auxes = job.grid.axis(AxisId::aux).size();
+    const Count sources = job.grid.largest_n();
+    for (const Count cell : cells_of(job)) {
+      const Count matrix = cell / filaments;
+      const auto shape = static_cast<Count>(job.grid.shape_index(matrix));
+      const Method method = job.grid.method(matrix);
+      const MatrixResult made = made_up_cell(job, cell);
+      const CellResult& own = made.cells[0];
+      const Count line = shape * auxes + matrix % auxes;
+      const std::vector<std::tuple<std::string, Count, double>> expected{
+          {"status", cell, 0},
+          {"digits", cell, method.n},
+          {"log10_error", cell, own.measures.log10_error},
+          {"log10_cond", matrix, made.log10_cond},
+          {"log10_potential_gain", 2 * matrix + 1, made.log10_potential_gain[1]},
+          {"log10_roundoff_current", 2 * cell, own.log10_roundoff_current[0]},
+          {"log10_roundoff_potential", 2 * cell + 1, own.log10_roundoff_potential[1]},
+          {"currents", cell * sources, own.currents[0]},
+          {"swing", cell * sources + method.n - 1, own.swing[0]},
+          {"log10_reference_error", shape * filaments + cell % filaments,
+           own.log10_reference_error},
+          {"rate_cond", line, method.aux},
+          {"rate_error", line * filaments + cell % filaments, method.aux}};
+      for (const auto& [name, at, value] : expected) {
+        ASSERT_NEAR(maps[name].at(at), value, 1e-9) << name << " of cell " << cell;
+      }
+      ASSERT_EQ(std::isnan(maps["currents"][(cell + 1) * sources - 1]), method.n < sources);
+    }
+  }
+
+  TestFolder folder;
+  JournalFolder journal{folder / "out.h5"};
+  int files = 0;
+};
+
+TEST_P(Merge, RowsInAnyOrderAndFromAnEarlierResultReachTheirCells) {
+  const Job job = merge_job();
+  std::array<std::vector<Count>, 2> halves;
+  for (const Count cell : cells_of(job)) halves[cell % 7 < 3].push_back(cell);
+  save(job, halves[0]);
+  const Tally first = write(job);
+  EXPECT_EQ(first[Status::ok], halves[0].size());
+  EXPECT_EQ(first[Status::pending], halves[1].size());
+  save(job, halves[1]);
+  save(job, halves[1]);
+  const Tally second = write(job);
+  EXPECT_EQ(second[Status::ok], job.grid.cell_count());
+  EXPECT_EQ(second.matrices(Status::ok), job.grid.matrix_count());
+  expect_made_up_maps(job);
+}
+
+TEST_P(Merge, AFailedCellGivesWayToASolvedOneInEitherOrder) {
+  const Job job = merge_job();
+  const auto fail = [](MatrixResult& result) {
+    result = {.cond_status = Status::failed, .cells = {{.status = Status::failed}}};
+  };
+  save(job, cells_of(job), fail);
+  EXPECT_EQ(write(job)[Status::failed], job.grid.cell_count());
+  save(job, cells_of(job));
+  save(job, cells_of(job), fail);
+  write(job);
+  expect_made_up_maps(job);
+}
+
+TEST_P(Merge, CellsOfSmallerJobsMoveToTheirNewPlaces) {
+  const Job first = merge_job({"N=[7]", "fil_ratio=[5, 3]", "shape.radius=2"});
+  const Job second = merge_job({"N=[5, 7]", "fil_ratio=[3, 4, 5]"});
+  const Job third = merge_job();
+  const auto new_in = [](const Job& job, const Job& old) {
+    std::vector<Count> cells = cells_of(job);
+    const Count filaments = job.grid.filament_count();
+    std::erase_if(cells, [&](Count cell) {
+      const Coordinates at = job.grid.coordinates(cell / filaments, cell % filaments);
+      return matching_cell(job.grid, at, old.grid).has_value();
+    });
+    return cells;
+  };
+  save(first, cells_of(first));
+  write(first);
+  save(second, new_in(second, first));
+  save(third, new_in(third, second));
+  EXPECT_EQ(SavedWork(journal).latest_job()->toml, third.toml);
+  write(third);
+  expect_made_up_maps(third);
+}
+
+TEST_P(Merge, AHigherCapReopensOnlyWhatACapStopped) {
+  const Job low = merge_job({"max_digits=40"});
+  for (const Cap cap : {Cap::none, Cap::max_digits, Cap::max_minutes, Cap::wall_nodes}) {
+    save(low, {static_cast<Count>(cap)}, [&](MatrixResult& result) {
+      result.cells[0].status = Status::roundoff;
+      result.cells[0].cap = cap;
+    });
+  }
+  EXPECT_EQ(write(low)[Status::roundoff], 4);
+  write(merge_job());
+  EXPECT_EQ(ResultReader(journal.result()).read_flat("status", 0, 4),
+            (std::vector<double>{1, 6, 6, 1}));
+}
+
+TEST_P(Merge, RowsThatDoNotFitTheJobArePassedOver) {
+  const Job job = merge_job();
+  save(job, {0}, [](MatrixResult& result) { result.cells[0].currents.resize(10); });
+  save(job, {1}, [](MatrixResult& result) { result.cells[0].status = Status(-1); });
+  save(job, {2});
+  const Tally tally = write(job);
+  EXPECT_EQ(tally.done(), 1);
+  EXPECT_EQ(tally.damaged_records, 2);
+}
+
+TEST_P(Merge, AnyStretchOfAMapCanBeRead) {
+  const Job job = merge_job();
+  save(job, cells_of(job));
+  write(job);
+  const ResultReader result(journal.result());
+  const std::vector<double> all = result.read_all("log10_error");
+  const int count = std::min(GetParam(), 43);
+  for (auto first = all.begin(); first + count <= all.end(); ++first) {
+    ASSERT_EQ(result.read_flat("log10_error", first - all.begin(), count),
+              std::vector(first, first + count));
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(WindowSizes, Merge, testing::Values(2, 11, 1000));
+
+}  // namespace
+}  // namespace mfsweep
