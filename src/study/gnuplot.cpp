@@ -141,17 +141,15 @@ std::string with_text_escaped(std::string svg) {
 }  // namespace
 
 // Single quotes cannot hold every text, and inside double quotes gnuplot runs `commands`. It reads
-// octal escapes only after that step; one that starts with 0 takes four digits.
+// octal escapes only after that step. Version 5 takes a fourth digit into an escape and version 6
+// does not, so a digit that follows one is escaped too.
 std::string quote(std::string_view text) {
+  constexpr std::string_view special = "\"'#`\\@";
   std::string quoted = "\"";
+  bool escaped = false;
   for (const char c : printable(text)) {
-    if (c == '"' || c == '\'' || c == '#') {
-      quoted += fmt::format("\\{:04o}", int{c});
-    } else if (c == '`' || c == '\\' || c == '@') {
-      quoted += fmt::format("\\{:03o}", int{c});
-    } else {
-      quoted += c;
-    }
+    escaped = special.find(c) != std::string_view::npos || (escaped && c >= '0' && c <= '9');
+    quoted += escaped ? fmt::format("\\{:03o}", int{c}) : std::string(1, c);
   }
   return quoted + '"';
 }

@@ -41,7 +41,7 @@ class Drawing:
 
     def y_of(self, tic):
         """A label's baseline lies 3.25 under its tic."""
-        return next(y for text, _, y, anchor in self.labels if (text, anchor) == (tic, "end")) - 3.25
+        return next(y - 3.25 for text, _, y, side in self.labels if (text, side) == (tic, "end"))
 
     def colour_at(self, x_tic, y_tic):
         point = [self.x_of(x_tic), self.y_of(y_tic)]

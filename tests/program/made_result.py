@@ -34,7 +34,7 @@ AWKWARD_NAMES = [
     "=1+1, 100%s %d \\n a_b^{c}",
     "</script><!--<script>",
     "<img src=x onerror=f()>",
-    "&#x41; &#xZ ]]> Ωμέγα",
+    "&#x41; &#xZ #17 ]]> Ωμέγα",
 ]
 
 

@@ -63,6 +63,12 @@ def test_uneven_and_logarithmic_axes(n, options, ratio):
     assert first / second == pytest.approx(ratio, rel=0.01)
 
 
+def test_tics_at_negative_positions():
+    drawing = plot(small_result(), "--log", "aux_ratio")
+    first, second = np.diff([drawing.y_of(aux) for aux in ("0.6", "0.7", "0.9")])
+    assert first / second == pytest.approx(np.log(7 / 6) / np.log(9 / 7), rel=0.01)
+
+
 def test_only_roundoff_cells_are_hatched():
     data = small_result()
     data["status"][0, 0, 2] = ROUNDOFF  # N from 30 to 45, aux_ratio from 0.65 to 0.8

@@ -81,7 +81,7 @@ def assert_shows_cell(rows, data):
 def test_selectors_hover_and_click(page):
     data = made_result(n=[60, 20, 40, 80], aux=[0.9, 0.8, 0.7, 0.6])
     page.open(data)
-    assert page.find("#counts").text.split() == "128 cells 96 ok 32 invalid_filament".split()
+    assert page.find("#counts").text == "128 cells 96 ok 32 invalid_filament"
     assert "fil_ratio=1.2" in page.find("#command").text  # the first filament that is valid
     page.choose("#select-shape", "pebble")
     page.choose("#select-fil_ratio", "1.5")
