@@ -127,7 +127,10 @@ class BandSearch {
     double best_depth = 0;
     int last_band = widest_band;
     for (int band = 0; band <= std::min(last_band, widest_band); band = next_band(band)) {
-      for (const series::Modes& modes : candidates(band, blunt_enough)) {
+      const std::vector<series::Modes> near = candidates(band, blunt_enough);
+      // A series that is still no simple curve long after it came near will not become one.
+      if (!near.empty()) last_band = std::min(last_band, 12 * band + 48);
+      for (const series::Modes& modes : near) {
         const double depth =
             parameter_ == OutlineParameter::conformal ? series::tip_depth(modes) : blunt_enough;
         if (best && std::abs(depth) < 1.1 * best_depth) continue;
@@ -220,6 +223,16 @@ void describe_outline(const CentredOutline& outline, OutlineFit& fit) {
 }
 
 }  // namespace
+
+std::optional<Point> spline_crossing(std::span<const Point> listed, const FitOptions& options) {
+  const std::vector<Point> points = in_standard_order(listed);
+  const auto outline =
+      centred_outline(points, diameter_of_points(points),
+                      std::max(options.tolerance, tightest_tolerance), options.corner_angle);
+  const auto contact = outline ? outline->path.self_contact(options.tolerance) : std::nullopt;
+  if (!contact) return std::nullopt;
+  return outline->path.vertices()[contact->first] * outline->diameter - outline->shift;
+}
 
 std::optional<OutlineFit> fit_outline(std::span<const Point> listed, const FitOptions& options) {
   const std::vector<Point> points = in_standard_order(listed);

@@ -33,6 +33,9 @@ struct OutlineFit {
 /// `loosest_tolerance` cannot be met.
 std::optional<OutlineFit> fit_outline(std::span<const Point> points, const FitOptions& options);
 
+/// A place where the spline crosses itself, though its points do not. It explains a failed fit.
+std::optional<Point> spline_crossing(std::span<const Point> points, const FitOptions& options);
+
 inline constexpr double loosest_tolerance = 0.5;
 
 }  // namespace mfsweep

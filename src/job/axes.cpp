@@ -38,10 +38,14 @@ Sequence rounded_range(const Sequence& range) {
   const double half = to > from ? 0.5 : -0.5;
   const double steps_per_log = static_cast<double>(range.size() - 1) / std::log(to / from);
   std::vector<double> values{std::round(from)};
-  for (Count index = 1; index < range.size() && values.back() != std::round(to); ++index) {
+  for (Count index = 1; index < range.size() && values.back() != std::round(to);) {
+    if (values.back() + 2 < std::abs(steps_per_log) / 2) {  // steps under 1 miss no whole number
+      values.push_back(values.back() + 2 * half);
+      continue;
+    }
     const double next_change = steps_per_log * std::log((values.back() + half) / from);
     index = std::clamp(static_cast<Count>(next_change), index, range.size() - 1);
-    const double value = std::round(range[index]);
+    const double value = std::round(range[index++]);
     if (value != values.back()) values.push_back(value);
   }
   return Sequence(std::move(values));

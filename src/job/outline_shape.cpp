@@ -56,6 +56,23 @@ FitOptions read_fit_options(const ShapeInput& input) {
   return options;
 }
 
+std::string why_no_fit(std::span<const Point> points, const FitOptions& options,
+                       const std::optional<OutlineFit>& looser) {
+  std::string text = fmt::format("no simple Fourier curve was found within a tolerance of {}; ",
+                                 options.tolerance);
+  text += looser ? fmt::format("tolerance = {} can be met", looser->tolerance)
+                 : "the outline is too thin";
+  if (const auto place = spline_crossing(points, options)) {
+    text += fmt::format(
+        " (the spline through the points crosses itself near ({:.4g}, {:.4g}): add points there, "
+        "or lower corner_angle)",
+        place->real(), place->imag());
+  } else if (options.parameters == std::vector{OutlineParameter::conformal}) {
+    text += " (parameter = \"arclength\" suits bays and inward corners better)";
+  }
+  return text;
+}
+
 std::string fit_summary(const OutlineReport& report, const Curve& curve) {
   const std::vector<Mode>& modes = curve.modes();
   std::string text = fmt::format(
@@ -84,18 +101,11 @@ Shape build_outline_shape(const ShapeInput& input) {
   const OutlineFile outline = file.origin.blame(
       [&] { return read_outline(read_small_file(path, most_outline_mib, "outline file"), name); });
 
-  std::optional<OutlineFit> fit = fit_outline(positions(outline.points), options);
+  const std::vector<Point> points = positions(outline.points);
+  std::optional<OutlineFit> fit = fit_outline(points, options);
   if (!fit || fit->tolerance != options.tolerance) {
-    const bool conformal_only = options.parameters == std::vector{OutlineParameter::conformal};
-    origin_of_key(input.table, "tolerance")
-        .refuse(fmt::format(
-            "{}: no simple Fourier curve was found within a tolerance of {}; {}{}", name,
-            options.tolerance,
-            fit ? fmt::format("tolerance = {} can be met", fit->tolerance)
-                : "the outline is too thin, or its spline crosses itself (corner_angle = 0 "
-                  "joins the points by straight lines)",
-            conformal_only ? " (parameter = \"arclength\" suits bays and inward corners better)"
-                           : ""));
+    const Setting* tolerance = input.table.find("tolerance");
+    (tolerance ? *tolerance : file).origin.refuse(name + ": " + why_no_fit(points, options, fit));
   }
   OutlineReport report{
       .file = name,

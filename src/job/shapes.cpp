@@ -17,7 +17,12 @@ std::vector<std::string_view> kind_words() {
 
 Sequence read_shape_numbers(const Setting& setting, bool whole) {
   Sequence values = setting.as_sequence();
-  for (Count i = 0; i < std::min(values.size(), most_shapes); ++i) {
+  // An even range is whole if it starts so, and a log range soon fails unless it is short.
+  const bool even =
+      values.form() == Sequence::Form::step || values.form() == Sequence::Form::linear;
+  const bool listed = values.form() == Sequence::Form::list;
+  for (Count i = 0; i < values.size(); ++i) {
+    if (i == 2 && !listed && (even || !whole)) i = values.size() - 1;
     const double value = values[i];
     if (std::isfinite(value) &&
         (!whole || (value == std::floor(value) && std::abs(value) <= 1e9))) {

@@ -12,7 +12,8 @@
 namespace mfsweep {
 namespace {
 
-constexpr int deepest_nesting = 16;
+constexpr std::size_t deepest_nesting = 16;
+constexpr std::size_t most_dotted_keys = 10'000;
 
 Origin on_line(Origin origin, std::size_t line) {
   if (!origin.is_override) origin.line = line;
@@ -36,23 +37,48 @@ std::size_t end_of_free_text(std::string_view text, std::size_t at) {
   return text.size();
 }
 
-/// Refuses what toml++ does not survive: it recurses without limit on dotted keys.
+/// Whether a table's header, from its first bracket on, goes on with a key.
+bool header_has_key(std::string_view header) {
+  header.remove_prefix(header.starts_with("[[") ? 2 : 1);
+  const std::size_t start = header.find_first_not_of(" \t");
+  if (start == std::string_view::npos) return false;
+  const char c = lower_case(header.substr(start, 1))[0];
+  return (c >= 'a' && c <= 'z') || (c >= '0' && c <= '9') || c == '_' || c == '-' || c == '"' ||
+         c == '\'';
+}
+
+/// Refuses what toml++ 3.3 does not survive. It recurses without limit on dotted keys and takes
+/// quadratic time on many, and it aborts on a header without a key and on "[}".
 void screen_toml(std::string_view text, const Origin& origin) {
-  int depth = 0;
-  int dots = 0;
+  std::string open;  // brackets
+  std::size_t dots = 0;
+  std::size_t key_dots = 0;
+  bool in_value = false;
   for (std::size_t at = 0; at < text.size(); ++at) {
     const auto refuse = [&](std::string_view cause) {
       on_line(origin, 1 + std::ranges::count(text.substr(0, at), '\n')).refuse(cause);
     };
     const char c = text[at];
     if (c == '#' || c == '"' || c == '\'') at = end_of_free_text(text, at) - 1;
-    if (c == '[' || c == '{') ++depth;
-    if (c == ']' || c == '}') depth = std::max(depth - 1, 0);
+    if (c == '[' && open.empty() && !in_value && !header_has_key(text.substr(at))) {
+      refuse("not valid TOML: a line that starts with [ must name a table, as [[shape]] does");
+    }
+    if (c == '[' || c == '{') open += c;
+    if ((c == ']' || c == '}') && !open.empty()) {
+      if ((open.back() == '[') != (c == ']')) {
+        refuse(fmt::format("not valid TOML: {} is closed by {}", open.back(), c));
+      }
+      open.pop_back();
+    }
     if (c == '.') ++dots;
+    if (c == '=' || (c == ']' && !in_value)) key_dots += dots;
     if (c == ',' || c == '=' || c == '\n') dots = 0;
-    if (depth > deepest_nesting || dots > deepest_nesting) {
+    if (open.empty() && (c == '=' || c == '\n')) in_value = c == '=';
+    if (open.size() > deepest_nesting || dots > deepest_nesting) {
       refuse(fmt::format("lists, tables or keys are nested more than {} deep", deepest_nesting));
     }
+    if (key_dots > most_dotted_keys)
+      refuse(fmt::format("over {} keys are nested by dots", most_dotted_keys));
     if ((c & 0x80) != 0) {
       refuse(
           fmt::format("{} starts with a character that is not ASCII, such as a curly quote, a "

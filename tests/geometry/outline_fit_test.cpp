@@ -168,6 +168,13 @@ TEST(OutlineFit, ACShapeGoesAroundItsDeepestPoint) {
   EXPECT_NEAR(PolygonPath(c).clearance(-fit->shift), 2.5 - std::sqrt(3), 1e-4);
 }
 
+TEST(OutlineFit, TellsWhereASplineCrossesItself) {
+  const std::vector<Point> blade{{14, 255}, {210, 210}, {9, 0}, {255, 255}};
+  EXPECT_TRUE(spline_crossing(blade, {.corner_angle = 140}));
+  EXPECT_FALSE(spline_crossing(blade, {}));
+  EXPECT_FALSE(spline_crossing(unit_square, {.corner_angle = 140}));
+}
+
 TEST(OutlineFit, NamesAToleranceThatItCanMeet) {
   FitOptions options = by_arclength;
   options.tolerance = 1e-6;

@@ -97,7 +97,8 @@ TEST(Job, NumbersItsCellsInTheOrderOfTheResultFile) {
 }
 
 TEST(Job, LogSpacingRoundsNAndDropsRepeats) {
-  for (const auto& [from, to, count] : {std::array{3, 40, 60}, {900, 5, 77}, {7, 5000, 9}}) {
+  for (const auto& [from, to, count] :
+       {std::array{3, 40, 60}, {900, 5, 77}, {7, 5000, 9}, {3, 900, 1000}, {900, 3, 1000}}) {
     const Sequence range = Sequence::by_count(from, to, count, true);
     Texts expected;
     for (Count i = 0; i < count; ++i) expected.push_back(std::to_string(std::lround(range[i])));
@@ -248,6 +249,15 @@ TEST(JobLimits, DeepNestingIsRefused) {
     EXPECT_TRUE(refuses(reading("\n" + line), {":2:", "nested"}));
   }
   EXPECT_NO_THROW(parse_job(small_job + "name = '" + dotted + "' # " + std::string(99, '[')));
+}
+
+TEST(JobErrors, CoverWhatTheTomlLibraryWouldAbortOn) {
+  for (const std::string line : {"N = [}", "N = [1, }", "[\n", "[=]", "[[.]]", "[ #", "[[ ["}) {
+    EXPECT_TRUE(refuses(reading("\n" + line), {":2:", "not valid TOML"})) << line;
+  }
+  std::string dotted;
+  for (int i = 0; i < 20'000; ++i) dotted += "k" + std::to_string(i) + ".a = 1\n";
+  EXPECT_TRUE(refuses(reading(dotted), {"nested by dots"}));
 }
 
 TEST(JobOverrides, CanBeTheWholeJob) {

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 from xml.etree import ElementTree
 
+import h5py
 import numpy as np
 import pytest
 from conftest import ROOT, run, run_json, write_job
@@ -132,6 +133,28 @@ def test_public_airfoils_are_read_and_fitted(name, points):
     assert shape["points"] == points == len(set(z))
     assert largest_miss(shape, np.array(z)) <= shape["deviation"] <= 1e-3
     assert len(shape["modes"]) < 70
+
+
+@needs_airfoils
+def test_most_public_airfoils_converge_in_double():
+    job = write_job('N = 2048\naux_ratio = 0.93\nfil_ratio = 3\nphi_fil = 90\nprecision = "double"')
+    errors = [run_json("solve", job, *outline(AIRFOILS / name))["log10_error"] for name in READABLE]
+    assert sum(error < -4 for error in errors) >= 5, errors
+
+
+def test_a_result_holds_the_fitted_modes_and_needs_no_outline_file():
+    Path("box.txt").write_text(SQUARE)
+    job = write_job('N = [40, 64]\naux_ratio = 0.95\nfil_ratio = 2\nprecision = "double"')
+    assert "rounded 4 corners" in run("run", job, *outline("box.txt"), "-o", "first.h5").stderr
+    Path("box.txt").unlink()
+    with h5py.File("first.h5") as first:
+        stored = first.attrs["job"]
+        errors = first["log10_error"][:]
+    job = write_job(stored if isinstance(stored, str) else stored.decode(), "stored.toml")
+    assert run_json("run", job, "-o", "first.h5")["computed"] == 0
+    run("run", job, "-o", "again.h5")
+    with h5py.File("again.h5") as again:
+        assert np.array_equal(again["log10_error"][:], errors)
 
 
 @needs_airfoils
