@@ -48,7 +48,7 @@ bool header_has_key(std::string_view header) {
 }
 
 /// Refuses what toml++ 3.3 does not survive. It recurses without limit on dotted keys and takes
-/// quadratic time on many, and it aborts on a header without a key and on "[}".
+/// quadratic time on many. With assertions on, it aborts on a header without a key and on "[}".
 void screen_toml(std::string_view text, const Origin& origin) {
   std::string open;  // brackets
   std::size_t dots = 0;

@@ -138,7 +138,8 @@ def test_public_airfoils_are_read_and_fitted(name, points):
 @needs_airfoils
 def test_most_public_airfoils_converge_in_double():
     job = write_job('N = 2048\naux_ratio = 0.93\nfil_ratio = 3\nphi_fil = 90\nprecision = "double"')
-    errors = [run_json("solve", job, *outline(AIRFOILS / name))["log10_error"] for name in READABLE]
+    cells = [run_json("solve", job, *outline(AIRFOILS / name), threads=1) for name in READABLE]
+    errors = [cell["log10_error"] for cell in cells]
     assert sum(error < -4 for error in errors) >= 5, errors
 
 
