@@ -17,9 +17,6 @@
 namespace mfsweep {
 namespace {
 
-/// Below this N a matrix takes one thread, which keeps its bits the same on any team.
-constexpr int least_threaded_n = 1024;
-
 MatrixResult result_with_status(const Scene& scene, Status status) {
   MatrixResult result{.cond_status = status};
   result.cells.assign(scene.filaments().size(), {.status = status});
@@ -95,7 +92,7 @@ MatrixResult solve_matrix(const Scene& scene, const Method& method, const Resour
                     shortage.bytes >> 20, shortage.digits, resources.bytes >> 20),
         shortage.bytes);
   } catch (const std::bad_alloc&) {
-    return failed_result(scene, fmt::format("out of memory at N = {}", method.n));
+    return failed_result(scene, fmt::format("out of memory at N = {}", method.n), resources.bytes);
   } catch (const std::runtime_error& error) {
     return failed_result(scene, error.what());
   }

@@ -20,6 +20,9 @@ struct MatrixResult {
   std::size_t bytes_wanted = 0;  ///< nonzero if they failed because Resources::bytes is less
 };
 
+/// Below this N a matrix takes one thread, which keeps its bits the same on any team.
+inline constexpr int least_threaded_n = 1024;
+
 /// What one solve may use. With threads > 1, call from outside any OpenMP parallel region.
 struct Resources {
   int threads = 1;

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "mfs/solve_matrix.hpp"
+
 namespace mfsweep {
 namespace {
 

@@ -35,7 +35,4 @@ using UnitForecast = std::function<Cost(Count unit)>;
 /// A run that will be long affords finer boxes than one of a second.
 std::vector<CostBox> map_costs(const Job& job, const UnitForecast& forecast, Count workers);
 
-/// Smaller matrices always run on one thread, which keeps their bits the same.
-inline constexpr int least_threaded_n = 1024;
-
 }  // namespace mfsweep

@@ -14,7 +14,6 @@
 
 #include "numeric/blas_info.hpp"
 #include "store/cell_row.hpp"
-#include "sweep/cost_map.hpp"
 #include "sweep/memory_gate.hpp"
 #include "sweep/units.hpp"
 
@@ -156,7 +155,7 @@ class WorkerPool::Shared {
       result = solve_(scene, method, {teamed ? share_.threads : 1, bytes});
     } catch (const std::bad_alloc&) {
       result = failed_matrix(scene, "out of memory");
-      result.bytes_wanted = bytes + 1;
+      result.bytes_wanted = bytes;
     } catch (const std::exception& thrown) {
       result = failed_matrix(scene, thrown.what());
     }

@@ -76,7 +76,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   const SavedWork saved(bench.folder, bench.stored);
   const Tally counted = survey(saved, target, space);
   if (counted.settled() == 0) throw std::logic_error("a sound record was lost");
-  if ((data[0] & 16) == 0) return 0;
+  if (data[0] < 0xf0) return 0;  // HDF5 takes a hundred times as long as the rest
   const Tally written = write_result(bench.folder.draft(), target, saved, {}, space).tally;
   if (written.by_status != counted.by_status) throw std::logic_error("status and run disagree");
   return 0;

@@ -72,6 +72,16 @@ def test_extend_computes_only_new_cells_and_equals_a_fresh_run(larger, cells, ra
     assert_same_bits("job.h5", "fresh.h5")
 
 
+def test_an_extension_by_filaments_spans_units():
+    job = write_job(ENDLESS.replace("[2, 3]", "{ from = 2, to = 3, count = 1501 }"))
+    keys = ["--set", "N=[5,6]", "--set", "aux_ratio=0.9"]
+    run("run", job, *keys)
+    keys += ["--set", "phi_fil=[10,0]"]
+    assert run_json("run", job, *keys, "--extend")["computed"] == 2 * 1501
+    run("run", job, *keys, "-o", "fresh.h5")
+    assert_same_bits("job.h5", "fresh.h5")
+
+
 def test_a_stopped_extension_goes_on_without_the_flag():
     run("run", write_job(SMALL))
     larger = write_job(SMALL.replace("[0.5, 1.5, 3]", "[0.5, 1.5, 2, 3]"))
@@ -89,7 +99,8 @@ def test_a_cap_is_named_and_a_higher_one_solves_only_what_it_stopped():
     assert capped > 0
     summary = run_json("run", job, "--extend")
     assert (summary["computed"], summary["counts"]["roundoff"]) == (capped, 0)
-    assert not maps("job.h5")["cond_cap"].any()
+    run("run", job, "-o", "fresh.h5")
+    assert_same_bits("job.h5", "fresh.h5")
 
 
 def test_a_result_and_a_journal_of_format_1_still_resume():

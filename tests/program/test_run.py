@@ -141,8 +141,9 @@ def test_rates_follow_the_laws_of_the_circle():
 
 def test_many_filaments_are_split_among_units_and_land_in_their_places():
     job = write_job(ENDLESS.replace("[2, 3]", "{ from = 2, to = 3, count = 2501 }"))
-    run("run", job, "--set", "N=[5,6]")
-    run("run", job, "--set", "N=[5,6]", "--set", "fil_ratio=[2,2.5,3]", "-o", "few.h5")
+    run("run", job, "--set", "N=[5,6]", "--set", "aux_ratio=0.9")
+    keys = ["--set", "N=[5,6]", "--set", "aux_ratio=0.9", "--set", "fil_ratio=[2,2.5,3]"]
+    run("run", job, *keys, "-o", "few.h5")
     many, few = maps("job.h5")["log10_error"], maps("few.h5")["log10_error"]
     np.testing.assert_array_equal(many[..., ::1250], few)
 
