@@ -172,6 +172,10 @@ class Bench:
             yield f"{name}: mfsweep", seconds, "s"
             yield f"{name}: baseline", baseline_seconds, "s"
             yield f"{name}: mfsweep over baseline", baseline_seconds / seconds, "speed-up"
+            plan = json.loads(
+                execute([self.program, "plan", job, "--threads", self.cores, "--json"]).output
+            )
+            yield f"{name}: forecast of plan over mfsweep", plan["seconds"] / seconds, "ratio"
             yield f"{name}: all", summary["cells"], "cells"
             yield f"{name}: not ok", not_ok, "cells"
             yield f"{name}: compared with baseline", agreement.cells, "cells"

@@ -1,5 +1,8 @@
 # Error-free transforms, and equal bits in every run, need each rounding to stay as written.
 add_compile_options(-Wall -Wextra -Wshadow -ffp-contract=off)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12\\.")
+  add_compile_options(-Wno-restrict)  # g++ 12 sees a false overlap in "text" + std::string at -O3
+endif()
 add_compile_definitions(MFSWEEP_VERSION="${PROJECT_VERSION}")
 
 # The parts go into the shared library too. Calls inside them may still be inlined.
@@ -24,7 +27,7 @@ endfunction()
 function(mfsweep_part name)
   file(GLOB sources CONFIGURE_DEPENDS *.cpp)
   mfsweep_keep_kernels_apart(${sources})
-  add_library(mfsweep_${name} STATIC ${sources} ${PROJECT_SOURCE_DIR}/cmake/empty.cpp)
+  add_library(mfsweep_${name} STATIC ${sources})
   target_include_directories(mfsweep_${name} PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>)
   target_link_libraries(mfsweep_${name} PRIVATE fmt::fmt)

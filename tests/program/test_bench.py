@@ -1,0 +1,52 @@
+"""The commands that measure a machine and compare two measurements. No time is judged here."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import h5py
+import pytest
+from conftest import PROGRAM, ROOT, run, write_job
+
+sys.path.insert(0, str(ROOT / "bench"))
+from agreement import compare_maps
+
+
+def bench(script, *arguments, status=0):
+    command = [sys.executable, ROOT / "bench" / script, *arguments]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=600)
+    assert result.returncode == status, result.stdout + result.stderr
+    return result
+
+
+def test_measure_and_compare():
+    options = ["--quick", "--job", "study", "--build", PROGRAM.parent, "-o", "a.json"]
+    assert "speed-up" in bench("measure.py", "jobs", "large", *options).stdout
+    measured = json.loads(Path("a.json").read_text())
+    values = {figure["name"]: figure["value"] for figure in measured["figures"]}
+    assert values["study: compared with baseline"] > values["study: all"] / 2
+    assert values["N = 1024, threads: 1, peak"] > 1
+
+    measured["figures"][0]["value"] *= 4
+    del measured["figures"][1]
+    Path("b.json").write_text(json.dumps(measured))
+    rows = [
+        row for row in bench("compare.py", "a.json", "b.json").stdout.split("\n") if "jobs" in row
+    ]
+    assert [row.split("|")[-2].strip() for row in rows[:3]] == ["4.00", "-", "1.00"]
+
+    Path("b.json").write_text("[]")
+    assert "b.json" in bench("compare.py", "a.json", "b.json", status=2).stderr
+
+
+def test_one_wrong_cell_breaks_the_agreement():
+    text = (ROOT / "bench/asymmetric.toml").read_text().replace("to = 1000", "to = 50")
+    run("run", write_job(text))
+    bench("numpy_sweep.py", "job.toml", "baseline.h5")
+    assert compare_maps("job.h5", "baseline.h5").holds
+    with h5py.File("baseline.h5", "r+") as file:
+        file["log10_error"][0, 0, 3, 2] += 0.05
+    agreement = compare_maps("job.h5", "baseline.h5")
+    assert not agreement.holds
+    assert (agreement.worst_map, agreement.worst) == ("log10_error", pytest.approx(0.05, abs=0.02))

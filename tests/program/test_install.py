@@ -1,0 +1,80 @@
+"""The installed program and library, the manual's consumer, and the Debian package."""
+
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from conftest import PROGRAM, ROOT, run_json
+
+BUILD = PROGRAM.parent
+CACHE = BUILD / "CMakeCache.txt"
+pytestmark = pytest.mark.skipif(not CACHE.exists(), reason="the program is not in its build folder")
+
+
+def output_of(*words):
+    result = subprocess.run([str(word) for word in words], capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+def cached(name):
+    return re.search(rf"^{name}:\w+=(.*)", CACHE.read_text(), re.M)[1]
+
+
+def blas_of(binary):
+    """The files that the loader would take for the BLAS."""
+    return {Path(p).resolve() for p in re.findall(r"blas\S* => (\S+)", output_of("ldd", binary))}
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    """An installation that has been moved since."""
+    folder = tmp_path_factory.mktemp("installed")
+    output_of("cmake", "--install", BUILD, "--prefix", folder / "first")
+    return (folder / "first").rename(folder / "moved")
+
+
+def test_the_installed_program_runs_an_installed_job(prefix):
+    job = prefix / "share/mfsweep/jobs/study.toml"
+    output_of(prefix / "bin/mfsweep", "run", job, "--set", "N=20", "--set", "aux_ratio=0.9")
+    assert run_json("status", "study.h5")["counts"]["ok"] == 3 * 16
+
+
+def test_the_installed_copies_load_the_blas_of_the_build(prefix):
+    (library,) = prefix.glob("lib*/**/libmfsweep.so")
+    for binary in (prefix / "bin/mfsweep", library):
+        assert blas_of(binary) == blas_of(PROGRAM)
+        if "openblas-openmp" in str(blas_of(PROGRAM)):  # whichever Debian's alternatives prefer
+            assert re.search(r"R(UN)?PATH.*openblas-openmp", output_of("readelf", "-d", binary))
+
+
+def test_the_consumer_in_the_manual_solves_a_cell(prefix):
+    manual = (ROOT / "docs/install.md").read_text()
+    for language, name in [("cmake", "CMakeLists.txt"), ("cpp", "main.cpp")]:
+        Path(name).write_text(re.search(f"```{language}\n(.*?)```", manual, re.S)[1])
+    settings = [f"-D{name}={cached(name)}" for name in ("CMAKE_CXX_COMPILER", "CMAKE_CXX_FLAGS")]
+    output_of("cmake", "-B", "build", f"-DCMAKE_PREFIX_PATH={prefix}", *settings)
+    output_of("cmake", "--build", "build")
+    printed = dict(line.split() for line in output_of("build/one_cell").splitlines())
+
+    cell = "shape.kind=ellipse shape.a=6 shape.b=3 N=80 aux_ratio=0.8 fil_ratio=1.5 phi_fil=30"
+    solved = run_json("solve", *(word for key in cell.split() for word in ("--set", key)))
+    for name in ("log10_cond", "log10_error"):
+        assert float(printed[name]) == pytest.approx(solved[name], abs=1e-3)
+
+
+@pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="needs dpkg-dev")
+def test_the_debian_package_names_its_dependencies():
+    if not all(str(path).startswith("/usr/lib/") for path in blas_of(PROGRAM)):
+        pytest.skip("not built with Debian's libraries")
+    output_of("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", Path.cwd())
+    (package,) = Path().glob("mfsweep_*.deb")
+    depends = output_of("dpkg-deb", "--field", package, "Depends")
+    for name in ["libopenblas0-openmp", "libopenmpi", "libhdf5", "libflint", "libhwy", "gnuplot"]:
+        assert name in depends
+    assert "-dev" not in depends
+    contents = output_of("dpkg-deb", "--contents", package)
+    for name in ["bin/mfsweep", "share/mfsweep/jobs/study.toml", "include/mfsweep/mfsweep.hpp"]:
+        assert f"./usr/{name}\n" in contents

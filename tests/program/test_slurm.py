@@ -1,0 +1,154 @@
+"""The Slurm script against a real one-node Slurm, in namespaces of its own."""
+
+import math
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from conftest import IS_ROOT, PROGRAM, environment, run, run_json, write_job
+
+SEARCH = os.environ["PATH"] + ":/usr/sbin:/sbin"
+TOOLS = ["slurmctld", "slurmd", "munged", "sbatch", "ip", "unshare", "nsenter"]
+NAMESPACES = ["unshare", "--net", "--uts", "--pid", "--fork", "--mount-proc", "--kill-child"]
+
+CONFIGURATION = """
+ClusterName=test
+SlurmctldHost=localhost(127.0.0.1)
+SlurmUser=root
+AuthInfo=socket={home}/munge.socket
+CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU
+SchedulerParameters=batch_sched_delay=0,sched_min_interval=0
+SlurmdParameters=config_overrides
+MailProg=/bin/true
+StateSaveLocation={home}/state
+SlurmdSpoolDir={home}/spool
+SlurmctldPidFile={home}/slurmctld.pid
+SlurmdPidFile={home}/slurmd.pid
+NodeName=localhost NodeAddr=127.0.0.1 CPUs=2
+PartitionName=main Nodes=localhost Default=YES State=UP
+"""
+
+# This shell is process 1 of its namespace: once its input closes, all daemons and jobs end.
+DAEMONS = """
+set -e
+hostname localhost
+ip link set lo up
+# Slurm's address look-up fails when only lo has an address.
+ip link add near type veth peer name far
+ip address add 127.1.0.1/16 dev near
+ip link set near up
+ip link set far up
+mkdir state spool
+(umask 077; head -c 128 /dev/urandom >munge.key)
+munged --force --key-file="$PWD/munge.key" --socket="$PWD/munge.socket" \\
+  --pid-file="$PWD/munge.pid" --log-file="$PWD/munge.log" --seed-file="$PWD/munge.seed"
+slurmctld -D >slurmctld.log 2>&1 &
+slurmd -D >slurmd.log 2>&1 &
+echo started
+read -r
+"""
+
+
+def wait_for(condition, what):
+    deadline = time.monotonic() + 180
+    while not condition():
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.05)
+
+
+@pytest.fixture(scope="module")
+def slurm():
+    """A function that runs one of Slurm's commands against the private cluster."""
+    if not IS_ROOT:
+        pytest.skip("a real Slurm needs root")
+    if missing := [tool for tool in TOOLS if not shutil.which(tool, path=SEARCH)]:
+        pytest.skip(f"a real Slurm needs {', '.join(missing)}")
+    if subprocess.run([*NAMESPACES, "true"], capture_output=True).returncode != 0:
+        pytest.skip("a real Slurm needs the right to make namespaces")
+
+    with tempfile.TemporaryDirectory(prefix="slurm-") as home:  # short, for the sockets' sake
+        Path(home, "slurm.conf").write_text(CONFIGURATION.format(home=home))
+        env = {k: v for k, v in environment().items() if not k.startswith(("SLURM", "SBATCH"))}
+        env |= {"SLURM_CONF": f"{home}/slurm.conf", "PATH": SEARCH}
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        with subprocess.Popen(
+            [*NAMESPACES, "bash", "-c", DAEMONS], cwd=home, env=env, **pipes
+        ) as node:
+            assert node.stdout.readline() == "started\n"
+
+            def client(*words, check=True):
+                command = ["nsenter", f"--target={node.pid}", "--net", "--uts", *map(str, words)]
+                return subprocess.run(
+                    command, env=env, capture_output=True, text=True, check=check, timeout=180
+                )
+
+            wait_for(lambda: "idle" in client("sinfo", check=False).stdout, "an idle node")
+            yield client
+
+
+def job_lasting(seconds):
+    """A job that keeps two cores of this machine busy for about so long."""
+
+    def job(count):
+        return write_job(
+            f"N = 300\naux_ratio = {{ from = 0.9, to = 0.98, count = {count} }}\nfil_ratio = 2\n"
+            'precision = "double"\nsolver = "lu"\n[[shape]]\nkind = "kite"\nsize = 1\n',
+            "it's a job.toml",
+        )
+
+    trial = run_json("plan", job(1000), "--ranks", 2, "--threads", 1)
+    return job(math.ceil(1000 * seconds / trial["seconds"]))
+
+
+def test_a_job_stopped_part_way_completes_on_resubmission(slurm):
+    job = job_lasting(4)
+    options = ["--nodes", 1, "--ranks-per-node", 2, "--time", "00:30:00", "--resubmit", 3]
+    Path("batch").write_text(run("script", "slurm", job, "-o", "out.h5", *options).stdout)
+    first = slurm("sbatch", "--parsable", "batch").stdout.strip()
+
+    def has_saved_work():
+        return re.search(r'"done": ?[1-9]', run("status", "out.h5", "--json", status=None).stdout)
+
+    wait_for(has_saved_work, "the first saved cells")
+    slurm("scancel", "--batch", "--signal=USR1", first)  # what Slurm does before the time limit
+    wait_for(lambda: slurm("squeue", "--noheader").stdout == "", "an empty queue")
+
+    logs = "".join(log.read_text() for log in sorted(Path().glob("out-*.log")))
+    slots = slurm("scontrol", "--oneliner", "show", "jobs").stdout.splitlines()
+    codes = [re.search(r" ExitCode=(\S+)", slot)[1] for slot in slots if "JobName=out " in slot]
+    assert codes == ["3:0", "0:0"], logs
+    assert not Path("out.h5.journal").exists()
+
+    with h5py.File("out.h5") as resumed:
+        assert resumed.attrs["ranks"] == 2
+        assert resumed["status"][:].max() <= 1
+        some = np.linspace(0, len(resumed["aux_ratio"]) - 1, 40).astype(int)
+        run(
+            "run",
+            job,
+            "-o",
+            "plain.h5",
+            "--set",
+            f"aux_ratio={resumed['aux_ratio'][some].tolist()}",
+        )
+        with h5py.File("plain.h5") as plain:
+            np.testing.assert_array_equal(resumed["log10_error"][:, :, some], plain["log10_error"])
+
+
+def test_plain_srun_is_refused_in_one_message(slurm):
+    result = slurm(
+        "srun", "--mpi=none", "--kill-on-bad-exit", "-n", 2, PROGRAM, "doctor", check=False
+    )
+    assert result.returncode != 0
+    assert result.stderr.count("srun --mpi=pmix") == 1
