@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "geometry/outline_fit.hpp"
+#include "geometry/outline_series.hpp"
 #include "job/outline_file.hpp"
 #include "job/shape_kinds.hpp"
 #include "job/text_file.hpp"
@@ -73,6 +74,18 @@ std::string why_no_fit(std::span<const Point> points, const FitOptions& options,
   return text;
 }
 
+/// The longest step that equal steps of t make along the boundary, over their mean.
+double longest_step_ratio(const Curve& curve) {
+  const std::size_t count = series::sample_count(curve.modes(), curve.diameter());
+  double sum = 0;
+  double largest = 0;
+  for (const Point velocity : series::sample(curve.modes(), count, 1)) {
+    sum += std::abs(velocity);
+    largest = std::max(largest, std::abs(velocity));
+  }
+  return largest * static_cast<double>(count) / sum;
+}
+
 std::string fit_summary(const OutlineReport& report, const Curve& curve) {
   const std::vector<Mode>& modes = curve.modes();
   std::string text = fmt::format(
@@ -120,6 +133,12 @@ Shape build_outline_shape(const ShapeInput& input) {
     notes.emplace_back(
         "the conformal parameter cannot meet the tolerance, as a bay or an inward "
         "corner holds too little charge; using arclength");
+  }
+  if (const double ratio = longest_step_ratio(fit->curve); ratio > 15) {
+    notes.push_back(
+        fmt::format("a bay gets few sources, {:.0f} times as far apart as on average, so the error "
+                    "will fall slowly with N; try parameter = \"arclength\"",
+                    ratio));
   }
   notes.push_back(fit_summary(report, fit->curve));
   for (const std::string& note : notes) input.context.notices.push_back(name + ": " + note);

@@ -1,5 +1,6 @@
 """Outline files and the shape command, through the real program."""
 
+import json
 import re
 from pathlib import Path
 from xml.etree import ElementTree
@@ -85,6 +86,16 @@ def test_an_inward_corner_falls_back_to_arc_length_unless_told_otherwise():
     assert largest_miss(run_json("shape", *arguments)[0], corners) <= 4e-3
     refusal = run("shape", *arguments, "--set=shape.parameter=conformal", status=2).stderr
     assert "arclength" in refusal
+
+
+def test_a_round_c_is_centred_in_its_back_and_advised_to_use_arc_length():
+    arc = np.exp(1j * np.linspace(0.8, 2 * np.pi - 0.8, 40))
+    arguments = outline(save("c.txt", np.r_[arc, 0.6 * arc[::-1]]), "shape.tolerance=1e-2")
+    result = run("shape", *arguments, "--json")
+    (shape,) = json.loads(result.stdout)
+    assert shape["shift"] == pytest.approx([0.8, 0], abs=1e-3)
+    assert shape["mirror"]
+    assert 'try parameter = "arclength"' in result.stderr
 
 
 def test_a_tolerance_that_cannot_be_met_names_one_that_can():
