@@ -23,3 +23,4 @@ dependencies:
   - openmpi
   - tomlplusplus
   - zlib
+  - zlib

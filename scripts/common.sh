@@ -27,5 +27,5 @@ configure() {
 # build PRESET [BUILD_OPTION]...
 build() {
   echo "Building in build/$1" >&2
-  cmake --build --preset "$@" --parallel "$cores" | { grep -v 'Built target' || true; } >&2
+  cmake --build --preset "$@" --parallel "$cores" | { grep --line-buffered -v 'Built target' || true; } >&2
 }

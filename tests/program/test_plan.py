@@ -10,7 +10,7 @@ from conftest import run, run_json, write_job
 
 SHAPES = '[[shape]]\nkind = "circle"\nradius = 8\n[[shape]]\nkind = "ellipse"\na = 6\nb = 3\n'
 JOB = (
-    "N = [20, 40, 160]\naux_ratio = { from = 0.55, to = 0.95, count = 5 }\n"
+    "N = [20, 40, 240]\naux_ratio = { from = 0.55, to = 0.95, count = 5 }\n"
     "fil_ratio = { from = 1.5, to = 3, count = 300 }\n" + SHAPES
 )
 
