@@ -12,7 +12,7 @@ namespace mfsweep {
 namespace {
 
 // The smallest singular values cluster, so they get most of the contract's 0.01.
-constexpr double largest_decades = 0.0015;
+constexpr double largest_decades = 0.0012;
 constexpr double smallest_decades = 0.007;
 
 template <class Real>
@@ -38,18 +38,29 @@ void scale_entries(Matrix<double>& x, double factor) {
   }
 }
 
-/// The core in double, if that solves white noise as the full one does.
+/// Single precision makes a step of the iteration four times as fast, but its copy of a large
+/// matrix would cost more in memory than that saves in time.
+bool has_rough_copy(Index rows, Index cols) {
+  return static_cast<double>(rows * cols) <= most_rough_entries;
+}
+
+/// The inverse in single precision, if that solves white noise as the full one does.
 template <class Real>
-std::shared_ptr<Factors<double>> faithful_rounding(const Factors<Real>& factors, Input<Real> b,
-                                                   Input<Real> x) {
-  std::shared_ptr<Factors<double>> rounded = factors.rounded_core();
-  if (!rounded) return nullptr;
+std::shared_ptr<RoughInverse> faithful_inverse(const Factors<Real>& factors, Input<Real> b,
+                                               Input<Real> x) {
+  std::optional<RoughInverse> rough =
+      has_rough_copy(x.cols, x.cols) ? factors.rough_inverse() : std::nullopt;
+  if (!rough) return nullptr;
   Matrix<double> miss = convert<double>(factors.project(b));
-  rounded->solve_core(miss.view());
-  combine(miss.view(), x, [](double& entry, const Real& exact) { entry -= to_double(exact); });
-  const Magnitude size = frobenius_norm(x);
-  const bool faithful = size < 1e140 && frobenius_norm<double>(miss.view()) < size * 1e-7;
-  return faithful ? rounded : nullptr;
+  rough->solve(miss);
+  const ScaledRows exact = scaled_rows(x);
+  for (Index i = 0; i < miss.rows(); ++i) {
+    const double factor = (exact.scale(i) / rough->scale()).value();
+    for (Index j = 0; j < miss.cols(); ++j) miss(i, j) -= exact.values(i, j) * factor;
+  }
+  const bool faithful =
+      frobenius_norm<double>(miss.view()) * rough->scale() < frobenius_norm(x) * 1e-4;
+  return faithful ? std::make_shared<RoughInverse>(std::move(*rough)) : nullptr;
 }
 
 /// x ← (C Cᵀ)⁻¹ x / 4^exponent.
@@ -75,17 +86,30 @@ void apply_inverse_gram(const Factors<Real>& factors, long exponent, Matrix<doub
 
 }  // namespace
 
-Magnitude spectral_norm(std::span<const View<const double>> blocks, double decades) {
+template <RealNumber Real>
+Magnitude spectral_norm(std::span<const View<const Real>> blocks, double decades) {
   Magnitude size;  // keeps the fourth powers in range
-  for (const View<const double>& a : blocks)
+  for (const View<const Real>& a : blocks)
     size = larger(size, frobenius_norm(a.col_range(0, 1).transposed()));
   const double factor = 1 / size.value();
   std::vector<GramOperator> operators;
-  for (const View<const double>& a : blocks) {
-    operators.push_back({a.cols, [a, factor](Matrix<double>& x) {
-                           Matrix<double> image = product<double>(x.view(), a.transposed());
+  Blocks<double> rounded;
+  for (const View<const Real>& a : blocks) {
+    if (has_rough_copy(a.rows, a.cols)) {
+      operators.push_back({a.rows, [rough = std::make_shared<RoughMatrix>(a, factor)](
+                                       Matrix<double>& x) { rough->apply_gram(x); }});
+      continue;
+    }
+    View<const double> plain;
+    if constexpr (limb_count<Real> == 1) {
+      plain = a;
+    } else {
+      plain = rounded.emplace_back(convert<double>(a)).view();
+    }
+    operators.push_back({a.cols, [plain, factor](Matrix<double>& x) {
+                           Matrix<double> image = product<double>(x.view(), plain.transposed());
                            scale_entries(image, factor);
-                           x = product<double>(image.view(), a);
+                           x = product<double>(image.view(), plain);
                            scale_entries(x, factor);
                          }});
   }
@@ -181,17 +205,11 @@ SingularValues BlockSolver<Real>::singular_values(const Blocks<Real>& b,
 
 template <RealNumber Real>
 Magnitude BlockSolver<Real>::largest_singular() const {
-  Blocks<double> rounded;
-  std::vector<View<const double>> views;
+  std::vector<View<const Real>> views;
   for (const Matrix<Real>& a : blocks_) {
-    if (a.cols() == 0) continue;
-    if constexpr (limb_count<Real> == 1) {
-      views.push_back(a.view());
-    } else {
-      views.push_back(rounded.emplace_back(convert<double>(a)).view());
-    }
+    if (a.cols() > 0) views.push_back(a.view());
   }
-  return spectral_norm(views, largest_decades);
+  return spectral_norm<Real>(views, largest_decades);
 }
 
 template <RealNumber Real>
@@ -203,18 +221,19 @@ Magnitude BlockSolver<Real>::inverse_norm(const Blocks<Real>& b, const Blocks<Re
   for (std::size_t i = 0; i < factors_.size(); ++i) {
     const Factors<Real>* factors = factors_[i].get();
     if (factors == nullptr) continue;
-    const auto rounded = faithful_rounding(*factors, b[i].view(), x[i].view());
+    const auto rough = faithful_inverse(*factors, b[i].view(), x[i].view());
     operators.push_back({blocks_[i].cols(), [=](Matrix<double>& rows) {
-                           if (rounded) return apply_inverse_gram(*rounded, exponent, rows);
-                           apply_inverse_gram(*factors, exponent, rows);
+                           if (!rough) return apply_inverse_gram(*factors, exponent, rows);
+                           rough->apply_gram(rows, Magnitude::exp2(static_cast<double>(exponent)));
                          }});
   }
   return Magnitude::exp2(static_cast<double>(exponent)) *
          largest_singular_value(operators, smallest_decades);
 }
 
-#define MFSWEEP_BLOCK_SOLVER(Real)  \
-  template class BlockSolver<Real>; \
+#define MFSWEEP_BLOCK_SOLVER(Real)                                                   \
+  template class BlockSolver<Real>;                                                  \
+  template Magnitude spectral_norm<Real>(std::span<const View<const Real>>, double); \
   template Magnitude total_norm<Real>(const Blocks<Real>&);
 MFSWEEP_FOR_EACH_REAL(MFSWEEP_BLOCK_SOLVER)
 

@@ -61,7 +61,8 @@ class BlockSolver {
 template <RealNumber Real>
 Magnitude total_norm(const Blocks<Real>& blocks);
 
-/// The 2-norm of a matrix in double, within `decades` from below.
-Magnitude spectral_norm(std::span<const View<const double>> blocks, double decades);
+/// The 2-norm of a block diagonal matrix in double's range, within `decades`.
+template <RealNumber Real>
+Magnitude spectral_norm(std::span<const View<const Real>> blocks, double decades);
 
 }  // namespace mfsweep

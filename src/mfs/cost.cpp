@@ -51,7 +51,8 @@ double matrix_bytes(const Curve& shape, const Method& method, const Rung& rung) 
   const double n = method.n;
   // The blocks and their factors. Wider rungs also round them, and transpose a part.
   if (rung.limbs != 1) return entries * (2.5 * entry_bytes(rung) + 8);
-  return 16 * entries + (method.solver == Solver::svd ? 8 * entries + 48 * n * n : 0);
+  return (entries <= most_rough_entries ? 20 : 16) * entries +
+         (method.solver == Solver::svd ? 8 * entries + 48 * n * n : 0);
 }
 
 Cost circle_cost(const Scene& scene, const Method& method) {

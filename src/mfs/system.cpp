@@ -10,8 +10,9 @@ namespace {
 
 template <class Real>
 std::shared_ptr<const SymmetricBasis<Real>> basis_for(const Scene& scene, const Method& method,
-                                                      const Rung& rung, Index count,
-                                                      bool scattered) {
+                                                      const Rung& rung, Index count) {
+  // A plain solve in double keeps the order that a user's own code would have.
+  const bool scattered = rung.limbs != 1 || method.solver == Solver::automatic;
   const Symmetry symmetry = usable_symmetry(scene.shape(), method);
   const Memo::Key key{static_cast<double>(count), static_cast<double>(rung.digits),
                       symmetry.rotations * (symmetry.mirror ? -1.0 : 1.0), scattered ? 1.0 : 0.0};
@@ -22,8 +23,7 @@ std::shared_ptr<const SymmetricBasis<Real>> basis_for(const Scene& scene, const 
 template <class Real>
 std::shared_ptr<const SymmetricBasis<Real>> row_basis_for(const Scene& scene, const Method& method,
                                                           const Rung& rung) {
-  return basis_for<Real>(scene, method, rung, static_cast<Index>(collocation_points(method)),
-                         false);
+  return basis_for<Real>(scene, method, rung, static_cast<Index>(collocation_points(method)));
 }
 
 /// The collocation points whose rows are assembled.
@@ -67,8 +67,8 @@ System<Real>::System(const Scene& scene, const Method& method, const SolvePlan& 
       rung_(plan.rung),
       points_(static_cast<Index>(collocation_points(method))),
       row_basis_(row_basis_for<Real>(scene, method, rung_)),
-      // Only factors in more digits are rounded for κ, and a plain double solve keeps its order.
-      column_basis_(basis_for<Real>(scene, method, rung_, method.n, rung_.limbs != 1)),
+
+      column_basis_(basis_for<Real>(scene, method, rung_, method.n)),
       sources_(scene, method, rung_),
       row_noise_([&] {
         const auto nodes = scene_nodes<Real>(scene, rung_, points_);
@@ -94,7 +94,7 @@ Blocks<Real> System<Real>::white_noise(const SymmetricBasis<Real>& basis, Index 
 
 template <RealNumber Real>
 Conditioning System<Real>::conditioning() const {
-  constexpr Index rows = 4;
+  constexpr Index rows = rough_vectors;
   if (singular()) return {{}, 1};
   Blocks<Real> b = leading_rows(noise_sides_, rows);
   const Blocks<Real> x = leading_rows(noise_solutions_, rows);
@@ -158,7 +158,7 @@ Magnitude System<Real>::gain(View<const Real> p) const {
     }
   }
   const std::array<View<const double>, 1> whole{scaled.view()};
-  return spectral_norm(whole, 0.007) * Magnitude::exp2(static_cast<double>(exponent));
+  return spectral_norm<double>(whole, 0.007) * Magnitude::exp2(static_cast<double>(exponent));
 }
 
 #define MFSWEEP_SYSTEM(Real) template class System<Real>;

@@ -56,32 +56,51 @@ MFSWEEP_INLINE Expansion<V, K> expansion_of(V x) {
   return resized<K>(Expansion<V, 1>{{x}});
 }
 
-/// Adds a term of the size of limb `level`. Rounding errors move down, and only the last is lost.
+/// Adds a term of the size of limb `level` to all limbs but the last, and returns what is left.
 template <class V, int K>
-MFSWEEP_INLINE void deposit(Expansion<V, K>& sum, int level, V term) {
+MFSWEEP_INLINE V deposit(Expansion<V, K>& sum, int level, V term) {
   MFSWEEP_UNROLL
   for (int k = 0; k < K - 1; ++k) {
     if (k >= level) term = add_exactly(sum.limb[k], term);
   }
-  sum.limb[K - 1] = sum.limb[K - 1] + term;
+  return term;
+}
+
+/// Adds a b to `sum`, and returns what is left, rounded once.
+template <class V>
+MFSWEEP_INLINE V add_product(V& sum, V a, V b) {
+  const V product = a * b;
+  if constexpr (!has_fma) return add_exactly(sum, product) + product_error(a, b, product);
+  const V before = sum;
+  sum = before + product;
+  const V taken = sum - before;
+  return (before - (sum - taken)) + fused_minus(a, b, taken);
 }
 
 /// sum += a b, leaving out what is below the last limb. The limbs of `sum` may then overlap.
 template <class V, int K, int A, int B>
 MFSWEEP_INLINE void deposit_product(Expansion<V, K>& sum, const Expansion<V, A>& a,
                                     const Expansion<V, B>& b) {
-  MFSWEEP_UNROLL
-  for (int i = 0; i < A; ++i) {
+  if constexpr (K == 1) {
+    sum.limb[0] = fused(a.limb[0], b.limb[0], sum.limb[0]);
+  } else {
+    V last = splat<V>(0.0);  // summed apart, so that one product need not wait for another
     MFSWEEP_UNROLL
-    for (int j = 0; j < B; ++j) {
-      if (i + j < K - 1) {
-        const V product = a.limb[i] * b.limb[j];
-        deposit(sum, i + j, product);
-        deposit(sum, i + j + 1, product_error(a.limb[i], b.limb[j], product));
-      } else if (i + j == K - 1) {
-        sum.limb[K - 1] = fused(a.limb[i], b.limb[j], sum.limb[K - 1]);
+    for (int i = 0; i < A; ++i) {
+      MFSWEEP_UNROLL
+      for (int j = 0; j < B; ++j) {
+        const V x = a.limb[i];
+        const V y = b.limb[j];
+        if (i + j < K - 1) {
+          const V rest = i + j == K - 2 ? add_product(sum.limb[K - 2], x, y)
+                                        : deposit(sum, i + j + 1, product_error(x, y, x * y));
+          last = i + j == 0 ? rest : last + rest;
+        }
+        if (i + j < K - 2) last = last + deposit(sum, i + j, x * y);
+        if (i + j == K - 1) last = fused(x, y, last);
       }
     }
+    sum.limb[K - 1] = sum.limb[K - 1] + last;
   }
 }
 
@@ -112,7 +131,7 @@ MFSWEEP_INLINE Expansion<V, K> operator-(Expansion<V, K> x) {
 template <class V, int K>
 MFSWEEP_INLINE Expansion<V, K> operator+(Expansion<V, K> a, const Expansion<V, K>& b) {
   MFSWEEP_UNROLL
-  for (int k = 0; k < K; ++k) deposit(a, k, b.limb[k]);
+  for (int k = 0; k < K; ++k) a.limb[K - 1] = a.limb[K - 1] + deposit(a, k, b.limb[k]);
   return normalized(a);
 }
 

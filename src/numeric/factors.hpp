@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "numeric/real.hpp"
+#include "numeric/rough_operators.hpp"
 
 namespace mfsweep {
 
@@ -28,8 +29,8 @@ class Factors {
   /// x ← C⁻ᵀ x.
   virtual void solve_core_transposed(View<Real> x) const = 0;
 
-  /// The core alone, rounded to double; null where there is nothing to round.
-  [[nodiscard]] virtual std::unique_ptr<Factors<double>> rounded_core() const { return nullptr; }
+  /// C⁻¹ in single precision, if C is made of triangles.
+  [[nodiscard]] virtual std::optional<RoughInverse> rough_inverse() const { return {}; }
   /// The extreme singular values, if the factorization shows them.
   [[nodiscard]] virtual std::optional<SingularRange> singular_range() const { return {}; }
 

@@ -47,7 +47,8 @@ template <RealNumber Real>
 void fill_log_distance(View<Real> out, Input<Real> targets, Input<Real> sources,
                        Input<Real> minus = {});
 
-/// How near sources come to targets: the largest sums over the sources, of any target.
+/// How near sources come to targets: the largest sums over the sources, of any target, or a little
+/// more.
 struct Closeness {
   double inverse_squares = 0;  ///< Σ 1/r²
   double inverse_fourths = 0;  ///< Σ 1/r⁴

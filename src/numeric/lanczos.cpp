@@ -5,6 +5,7 @@
 #include <limits>
 #include <vector>
 
+#include "numeric/rough_operators.hpp"
 #include "numeric/rows.hpp"
 
 // Four independent iterations run side by side, for the price in memory traffic of one.
@@ -16,7 +17,7 @@
 namespace mfsweep {
 namespace {
 
-constexpr Index lanczos_runs = 4;
+constexpr Index lanczos_runs = rough_vectors;
 constexpr double accepted_chance = 1e-8;
 using RunValues = std::array<double, lanczos_runs>;
 

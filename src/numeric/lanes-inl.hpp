@@ -31,10 +31,56 @@ MFSWEEP_INLINE V fused_minus(V a, V b, V c) {
   return hn::MulSub(a, b, c);
 }
 
+/// Several vectors that take each step together. Limb arithmetic is one long chain of dependent
+/// steps, and a processor cannot look far enough ahead to overlap two chains by itself.
+template <int N>
+struct Bundle {
+  static constexpr int size = N;
+  Vector part[N];
+};
+
+#define MFSWEEP_EACH_PART(expression)                      \
+  Bundle<N> result;                                        \
+  MFSWEEP_UNROLL                                           \
+  for (int i = 0; i < N; ++i) result.part[i] = expression; \
+  return result
+
+template <int N>
+MFSWEEP_INLINE Bundle<N> operator+(Bundle<N> a, Bundle<N> b) {
+  MFSWEEP_EACH_PART(a.part[i] + b.part[i]);
+}
+template <int N>
+MFSWEEP_INLINE Bundle<N> operator-(Bundle<N> a, Bundle<N> b) {
+  MFSWEEP_EACH_PART(a.part[i] - b.part[i]);
+}
+template <int N>
+MFSWEEP_INLINE Bundle<N> operator*(Bundle<N> a, Bundle<N> b) {
+  MFSWEEP_EACH_PART(a.part[i] * b.part[i]);
+}
+template <int N>
+MFSWEEP_INLINE Bundle<N> operator/(Bundle<N> a, Bundle<N> b) {
+  MFSWEEP_EACH_PART(a.part[i] / b.part[i]);
+}
+template <int N>
+MFSWEEP_INLINE Bundle<N> fused(Bundle<N> a, Bundle<N> b, Bundle<N> c) {
+  MFSWEEP_EACH_PART(fused(a.part[i], b.part[i], c.part[i]));
+}
+template <int N>
+MFSWEEP_INLINE Bundle<N> fused_minus(Bundle<N> a, Bundle<N> b, Bundle<N> c) {
+  MFSWEEP_EACH_PART(fused_minus(a.part[i], b.part[i], c.part[i]));
+}
+
 template <class V>
 MFSWEEP_INLINE V splat(double x) {
-  return hn::Set(hn::DFromV<V>(), x);
+  if constexpr (requires { V::size; }) {
+    constexpr int N = V::size;
+    MFSWEEP_EACH_PART(splat<Vector>(x));
+  } else {
+    return hn::Set(hn::DFromV<V>(), x);
+  }
 }
+
+#undef MFSWEEP_EACH_PART
 
 #include "numeric/expansion-inl.hpp"
 
@@ -50,6 +96,20 @@ MFSWEEP_INLINE Pack<Real, V> broadcast(const Real& x) {
     pack.limb[k] = splat<V>(reinterpret_cast<const double*>(&x)[k]);
   }
   return pack;
+}
+
+template <int N, int K>
+MFSWEEP_INLINE Expansion<Vector, K> part_of(const Expansion<Bundle<N>, K>& x, int i) {
+  Expansion<Vector, K> part;
+  MFSWEEP_UNROLL
+  for (int k = 0; k < K; ++k) part.limb[k] = x.limb[k].part[i];
+  return part;
+}
+
+template <int N, int K>
+MFSWEEP_INLINE void set_part(Expansion<Bundle<N>, K>& x, int i, const Expansion<Vector, K>& part) {
+  MFSWEEP_UNROLL
+  for (int k = 0; k < K; ++k) x.limb[k].part[i] = part.limb[k];
 }
 
 /// Reads the first `count` lanes, or all if there are more. The others are 0.

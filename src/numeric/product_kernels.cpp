@@ -16,9 +16,7 @@ using ShortVector = hn::Vec<hn::CappedTag<double, 4>>;
 template <class Real>
 constexpr int most_tile_height = limb_count<Real> == 1 ? 3 : 1;
 template <class Real, int Height>
-constexpr int tile_width = limb_count<Real> == 1   ? (Height == 1 ? 8 : 4)
-                           : limb_count<Real> == 2 ? 4
-                                                   : 2;
+constexpr int tile_width = limb_count<Real> == 1 ? (Height == 1 ? 8 : 4) : 3;
 
 /// The terms summed before C is touched. Limbs must be carried before they overlap too far.
 template <class Real>
@@ -28,7 +26,8 @@ constexpr Index strided_depth = 16;
 constexpr Index panel_bytes = 72 << 10;
 
 template <int Height, int Width, class V, class Real>
-MFSWEEP_INLINE void add_tile(View<Real> c, const Pack<Real, V>* a, Input<Real> b) {
+MFSWEEP_INLINE void add_tile(View<Real> c, const Pack<Real, V>* a,
+                             Input<Real> b) requires(limb_count<Real> == 1) {
   Pack<Real, V> sum[Width][Height];
   MFSWEEP_UNROLL
   for (int j = 0; j < Width; ++j) {
@@ -50,9 +49,33 @@ MFSWEEP_INLINE void add_tile(View<Real> c, const Pack<Real, V>* a, Input<Real> b
     for (int i = 0; i < Height; ++i) {
       Real* const entry = c.data + i * lanes_of<V> + j * c.col_step;
       const Index count = i + 1 < Height ? lanes_of<V> : c.rows - i * lanes_of<V>;
-      store(load<V>(entry, count) + carried<1>(sum[j][i]), entry, count);
+      store(load<V>(entry, count) + sum[j][i], entry, count);
     }
   }
+}
+
+/// For limbs, a tile is one vector high, and its columns make a bundle.
+template <int Height, int Width, class V, class Real>
+MFSWEEP_INLINE void add_tile(View<Real> c, const Pack<Real>* a,
+                             Input<Real> b) requires(limb_count<Real> > 1) {
+  using Row = Pack<Real, Bundle<Width>>;
+  Row sum = expansion_of<limb_count<Real>>(splat<Bundle<Width>>(0.0));
+  Row left;
+  Row right;
+  const Real* row = b.data;
+  for (Index k = 0; k < b.rows; ++k, row += b.row_step) {
+    MFSWEEP_UNROLL
+    for (int j = 0; j < Width; ++j) {
+      set_part(left, j, a[k]);
+      set_part(right, j, broadcast(row[j * b.col_step]));
+    }
+    deposit_product(sum, left, right);
+  }
+  MFSWEEP_UNROLL
+  for (int j = 0; j < Width; ++j) set_part(left, j, load(c.data + j * c.col_step, c.rows));
+  sum = left + carried<1>(sum);
+  MFSWEEP_UNROLL
+  for (int j = 0; j < Width; ++j) store(part_of(sum, j), c.data + j * c.col_step, c.rows);
 }
 
 /// One strip of tiles: `Height` vectors of rows, the last of which may be partial.
@@ -88,9 +111,12 @@ HWY_NOINLINE void pack_strip(Pack<Real, V>* to, Input<Real> a, double sign) {
 template <class V, class Real>
 void multiply_with(View<Real> c, Input<Real> a, Input<Real> b, double sign) {
   constexpr int height = most_tile_height<Real>;
-  constexpr Index strip_rows = height * lanes_of<V>;
   constexpr Index strips =
-      std::max<Index>(1, panel_bytes / sizeof(Real) / strip_rows / most_depth<Real>);
+      std::max<Index>(1, panel_bytes / sizeof(Pack<Real, V>) / height / most_depth<Real>);
+  // Two strips of two vectors run faster than one of three and one of one.
+  const Index strip_rows =
+      lanes_of<V> *
+      (c.rows > 3 * lanes_of<V> && c.rows <= 4 * lanes_of<V> ? std::min(2, height) : height);
   constexpr Index panel_cols = 48;  // of B, which stay in cache while the strips pass over them
   Pack<Real, V> panel[strips][height * most_depth<Real>];
 

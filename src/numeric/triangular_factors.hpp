@@ -9,7 +9,7 @@
 namespace mfsweep {
 
 /// Factors whose core is L U (L of unit diagonal) or U alone, in the top square of one matrix.
-/// By itself it stands for that core, with Q = I.
+
 template <RealNumber Real>
 class TriangularFactors : public Factors<Real> {
  public:
@@ -24,7 +24,6 @@ class TriangularFactors : public Factors<Real> {
   }
 
   [[nodiscard]] bool singular() const override { return singular_; }
-  [[nodiscard]] Matrix<Real> project(View<const Real> b) const override { return Matrix<Real>(b); }
 
   // As rows, C⁻¹ x is x C⁻ᵀ.
   void solve_core(View<Real> x) const override {
@@ -37,12 +36,8 @@ class TriangularFactors : public Factors<Real> {
     if (form_ == Form::lower_upper) divide_by_lower(x, square());
   }
 
-  [[nodiscard]] std::unique_ptr<Factors<double>> rounded_core() const override {
-    if constexpr (limb_count<Real> == 1) return nullptr;
-    using Rounded = TriangularFactors<double>;
-    return std::make_unique<Rounded>(convert<double>(square()), form_ == Form::lower_upper
-                                                                    ? Rounded::Form::lower_upper
-                                                                    : Rounded::Form::upper);
+  [[nodiscard]] std::optional<RoughInverse> rough_inverse() const override {
+    return RoughInverse(square(), inverse_diagonal_.view(), form_ == Form::lower_upper);
   }
 
  protected:
