@@ -19,3 +19,5 @@ endforeach()
 add_executable(audit audit/audit.cpp)
 target_link_libraries(audit PRIVATE mfsweep_mfs fmt::fmt)
 add_test(NAME audit COMMAND audit 250)
+
+target_link_libraries(test_numeric PRIVATE hwy::hwy ${MPFR_LIBRARY})

@@ -34,32 +34,36 @@ MatrixResult solve_dense(const Scene& scene, const Method& method, std::size_t b
   return result;
 }
 
-/// The closed form's field is summed in double. Where that falls short, the ladder supplies it.
-MatrixResult solve_circle_with_field(const Scene& scene, Method method, std::size_t bytes) {
-  MatrixResult result = solve_circle(scene, method);
-  const auto falls_short = [](const CellResult& cell) { return cell.status == Status::roundoff; };
-  if (method.solver != Solver::automatic || method.n > most_dense_sources ||
-      std::ranges::none_of(result.cells, falls_short)) {
-    return result;
-  }
+MatrixResult solve_by_method(const Scene& scene, const Method& method, std::size_t bytes) {
+  return has_no_matrix(scene.shape(), method) ? solve_circle(scene, method)
+                                              : solve_dense(scene, method, bytes);
+}
+
+/// The field at points must be far more accurate than the measures. Where only it falls short of
+/// `ok` in a method with fixed digits, the ladder supplies it.
+void mend_fields(const Scene& scene, Method method, std::size_t bytes, MatrixResult& result) {
+  const auto falls_short = [](const CellResult& cell) {
+    return cell.status == Status::roundoff && cell.cap == Cap::none;
+  };
+  if (method.n > most_dense_sources || std::ranges::none_of(result.cells, falls_short)) return;
+  const MatrixResult bare =
+      solve_by_method(Scene(scene.shape(), scene.options(), scene.filaments()), method, bytes);
   method.digits = precision::automatic;
-  MatrixResult dense = solve_dense(scene, method, bytes);
+  method.solver = Solver::automatic;
+  std::optional<MatrixResult> exact;
   for (std::size_t i = 0; i < result.cells.size(); ++i) {
     CellResult& cell = result.cells[i];
-    if (!falls_short(cell)) continue;
-    cell.cap = dense.cells[i].cap;
-    if (dense.cells[i].status != Status::ok) continue;
-    cell.status = Status::ok;
-    cell.digits = dense.cells[i].digits;
-    cell.field = std::move(dense.cells[i].field);
+    if (!falls_short(cell) || bare.cells[i].status != Status::ok) continue;
+    if (!exact) exact = solve_dense(scene, method, bytes);
+    cell.status = exact->cells[i].status == Status::ok ? Status::ok : Status::roundoff;
+    cell.cap = exact->cells[i].cap;
+    cell.field = std::move(exact->cells[i].field);
   }
-  return result;
 }
 
 MatrixResult solve_with_measures(const Scene& scene, const Method& method, std::size_t bytes) {
-  MatrixResult result = has_no_matrix(scene.shape(), method)
-                            ? solve_circle_with_field(scene, method, bytes)
-                            : solve_dense(scene, method, bytes);
+  MatrixResult result = solve_by_method(scene, method, bytes);
+  if (!scene.points().empty()) mend_fields(scene, method, bytes, result);
   const std::size_t rings = scene.options().observe.size();
   result.log10_potential_gain.assign(rings, no_value);
   for (CellResult& cell : result.cells) {

@@ -202,13 +202,6 @@ std::string field_panel(const SolvedCell& solved, Window window) {
              ink::blue, iron_and_wall, ink::red);
 }
 
-/// A cell can be `ok` although its field, at points this near the wall, is not vouched for.
-std::string_view cell_status_text(const SolvedCell& solved) {
-  const bool only_the_field =
-      solved.solution.status == Status::roundoff && solve_cell(solved.cell).status == Status::ok;
-  return only_the_field ? "ok (field: roundoff)" : word(solved.solution.status);
-}
-
 std::string cell_heading(const SolvedCell& solved, std::string_view label) {
   const Cell& cell = solved.cell;
   const Measures& measures = solved.solution.measures;
@@ -218,10 +211,10 @@ std::string cell_heading(const SolvedCell& solved, std::string_view label) {
                   cell.options.aux_scale == Scale::rho ? "rho_aux" : "aux_ratio", cell.method.aux,
                   cell.options.filament_scale == Scale::rho ? "rho_fil" : "fil_ratio",
                   cell.filament.size, cell.filament.phi);
-  const std::string outcome =
-      fmt::format("{}, {}: {}, log10_cond = {:.1f}, log10_error = {:.1f}, oscillation = {:.2f}",
-                  word(cell.options.problem), word(cell.method.scheme), cell_status_text(solved),
-                  measures.log10_cond, measures.log10_error, std::abs(measures.oscillation));
+  const std::string outcome = fmt::format(
+      "{}, {}: {}, log10_cond = {:.1f}, log10_error = {:.1f}, oscillation = {:.2f}",
+      word(cell.options.problem), word(cell.method.scheme), word(solved.solution.status),
+      measures.log10_cond, measures.log10_error, std::abs(measures.oscillation));
   return fmt::format(
       "set label {} at screen 0.5, screen 0.978 center noenhanced\n"
       "set label {} at screen 0.5, screen 0.953 center noenhanced\n",

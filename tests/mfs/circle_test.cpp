@@ -5,9 +5,9 @@
 #include <numbers>
 #include <random>
 
+#include "contract_bounds.hpp"
 #include "mfs/solve_matrix.hpp"
 #include "mfsweep/mfs/cell.hpp"
-#include "promise.hpp"
 
 namespace mfsweep {
 namespace {
@@ -76,7 +76,7 @@ TEST(Circle, ClosedFormAgreesWithTheDensePath) {
     const CellSolution dense = solve_cell(cell, points);
     ASSERT_EQ(closed.status, Status::ok);
     ASSERT_EQ(dense.status, Status::ok);
-    expect_measures_agree(closed.measures, dense.measures, cell.options.error_floor);
+    EXPECT_LE(testing::worst_miss(closed, dense.measures, cell.options.error_floor).share, 1);
     for (int l = 0; l < cell.method.n; ++l) EXPECT_NEAR(closed.swing[l], dense.swing[l], 0.02);
     for (std::size_t p = 0; p < points.size(); ++p) {
       for (const auto part : {&FieldValue::scattered, &FieldValue::total, &FieldValue::reference,
@@ -99,7 +99,7 @@ TEST(Circle, FftIsOkOnlyWhenRightAndAlwaysWhenWellConditioned) {
     cell.method.solver = Solver::fft;
     const CellSolution plain = solve_cell(cell);
     if (plain.status == Status::ok) {
-      expect_measures_agree(plain.measures, truth, cell.options.error_floor);
+      EXPECT_LE(testing::worst_miss(plain, truth, cell.options.error_floor).share, 1);
     }
     clouded += plain.status == Status::roundoff ? 1 : 0;
     if (cell.options.problem == Problem::exterior && truth.log10_cond < 8 &&

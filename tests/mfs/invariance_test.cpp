@@ -4,8 +4,8 @@
 #include <random>
 
 #include "../geometry/sample_shapes.hpp"
+#include "contract_bounds.hpp"
 #include "geometry/placement.hpp"
-#include "promise.hpp"
 
 namespace mfsweep {
 namespace {
@@ -41,7 +41,7 @@ TEST(Invariance, RotatingShapeAndFilamentChangesNoMeasure) {
     const CellSolution after = solve_cell(cell);
     ASSERT_EQ(before.status, Status::ok);
     ASSERT_EQ(after.status, Status::ok);
-    expect_measures_agree(after.measures, before.measures, cell.options.error_floor);
+    EXPECT_LE(testing::worst_miss(after, before.measures, cell.options.error_floor).share, 1);
     for (int l = 0; l < cell.method.n; ++l) EXPECT_NEAR(after.swing[l], before.swing[l], 0.02);
   }
 }
@@ -61,7 +61,7 @@ TEST(Invariance, MirroringBothReversesTheCurrentsAndChangesNoMeasure) {
     const CellSolution after = solve_cell(cell);
     ASSERT_EQ(before.status, Status::ok);
     ASSERT_EQ(after.status, Status::ok);
-    expect_measures_agree(after.measures, before.measures, cell.options.error_floor);
+    EXPECT_LE(testing::worst_miss(after, before.measures, cell.options.error_floor).share, 1);
     const int n = cell.method.n;
     for (int l = 0; l < n; ++l) EXPECT_NEAR(after.swing[(n - l) % n], before.swing[l], 0.02);
   }
