@@ -60,8 +60,8 @@ def test_a_billion_cells_are_sampled(sizes, filaments):
 
 def test_a_matrix_too_large_to_time_is_forecast():
     job = write_job(
-        'N = 32768\naux_ratio = [0.998, 0.999]\nfil_ratio = 2\nsolver = "lu"\nprecision = "double"\n'
-        '[[shape]]\nkind = "kite"\nsize = 1\n'
+        'N = 32768\naux_ratio = [0.998, 0.999]\nfil_ratio = 2\nsolver = "lu"\n'
+        'precision = "double"\n[[shape]]\nkind = "kite"\nsize = 1\n'
     )
     plan = run_json("plan", job, "--threads", 2)
     assert 1 <= plan["least_bytes_per_rank"] / (8 * 32768**2) < 3
