@@ -55,10 +55,10 @@ def undisturbed(text):
 
 def run_with_faults(*faults):
     """Runs job.toml while strace makes its own system calls fail. Returns the process."""
-    if not shutil.which("strace") or subprocess.run(["strace", "-o", os.devnull, "true"]).returncode:
+    strace = ["strace", "-f", "-o", os.devnull]
+    if not shutil.which("strace") or subprocess.run([*strace, "true"]).returncode != 0:
         pytest.skip("strace cannot run here")
-    words = ["strace", "-f", "-o", os.devnull, *(f"--inject={fault}" for fault in faults)]
-    words += [PROGRAM, "run", "job.toml"]
+    words = [*strace, *(f"--inject={fault}" for fault in faults), PROGRAM, "run", "job.toml"]
     env = environment(ASAN_OPTIONS="detect_leaks=0")
     return subprocess.run(words, env=env, capture_output=True, text=True, timeout=300)
 
@@ -70,20 +70,22 @@ def limited(kind, size):
 def test_kills_at_random_moments_end_in_identical_maps():
     seconds = undisturbed(MEDIUM)
     chance = random.Random(5)
-    kills = reused = 0
-    while kills < 24 or reused == 0:
+    kills = resumed_midway = 0
+    while kills < 24 or resumed_midway < 2:
+        assert kills < 200, "no kill fell in the middle of the work"
         Path("job.h5").unlink(missing_ok=True)
         for _ in range(4):
             ranks = chance.choice([None, None, 2, 3])
             with running("job.toml", ranks=ranks, threads=1) as process:
                 if ranks:  # mpirun's own start is not ours to test
                     wait_until(lambda: process.poll() is not None or ranks_of(process))
-                time.sleep(chance.uniform(0, 0.7) * seconds)
+                time.sleep(chance.uniform(0, 0.6) * seconds)
                 kills += process.poll() is None
             if Path("job.h5").exists():
                 assert_same_bits("job.h5", "whole.h5")
                 break
-        reused += run_json("run", "job.toml", ranks=chance.choice([None, 2]))["reused"]
+        summary = run_json("run", "job.toml", ranks=chance.choice([None, 2]))
+        resumed_midway += summary["reused"] > 0 and summary["computed"] > 0
         assert_same_bits("job.h5", "whole.h5")
         assert not Path("job.h5.journal").exists()
 
