@@ -1,0 +1,301 @@
+// A discrete-event simulation of a run on many ranks of one thread each. The schedule, the ranks'
+// questions and the messages are the program's own code. Solving and the final write are measured
+// on this machine; the network and the file system are the stated figures of `Cluster`.
+//
+//     bench_simulation JOB [KEY=VALUE]... [RANKS]...
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <ctime>
+#include <deque>
+#include <queue>
+#include <random>
+
+#include "numeric/memory.hpp"
+#include "store/result_layout.hpp"
+#include "store/result_writer.hpp"
+#include "sweep/messages.hpp"
+#include "sweep/schedule.hpp"
+
+namespace {
+
+using namespace mfsweep;
+
+/// In seconds, and bytes a second.
+struct Cluster {
+  double launch = 10;         ///< of the ranks, and of MPI
+  double latency = 50e-6;     ///< one way
+  double per_message = 5e-6;  ///< MPI's time on rank 0, to receive or to send
+  double per_file = 1e-3;     ///< to open a journal, and again to remove it
+  double bandwidth = 1e9;     ///< between rank 0 and the file system
+  double noise = 0.2;         ///< the spread of the logarithm of a solve's time
+};
+
+double cpu_seconds(const auto& work) {
+  const std::clock_t start = std::clock();
+  work();
+  return static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
+}
+
+/// Times of real solves of the middle shape on a lattice of N and the auxiliary size, and between
+/// them interpolated in logarithms. The forecast that orders the work plays no part in them.
+class MeasuredSolves {
+ public:
+  explicit MeasuredSolves(const Job& job)
+      : ns_(job.grid.axis(AxisId::n).size()), auxes_(job.grid.axis(AxisId::aux).size()) {
+    const Scene scene(job.shapes[job.shapes.size() / 2].curve, job.options, job.grid.filaments());
+    const auto solve = [&](Count n, Count aux) {
+      const Method method = job.grid.method(n * auxes_ + aux);
+      return std::max(cpu_seconds([&] { solve_matrix(scene, method); }), 1e-6);
+    };
+    new_scene = solve(0, auxes_ - 1);
+    for (Count i = 0; i < knots; ++i) {
+      for (Count j = 0; j < knots; ++j) {
+        log_seconds_[i][j] = std::log(solve(n_knot(i), j * (auxes_ - 1) / (knots - 1)));
+      }
+    }
+  }
+
+  [[nodiscard]] double seconds(Count unit) const {
+    const auto on_lattice = [](double fraction) {
+      const double at = fraction * (knots - 1);
+      const Count knot = std::min(static_cast<Count>(at), knots - 2);
+      return std::pair(knot, at - static_cast<double>(knot));
+    };
+    const auto [i, x] = on_lattice(std::sqrt(double(unit / auxes_ % ns_) / std::fmax(ns_ - 1, 1)));
+    const auto [j, y] = on_lattice(double(unit % auxes_) / std::fmax(auxes_ - 1, 1));
+    const auto& t = log_seconds_;
+    return std::exp(std::lerp(std::lerp(t[i][j], t[i][j + 1], y),
+                              std::lerp(t[i + 1][j], t[i + 1][j + 1], y), x));
+  }
+
+  double new_scene = 0;  ///< the reference, which a rank works out for each scene that it meets
+
+ private:
+  static constexpr Count knots = 5;
+  [[nodiscard]] Count n_knot(Count i) const {
+    return i * i * (ns_ - 1) / ((knots - 1) * (knots - 1));
+  }
+
+  Count ns_;
+  Count auxes_;
+  std::array<std::array<double, knots>, knots> log_seconds_{};
+};
+
+struct MeasuredStore {
+  double record_per_cell = 0;  ///< on the rank that solved it
+  double write_per_cell = 0;   ///< on rank 0, at the end
+  double journal_bytes_per_cell = 0;
+};
+
+/// Journals the job's first shape with made-up values, and writes its result.
+MeasuredStore measure_store(const Job& whole) {
+  const std::string& toml = whole.toml;
+  const Job job = restore_job(toml.substr(0, toml.find("[[shape]]")) +
+                              "[[shape]]\nkind = 'circle'\nradius = 1\n");
+  const auto home = std::filesystem::temp_directory_path() / ("mfsweep-" + unique_name());
+  const JournalFolder folder(home / "out.h5");
+  create_directories(folder.path());
+  folder.save_job(job.toml);
+  const Count filaments = job.grid.filament_count();
+  const CellResult cell{.status = Status::ok,
+                        .measures = {.log10_error = 0, .log10_current_swing = 0}};
+  const MatrixResult result{.cond_status = Status::ok, .log10_cond = 0, .cells = {cell}};
+  const JobKey key = job_key(job.toml);
+  std::string records;
+  const double recording = cpu_seconds([&] {
+    for (Count matrix = job.grid.matrix_count(); matrix-- > 0;) {
+      std::string rows;
+      for (Count f = 0; f < filaments; ++f) {
+        append_row(rows, matrix * filaments + f, result, 0, job.options.observe.size());
+      }
+      append_record(records, key, rows);
+    }
+    PosixFile(folder.cell_file(key, "0", 0), PosixFile::Mode::create).write_at(0, records);
+  });
+  const double writing =
+      cpu_seconds([&] { write_result(folder.draft(), job, SavedWork(folder), {}, {home}); });
+  remove_all(home);
+  const auto cells = static_cast<double>(job.grid.cell_count());
+  return {recording / cells, writing / cells, static_cast<double>(records.size()) / cells};
+}
+
+class Simulation {
+ public:
+  Simulation(const Job& job, const MeasuredSolves& solves, double record_per_unit,
+             Schedule schedule, int ranks)
+      : units_(job),
+        solves_(solves),
+        record_per_unit_(record_per_unit),
+        schedule_(std::move(schedule)),
+        ranks_(static_cast<std::size_t>(ranks)) {}
+
+  /// Returns when the last rank has finished.
+  double run() {
+    double now = 0;
+    for (int rank = 0; rank < std::ssize(ranks_); ++rank) ask(rank, now);
+    while (!events_.empty()) {
+      const Event event = events_.top();
+      events_.pop();
+      now = event.time;
+      Rank& rank = ranks_[static_cast<std::size_t>(event.rank)];
+      if (event.kind == Event::question) {
+        answer(event.rank, now);
+        continue;
+      }
+      if (event.kind == Event::deal) {
+        rank.appetite.receive(rank.deal);
+        for (const Ticket& ticket : rank.deal.tickets) {
+          rank.busy_until = std::max(rank.busy_until, now) + solve(rank, ticket);
+          events_.push({rank.busy_until, Event::ticket_done, event.rank});
+        }
+      } else {
+        rank.appetite.finish(1);
+      }
+      ask(event.rank, now);
+    }
+    return now;
+  }
+
+  double useful_seconds = 0;
+  double dispatcher_seconds = 0;
+  Count units_solved = 0;
+
+ private:
+  struct Event {
+    enum Kind { question, deal, ticket_done };
+    double time;
+    Kind kind;
+    int rank;
+    bool operator<(const Event& other) const { return time > other.time; }
+  };
+  struct Rank {
+    Appetite appetite{1};
+    int wanted = 0;
+    double asked_at = 0;
+    double busy_until = 0;
+    Deal deal;
+    std::deque<Count> scenes;
+  };
+
+  /// The first look at or after `arrival` of a thread that began to wait at `since`.
+  static double next_look(double since, double arrival) {
+    double look = since;
+    while (look < arrival) look += poll_pause(look - since);
+    return look;
+  }
+
+  void ask(int index, double now) {
+    Rank& rank = ranks_[static_cast<std::size_t>(index)];
+    const int wanted = rank.appetite.ask();
+    if (wanted == 0) return;
+    rank.wanted = wanted;
+    rank.asked_at = now;
+    events_.push({now + cluster_.latency, Event::question, index});
+  }
+
+  void answer(int index, double now) {
+    Rank& rank = ranks_[static_cast<std::size_t>(index)];
+    std::string bytes;
+    const double service = 2 * cluster_.per_message + cpu_seconds([&] {
+                             bytes =
+                                 encode_message(RankOrder{.deal = schedule_.deal(rank.wanted, 1)});
+                           });
+    rank.deal = decode_message<RankOrder>(bytes).deal;
+    dispatcher_seconds += service;
+    dispatcher_free_ = next_look(dispatcher_free_, now) + service;
+    ranks_[0].busy_until += service;  // its one core does both
+    events_.push(
+        {next_look(rank.asked_at, dispatcher_free_ + cluster_.latency), Event::deal, index});
+  }
+
+  double solve(Rank& rank, const Ticket& ticket) {
+    double seconds = 0;
+    for (const UnitRun& run : ticket.runs) {
+      for (Count unit = run.first; unit < run.first + run.count; ++unit) {
+        const double solving = solves_.seconds(unit) * noise_(random_);
+        useful_seconds += solving;
+        ++units_solved;
+        seconds += solving + record_per_unit_;
+        if (std::erase(rank.scenes, units_.scene_of(unit)) == 0) seconds += solves_.new_scene;
+        rank.scenes.push_front(units_.scene_of(unit));
+        rank.scenes.resize(std::min(rank.scenes.size(), kept_scenes));
+      }
+    }
+    return seconds;
+  }
+
+  Cluster cluster_;
+  UnitSpace units_;
+  const MeasuredSolves& solves_;
+  double record_per_unit_;
+  Schedule schedule_;
+  std::vector<Rank> ranks_;
+  std::priority_queue<Event> events_;
+  double dispatcher_free_ = 0;
+  std::mt19937_64 random_{1};
+  std::lognormal_distribution<double> noise_{-cluster_.noise * cluster_.noise / 2, cluster_.noise};
+};
+
+void simulate(const std::shared_ptr<const Job>& job, const MeasuredSolves& solves,
+              const MeasuredStore& store, int ranks) {
+  const Cluster cluster;
+  const auto cells = static_cast<double>(job->grid.cell_count());
+  SceneShelf shelf(job, {});
+  const Count units = shelf.units().units();
+  std::optional<Schedule> schedule;
+  const double start =
+      cluster.launch + cpu_seconds([&] {
+        const auto of_unit = [&](Count unit) { return shelf.forecast_of(unit); };
+        schedule.emplace(*job, map_costs(*job, of_unit, ranks), UnitNeeds(), ranks, 1);
+      });
+  Simulation simulation(*job, solves, store.record_per_cell * cells / double(units),
+                        std::move(*schedule), ranks);
+  const double solving = simulation.run();
+  if (simulation.units_solved != units) throw std::logic_error("units were lost or dealt twice");
+
+  // The journals are read, then written and read again by the sorter. The result is written, and
+  // a third of it is read back for the rates.
+  const double bytes = 3 * store.journal_bytes_per_cell * cells + 1.33 * double(result_bytes(*job));
+  const double writing =
+      store.write_per_cell * cells + bytes / cluster.bandwidth + 2 * cluster.per_file * ranks;
+  const double ideal = simulation.useful_seconds / ranks;
+  fmt::print("| {} | {:.0f} s | {:.0f} s | {:.0f} s | {:.0f} s | {:.1f}% | {:.1f}% |\n", ranks,
+             ideal, start, solving, writing, 100 * simulation.dispatcher_seconds / solving,
+             100 * ideal / (start + solving + writing));
+}
+
+}  // namespace
+
+int main(int argc, char** argv) try {
+  if (argc < 2)
+    throw std::invalid_argument("usage: bench_simulation JOB [KEY=VALUE]... [RANKS]...");
+  std::vector<int> counts;
+  JobRequest request;
+  for (const std::string word : std::span(argv + 2, argv + argc)) {
+    if (word.find('=') == std::string::npos) {
+      counts.push_back(std::max(std::stoi(word), 1));
+    } else {
+      request.overrides.push_back(word);
+    }
+  }
+  if (counts.empty()) counts = {10000};
+  keep_freed_memory();
+  const auto job = std::make_shared<const Job>(load_job(argv[1], request));
+  const MeasuredSolves solves(*job);
+  const MeasuredStore store = measure_store(*job);
+  fmt::print(
+      "{} cells. Measured: a new scene {:.1f} ms; for each cell, the journal {:.2f} µs and "
+      "the final write {:.2f} µs.\nSimulated:\n\n"
+      "| Ranks | Ideal | Start | Solving | Final write | Dispatcher busy | Efficiency |\n"
+      "| --- | --- | --- | --- | --- | --- | --- |\n",
+      job->grid.cell_count(), 1e3 * solves.new_scene, 1e6 * store.record_per_cell,
+      1e6 * store.write_per_cell);
+  for (const int ranks : counts) simulate(job, solves, store, ranks);
+  return 0;
+} catch (const std::exception& error) {
+  fmt::print(stderr, "bench_simulation: {}\n", error.what());
+  return 1;
+}
