@@ -1,5 +1,7 @@
 #include "store/hdf5.hpp"
 
+#include <unistd.h>
+
 #include <string_view>
 
 namespace mfsweep::hdf5 {
@@ -12,6 +14,15 @@ std::string system_reason_in(std::string_view line) {
   if (at == std::string_view::npos) return std::string(line.substr(0, line.find_first_of(":\n")));
   line.remove_prefix(at + opening.size());
   return std::string(line.substr(0, line.find('\'')));
+}
+
+std::string_view crash_message;
+
+void leave_after_crash(int /*signal*/) {
+  constexpr int bad_input = 2;
+  [[maybe_unused]] const auto written =
+      write(STDERR_FILENO, crash_message.data(), crash_message.size());
+  _exit(bad_input);
 }
 
 }  // namespace
@@ -35,6 +46,23 @@ Handle file_access() {
   check(H5Pset_file_locking(access, false, true));
 #endif
   return access;
+}
+
+CrashGuard::CrashGuard(std::string message) : message_(std::move(message)) {
+  crash_message = message_;
+  struct sigaction action {};
+  action.sa_handler = leave_after_crash;
+  for (std::size_t i = 0; i < signals.size(); ++i) sigaction(signals[i], &action, &before_[i]);
+  constexpr itimerspec limit{.it_interval = {}, .it_value = {.tv_sec = 20, .tv_nsec = 0}};
+  if (timer_t timer{}; timer_create(CLOCK_THREAD_CPUTIME_ID, nullptr, &timer) == 0) {
+    timer_ = timer;  // by default it raises SIGALRM
+    timer_settime(timer, 0, &limit, nullptr);
+  }
+}
+
+CrashGuard::~CrashGuard() {
+  if (timer_) timer_delete(*timer_);
+  for (std::size_t i = 0; i < signals.size(); ++i) sigaction(signals[i], &before_[i], nullptr);
 }
 
 Handle text_type() {

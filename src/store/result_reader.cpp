@@ -211,6 +211,8 @@ std::size_t box_volume(std::span<const std::size_t> sides) {
 ResultReader::ResultReader(const std::filesystem::path& path)
     : path_(path), file_(std::make_unique<File>(File{open_result_file(path)})) {
   try {
+    const hdf5::CrashGuard guard(fmt::format(
+        "mfsweep: {}: the file is damaged (HDF5 cannot read its strings)\n", path.string()));
     auto [texts, numbers] = read_scalar_attributes(file_->handle);
     texts_ = std::move(texts);
     numbers_ = std::move(numbers);

@@ -29,7 +29,7 @@ from sweeps import (
 )
 
 # Long enough for several writes of the journal.
-MEDIUM = SMALL.replace("[12, 20, 33, 48]", "{ from = 20, to = 160, step = 2 }")
+MEDIUM = SMALL.replace("[12, 20, 33, 48]", "{ from = 20, to = 190, step = 1 }")
 
 # One factorization of many minutes.
 ONE_LONG_MATRIX = """

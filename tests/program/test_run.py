@@ -1,6 +1,5 @@
 """An undisturbed run: its result file, its output and its refusals."""
 
-import contextlib
 import os
 import pty
 import subprocess
@@ -191,6 +190,7 @@ def test_bad_input_under_mpirun_gets_one_message():
     ("damage", "cause"),
     [
         ("cut", "cut short"),
+        ("strings", "the file is damaged"),
         ("text", "not an HDF5 file"),
         ("foreign", "not a result of mfsweep"),
         ("later", "format_version 2"),
@@ -200,14 +200,21 @@ def test_bad_input_under_mpirun_gets_one_message():
 def test_a_damaged_or_foreign_file_is_refused_and_kept(small, damage, cause):
     result = Path("job.h5")
     whole = small.read_bytes()
-    result.write_bytes({"cut": whole[:9000], "text": b"my notes\n"}.get(damage, whole))
-    with contextlib.suppress(OSError), h5py.File(result, "r+") as file:
-        if damage == "foreign":
-            del file.attrs["job"]
-        elif damage == "later":
-            file.attrs["format_version"] = 2
-        elif damage == "gutted":
-            del file["status"]
+    size = whole.index(b"GCOL") + 24  # of the first string in HDF5's global heap
+    contents = {
+        "cut": whole[:9000],
+        "strings": whole[:size] + b"\x7f" * 8 + whole[size + 8 :],
+        "text": b"my notes\n",
+    }
+    result.write_bytes(contents.get(damage, whole))
+    if damage not in contents:
+        with h5py.File(result, "r+") as file:
+            if damage == "foreign":
+                del file.attrs["job"]
+            elif damage == "later":
+                file.attrs["format_version"] = 2
+            else:
+                del file["status"]
     before = result.read_bytes()
     job = write_job(SMALL)
     for arguments in (["status", result], ["run", job]):
