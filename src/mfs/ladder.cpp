@@ -1,6 +1,7 @@
 #include "mfs/ladder.hpp"
 
 #include <map>
+#include <optional>
 
 #include "mfs/cost.hpp"
 #include "mfs/measure_cells.hpp"
@@ -15,15 +16,15 @@ namespace {
 /// for.
 class Ladder {
  public:
-  Ladder(const Scene& scene, const Method& method, MatrixResult& result)
-      : scene_(scene), method_(method), result_(result) {
+  Ladder(const Scene& scene, const Method& method, std::size_t bytes, MatrixResult& result)
+      : scene_(scene), method_(method), bytes_(bytes), result_(result) {
     waiting_[first_rung(scene, method)] = valid_filaments(scene);
   }
 
-  void climb(std::size_t bytes) {
+  void climb() {
     while (!waiting_.empty()) {
       const auto step = waiting_.extract(waiting_.begin());
-      require_memory(scene_, method_, step.key(), bytes);
+      require_memory(scene_, method_, step.key(), bytes_);
       on_rung(step.key(), [&]<class Real>() { attempt<Real>(step.key(), step.mapped()); });
     }
   }
@@ -31,8 +32,21 @@ class Ladder {
  private:
   template <class Real>
   void attempt(const Rung& rung, const std::vector<Index>& filaments) {
-    const System<Real> system(scene_, method_,
-                              plan_on(scene_, method_, rung, digits_per_double_solve_));
+    const SolvePlan plan = plan_on(scene_, method_, rung, digits_per_double_solve_);
+    std::optional<System<Real>> system(std::in_place, scene_, method_, plan);
+    // A block of pure roundoff meets a zero pivot by chance about once in a hundred times. That is
+    // the blocks' doing and not the matrix's, so the whole matrix has the last word.
+    Method whole = method_;
+    whole.solver = Solver::lu;
+    if (system->singular() && method_.solver == Solver::automatic && rung.limbs == 1 &&
+        rung_cost(scene_, whole, rung, filaments.size()).bytes <= bytes_) {
+      system.emplace(scene_, whole, plan);
+    }
+    measure(*system, rung, filaments);
+  }
+
+  template <class Real>
+  void measure(const System<Real>& system, const Rung& rung, const std::vector<Index>& filaments) {
     if (result_.cond_status != Status::ok) {
       conditioning_ = system.conditioning();
       if (!settle_cond(rung, filaments, system.singular())) return;
@@ -83,6 +97,7 @@ class Ladder {
 
   const Scene& scene_;
   const Method& method_;
+ std::size_t bytes_;
   MatrixResult& result_;
   std::map<Rung, std::vector<Index>> waiting_;
   Conditioning conditioning_;
@@ -99,7 +114,7 @@ void require_memory(const Scene& scene, const Method& method, const Rung& rung, 
 void climb_ladder(const Scene& scene, const Method& method, std::size_t bytes,
                   MatrixResult& result) {
   scene_reference(scene);  // before the matrix takes its memory
-  Ladder(scene, method, result).climb(bytes);
+  Ladder(scene, method, bytes, result).climb();
 }
 
 }  // namespace mfsweep
