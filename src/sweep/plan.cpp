@@ -8,7 +8,7 @@
 namespace mfsweep {
 namespace {
 
-// Round figures from runs of many closed-form circle cells on a local disk, where these dominate.
+// Assumed, as plan starts no ranks and writes no file.
 constexpr double process_start_seconds = 0.04;
 constexpr double mpi_start_seconds = 0.35;
 constexpr double written_bytes_per_second = 200e6;
