@@ -14,7 +14,7 @@ dependencies:
   - fmt
   - gmp
   - gnuplot
-  - hdf5
+  - hdf5 * nompi*
   - libflint >=3
   - libhwy
   - mpfr
