@@ -30,6 +30,7 @@ from figures import Figure, Measurement, number, table
 BENCH = Path(__file__).resolve().parent
 SECTIONS = ["kernels", "scaling", "jobs", "large"]
 JOBS = ["study", "asymmetric", "true_map"]
+MILLISECONDS = {"ns": 1e-6, "us": 1e-3, "ms": 1, "s": 1e3}
 Row = tuple[str, float, str]  # name, value, unit
 
 
@@ -118,7 +119,7 @@ class Bench:
             if entry.get("error_occurred"):
                 self.faults.append(f"{entry['name']}: {entry['error_message']}")
                 continue
-            yield entry["name"], entry["real_time"], entry["time_unit"]
+            yield entry["name"], entry["real_time"] * MILLISECONDS[entry["time_unit"]], "ms"
             for counter in ("GFLOP/s", "ratio"):
                 if counter in entry:
                     yield entry["name"], entry[counter], counter
