@@ -97,7 +97,7 @@ class Ladder {
 
   const Scene& scene_;
   const Method& method_;
- std::size_t bytes_;
+  std::size_t bytes_;
   MatrixResult& result_;
   std::map<Rung, std::vector<Index>> waiting_;
   Conditioning conditioning_;

@@ -32,6 +32,7 @@ class Magnitude {
   friend Magnitude sqrt(Magnitude a) { return exp2(a.log2_ / 2); }
   /// The larger one; NaN if either is.
   friend Magnitude larger(Magnitude a, Magnitude b) { return a < b || std::isnan(b.log2_) ? b : a; }
+  // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 mistakes the implied comparison with 0
   friend auto operator<=>(Magnitude a, Magnitude b) = default;
 
  private:

@@ -60,6 +60,7 @@ struct Rung {
     return static_cast<double>(2L * std::max(limbs - 1, 0) - bits());
   }
   [[nodiscard]] double log10_roundoff() const { return log2_roundoff() * std::log10(2.0); }
+  // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 mistakes the implied comparison with 0
   auto operator<=>(const Rung&) const = default;
 };
 
