@@ -4,6 +4,7 @@ project(mfsweep VERSION 0.1.0 LANGUAGES C CXX
 
 option(MFSWEEP_TESTS "Build the tests" OFF)
 option(MFSWEEP_BENCHMARKS "Build the benchmarks" OFF)
+option(MFSWEEP_SANITIZE_KERNELS "In a sanitizer build, instrument the SIMD kernels too" OFF)
 option(MFSWEEP_FUZZERS "Build the fuzzers, under ASan and UBSan (needs Clang)" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
