@@ -132,13 +132,20 @@ void audit_matrix(const Scene& scene, const Scene& strict, const Method& method,
   Method exact = method;
   exact.solver =
       collocation_points(method) > static_cast<std::size_t>(method.n) ? Solver::qr : Solver::lu;
-  exact.digits = 32 + std::ranges::max(result.cells, {}, &CellResult::digits).digits;
-  const MatrixResult truths = solve_matrix(strict, exact);
+  exact.digits = std::ranges::max(result.cells, {}, &CellResult::digits).digits;
+  // A circle's closed form is `ok` in double at any κ, and `roundoff` may be far from enough.
+  MatrixResult truths;
+  const auto falls_short = [](const CellResult& cell) { return cell.status == Status::roundoff; };
+  for (int tries = 0; tries < 4; ++tries) {
+    exact.digits += 32;
+    truths = solve_matrix(strict, exact);
+    if (std::ranges::none_of(truths.cells, falls_short)) break;
+  }
   for (std::size_t i = 0; i < result.cells.size(); ++i) {
     const CellResult& cell = result.cells[i];
     const CellResult& truth = truths.cells[i];
     if (cell.status == Status::invalid_filament) continue;
-    if (truth.status != Status::ok && cell.status != Status::ok && !climbs(method)) {
+    if (truth.status != Status::ok) {
       ++tally.unchecked;
       continue;
     }
@@ -196,8 +203,9 @@ int main(int argc, char** argv) {
   for (const auto& [digits, count] : tally.ok_by_digits) {
     fmt::print("  ok with {}{} digits: {}\n", digits, digits == 80 ? " or more" : "", count);
   }
-  fmt::print("  not ok: {}, of which {} are in fact wrong (and {} more had no truth to check)\n",
-             tally.roundoff, tally.roundoff_and_wrong, tally.unchecked);
+  fmt::print("  not ok: {}, of which {} are in fact wrong\n", tally.roundoff,
+             tally.roundoff_and_wrong);
+  fmt::print("  left out, as the truth itself was not ok: {}\n", tally.unchecked);
   for (const auto& [measure, share] : tally.worst) {
     if (share > 0)
       fmt::print("  largest share of its bound in an ok cell, {}: {:.2g}\n", measure, share);
