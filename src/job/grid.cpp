@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <numeric>
 #include <utility>
@@ -25,21 +24,6 @@ Count flat_index(const Grid& grid, const Coordinates& at, std::size_t begin, std
 
 std::string Axis::text(Count index) const {
   return is_text() ? words[index] : fmt::format("{}", number(index));
-}
-
-std::optional<Count> Axis::find(std::string_view typed) const {
-  if (is_text()) {
-    auto found = std::ranges::find(words, typed);
-    if (found == words.end()) found = std::ranges::find(words, lower_case(typed), lower_case);
-    return found == words.end() ? std::nullopt : std::optional<Count>(found - words.begin());
-  }
-  if (typed.starts_with('+')) typed.remove_prefix(1);
-  double value = 0;
-  const auto [end, error] = std::from_chars(typed.data(), typed.data() + typed.size(), value);
-  if (error != std::errc() || end != typed.data() + typed.size()) return std::nullopt;
-  const Count index = numbers.nearest(value);
-  if (std::abs(number(index) - value) <= 5e-9 * std::abs(number(index))) return index;
-  return std::nullopt;
 }
 
 Grid::Grid(std::array<Axis, axis_count> axes)

@@ -32,8 +32,6 @@ struct Axis {
   [[nodiscard]] double number(Count index) const { return numbers[index]; }
   /// The word, or the shortest decimal that reads back as the number.
   [[nodiscard]] std::string text(Count index) const;
-  /// The index of a value as a user types it: a word, or a number to nine digits.
-  [[nodiscard]] std::optional<Count> find(std::string_view typed) const;
 };
 
 /// A place in the grid: an index on each axis, dimension or not.

@@ -10,6 +10,7 @@
 #include "geometry/placement.hpp"
 #include "mfs/circle_fft.hpp"
 #include "mfs/circle_field.hpp"
+#include "mfs/comparison.hpp"
 #include "numeric/fft.hpp"
 
 namespace mfsweep {

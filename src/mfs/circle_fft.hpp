@@ -26,7 +26,4 @@ class CirculantSolver {
   double largest_ = 0;
 };
 
-/// Whether a computed cell is within half of each bound that `ok` promises from the true one.
-bool is_within_promise(const CellResult& computed, const CellResult& truth, double error_floor);
-
 }  // namespace mfsweep

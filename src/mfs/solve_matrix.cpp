@@ -4,8 +4,10 @@
 
 #include <algorithm>
 #include <new>
+#include <optional>
 
 #include "mfs/circle.hpp"
+#include "mfs/comparison.hpp"
 #include "mfs/cost.hpp"
 #include "mfs/insensitivity.hpp"
 #include "mfs/ladder.hpp"
@@ -39,31 +41,47 @@ MatrixResult solve_by_method(const Scene& scene, const Method& method, std::size
                                               : solve_dense(scene, method, bytes);
 }
 
-/// The field at points must be far more accurate than the measures. Where only it falls short of
-/// `ok` in a method with fixed digits, the ladder supplies it.
-void mend_fields(const Scene& scene, Method method, std::size_t bytes, MatrixResult& result) {
-  const auto falls_short = [](const CellResult& cell) {
-    return cell.status == Status::roundoff && cell.cap == Cap::none;
-  };
-  if (method.n > most_dense_sources || std::ranges::none_of(result.cells, falls_short)) return;
-  const MatrixResult bare =
-      solve_by_method(Scene(scene.shape(), scene.options(), scene.filaments()), method, bytes);
-  method.digits = precision::automatic;
-  method.solver = Solver::automatic;
+/// Whether a cell is one for which double precision promises `ok`, to within the measures' bounds.
+bool is_easy(const Scene& scene, const Measures& measures) {
+  return scene.options().problem == Problem::exterior && measures.log10_cond < 8.01 &&
+         std::min(measures.log10_error, measures.log10_residual) > -8.02;
+}
+
+/// With fixed digits, the ladder gives a second opinion on two kinds of `roundoff` cell: an easy
+/// one, where the bound for least squares can be too cautious; and one in which only the field at
+/// points falls short. The cell keeps its measures if they are right, and takes the ladder's field.
+void ask_the_ladder(const Scene& scene, const Method& method, std::size_t bytes,
+                    MatrixResult& result) {
+  Method climbing = method;
+  climbing.digits = precision::automatic;
+  climbing.solver = Solver::automatic;
+  std::optional<MatrixResult> bare;
   std::optional<MatrixResult> exact;
-  for (std::size_t i = 0; i < result.cells.size(); ++i) {
+  for (std::size_t i = 0; i < result.cells.size() && method.n <= most_dense_sources; ++i) {
     CellResult& cell = result.cells[i];
-    if (!falls_short(cell) || bare.cells[i].status != Status::ok) continue;
-    if (!exact) exact = solve_dense(scene, method, bytes);
-    cell.status = exact->cells[i].status == Status::ok ? Status::ok : Status::roundoff;
-    cell.cap = exact->cells[i].cap;
-    cell.field = std::move(exact->cells[i].field);
+    if (cell.status != Status::roundoff || cell.cap != Cap::none) continue;
+    if (!bare && !scene.points().empty()) {
+      bare =
+          solve_by_method(Scene(scene.shape(), scene.options(), scene.filaments()), method, bytes);
+    }
+    const bool only_the_field = bare && bare->cells[i].status == Status::ok;
+    if (!only_the_field && (method.solver == Solver::fft || !is_easy(scene, cell.measures)))
+      continue;
+    if (!exact) exact = solve_dense(scene, climbing, bytes);
+    CellResult mended = cell;
+    mended.field = exact->cells[i].field;
+    if (exact->cells[i].status == Status::ok &&
+        (only_the_field ||
+         is_within_promise(mended, exact->cells[i], scene.options().error_floor))) {
+      mended.status = result.cond_status = Status::ok;
+      cell = std::move(mended);
+    }
   }
 }
 
 MatrixResult solve_with_measures(const Scene& scene, const Method& method, std::size_t bytes) {
   MatrixResult result = solve_by_method(scene, method, bytes);
-  if (!scene.points().empty()) mend_fields(scene, method, bytes, result);
+  ask_the_ladder(scene, method, bytes, result);
   const std::size_t rings = scene.options().observe.size();
   result.log10_potential_gain.assign(rings, no_value);
   for (CellResult& cell : result.cells) {

@@ -92,8 +92,6 @@ TEST(Job, NumbersItsCellsInTheOrderOfTheResultFile) {
   EXPECT_EQ(cell.filament.phi, -45.5);
   EXPECT_EQ(cell.options.aux_scale, Scale::rho);
   EXPECT_EQ(axis_texts(job, "precision"), (Texts{"auto", "dd", "50"}));
-  EXPECT_EQ(grid.find("rho_aux")->find("0.6000000001"), 2);
-  EXPECT_EQ(grid.find("rho_aux")->find("0.65"), std::nullopt);
 }
 
 TEST(Job, LogSpacingRoundsNAndDropsRepeats) {

@@ -147,6 +147,20 @@ TEST(Ladder, AskingForTheFieldLeavesADoubleCellOk) {
               1e-9 * std::max(1.0, std::abs(truth.field[0].hx)));
 }
 
+TEST(Ladder, AnEasyLeastSquaresCellIsOkInDouble) {
+  for (int n = 30; n <= 44; ++n) {
+    const Method method{.n = n,
+                        .aux = 0.6,
+                        .scheme = Scheme::bounded,
+                        .oversampling = 2,
+                        .digits = precision::plain_double};
+    const CellSolution cell = solve_cell({Curve::polygon(1, 3, 0.3), method, {1.05, 20}});
+    if (cell.measures.log10_cond > 8) continue;
+    EXPECT_EQ(cell.status, Status::ok) << n;
+    EXPECT_EQ(cell.digits, 16);
+  }
+}
+
 TEST(Ladder, ExactZerosAreOk) {
   const Options cavity{.problem = Problem::interior};
   const CellSolution silent =
