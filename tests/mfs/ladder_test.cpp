@@ -148,17 +148,19 @@ TEST(Ladder, AskingForTheFieldLeavesADoubleCellOk) {
 }
 
 TEST(Ladder, AnEasyLeastSquaresCellIsOkInDouble) {
-  for (int n = 30; n <= 44; ++n) {
-    const Method method{.n = n,
-                        .aux = 0.6,
-                        .scheme = Scheme::bounded,
-                        .oversampling = 2,
-                        .digits = precision::plain_double};
-    const CellSolution cell = solve_cell({Curve::polygon(1, 3, 0.3), method, {1.05, 20}});
-    if (cell.measures.log10_cond > 8) continue;
-    EXPECT_EQ(cell.status, Status::ok) << n;
-    EXPECT_EQ(cell.digits, 16);
+  int beyond_the_bound = 0;
+  for (int n = 55; n <= 62; ++n) {
+    Cell cell{Curve::ellipse(2, 1),
+              {.n = n, .aux = 0.2, .scheme = Scheme::bounded, .oversampling = 2},
+              {1.05, 20}};
+    beyond_the_bound += static_cast<int>(solve_cell(cell).digits > 16);
+    cell.method.digits = precision::plain_double;
+    const CellSolution plain = solve_cell(cell);
+    ASSERT_LT(plain.measures.log10_cond, 8);
+    EXPECT_EQ(plain.status, Status::ok) << n;
+    EXPECT_EQ(plain.digits, 16);
   }
+  EXPECT_GT(beyond_the_bound, 0);
 }
 
 TEST(Ladder, ExactZerosAreOk) {
