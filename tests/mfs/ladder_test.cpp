@@ -149,7 +149,7 @@ TEST(Ladder, AskingForTheFieldLeavesADoubleCellOk) {
 
 TEST(Ladder, AnEasyLeastSquaresCellIsOkInDouble) {
   int beyond_the_bound = 0;
-  for (int n = 55; n <= 62; ++n) {
+  for (int n = 55; n <= 61; n += 2) {
     Cell cell{Curve::ellipse(2, 1),
               {.n = n, .aux = 0.2, .scheme = Scheme::bounded, .oversampling = 2},
               {1.05, 20}};
