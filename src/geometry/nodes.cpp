@@ -50,7 +50,6 @@ Nodes<Real>::Nodes(const ExactCurve& boundary, Index count, double shift)
       points_(count, 4),
       speeds_(count, 1),
       least_speed_(std::numeric_limits<double>::infinity()),
-      least_radius_(least_speed_),
       extent_(boundary.extent()) {
   ExactCurve normal = boundary;  // −i z′
   for (auto& [k, c] : normal.modes) c = c * Big(k);
@@ -61,8 +60,6 @@ Nodes<Real>::Nodes(const ExactCurve& boundary, Index count, double shift)
     points_(j, 2) = normals(j, 0) / speed(j);
     points_(j, 3) = normals(j, 1) / speed(j);
     least_speed_ = std::min(least_speed_, to_double(speed(j)));
-    least_radius_ =
-        std::min(least_radius_, std::hypot(to_double(points_(j, 0)), to_double(points_(j, 1))));
   }
   normal_error_ = 1 + normal.extent() / least_speed_;
 }

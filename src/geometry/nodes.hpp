@@ -21,8 +21,6 @@ class Nodes {
   /// |z′|.
   [[nodiscard]] const Real& speed(Index j) const { return speeds_(j, 0); }
   [[nodiscard]] double least_speed() const { return least_speed_; }
-  /// The least |z|.
-  [[nodiscard]] double least_radius() const { return least_radius_; }
   /// The rounding errors of a point and of a normal, in units of roundoff.
   [[nodiscard]] double extent() const { return extent_; }
   [[nodiscard]] double normal_error() const { return normal_error_; }
@@ -38,7 +36,6 @@ class Nodes {
   Matrix<Real> points_;
   Matrix<Real> speeds_;
   double least_speed_ = 0;
-  double least_radius_ = 0;
   double extent_ = 0;
   double normal_error_ = 0;
 };

@@ -34,8 +34,6 @@ class PolygonPath {
 
   [[nodiscard]] const std::vector<Point>& vertices() const { return vertices_; }
   [[nodiscard]] double length() const { return arc_.back(); }
-  /// The arc length from vertex 0.
-  [[nodiscard]] double arc_to(std::size_t vertex) const { return arc_[vertex]; }
 
   struct Station {
     Point z;

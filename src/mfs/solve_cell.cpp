@@ -9,12 +9,10 @@ namespace mfsweep {
 namespace {
 
 std::vector<Point> source_positions(const Scene& scene, const Method& method) {
-  const std::optional<double> depth = scene_aux_depth(scene, method);
-  if (!depth) return {};
-  const Matrix<double> points = on_rung(Rung{}, [&]<class Real>() {
-    return scene_nodes<double>(scene, Rung{}, method.n)
-        ->points_of(*scene_aux_curve(scene, method, Rung{}));
-  });
+  if (!scene_aux_depth(scene, method)) return {};
+  const BigPrecision precision(Rung{}.scalar_bits());
+  const Matrix<double> points = scene_nodes<double>(scene, Rung{}, method.n)
+                                    ->points_of(*scene_aux_curve(scene, method, Rung{}));
   std::vector<Point> sources(method.n);
   for (Index l = 0; l < method.n; ++l)
     sources[l] = Point(points(l, 0), points(l, 1)) * length_unit(scene);

@@ -21,7 +21,6 @@ class UnitSpace {
  public:
   explicit UnitSpace(const Job& job);
 
-  [[nodiscard]] Count slices() const { return slices_; }
   [[nodiscard]] Count scenes() const { return shapes_ * slices_; }
   [[nodiscard]] Count units_per_scene() const { return per_scene_; }
   [[nodiscard]] Count units() const { return scenes() * per_scene_; }
