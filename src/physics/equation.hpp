@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "physics/formulation.hpp"
+#include "physics/spectrum.hpp"
 
 namespace mfsweep::physics {
 
@@ -13,20 +14,6 @@ namespace mfsweep::physics {
 struct Conflict {
   std::string_view key;  ///< the job key to point at; empty if there is no conflict
   std::string cause;
-};
-
-/// The circulant system of a circle with M = N and a valid auxiliary curve. It forms no matrix.
-class Spectrum {
- public:
-  virtual ~Spectrum() = default;
-
-  [[nodiscard]] virtual bool singular() const = 0;
-  // The rest needs a system that is not singular, and a valid filament.
-  [[nodiscard]] virtual double log10_cond() const = 0;
-  /// Whether that has kept its digits.
-  [[nodiscard]] virtual bool is_accurate() const = 0;
-  /// The measures, any kept currents, and the field at the scene's points.
-  [[nodiscard]] virtual CellResult cell(Index load) const = 0;
 };
 
 /// All that the engine knows of an equation. Each has a folder here, and a row in equations.cpp.

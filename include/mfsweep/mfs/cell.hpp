@@ -62,6 +62,9 @@ struct Options {
   bool force = false;       ///< whether it is measured
   double noise = 0;
   std::uint64_t seed = 0;
+  double wavenumber = 0;  ///< k, for Helmholtz's equation; 0 for Laplace's
+  /// Degrees from the filament's direction, at which the far field is measured. Empty: it is not.
+  std::vector<double> far_angle{};
 };
 
 /// With a shape, this fixes one matrix and the way to solve it.
@@ -114,6 +117,14 @@ struct CellResult {
   std::vector<double> log10_roundoff_potential{};  ///< one for each Options::observe
   std::vector<FieldValue> field{};                 ///< one for each point asked for
   Path path = Path::none;
+  // With a wavenumber, the above are real parts, and these the imaginary ones; else they are empty.
+  std::vector<double> currents_imag{};
+  std::vector<double> swing_imag{};
+  std::vector<FieldValue> field_imag{};
+  // One for each Options::far_angle, in a cell that was solved.
+  std::vector<double> far_field{};
+  std::vector<double> far_field_imag{};
+  std::vector<double> echo_width{};
 };
 
 struct Cell {

@@ -102,7 +102,7 @@ To convert(const From& x) {
   }
 }
 
-template <RealNumber To, RealNumber From>
+template <class To, class From>
 Matrix<To> convert(View<const From> x) {
   auto result = Matrix<To>::unfilled(x.rows, x.cols);
   for (Index j = 0; j < x.cols; ++j) {
@@ -111,7 +111,7 @@ Matrix<To> convert(View<const From> x) {
   return result;
 }
 
-template <RealNumber To, RealNumber From>
+template <class To, class From>
 Matrix<To> convert(const Matrix<From>& x) {
   return convert<To, From>(x.view());
 }
