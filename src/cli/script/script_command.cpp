@@ -4,8 +4,8 @@
 #include <memory>
 #include <nlohmann/json.hpp>
 
-#include "cli/batch_script.hpp"
 #include "cli/command.hpp"
+#include "cli/script/batch_script.hpp"
 #include "job/job.hpp"
 #include "job/kept_files.hpp"
 #include "mfsweep/error.hpp"

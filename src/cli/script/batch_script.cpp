@@ -1,4 +1,4 @@
-#include "cli/batch_script.hpp"
+#include "cli/script/batch_script.hpp"
 
 #include <fmt/core.h>
 

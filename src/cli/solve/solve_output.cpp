@@ -1,4 +1,4 @@
-#include "cli/solve_output.hpp"
+#include "cli/solve/solve_output.hpp"
 
 #include <fmt/format.h>
 

@@ -1,5 +1,5 @@
 // The checks of a BatchRequest, and the reading of its values.
-#include "cli/batch_request.hpp"
+#include "cli/script/batch_request.hpp"
 
 #include <fmt/core.h>
 

@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "cli/command.hpp"
-#include "cli/solve_output.hpp"
+#include "cli/solve/solve_output.hpp"
 #include "geometry/placement/critical.hpp"
 #include "geometry/placement/depth.hpp"
 #include "job/job.hpp"

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "cli/batch_request.hpp"
+#include "cli/script/batch_request.hpp"
 
 namespace mfsweep::cli {
 
