@@ -1,0 +1,54 @@
+#include "numeric/special/bessel.hpp"
+
+#include <limits>
+
+#include "numeric/arithmetic/arb.hpp"
+
+#if __has_include(<flint/arb_hypgeom.h>)
+#include <flint/arb_hypgeom.h>
+#else
+#include <arb_hypgeom.h>
+#endif
+
+namespace mfsweep::numeric {
+namespace {
+
+/// The two balls that `evaluate(re, im, bits)` gives, at as many bits as their radii call for.
+template <class Evaluate>
+Complex<Big> to_last_place(Evaluate evaluate) {
+  const long bits = Big::bits();
+  Complex<Big> z;
+  for (long working = bits + 32;; working += working / 2) {
+    evaluate(ball(z.re), ball(z.im), working);
+    if (std::min(arb_rel_accuracy_bits(ball(z.re)), arb_rel_accuracy_bits(ball(z.im))) > bits)
+      break;
+  }
+  for (Big* part : {&z.re, &z.im}) {
+    mag_zero(arb_radref(ball(*part)));
+    arf_set_round(midpoint(*part), midpoint(*part), bits, ARF_RND_NEAR);
+  }
+  return z;
+}
+
+Complex<Big> not_a_number() {
+  const double nan = std::numeric_limits<double>::quiet_NaN();
+  return {nan, nan};
+}
+
+}  // namespace
+
+Complex<Big> hankel(long order, const Big& x) {
+  if (arf_is_finite(midpoint(x)) == 0 || !(x > 0.0)) return not_a_number();
+  const Big n = static_cast<double>(order);
+  return to_last_place([&](arb_ptr j, arb_ptr y, long bits) {
+    arb_hypgeom_bessel_jy(j, y, ball(n), ball(x), bits);
+  });
+}
+
+Complex<Big> unit_phase(const Big& x) {
+  if (arf_is_finite(midpoint(x)) == 0) return not_a_number();
+  return to_last_place(
+      [&](arb_ptr cosine, arb_ptr sine, long bits) { arb_sin_cos(sine, cosine, ball(x), bits); });
+}
+
+}  // namespace mfsweep::numeric
