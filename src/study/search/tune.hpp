@@ -1,0 +1,76 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <limits>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "job/job.hpp"
+#include "study/query/best.hpp"
+
+// The least N that reaches an error, without a grid. Nothing here prints or handles a signal.
+namespace mfsweep::study {
+
+inline constexpr int default_max_n = 4096;
+
+struct TuneRequest {
+  Goal goal{};  ///< `unvouched` has no effect
+  int max_n = default_max_n;
+  int threads = 1;
+  std::size_t bytes = std::numeric_limits<std::size_t>::max();  ///< for all threads together
+};
+
+struct TuneProgress {
+  Count rows = 0;
+  Count rows_done = 0;
+  Count matrices = 0;
+  double share = 0;  ///< of the work, roughly: it rises from 0 to 1
+};
+
+/// Both are called on the caller's thread alone, some twenty times a second, and may throw.
+struct TuneHooks {
+  std::function<void(const TuneProgress&)> progress{};
+  std::function<bool()> is_stopped{};
+};
+
+/// The answer for one problem: the cell that reaches the goal, or else the one that came nearest.
+struct TunedRow {
+  job::Coordinates at{};  ///< the problem, and the cell's place on the job's other axes
+  bool found = false;
+  bool below_floor = false;  ///< the reference cannot vouch for the goal
+  Method method{};
+  CellResult cell{};  ///< `pending` if there is none
+  double aux_ratio = no_value;
+  double critical_depth = no_value;
+  Count matrices = 0;
+  std::optional<Count> predicted_n{};
+  std::string obstacle{};  ///< what else than `max_n` and the goal's bounds stood in the way
+  bool failed = false;     ///< for lack of memory, or another failure of the machine
+
+  [[nodiscard]] bool has_cell() const { return cell.status != Status::pending; }
+};
+
+struct TuneTable {
+  Goal goal{};
+  double error_floor = 0;        ///< the job's, or a lower one if the goal is under that
+  std::vector<TunedRow> rows{};  ///< in the order of `best`
+};
+
+/// For load_job or parse_job: `request`, with the job's N, auxiliary size and probes replaced.
+job::JobRequest tune_job_request(job::JobRequest request = {});
+
+/// Searches every problem of a job that was loaded so. The rows do not depend on the threads.
+/// None if it was stopped: it then returns at once, and each thread ends after its matrix.
+/// Throws InputError for a bad request.
+std::optional<TuneTable> tune(const job::Job& job, const TuneRequest& request,
+                              const TuneHooks& hooks = {});
+
+/// The rows as a JSON list.
+std::string tune_json(const job::Job& job, const TuneTable& table);
+
+/// Lines for the user: what stood in the way, and what `ok` does not vouch for.
+std::vector<std::string> tune_notes(const job::Job& job, const TuneTable& table);
+
+}  // namespace mfsweep::study
