@@ -9,59 +9,94 @@ namespace mfsweep::numeric {
 namespace {
 
 /// The largest entry of a − b, in units of the rung's roundoff.
-template <class Real>
-double largest_difference(Matrix<Real> a, const Matrix<Real>& b) {
-  combine(a.view(), b.view(), [](Real& x, const Real& y) { x -= y; });
+template <class T>
+double largest_difference(Matrix<T> a, const Matrix<T>& b) {
+  combine(a.view(), b.view(), [](T& x, const T& y) { x -= y; });
   Magnitude largest;
-  for (const RowSize& row : row_sizes<Real>(a.view())) largest = larger(largest, row.largest);
-  return (largest / Magnitude::exp2(testing::rung_of<Real>().log2_roundoff())).value();
+  for (const RowSize& row : row_sizes<T>(a.view())) largest = larger(largest, row.largest);
+  return (largest / Magnitude::exp2(testing::rung_of<RealOf<T>>().log2_roundoff())).value();
 }
 
-template <class Real>
+template <class T>
 class EveryRung : public ::testing::Test {
  protected:
-  Matrix<Real> random(Index rows, Index cols) {
-    return testing::random_matrix<Real>(rows, cols, engine_);
+  Matrix<T> random(Index rows, Index cols) {
+    Matrix<T> values(rows, cols);
+    copy(testing::random_matrix<RealOf<T>>(parts_of<T> * rows, cols, engine_).view(),
+         real_rows(values.view()));
+    return values;
   }
 
  private:
-  BigPrecision precision_{testing::rung_of<Real>().scalar_bits()};
+  BigPrecision precision_{testing::rung_of<RealOf<T>>().scalar_bits()};
   std::mt19937_64 engine_{11};
 };
-using RungTypes = ::testing::Types<double, Limbs<2>, Limbs<3>, Limbs<4>, Big>;
+using RungTypes =
+    ::testing::Types<double, Limbs<2>, Limbs<3>, Limbs<4>, Big, Complex<double>, Complex<Limbs<2>>,
+                     Complex<Limbs<3>>, Complex<Limbs<4>>, Complex<Big>>;
 TYPED_TEST_SUITE(EveryRung, RungTypes, );
 
 TYPED_TEST(EveryRung, LuSolvesBackwardStably) {
-  using Real = TypeParam;
+  using T = TypeParam;
   testing::on_every_target([&] {
     for (const Index n : {1, 2, 17, 53}) {
       const auto a = this->random(n, n);
-      const auto b = product<Real>(this->random(5, n).view(), a.view().transposed());
+      const auto b = product<T>(this->random(5, n).view(), a.view().transposed());
       const auto x = factor_lu(a.clone())->solve(b.view());
-      EXPECT_LE(largest_difference(product<Real>(x.view(), a.view().transposed()), b), 10.0 * n);
+      EXPECT_LE(largest_difference(product<T>(x.view(), a.view().transposed()), b), 10.0 * n);
     }
   });
 }
 
 TYPED_TEST(EveryRung, QrLeavesAResidualNormalToTheColumns) {
-  using Real = TypeParam;
+  using T = TypeParam;
   for (const auto& [m, n] : {std::pair<Index, Index>{1, 1}, {9, 3}, {40, 33}, {90, 37}}) {
     const auto a = this->random(m, n);
     auto residual = this->random(3, m);
     const auto x = factor_qr(a.clone())->solve(residual.view());
     multiply_subtract(residual.view(), x.view(), a.view().transposed());
-    EXPECT_LE(largest_difference(product<Real>(residual.view(), a.view()), Matrix<Real>(3, n)),
-              20.0 * m);
+    EXPECT_LE(largest_difference(product<T>(residual.view(), Conjugate<T>(a.view()).view()),
+                                 Matrix<T>(3, n)),
+              20.0 * parts_of<T> * m);
   }
 }
 
 TYPED_TEST(EveryRung, RefinementReachesTheFullPrecision) {
-  using Real = TypeParam;
+  using T = TypeParam;
   const auto a = this->random(30, 30);
   const auto x = this->random(2, 30);
-  const auto b = product<Real>(x.view(), a.view().transposed());
-  const auto refined = refined_solve<Real>(a.view(), *factor_lu(convert<double>(a)), b.view(), 8);
+  const auto b = product<T>(x.view(), a.view().transposed());
+  const auto refined = refined_solve<T>(a.view(), *factor_lu(convert<Plain<T>>(a)), b.view(), 8);
   EXPECT_LE(largest_difference(refined.clone(), x), 1e4);
+}
+
+TYPED_TEST(EveryRung, AProductIsTheSumOfItsTermsWhateverTheSteps) {
+  using T = TypeParam;
+  const auto a = this->random(5, 260);
+  const auto b = this->random(260, 3);
+  Matrix<T> sums(5, 3);
+  for (Index k = 0; k < 260; ++k) {
+    for (Index i = 0; i < 15; ++i) sums(i % 5, i / 5) += a(i % 5, k) * b(k, i / 5);
+  }
+  const Matrix<T> turned(b.view().transposed());
+  EXPECT_LE(largest_difference(product<T>(a.view(), b.view()), sums), 1000);
+  EXPECT_LE(largest_difference(product<T>(a.view(), turned.view().transposed()), sums), 1000);
+}
+
+TYPED_TEST(EveryRung, TheFloatInverseAndItsGramAreTheFactors) {
+  using T = TypeParam;
+  const auto a = this->random(21, 21);
+  for (const auto& factors : {factor_lu(a.clone()), factor_qr(a.clone())}) {
+    auto x = this->random(float_vectors, 21);
+    Matrix<double> rough = real_columns(convert<Plain<T>>(x));
+    factors->float_inverse()->apply_gram(rough, 1);
+    factors->solve_core(x.view());
+    factors->solve_core_adjoint(x.view());
+    const double size = row_sizes<T>(x.view())[0].largest.value();
+    EXPECT_LE(
+        largest_difference(from_real_columns<Plain<T>>(std::move(rough)), convert<Plain<T>>(x)),
+        1e-3 * size * 0x1p53);
+  }
 }
 
 TYPED_TEST(EveryRung, AZeroPivotIsSingular) {
@@ -73,12 +108,12 @@ TYPED_TEST(EveryRung, AZeroPivotIsSingular) {
 }
 
 TYPED_TEST(EveryRung, ProductsHaveTheSameBitsOnAnyTeam) {
-  using Real = TypeParam;
-  const Index n = limb_count<Real> == 0 ? 24 : 100;
+  using T = TypeParam;
+  const Index n = limb_count<T> == 0 ? 24 : 100;
   const auto a = this->random(n, n);
   const auto on = [&](int threads) {
     const ThreadLimit team(threads);
-    return product<Real>(a.view(), a.view());
+    return product<T>(a.view(), a.view());
   };
   EXPECT_EQ(largest_difference(on(3), on(1)), 0);
 }

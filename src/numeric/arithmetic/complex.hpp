@@ -52,6 +52,9 @@ inline constexpr bool is_complex = false;
 template <class Real>
 inline constexpr bool is_complex<Complex<Real>> = true;
 
+template <class Real>
+inline constexpr int limb_count<Complex<Real>> = limb_count<Real>;
+
 /// An entry of a system: a real or a complex number on some rung.
 template <class T>
 concept Scalar = is_complex<T> || RealNumber<T>;
@@ -97,7 +100,7 @@ requires is_complex<To> To convert(const Complex<From>& z) {
 
 /// The real (0) or the imaginary (1) parts of a matrix, in place.
 template <class T>
-auto part_of(View<T> x, Index part) {
+auto parts(View<T> x, Index part) {
   using Entry = std::remove_const_t<T>;
   using Real = std::conditional_t<std::is_const_v<T>, const RealOf<Entry>, RealOf<Entry>>;
   return View<Real>{reinterpret_cast<Real*>(x.data) + part, x.rows, x.cols,
@@ -108,7 +111,7 @@ auto part_of(View<T> x, Index part) {
 /// 2i + 1 the imaginary ones. A real matrix is itself.
 template <class T>
 auto real_rows(View<T> x) {
-  auto rows = part_of(x, 0);
+  auto rows = parts(x, 0);
   if constexpr (is_complex<std::remove_const_t<T>>) {
     check_bounds(0, 0, x.rows > 1 ? x.row_step : 1, 1, 1, 1);
     rows.rows *= 2;
@@ -116,6 +119,35 @@ auto real_rows(View<T> x) {
   }
   return rows;
 }
+
+/// Replaces each entry by its conjugate.
+template <Scalar T>
+void conjugate_entries(View<T> x) {
+  if constexpr (is_complex<T>) {
+    for (Index j = 0; j < x.cols; ++j) {
+      for (Index i = 0; i < x.rows; ++i) x(i, j).im = -x(i, j).im;
+    }
+  }
+}
+
+/// The conjugate of a matrix: a copy, unless that is real.
+template <Scalar T>
+class Conjugate {
+ public:
+  explicit Conjugate(View<const T> x) : view_(x) {
+    if constexpr (is_complex<T>) {
+      copy_ = Matrix<T>(x);
+      conjugate_entries(copy_.view());
+      view_ = copy_.view();
+    }
+  }
+  [[nodiscard]] View<const T> view() const { return view_; }
+  [[nodiscard]] View<const T> adjoint() const { return view_.transposed(); }
+
+ private:
+  Matrix<T> copy_;
+  View<const T> view_;
+};
 
 template <class Real>
 std::complex<double> to_std(const Complex<Real>& z) {

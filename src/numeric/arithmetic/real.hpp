@@ -30,7 +30,7 @@ inline constexpr int digits_per_limb = 16;
 inline constexpr int most_limb_digits = 4 * digits_per_limb;
 
 /// The number of doubles in a Real; 0 for Big.
-template <RealNumber Real>
+template <class Real>
 inline constexpr int limb_count = std::is_same_v<Real, Big> ? 0 : sizeof(Real) / sizeof(double);
 
 /// An arithmetic: one of the number types, and for Big its precision.

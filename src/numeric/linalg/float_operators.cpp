@@ -18,15 +18,32 @@ Matrix<float> padded_floats(Index rows, Index cols) {
   return padded;
 }
 
-/// A column as doubles, in `buffer` unless it is that already.
-template <class Real>
-std::span<const double> plain_column(View<const Real> a, Index j, std::vector<double>& buffer) {
-  if constexpr (limb_count<Real> == 1) {
-    if (a.row_step == 1) return {&a(0, j), static_cast<std::size_t>(a.rows)};
+/// The parts of a column as doubles, in `buffer` unless they are that already.
+template <class T>
+std::span<const double> plain_column(View<const T> a, Index j, std::vector<double>& buffer) {
+  const auto count = static_cast<std::size_t>(parts_of<T> * a.rows);
+  if constexpr (limb_count<T> == 1) {
+    if (a.row_step == 1) return {&real(a(0, j)), count};
   }
-  buffer.resize(a.rows);
-  for (Index i = 0; i < a.rows; ++i) buffer[i] = to_double(a(i, j));
+  buffer.resize(count);
+  for (Index part = 0; part < parts_of<T>; ++part) {
+    for (Index i = 0; i < a.rows; ++i)
+      buffer[parts_of<T> * i + part] = to_double(parts(a, part)(i, j));
+  }
   return buffer;
+}
+
+/// In a real form, each even column is followed by i times itself.
+void fill_odd_columns(Matrix<float>& form) {
+  for (Index j = 0; j < form.cols(); j += 2) {
+    const float* const even = &form(0, j);
+    float* const odd = &form(0, j + 1);
+#pragma omp simd
+    for (Index i = 0; i < form.rows(); i += 2) {
+      odd[i] = -even[i + 1];
+      odd[i + 1] = even[i];
+    }
+  }
 }
 
 Matrix<float> as_float_columns(const Matrix<double>& rows) {
@@ -57,14 +74,15 @@ void invert_unit_lower(View<const float> block, View<float> inverse) {
 
 }  // namespace
 
-template <RealNumber Real>
-FloatMatrix::FloatMatrix(View<const Real> a, double factor)
-    : entries_(padded_floats(a.rows, a.cols)) {
-  const std::vector<double> factors(a.rows, factor);
+template <Scalar T>
+FloatMatrix::FloatMatrix(View<const T> a, double factor)
+    : entries_(padded_floats(parts_of<T> * a.rows, parts_of<T> * a.cols)) {
+  const std::vector<double> factors(parts_of<T> * a.rows, factor);
   std::vector<double> buffer;
   for (Index j = 0; j < a.cols; ++j) {
-    narrow_products(&entries_(0, j), plain_column(a, j, buffer), factors.data());
+    narrow_products(&entries_(0, parts_of<T> * j), plain_column(a, j, buffer), factors.data());
   }
+  if (is_complex<T>) fill_odd_columns(entries_);
 }
 
 void FloatMatrix::apply_gram(Matrix<double>& x) const {
@@ -80,23 +98,28 @@ void FloatMatrix::apply_gram(Matrix<double>& x) const {
   copy_to_rows(result, 1, x);
 }
 
-template <RealNumber Real>
-FloatInverse::FloatInverse(View<const Real> packed, View<const Real> inverse_diagonal,
-                           bool has_lower)
+template <Scalar T>
+FloatInverse::FloatInverse(View<const T> packed, View<const T> inverse_diagonal, bool has_lower)
     : has_lower_(has_lower),
-      triangles_(padded_floats(packed.rows, packed.cols)),
-      inverse_diagonal_(triangles_.rows()) {
-  const Index n = packed.cols;
-  const ScaledRows diagonal = scaled_rows(inverse_diagonal);
+      triangles_(padded_floats(parts_of<T> * packed.rows, parts_of<T> * packed.cols)),
+      inverse_diagonal_(triangles_.rows()),
+      is_complex_(is_complex<T>) {
+  const ScaledRows<Plain<T>> diagonal = scaled_rows(inverse_diagonal);
   const Magnitude largest = row_sizes(diagonal.values.view())[0].largest;
   scale_ = largest * diagonal.scale(0);
-  std::vector<double> factors(n, 1 / largest.value());
+  const std::vector<double> factors(parts_of<T> * packed.cols, 1 / largest.value());
   std::vector<double> buffer;
   narrow_products(inverse_diagonal_.data(),
                   plain_column(diagonal.values.view().transposed(), 0, buffer), factors.data());
+  fill_triangles<RealOf<T>>(packed, inverse_diagonal);
+  invert_diagonal_blocks();
+}
 
-  std::ranges::fill(factors, has_lower ? 1 : 0);
-  for (Index j = 0; j < n; ++j) {
+template <class Real>
+void FloatInverse::fill_triangles(View<const Real> packed, View<const Real> inverse_diagonal) {
+  std::vector<double> factors(packed.cols, has_lower_ ? 1 : 0);
+  std::vector<double> buffer;
+  for (Index j = 0; j < packed.cols; ++j) {
     narrow_products(&triangles_(0, j), plain_column(packed, j, buffer), factors.data());
     factors[j] = to_double(inverse_diagonal(0, j));
     if constexpr (limb_count<Real> == 0) {  // U's rows may be out of double's range
@@ -105,7 +128,24 @@ FloatInverse::FloatInverse(View<const Real> packed, View<const Real> inverse_dia
       }
     }
   }
-  invert_diagonal_blocks();
+}
+
+template <class Real>
+void FloatInverse::fill_triangles(View<const Complex<Real>> packed,
+                                  View<const Complex<Real>> inverse_diagonal) {
+  using Wide = Complex<std::conditional_t<limb_count<Real> == 0, Big, double>>;
+  const Matrix<Wide> factors = convert<Wide>(inverse_diagonal);
+  for (Index j = 0; j < packed.cols; ++j) {
+    float* const column = &triangles_(0, 2 * j);
+    const auto put = [column](Index i, const auto& entry) {
+      column[2 * i] = static_cast<float>(to_double(entry.re));
+      column[2 * i + 1] = static_cast<float>(to_double(entry.im));
+    };
+    for (Index i = 0; i < j; ++i) put(i, convert<Wide>(packed(i, j)) * factors(0, i));
+    std::fill(column + 2 * j, column + 2 * packed.rows, 0.0F);
+    for (Index i = j + 1; i < packed.rows && has_lower_; ++i) put(i, packed(i, j));
+  }
+  fill_odd_columns(triangles_);
 }
 
 void FloatInverse::invert_diagonal_blocks() {
@@ -146,9 +186,19 @@ void FloatInverse::divide(Side side, bool transposed, Matrix<float>& x) const {
   }
 }
 
-void FloatInverse::divide_by_diagonal(Matrix<float>& x) const {
+void FloatInverse::divide_by_diagonal(bool transposed, Matrix<float>& x) const {
   for (Index v = 0; v < float_vectors; ++v) {
     float* const column = &x(0, v);
+    if (is_complex_) {
+      for (std::size_t i = 0; i < inverse_diagonal_.size(); i += 2) {
+        const float re = inverse_diagonal_[i];
+        const float im = transposed ? -inverse_diagonal_[i + 1] : inverse_diagonal_[i + 1];
+        const float first = column[i];
+        column[i] = first * re - column[i + 1] * im;
+        column[i + 1] = first * im + column[i + 1] * re;
+      }
+      continue;
+    }
 #pragma omp simd
     for (std::size_t i = 0; i < inverse_diagonal_.size(); ++i) column[i] *= inverse_diagonal_[i];
   }
@@ -157,7 +207,7 @@ void FloatInverse::divide_by_diagonal(Matrix<float>& x) const {
 Matrix<float> FloatInverse::solved(const Matrix<double>& x) const {
   Matrix<float> columns = as_float_columns(x);
   divide(Side::lower, false, columns);
-  divide_by_diagonal(columns);
+  divide_by_diagonal(false, columns);
   divide(Side::upper, false, columns);
   return columns;
 }
@@ -167,14 +217,14 @@ void FloatInverse::solve(Matrix<double>& x) const { copy_to_rows(solved(x), 1, x
 void FloatInverse::apply_gram(Matrix<double>& x, Magnitude unit) const {
   Matrix<float> columns = solved(x);
   divide(Side::upper, true, columns);
-  divide_by_diagonal(columns);
+  divide_by_diagonal(true, columns);
   divide(Side::lower, true, columns);
   copy_to_rows(columns, (scale_ * scale_ / (unit * unit)).value(), x);
 }
 
-#define MFSWEEP_ROUGH(Real)                                    \
-  template FloatMatrix::FloatMatrix(View<const Real>, double); \
-  template FloatInverse::FloatInverse(View<const Real>, View<const Real>, bool);
-MFSWEEP_FOR_EACH_REAL(MFSWEEP_ROUGH)
+#define MFSWEEP_ROUGH(T)                                    \
+  template FloatMatrix::FloatMatrix(View<const T>, double); \
+  template FloatInverse::FloatInverse(View<const T>, View<const T>, bool);
+MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_ROUGH)
 
 }  // namespace mfsweep::numeric

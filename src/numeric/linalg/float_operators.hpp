@@ -2,11 +2,12 @@
 
 #include <vector>
 
+#include "numeric/arithmetic/complex.hpp"
 #include "numeric/arithmetic/magnitude.hpp"
-#include "numeric/arithmetic/real.hpp"
 
 // Matrices in single precision, for the iteration on the extreme singular values, which needs only
-// a few digits. Each acts on `float_vectors` vectors, the rows of a matrix of doubles.
+// a few digits. Each acts on `float_vectors` vectors, the rows of a matrix of doubles. A complex
+// matrix is held in its real form, which has the same singular values, and acts on real_columns.
 namespace mfsweep::numeric {
 
 inline constexpr Index float_vectors = 4;
@@ -16,8 +17,8 @@ inline constexpr double most_float_entries = 1e7;
 class FloatMatrix {
  public:
   /// B = factor × a.
-  template <RealNumber Real>
-  FloatMatrix(View<const Real> a, double factor);
+  template <Scalar T>
+  FloatMatrix(View<const T> a, double factor);
 
   /// x ← B Bᵀ x, in one pass over B.
   void apply_gram(Matrix<double>& x) const;
@@ -31,8 +32,8 @@ class FloatMatrix {
 class FloatInverse {
  public:
   /// From the packed L and U = D V, and the row D⁻¹. Without `has_lower`, L = I.
-  template <RealNumber Real>
-  FloatInverse(View<const Real> packed, View<const Real> inverse_diagonal, bool has_lower);
+  template <Scalar T>
+  FloatInverse(View<const T> packed, View<const T> inverse_diagonal, bool has_lower);
 
   [[nodiscard]] Magnitude scale() const { return scale_; }
   /// x ← C⁻¹ x / scale().
@@ -43,9 +44,13 @@ class FloatInverse {
  private:
   enum class Side { lower, upper };
 
+  template <class Real>
+  void fill_triangles(View<const Real> packed, View<const Real> inverse_diagonal);
+  template <class Real>
+  void fill_triangles(View<const Complex<Real>> packed, View<const Complex<Real>> inverse_diagonal);
   void invert_diagonal_blocks();
   void divide(Side side, bool transposed, Matrix<float>& x) const;
-  void divide_by_diagonal(Matrix<float>& x) const;
+  void divide_by_diagonal(bool transposed, Matrix<float>& x) const;
   [[nodiscard]] Matrix<float> solved(const Matrix<double>& x) const;
 
   bool has_lower_;
@@ -53,6 +58,7 @@ class FloatInverse {
   Matrix<float> lower_inverses_;  ///< of the blocks on the diagonal, side by side
   Matrix<float> upper_inverses_;
   std::vector<float> inverse_diagonal_;  ///< over scale_
+  bool is_complex_;
   Magnitude scale_;
 };
 

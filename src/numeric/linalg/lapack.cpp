@@ -1,9 +1,14 @@
 #include "numeric/linalg/lapack.hpp"
 
 #include <cmath>
+#include <limits>
 #include <stdexcept>
 
 #include "numeric/linalg/blas_info.hpp"
+
+namespace mfsweep::numeric::lapack {
+
+using Z = Complex<double>;
 
 extern "C" {
 void dgetrf_(const int*, const int*, double*, const int*, int*, int*);
@@ -12,13 +17,15 @@ void dgeqrt_(const int*, const int*, const int*, double*, const int*, double*, c
              int*);
 void dgesdd_(const char*, const int*, const int*, double*, const int*, double*, double*, const int*,
              double*, const int*, double*, const int*, int*, int*, std::size_t);
+void zgetrf_(const int*, const int*, Z*, const int*, int*, int*);
+void zgeqrt_(const int*, const int*, const int*, Z*, const int*, Z*, const int*, Z*, int*);
+void zgesdd_(const char*, const int*, const int*, Z*, const int*, double*, Z*, const int*, Z*,
+             const int*, Z*, const int*, double*, int*, int*, std::size_t);
 }
 
-namespace mfsweep::numeric::lapack {
-namespace {
-
 struct FortranShape {
-  explicit FortranShape(View<double> a)
+  template <class T>
+  explicit FortranShape(View<T> a)
       : rows(static_cast<int>(a.rows)),
         cols(static_cast<int>(a.cols)),
         step(static_cast<int>(a.col_step)) {}
@@ -27,14 +34,22 @@ struct FortranShape {
   int step;
 };
 
-}  // namespace
+template <class T>
+auto routine(auto for_real, auto for_complex) {
+  if constexpr (is_complex<T>) {
+    return for_complex;
+  } else {
+    return for_real;
+  }
+}
 
-std::vector<int> getrf(View<double> a) {
+template <class T>
+std::vector<int> getrf(View<T> a) {
   const FortranShape shape(a);
   std::vector<int> pivots(std::min(a.rows, a.cols));
   int info = 0;
   const BlasThreads threads;
-  dgetrf_(&shape.rows, &shape.cols, a.data, &shape.step, pivots.data(), &info);
+  routine<T>(dgetrf_, zgetrf_)(&shape.rows, &shape.cols, a.data, &shape.step, pivots.data(), &info);
   for (int& pivot : pivots) --pivot;
   return pivots;
 }
@@ -49,45 +64,74 @@ bool gesv(View<double> a, View<double> b) {
   return info == 0;
 }
 
-Matrix<double> geqrt(View<double> a, Index block) {
+template <class T>
+Matrix<T> geqrt(View<T> a, Index block) {
   const FortranShape shape(a);
-  Matrix<double> t(std::min(block, a.cols), a.cols);
+  Matrix<T> t(std::min(block, a.cols), a.cols);
   const FortranShape t_shape(t.view());
-  std::vector<double> work(t.rows() * a.cols);
+  std::vector<T> work(t.rows() * a.cols);
   int info = 0;
   const BlasThreads threads;
-  dgeqrt_(&shape.rows, &shape.cols, &t_shape.rows, a.data, &shape.step, t.view().data,
-          &t_shape.step, work.data(), &info);
+  routine<T>(dgeqrt_, zgeqrt_)(&shape.rows, &shape.cols, &t_shape.rows, a.data, &shape.step,
+                               t.view().data, &t_shape.step, work.data(), &info);
   return t;
 }
 
-Svd gesdd(View<double> a) {
-  if (a.cols > most_svd_columns) {
-    throw std::runtime_error("the workspace of dgesdd is past LAPACK's 32-bit sizes");
+template <class T>
+Svd<T> gesdd(View<T> a) {
+  const Index real_work =
+      is_complex<T> ? a.cols * std::max(5 * a.cols + 7, 2 * (a.rows + a.cols) + 1) : 0;
+  if (a.cols > most_svd_columns || real_work > std::numeric_limits<int>::max()) {
+    throw std::runtime_error("the workspace of the SVD is past LAPACK's 32-bit sizes");
   }
   for (Index j = 0; j < a.cols; ++j) {
     for (Index i = 0; i < a.rows; ++i) {
-      if (!std::isfinite(a(i, j))) throw std::runtime_error("the matrix is out of double's range");
+      if (!std::isfinite(real(a(i, j))) || !std::isfinite(imag(a(i, j))))
+        throw std::runtime_error("the matrix is out of double's range");
     }
   }
+  // OpenBLAS's zgemv may read one stride past the row of a matrix that it is given.
+  constexpr Index spare = is_complex<T> ? 1 : 0;
+  Matrix<T> roomy(spare * a.rows, spare * (a.cols + 1));
+  if constexpr (is_complex<T>) {
+    copy(a, roomy.view().col_range(0, a.cols));
+    a = roomy.view().col_range(0, a.cols);
+  }
   const FortranShape shape(a);
-  Svd svd{Matrix<double>(a.rows, a.cols), std::vector<double>(a.cols),
-          Matrix<double>(a.cols, a.cols)};
+  Svd<T> svd{Matrix<T>(a.rows, a.cols), std::vector<double>(a.cols),
+             Matrix<T>(a.cols, a.cols + spare)};
   const FortranShape u(svd.u.view());
   const FortranShape vt(svd.vt.view());
   std::vector<int> whole_work(8 * a.cols);
-  const auto call = [&](double* work, int size) {
+  std::vector<double> reals(real_work);
+  const auto call = [&](T* work, int size) {
     int info = 0;
     const BlasThreads threads;
-    dgesdd_("S", &shape.rows, &shape.cols, a.data, &shape.step, svd.sigma.data(), svd.u.view().data,
-            &u.step, svd.vt.view().data, &vt.step, work, &size, whole_work.data(), &info, 1);
-    if (info != 0) throw std::runtime_error("LAPACK's dgesdd did not converge");
+    const auto with = [&](auto... more_work) {
+      routine<T>(dgesdd_, zgesdd_)("S", &shape.rows, &shape.cols, a.data, &shape.step,
+                                   svd.sigma.data(), svd.u.view().data, &u.step, svd.vt.view().data,
+                                   &vt.step, work, &size, more_work..., &info, 1);
+    };
+    if constexpr (is_complex<T>) {
+      with(reals.data(), whole_work.data());
+    } else {
+      with(whole_work.data());
+    }
+    if (info != 0) throw std::runtime_error("LAPACK's SVD did not converge");
   };
-  double size = 0;
+  T size = 0.0;
   call(&size, -1);
-  std::vector<double> work(static_cast<std::size_t>(size));
-  call(work.data(), static_cast<int>(work.size()));
+  std::vector<T> work(static_cast<std::size_t>(real(size)) + spare * a.rows);
+  call(work.data(), static_cast<int>(real(size)));
+  if (spare > 0) svd.vt = Matrix<T>(svd.vt.view().col_range(0, a.cols));
   return svd;
 }
+
+template std::vector<int> getrf(View<double>);
+template std::vector<int> getrf(View<Z>);
+template Matrix<double> geqrt(View<double>, Index);
+template Matrix<Z> geqrt(View<Z>, Index);
+template Svd<double> gesdd(View<double>);
+template Svd<Z> gesdd(View<Z>);
 
 }  // namespace mfsweep::numeric::lapack

@@ -2,25 +2,29 @@
 
 #include <vector>
 
-#include "numeric/arithmetic/matrix.hpp"
+#include "numeric/arithmetic/complex.hpp"
 
 /// The LAPACK routines in use. Views are column-major. They run on OpenMP's current thread count.
+/// T is double or Complex<double>.
 namespace mfsweep::numeric::lapack {
 
 /// P A = L U in place. Row i was swapped with row pivots[i], counted from 0.
-std::vector<int> getrf(View<double> a);
+template <class T>
+std::vector<int> getrf(View<T> a);
 
 /// Overwrites the columns of b with the solutions of A x = b, and a with its factors. False if a
 /// pivot is exactly zero.
 bool gesv(View<double> a, View<double> b);
 
-/// A = Q R in place, with Q as block reflectors I − V T Vᵀ. Returns the T side by side.
-Matrix<double> geqrt(View<double> a, Index block);
+/// A = Q R in place, with Q as block reflectors I − V T Vᴴ. Returns the T side by side.
+template <class T>
+Matrix<T> geqrt(View<T> a, Index block);
 
+template <class T>
 struct Svd {
-  Matrix<double> u;
+  Matrix<T> u;
   std::vector<double> sigma;  ///< falling
-  Matrix<double> vt;
+  Matrix<T> vt;               ///< Vᴴ
 };
 
 /// The size of dgesdd's workspace, up to 5 cols², must fit 32 bits.
@@ -28,6 +32,7 @@ inline constexpr Index most_svd_columns = 20724;
 
 /// The thin SVD of a matrix with rows ≥ cols, which it overwrites. Throws std::runtime_error if an
 /// entry is not finite (LAPACK may then hang) or the iteration fails.
-Svd gesdd(View<double> a);
+template <class T>
+Svd<T> gesdd(View<T> a);
 
 }  // namespace mfsweep::numeric::lapack

@@ -4,25 +4,25 @@
 
 namespace mfsweep::numeric {
 
-template <RealNumber Real>
-Matrix<Real> refined_solve(Input<Real> a, const Factors<double>& plain, Input<Real> b, int steps) {
-  const auto double_solve = [&](View<const Real> right) {
+template <Scalar T>
+Matrix<T> refined_solve(Input<T> a, const Factors<Plain<T>>& plain, Input<T> b, int steps) {
+  const auto double_solve = [&](View<const T> right) {
     ScaledRows scaled = scaled_rows(right);
     scaled.values = plain.solve(scaled.values.view());
-    return unscaled<Real>(scaled);
+    return unscaled<T>(scaled);
   };
-  Matrix<Real> x = double_solve(b);
+  Matrix<T> x = double_solve(b);
   for (int step = 0; step < steps; ++step) {
-    Matrix<Real> residual(b);
+    Matrix<T> residual(b);
     multiply_subtract(residual.view(), x.view(), a.transposed());
     combine(x.view(), double_solve(residual.view()).view(),
-            [](Real& value, const Real& correction) { value += correction; });
+            [](T& value, const T& correction) { value += correction; });
   }
   return x;
 }
 
-#define MFSWEEP_REFINEMENT(Real) \
-  template Matrix<Real> refined_solve<Real>(Input<Real>, const Factors<double>&, Input<Real>, int);
-MFSWEEP_FOR_EACH_REAL(MFSWEEP_REFINEMENT)
+#define MFSWEEP_REFINEMENT(T) \
+  template Matrix<T> refined_solve<T>(Input<T>, const Factors<Plain<T>>&, Input<T>, int);
+MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_REFINEMENT)
 
 }  // namespace mfsweep::numeric

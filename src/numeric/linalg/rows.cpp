@@ -30,43 +30,62 @@ std::vector<RowSize> sizes_in_range(View<const double> x) {
   return sizes;
 }
 
+std::vector<RowSize> sizes_in_range(View<const Complex<double>> x) {
+  auto moduli = Matrix<double>::unfilled(x.rows, x.cols);
+  for (Index j = 0; j < x.cols; ++j) {
+    for (Index i = 0; i < x.rows; ++i) {
+      const auto [re, im] = x(i, j);
+      const double square = re * re + im * im;
+      moduli(i, j) = square < 1e-280 || square > 1e280 ? std::hypot(re, im) : std::sqrt(square);
+    }
+  }
+  return sizes_in_range(moduli.view());
+}
+
 }  // namespace
 
-template <RealNumber Real>
-ScaledRows scaled_rows(View<const Real> x) {
-  if constexpr (limb_count < Real >> 0) {
-    return {convert<double>(x), std::vector<long>(x.rows)};
+template <Scalar T>
+ScaledRows<Plain<T>> scaled_rows(View<const T> x) {
+  if constexpr (limb_count<T> != 0) {
+    return {convert<Plain<T>>(x), std::vector<long>(x.rows)};
   } else {
-    ScaledRows scaled{Matrix<double>(x.rows, x.cols), std::vector<long>(x.rows)};
+    ScaledRows<Plain<T>> scaled{Matrix<Plain<T>>(x.rows, x.cols), std::vector<long>(x.rows)};
     for (Index i = 0; i < x.rows; ++i) {
       double largest = -std::numeric_limits<double>::infinity();
-      for (Index j = 0; j < x.cols; ++j) largest = std::max(largest, log10_abs(x(i, j)));
+      for (Index part = 0; part < parts_of<T>; ++part) {
+        for (Index j = 0; j < x.cols; ++j)
+          largest = std::max(largest, log10_abs(parts(x, part)(i, j)));
+      }
       if (std::isfinite(largest)) scaled.exponent[i] = std::lround(largest * std::log2(10.0));
-      for (Index j = 0; j < x.cols; ++j) {
-        scaled.values(i, j) = to_double(ldexp(x(i, j), -scaled.exponent[i]));
+      for (Index part = 0; part < parts_of<T>; ++part) {
+        combine(
+            parts(scaled.values.view(), part).row_range(i, 1), parts(x, part).row_range(i, 1),
+            [&](double& to, const Big& from) { to = to_double(ldexp(from, -scaled.exponent[i])); });
       }
     }
     return scaled;
   }
 }
 
-template <RealNumber Real>
-Matrix<Real> unscaled(const ScaledRows& x) {
-  Matrix<Real> result = convert<Real>(x.values);
-  if constexpr (limb_count<Real> == 0) {
-    for (Index j = 0; j < result.cols(); ++j) {
-      for (Index i = 0; i < result.rows(); ++i) result(i, j) = ldexp(result(i, j), x.exponent[i]);
+template <Scalar T>
+Matrix<T> unscaled(const ScaledRows<Plain<T>>& x) {
+  Matrix<T> result = convert<T>(x.values);
+  if constexpr (limb_count<T> == 0) {
+    const View<Big> rows = real_rows(result.view());
+    for (Index j = 0; j < rows.cols; ++j) {
+      for (Index i = 0; i < rows.rows; ++i)
+        rows(i, j) = ldexp(rows(i, j), x.exponent[i / parts_of<T>]);
     }
   }
   return result;
 }
 
-template <RealNumber Real>
-std::vector<RowSize> row_sizes(View<const Real> x) {
-  if constexpr (limb_count<Real> == 1) {
+template <Scalar T>
+std::vector<RowSize> row_sizes(View<const T> x) {
+  if constexpr (limb_count<T> == 1) {
     return sizes_in_range(x);
   } else {
-    const ScaledRows scaled = scaled_rows(x);
+    const ScaledRows<Plain<T>> scaled = scaled_rows(x);
     std::vector<RowSize> sizes = sizes_in_range(scaled.values.view());
     for (Index i = 0; i < x.rows; ++i) {
       sizes[i] = {sizes[i].largest * scaled.scale(i), sizes[i].norm * scaled.scale(i)};
@@ -75,12 +94,13 @@ std::vector<RowSize> row_sizes(View<const Real> x) {
   }
 }
 
-template <RealNumber Real>
-Matrix<Real> remove_row_means(View<Real> x) {
+template <Scalar T>
+Matrix<T> remove_row_means(View<T> x) {
+  using Real = RealOf<T>;
   const Real one = 1.0;
-  Matrix<Real> means = product<Real>(x, {&one, x.cols, 1, 0, 0});
-  for (Index i = 0; i < x.rows; ++i) means(i, 0) /= static_cast<double>(x.cols);
-  multiply_subtract(x, means.view(), {&one, 1, x.cols, 0, 0});
+  Matrix<T> means = product<T>(x, {&one, x.cols, 1, 0, 0});
+  for (Index i = 0; i < x.rows; ++i) means(i, 0) /= Real(static_cast<double>(x.cols));
+  multiply_subtract(real_rows(x), real_rows(means.view()), {&one, 1, x.cols, 0, 0});
   return means;
 }
 
@@ -97,11 +117,11 @@ Matrix<double> random_rows(Index rows, Index cols, std::uint64_t seed) {
   return values;
 }
 
-#define MFSWEEP_ROWS(Real)                                         \
-  template ScaledRows scaled_rows<Real>(View<const Real>);         \
-  template Matrix<Real> unscaled<Real>(const ScaledRows&);         \
-  template std::vector<RowSize> row_sizes<Real>(View<const Real>); \
-  template Matrix<Real> remove_row_means<Real>(View<Real>);
-MFSWEEP_FOR_EACH_REAL(MFSWEEP_ROWS)
+#define MFSWEEP_ROWS(T)                                        \
+  template ScaledRows<Plain<T>> scaled_rows<T>(View<const T>); \
+  template Matrix<T> unscaled<T>(const ScaledRows<Plain<T>>&); \
+  template std::vector<RowSize> row_sizes<T>(View<const T>);   \
+  template Matrix<T> remove_row_means<T>(View<T>);
+MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_ROWS)
 
 }  // namespace mfsweep::numeric

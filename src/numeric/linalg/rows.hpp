@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
+#include "numeric/arithmetic/complex.hpp"
 #include "numeric/arithmetic/magnitude.hpp"
-#include "numeric/arithmetic/real.hpp"
 
 // Several vectors are held as the rows of one matrix, so that each is a lane of the kernels.
 namespace mfsweep::numeric {
@@ -16,8 +16,9 @@ struct RowSize {
 };
 
 /// Vectors of any exponent, as doubles: row i stands for itself times 2^exponent[i].
+template <Scalar T = double>
 struct ScaledRows {
-  Matrix<double> values;
+  Matrix<T> values;
   std::vector<long> exponent;
 
   [[nodiscard]] Magnitude scale(Index row) const {
@@ -25,20 +26,20 @@ struct ScaledRows {
   }
 };
 
-template <RealNumber Real>
-ScaledRows scaled_rows(View<const Real> x);
+template <Scalar T>
+ScaledRows<Plain<T>> scaled_rows(View<const T> x);
 
 /// The inverse of scaled_rows.
-template <RealNumber Real>
-Matrix<Real> unscaled(const ScaledRows& x);
+template <Scalar T>
+Matrix<T> unscaled(const ScaledRows<Plain<T>>& x);
 
-/// Both are NaN for a row that holds a NaN.
-template <RealNumber Real>
-std::vector<RowSize> row_sizes(View<const Real> x);
+/// Sizes are moduli. Both are NaN for a row that holds a NaN.
+template <Scalar T>
+std::vector<RowSize> row_sizes(View<const T> x);
 
 /// Subtracts each row's mean from it, and returns the means as a column.
-template <RealNumber Real>
-Matrix<Real> remove_row_means(View<Real> x);
+template <Scalar T>
+Matrix<T> remove_row_means(View<T> x);
 
 /// The next output of SplitMix64.
 inline std::uint64_t split_mix(std::uint64_t& state) {
@@ -50,6 +51,36 @@ inline std::uint64_t split_mix(std::uint64_t& state) {
 
 /// Independent, uniform values of mean 0 and variance 1, the same in every run.
 Matrix<double> random_rows(Index rows, Index cols, std::uint64_t seed);
+
+/// The same in each part of a T.
+template <Scalar T>
+Matrix<T> random_rows_of(Index rows, Index cols, std::uint64_t seed) {
+  auto values = Matrix<Plain<T>>::unfilled(rows, cols);
+  copy(random_rows(parts_of<T> * rows, cols, seed).view(), real_rows(values.view()));
+  return convert<T>(values);
+}
+
+/// Rows as the real form of a matrix takes them, with a column for each part of each entry.
+template <Scalar T>
+Matrix<RealOf<T>> real_columns(Matrix<T> x) {
+  if constexpr (is_complex<T>) {
+    return Matrix<RealOf<T>>(real_rows(Matrix<T>(x.view().transposed()).view()).transposed());
+  } else {
+    return x;
+  }
+}
+
+/// The inverse of real_columns.
+template <Scalar T>
+Matrix<T> from_real_columns(Matrix<RealOf<T>> x) {
+  if constexpr (is_complex<T>) {
+    auto columns = Matrix<T>::unfilled(x.cols() / 2, x.rows());
+    copy(x.view().transposed(), real_rows(columns.view()));
+    return Matrix<T>(columns.view().transposed());
+  } else {
+    return x;
+  }
+}
 
 template <class T>
 Matrix<T> chosen_rows(View<const T> x, std::span<const Index> rows) {

@@ -7,9 +7,10 @@
 // The single-threaded kernels behind kernels.hpp.
 namespace mfsweep::numeric {
 
-/// About how many double operations one of a Real takes, by its limbs. It only decides on threads.
-template <class Real>
-constexpr double operation_weight = std::array{500.0, 1.0, 8.0, 30.0, 80.0}[limb_count<Real>];
+/// About how many double operations one of a T takes, by its limbs. It only decides on threads.
+template <class T>
+constexpr double operation_weight = std::array{500.0, 1.0, 8.0, 30.0, 80.0}[limb_count<T>] *
+                                    (is_complex<T> ? 4 : 1);
 
 /// The widest triangle that `substitute` takes.
 inline constexpr Index substitution_width = 16;
@@ -28,6 +29,9 @@ using SimdTable =
 const SimdTable<ProductKernels>& simd_product_kernels();
 
 extern const ProductKernels<Big> big_product_kernels;
+
+template <RealNumber Real>
+const ProductKernels<Complex<Real>>& complex_product_kernels();
 
 /// Sets `to` to the product of a row and a column, rounded once.
 void big_dot(Big& to, View<const Big> row, View<const Big> column);

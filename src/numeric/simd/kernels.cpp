@@ -8,20 +8,22 @@
 namespace mfsweep::numeric {
 namespace {
 
-template <class Real>
-const ProductKernels<Real>& product_kernels() {
-  if constexpr (limb_count<Real> == 0) {
+template <class T>
+const ProductKernels<T>& product_kernels() {
+  if constexpr (is_complex<T>) {
+    return complex_product_kernels<RealOf<T>>();
+  } else if constexpr (limb_count<T> == 0) {
     return big_product_kernels;
   } else {
-    return std::get<ProductKernels<Real>>(simd_product_kernels());
+    return std::get<ProductKernels<T>>(simd_product_kernels());
   }
 }
 
-template <class Real>
-void multiply_on_team(View<Real> c, Input<Real> a, Input<Real> b, double sign) {
+template <class T>
+void multiply_on_team(View<T> c, Input<T> a, Input<T> b, double sign) {
   if (c.rows == 0 || c.cols == 0 || a.cols == 0) return;
-  const auto multiply = product_kernels<Real>().multiply;
-  const double operations = 2 * operation_weight<Real> * c.rows * c.cols * a.cols;
+  const auto multiply = product_kernels<T>().multiply;
+  const double operations = 2 * operation_weight<T> * c.rows * c.cols * a.cols;
   if (c.cols >= c.rows) {
     parallel_parts(c.cols, 8, operations, [&](Index first, Index count) {
       multiply(c.col_range(first, count), a, b.col_range(first, count), sign);
@@ -35,25 +37,24 @@ void multiply_on_team(View<Real> c, Input<Real> a, Input<Real> b, double sign) {
 
 }  // namespace
 
-template <RealNumber Real>
-void multiply_add(View<Real> c, Input<Real> a, Input<Real> b) {
+template <Scalar T>
+void multiply_add(View<T> c, Input<T> a, Input<T> b) {
   multiply_on_team(c, a, b, 1);
 }
 
-template <RealNumber Real>
-void multiply_subtract(View<Real> c, Input<Real> a, Input<Real> b) {
+template <Scalar T>
+void multiply_subtract(View<T> c, Input<T> a, Input<T> b) {
   multiply_on_team(c, a, b, -1);
 }
 
-template <RealNumber Real>
-void divide_by_upper(View<Real> x, Input<Real> u, Input<Real> inverse_diagonal) {
+template <Scalar T>
+void divide_by_upper(View<T> x, Input<T> u, Input<T> inverse_diagonal) {
   const Index n = x.cols;
   if (n <= substitution_width) {
-    const auto substitute = product_kernels<Real>().substitute;
-    parallel_parts(x.rows, 8, operation_weight<Real> * x.rows * n * n,
-                   [&](Index first, Index count) {
-                     substitute(x.row_range(first, count), u, inverse_diagonal);
-                   });
+    const auto substitute = product_kernels<T>().substitute;
+    parallel_parts(x.rows, 8, operation_weight<T> * x.rows * n * n, [&](Index first, Index count) {
+      substitute(x.row_range(first, count), u, inverse_diagonal);
+    });
     return;
   }
   const Index half = (n / substitution_width + 1) / 2 * substitution_width;
@@ -68,10 +69,10 @@ void divide_by_upper(View<Real> x, Input<Real> u, Input<Real> inverse_diagonal) 
   divide(half, n - half);
 }
 
-#define MFSWEEP_KERNELS(Real)                                                  \
-  template void multiply_add<Real>(View<Real>, Input<Real>, Input<Real>);      \
-  template void multiply_subtract<Real>(View<Real>, Input<Real>, Input<Real>); \
-  template void divide_by_upper<Real>(View<Real>, Input<Real>, Input<Real>);
-MFSWEEP_FOR_EACH_REAL(MFSWEEP_KERNELS)
+#define MFSWEEP_KERNELS(T)                                         \
+  template void multiply_add<T>(View<T>, Input<T>, Input<T>);      \
+  template void multiply_subtract<T>(View<T>, Input<T>, Input<T>); \
+  template void divide_by_upper<T>(View<T>, Input<T>, Input<T>);
+MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_KERNELS)
 
 }  // namespace mfsweep::numeric
