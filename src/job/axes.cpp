@@ -149,6 +149,7 @@ std::array<Axis, mfs::axis_count> read_axes(const Setting& job, Options& options
     if (given || key.presence != mfs::Presence::optional)
       toml += fmt::format("{} = {}\n", key.name, values.toml);
     if (key.scale_option) options.*key.scale_option = key.scale;
+    if (id == mfs::axis::wavenumber) options.wavenumber = values.numbers.max();
     axes[id] = {
         .key = &key,
         .is_dimension = key.presence < mfs::Presence::defaulted || (given && given->is_plural()),

@@ -9,6 +9,7 @@
 #include "job/job.hpp"
 #include "job/options.hpp"
 #include "support/spelling.hpp"
+#include "support/text.hpp"
 
 namespace mfsweep::job {
 namespace {
@@ -27,6 +28,7 @@ struct ChangeList {
 };
 
 std::string shown_value(const Axis& axis, Count index) {
+  if (axis.key->means_absent(axis.number(index))) return "none";
   return axis.is_text() ? support::excerpt(axis.text(index)) : axis.text(index);
 }
 
@@ -90,7 +92,9 @@ void compare_options(const Options& was, const Options& is, ChangeList& changes)
     const bool raised =
         key.form == mfs::OptionKey::Form::cap && key.field.get(is) > key.field.get(was);
     changes.change.caps_raised |= raised;
-    changes.add(fmt::format("{} was {} and is now {}", key.name, before, now), !raised);
+    changes.add(fmt::format("{} was {} and is now {}", key.name, support::shortened(before, 80),
+                            support::shortened(now, 80)),
+                !raised);
   }
 }
 

@@ -33,6 +33,7 @@ struct Shape {
 
 /// A checked job.
 struct Job {
+  /// Its `wavenumber` is the largest, and so tells the equation; cell() gives a cell's own.
   Options options{};
   std::vector<Shape> shapes{};
   Grid grid{};

@@ -28,12 +28,11 @@ double read_word_set(const Setting& setting, const mfs::Values& values) {
   return bits;
 }
 
-std::vector<double> read_numbers(const Setting& setting, const mfs::Values& values) {
-  constexpr Count most = 1000;
-  const Sequence given = checked_numbers(setting, values);
-  if (given.size() > most) {
-    setting.origin.refuse(
-        fmt::format("{} has {} values, over the limit of {}", setting.key, given.size(), most));
+std::vector<double> read_numbers(const Setting& setting, const mfs::OptionKey& key) {
+  const Sequence given = checked_numbers(setting, key.values);
+  if (given.size() > key.most_numbers) {
+    setting.origin.refuse(fmt::format("{} has {} values, over the limit of {}", setting.key,
+                                      given.size(), key.most_numbers));
   }
   std::vector<double> numbers;
   for (Count i = 0; i < given.size(); ++i) numbers.push_back(given[i]);
@@ -67,7 +66,7 @@ Options read_options(const Setting& job, std::vector<std::string>& notices) {
     } else if (!key.numbers) {
       const auto read = key.form == OptionForm::word_set ? read_word_set : read_one_value;
       key.field.set(options, read(*setting, key.values));
-    } else if (auto numbers = read_numbers(*setting, key.values); !(options.*key.numbers).empty()) {
+    } else if (auto numbers = read_numbers(*setting, key); !(options.*key.numbers).empty()) {
       options.*key.numbers = std::move(numbers);
     } else {
       notices.push_back(fmt::format("{} has no effect without {}", key.name, starter_of(key)));

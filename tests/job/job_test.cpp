@@ -94,6 +94,20 @@ TEST(Job, NumbersItsCellsInTheOrderOfTheResultFile) {
   EXPECT_EQ(axis_texts(job, "precision"), (Texts{"auto", "dd", "50"}));
 }
 
+TEST(Job, GivesEachCellItsOwnWavenumber) {
+  const Job job = with_overrides({"wavenumber=[2,0.5]", "measure=far_field"});
+  for (const Job& each : {job, restore_job(job.toml)}) {
+    ASSERT_EQ(each.grid.problem_count(), 2);
+    const Cell cell = each.cell(2, 0);
+    EXPECT_EQ(cell.options.wavenumber, 0.5);
+    EXPECT_EQ(cell.method.n, 10);
+    EXPECT_EQ(cell.options.far_angle, std::vector{0.0});
+  }
+  EXPECT_TRUE(refuses(reading(small_job, {"wavenumber=[1,0]"}), {"above 0", "Laplace"}));
+  EXPECT_EQ(compare_jobs(parse_job(small_job), with_overrides({"wavenumber=2"})).obstacle,
+            "wavenumber was none and is now 2");
+}
+
 TEST(Job, LogSpacingRoundsNAndDropsRepeats) {
   for (const auto& [from, to, count] :
        {std::array{3, 40, 60}, {900, 5, 77}, {7, 5000, 9}, {3, 900, 1000}, {900, 3, 1000}}) {

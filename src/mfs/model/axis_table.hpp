@@ -30,6 +30,11 @@ struct AxisKey {
   Scale scale = Scale::ratio;
   /// For a default that depends on the other keys.
   double (*fallback)(const Options&) = nullptr;
+
+  /// Whether the value is one that no job can give, and so stands for leaving the key out.
+  [[nodiscard]] bool means_absent(double value) const {
+    return presence == Presence::optional && value < values.low && value == field.get({});
+  }
 };
 
 template <auto Member>
@@ -44,7 +49,8 @@ inline constexpr std::array<double, 4> precision_digits{
 inline constexpr Values distance_or_far{0, Values::infinity, "0 or more, or inf"};
 
 constexpr double default_scheme(const Options& options) {
-  const bool floats = options.wall == Wall::dirichlet && options.problem == Problem::exterior;
+  const bool floats = options.wall == Wall::dirichlet && options.problem == Problem::exterior &&
+                      options.wavenumber == 0;
   return static_cast<double>(floats ? Scheme::invariant : Scheme::traditional);
 }
 
@@ -54,6 +60,10 @@ inline constexpr std::array axis_table = [] {
   using enum Presence;
   return std::to_array<AxisKey>({
       {"shape", "shape of the boundary", problem, required, {}, {}},
+      {"wavenumber", "wavenumber of Helmholtz's equation", problem, optional,
+       field_at<Settings, &Settings::options, &Options::wavenumber>,
+       Values{Values::least_positive, Values::largest,
+              "above 0 (leave it out for Laplace's equation)"}},
       {"scheme",
        "fundamental solutions of the scheme",
        matrix,
@@ -135,6 +145,7 @@ inline constexpr std::size_t axis_count = axis_of(axis_table.back()) + 1;
 /// The axes that some formula names.
 namespace axis {
 inline constexpr AxisId shape = 0;
+inline constexpr AxisId wavenumber = axis_of(*find_axis_key("wavenumber"));
 inline constexpr AxisId placement = axis_of(*find_axis_key("placement"));
 inline constexpr AxisId n = axis_of(*find_axis_key("N"));
 inline constexpr AxisId aux = axis_of(*find_axis_key("aux_ratio"));

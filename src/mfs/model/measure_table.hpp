@@ -55,7 +55,9 @@ inline constexpr auto measure_table = std::to_array<MeasureInfo>({
      of_measures<&Measures::oscillation>, 0.01},
     {"log10_offset", "log10 of the scattered potential at the origin",
      of_measures<&Measures::log10_offset>, 0.02, Floor::job, true,
-     [](const Options& options) { return options.problem == Problem::interior; }},
+     [](const Options& options) {
+       return options.problem == Problem::interior && options.wavenumber == 0;
+     }},
     {.name = "path",
      .long_name = "way in which the cell was solved",
      .field = field_at<CellResult, &CellResult::path>,

@@ -24,23 +24,27 @@ struct OptionKey {
   bool always_stated = false;  ///< in a stored job, also at its default
   std::vector<double> Options::*numbers = nullptr;
   std::uint64_t Options::*integer = nullptr;
+  int most_numbers = 1000;
 };
 
 template <auto Member>
 inline constexpr auto of_options = field_at<Options, Member>;
 
 inline constexpr std::array<std::string_view, 1> keep_words{"currents"};
-inline constexpr std::array<std::string_view, 2> measure_words{"insensitivity", "force"};
+inline constexpr std::array<std::string_view, 3> measure_words{"insensitivity", "force",
+                                                               "far_field"};
 inline constexpr std::array<std::string_view, 1> probe_words{"auto"};
 inline constexpr std::array<double, 1> whole_wall_probes{Values::infinity};
 
 inline constexpr Field<Options> further_measures{
     [](const Options& options) {
-      return (options.observe.empty() ? 0.0 : 1.0) + (options.force ? 2 : 0);
+      return (options.observe.empty() ? 0.0 : 1.0) + (options.force ? 2 : 0) +
+             (options.far_angle.empty() ? 0 : 4);
     },
     [](Options& options, double bits) {
       options.observe.assign(static_cast<int>(bits) & 1, 1.0);
       options.force = (static_cast<int>(bits) & 2) != 0;
+      options.far_angle.assign(static_cast<int>(bits) >> 2 & 1, 0.0);
     }};
 
 inline constexpr Field<Options> probe_count{
@@ -85,6 +89,14 @@ inline constexpr std::array option_table = [] {
       {"keep", word_set, of_options<&Options::keep_currents>, {.words = keep_words}},
       {"measure", word_set, further_measures, {.words = measure_words}},
       {"observe", numbers, {}, zero_or_more, false, &Options::observe},
+      {"far_angle",
+       numbers,
+       {},
+       {-Values::largest, Values::largest, "an angle in degrees"},
+       false,
+       &Options::far_angle,
+       nullptr,
+       10000},
   });
 }();
 

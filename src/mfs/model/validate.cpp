@@ -97,7 +97,8 @@ void validate(const Cell& cell) {
   for (const AxisKey& key : axis_table) {
     if (key.scale_option && options.*key.scale_option != key.scale) continue;
     has_key[axis_of(key)] = true;
-    if (key.field.get) check(key, key.field.get(settings));
+    if (key.field.get && !key.means_absent(key.field.get(settings)))
+      check(key, key.field.get(settings));
   }
   if (options.whole_wall && options.probes != Options{}.probes)
     throw InputError("probes must keep its default with whole_wall");

@@ -65,7 +65,10 @@ std::string filament_remedy(const job::Job& job, const Curve& shape) {
   const Problem problem = job.options.problem;
   const bool exterior = problem == Problem::exterior;
   const Filament filament = job.grid.filament(0);
-  if (geometry::is_far(filament)) return "inf is a uniform field, which a cavity cannot hold";
+  if (geometry::is_far(filament)) {
+    return fmt::format("inf is a {}, which a cavity cannot hold",
+                       job.options.wavenumber > 0 ? "plane wave" : "uniform field");
+  }
   const double wall = job.options.filament_scale == Scale::rho
                           ? std::abs(shape.at(geometry::ray_crossing(shape, problem, filament.phi)))
                           : 1;
