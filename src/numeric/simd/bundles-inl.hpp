@@ -103,12 +103,10 @@ MFSWEEP_INLINE Expansion<Lanes, K> logarithm(const Expansion<Lanes, K>& x,
 }
 
 /// a b + c d.
-template <int K>
-MFSWEEP_INLINE Expansion<Lanes, K> two_products(const Expansion<Lanes, K>& a,
-                                                const Expansion<Lanes, K>& b,
-                                                const Expansion<Lanes, K>& c,
-                                                const Expansion<Lanes, K>& d) {
-  Expansion<Lanes, K> sum = open_product(a, b);
+template <class V, int K>
+MFSWEEP_INLINE Expansion<V, K> two_products(const Expansion<V, K>& a, const Expansion<V, K>& b,
+                                            const Expansion<V, K>& c, const Expansion<V, K>& d) {
+  Expansion<V, K> sum = open_product(a, b);
   deposit_product(sum, c, d);
   return normalized(sum);
 }

@@ -45,6 +45,12 @@ Complex<Big> hankel(long order, const Big& x) {
   });
 }
 
+Big euler_gamma() {
+  return to_last_place(
+             [](arb_ptr gamma, arb_ptr /*zero*/, long bits) { arb_const_euler(gamma, bits); })
+      .re;
+}
+
 Complex<Big> unit_phase(const Big& x) {
   if (arf_is_finite(midpoint(x)) == 0) return not_a_number();
   return to_last_place(
