@@ -47,9 +47,10 @@ function(mfsweep_has_kernels name)
   set_property(SOURCE ${ARGN} APPEND PROPERTY COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-fno-tree-ter>)
 endfunction()
 
-# One static library, mfsweep_<name>, from the sources below the calling folder.
+# One static library, mfsweep_<name>, from the sources below the calling folder but those named.
 function(mfsweep_part name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  list(REMOVE_ITEM sources "" ${ARGN})
   mfsweep_keep_kernels_apart(${sources})
   add_library(mfsweep_${name} STATIC ${sources})
   target_include_directories(mfsweep_${name} PUBLIC

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cerrno>
-#include <cmath>
 #include <cstdio>
 #include <cstdlib>
 #include <memory>
@@ -13,6 +12,7 @@
 #include "mfsweep/error.hpp"
 #include "support/amount_text.hpp"
 #include "support/spelling.hpp"
+#include "sweep/machine/mpi_session.hpp"
 #include "sweep/ranks/sweep_run.hpp"
 
 namespace mfsweep::cli {
@@ -31,37 +31,10 @@ struct RunArguments {
 
 void say_of_run(const std::string& line) { std::fputs((line + '\n').c_str(), stderr); }
 
-void name_caps(const sweep::SweepOutcome& outcome) {
-  const Options& options = outcome.job->options;
-  const auto name = [&](Cap cap, const std::string& setting, const char* advice) {
-    const Count cells = outcome.tally.by_cap[static_cast<std::size_t>(cap)];
-    const Count matrices = outcome.tally.matrices_by_cap[static_cast<std::size_t>(cap)];
-    if (cells + matrices == 0) return;
-    say_of_run(fmt::format("note: {} left {} cells and {} condition numbers at roundoff{}; {}",
-                           setting, cells, matrices,
-                           options.observe.empty() ? "" : ", or without insensitivity", advice));
-  };
-  constexpr const char* raise = "raise it and run with --extend";
-  name(Cap::max_digits, fmt::format("the cap max_digits = {}", options.max_digits), raise);
-  name(Cap::max_minutes, fmt::format("the cap max_minutes = {}", options.max_minutes), raise);
-  name(Cap::wall_nodes, "the limit on a cavity's wall nodes (wall_nodes)", "see docs/accuracy.md");
-}
-
-void name_raised_floors(const sweep::SweepOutcome& outcome) {
-  const store::RaisedFloors& floors = outcome.floors;
-  if (floors.filaments == 0) return;
-  say_of_run(fmt::format(
-      "note: the reference's own error raises the floor of log10_error above error_floor = {:g} "
-      "for {} pairs of shape and filament, to at most {:.1e} ({}); see log10_reference_error",
-      outcome.job->options.error_floor, floors.filaments, std::pow(10.0, floors.log10_highest),
-      outcome.job->shapes[floors.shape_of_highest].label));
-}
-
 int report_run(const sweep::SweepOutcome& outcome, const std::string& result, double seconds,
                bool json) {
   const store::Tally& tally = outcome.tally;
-  name_caps(outcome);
-  name_raised_floors(outcome);
+  for (const std::string& note : sweep::outcome_notes(outcome)) say_of_run(note);
   if (json) {
     nlohmann::ordered_json value{{"cells", tally.cells()},       {"computed", outcome.computed},
                                  {"reused", outcome.reused},     {"seconds", seconds},

@@ -5,6 +5,8 @@
 #include <thread>
 #include <utility>
 
+#include "support/cancel.hpp"
+
 namespace mfsweep::support {
 
 /// Starts a step on a thread for which nobody need wait, so that a stop can leave it behind. The
@@ -13,7 +15,10 @@ template <class Step>
 auto start_aside(Step step) {
   std::packaged_task task(std::move(step));
   auto coming = task.get_future();
-  std::thread(std::move(task)).detach();
+  std::thread([flag = CancelScope::current(), task = std::move(task)]() mutable {
+    const CancelScope scope(flag);
+    task();
+  }).detach();
   return coming;
 }
 

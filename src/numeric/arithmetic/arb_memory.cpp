@@ -2,6 +2,7 @@
 
 #include <dlfcn.h>
 #include <gmp.h>
+#include <unistd.h>
 
 #include <chrono>
 #include <cstdlib>
@@ -10,6 +11,7 @@
 #include <utility>
 
 #include "numeric/arithmetic/arb.hpp"
+#include "support/guest.hpp"
 
 extern "C" {
 void* __gmp_default_allocate(std::size_t);
@@ -134,7 +136,11 @@ class ArbHooks {
 };
 
 struct ArbReserveOwner {
-  ~ArbReserveOwner() { std::free(std::exchange(arb_reserve, nullptr)); }
+  ~ArbReserveOwner() {
+    // A guest's threads come and go, and each would leave FLINT's caches behind.
+    if (support::is_guest && gettid() != getpid()) flint_cleanup();
+    std::free(std::exchange(arb_reserve, nullptr));
+  }
 };
 
 }  // namespace

@@ -9,6 +9,8 @@
 #include <cstdlib>
 #include <new>
 
+#include "support/guest.hpp"
+
 namespace mfsweep::numeric {
 
 void* allocate_aligned(std::size_t bytes) {
@@ -40,6 +42,7 @@ void spare_address_space() {
 }
 
 void keep_freed_memory() {
+  if (support::is_guest) return;
 #ifdef __GLIBC__
   mallopt(M_MMAP_THRESHOLD, 32 << 20);  // the most that glibc takes
   mallopt(M_TRIM_THRESHOLD, 64 << 20);

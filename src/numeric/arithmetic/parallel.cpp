@@ -5,6 +5,7 @@
 #include <exception>
 
 #include "numeric/arithmetic/big.hpp"
+#include "support/cancel.hpp"
 
 namespace mfsweep::numeric {
 
@@ -15,6 +16,7 @@ ThreadLimit::ThreadLimit(int threads) : before_(omp_get_max_threads()) {
 ThreadLimit::~ThreadLimit() { omp_set_num_threads(before_); }
 
 int threads_for(double operations) {
+  support::stop_if_cancelled();        // every large step of a solve comes by here
   constexpr double least_share = 2e5;  // some ten microseconds, against a few to wake a thread
   if (operations < 2 * least_share) return 1;
   return static_cast<int>(std::min<double>(omp_get_max_threads(), operations / least_share));
@@ -25,6 +27,7 @@ void run_on_team(int threads, Index count, Index grain,
   const Index grains = (count + grain - 1) / grain;
   const Index parts = std::min<Index>(threads, grains);
   const long bits = Big::bits();
+  const support::CancelFlag flag = support::CancelScope::current();
   std::exception_ptr failure;
   // The whole team starts, since a change of its size makes the runtime build a new one.
 #pragma omp parallel for schedule(static, 1)
@@ -33,6 +36,7 @@ void run_on_team(int threads, Index count, Index grain,
     const Index end = std::min(count, grains * (part + 1) / parts * grain);
     const BigPrecision precision(bits);
     const ThreadLimit alone(1);
+    const support::CancelScope scope(flag);
     try {
       body(first, end - first);
     } catch (...) {

@@ -168,6 +168,12 @@ void set_blas_pool_threads(int threads) {
   if (const auto set = loaded_function<void(int)>("openblas_set_num_threads")) set(threads);
 }
 
+std::optional<int> blas_pool_threads() {
+  static const auto get = loaded_function<int()>("openblas_get_num_threads");
+  if (!get || blas_info().threading != BlasThreading::pthreads) return {};
+  return get();
+}
+
 BlasThreads::BlasThreads() : before_(exchange_blas_threads(omp_get_max_threads())) {}
 BlasThreads::~BlasThreads() { exchange_blas_threads(before_); }
 

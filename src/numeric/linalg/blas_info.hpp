@@ -26,6 +26,8 @@ const BlasInfo& blas_info();
 /// parallel region. Call it outside parallel regions, with 1 before several threads use the BLAS at
 /// once.
 void set_blas_pool_threads(int threads);
+/// That count, for OpenBLAS's pthread build.
+std::optional<int> blas_pool_threads();
 
 /// While it lives, BLIS and MKL use OpenMP's current count for this thread's calls. BLIS ignores
 /// that count, and MKL does once MKL_NUM_THREADS is set.

@@ -11,6 +11,7 @@
 #include <tuple>
 
 #include "store/result/child_process.hpp"
+#include "support/guest.hpp"
 #include "support/packing.hpp"
 
 namespace mfsweep::store {
@@ -158,6 +159,7 @@ auto file_version(const struct stat& facts) {
 }  // namespace
 
 FileStructure read_structure(hid_t file) {
+  if (support::is_guest) return describe_file(file, [] {});  // the host has tried it elsewhere
   void* handle = nullptr;
   check(H5Fget_vfd_handle(file, H5P_DEFAULT, &handle));
   const int descriptor = *static_cast<int*>(handle);

@@ -3,6 +3,8 @@
 #include <cstdlib>
 #include <string_view>
 
+#include "support/guest.hpp"
+
 namespace mfsweep::store::hdf5 {
 namespace {
 
@@ -28,15 +30,19 @@ void fail() {
 }
 
 Handle file_access() {
-  // These would override the settings below.
-  for (const char* name : {"HDF5_USE_FILE_LOCKING", "HDF5_DRIVER", "HDF5_VOL_CONNECTOR"}) {
-    if (std::getenv(name) != nullptr) unsetenv(name);
+  if (!support::is_guest) {
+    // These would override the settings below.
+    for (const char* name : {"HDF5_USE_FILE_LOCKING", "HDF5_DRIVER", "HDF5_VOL_CONNECTOR"}) {
+      if (std::getenv(name) != nullptr) unsetenv(name);
+    }
+    // The library's exit handler crashes on a file whose close has failed.
+    H5dont_atexit();
   }
-  // The library's exit handler crashes on a file whose close has failed.
-  H5dont_atexit();
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   Handle access(H5Pcreate(H5P_FILE_ACCESS));
-  check(H5Pset_fapl_sec2(access));
+  // HDF5 refuses a file that the host has open with other settings, unless the drivers differ.
+  // `log` is `sec2` with a log, which stays empty.
+  check(support::is_guest ? H5Pset_fapl_log(access, nullptr, 0, 0) : H5Pset_fapl_sec2(access));
 #if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0))
   check(H5Pset_file_locking(access, false, true));
 #endif

@@ -15,7 +15,8 @@
 
 #include "support/environment.hpp"
 #include "sweep/machine/cgroup.hpp"
-#include "sweep/machine/mpi_session.hpp"
+#include "sweep/machine/launcher.hpp"
+#include "sweep/machine/session.hpp"
 
 namespace mfsweep::sweep {
 namespace {
@@ -174,7 +175,7 @@ std::string own_binding_advice(const MachineLimits& limits) {
 }
 
 /// Collective. On rank 0, the first few sentences that only other ranks have, each once.
-std::vector<std::string> gather_advice(const MpiSession& session, const MachineLimits& limits) {
+std::vector<std::string> gather_advice(const Session& session, const MachineLimits& limits) {
   constexpr std::size_t most = 3;
   const std::vector<std::string> all = session.gather(own_binding_advice(limits));
   std::vector<std::string> advice;
@@ -191,7 +192,7 @@ std::vector<std::string> gather_advice(const MpiSession& session, const MachineL
 
 }  // namespace
 
-MachineLimits read_machine_limits(const MpiSession& session) {
+MachineLimits read_machine_limits(const Session& session) {
   MachineLimits limits;
   const std::string mask = rank_cpu_mask();
   const std::vector<std::string> masks = session.gather_on_node(mask);

@@ -8,7 +8,7 @@
 
 namespace mfsweep::sweep {
 
-class MpiSession;
+class Session;
 
 /// What the system tells one rank about its processors and memory.
 struct MachineLimits {
@@ -39,7 +39,7 @@ struct RankShare {
 };
 
 /// Collective: every rank of the session must call it.
-MachineLimits read_machine_limits(const MpiSession& session);
+MachineLimits read_machine_limits(const Session& session);
 
 /// For a forecast, change `ranks_on_node` and `ranks_on_mask` first.
 RankShare rank_share(const MachineLimits& limits);

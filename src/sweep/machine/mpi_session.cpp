@@ -132,7 +132,7 @@ MpiSession::MpiSession() {
     if (launch.srun_tasks == expected) refuse_unjoined_tasks(*expected);
     throw InputError(fmt::format(
         "the launcher started {} processes that MPI does not join. Use the mpirun of {}", *expected,
-        mpi_version()));
+        sweep::mpi_version()));
   }
 }
 
@@ -156,6 +156,8 @@ std::vector<std::string> MpiSession::gather(const std::string& text) const {
   if (size_ == 1) return {text};
   return collect_texts(text, MPI_COMM_WORLD, false);
 }
+
+void MpiSession::abort_ranks(int exit_status) const { MPI_Abort(MPI_COMM_WORLD, exit_status); }
 
 void MpiSession::finalize() {
   if (started_) MPI_Finalize();

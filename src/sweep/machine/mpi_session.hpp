@@ -4,37 +4,32 @@
 #include <vector>
 
 #include "sweep/machine/launcher.hpp"
+#include "sweep/machine/session.hpp"
 
 namespace mfsweep::sweep {
 
+/// Such as "Open MPI v4.1.4". It needs no session.
+std::string mpi_version();
+
 /// MPI for the life of one command. Without a launcher, or with a single rank, MPI is never
 /// started, which saves a third of a second. Only the thread that made the session may use it.
-class MpiSession {
+class MpiSession final : public Session {
  public:
   /// Throws InputError if Slurm started several tasks that MPI does not join into one world.
   MpiSession();
-  MpiSession(const MpiSession&) = delete;
-  MpiSession& operator=(const MpiSession&) = delete;
   /// Collective, unless an exception is in flight: the other ranks may never come.
-  ~MpiSession();
+  ~MpiSession() override;
 
-  [[nodiscard]] int rank() const { return rank_; }
-  [[nodiscard]] int size() const { return size_; }
-
-  /// Collective. The texts of the ranks on this node, in the order of their ranks.
-  [[nodiscard]] std::vector<std::string> gather_on_node(const std::string& text) const;
-  /// Collective. On rank 0 the texts of all ranks, in order; elsewhere nothing.
-  [[nodiscard]] std::vector<std::string> gather(const std::string& text) const;
+  [[nodiscard]] std::vector<std::string> gather_on_node(const std::string& text) const override;
+  [[nodiscard]] std::vector<std::string> gather(const std::string& text) const override;
+  [[nodiscard]] std::unique_ptr<Transfers> open(int channel) const override;
+  void abort_ranks(int exit_status) const override;
+  [[nodiscard]] std::string mpi_version() const override { return sweep::mpi_version(); }
   /// Collective. Ends MPI before the destructor would.
   void finalize();
 
  private:
   bool started_ = false;
-  int rank_ = 0;
-  int size_ = 1;
 };
-
-/// Such as "Open MPI v4.1.4". It needs no session.
-std::string mpi_version();
 
 }  // namespace mfsweep::sweep

@@ -56,6 +56,7 @@ double StopSignals::seconds() const {
 }
 
 std::string StopSignals::reason() const {
+  if (is_asked_) return is_asked_() ? "the caller" : "";
   for (const auto& [signal, name] : stop_signals) {
     if (caught_stop_signal == signal) return name;
   }

@@ -3,9 +3,11 @@
 #include <sys/types.h>
 
 #include <chrono>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 
 namespace mfsweep::sweep {
 
@@ -17,6 +19,8 @@ double parse_max_time(std::string_view text);
 class StopSignals {
  public:
   explicit StopSignals(std::optional<double> max_seconds);
+  /// For a guest in another program's process: no signal is touched, and only `is_asked` stops it.
+  explicit StopSignals(std::function<bool()> is_asked) : is_asked_(std::move(is_asked)) {}
 
   [[nodiscard]] double seconds() const;
   /// Such as "SIGTERM" or "--max-time"; empty while the run may go on.
@@ -27,6 +31,7 @@ class StopSignals {
  private:
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   std::optional<double> max_seconds_;
+  std::function<bool()> is_asked_;
   std::optional<pid_t> launcher_;
 };
 

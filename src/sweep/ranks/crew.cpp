@@ -22,8 +22,11 @@ std::string name_of_this_host() {
 
 }  // namespace
 
-Crew::Crew(const MpiSession& session, Mailbox& mailbox, const StopSignals& signals)
-    : mailbox_(mailbox), signals_(signals), hosts_(session.gather(name_of_this_host())) {}
+Crew::Crew(const Session& session, Mailbox& mailbox, const StopSignals& signals)
+    : session_(session),
+      mailbox_(mailbox),
+      signals_(signals),
+      hosts_(session.gather(name_of_this_host())) {}
 
 const std::string& Crew::stop_reason() {
   note_stop(signals_.reason());
@@ -85,7 +88,10 @@ std::vector<int> Crew::call_roll() {
 // MPI_Finalize waits for every rank, so it is entered only when all have answered.
 void Crew::dismiss(int exit_status) {
   if (!lacks_rank_) go_on_without(call_roll());
-  if (lacks_rank_) abort_all_ranks(exit_status);
+  if (lacks_rank_) {
+    session_.abort_ranks(exit_status);
+    std::_Exit(exit_status);
+  }
   mailbox_.send_to_all(
       encode_message(RankOrder{.kind = RankOrder::Kind::exit, .exit_status = exit_status}));
   mailbox_.flush();

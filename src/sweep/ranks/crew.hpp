@@ -23,7 +23,7 @@ class StoppedUnprepared : public std::runtime_error {
 class Crew {
  public:
   /// Collective.
-  Crew(const MpiSession& session, Mailbox& mailbox, const StopSignals& signals);
+  Crew(const Session& session, Mailbox& mailbox, const StopSignals& signals);
 
   /// Such as "SIGTERM"; empty while the run may go on.
   const std::string& stop_reason();
@@ -48,6 +48,7 @@ class Crew {
  private:
   [[nodiscard]] std::vector<int> call_roll();
 
+  const Session& session_;
   Mailbox& mailbox_;
   const StopSignals& signals_;
   std::vector<std::string> hosts_;  ///< of each rank

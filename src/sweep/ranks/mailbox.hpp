@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "sweep/machine/mpi_session.hpp"
+#include "sweep/machine/session.hpp"
 
 namespace mfsweep::sweep {
 
@@ -12,18 +12,10 @@ namespace mfsweep::sweep {
 /// another rank. Only the thread that made the session may use it.
 class Mailbox {
  public:
-  struct Letter {
-    int from = 0;
-    std::string bytes;
-  };
-
   /// A mailbox gets only the letters of its own channel.
   enum class Channel { orders = 1, chores };
 
-  explicit Mailbox(const MpiSession& session, Channel channel = Channel::orders);
-  Mailbox(const Mailbox&) = delete;
-  Mailbox& operator=(const Mailbox&) = delete;
-  ~Mailbox();
+  explicit Mailbox(const Session& session, Channel channel = Channel::orders);
 
   void send(int to, std::string bytes);
   /// To each other rank. A broadcast would let one silent rank hold up the rest.
@@ -34,12 +26,8 @@ class Mailbox {
   void flush();
 
  private:
-  struct Transfers;
-  const MpiSession& session_;
+  const Session& session_;
   std::unique_ptr<Transfers> transfers_;
 };
-
-/// Has the launcher end every rank, also one that does not answer.
-[[noreturn]] void abort_all_ranks(int exit_status);
 
 }  // namespace mfsweep::sweep

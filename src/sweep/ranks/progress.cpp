@@ -18,25 +18,35 @@ constexpr double bar_interval = 0.1;
 constexpr double shortest_log_interval = 5;
 constexpr double longest_log_interval = 600;
 
-bool can_draw_bar() {
-  const char* terminal = std::getenv("TERM");
-  return isatty(STDERR_FILENO) == 1 && (terminal == nullptr || std::string(terminal) != "dumb");
-}
-
 std::size_t terminal_columns() {
   winsize size{};
   return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
 }
 
-void put_on_stderr(const std::string& text) { std::fputs(text.c_str(), stderr); }
+class StandardError final : public Console {
+ public:
+  [[nodiscard]] bool has_bar() const override {
+    const char* terminal = std::getenv("TERM");
+    return isatty(STDERR_FILENO) == 1 && (terminal == nullptr || std::string(terminal) != "dumb");
+  }
+  void say(std::string_view line) override {
+    std::fputs(fmt::format("{}\n", line).c_str(), stderr);
+  }
+  void draw_bar(std::string_view text) override {
+    std::fputs(fmt::format("\r{}\x1b[K", text.substr(0, terminal_columns() - 1)).c_str(), stderr);
+  }
+};
 
 }  // namespace
 
-Progress::Progress() : on_terminal_(can_draw_bar()) {}
+Console& standard_error() {
+  static StandardError console;
+  return console;
+}
 
 void Progress::say(std::string_view line) {
   clear_bar();
-  put_on_stderr(fmt::format("{}\n", line));
+  console_.say(line);
 }
 
 void Progress::start(double now, Count cells, Count done, double forecast_seconds) {
@@ -72,14 +82,12 @@ void Progress::show(double now) {
   next_show_ = now + bar_interval;
   constexpr std::size_t width = 20;
   const auto filled = static_cast<std::size_t>(fraction() * width);
-  const std::string line =
-      fmt::format("[{:<{}}] {}", std::string(filled, '#'), width, figures(now));
-  put_on_stderr("\r" + line.substr(0, terminal_columns() - 1) + "\x1b[K");
+  console_.draw_bar(fmt::format("[{:<{}}] {}", std::string(filled, '#'), width, figures(now)));
   bar_is_shown_ = true;
 }
 
 void Progress::clear_bar() {
-  if (bar_is_shown_) put_on_stderr("\r\x1b[K");
+  if (bar_is_shown_) console_.draw_bar("");
   bar_is_shown_ = false;
 }
 

@@ -7,10 +7,23 @@
 
 namespace mfsweep::sweep {
 
-/// Progress and messages on standard error: a bar on a terminal, and in a log a line now and then.
+/// Where progress and messages go.
+class Console {
+ public:
+  virtual ~Console() = default;
+  [[nodiscard]] virtual bool has_bar() const = 0;
+  virtual void say(std::string_view line) = 0;
+  /// In place of the last one. An empty text clears it.
+  virtual void draw_bar(std::string_view text) = 0;
+};
+
+Console& standard_error();
+
+/// Progress and messages: a bar on a terminal, and in a log a line now and then.
 class Progress {
  public:
-  Progress();
+  explicit Progress(Console& console = standard_error())
+      : console_(console), on_terminal_(console.has_bar()) {}
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
   ~Progress() { clear_bar(); }
@@ -27,6 +40,7 @@ class Progress {
   [[nodiscard]] double fraction() const;
   [[nodiscard]] std::string figures(double now) const;
 
+  Console& console_;
   bool on_terminal_;
   bool bar_is_shown_ = false;
   double start_ = 0;

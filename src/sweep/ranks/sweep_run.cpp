@@ -45,9 +45,10 @@ std::future<Schedule> schedule_aside(std::shared_ptr<ScenePool> scenes, UnitNeed
 
 }  // namespace
 
-SweepRun::SweepRun(const MpiSession& session, const StopSignals& signals)
+SweepRun::SweepRun(const Session& session, const StopSignals& signals, Console& console)
     : session_(session),
       signals_(signals),
+      console_(console),
       limits_(read_machine_limits(session)),
       share_(share_for_solving(limits_)),
       mailbox_(session),
@@ -208,7 +209,7 @@ void SweepRun::clear(const store::HeldJournal& journal) {
 
 void SweepRun::note_lone_work() {
   const std::string failure = teamwork_.take_failure();
-  if (!failure.empty()) Progress().say("note: rank 0 reads and writes alone, after " + failure);
+  if (!failure.empty()) console_.say("note: rank 0 reads and writes alone, after " + failure);
 }
 
 SweepOutcome SweepRun::complete(const store::HeldJournal& journal, Findings found,
@@ -253,7 +254,7 @@ DispatchEnd SweepRun::compute(const store::HeldJournal& journal, Findings found)
   auto schedule = schedule_aside(scenes, std::move(backlog.needs), session_.size(), share_.threads);
   mailbox_.send_to_all(
       encode_message(RankOrder{.kind = RankOrder::Kind::brief, .briefing = briefing}));
-  Progress progress;
+  Progress progress(console_);
   RankWork own(briefing, scenes, share_, 0, signals_);
   DispatchEnd end = Dispatcher(session_.size(), mailbox_, own, progress, signals_)
                         .run(std::move(schedule), backlog.saved.cells(), backlog.saved.settled());
@@ -291,7 +292,7 @@ store::WrittenResult SweepRun::write(const std::shared_ptr<const job::Job>& job,
 SweepOutcome SweepRun::announce(const Findings& found, const SweepRequest& request) const {
   const job::Job& job = *found.job;
   const store::Tally& saved = found.backlog.saved;
-  Progress progress;
+  Progress progress(console_);
   for (const std::string& notice : job.notices) progress.say(notice);
   if (const auto warning = job::probe_warning(job.options, job.grid.largest_n()))
     progress.say("warning: " + *warning);
@@ -323,7 +324,7 @@ store::Provenance SweepRun::provenance() const {
           {"blas_kernels",
            numeric::blas_info().kernels.empty() ? "unknown" : numeric::blas_info().kernels},
           {"simd", numeric::simd_target()},
-          {"mpi", mpi_version()},
+          {"mpi", session_.mpi_version()},
           {"ranks", session_.size()},
           {"threads", share_.threads},
           {"started", utc_text(now - std::lround(seconds))},

@@ -9,7 +9,7 @@
 #include "store/result/result_writer.hpp"
 #include "store/reuse.hpp"
 #include "sweep/machine/machine.hpp"
-#include "sweep/machine/mpi_session.hpp"
+#include "sweep/machine/session.hpp"
 #include "sweep/machine/stop_signals.hpp"
 #include "sweep/ranks/crew.hpp"
 #include "sweep/ranks/dispatcher.hpp"
@@ -41,12 +41,16 @@ struct SweepOutcome {
   std::string stop{};      ///< why it ended with work left; empty if it did not
 };
 
+/// A line for each cap that has stopped cells, and for floors that the reference has raised.
+std::vector<std::string> outcome_notes(const SweepOutcome& outcome);
+
 /// One rank's part in `mfsweep run`. Rank 0 calls lead() and then dismiss(), also if lead() threw;
-/// the others call follow(). Threads may be left in a solve, so the process must end by _Exit.
+/// the others call follow(). Threads may be left in a solve: the process must end by _Exit, or
+/// the caller cancel them (support/cancel.hpp).
 class SweepRun {
  public:
   /// Collective.
-  SweepRun(const MpiSession& session, const StopSignals& signals);
+  SweepRun(const Session& session, const StopSignals& signals, Console& console = standard_error());
 
   /// Throws StoppedUnprepared if a stop comes long before it knows what is left to do.
   SweepOutcome lead(const SweepRequest& request);
@@ -104,8 +108,9 @@ class SweepRun {
                            const SweepRequest& request);
   void write_if_last(const SweepRequest& request, SweepOutcome& outcome);
 
-  const MpiSession& session_;
+  const Session& session_;
   const StopSignals& signals_;
+  Console& console_;
   MachineLimits limits_;
   RankShare share_;
   Mailbox mailbox_;

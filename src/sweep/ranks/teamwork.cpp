@@ -30,7 +30,7 @@ struct Teamwork::Roll {
   std::map<int, double> awaited;
 };
 
-Teamwork::Teamwork(const MpiSession& session, const StopSignals& signals, int threads)
+Teamwork::Teamwork(const Session& session, const StopSignals& signals, int threads)
     : session_(session),
       signals_(signals),
       threads_(threads),

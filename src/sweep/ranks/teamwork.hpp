@@ -17,7 +17,7 @@ namespace mfsweep::sweep {
 /// letters and shows that the rank is alive. The members are spread evenly over the ranks.
 class Teamwork {
  public:
-  Teamwork(const MpiSession& session, const StopSignals& signals, int threads);
+  Teamwork(const Session& session, const StopSignals& signals, int threads);
 
   /// On rank 0: the result of its own `part` of the chore, which must own all that it uses. None if
   /// it has to do the chore alone: with one rank, and once any rank has failed or been silent.
@@ -60,7 +60,7 @@ class Teamwork {
   [[nodiscard]] int rank_of(int member) const;
   [[nodiscard]] int member_at(int rank) const;
 
-  const MpiSession& session_;
+  const Session& session_;
   const StopSignals& signals_;
   int threads_;
   int members_;

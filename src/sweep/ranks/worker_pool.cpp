@@ -15,6 +15,7 @@
 #include "numeric/linalg/blas_info.hpp"
 #include "store/journal/cell_row.hpp"
 #include "support/amount_text.hpp"
+#include "support/cancel.hpp"
 #include "sweep/machine/memory_gate.hpp"
 
 namespace mfsweep::sweep {
@@ -192,7 +193,10 @@ WorkerPool::WorkerPool(std::shared_ptr<ScenePool> scenes, const RankShare& share
           std::make_shared<Shared>(std::move(scenes), share, std::move(solve), std::move(save))) {
   try {
     for (int t = 0; t < share.threads; ++t) {
-      threads_.emplace_back([shared = shared_] { shared->work(); });
+      threads_.emplace_back([shared = shared_, flag = support::CancelScope::current()] {
+        const support::CancelScope scope(flag);
+        shared->work();
+      });
     }
   } catch (const std::system_error& error) {
     stop();
