@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <functional>
 #include <limits>
+#include <memory>
 #include <numbers>
 
 #include "geometry/curve/arc_search.hpp"
@@ -27,15 +28,28 @@ BoundarySide circle_side(double ratio) {
   return ratio < 1 ? BoundarySide::inside : BoundarySide::outside;
 }
 
-BoundarySide side_of(const Curve& shape, Point z) {
-  const double ratio = std::abs(z) / reach(shape.modes());
-  if (shape.is_circle() || ratio > 1.001) return circle_side(ratio);
-  ArcTree boundary(shape.modes());
-  const Point point = z / boundary.unit();
-  const double margin = boundary_thickness * shape.diameter() / boundary.unit();
-  if (nearest_point(boundary, point, margin).distance < margin) return BoundarySide::on;
-  return winding_number(boundary, point) != 0 ? BoundarySide::inside : BoundarySide::outside;
-}
+/// Tells the side of one point after another, from one tree of the boundary.
+class SideFinder {
+ public:
+  explicit SideFinder(const Curve& shape) : shape_(shape), reach_(reach(shape.modes())) {}
+
+  BoundarySide operator()(Point z) {
+    constexpr int points_per_tree = 4096;  // each may add a few KiB to it
+    const double ratio = std::abs(z) / reach_;
+    if (shape_.is_circle() || ratio > 1.001) return circle_side(ratio);
+    if (asked_++ % points_per_tree == 0) tree_ = std::make_unique<ArcTree>(shape_.modes());
+    const Point point = z / tree_->unit();
+    const double margin = boundary_thickness * shape_.diameter() / tree_->unit();
+    if (nearest_point(*tree_, point, margin).distance < margin) return BoundarySide::on;
+    return winding_number(*tree_, point) != 0 ? BoundarySide::inside : BoundarySide::outside;
+  }
+
+ private:
+  const Curve& shape_;
+  double reach_;
+  std::size_t asked_ = 0;
+  std::unique_ptr<ArcTree> tree_;
+};
 
 /// The auxiliary curve as a series and an offset from it.
 struct AuxPath {
@@ -218,8 +232,19 @@ double nearest_parameter(const Curve& shape, Point z) {
 }
 
 bool in_field_region(const Curve& shape, Problem problem, Point z) {
-  return std::isfinite(z.real()) && std::isfinite(z.imag()) &&
-         side_of(shape, z) != source_side(problem);
+  return !field_region_indices(shape, problem, {&z, 1}).empty();
+}
+
+std::vector<std::ptrdiff_t> field_region_indices(const Curve& shape, Problem problem,
+                                                 std::span<const Point> points) {
+  SideFinder side(shape);
+  std::vector<std::ptrdiff_t> indices;
+  for (std::ptrdiff_t p = 0; p < std::ssize(points); ++p) {
+    const Point z = points[p];
+    if (std::isfinite(z.real()) && std::isfinite(z.imag()) && side(z) != source_side(problem))
+      indices.push_back(p);
+  }
+  return indices;
 }
 
 bool is_valid_filament(const Curve& shape, Problem problem, Scale scale, const Filament& filament) {
@@ -237,7 +262,7 @@ std::optional<Point> filament_position(const Curve& shape, Problem problem, Scal
   }
   if (!std::isfinite(rho)) return {};
   const Point z = rho * ray_direction(filament.phi);
-  const BoundarySide side = side_of(shape, shape.is_circle() ? rho : z);
+  const BoundarySide side = SideFinder(shape)(shape.is_circle() ? rho : z);
   return side == field_side(problem) ? std::optional(z) : std::nullopt;
 }
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <span>
+#include <vector>
 
 #include "mfsweep/geometry/curve.hpp"
 #include "mfsweep/geometry/layout.hpp"
@@ -63,6 +65,10 @@ double nearest_parameter(const Curve& shape, Point z);
 
 /// Whether z is on the filament's side of the boundary, or on the boundary.
 bool in_field_region(const Curve& shape, Problem problem, Point z);
+
+/// The indices of the points that are. It is far faster than a call for each.
+std::vector<std::ptrdiff_t> field_region_indices(const Curve& shape, Problem problem,
+                                                 std::span<const Point> points);
 
 /// Whether the filament stands for a uniform field.
 inline bool is_far(const Filament& filament) { return std::isinf(filament.size); }

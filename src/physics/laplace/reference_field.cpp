@@ -107,64 +107,91 @@ class CauchyIntegral {
     }
   }
 
-  /// From every `stride`-th node.
-  [[nodiscard]] double at(Point z, std::size_t stride) const {
-    Point sum;
-    Point weight_sum;
-    for (std::size_t j = 0; j < z_.size(); j += stride) {
-      const Point offset = z_[j] - z;
-      const double square = std::norm(offset);
-      if (square == 0) return values_[j].real();
-      const Point weight = weights_[j] * std::conj(offset) / square;
-      sum += weight * values_[j];
-      weight_sum += weight;
-    }
-    return (sum / weight_sum).real();
+  static constexpr int lanes = 32;
+  using Lanes = std::array<double, lanes>;
+
+  struct Values {
+    Lanes fine;
+    Lanes coarse;  ///< from every other node
+  };
+
+  [[nodiscard]] Values at(const Lanes& x, const Lanes& y) const {
+    Sums sums;
+    add_nodes(0, x, y, sums);
+    const Lanes coarse = sums.quotients();
+    add_nodes(1, x, y, sums);
+    return {sums.quotients(), coarse};
   }
 
  private:
+  /// Σ w F / (z_j − z) and Σ w / (z_j − z).
+  struct Sums {
+    Lanes top_x{};
+    Lanes top_y{};
+    Lanes bottom_x{};
+    Lanes bottom_y{};
+
+    [[nodiscard]] Lanes quotients() const {
+      Lanes real{};
+      for (int i = 0; i < lanes; ++i)
+        real[i] = (Point(top_x[i], top_y[i]) / Point(bottom_x[i], bottom_y[i])).real();
+      return real;
+    }
+  };
+
+  void add_nodes(std::size_t parity, const Lanes& x, const Lanes& y, Sums& sums) const {
+    constexpr double nudge = 1e-100;  // on a node, that node's term then outweighs all the others
+    for (std::size_t j = parity; j < z_.size(); j += 2) {
+      const Point z = z_[j];
+      const Point w = weights_[j];
+      const Point value = values_[j];
+#pragma omp simd
+      for (int i = 0; i < lanes; ++i) {
+        const double dx = (z.real() - x[i]) + nudge;
+        const double dy = z.imag() - y[i];
+        const double inverse = 1 / (dx * dx + dy * dy);
+        const double term_x = (w.real() * dx + w.imag() * dy) * inverse;
+        const double term_y = (w.imag() * dx - w.real() * dy) * inverse;
+        sums.top_x[i] += term_x * value.real() - term_y * value.imag();
+        sums.top_y[i] += term_x * value.imag() + term_y * value.real();
+        sums.bottom_x[i] += term_x;
+        sums.bottom_y[i] += term_y;
+      }
+    }
+  }
+
   std::vector<Point> z_;
   std::vector<Point> weights_;
   std::vector<Point> values_;
 };
 
-/// Fills the entries of a filament's row that are still NaN, where half the nodes give the same.
-/// Returns whether none is left.
-bool fill_settled_points(const Scene& scene, const CauchyIntegral& integral, View<double> row) {
-  const Problem problem = scene.options().problem;
-  const auto origin = [&](int stride) {
-    return problem == Problem::interior && scene.options().wall == Wall::neumann
-               ? integral.at(0, stride)
-               : 0;
-  };
-  const std::array<double, 2> zero{origin(1), origin(2)};
-  bool settled = true;
-  for (Index p = 0; p < row.cols; ++p) {
-    const Point z = scene.points()[p];
-    if (!std::isnan(row(0, p)) || !geometry::in_field_region(scene.shape(), problem, z)) continue;
-    if (std::abs(z) >
-        1e13 * scene.shape().diameter() *
-            std::max(1.0, scene.shape().diameter())) {  // F falls as 1/z, and z² may overflow
-      row(0, p) = 0;
-      continue;
+/// Fills a filament's row at those of the `open` points where half the nodes give the same, and
+/// leaves the others in `open`.
+void fill_settled_points(const Scene& scene, const CauchyIntegral& integral, View<double> row,
+                         std::vector<Index>& open) {
+  const bool from_origin =
+      scene.options().problem == Problem::interior && scene.options().wall == Wall::neumann;
+  const auto origin = from_origin ? integral.at({}, {}) : CauchyIntegral::Values{};
+  const double unit = length_unit(scene);
+  // F falls as 1/z, and z² may overflow.
+  const double far = 1e13 * scene.shape().diameter() * std::max(1.0, scene.shape().diameter());
+  for (std::size_t first = 0; first < open.size(); first += CauchyIntegral::lanes) {
+    const auto some = std::span(open).subspan(
+        first, std::min<std::size_t>(CauchyIntegral::lanes, open.size() - first));
+    CauchyIntegral::Lanes x{};
+    CauchyIntegral::Lanes y{};
+    for (std::size_t i = 0; i < some.size(); ++i) {
+      x[i] = scene.points()[some[i]].real() / unit;
+      y[i] = scene.points()[some[i]].imag() / unit;
     }
-    const double value = integral.at(z / length_unit(scene), 1) - zero[0];
-    const double coarse = integral.at(z / length_unit(scene), 2) - zero[1];
-    if (std::abs(value - coarse) < 2e-10) row(0, p) = value;
-    settled = settled && !std::isnan(row(0, p));
-  }
-  return settled;
-}
-
-/// A circle needs no nodes, however near the filament is.
-void fill_from_images(const Scene& scene, Matrix<double>& values) {
-  for (const Index i : valid_filaments(scene)) {
-    for (Index p = 0; p < std::ssize(scene.points()); ++p) {
-      const Point z = scene.points()[p];
-      if (!geometry::in_field_region(scene.shape(), scene.options().problem, z)) continue;
-      values(i, p) = circle_reference(scene, scene.filaments()[i], z);
+    const auto [fine, coarse] = integral.at(x, y);
+    for (std::size_t i = 0; i < some.size(); ++i) {
+      const double value = fine[i] - origin.fine[0];
+      if (std::abs(value - (coarse[i] - origin.coarse[0])) < 2e-10) row(0, some[i]) = value;
+      if (std::abs(scene.points()[some[i]]) > far) row(0, some[i]) = 0;
     }
   }
+  std::erase_if(open, [&](Index p) { return !std::isnan(row(0, p)); });
 }
 
 }  // namespace
@@ -178,8 +205,15 @@ std::shared_ptr<const Matrix<double>> reference_at_points(const Scene& scene) {
     const double missing = no_value;
     Matrix<double> values(View<const double>{&missing, std::ssize(scene.filaments()),
                                              std::ssize(scene.points()), 0, 0});
-    bool settled = scene.shape().is_circle();
-    if (settled) fill_from_images(scene, values);
+    const std::vector<Index> inside =
+        geometry::field_region_indices(scene.shape(), scene.options().problem, scene.points());
+    if (scene.shape().is_circle()) {  // it needs no nodes, however near the filament is
+      for (const Index i : valid_filaments(scene))
+        fill_circle_reference(scene, scene.filaments()[i], inside, values.view().row_range(i, 1));
+      return values;
+    }
+    std::vector<std::vector<Index>> open(scene.filaments().size(), inside);
+    bool settled = inside.empty();
     for (Index count = 512; !settled && count <= most_nodes; count *= 4) {
       const BoundaryReference reference = solve_reference(scene, count, tolerance);
       const geometry::Nodes<double> nodes(scene_boundary(scene), count, probe_shift);
@@ -193,7 +227,8 @@ std::shared_ptr<const Matrix<double>> reference_at_points(const Scene& scene) {
                                       dirichlet
                                           ? dirichlet_conjugate(scene, nodes, density, filament)
                                           : neumann_conjugate(scene, nodes, filament));
-        settled &= fill_settled_points(scene, integral, values.view().row_range(filament, 1));
+        fill_settled_points(scene, integral, values.view().row_range(filament, 1), open[filament]);
+        settled &= open[filament].empty();
       }
     }
     return values;

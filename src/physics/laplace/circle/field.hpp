@@ -1,7 +1,9 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
+#include "numeric/arithmetic/matrix.hpp"
 #include "physics/laplace/circle/series.hpp"
 #include "physics/scene.hpp"
 
@@ -14,8 +16,9 @@ struct CircleField {
   bool accurate = true;
 };
 
-/// The exact scattered potential at a point of the field region, from the images.
-double circle_reference(const Scene& scene, const Filament& filament, Point z);
+/// Puts the exact scattered potential, from the images, in `row` at those of the scene's points.
+void fill_circle_reference(const Scene& scene, const Filament& filament,
+                           std::span<const Index> inside, View<double> row);
 
 /// The field of the currents behind `series`, which is null where there are none.
 CircleField circle_field(const Scene& scene, const Filament& filament, const SourceRing& ring,
