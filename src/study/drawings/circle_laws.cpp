@@ -53,8 +53,8 @@ double ring_radius(const Cell& cell, double radius) {
 }  // namespace
 
 std::optional<paper::Circle> paper_circle(const Cell& cell) {
-  const bool is_plain =
-      cell.method.tikhonov == 0 && cell.method.cutoff == 0 && cell.options.noise == 0;
+  const bool is_plain = cell.method.tikhonov == 0 && cell.method.cutoff == 0 &&
+                        cell.options.noise == 0 && cell.options.wavenumber == 0;
   if (!cell.shape.is_circle() || cell.options.wall != Wall::neumann || !is_plain ||
       geometry::is_far(cell.filament)) {
     return {};
