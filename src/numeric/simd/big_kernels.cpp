@@ -1,5 +1,6 @@
-// The kernels for any number of digits, on Arb's dot product, which rounds once for a whole sum.
+// The small kernels for any number of digits, on Arb's dot product, which rounds once for a sum.
 #include "numeric/arithmetic/arb.hpp"
+#include "numeric/digits/big_product.hpp"
 #include "numeric/simd/kernel_table.hpp"
 
 namespace mfsweep::numeric {
@@ -9,20 +10,6 @@ namespace {
 void add_dot(Big& entry, View<const Big> a, Index i, View<const Big> b, Index j, bool subtract) {
   arb_approx_dot(ball(entry), ball(entry), static_cast<int>(subtract), ball(a(i, 0)), a.col_step,
                  ball(b(0, j)), b.row_step, a.cols, Big::bits());
-}
-
-void big_multiply(View<Big> c, Input<Big> a, Input<Big> b, double sign) {
-  constexpr Index tile = 64;  // so that the operands' digits stay in cache
-  for (Index k = 0; k < a.cols; k += 2 * tile) {
-    const Index terms = std::min(2 * tile, a.cols - k);
-    for (Index top = 0; top < c.rows; top += tile) {
-      for (Index j = 0; j < c.cols; ++j) {
-        for (Index i = top; i < std::min(top + tile, c.rows); ++i) {
-          add_dot(c(i, j), a.col_range(k, terms), i, b.row_range(k, terms), j, sign < 0);
-        }
-      }
-    }
-  }
 }
 
 void big_substitute(View<Big> x, Input<Big> u, Input<Big> inverse_diagonal) {

@@ -23,6 +23,7 @@ template <class T>
 void multiply_on_team(View<T> c, Input<T> a, Input<T> b, double sign) {
   if (c.rows == 0 || c.cols == 0 || a.cols == 0) return;
   const auto multiply = product_kernels<T>().multiply;
+  if (limb_count<T> == 0) return multiply(c, a, b, sign);  // its team shares the working memory
   const double operations = 2 * operation_weight<T> * c.rows * c.cols * a.cols;
   if (c.cols >= c.rows) {
     parallel_parts(c.cols, 8, operations, [&](Index first, Index count) {
@@ -50,14 +51,15 @@ void multiply_subtract(View<T> c, Input<T> a, Input<T> b) {
 template <Scalar T>
 void divide_by_upper(View<T> x, Input<T> u, Input<T> inverse_diagonal) {
   const Index n = x.cols;
-  if (n <= substitution_width) {
+  constexpr Index width = limb_count<T> == 0 ? 4 : substitution_width;
+  if (n <= width) {
     const auto substitute = product_kernels<T>().substitute;
     parallel_parts(x.rows, 8, operation_weight<T> * x.rows * n * n, [&](Index first, Index count) {
       substitute(x.row_range(first, count), u, inverse_diagonal);
     });
     return;
   }
-  const Index half = (n / substitution_width + 1) / 2 * substitution_width;
+  const Index half = (n / width + 1) / 2 * width;
   const auto divide = [&](Index first, Index count) {
     divide_by_upper(
         x.col_range(first, count), u.block(first, first, count, count),
