@@ -87,9 +87,9 @@ std::vector<double> asymptotic_currents(const Circle& circle, Scheme scheme, int
   require_sources(n);
   require_argument(n % 2 == 1, "the asymptotic currents need an odd N");
   if (circle.rho_fil == 0) return std::vector<double>(n);
-  const physics::laplace::SourceRing ring(circle.rho_cyl,
-                                          {.problem = problem, .aux_scale = Scale::rho},
-                                          {.n = n, .aux = circle.rho_aux, .scheme = scheme});
+  const Options options{.problem = problem, .aux_scale = Scale::rho};
+  const Method method{.n = n, .aux = circle.rho_aux, .scheme = scheme};
+  const physics::laplace::SourceRing ring({circle.rho_cyl, options, method}, options, method);
   const physics::laplace::RingFilament filament(ring, Scale::rho, {circle.rho_fil, circle.phi_fil});
   const double log_t = ring.alpha - filament.beta;
   const int last = n / 2;
@@ -101,7 +101,7 @@ std::vector<double> asymptotic_currents(const Circle& circle, Scheme scheme, int
   numeric::inverse_fft(harmonics);
   const double cosine = filament.turn.real();
   const double log_mean = n * (ring.has_constant ? -filament.beta : log_t);
-  physics::laplace::SplitCurrents split{
+  physics::SplitCurrents<double> split{
       {std::copysign(1.0, cosine), log_mean + std::log(std::abs(cosine) / n)},
       log_top - std::log(n)};
   for (int l = 0; l < n; ++l)

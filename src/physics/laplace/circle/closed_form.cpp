@@ -17,52 +17,13 @@ double exact_log10_cond(const SourceRing& ring) {
   return (ring.log_largest_eigenvalue() - ring.log_least_eigenvalue()) / std::numbers::ln10;
 }
 
-/// Sets the measures of the currents, and keeps them if asked. `log_mean` is that of the unknowns.
-void describe_currents(const SplitCurrents& split, double log_mean, const SourceRing& ring,
-                       bool keep, CellResult& cell) {
-  const auto [low, high] = std::ranges::minmax(split.swing);
-  const double swing = std::max(-low, high);
-  double steps = 0;
-  double spread = 0;
-  double before = split.swing.back() / swing;
-  for (const double value : split.swing) {
-    const double now = value / swing;
-    steps += (now - before) * (now - before);
-    spread += now * now;
-    before = now;
-  }
-  const double log_unit =
-      std::max({split.mean.log, split.log_scale, std::numeric_limits<double>::lowest()});
-  const double mean = split.mean.times_exp(-log_unit);
-  const double weight = std::exp(split.log_scale - log_unit);
-  const double largest = std::max(mean + weight * high, -(mean + weight * low));
-
-  constexpr double ln10 = std::numbers::ln10;
-  Measures& measures = cell.measures;
-  measures.log10_current_max = std::log10(std::abs(largest)) + log_unit / ln10;
-  measures.log10_current_mean = split.mean.log / ln10;
-  measures.log10_current_swing = std::log10(std::abs(swing)) + split.log_scale / ln10;
-  measures.oscillation = steps / (4 * spread);
-  if (ring.interior) {
-    const double per_mean =
-        ring.invariant ? 1 : ring.n * std::abs(ring.log_rho_aux) / (2 * std::numbers::pi);
-    measures.log10_offset = log_mean / ln10 + std::log10(per_mean);
-  }
-  if (!keep) return;
-  cell.currents = split.values();
-  for (const double value : split.swing) cell.swing.push_back(value / swing);
-}
-
-SourceRing ring_of(const Scene& scene, Method method) {
-  method.aux = scene_aux(scene, method).size;
-  return {scene.shape().modes().front().c.real(), scene.options(), method};
-}
-
 /// The paper's own problem has formulas in which nothing cancels. The others go mode by mode.
 class Circle final : public Spectrum {
  public:
   Circle(const Scene& scene, const Method& method)
-      : scene_(scene), ring_(ring_of(scene, method)), tikhonov_(method.tikhonov) {
+      : scene_(scene),
+        ring_(Ring::of(scene, method), scene.options(), method),
+        tikhonov_(method.tikhonov) {
     if (method.solver == Solver::fft) plain_.emplace(ring_);
   }
 
@@ -113,14 +74,18 @@ class Circle final : public Spectrum {
     return *system_;
   }
 
-  void describe(const SplitCurrents& split, double log_mean, CellResult& cell) const {
-    describe_currents(split, log_mean, ring_, scene_.options().keep_currents, cell);
+  /// `log_mean` is that of the unknowns.
+  void describe(const SplitCurrents<double>& split, double log_mean, CellResult& cell) const {
+    split.describe(scene_.options().keep_currents, cell);
+    if (!ring_.interior) return;
+    const double per_mean = ring_.invariant ? 1 : ring_.n * std::abs(ring_.log_rho_aux) / full_turn;
+    cell.measures.log10_offset = log_mean / std::numbers::ln10 + std::log10(per_mean);
   }
 
   CircleSeries solve_by_formulas(const RingFilament& seen, CellResult& cell) const {
     const CircleSpectrum spectrum(ring_, seen);
     cell.measures.log10_cond_eff = spectrum.log_cond_eff() / std::numbers::ln10;
-    const SplitCurrents split = spectrum.currents();
+    const SplitCurrents<double> split = spectrum.currents();
     describe(split, split.mean.log, cell);
     return CircleSeries(spectrum);
   }
@@ -141,7 +106,7 @@ class Circle final : public Spectrum {
     const auto [unknowns, log10_cond_eff] = plain_->solve(seen, noise, scene_.options().seed);
     cell.measures.log10_cond_eff = log10_cond_eff;
     const double mean = std::accumulate(unknowns.begin(), unknowns.end(), 0.0) / ring_.n;
-    SplitCurrents split{{std::copysign(1.0, mean), std::log(std::abs(mean))}, 0, unknowns};
+    SplitCurrents<double> split{{std::copysign(1.0, mean), std::log(std::abs(mean))}, 0, unknowns};
     for (double& value : split.swing) value -= mean;
     if (ring_.invariant) split.mean = {};
     describe(split, std::log(std::abs(mean)), cell);

@@ -192,8 +192,8 @@ std::vector<Wide> noise_modes(const SourceRing& ring, const RingFilament& filame
   return modes;
 }
 
-SplitCurrents split_currents(const SourceRing& ring, const RingFilament& filament,
-                             const RingModes& modes, bool& accurate) {
+SplitCurrents<double> split_currents(const SourceRing& ring, const RingFilament& filament,
+                                     const RingModes& modes, bool& accurate) {
   const int n = ring.n;
   const double sign = ring.dirichlet ? -1 : 1;
   const Wide& total = modes.currents[0];
@@ -208,7 +208,7 @@ SplitCurrents split_currents(const SourceRing& ring, const RingFilament& filamen
     error += 2 * modes.currents[m].error_in(top);
   }
   numeric::inverse_fft(values);
-  SplitCurrents split{{}, top - std::log(n)};
+  SplitCurrents<double> split{{}, top - std::log(n)};
   if (!ring.invariant)
     split.mean = {std::copysign(1.0, sign * total.value.real()), total.log_size() - std::log(n)};
   for (const Point value : values) split.swing.push_back(value.real());

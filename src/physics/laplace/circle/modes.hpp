@@ -1,7 +1,7 @@
 #pragma once
 
+#include "physics/circle/wide.hpp"
 #include "physics/laplace/circle/series.hpp"
-#include "physics/laplace/circle/wide.hpp"
 
 /// The circle for any wall, field, regularisation and noise, mode by mode. With the weights w_n = 1
 /// on a Neumann wall and 1/n on a Dirichlet wall, mode m obeys Λ_m X_m = B_m, where
@@ -60,8 +60,8 @@ std::vector<Wide> noise_modes(const SourceRing& ring, const RingFilament& filame
                               std::uint64_t seed);
 
 /// `accurate` is cleared if rounding may have spoilt a measure of the currents.
-SplitCurrents split_currents(const SourceRing& ring, const RingFilament& filament,
-                             const RingModes& modes, bool& accurate);
+SplitCurrents<double> split_currents(const SourceRing& ring, const RingFilament& filament,
+                                     const RingModes& modes, bool& accurate);
 
 SeriesTerms series_terms(const SourceRing& ring, const RingFilament& filament,
                          const RingModes& modes);

@@ -63,49 +63,14 @@ Point complex_expm1(Point z) {
   return {grown * (1 - versine) - versine, (grown + 1) * 2 * half.real() * half.imag()};
 }
 
-double SignedLog::times_exp(double exponent) const { return sign * std::exp(log + exponent); }
-
-std::vector<double> SplitCurrents::values() const {
-  const double log_unit = std::max({mean.log, log_scale, std::numeric_limits<double>::lowest()});
-  const double level = mean.times_exp(-log_unit);
-  const double weight = std::exp(log_scale - log_unit);
-  const double root_unit = std::min(std::exp(log_unit / 2), std::numeric_limits<double>::max());
-  std::vector<double> sums;
-  sums.reserve(swing.size());
-  for (const double value : swing) sums.push_back((level + weight * value) * root_unit * root_unit);
-  return sums;
-}
-
-double ExactRatio::log() const {
-  const double ratio = top / bottom;
-  if (ratio > 0.5) return std::log1p((top - bottom) / bottom);
-  return std::isnormal(ratio) ? std::log(ratio) : std::log(top) - std::log(bottom);
-}
-
-SourceRing::SourceRing(double cylinder_radius, const Options& options, const Method& method)
-    : n(method.n),
-      radius(cylinder_radius),
-      interior(options.problem == Problem::interior),
+SourceRing::SourceRing(const Ring& ring, const Options& options, const Method& method)
+    : Ring(ring),
       has_constant(!interior && method.scheme == Scheme::traditional),
-      dirichlet(options.wall == Wall::dirichlet),
       invariant(method.scheme == Scheme::invariant) {
-  if (options.aux_scale >= Scale::depth) {
-    const BigPrecision ample(256);
-    const Big depth = interior ? -method.aux : method.aux;
-    const Big ratio = method.placement == Placement::continuation
-                          ? exp(-depth)
-                          : Big(1) - depth / (method.placement == Placement::offset ? radius : 1);
-    a_by_depth = interior ? Big(1) / ratio : ratio;
-    a = {to_double(*a_by_depth), 1};
-    alpha = -to_double(log(*a_by_depth));
-    log_rho_aux = to_double(log(ratio * radius));
-    return;
-  }
-  const bool by_rho = options.aux_scale == Scale::rho;
-  const double own = by_rho ? radius : 1;
-  a = interior ? ExactRatio{own, method.aux} : ExactRatio{method.aux, own};
-  alpha = -a.log();
-  log_rho_aux = log_of_product(method.aux, by_rho ? 1 : radius);
+  const BigPrecision ample(Ring::bits);
+  log_rho_aux = a_by_depth
+                    ? to_double(log(aux_radius))
+                    : log_of_product(method.aux, options.aux_scale == Scale::rho ? 1 : radius);
 }
 
 double SourceRing::log_least_eigenvalue() const {
@@ -166,7 +131,7 @@ double CircleSpectrum::log_top_power() const {
   return std::max(log_t, last * log_t);
 }
 
-SplitCurrents CircleSpectrum::currents() const {
+SplitCurrents<double> CircleSpectrum::currents() const {
   const int n = ring.n;
   const double top = log_top_power();
   std::vector<Point> values(n);
@@ -175,7 +140,7 @@ SplitCurrents CircleSpectrum::currents() const {
     values[n - m] = std::conj(values[m]);
   }
   numeric::inverse_fft(values);
-  SplitCurrents split{{total.sign, total.log - std::log(n)}, top - std::log(n)};
+  SplitCurrents<double> split{{total.sign, total.log - std::log(n)}, top - std::log(n)};
   split.swing.reserve(n);
   for (const Point value : values) split.swing.push_back(value.real());
   std::rotate(split.swing.begin(), split.swing.end() - filament.source, split.swing.end());

@@ -1,13 +1,11 @@
 #pragma once
 
 #include <array>
-#include <limits>
 #include <numbers>
-#include <optional>
 #include <vector>
 
-#include "mfsweep/mfs/cell.hpp"
-#include "numeric/arithmetic/big.hpp"
+#include "physics/circle/currents.hpp"
+#include "physics/circle/ring.hpp"
 
 /// The circle in the paper's terms. Let a = ρ_aux/ρ_cyl and f = ρ_cyl/ρ_fil, both inverted in a
 /// cavity, F = f e^{−iφ} and X_n = Σ_l x_l e^{−2πi nl/N}. On the boundary, times ±ρ_cyl,
@@ -20,39 +18,17 @@ namespace mfsweep::physics::laplace {
 
 inline constexpr double full_turn = 2 * std::numbers::pi;
 
+using SignedLog = PhasedLog<double>;
+
 /// e^z − 1, to full relative accuracy.
 Point complex_expm1(Point z);
 
-/// A number of any size.
-struct SignedLog {
-  double sign = 0;
-  double log = -std::numeric_limits<double>::infinity();  ///< of its size
+/// All that the matrix depends on.
+struct SourceRing : Ring {
+  SourceRing(const Ring& ring, const Options& options, const Method& method);
 
-  [[nodiscard]] double times_exp(double exponent) const;
-};
-
-/// A ratio of two of the job's numbers, kept exact.
-struct ExactRatio {
-  double top = 0;
-  double bottom = 1;
-
-  [[nodiscard]] double log() const;
-};
-
-/// The sources of a valid cell: all that the matrix depends on.
-struct SourceRing {
-  /// On a scale of depths, `method.aux` must be the depth itself.
-  SourceRing(double cylinder_radius, const Options& options, const Method& method);
-
-  int n;
-  double radius;  ///< ρ_cyl
-  bool interior;
   bool has_constant;  ///< the traditional exterior scheme
-  bool dirichlet;
   bool invariant;
-  ExactRatio a;
-  std::optional<Big> a_by_depth;  ///< where `a` is only its rounding
-  double alpha;                   ///< −ln a
   double log_rho_aux;
 
   /// Logarithms of the extreme eigenvalues, in units of N / (ρ_cyl (1 − a^N)).
@@ -79,17 +55,6 @@ struct RingFilament {
 /// cos χ − f^N, the factor that decides the mean current on a Neumann wall.
 SignedLog mean_current_factor(int n, const RingFilament& filament);
 
-/// Currents as mean + e^{log_scale} × swing, since either part may lie outside the range of
-/// doubles, or be lost beside the other.
-struct SplitCurrents {
-  SignedLog mean{};
-  double log_scale = 0;
-  std::vector<double> swing{};
-
-  /// The sums, as doubles: ±∞ past their range.
-  [[nodiscard]] std::vector<double> values() const;
-};
-
 /// The exact X_m of a filament off the centre, with l counted from RingFilament::source.
 struct CircleSpectrum {
   CircleSpectrum(const SourceRing& sources, const RingFilament& seen);
@@ -109,7 +74,7 @@ struct CircleSpectrum {
   SignedLog total{};                ///< X_0
   std::vector<Harmonic> harmonics;  ///< at index m − 1
 
-  [[nodiscard]] SplitCurrents currents() const;
+  [[nodiscard]] SplitCurrents<double> currents() const;
   [[nodiscard]] double log_cond_eff() const;
 
  private:

@@ -5,7 +5,7 @@
 
 #include "mfsweep/geometry/curve.hpp"
 
-namespace mfsweep::physics::laplace {
+namespace mfsweep::physics {
 
 /// A complex number of any size, value × e^log, that knows how much of it has cancelled.
 struct Wide {
@@ -26,9 +26,11 @@ struct Wide {
   [[nodiscard]] double log_terms() const { return std::log(terms) + log; }
   /// Over e^unit.
   [[nodiscard]] Point in(double unit) const { return is_zero() ? 0 : value * std::exp(log - unit); }
-  /// Its rounding error, over e^unit. A large logarithm has its own.
-  [[nodiscard]] double error_in(double unit) const {
-    return is_zero() ? 0 : 0x1p-52 * (32 + std::abs(log)) * terms * std::exp(log - unit);
+  /// Its rounding error, over e^unit. A large logarithm has its own, and so do the `steps` of a
+  /// recurrence.
+  [[nodiscard]] double error_in(double unit, double steps = 0) const {
+    return is_zero() ? 0
+                     : 0x1p-52 * (32 + std::abs(log) + 4 * steps) * terms * std::exp(log - unit);
   }
 
   friend Wide conj(const Wide& a) { return {std::conj(a.value), a.log, a.terms}; }
@@ -39,6 +41,10 @@ struct Wide {
     return {{x.real() * y.real() - x.imag() * y.imag(), x.real() * y.imag() + x.imag() * y.real()},
             a.log + b.log,
             a.terms * b.terms};
+  }
+  friend Wide inverse(const Wide& a) {
+    const double square = std::norm(a.value);
+    return {std::conj(a.value) / square, -a.log, a.terms / square};
   }
   /// By a real number.
   friend Wide operator/(const Wide& a, const Wide& b) {
@@ -55,4 +61,4 @@ struct Wide {
   friend Wide operator-(const Wide& a, const Wide& b) { return a + -b; }
 };
 
-}  // namespace mfsweep::physics::laplace
+}  // namespace mfsweep::physics
