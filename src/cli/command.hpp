@@ -54,6 +54,7 @@ Action solve_command(Command& command);
 Action plan_command(Command& command);
 Action status_command(Command& command);
 Action best_command(Command& command);
+Action tune_command(Command& command);
 Action export_command(Command& command);
 Action plot_command(Command& command);
 Action report_command(Command& command);

@@ -78,12 +78,13 @@ template void Command::required(Text, double&, Text);
 
 namespace {
 
-constexpr std::array<std::pair<const char*, Action (*)(Command&)>, 12> commands{{
+constexpr std::array<std::pair<const char*, Action (*)(Command&)>, 13> commands{{
     {"run", run_command},
     {"solve", solve_command},
     {"plan", plan_command},
     {"status", status_command},
     {"best", best_command},
+    {"tune", tune_command},
     {"export", export_command},
     {"plot", plot_command},
     {"report", report_command},
@@ -98,6 +99,7 @@ constexpr const char* overview_footer = R"(Examples:
   mfsweep run jobs/study.toml                 compute study.h5 on all cores
   mpirun -n 64 mfsweep run jobs/study.toml    the same on 64 ranks
   mfsweep best study.h5 --error 1e-8          the cheapest settings for an error
+  mfsweep tune egg.toml --error 1e-8          the same, by a search with no grid
   mfsweep report study.h5 -o study.html       browse the maps
 
 `mfsweep COMMAND --help` describes one command.

@@ -29,6 +29,7 @@ struct Shape {
   Curve curve;
   std::optional<OutlineReport> outline{};
   std::vector<std::pair<std::string_view, double>> numbers{};  ///< its kind's numeric keys
+  std::string table{};  ///< inline TOML that gives this shape alone, under its label
 };
 
 /// A checked job.
@@ -68,6 +69,9 @@ Job parse_job(std::string_view text, const std::filesystem::path& file = "job",
 /// Reads Job::toml back, from a result, a journal or another rank. It opens no file, and checks
 /// neither memory nor the text's size. Throws InputError, whose message starts with `source`.
 Job restore_job(std::string_view toml, const std::string& source = "the stored job");
+
+/// In words: that none of the job's filaments is valid for this shape, and what to do.
+std::string no_valid_filament(const Job& job, const Shape& shape);
 
 /// Where the largest N is above the number of probes, a warning that errors may be understated.
 std::optional<std::string> probe_warning(const Options& options, int largest_n);

@@ -6,6 +6,8 @@
 #include <cmath>
 #include <utility>
 
+#include "geometry/placement/placement.hpp"
+
 namespace mfsweep::job {
 namespace {
 
@@ -34,7 +36,39 @@ Sequence read_shape_numbers(const Setting& setting, bool whole) {
   return values;
 }
 
+/// What the job's first filament lacks.
+std::string filament_remedy(const Job& job, const Curve& shape) {
+  const Problem problem = job.options.problem;
+  const bool exterior = problem == Problem::exterior;
+  const Filament filament = job.grid.filament(0);
+  if (geometry::is_far(filament)) {
+    return fmt::format("inf is a {}, which a cavity cannot hold",
+                       job.options.wavenumber > 0 ? "plane wave" : "uniform field");
+  }
+  const double wall = job.options.filament_scale == Scale::rho
+                          ? std::abs(shape.at(geometry::ray_crossing(shape, problem, filament.phi)))
+                          : 1;
+  return fmt::format("it must be {} {:.6g}, or for a filament {} set problem = \"{}\"",
+                     exterior ? "above" : "under", wall,
+                     exterior ? "in a cavity" : "outside a body",
+                     exterior ? "interior" : "exterior");
+}
+
+std::string inline_toml(const Setting& setting) {
+  if (setting.type == Setting::Type::text) return support::toml_string(setting.text);
+  if (setting.type == Setting::Type::number) return fmt::format("{}", setting.number + 0.0);
+  std::string items;
+  for (const Setting& item : setting.items) items += (items.empty() ? "" : ",") + inline_toml(item);
+  return "[" + items + "]";
+}
+
 }  // namespace
+
+std::string no_valid_filament(const Job& job, const Shape& shape) {
+  return fmt::format("no {} puts the filament {} {}; {}", job.grid.axis(mfs::axis::fil).name(),
+                     job.options.problem == Problem::exterior ? "outside" : "inside", shape.label,
+                     filament_remedy(job, shape.curve));
+}
 
 std::string fourier_table(const Shape& shape) {
   std::string toml = fmt::format("\n[[shape]]\nname = {}\nkind = \"fourier\"\nmodes = [\n",
@@ -142,7 +176,21 @@ Shape ShapeFamily::build(Count index, ShapeContext& context) const {
   if (!name_.empty()) shape.label = name_;
   shape.label =
       shape.label.empty() ? with_numbers(kind_->word, true) : with_numbers(shape.label, false);
+  shape.table = table_of(shape);
   return shape;
+}
+
+std::string ShapeFamily::table_of(const Shape& shape) const {
+  std::string table = "{name=" + support::toml_string(shape.label);
+  for (const Setting& item : table_->items) {
+    if (item.key == "name") continue;
+    const auto number = std::ranges::find_if(
+        shape.numbers, [&](const auto& each) { return each.first == item.key; });
+    table += fmt::format(
+        ",{}={}", item.key,
+        number == shape.numbers.end() ? inline_toml(item) : fmt::format("{}", number->second));
+  }
+  return table + "}";
 }
 
 std::string ShapeFamily::toml(std::span<const Shape> shapes) const {

@@ -30,6 +30,7 @@ class ShapeFamily {
   };
 
   void check_keys(support::Words top_keys) const;
+  [[nodiscard]] std::string table_of(const Shape& shape) const;
 
   const Setting* table_;
   const ShapeKind* kind_ = nullptr;

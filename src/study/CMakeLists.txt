@@ -1,5 +1,6 @@
 mfsweep_part(study)
-target_link_libraries(mfsweep_study PUBLIC mfsweep_store PRIVATE nlohmann_json::nlohmann_json)
+target_link_libraries(mfsweep_study PUBLIC mfsweep_store
+  PRIVATE nlohmann_json::nlohmann_json OpenMP::OpenMP_CXX Threads::Threads)
 
 # The report's page is built into the program. Editing one of its files makes CMake run again.
 set(page_files page.html page.css result.js axis.js map.js curves.js view.js saving.js best.js page.js)

@@ -9,6 +9,7 @@
 
 #include "mfsweep/error.hpp"
 #include "store/journal/shard.hpp"
+#include "support/shell_word.hpp"
 #include "support/spelling.hpp"
 #include "support/text.hpp"
 
@@ -16,7 +17,7 @@ namespace mfsweep::cli {
 namespace {
 
 void require_one_line(std::string_view option, std::string_view text) {
-  if (std::ranges::any_of(text, [](char c) { return c != '\t' && is_control_byte(c); })) {
+  if (std::ranges::any_of(text, [](char c) { return c != '\t' && support::is_control_byte(c); })) {
     throw InputError(fmt::format("{} takes one line, without control characters", option));
   }
 }

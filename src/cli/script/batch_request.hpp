@@ -34,8 +34,6 @@ struct BatchRequest {
   [[nodiscard]] bool takes_whole_nodes() const { return !ranks_per_node && !threads; }
 };
 
-inline bool is_control_byte(char c) { return static_cast<unsigned char>(c) < 0x20 || c == 0x7f; }
-
 /// Throws InputError for a request that makes no script.
 void check_batch_request(const BatchRequest& request);
 

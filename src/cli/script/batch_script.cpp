@@ -4,36 +4,16 @@
 
 #include <algorithm>
 
+#include "support/shell_word.hpp"
+
 namespace mfsweep::cli {
 namespace {
-
-bool is_name_byte(char c) {
-  return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '_' ||
-         c == '-' || c == '.';
-}
-
-/// One bash word that stands for `text`, on one line.
-std::string shell_word(std::string_view text) {
-  const auto is_plain = [](char c) { return is_name_byte(c) || c == '/'; };
-  if (!text.empty() && std::ranges::all_of(text, is_plain)) return std::string(text);
-  std::string word = "'";
-  for (const char c : text) {
-    if (c == '\'') {
-      word += R"('\'')";
-    } else if (is_control_byte(c)) {
-      word += fmt::format(R"('$'\x{:02x}'')", static_cast<int>(c));
-    } else {
-      word += c;
-    }
-  }
-  return word + "'";
-}
 
 /// Schedulers read directives by rules of their own, so the name keeps only harmless characters.
 std::string batch_job_name(const BatchRequest& request) {
   std::string name = request.output.stem().string().substr(0, 48);
   std::ranges::replace_if(
-      name, [](char c) { return !is_name_byte(c); }, '_');
+      name, [](char c) { return !support::is_name_byte(c); }, '_');
   const bool starts_with_letter = !name.empty() && name[0] >= 'A' && name[0] != '_';
   return starts_with_letter ? name : "job" + name;
 }
@@ -222,8 +202,9 @@ std::string batch_script(const BatchRequest& request) {
                 ? "unset OMP_NUM_THREADS # each rank takes all the cores of its node\n"
                 : fmt::format("export OMP_NUM_THREADS={}\n", request.threads.value_or(1));
   for (const std::string& line : request.prologue) script += line + "\n";
-  script += fmt::format("\nprogram={}\njob={}\nresult={}\n", shell_word(request.program.string()),
-                        shell_word(request.job.string()), shell_word(request.output.string()));
+  script += fmt::format(
+      "\nprogram={}\njob={}\nresult={}\n", support::shell_word(request.program.string()),
+      support::shell_word(request.job.string()), support::shell_word(request.output.string()));
   std::string options;
   std::string own_shard;  // picks its entry of `status`
   if (request.shards) {
@@ -234,7 +215,7 @@ std::string batch_script(const BatchRequest& request) {
   }
   if (resubmits) script += fmt::format(batch_progress_lines, own_shard);
 
-  for (const std::string& word : request.run_options) options += " " + shell_word(word);
+  for (const std::string& word : request.run_options) options += " " + support::shell_word(word);
   const std::string launcher = request.launcher.value_or(dialect.launcher);
   script += fmt::format(batch_run_lines,
                         launcher.empty() ? "" : launcher + " \\\n  " + dialect.rank_prefix,

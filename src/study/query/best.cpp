@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <tuple>
 
 #include "mfsweep/error.hpp"
@@ -11,12 +12,41 @@
 namespace mfsweep::study {
 namespace {
 
-/// A goal on the scale of the stored measures.
-struct GoalLimits {
-  double log10_error;
-  double log10_cond;
-  double oscillation;
-};
+std::size_t best_row_of(const Selection& selection, const Indices& dimensions, const Place& place) {
+  std::size_t row = 0;
+  for (const std::size_t d : dimensions) {
+    const Indices& kept = selection[d];
+    row = row * kept.size() + (std::ranges::lower_bound(kept, place[d]) - kept.begin());
+  }
+  return row;
+}
+
+/// By `rate_error` along the closest cell's N, from the last cell there that is above the floor.
+void predict_n(const store::ResultReader& result, std::size_t n_dimension, BestTable& table) {
+  if (result.find_variable("rate_error") == nullptr) return;
+  const std::vector<double>& ns = result.dimensions()[n_dimension].numbers;
+  Indices falling(ns.size());
+  std::iota(falling.begin(), falling.end(), 0);
+  std::ranges::sort(falling, {}, [&](std::size_t i) { return -ns[i]; });
+  Values rate(result, "rate_error");
+  Values status(result, "status");
+  Values error(result, "log10_error");
+  ErrorFloor floor(result);
+  for (BestCell& row : table.rows) {
+    if (row.found || !row.has_cell() || !(rate.at(row.place) < 0)) continue;
+    Place place = row.place;
+    const auto start = std::ranges::find_if(falling, [&](std::size_t i) {
+      place[n_dimension] = i;
+      return ns[i] <= ns[row.place[n_dimension]] && status.status_at(place) == Status::ok &&
+             error.at(place) > floor.at(place);
+    });
+    if (start == falling.end()) continue;
+    row.predicted_n =
+        n_by_rate(ns[*start], error.at(place), rate.at(place), std::log10(table.goal.error));
+  }
+}
+
+}  // namespace
 
 GoalLimits limits_of(const Goal& goal) {
   if (!(goal.error > 0) || std::isinf(goal.error)) {
@@ -36,16 +66,11 @@ GoalLimits limits_of(const Goal& goal) {
           goal.max_oscillation.value_or(HUGE_VAL)};
 }
 
-std::size_t best_row_of(const Selection& selection, const Indices& dimensions, const Place& place) {
-  std::size_t row = 0;
-  for (const std::size_t d : dimensions) {
-    const Indices& kept = selection[d];
-    row = row * kept.size() + (std::ranges::lower_bound(kept, place[d]) - kept.begin());
-  }
-  return row;
+std::optional<Count> n_by_rate(double n, double log10_error, double rate, double log10_goal) {
+  const double predicted = std::ceil(n + (log10_goal - log10_error) / rate);
+  if (!(rate < 0 && predicted > n && predicted < 1e9)) return {};
+  return static_cast<Count>(predicted);
 }
-
-}  // namespace
 
 Indices best_row_dimensions(const store::ResultReader& result) {
   Indices dimensions = dimensions_of(result, require_variable(result, "status"));
@@ -68,7 +93,7 @@ std::vector<BestTable> find_best(const store::ResultReader& result, const Select
     tables.push_back({.goal = goal});
     for_each_place(selection, row_dimensions, start, [&](const Place& place) {
       tables.back().rows.push_back(
-          {.place = place, .below_floor = limits.back().log10_error < floor.at(place) - 1e-9});
+          {.place = place, .below_floor = limits.back().is_under(floor.at(place))});
     });
   }
 
@@ -110,6 +135,7 @@ std::vector<BestTable> find_best(const store::ResultReader& result, const Select
       for (Values& measure : measures) best.measures.push_back(measure.at(place));
     }
   });
+  for (BestTable& table : tables) predict_n(result, n_dimension, table);
   return tables;
 }
 

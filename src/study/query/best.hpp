@@ -9,6 +9,7 @@
 #include "store/result/result_reader.hpp"
 #include "study/query/place.hpp"
 #include "study/query/selection.hpp"
+#include "support/count.hpp"
 
 namespace mfsweep::study {
 
@@ -20,6 +21,21 @@ struct Goal {
   bool unvouched = false;  ///< whether `roundoff` cells count too
 };
 
+/// A goal on the scale of the stored measures.
+struct GoalLimits {
+  double log10_error;
+  double log10_cond;
+  double oscillation;
+
+  [[nodiscard]] bool is_under(double log10_floor) const { return log10_error < log10_floor - 1e-9; }
+};
+
+/// Throws InputError for a bad goal.
+GoalLimits limits_of(const Goal& goal);
+
+/// Where an error that changes by `rate` decades for each source past n meets the goal, if it does.
+std::optional<Count> n_by_rate(double n, double log10_error, double rate, double log10_goal);
+
 /// The answer for one problem: the cell that reaches the goal, or else the one that comes nearest.
 struct BestCell {
   Place place;               ///< without a cell, only its problem counts
@@ -28,6 +44,7 @@ struct BestCell {
   Status status = Status::pending;
   int digits = 0;
   std::vector<double> measures{};  ///< those of stored_measures
+  std::optional<Count> predicted_n{};
 
   [[nodiscard]] bool has_cell() const { return status != Status::pending; }
 };

@@ -1,35 +1,14 @@
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 #include <nlohmann/json.hpp>
 
 #include "mfs/model/words.hpp"
+#include "study/query/answer_text.hpp"
 #include "study/query/best.hpp"
 #include "study/query/coordinate_json.hpp"
-#include "support/text.hpp"
 
 namespace mfsweep::study {
 namespace {
-
-/// The first column is set flush left, and the others flush right.
-std::string aligned_columns(const std::vector<std::vector<std::string>>& lines) {
-  Indices widths(lines.front().size());
-  for (const auto& line : lines) {
-    for (std::size_t c = 0; c < line.size(); ++c) {
-      widths[c] = std::max(widths[c], support::character_count(line[c]));
-    }
-  }
-  std::string text;
-  for (const auto& line : lines) {
-    for (std::size_t c = 0; c < line.size(); ++c) {
-      const std::string padding(widths[c] - support::character_count(line[c]), ' ');
-      text += c == 0 ? line[c] + padding : "  " + padding + line[c];
-    }
-    text += '\n';
-  }
-  return text;
-}
 
 /// Words the rows of a table. A row that shows no cell has only what its problem fixes.
 class BestRows {
@@ -75,46 +54,22 @@ class BestRows {
     return entry;
   }
 
-  /// Of the rows that reach the goal or not, or with `closest` of the cells that came nearest.
-  [[nodiscard]] std::string text(const BestTable& table, bool closest) const {
-    Indices dimensions = all_;
-    std::stable_partition(dimensions.begin(), dimensions.end(),
-                          [&](std::size_t d) { return is_of_problem(d); });
-    std::vector<std::vector<std::string>> lines(1);
-    for (const std::size_t d : dimensions)
-      lines[0].push_back(support::printable(result_.dimensions()[d].name));
-    Indices shown;
-    for (const char* name : {"log10_error", "log10_cond", "oscillation", "force_x", "force_y"}) {
-      const auto found = std::ranges::find(measures_, name, &Values::name);
-      if (found == measures_.end()) continue;
-      shown.push_back(found - measures_.begin());
-      lines[0].emplace_back(name);
-    }
-    lines[0].emplace_back("digits");
-    if (table.goal.unvouched) lines[0].emplace_back("status");
+  Answers answers(const BestTable& table) {
+    return {table.rows.size(), [&](std::size_t i) {
+              const BestCell& row = table.rows[i];
+              Json entry = json(row, row.found);
+              add_closest(entry, !row.found && row.has_cell() ? json(row, true) : Json(),
+                          row.predicted_n);
+              return entry;
+            }};
+  }
 
-    for (const BestCell& row : table.rows) {
-      if (closest && (row.found || !row.has_cell())) continue;
-      const bool with_cell = closest || row.found;
-      auto& line = lines.emplace_back();
-      for (const std::size_t d : dimensions) {
-        const store::ResultDimension& dimension = result_.dimensions()[d];
-        const char* unknown = role_of(dimension) == Role::n ? "none" : "-";
-        line.push_back(with_cell || is_of_problem(d) ? coordinate_label(dimension, row.place[d])
-                                                     : unknown);
-      }
-      if (with_cell) {
-        for (const std::size_t m : shown) {
-          line.push_back(measures_[m].name().starts_with("force")
-                             ? fmt::format("{:.6g}", row.measures[m])
-                             : fmt::format("{:.2f}", row.measures[m]));
-        }
-        line.push_back(std::to_string(row.digits));
-        if (table.goal.unvouched) line.emplace_back(word(row.status));
-      }
-      line.resize(lines[0].size(), "-");
-    }
-    return lines.size() > 1 ? aligned_columns(lines) : "";
+  [[nodiscard]] AnswerColumns columns(const Goal& goal) const {
+    AnswerColumns names;
+    for (const std::size_t d : all_)
+      (is_of_problem(d) ? names.problem : names.method).push_back(result_.dimensions()[d].name);
+    if (goal.unvouched) names.last = {"status"};
+    return names;
   }
 
  private:
@@ -132,23 +87,12 @@ class BestRows {
 }  // namespace
 
 std::string best_json(const store::ResultReader& result, const BestTable& table) {
-  using Json = BestRows::Json;
-  BestRows rows(result);
-  std::string text = "[";
-  for (const BestCell& row : table.rows) {
-    Json entry = rows.json(row, row.found);
-    entry["closest"] = !row.found && row.has_cell() ? rows.json(row, true) : Json();
-    text += text.size() == 1 ? "\n" : ",\n";
-    text += entry.dump(-1, ' ', false, Json::error_handler_t::replace);
-  }
-  return text + "\n]\n";
+  return answers_json(BestRows(result).answers(table));
 }
 
 std::string best_text(const store::ResultReader& result, const BestTable& table) {
-  const BestRows rows(result);
-  const std::string closest = rows.text(table, true);
-  return rows.text(table, false) +
-         (closest.empty() ? "" : "\nThe closest, where none reaches the error:\n" + closest);
+  BestRows rows(result);
+  return answers_text(rows.answers(table), rows.columns(table.goal));
 }
 
 }  // namespace mfsweep::study

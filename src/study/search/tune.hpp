@@ -70,6 +70,11 @@ std::optional<TuneTable> tune(const job::Job& job, const TuneRequest& request,
 /// The rows as a JSON list.
 std::string tune_json(const job::Job& job, const TuneTable& table);
 
+/// The rows as tables for a terminal, and the `solve` command of each row's cell. `file` and
+/// `overrides` are the user's own.
+std::string tune_text(const job::Job& job, const TuneTable& table, const std::string& file,
+                      const std::vector<std::string>& overrides);
+
 /// Lines for the user: what stood in the way, and what `ok` does not vouch for.
 std::vector<std::string> tune_notes(const job::Job& job, const TuneTable& table);
 

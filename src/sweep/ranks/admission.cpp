@@ -60,24 +60,6 @@ bool has_valid_filament(const job::Job& job, const Curve& shape) {
   });
 }
 
-/// What the job's first filament lacks.
-std::string filament_remedy(const job::Job& job, const Curve& shape) {
-  const Problem problem = job.options.problem;
-  const bool exterior = problem == Problem::exterior;
-  const Filament filament = job.grid.filament(0);
-  if (geometry::is_far(filament)) {
-    return fmt::format("inf is a {}, which a cavity cannot hold",
-                       job.options.wavenumber > 0 ? "plane wave" : "uniform field");
-  }
-  const double wall = job.options.filament_scale == Scale::rho
-                          ? std::abs(shape.at(geometry::ray_crossing(shape, problem, filament.phi)))
-                          : 1;
-  return fmt::format("it must be {} {:.6g}, or for a filament {} set problem = \"{}\"",
-                     exterior ? "above" : "under", wall,
-                     exterior ? "in a cavity" : "outside a body",
-                     exterior ? "interior" : "exterior");
-}
-
 }  // namespace
 
 void require_valid_cell(const job::Job& job, const std::filesystem::path& job_file) {
@@ -89,9 +71,7 @@ void require_valid_cell(const job::Job& job, const std::filesystem::path& job_fi
   const Scale scale = job.options.aux_scale;
   if (has_valid_aux(job, shape.curve) ||
       (scale == Scale::critical && !has_valid_filament(job, shape.curve))) {
-    cause = fmt::format("no {} puts the filament {} {}; {}", job.grid.axis(mfs::axis::fil).name(),
-                        job.options.problem == Problem::exterior ? "outside" : "inside",
-                        shape.label, filament_remedy(job, shape.curve));
+    cause = job::no_valid_filament(job, shape);
   } else if (scale == Scale::critical &&
              !std::isfinite(geometry::CriticalAux(shape.curve, job.options)(Placement::continuation,
                                                                             job.grid.filament(0))

@@ -49,7 +49,9 @@ void Progress::say(std::string_view line) {
   console_.say(line);
 }
 
-void Progress::start(double now, Count cells, Count done, double forecast_seconds) {
+void Progress::start(double now, Count cells, Count done, double forecast_seconds,
+                     std::string_view unit) {
+  unit_ = unit;
   start_ = now;
   next_show_ = now + (on_terminal_ ? 0 : shortest_log_interval);
   cells_ = cells;
@@ -65,8 +67,8 @@ void Progress::add(Count cells, double forecast_seconds) {
 double Progress::fraction() const { return std::min(forecast_done_ / forecast_, 1.0); }
 
 std::string Progress::figures(double now) const {
-  std::string text =
-      fmt::format("{:3}% of the work, {} of {} cells", int(100 * fraction()), cells_done_, cells_);
+  std::string text = fmt::format("{:3}% of the work, {} of {} {}", int(100 * fraction()),
+                                 cells_done_, cells_, unit_);
   if (fraction() == 0) return text;
   return text + ", about " + support::duration_text((now - start_) * (1 / fraction() - 1)) +
          " left";

@@ -30,7 +30,8 @@ class Progress {
 
   void say(std::string_view line);
   /// `forecast_seconds` is for the cells that are not yet done.
-  void start(double now, Count cells, Count done, double forecast_seconds);
+  void start(double now, Count cells, Count done, double forecast_seconds,
+             std::string_view unit = "cells");
   void add(Count cells, double forecast_seconds);
   /// Prints, if it is time to.
   void show(double now);
@@ -45,6 +46,7 @@ class Progress {
   bool bar_is_shown_ = false;
   double start_ = 0;
   double next_show_ = 0;
+  std::string_view unit_;
   Count cells_ = 0;
   Count cells_done_ = 0;
   double forecast_ = 0;

@@ -2,10 +2,7 @@
 
 #include <fmt/core.h>
 #include <malloc.h>
-#include <omp.h>
-#include <sched.h>
 
-#include <array>
 #include <atomic>
 #include <chrono>
 #include <deque>
@@ -16,24 +13,11 @@
 #include "store/journal/cell_row.hpp"
 #include "support/amount_text.hpp"
 #include "support/cancel.hpp"
-#include "sweep/machine/memory_gate.hpp"
+#include "support/memory_gate.hpp"
+#include "support/thread_place.hpp"
 
 namespace mfsweep::sweep {
 namespace {
-
-/// Under OMP_PROC_BIND a new thread inherits the main thread's one place, and OpenMP puts it there
-/// again when it first meets it. All workers would share one core.
-void free_thread_from_first_place() {
-  if (omp_get_num_places() == 0) return;
-  std::array<cpu_set_t, 8> all_places{};
-#pragma omp parallel num_threads(1)
-  for (int place = 0; place < omp_get_num_places(); ++place) {
-    std::vector<int> cpus(static_cast<std::size_t>(omp_get_place_num_procs(place)));
-    omp_get_place_proc_ids(place, cpus.data());
-    for (const int cpu : cpus) CPU_SET_S(cpu, sizeof all_places, all_places.data());
-  }
-  sched_setaffinity(0, sizeof all_places, all_places.data());
-}
 
 std::string matrix_in_words(const job::Job& job, Count matrix) {
   const job::Coordinates at = job.grid.coordinates(matrix);
@@ -60,7 +44,7 @@ class WorkerPool::Shared {
   }
 
   void work() {
-    free_thread_from_first_place();
+    support::free_thread_from_first_place();
     std::unique_lock lock(mutex);
     for (;;) {
       has_tickets.wait(lock, [&] { return stopped || !tickets.empty(); });
@@ -97,7 +81,7 @@ class WorkerPool::Shared {
   std::atomic<double> seconds_done = 0;
 
  private:
-  using Pass = std::optional<MemoryGate::Pass>;
+  using Pass = std::optional<support::MemoryGate::Pass>;
 
   /// Every claim is at least an even share, so whoever holds all the memory is alone on the rank.
   [[nodiscard]] std::size_t claim_for(const Ticket& ticket, bool alone) const {
@@ -183,7 +167,7 @@ class WorkerPool::Shared {
   RankShare share_;
   Solve solve_;
   Save save_;
-  MemoryGate gate_;
+  support::MemoryGate gate_;
   int failures_noted_ = 0;
 };
 

@@ -5,9 +5,9 @@
 #include <cstdint>
 #include <mutex>
 
-namespace mfsweep::sweep {
+namespace mfsweep::support {
 
-/// Lets threads pass, first come first served, while their claims fit the rank's memory together.
+/// Lets threads pass, first come first served, while their claims fit the memory together.
 class MemoryGate {
  public:
   explicit MemoryGate(std::size_t bytes) : free_(bytes) {}
@@ -46,4 +46,4 @@ class MemoryGate {
   std::uint64_t passed_ = 0;
 };
 
-}  // namespace mfsweep::sweep
+}  // namespace mfsweep::support

@@ -1,0 +1,92 @@
+#include "study/query/answer_text.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "study/query/selection.hpp"
+#include "support/text.hpp"
+
+namespace mfsweep::study {
+namespace {
+
+using AnswerJson = nlohmann::ordered_json;
+
+/// The first column is set flush left, and the others flush right.
+std::string aligned_columns(const std::vector<std::vector<std::string>>& lines) {
+  Indices widths(lines.front().size());
+  for (const auto& line : lines) {
+    for (std::size_t c = 0; c < line.size(); ++c) {
+      widths[c] = std::max(widths[c], support::character_count(line[c]));
+    }
+  }
+  std::string text;
+  for (const auto& line : lines) {
+    for (std::size_t c = 0; c < line.size(); ++c) {
+      const std::string padding(widths[c] - support::character_count(line[c]), ' ');
+      text += c == 0 ? line[c] + padding : "  " + padding + line[c];
+    }
+    text += '\n';
+  }
+  return text;
+}
+
+std::string answer_label(const std::string& key, const AnswerJson& value) {
+  if (value.is_null()) return key == "N" ? "none" : "-";
+  if (value.is_string()) return support::printable(value.get<std::string>());
+  const auto number = value.get<double>();
+  if (key.starts_with("log10_") || key == "oscillation") return fmt::format("{:.2f}", number);
+  return number == std::round(number) ? fmt::format("{}", number) : fmt::format("{:.6g}", number);
+}
+
+}  // namespace
+
+void add_closest(AnswerJson& row, AnswerJson closest, std::optional<Count> predicted_n) {
+  if (!closest.is_null()) closest["predicted_N"] = predicted_n ? AnswerJson(*predicted_n) : nullptr;
+  row["closest"] = std::move(closest);
+}
+
+std::string answers_json(const Answers& answers) {
+  std::string text = "[";
+  for (std::size_t i = 0; i < answers.count; ++i) {
+    text += i == 0 ? "\n" : ",\n";
+    text += answers.row(i).dump(-1, ' ', false, AnswerJson::error_handler_t::replace);
+  }
+  return text + "\n]\n";
+}
+
+std::string answers_text(const Answers& answers, const AnswerColumns& columns) {
+  std::vector<std::string> keys = columns.problem;
+  keys.insert(keys.end(), columns.method.begin(), columns.method.end());
+  const AnswerJson first = answers.row(0);
+  for (const char* key :
+       {"log10_error", "log10_cond", "oscillation", "force_x", "force_y", "digits"}) {
+    if (first.contains(key)) keys.emplace_back(key);
+  }
+  keys.insert(keys.end(), columns.last.begin(), columns.last.end());
+
+  using Lines = std::vector<std::vector<std::string>>;
+  Lines all{keys};
+  Lines closest{keys};
+  closest.front().emplace_back("predicted_N");
+  const auto add_line = [](Lines& lines, const AnswerJson& row) {
+    std::vector<std::string> line;
+    for (const std::string& key : lines.front()) line.push_back(answer_label(key, row.at(key)));
+    lines.push_back(std::move(line));
+  };
+  for (std::size_t i = 0; i < answers.count; ++i) {
+    const AnswerJson row = answers.row(i);
+    add_line(all, row);
+    if (!row.at("closest").is_null()) add_line(closest, row.at("closest"));
+  }
+  for (Lines* lines : {&all, &closest}) {
+    for (std::string& key : lines->front()) key = support::printable(key);
+  }
+  if (closest.size() == 1) return aligned_columns(all);
+  return aligned_columns(all) +
+         "\nThe closest, where none reaches the error, and the N that its rate predicts:\n" +
+         aligned_columns(closest);
+}
+
+}  // namespace mfsweep::study

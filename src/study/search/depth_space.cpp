@@ -1,0 +1,67 @@
+#include "study/search/depth_space.hpp"
+
+#include <numbers>
+
+#include "geometry/placement/depth.hpp"
+#include "physics/scene_geometry.hpp"
+
+namespace mfsweep::study {
+namespace {
+
+/// The complex t with z(t) = `point`, by Newton's method in short steps.
+std::optional<Point> parameter_of_point(const Curve& shape, Point point, Point t) {
+  for (int count = 0; count < 60; ++count) {
+    const Point step = (shape.at(t) - point) / shape.at(t, 1);
+    t -= step / std::max(1.0, 2 * std::abs(step));
+    if (std::abs(step) < 1e-12) return t;
+  }
+  return {};
+}
+
+}  // namespace
+
+DepthSpace depth_space(const Curve& shape, Problem problem, Placement placement) {
+  const double unit = geometry::aux_curve_of(shape, {.aux_scale = Scale::spacings},
+                                             {.n = 1, .aux = 1, .placement = placement}, no_value)
+                          .size /
+                      (2 * std::numbers::pi);
+  const geometry::AuxFamily family{problem, placement, Scale::ratio};
+  const auto [low, high] = geometry::valid_aux_range(shape, family);
+  if (low == high) return {};
+  const auto depth_at = [&](double ratio) {
+    if (ratio == 1) return 0.0;
+    return std::abs(geometry::depth_of_size(shape, family, ratio).value_or(HUGE_VAL));
+  };
+  const bool shrinks = problem == Problem::exterior;
+  // With three sources, e^{−Nd} is then under the lowest `error_floor`.
+  const double deepest = placement == Placement::continuation ? 80 : 1e35 * unit;
+  return {{std::max(1.002 * depth_at(shrinks ? high : low), 1e-11 * unit),
+           std::min(0.998 * depth_at(shrinks ? low : high), deepest)},
+          unit};
+}
+
+std::optional<ImageCurve> image_curve(const physics::Scene& scene, Placement placement) {
+  const Curve& shape = scene.shape();
+  const Options& options = scene.options();
+  const auto filament = geometry::filament_position(shape, options.problem, options.filament_scale,
+                                                    scene.filaments().front());
+  if (!filament) return {};
+  const double sign = geometry::depth_sign(options.problem);
+  const physics::FilamentPlace place = physics::filament_places(scene)->front();
+  const auto root =
+      parameter_of_point(shape, *filament, {place.nearest_t, -sign * place.image_depth});
+  if (!root || sign * root->imag() >= 0) return {};
+  if (placement == Placement::continuation) return ImageCurve{std::abs(root->imag()), root->real()};
+
+  const Point image = shape.at(std::conj(*root));
+  if (!std::isfinite(std::abs(image))) return {};
+  const double t = placement == Placement::offset
+                       ? geometry::nearest_parameter(shape, image)
+                       : geometry::ray_crossing(shape, options.problem,
+                                                std::arg(image) * (180 / std::numbers::pi));
+  const double distance = std::abs(shape.at(t) - image);
+  return ImageCurve{placement == Placement::offset ? distance : distance / std::abs(shape.at(t)),
+                    t};
+}
+
+}  // namespace mfsweep::study

@@ -1,0 +1,235 @@
+#include "study/search/least_n.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <numbers>
+#include <tuple>
+
+#include "mfs/measures/rates.hpp"
+#include "study/query/best.hpp"
+#include "support/text.hpp"
+
+namespace mfsweep::study {
+namespace {
+
+constexpr int first_level = 8;
+constexpr int least_dear_n = 500;  ///< from here on, trials are spared
+constexpr int most_trials_in_line = 12;
+
+/// Past this many, the climb takes one trial for each N, and leaves the rest to the descent.
+constexpr int most_climbing_trials = 80;
+
+}  // namespace
+
+bool LeastNSearch::attempt(DepthLine& line, int n, double depth) {
+  if (trials_ == most_trials || std::ranges::count(line.trials(), depth, &Trial::depth) > 0)
+    return false;
+  ++trials_;
+  Trial trial = task_.solve(n, depth);
+  // Under the reference's floor the errors are noise.
+  task_.target =
+      std::max(task_.target, mfs::log10_error_floor(0, trial.cell.log10_reference_error));
+  line.add(std::move(trial));
+  if (line.error() <= task_.target) reached_ = std::min(reached_, n);
+  return true;
+}
+
+// Four digits are short to type, and finer than any step.
+bool LeastNSearch::attempt_rounded(int n, double depth) {
+  const auto [shallowest, deepest] = task_.space.range;
+  const std::string text = fmt::format("{:.3e}", std::clamp(depth, shallowest, deepest));
+  return attempt(lines_[n], n, support::typed_number(text).value());
+}
+
+/// That of a known trial, unless κ, whose logarithm goes with N × depth, would grow for nothing.
+double LeastNSearch::first_depth(int n, const Trial* known) const {
+  if (known == nullptr) return std::min(4 * task_.space.unit / n, 0.7 * task_.space.range.deepest);
+  const double ample = std::max(known->cond(), ample_cond(expected_error(n)));
+  const double allowed = std::min(ample, std::max(known->cond(), task_.most_cond));
+  return known->depth * std::fmin(1, allowed / (known->cond() * n / known->n));
+}
+
+void LeastNSearch::explore(int n, int trials, double step, bool gives_up) {
+  const DepthLine& line = lines_[n];
+  while (line.size() > 0 && line.error() > task_.target &&
+         line.size() < (line.best() ? trials : std::max(trials, 4))) {
+    const auto next = line.propose(task_.space.range, task_.target, step);
+    if (!next || (gives_up && next->hope > task_.target) || !attempt_rounded(n, next->depth)) break;
+  }
+}
+
+/// Decades for each source, from about half the last level's N: 0 unless the error falls.
+double LeastNSearch::climb_rate() const {
+  for (std::size_t i = levels_.size(); i-- > 0;) {
+    if (levels_[i] > 0.7 * levels_.back()) continue;
+    const double gain = lines_.at(levels_[i]).error() - lines_.at(levels_.back()).error();
+    return std::isfinite(gain) && gain > 0.05 ? gain / (levels_.back() - levels_[i]) : 0;
+  }
+  return 0;
+}
+
+/// Between the levels, or past the last at its rate.
+double LeastNSearch::expected_error(int n) const {
+  if (levels_.empty()) return HUGE_VAL;
+  const auto above = std::ranges::lower_bound(levels_, n);
+  if (above == levels_.end())
+    return lines_.at(levels_.back()).error() - climb_rate() * (n - levels_.back());
+  const double upper = lines_.at(*above).error();
+  if (above == levels_.begin()) return upper;
+  const double rise = lines_.at(above[-1]).error() - upper;
+  return upper + (std::isfinite(rise) ? rise * (*above - n) / (*above - above[-1]) : 0);
+}
+
+/// Whether four times the sources have gained nothing, where there is a cause for that.
+bool LeastNSearch::has_stalled() const {
+  double early = HUGE_VAL;
+  double late = HUGE_VAL;
+  for (const int n : levels_) {
+    double& least = 4 * n <= levels_.back() ? early : late;
+    least = std::min(least, lines_.at(n).error());
+  }
+  return early < task_.stall_error && late > early - 0.1;
+}
+
+std::optional<int> LeastNSearch::next_level(int ceiling) const {
+  if (levels_.empty()) return std::min(first_level, ceiling);
+  const int last = levels_.back();
+  const DepthLine& line = lines_.at(last);
+  const bool has_failed = std::ranges::any_of(
+      line.trials(), [](const Trial& trial) { return trial.cell.status == Status::failed; });
+  if (has_reached() || last >= ceiling || has_stalled() || (has_failed && !line.best())) return {};
+  const double wanted = 1.03 * (last + (line.error() - task_.target) / climb_rate());
+  // Many short steps would use up the trials.
+  const double least_growth = levels_.size() < 12 ? 1.2 : 2;
+  const double n = std::ceil(std::clamp(wanted, least_growth * last, 2.0 * last));
+  return 1.1 * n > ceiling ? ceiling : static_cast<int>(n);
+}
+
+void LeastNSearch::climb(int n) {
+  const int last = levels_.empty() ? least_sources - 1 : levels_.back();
+  const bool is_hopeless = expected_error(n) > task_.target + 1;
+  attempt_rounded(n, first_depth(n, levels_.empty() ? nullptr : lines_.at(last).best(0.1)));
+  int trials = 5;
+  if (n >= least_dear_n) trials = is_hopeless ? 2 : 4;
+  if (trials_ < most_climbing_trials) explore(n, trials, n < 50 ? 0.5 : 0.3, false);
+  levels_.push_back(n);
+
+  if (has_reached() || !task_.image || trials_ >= most_climbing_trials) return;
+  int aligned = n;
+  for (int other = n; other > last; --other) {
+    if (image_gain(other) > image_gain(aligned) + 0.3) aligned = other;
+  }
+  if (image_may_reach(aligned)) attempt(on_image_[aligned], aligned, task_.image->depth);
+}
+
+/// In decades: the image's part of the error has the factor |1 − e^{iNt}|.
+double LeastNSearch::image_gain(int n) const {
+  return -std::log10(std::max(2 * std::abs(std::sin(n * task_.image->t / 2)), 1e-12));
+}
+
+bool LeastNSearch::image_may_reach(int n) const {
+  const double periods = n * task_.image->depth / (task_.space.unit * std::numbers::ln10);
+  if (periods > 2.5 * (2 - task_.target) || image_gain(n) < 0) return false;
+  const double usual = std::fmin(expected_error(n), 0);
+  // What is left falls twice as fast, unless the image is all there is, as on a circle.
+  const double gain =
+      n <= first_level && image_gain(n) > 11 ? HUGE_VAL : std::min(image_gain(n), 2 - usual);
+  return usual - gain <= task_.target + 0.5;
+}
+
+/// Bisects the N that may reach. One that fails speaks for each smaller N that is no better placed.
+void LeastNSearch::descend_image(int top) {
+  std::vector<int> open;
+  for (int n = least_sources; task_.image && n < top; ++n) {
+    if (image_may_reach(n)) open.push_back(n);
+  }
+  for (int count = 0; count < 16 && !open.empty(); ++count) {
+    const int n = open[open.size() / 2];
+    attempt(on_image_[n], n, task_.image->depth);
+    std::erase_if(open, [&](int other) {
+      return other >= reached_ ||
+             (n < reached_ && other <= n && image_gain(other) <= image_gain(n));
+    });
+  }
+}
+
+/// False position between the N that has reached and the nearest that has not.
+void LeastNSearch::narrow() {
+  while (has_reached() && trials_ < most_trials) {
+    const auto upper = lines_.lower_bound(reached_);
+    const int low = upper == lines_.begin() ? least_sources - 1 : std::prev(upper)->first;
+    if (reached_ - low <= std::max(1, reached_ / 100)) return;
+    double n = (low + reached_) / 2.0;
+    if (upper != lines_.begin() && upper != lines_.end()) {
+      const double high_error = std::prev(upper)->second.error();
+      const double share = (high_error - task_.target) / (high_error - upper->second.error());
+      if (share > 0) n = low + share * (upper->first - low);
+    }
+    const int margin = std::max(1, (reached_ - low) / 8);
+    const int next =
+        static_cast<int>(std::clamp<double>(std::round(n), low + margin, reached_ - margin));
+    attempt_rounded(next, answer()->depth);
+    explore(next, 4, 0.15, true);
+  }
+}
+
+/// The error is not monotone in N, so the few N under the least all get trials, the most hopeful
+/// line first. Without an answer, those up to the closest cell's do.
+void LeastNSearch::polish(int ceiling) {
+  const Trial* start = answer();
+  if (start == nullptr) return;
+  const int first_top = std::min(start->n, ceiling) + 1;
+  const int last_trial = trials_ + std::clamp(12000 / first_top, 16, 90);
+  while (trials_ < last_trial) {
+    const int top = std::min(reached_, first_top);
+    const int width = top < least_dear_n ? 8 : 3;
+    std::optional<std::tuple<double, int, double>> chosen;  // rank, N, depth
+    for (int n = top - 1; n >= std::max({least_sources, top - width, top * 3 / 5}); --n) {
+      const DepthLine& line = lines_[n];
+      if (line.size() == 0) {
+        chosen = {-HUGE_VAL, n, answer()->depth};
+        break;
+      }
+      const auto next = line.propose(task_.space.range, task_.target, 0.2);
+      if (!next || next->hope > task_.target || line.size() >= most_trials_in_line) continue;
+      const std::tuple offer{next->hope - climb_rate() * (top - n) / 2, n, next->depth};
+      if (!chosen || offer < *chosen) chosen = offer;
+    }
+    if (!chosen || !attempt_rounded(std::get<1>(*chosen), std::get<2>(*chosen))) return;
+    if (reached_ < top) narrow();
+  }
+}
+
+void LeastNSearch::descend(int ceiling) {
+  if (levels_.empty()) return;
+  descend_image(std::min({reached_, ceiling + 1, levels_.back() + 1}));
+  narrow();
+  const Trial* nearest = answer();
+  if (nearest == nullptr) return;
+  const double reach = nearest->n < least_dear_n ? 2 : 0.5;
+  if (nearest->error() < task_.target + reach) polish(ceiling);
+}
+
+const Trial* LeastNSearch::answer() const {
+  const auto rank = [&](const Trial& trial) {
+    return std::tuple{std::max(trial.error(), task_.target), trial.n, trial.cond()};
+  };
+  const Trial* chosen = nullptr;
+  for (const auto* lines : {&lines_, &on_image_}) {
+    for (const auto& [n, line] : *lines) {
+      for (const Trial& trial : line.trials()) {
+        if (trial.counts() && (chosen == nullptr || rank(trial) < rank(*chosen))) chosen = &trial;
+      }
+    }
+  }
+  return chosen;
+}
+
+std::optional<Count> LeastNSearch::predicted_n() const {
+  const Trial* nearest = answer();
+  if (nearest == nullptr || has_stalled()) return {};
+  return n_by_rate(nearest->n, nearest->error(), -climb_rate(), task_.target);
+}
+
+}  // namespace mfsweep::study

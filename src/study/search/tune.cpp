@@ -1,0 +1,170 @@
+#include "study/search/tune.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <atomic>
+#include <memory>
+
+#include "geometry/placement/placement.hpp"
+#include "mfs/model/option_table.hpp"
+#include "mfs/model/validate.hpp"
+#include "mfsweep/error.hpp"
+#include "numeric/linalg/blas_info.hpp"
+#include "study/search/least_n.hpp"
+#include "study/search/row_search.hpp"
+#include "support/aside.hpp"
+#include "support/cancel.hpp"
+#include "support/memory_gate.hpp"
+#include "support/thread_place.hpp"
+
+namespace mfsweep::study {
+namespace {
+
+constexpr Count most_tuned_rows = 1'000'000;
+
+void check_tune_request(const job::Job& job, const TuneRequest& request) {
+  const double least_floor =
+      std::ranges::find(mfs::option_table, "error_floor", &mfs::OptionKey::name)->values.low;
+  if (limits_of(request.goal).is_under(std::log10(least_floor))) {
+    throw InputError(fmt::format("--error {}: no cell vouches for an error under {}",
+                                 request.goal.error, least_floor));
+  }
+  if (request.max_n < least_sources || request.max_n > mfs::most_circle_sources) {
+    throw InputError(fmt::format("--max-n {}: give a number of sources from {} to {}",
+                                 request.max_n, least_sources, mfs::most_circle_sources));
+  }
+  if (const Count rows = combinations(job.grid, true); rows > most_tuned_rows) {
+    throw InputError(fmt::format("the job has {} problems to tune, over the limit of {}", rows,
+                                 most_tuned_rows));
+  }
+  for (Count way = 0; way < combinations(job.grid, false); ++way) {
+    Method method = job.grid.settings(with_combination(job.grid, false, way)).method;
+    method.n = request.max_n;
+    for (const job::Shape& shape : job.shapes) {
+      const physics::Conflict conflict = mfs::find_conflict(shape.curve, method, job.options);
+      if (!conflict.key.empty())
+        throw InputError(fmt::format("--max-n {}: {}", request.max_n, conflict.cause));
+    }
+  }
+  for (const job::Shape& shape : job.shapes) {
+    for (Count i = 0; i < job.grid.filament_count(); ++i) {
+      if (geometry::is_valid_filament(shape.curve, job.options.problem, job.options.filament_scale,
+                                      job.grid.filament(i)))
+        return;
+    }
+  }
+  throw InputError("the job has no valid cell: " + job::no_valid_filament(job, job.shapes.front()));
+}
+
+/// All that the threads use. They own it together, so that a stop need not wait for them.
+class TuneWork {
+ public:
+  TuneWork(job::Job job, const TuneRequest& request)
+      : job_(std::move(job)),
+        request_(request),
+        rows_(static_cast<std::size_t>(combinations(job_.grid, true))),
+        threads_(static_cast<int>(std::clamp<Count>(request.threads, 1, std::ssize(rows_)))),
+        gate_(request.bytes) {}
+
+  [[nodiscard]] int threads() const { return threads_; }
+  std::vector<TunedRow> take_rows() { return std::move(rows_); }
+
+  void work() {
+    support::free_thread_from_first_place();
+    for (Count row = 0; (row = next_row_++) < std::ssize(rows_);) search(row);
+  }
+
+  [[nodiscard]] TuneProgress progress() const {
+    const Count rows = std::ssize(rows_);
+    return {rows, rows_done_, matrices_, rows_weighed_ / static_cast<double>(rows)};
+  }
+
+ private:
+  void search(Count row) {
+    const job::Coordinates at = with_combination(job_.grid, true, row);
+    const auto shape = static_cast<std::size_t>(at[mfs::axis::shape]);
+    const double each = 1 / (most_trials * static_cast<double>(combinations(job_.grid, false)));
+    const auto counted_solve = [&](const physics::Scene& scene, const Method& method) {
+      mfs::MatrixResult result = solve(scene, method);
+      ++matrices_;
+      rows_weighed_ += each;
+      return result;
+    };
+    const auto shared_space = [&](Placement placement) {
+      return *spaces_.get(std::tuple{shape, placement}, [&] {
+        return depth_space(job_.shapes[shape].curve, job_.options.problem, placement);
+      });
+    };
+    support::stop_if_cancelled();
+    TunedRow& answer = rows_[static_cast<std::size_t>(row)];
+    answer = search_row(job_, at, request_, {counted_solve, shared_space});
+    rows_weighed_ += 1 - each * static_cast<double>(answer.matrices);
+    ++rows_done_;
+  }
+
+  /// On one thread, so that no bit depends on their number; in an even share of the memory, or
+  /// else alone in all of it.
+  mfs::MatrixResult solve(const physics::Scene& scene, const Method& method) {
+    const auto within = [&](std::size_t bytes) {
+      const support::MemoryGate::Pass pass(gate_, bytes);
+      support::stop_if_cancelled();
+      return mfs::solve_matrix(scene, method, {.threads = 1, .bytes = bytes});
+    };
+    mfs::MatrixResult result = within(request_.bytes / static_cast<std::size_t>(threads_));
+    return result.bytes_wanted > 0 && threads_ > 1 ? within(request_.bytes) : result;
+  }
+
+  job::Job job_;
+  TuneRequest request_;
+  std::vector<TunedRow> rows_;
+  int threads_;
+  support::MemoryGate gate_;
+  physics::Memo spaces_{1024};
+  std::atomic<Count> next_row_ = 0;
+  std::atomic<Count> rows_done_ = 0;
+  std::atomic<Count> matrices_ = 0;
+  std::atomic<double> rows_weighed_ = 0;  ///< with a part for each row in hand
+};
+
+/// However `tune` ends, its threads do.
+struct CancelAtEnd {
+  std::shared_ptr<std::atomic<bool>> flag = std::make_shared<std::atomic<bool>>(false);
+  ~CancelAtEnd() { *flag = true; }
+};
+
+}  // namespace
+
+job::JobRequest tune_job_request(job::JobRequest request) {
+  request.overrides.insert(request.overrides.end(),
+                           {fmt::format("N={}", default_max_n), "aux_depth=1", "probes=auto"});
+  request.memory_bytes = job::JobRequest().memory_bytes;
+  return request;
+}
+
+std::optional<TuneTable> tune(const job::Job& job, const TuneRequest& request,
+                              const TuneHooks& hooks) {
+  check_tune_request(job, request);
+  const auto work = std::make_shared<TuneWork>(job, request);
+  numeric::set_blas_pool_threads(1);
+  if (const auto fault = numeric::blas_fault(work->threads()))
+    throw std::runtime_error("the BLAS gives wrong answers: " + *fault + "; see `mfsweep doctor`");
+
+  const CancelAtEnd cancel;
+  std::vector<std::future<void>> workers;
+  for (int t = 0; t < work->threads(); ++t) {
+    const support::CancelScope scope(cancel.flag);
+    workers.push_back(support::start_aside([work] { work->work(); }));
+  }
+  for (std::future<void>& worker : workers) {
+    do {
+      if (hooks.is_stopped && hooks.is_stopped()) return {};
+      if (hooks.progress) hooks.progress(work->progress());
+    } while (!support::comes_within(worker, 0.05));
+    worker.get();
+  }
+  return TuneTable{request.goal, error_floor_for(job.options, limits_of(request.goal)),
+                   work->take_rows()};
+}
+
+}  // namespace mfsweep::study

@@ -1,0 +1,173 @@
+// The rows of `tune` in words: as JSON, as a table, and as `solve` commands.
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+#include <nlohmann/json.hpp>
+
+#include "job/setting.hpp"
+#include "mfs/model/measure_table.hpp"
+#include "store/result/result_layout.hpp"
+#include "study/query/answer_text.hpp"
+#include "study/query/caveats.hpp"
+#include "study/query/coordinate_json.hpp"
+#include "study/search/row_search.hpp"
+#include "study/search/tune.hpp"
+#include "support/shell_word.hpp"
+#include "support/text.hpp"
+
+namespace mfsweep::study {
+namespace {
+
+using TunedJson = nlohmann::ordered_json;
+
+TunedJson tuned_coordinate(const job::Axis& axis, const TunedRow& row) {
+  if (axis.id() == mfs::axis::n) return row.method.n;
+  if (axis.id() == mfs::axis::aux) return row.method.aux;
+  const Count index = row.at[axis.id()];
+  return axis.is_text() ? TunedJson(axis.words[index]) : coordinate_json(axis.number(index));
+}
+
+/// A row that shows no cell has only what its problem fixes.
+TunedJson tuned_entry(const job::Job& job, const TunedRow& row, bool with_cell,
+                      const std::map<std::string, std::vector<double>>& shape_numbers) {
+  TunedJson entry;
+  const auto of_cell = [&](const auto& value) {
+    return with_cell ? TunedJson(value) : TunedJson();
+  };
+  for (const job::Axis& axis : job.grid.axes()) {
+    if (!axis.is_dimension) continue;
+    const TunedJson value = tuned_coordinate(axis, row);
+    entry[axis.name()] = poses_problem(axis) ? value : of_cell(value);
+  }
+  entry["aux_ratio"] = of_cell(row.aux_ratio);
+  for (const mfs::MeasureInfo& measure : mfs::measure_table) {
+    if (!mfs::has_dataset(measure, job.options)) continue;
+    const double value = measure.field.get(row.cell);
+    entry[std::string(measure.name)] =
+        measure.flags.empty() ? of_cell(value)
+                              : of_cell(measure.flags[static_cast<std::size_t>(value)]);
+  }
+  entry["digits"] = of_cell(row.cell.digits);
+  entry["below_floor"] = row.below_floor;
+  entry["status"] = of_cell(word(row.cell.status));
+  entry["depth"] = of_cell(row.method.aux);
+  const bool is_known = with_cell || !job.grid.axis(mfs::axis::placement).is_dimension;
+  entry["critical_depth"] = is_known ? row.critical_depth : no_value;
+  for (const auto& [name, values] : shape_numbers)
+    entry[name] = values[static_cast<std::size_t>(row.at[mfs::axis::shape])];
+  entry["matrices"] = row.matrices;
+  return entry;
+}
+
+Answers tuned_answers(const job::Job& job, const TuneTable& table) {
+  return {table.rows.size(), [&, numbers = store::shape_coordinates(job)](std::size_t i) {
+            const TunedRow& row = table.rows[i];
+            TunedJson entry = tuned_entry(job, row, row.found, numbers);
+            const bool has_closest = !row.found && row.has_cell();
+            add_closest(entry, has_closest ? tuned_entry(job, row, true, numbers) : TunedJson(),
+                        row.predicted_n);
+            return entry;
+          }};
+}
+
+/// The axis that an argument of --set gives, if any.
+std::optional<mfs::AxisId> axis_of_override(std::string_view argument) {
+  const std::size_t start = argument.find_first_not_of(" \t");
+  const auto* key = mfs::find_axis_key(
+      job::canonical_key(argument.substr(start, argument.find_first_of(" \t.=", start) - start)));
+  return key ? std::optional(mfs::axis_of(*key)) : std::nullopt;
+}
+
+std::string solve_line(const job::Job& job, const TuneTable& table, const TunedRow& row,
+                       const std::string& file, std::vector<std::string> overrides) {
+  for (const job::Axis& axis : job.grid.axes()) {
+    const bool is_searched = axis.id() == mfs::axis::n || axis.id() == mfs::axis::aux;
+    if (!is_searched && axis.size() == 1) continue;
+    const Count index = row.at[axis.id()];
+    std::string value = axis.text(index);
+    if (is_searched) value = fmt::format("{}", axis.key->field.get({.method = row.method}));
+    if (axis.id() == mfs::axis::shape) value = job.shapes[static_cast<std::size_t>(index)].table;
+    std::erase_if(overrides, [&](const auto& each) { return axis_of_override(each) == axis.id(); });
+    overrides.push_back(axis.name() + "=" + value);
+  }
+  overrides.emplace_back("probes=auto");
+  if (table.error_floor != job.options.error_floor)
+    overrides.push_back(fmt::format("error_floor={}", table.error_floor));
+
+  std::string line = "mfsweep solve";
+  if (!file.empty()) line += " " + support::shell_word(file.starts_with('-') ? "./" + file : file);
+  for (const std::string_view each : overrides) {
+    const std::size_t equals = each.find('=');
+    line += fmt::format(" --set {}={}", support::shell_word(each.substr(0, equals)),
+                        support::shell_word(each.substr(equals + 1)));
+  }
+  return line + '\n';
+}
+
+std::string problem_in_words(const job::Job& job, const TunedRow& row) {
+  std::string text;
+  for (const job::Axis& axis : job.grid.axes()) {
+    if (!axis.is_dimension || !poses_problem(axis)) continue;
+    const std::string value = axis.text(row.at[axis.id()]);
+    text += text.empty() ? support::printable(value) : fmt::format(", {} = {}", axis.name(), value);
+  }
+  return text;
+}
+
+}  // namespace
+
+std::string tune_json(const job::Job& job, const TuneTable& table) {
+  return answers_json(tuned_answers(job, table));
+}
+
+std::string tune_text(const job::Job& job, const TuneTable& table, const std::string& file,
+                      const std::vector<std::string>& overrides) {
+  AnswerColumns columns;
+  for (const job::Axis& axis : job.grid.axes()) {
+    if (axis.is_dimension)
+      (poses_problem(axis) ? columns.problem : columns.method).push_back(axis.name());
+  }
+  columns.method.emplace_back("aux_ratio");
+  columns.last = {"matrices"};
+  std::string text = answers_text(tuned_answers(job, table), columns);
+  for (const bool found : {true, false}) {
+    std::string lines;
+    for (const TunedRow& row : table.rows) {
+      if (row.has_cell() && row.found == found)
+        lines += solve_line(job, table, row, file, overrides);
+    }
+    if (!lines.empty())
+      text += fmt::format("\nTo see {} cell:\n{}", found ? "each" : "each closest", lines);
+  }
+  return text;
+}
+
+std::vector<std::string> tune_notes(const job::Job& job, const TuneTable& table) {
+  constexpr std::size_t most_named = 8;
+  std::vector<std::string> notes;
+  std::size_t hindered = 0;
+  for (const TunedRow& row : table.rows) {
+    if ((!row.below_floor && row.obstacle.empty()) || ++hindered > most_named) continue;
+    notes.push_back(fmt::format(
+        "{}: {}", problem_in_words(job, row),
+        row.below_floor
+            ? fmt::format("the reference is good to {:.1e} only, so no cell vouches for an error "
+                          "under 50 times that",
+                          std::pow(10, row.cell.log10_reference_error))
+            : support::printable(row.obstacle)));
+  }
+  if (hindered > most_named)
+    notes.push_back(fmt::format("{} more rows met such an obstacle", hindered - most_named));
+  if (table.error_floor != job.options.error_floor) {
+    notes.push_back(fmt::format("{:g} is under the job's error_floor, so the search used {:g}",
+                                table.goal.error, table.error_floor));
+  }
+  for (const job::Shape& shape : job.shapes) {
+    if (shape.outline) notes.push_back(outline_caveat(shape.label, shape.outline->deviation));
+  }
+  return notes;
+}
+
+}  // namespace mfsweep::study

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <omp.h>
+#include <sched.h>
+
+#include <array>
+#include <vector>
+
+namespace mfsweep::support {
+
+/// Under OMP_PROC_BIND a new thread inherits the main thread's one place, and OpenMP puts it there
+/// again when it first meets it. All workers would share one core.
+inline void free_thread_from_first_place() {
+  if (omp_get_num_places() == 0) return;
+  std::array<cpu_set_t, 8> all_places{};
+#pragma omp parallel num_threads(1)
+  for (int place = 0; place < omp_get_num_places(); ++place) {
+    std::vector<int> cpus(static_cast<std::size_t>(omp_get_place_num_procs(place)));
+    omp_get_place_proc_ids(place, cpus.data());
+    for (const int cpu : cpus) CPU_SET_S(cpu, sizeof all_places, all_places.data());
+  }
+  sched_setaffinity(0, sizeof all_places, all_places.data());
+}
+
+}  // namespace mfsweep::support
