@@ -100,6 +100,7 @@ void place_distances(Stretch<K>& stretch, bool slope, Input<Real> targets, Input
       splat<Vector>(std::ilogb(PieceGrid::per_octave / PieceGrid::per_unit) - k.exponent);
   const Vector fraction = splat<Vector>(k.fraction);
   const Vector even_scale = splat<Vector>(k.widths);
+  Pack<Real> distances[Stretch<K>::rows / lanes];  // two short loops overlap better than a long one
   for (Index p = 0; p < targets.rows; p += lanes) {
     const Index count = targets.rows - p;
     const Pack<Real> dx = load(&targets(p, 0), count) - source_x;
@@ -110,7 +111,10 @@ void place_distances(Stretch<K>& stretch, bool slope, Input<Real> targets, Input
           two_products(load(&targets(p, 2), count), dx, load(&targets(p, 3), count), dy);
       store_twice(along / square, stretch.factor, p);
     }
-    Pack<Real> widths = times(square_root(square), fraction);
+    distances[p / lanes] = times(square_root(square), fraction);
+  }
+  for (Index p = 0; p < targets.rows; p += lanes) {
+    Pack<Real> widths = distances[p / lanes];
     Vector exponent;
     const Vector scale =
         hn::Max(without_exponent(per_octave, exponent_of(widths.limb[0], 1, exponent)), even_scale);
@@ -151,23 +155,37 @@ MFSWEEP_INLINE hn::Vec<D> coefficients(D d, const double* const* pieces, Index f
   }
 }
 
-/// The terms that need J limbs or fewer, out of a result of K, by Horner's rule.
+/// sum × u + the coefficient of u^n, in J limbs.
+template <int J, int K>
+MFSWEEP_INLINE Expansion<Lanes, J> horner_step(const Expansion<Lanes, J>& sum,
+                                               const Expansion<Lanes, K>& u, int n,
+                                               const double* const* pieces, Index first) {
+  Expansion<Lanes, J> next;
+  MFSWEEP_UNROLL
+  for (int j = 0; j < J * bundle_size; ++j) {
+    next.limb[j % J].part[j / J] =
+        coefficients(hn::DFromV<Vector>(), pieces, first + j / J * lanes, 2 * (K * n + j % J));
+  }
+  deposit_product(next, sum, u);
+  return next;
+}
+
+/// The terms that need J limbs or fewer, out of a result of K.
 template <int J, int K>
 MFSWEEP_INLINE Expansion<Lanes, J> piece_terms(const Expansion<Lanes, K>& u,
                                                const double* const* pieces, Index first) {
-  Expansion<Lanes, J> sum = expansion_of<J>(splat<Lanes>(0.0));
-  if constexpr (J > 1) sum = resized<J>(piece_terms<J - 1>(u, pieces, first));
-  for (int n = PieceGrid::terms[K - J + 1] - 1; n >= PieceGrid::terms[K - J]; --n) {
-    Expansion<Lanes, J> next;
+  constexpr int top = PieceGrid::terms[K - J + 1] - 1;
+  constexpr int bottom = PieceGrid::terms[K - J];
+  if constexpr (J == 1) {
+    Expansion<Lanes, 1> sum{{splat<Lanes>(0.0)}};
     MFSWEEP_UNROLL
-    for (int j = 0; j < J * bundle_size; ++j) {
-      next.limb[j % J].part[j / J] =
-          coefficients(hn::DFromV<Vector>(), pieces, first + j / J * lanes, 2 * (K * n + j % J));
-    }
-    deposit_product(next, sum, u);
-    sum = next;
+    for (int n = top; n >= bottom; --n) sum = horner_step(sum, u, n, pieces, first);
+    return sum;
+  } else {
+    Expansion<Lanes, J> sum = resized<J>(piece_terms<J - 1>(u, pieces, first));
+    for (int n = top; n >= bottom; --n) sum = horner_step(sum, u, n, pieces, first);
+    return normalized(sum);
   }
-  return normalized(sum);
 }
 
 template <class Real, int K>
