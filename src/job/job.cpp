@@ -133,7 +133,7 @@ void check_methods(const Setting& root, const Shape& shape, std::span<const mfs:
     const physics::Conflict conflict = mfs::find_conflict(shape.curve, method, options);
     if (!conflict.key.empty()) refuse(conflict.key, conflict.cause);
     if (const std::size_t bytes =
-            mfs::system_for(shape.curve, method, options).least_bytes(shape.curve, method);
+            mfs::system_for(shape.curve, method, options).least_bytes(shape.curve, method, options);
         bytes > memory_bytes) {
       refuse("N",
              fmt::format("the {} x {} matrix needs {} MiB of memory even in double, and a rank "

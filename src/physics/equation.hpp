@@ -22,6 +22,8 @@ class Equation {
   virtual ~Equation() = default;
 
   [[nodiscard]] virtual Conflict conflict(const Method& method, const Options& options) const = 0;
+  /// Whether entries and currents are.
+  [[nodiscard]] virtual bool is_complex() const = 0;
   /// Whether the potential is fixed only up to a constant, which its errors then leave out.
   [[nodiscard]] virtual bool has_free_constant(const Options& options) const = 0;
   /// The Formulation of the rung's number type.
@@ -35,7 +37,8 @@ class Equation {
       const Scene& scene) const = 0;
   /// Roughly what the scene keeps for its reference, once that is found.
   [[nodiscard]] virtual double reference_bytes(const Scene& scene) const = 0;
-  /// In the job's units at the scene's points, a row for each filament: within 1e-9, or NaN.
+  /// In the job's units at the scene's points, a row for each part of each filament's: within 1e-9,
+  /// or NaN.
   [[nodiscard]] virtual std::shared_ptr<const Matrix<double>> reference_at_points(
       const Scene& scene) const = 0;
 
@@ -54,12 +57,20 @@ class Equation {
 
 const Equation& equation_of(const Options& options);
 
-template <RealNumber Real>
-std::unique_ptr<const Formulation<Real>> formulate(const Scene& scene, const Method& method,
-                                                   const Rung& rung) {
+/// Calls `function.template operator()<T>()` for the type of the equation's entries on this rung.
+template <class Function>
+auto on_scalar(const Options& options, const Rung& rung, Function&& function) {
+  return on_rung(rung, [&]<class Real>() {
+    if (equation_of(options).is_complex()) return function.template operator()<Complex<Real>>();
+    return function.template operator()<Real>();
+  });
+}
+
+template <Scalar T>
+std::unique_ptr<const Formulation<T>> formulate(const Scene& scene, const Method& method,
+                                                const Rung& rung) {
   auto any = equation_of(scene.options()).formulate(scene, method, rung);
-  return std::unique_ptr<const Formulation<Real>>(
-      &dynamic_cast<Formulation<Real>&>(*any.release()));
+  return std::unique_ptr<const Formulation<T>>(&dynamic_cast<Formulation<T>&>(*any.release()));
 }
 
 }  // namespace mfsweep::physics

@@ -10,8 +10,8 @@
 namespace mfsweep::physics {
 
 /// What a sum over the sources gives at a target: a row of A, the potential, or its derivative
-/// along the target's direction.
-enum class Quantity { condition, potential, slope };
+/// along the target's direction. For a wave's far field, the target is a unit direction.
+enum class Quantity { condition, potential, slope, far_field };
 
 /// The rounding errors of one Quantity at the worst of some targets, in units of roundoff.
 struct Rounding {
@@ -30,6 +30,7 @@ struct SumRounding {
   Rounding condition;
   Rounding potential;
   Rounding slope;
+  Rounding far_field{};
 };
 
 /// The errors of the right-hand side b, for each of some filaments.
@@ -40,17 +41,11 @@ struct DataRounding {
 };
 
 /// Rows of unknowns as a sum of plain point sources, and what is left: the same at every target.
-template <RealNumber Real>
+template <Scalar T>
 struct PointSources {
-  Matrix<Real> points;
-  Matrix<Real> strengths;  ///< a column for each point
-  Matrix<Real> levels;     ///< two columns: of the potential, and of the condition
-};
-
-/// The incident field at a point, as terms of the sums.
-struct Incident {
-  Big potential;
-  geometry::BigPoint slope;
+  Matrix<RealOf<T>> points;
+  Matrix<T> strengths;  ///< a column for each point
+  Matrix<T> levels;     ///< two columns: of the potential, and of the condition
 };
 
 class AnyFormulation {
@@ -60,11 +55,12 @@ class AnyFormulation {
 
 /// One equation, wall and scheme, with its sources, in one arithmetic. Each call serves a whole
 /// tile or row of targets. Currents are rows, and sums are in units of the formulation's choice.
-template <RealNumber Real>
+template <Scalar T>
 class Formulation : public AnyFormulation {
  public:
+  using Real = RealOf<T>;
   /// Fills the entries of A for some sources, a column for each.
-  using Entries = std::function<void(View<Real> out, View<const Real> sources)>;
+  using Entries = std::function<void(View<T> out, View<const Real> sources)>;
 
   [[nodiscard]] virtual const Sources<Real>& sources() const = 0;
   /// What takes a sum to the job's units.
@@ -72,32 +68,34 @@ class Formulation : public AnyFormulation {
   /// The terms of unit unknowns at targets, which must outlive the result.
   [[nodiscard]] virtual Entries entries(Quantity quantity, View<const Real> targets) const = 0;
   /// A row of sums for each row of unknowns.
-  [[nodiscard]] virtual Matrix<Real> sums(Quantity quantity, View<const Real> currents,
-                                          View<const Real> targets) const = 0;
+  [[nodiscard]] virtual Matrix<T> sums(Quantity quantity, View<const T> currents,
+                                       View<const Real> targets) const = 0;
   [[nodiscard]] virtual SumRounding rounding(const Targets<Real>& targets) const = 0;
 
   // On the wall: a row for each filament.
-  [[nodiscard]] virtual Matrix<Real> data(const geometry::Nodes<Real>& nodes,
-                                          std::span<const Index> filaments) const = 0;
+  [[nodiscard]] virtual Matrix<T> data(const geometry::Nodes<Real>& nodes,
+                                       std::span<const Index> filaments) const = 0;
   /// At the nodes, or also anywhere `between` them.
   [[nodiscard]] virtual DataRounding data_rounding(const geometry::Nodes<Real>& nodes,
                                                    std::span<const Index> filaments,
                                                    bool between) const = 0;
   /// The exact scattered potential: at the scene's probes, or for the whole wall at any nodes.
-  [[nodiscard]] virtual std::function<Matrix<Real>(const geometry::Nodes<Real>&)> reference(
+  [[nodiscard]] virtual std::function<Matrix<T>(const geometry::Nodes<Real>&)> reference(
       std::span<const Index> filaments) const = 0;
 
-  [[nodiscard]] virtual PointSources<Real> point_sources(View<const Real> unknowns) const = 0;
+  [[nodiscard]] virtual PointSources<T> point_sources(View<const T> unknowns) const = 0;
   /// The potential or the slope of unit point sources. The condition is the first on a Dirichlet
   /// wall, and the second on a Neumann wall.
-  virtual void fill_point_terms(Quantity quantity, View<Real> out, View<const Real> targets,
+  virtual void fill_point_terms(Quantity quantity, View<T> out, View<const Real> targets,
                                 View<const Real> points) const = 0;
 
   /// Turns each row of unknowns into the currents that it stands for. Returns whether their mean is
   /// then exactly 0.
-  virtual bool take_currents(View<Real> unknowns) const = 0;
-  /// At z in the job's units, at Big's current precision.
-  [[nodiscard]] virtual Incident incident(Index filament, Point z) const = 0;
+  virtual bool take_currents(View<T> unknowns) const = 0;
+  /// The incident field as terms of the sums, at points in the job's units, with digits to spare.
+  /// The rows are the potential, and the slopes along x and y.
+  [[nodiscard]] virtual Matrix<Like<T, Big>> incident(Index filament,
+                                                      std::span<const Point> points) const = 0;
 };
 
 }  // namespace mfsweep::physics

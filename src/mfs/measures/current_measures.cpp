@@ -1,5 +1,7 @@
 #include "mfs/measures/current_measures.hpp"
 
+#include <numeric>
+
 #include "geometry/curve/symmetry.hpp"
 
 namespace mfsweep::mfs {
@@ -17,49 +19,61 @@ bool has_equal_unknowns(const physics::Scene& scene, const Method& method, const
   return symmetric && physics::collocation_points(method) % method.n == 0;
 }
 
-/// Σ (x_l − x_{l−1})² / 4 Σ x_l², for each row.
-std::vector<double> oscillations(const Matrix<double>& swings) {
-  std::vector<double> steps(swings.rows());
-  std::vector<double> squares(swings.rows());
-  for (Index l = 0, before = swings.cols() - 1; l < swings.cols(); before = l++) {
+/// Σ |x_l − x_{l−1}|² / 4 Σ |x_l|², for each row.
+template <class T>
+std::vector<double> oscillations(const Matrix<T>& swings) {
+  const View<const double> parts = real_rows(swings.view());
+  std::vector<double> steps(parts.rows);
+  std::vector<double> squares(parts.rows);
+  for (Index l = 0, before = parts.cols - 1; l < parts.cols; before = l++) {
+    const double* const here = &parts(0, l);
+    const double* const there = &parts(0, before);
 #pragma omp simd
-    for (Index i = 0; i < swings.rows(); ++i) {
-      const double step = swings(i, l) - swings(i, before);
-      steps[i] += step * step;
-      squares[i] += swings(i, l) * swings(i, l);
+    for (Index i = 0; i < parts.rows; ++i) {
+      steps[i] += (here[i] - there[i]) * (here[i] - there[i]);
+      squares[i] += here[i] * here[i];
     }
   }
-  for (Index i = 0; i < swings.rows(); ++i) steps[i] /= 4 * squares[i];
-  return steps;
+  std::vector<double> ratios;
+  for (Index i = 0; i < parts.rows; i += parts_of<T>) {
+    ratios.push_back(std::reduce(&steps[i], &steps[i] + parts_of<T>) /
+                     (4 * std::reduce(&squares[i], &squares[i] + parts_of<T>)));
+  }
+  return ratios;
 }
 
-template <class Real>
-void keep_currents(View<const Real> currents, View<const double> swing, CellResult& result) {
+template <class T>
+void keep_currents(View<const T> currents, View<const Plain<T>> swing, CellResult& result) {
+  const bool silent = result.measures.log10_current_max == -HUGE_VAL;
   const bool flat = std::isinf(result.measures.log10_current_swing);
   double largest = 0;
-  for (Index l = 0; l < swing.cols; ++l) largest = std::max(largest, std::abs(swing(0, l)));
-  for (Index l = 0; l < swing.cols; ++l) {
-    result.currents.push_back(
-        result.measures.log10_current_max == -HUGE_VAL ? 0 : to_double(currents(0, l)));
-    result.swing.push_back(flat ? no_value : swing(0, l) / largest);
+  for (Index l = 0; l < swing.cols; ++l)
+    largest = std::max(largest, std::hypot(numeric::real(swing(0, l)), numeric::imag(swing(0, l))));
+  for (Index part = 0; part < parts_of<T>; ++part) {
+    for (Index l = 0; l < swing.cols; ++l) {
+      (part == 0 ? result.currents : result.currents_imag)
+          .push_back(silent ? 0 : to_double(parts(currents, part)(0, l)));
+      (part == 0 ? result.swing : result.swing_imag)
+          .push_back(flat ? no_value : parts(swing, part)(0, l) / largest);
+    }
   }
 }
 
 }  // namespace
 
-template <RealNumber Real>
-void measure_currents(const FactoredMatrix<Real>& system, View<const Real> rows,
+template <Scalar T>
+void measure_currents(const FactoredMatrix<T>& system, View<const T> rows,
                       std::span<OpenCell> cells) {
   const Index count = std::ssize(cells);
   const auto n = static_cast<double>(rows.cols);
-  Matrix<Real> currents(rows.row_range(0, count));
+  Matrix<T> currents(rows.row_range(0, count));
   const bool sums_to_zero = system.formulation().take_currents(currents.view());
-  Matrix<Real> swings(rows);
-  const Matrix<Real> means = remove_row_means(swings.view());
+  Matrix<T> swings(rows);
+  const Matrix<T> means = remove_row_means(swings.view());
   if (rows.cols > 1024) remove_row_means(swings.view());  // what so long a sum rounded away
   const std::vector<RowSize> mean_sizes = row_sizes(means.view());
-  const std::vector<RowSize> swing_sizes = row_sizes<Real>(swings.view());
-  const numeric::ScaledRows scaled_swings = scaled_rows<Real>(swings.view().row_range(0, count));
+  const std::vector<RowSize> swing_sizes = row_sizes<T>(swings.view());
+  const auto scaled_swings = scaled_rows<T>(swings.view().row_range(0, count));
   const std::vector<double> oscillation = oscillations(scaled_swings.values);
 
   const NoiseResponse mean_error(mean_sizes, count);
@@ -94,15 +108,14 @@ void measure_currents(const FactoredMatrix<Real>& system, View<const Real> rows,
     cell.partial_sum =
         mean.value * n + cell.size.largest + swing_norm.value * (std::sqrt(n) * smoothness / 2);
     if (system.scene().options().keep_currents) {
-      keep_currents<Real>(currents.view().row_range(i, 1),
-                          scaled_swings.values.view().row_range(i, 1), cell.result);
+      keep_currents<T>(currents.view().row_range(i, 1), scaled_swings.values.view().row_range(i, 1),
+                       cell.result);
     }
   }
 }
 
-#define MFSWEEP_CURRENT_MEASURES(Real)                                                \
-  template void measure_currents<Real>(const FactoredMatrix<Real>&, View<const Real>, \
-                                       std::span<OpenCell>);
-MFSWEEP_FOR_EACH_REAL(MFSWEEP_CURRENT_MEASURES)
+#define MFSWEEP_CURRENT_MEASURES(T) \
+  template void measure_currents<T>(const FactoredMatrix<T>&, View<const T>, std::span<OpenCell>);
+MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_CURRENT_MEASURES)
 
 }  // namespace mfsweep::mfs

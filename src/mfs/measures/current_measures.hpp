@@ -9,8 +9,8 @@ namespace mfsweep::mfs {
 
 /// Fills in the measures of the currents themselves, and judges them. `rows` holds each cell's
 /// currents, then FactoredMatrix::noise_currents.
-template <RealNumber Real>
-void measure_currents(const FactoredMatrix<Real>& system, View<const Real> rows,
+template <Scalar T>
+void measure_currents(const FactoredMatrix<T>& system, View<const T> rows,
                       std::span<OpenCell> cells);
 
 }  // namespace mfsweep::mfs

@@ -39,61 +39,65 @@ Matrix<Real> observed_points(const physics::Scene& scene, const Rung& rung, doub
 }
 
 /// x̃, a row for each load; NaN where the plain solve meets a zero pivot.
-Matrix<double> plain_currents(const physics::Scene& scene, Method method,
-                              std::span<const Index> loads) {
-  const double missing = no_value;
-  Matrix<double> currents(View<const double>{&missing, std::ssize(loads), method.n, 0, 0});
+template <class T>
+Matrix<T> plain_currents(const physics::Scene& scene, Method method, std::span<const Index> loads) {
+  const T missing = no_value;
+  Matrix<T> currents(View<const T>{&missing, std::ssize(loads), method.n, 0, 0});
   if (method.solver == Solver::fft) {
     Options options = scene.options();
     options.keep_currents = true;
     const physics::Scene keeping(scene.shape(), options, scene.filaments(), {}, scene.noises());
     const auto spectrum = physics::equation_of(options).spectrum(keeping, method);
     for (Index i = 0; i < currents.rows() && !spectrum->singular(); ++i) {
-      const std::vector<double> row = spectrum->cell(loads[i]).currents;
-      copy({row.data(), 1, std::ssize(row), 0, 1}, currents.view().row_range(i, 1));
+      const CellResult cell = spectrum->cell(loads[i]);
+      for (Index part = 0; part < parts_of<T>; ++part) {
+        const std::vector<double>& row = part == 0 ? cell.currents : cell.currents_imag;
+        copy({row.data(), 1, std::ssize(row), 0, 1}, parts(currents.view(), part).row_range(i, 1));
+      }
     }
     return currents;
   }
   if (method.solver == Solver::automatic) method.solver = Solver::lu;  // QR if it is not square
   const numeric::MemoryClaim memory = claim_rung(scene, method, Rung{});
-  const FactoredMatrix<double> system(scene, method, {});
+  const FactoredMatrix<T> system(scene, method, {});
   return system.singular() ? std::move(currents) : system.solve(loads).currents;
 }
 
-template <class Real>
-void compare_with_plain(const FactoredMatrix<Real>& system, std::span<const Index> loads,
-                        const Matrix<double>& plain, MatrixResult& result) {
+template <class T>
+void compare_with_plain(const FactoredMatrix<T>& system, std::span<const Index> loads,
+                        const Matrix<Plain<T>>& plain, MatrixResult& result) {
   const physics::Scene& scene = system.scene();
   const Options& options = scene.options();
   const bool free_constant = physics::equation_of(options).has_free_constant(options);
-  const physics::Formulation<Real>& formulation = system.formulation();
-  const auto subtract = [](Real& exact, double rounded) { exact -= rounded; };
-  const Solution<Real> truth = system.solve(loads);
-  Matrix<Real> misses = truth.currents.clone();
+  const physics::Formulation<T>& formulation = system.formulation();
+  const auto subtract = [](T& exact, const Plain<T>& rounded) { exact -= convert<T>(rounded); };
+  const Solution<T> truth = system.solve(loads);
+  Matrix<T> misses = truth.currents.clone();
   combine(misses.view(), plain.view(), subtract);
-  Matrix<Real> currents = truth.currents.clone();
+  Matrix<T> currents = truth.currents.clone();
   formulation.take_currents(currents.view());
   formulation.take_currents(misses.view());
-  const std::vector<RowSize> current_sizes = row_sizes<Real>(currents.view());
-  const std::vector<RowSize> current_misses = row_sizes<Real>(misses.view());
-  const auto in_double = formulate<double>(scene, system.method(), Rung{});
+  const std::vector<RowSize> current_sizes = row_sizes<T>(currents.view());
+  const std::vector<RowSize> current_misses = row_sizes<T>(misses.view());
+  const auto in_double = formulate<Plain<T>>(scene, system.method(), Rung{});
   const auto rings = scene.cache().per_scene.get([&] { return find_observed_rings(scene); });
 
   for (std::size_t k = 0; k < options.observe.size(); ++k) {
     if (!rings->inside[k]) continue;
-    const Matrix<Real> points = observed_points<Real>(scene, system.rung(), options.observe[k]);
+    const Matrix<RealOf<T>> points =
+        observed_points<RealOf<T>>(scene, system.rung(), options.observe[k]);
     // One point, less its mean, is exactly 0.
     const Magnitude unit = free_constant && (options.observe[k] == 0 || options.probes == 1)
                                ? 0
                                : formulation.unit(physics::Quantity::potential);
-    Matrix<Real> terms(points.rows(), system.method().n);
+    Matrix<T> terms(points.rows(), system.method().n);
     formulation.entries(physics::Quantity::potential, points.view())(
         terms.view(), formulation.sources().points.view());
-    terms = Matrix<Real>(terms.view().transposed());
+    terms = Matrix<T>(terms.view().transposed());
     if (free_constant) remove_row_means(terms.view());
     result.log10_potential_gain[k] =
         unit.is_zero() ? unit.log10()
-                       : (system.gain(Matrix<Real>(terms.view().transposed()).view()) * unit /
+                       : (system.gain(Matrix<T>(terms.view().transposed()).view()) * unit /
                           formulation.unit(physics::Quantity::condition))
                              .log10();
 
@@ -104,7 +108,7 @@ void compare_with_plain(const FactoredMatrix<Real>& system, std::span<const Inde
             .view(),
         subtract);
     if (free_constant) remove_row_means(misses.view());
-    const std::vector<RowSize> potential_misses = row_sizes<Real>(misses.view());
+    const std::vector<RowSize> potential_misses = row_sizes<T>(misses.view());
     for (std::size_t i = 0; i < loads.size(); ++i) {
       CellResult& cell = result.cells[loads[i]];
       if (truth.wall_limited[i]) {
@@ -135,7 +139,7 @@ double exact_digits(const Method& method, double log10_cond) {
 
 /// The terms and the sums at one ring of points.
 double ring_bytes(const physics::Scene& scene, const Method& method, const Rung& rung) {
-  return rung.entry_bytes() * scene.options().probes *
+  return number_bytes(scene.options(), rung) * scene.options().probes *
          (5.0 * method.n + 3 * static_cast<double>(scene.load_count()) + 32);
 }
 
@@ -168,17 +172,22 @@ void measure_insensitivity(const physics::Scene& scene, const Method& method,
       result.cond_status == Status::ok ? result.log10_cond : predicted_log10_cond(scene, exact);
   RungChoice next = rung_for(
       scene, exact, exact_digits(exact, method.cutoff > 0 ? -std::log10(method.cutoff) : cond));
-  const Matrix<double> plain = next.rung ? plain_currents(scene, method, loads) : Matrix<double>();
+  std::tuple<Matrix<double>, Matrix<Complex<double>>> plain;  // the equation's kind is filled
+  if (next.rung) {
+    physics::on_scalar(scene.options(), Rung{}, [&]<class T>() {
+      std::get<Matrix<Plain<T>>>(plain) = plain_currents<Plain<T>>(scene, method, loads);
+    });
+  }
   while (next.rung) {
     const Rung rung = *next.rung;
     const numeric::MemoryClaim matrix = claim_rung(scene, exact, rung);
     const numeric::MemoryClaim rings(ring_bytes(scene, exact, rung), "for insensitivity");
-    next = on_rung(rung, [&]<class Real>() -> RungChoice {
-      const FactoredMatrix<Real> system(scene, exact, {rung});
+    next = physics::on_scalar(scene.options(), rung, [&]<class T>() -> RungChoice {
+      const FactoredMatrix<T> system(scene, exact, {rung});
       // The truth must be known to well under a double's last place.
       const Verdict verdict = system.conditioning().verdict(1e-18);
       if (!verdict.ok()) return next_rung(scene, exact, rung, verdict);
-      compare_with_plain(system, loads, plain, result);
+      compare_with_plain(system, loads, std::get<Matrix<Plain<T>>>(plain), result);
       return {};
     });
   }

@@ -9,8 +9,8 @@
 namespace mfsweep::mfs {
 
 /// Solves a factored system for some loads, and gives each cell's measures with their verdicts.
-template <RealNumber Real>
-std::vector<OpenCell> measure_cells(const FactoredMatrix<Real>& system,
+template <Scalar T>
+std::vector<OpenCell> measure_cells(const FactoredMatrix<T>& system,
                                     const Conditioning& conditioning, std::span<const Index> loads);
 
 }  // namespace mfsweep::mfs

@@ -9,6 +9,9 @@
 namespace mfsweep::mfs {
 namespace {
 
+/// The nodes are at most 113° of the shortest wave apart, so they show this share of its height.
+constexpr double least_shown = 0.54;
+
 /// Column j holds the Lagrange polynomials of the offsets at places[j].
 template <class Real>
 Matrix<Real> lagrange_values(std::span<const double> offsets, std::span<const Big> places) {
@@ -86,15 +89,16 @@ PanelRule<Real>::PanelRule(Index order) {
 
 // The even and the odd part each serve both halves, which saves half of the products.
 template <RealNumber Real>
-std::pair<Matrix<Real>, Matrix<Real>> PanelRule<Real>::halve(Matrix<Real> values) const {
+template <Scalar T>
+std::pair<Matrix<T>, Matrix<T>> PanelRule<Real>::halve(Matrix<T> values) const {
   const Index order = values.cols();
   const Index half = order / 2;
-  const auto add_and_subtract = [rows = values.rows()](const Real* a, const Real* b, Real* sum,
-                                                       Real* difference) {
+  const auto add_and_subtract = [rows = values.rows()](const T* a, const T* b, T* sum,
+                                                       T* difference) {
 #pragma omp simd
     for (Index i = 0; i < rows; ++i) {
-      const Real first = a[i];
-      const Real second = b[i];
+      const T first = a[i];
+      const T second = b[i];
       sum[i] = first + second;
       difference[i] = first - second;
     }
@@ -103,16 +107,15 @@ std::pair<Matrix<Real>, Matrix<Real>> PanelRule<Real>::halve(Matrix<Real> values
     add_and_subtract(&values(0, q), &values(0, order - 1 - q), &values(0, q),
                      &values(0, order - 1 - q));
   }
-  Matrix<Real> even =
-      product<Real>(values.view().col_range(0, half), to_half.view().row_range(0, half));
-  const Matrix<Real> odd =
-      product<Real>(values.view().col_range(half, half), to_half.view().row_range(half, half));
+  Matrix<T> even = product<T>(values.view().col_range(0, half), to_half.view().row_range(0, half));
+  const Matrix<T> odd =
+      product<T>(values.view().col_range(half, half), to_half.view().row_range(half, half));
   for (Index j = 0; j < order; ++j)
     add_and_subtract(&even(0, j), &odd(0, j), &even(0, j), &values(0, order - 1 - j));
   return {std::move(even), std::move(values)};
 }
 
-// The nodes are at most 113° of the shortest wave apart, so they show 55% of its height.
+// The slack is what least_shown leaves.
 bool Extremes::Row::may_be_passed(double least, double largest) const {
   const double slack = (largest - least) * 0.42;
   return largest + slack > high || least - slack < low;
@@ -184,7 +187,31 @@ RowSize Extremes::size(Index index, bool about_mean) {
   return {std::max({0.0, row.high - centre, centre - row.low}), {}};
 }
 
-#define MFSWEEP_PANEL_RULE(Real) template struct PanelRule<Real>;
+void LargestModuli::take(View<const Complex<double>> values, double /*width*/,
+                         std::span<const Extremes::Look> looks) {
+  const std::vector<RowSize> at_nodes = row_sizes(values);
+  std::vector<Index> open;
+  for (Index i = 0; i < values.rows; ++i) {
+    if (looks[i] == Extremes::Look::not_at_all) continue;
+    largest_[i] = larger(largest_[i], at_nodes[i].largest);
+    if (looks[i] == Extremes::Look::everywhere && at_nodes[i].largest > largest_[i] * least_shown)
+      open.push_back(i);
+  }
+  const Matrix<Complex<double>> samples =
+      product<Complex<double>>(chosen_rows(values, open).view(), to_samples_.transposed());
+  Matrix<double> moduli(1, samples.cols());
+  for (Index i = 0; i < samples.rows(); ++i) {
+    const double scale = at_nodes[open[i]].largest.value();
+    for (Index j = 0; j < samples.cols(); ++j) moduli(0, j) = abs(samples(i, j) / scale);
+    largest_[open[i]] = larger(largest_[open[i]], scale * highest_peak(moduli.view(), 1, 0.8));
+  }
+}
+
+#define MFSWEEP_PANEL_RULE(Real)                                                             \
+  template struct PanelRule<Real>;                                                           \
+  template std::pair<Matrix<Real>, Matrix<Real>> PanelRule<Real>::halve(Matrix<Real>) const; \
+  template std::pair<Matrix<Complex<Real>>, Matrix<Complex<Real>>> PanelRule<Real>::halve(   \
+      Matrix<Complex<Real>>) const;
 MFSWEEP_FOR_EACH_REAL(MFSWEEP_PANEL_RULE)
 
 }  // namespace mfsweep::mfs

@@ -13,7 +13,8 @@ struct PanelRule {
   explicit PanelRule(Index order);
 
   /// The values on [0, 1/2] and on [1/2, 1].
-  [[nodiscard]] std::pair<Matrix<Real>, Matrix<Real>> halve(Matrix<Real> values) const;
+  template <Scalar T>
+  [[nodiscard]] std::pair<Matrix<T>, Matrix<T>> halve(Matrix<T> values) const;
 
   std::vector<double> offsets;  ///< symmetric about 1/2, exactly
   Matrix<Real> to_half;       ///< gives the values on [0, 1/2] from the even, and then the odd part
@@ -50,5 +51,24 @@ class Extremes {
   std::span<const double> weights_;
   std::vector<Row> rows_;
 };
+
+/// The same for the moduli of complex polynomials, which have no free constant.
+class LargestModuli {
+ public:
+  template <class Real>
+  LargestModuli(const PanelRule<Real>& rule, Index rows)
+      : to_samples_(rule.to_samples.view()), largest_(rows) {}
+
+  void take(View<const Complex<double>> values, double /*width*/,
+            std::span<const Extremes::Look> looks);
+  [[nodiscard]] RowSize size(Index row, bool /*about_mean*/) const { return {largest_[row], {}}; }
+
+ private:
+  View<const double> to_samples_;
+  std::vector<Magnitude> largest_;
+};
+
+template <Scalar T>
+using ExtremesOf = std::conditional_t<is_complex<T>, LargestModuli, Extremes>;
 
 }  // namespace mfsweep::mfs

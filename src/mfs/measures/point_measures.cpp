@@ -1,130 +1,211 @@
+#include <numbers>
+
 #include "mfs/measures/field_measures.hpp"
 #include "physics/scene_geometry.hpp"
 
 namespace mfsweep::mfs {
 namespace {
 
-/// The indices of the scene's points that lie in the field region.
+/// Half of what `ok` promises of an answer, over its size or 1.
+constexpr double answer_tolerance = 5e-10;
+
+/// The scene's points that lie in the field region.
 struct FieldPoints {
-  std::vector<Index> inside;
+  std::vector<Index> indices;
+  std::vector<Point> places;
 };
 
 FieldPoints find_field_points(const physics::Scene& scene) {
   FieldPoints found;
   for (Index p = 0; p < std::ssize(scene.points()); ++p) {
-    if (geometry::in_field_region(scene.shape(), scene.options().problem, scene.points()[p])) {
-      found.inside.push_back(p);
-    }
+    if (!geometry::in_field_region(scene.shape(), scene.options().problem, scene.points()[p]))
+      continue;
+    found.indices.push_back(p);
+    found.places.push_back(scene.points()[p]);
   }
   return found;
 }
 
-/// One component of the sources' field at the points, and the bound on its error for a cell.
-template <class Real>
+/// One component of the sources' field at some targets, and the bound on its error for a cell.
+template <class T>
 class FieldPart {
  public:
-  FieldPart(Matrix<Real> sums, Index cells, double factor)
-      : sums_(std::move(sums)), response_(row_sizes<Real>(sums_.view()), cells), factor_(factor) {}
+  FieldPart(Matrix<T> sums, Index cells, double factor)
+      : sums_(std::move(sums)), response_(row_sizes<T>(sums_.view()), cells), factor_(factor) {}
 
-  /// The value, which must be good to 1e-9 of its size or of 1. `incident` is the filament's term
-  /// of the sum. It is added before rounding, since on the boundary it cancels the others.
-  double judged(OpenCell& cell, Index row, Index point, const Big& incident,
-                Magnitude rounding) const {
-    const double value = to_double((convert<Big>(sums_(row, point)) + incident) * factor_);
-    const Magnitude bound = (response_(cell.noise) + rounding * 2) * factor_;
-    // A value past double's range has no digits to get right.
-    const bool overflows =
-        (std::isinf(value) && limb_count<Real> == 0) || !std::isfinite(to_double(incident));
-    if (!overflows) cell.on_field.require_relative({larger(Magnitude(value), 1), bound}, 5e-10);
-    return value;
+  [[nodiscard]] Magnitude bound(const OpenCell& cell, Magnitude rounding) const {
+    return (response_(cell.noise) + rounding * 2) * factor_;
+  }
+
+  /// A cell's values at each target, with a row for each part. `incident` is empty, or the row of
+  /// the filament's terms. They are added before rounding, since on the boundary they cancel the
+  /// others.
+  Matrix<double> judged(OpenCell& cell, Index row, Magnitude rounding,
+                        View<const Like<T, Big>> incident = {}) const {
+    Matrix<double> values(parts_of<T>, sums_.cols());
+    double least = HUGE_VAL;
+    bool needs_digits = false;
+    for (Index part = 0; part < values.rows(); ++part) {
+      for (Index p = 0; p < values.cols(); ++p) {
+        Big sum = convert<Big>(parts(sums_.view(), part)(row, p));
+        bool overflows = false;  // a value past double's range has no digits to get right
+        if (incident.rows > 0) {
+          sum += parts(incident, part)(0, p);
+          overflows = !std::isfinite(to_double(parts(incident, part)(0, p)));
+        }
+        const double value = values(part, p) = to_double(sum * factor_);
+        if (overflows || (std::isinf(value) && limb_count<T> == 0)) continue;
+        needs_digits = true;
+        least = std::isfinite(value) ? std::min(least, std::abs(value)) : no_value;
+      }
+    }
+    if (needs_digits)
+      cell.on_field.require_relative({larger(least, 1), bound(cell, rounding)}, answer_tolerance);
+    return values;
   }
 
  private:
-  Matrix<Real> sums_;
+  Matrix<T> sums_;
   NoiseResponse response_;
   double factor_;
 };
 
-}  // namespace
-
-template <RealNumber Real>
-void measure_at_points(const FieldTask<Real>& task) {
-  const physics::Scene& scene = task.scene;
+/// One cell's currents, and the rows of noise.
+template <class T>
+Matrix<T> rows_of_cell(const FieldTask<T>& task, Index cell) {
   const Index count = std::ssize(task.cells);
-  const double unit = physics::length_unit(scene);
-  const physics::Formulation<Real>& formulation = task.formulation;
-  const auto points = scene.cache().per_scene.get([&] { return find_field_points(scene); });
-  for (OpenCell* cell : task.cells) cell->result.field.assign(scene.points().size(), {});
-  if (points->inside.empty()) return;
+  return stacked<T>(task.rows.row_range(cell, 1),
+                    task.rows.row_range(count, task.rows.rows - count));
+}
 
-  Matrix<Real> targets(std::ssize(points->inside), 4);
-  for (Index p = 0; p < targets.rows(); ++p) {
-    geometry::set_point(targets, p, geometry::BigPoint(scene.points()[points->inside[p]] / unit));
-  }
-  const auto along = [&](double x, double y) {
-    for (Index p = 0; p < targets.rows(); ++p) {
+/// For the points from `first` on, up to `count` of them.
+template <class T>
+void measure_at_some_points(const FieldTask<T>& task, const FieldPoints& points, Index first,
+                            Index count, const Matrix<double>& reference) {
+  const Index cells = std::ssize(task.cells);
+  const double unit = physics::length_unit(task.scene);
+  const physics::Formulation<T>& formulation = task.formulation;
+  const std::span<const Point> places = std::span(points.places).subspan(first, count);
+  Matrix<RealOf<T>> targets(count, 4);
+  for (Index p = 0; p < count; ++p)
+    geometry::set_point(targets, p, geometry::BigPoint(places[p] / unit));
+  const auto part_along = [&](physics::Quantity quantity, double x, double y, double sign) {
+    for (Index p = 0; p < count; ++p) {
       targets(p, 2) = x;
       targets(p, 3) = y;
     }
-    return formulation.sums(physics::Quantity::slope, task.rows, targets.view());
+    return FieldPart<T>(formulation.sums(quantity, task.rows, targets.view()), cells,
+                        sign * formulation.unit(quantity));
   };
   // H = (∂/∂y, −∂/∂x) of the potential.
-  const FieldPart<Real> potential(
-      formulation.sums(physics::Quantity::potential, task.rows, targets.view()), count,
-      formulation.unit(physics::Quantity::potential));
-  const FieldPart<Real> hx(along(0, 1), count, formulation.unit(physics::Quantity::slope));
-  const FieldPart<Real> hy(along(1, 0), count, -formulation.unit(physics::Quantity::slope));
+  const FieldPart<T> potential = part_along(physics::Quantity::potential, 0, 0, 1);
+  const FieldPart<T> along_y = part_along(physics::Quantity::slope, 0, 1, 1);
+  const FieldPart<T> along_x = part_along(physics::Quantity::slope, 1, 0, -1);
   const physics::SumRounding rounding = formulation.rounding({targets.view(), 0, 1});
   const Magnitude roundoff = formulation.sources().roundoff;
-  const auto reference = physics::equation_of(scene.options()).reference_at_points(scene);
 
-  for (Index i = 0; i < count; ++i) {
+  for (Index i = 0; i < cells; ++i) {
     OpenCell& cell = *task.cells[i];
     const Magnitude in_potential = roundoff * rounding.potential.of(cell.size, cell.partial_sum);
     const Magnitude in_slope = roundoff * rounding.slope.of(cell.size, cell.partial_sum);
-    for (Index p = 0; p < targets.rows(); ++p) {
-      const Index point = points->inside[p];
-      const auto [incident, slope] = formulation.incident(cell.filament, scene.points()[point]);
-      cell.result.field[point] = {.scattered = potential.judged(cell, i, p, 0, in_potential),
-                                  .total = potential.judged(cell, i, p, incident, in_potential),
-                                  .reference = (*reference)(cell.filament, point),
-                                  .hx = hx.judged(cell, i, p, slope.y, in_slope),
-                                  .hy = hy.judged(cell, i, p, slope.x, in_slope)};
+    const Matrix<Like<T, Big>> incident = formulation.incident(cell.filament, places);
+    const Matrix<double> scattered = potential.judged(cell, i, in_potential);
+    const Matrix<double> total =
+        potential.judged(cell, i, in_potential, incident.view().row_range(0, 1));
+    const Matrix<double> hx = along_y.judged(cell, i, in_slope, incident.view().row_range(2, 1));
+    const Matrix<double> hy = along_x.judged(cell, i, in_slope, incident.view().row_range(1, 1));
+    for (Index part = 0; part < parts_of<T>; ++part) {
+      for (Index p = 0; p < count; ++p) {
+        const Index point = points.indices[first + p];
+        (part == 0 ? cell.result.field : cell.result.field_imag)[point] = {
+            scattered(part, p), total(part, p),
+            reference(parts_of<T> * cell.filament + part, point), hx(part, p), hy(part, p)};
+      }
     }
   }
 }
 
-template <RealNumber Real>
-void measure_force(const FieldTask<Real>& task) {
-  const Index count = std::ssize(task.cells);
-  const physics::Formulation<Real>& formulation = task.formulation;
+}  // namespace
+
+template <Scalar T>
+void measure_at_points(const FieldTask<T>& task) {
+  constexpr Index batch = 2048;  // bounds the memory of the sums
+  const physics::Scene& scene = task.scene;
+  const auto points = scene.cache().per_scene.get([&] { return find_field_points(scene); });
+  for (OpenCell* cell : task.cells) {
+    cell->result.field.assign(scene.points().size(), {});
+    if (is_complex<T>) cell->result.field_imag = cell->result.field;
+  }
+  const Index count = std::ssize(points->places);
+  if (count == 0) return;
+  const auto reference = physics::equation_of(scene.options()).reference_at_points(scene);
+  for (Index first = 0; first < count; first += batch)
+    measure_at_some_points(task, *points, first, std::min(batch, count - first), *reference);
+}
+
+template <Scalar T>
+void measure_force(const FieldTask<T>& task) {
+  const physics::Formulation<T>& formulation = task.formulation;
   const auto places = physics::filament_places(task.scene);
-  Matrix<Real> targets(2, 4);
+  Matrix<RealOf<T>> targets(2, 4);
   targets(0, 2) = targets(1, 3) = 1.0;
-  for (Index i = 0; i < count; ++i) {
+  for (Index i = 0; i < std::ssize(task.cells); ++i) {
     OpenCell& cell = *task.cells[i];
     const physics::FilamentPlace& place = (*places)[cell.filament];
     if (place.is_far) continue;
     for (const Index p : {0, 1})
       geometry::set_point(targets, p,
                           (*physics::exact_filaments(task.scene, task.rung))[cell.filament]);
-    const Matrix<Real> rows = stacked<Real>(task.rows.row_range(i, 1),
-                                            task.rows.row_range(count, task.rows.rows - count));
-    const FieldPart<Real> slope(
-        formulation.sums(physics::Quantity::slope, rows.view(), targets.view()), 1,
+    const FieldPart<T> slope(
+        formulation.sums(physics::Quantity::slope, rows_of_cell(task, i).view(), targets.view()), 1,
         formulation.unit(physics::Quantity::slope));
     const Magnitude rounding =
         larger(formulation.sources().roundoff, physics::roundoff_at(task.rung, place.gap)) *
         formulation.rounding({targets.view(), std::abs(place.z), 1})
             .slope.of(cell.size, cell.partial_sum);
-    cell.result.measures.force_x = slope.judged(cell, 0, 0, 0, rounding);
-    cell.result.measures.force_y = slope.judged(cell, 0, 1, 0, rounding);
+    const Matrix<double> force = slope.judged(cell, 0, rounding);
+    cell.result.measures.force_x = force(0, 0);
+    cell.result.measures.force_y = force(0, 1);
   }
 }
 
-#define MFSWEEP_POINT_MEASURES(Real)                         \
-  template void measure_force<Real>(const FieldTask<Real>&); \
-  template void measure_at_points<Real>(const FieldTask<Real>&);
-MFSWEEP_FOR_EACH_REAL(MFSWEEP_POINT_MEASURES)
+template <Scalar T>
+void measure_far_field(const FieldTask<T>& task) {
+  const physics::Formulation<T>& formulation = task.formulation;
+  const std::vector<double>& angles = task.scene.options().far_angle;
+  Matrix<RealOf<T>> directions(std::ssize(angles), 2);
+  const physics::Rounding noise = formulation.rounding({}).far_field;
+  for (Index i = 0; i < std::ssize(task.cells); ++i) {
+    OpenCell& cell = *task.cells[i];
+    const Big back = std::fmod(task.scene.filaments()[cell.filament].phi, 360);
+    for (Index p = 0; p < directions.rows(); ++p)
+      geometry::set_point(directions, p,
+                          geometry::BigPoint::turned(back + std::fmod(angles[p], 360), 360));
+    const FieldPart<T> pattern(formulation.sums(physics::Quantity::far_field,
+                                                rows_of_cell(task, i).view(), directions.view()),
+                               1, formulation.unit(physics::Quantity::far_field));
+    const Magnitude rounding =
+        formulation.sources().roundoff * noise.of(cell.size, cell.partial_sum);
+    const Matrix<double> values = pattern.judged(cell, 0, rounding);
+    const Magnitude bound = pattern.bound(cell, rounding);
+    CellResult& result = cell.result;
+    result.far_field = result.far_field_imag = result.echo_width = angles;
+    for (Index p = 0; p < values.cols(); ++p) {
+      const Point far(values(0, p), values(values.rows() - 1, p));
+      result.far_field[p] = far.real();
+      result.far_field_imag[p] = far.imag();
+      const double width = result.echo_width[p] = 2 * std::numbers::pi * std::norm(far);
+      if (!std::isfinite(width)) continue;
+      cell.on_field.require_relative(
+          {std::max(width, 1.0), bound * (4 * std::numbers::pi * std::abs(far))}, answer_tolerance);
+    }
+  }
+}
+
+#define MFSWEEP_POINT_MEASURES(T)                          \
+  template void measure_force<T>(const FieldTask<T>&);     \
+  template void measure_far_field<T>(const FieldTask<T>&); \
+  template void measure_at_points<T>(const FieldTask<T>&);
+MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_POINT_MEASURES)
 
 }  // namespace mfsweep::mfs

@@ -9,33 +9,32 @@ namespace {
 constexpr double probe_safety = 2;
 
 /// The sums at the probes, less the rows that are wanted of the cells.
-template <class Real>
-Matrix<Real> misses(const FieldTask<Real>& task, physics::Quantity quantity,
-                    const geometry::Nodes<Real>& probes, const Matrix<Real>& wanted) {
-  Matrix<Real> sums = task.formulation.sums(quantity, task.rows, probes.points());
+template <class T>
+Matrix<T> misses(const FieldTask<T>& task, physics::Quantity quantity,
+                 const geometry::Nodes<RealOf<T>>& probes, const Matrix<T>& wanted) {
+  Matrix<T> sums = task.formulation.sums(quantity, task.rows, probes.points());
   combine(sums.view().row_range(0, wanted.rows()), wanted.view(),
-          [](Real& sum, const Real& exact) { sum -= exact; });
+          [](T& sum, const T& exact) { sum -= exact; });
   return sums;
 }
 
-template <class Real>
-WallSizes sizes_at_probes(const FieldTask<Real>& task, const geometry::Nodes<Real>& probes,
+template <class T>
+WallSizes sizes_at_probes(const FieldTask<T>& task, const geometry::Nodes<RealOf<T>>& probes,
                           std::span<const Index> filaments) {
   const Options& options = task.scene.options();
   WallSizes sizes;
-  Matrix<Real> wanted = task.formulation.reference(filaments)(probes);
-  Matrix<Real> error = misses(task, physics::Quantity::potential, probes, wanted);
+  Matrix<T> wanted = task.formulation.reference(filaments)(probes);
+  Matrix<T> error = misses(task, physics::Quantity::potential, probes, wanted);
   if (physics::equation_of(options).has_free_constant(options)) {
     remove_row_means(error.view());
     // A long sum of one huge constant rounds by more than the bounds allow for.
     if (options.probes > Options{}.probes) remove_row_means(error.view());
   }
-  sizes.error = row_sizes<Real>(error.view());
-  sizes.reference = row_sizes<Real>(wanted.view());
+  sizes.error = row_sizes<T>(error.view());
+  sizes.reference = row_sizes<T>(wanted.view());
   wanted = task.formulation.data(probes, filaments);
-  sizes.residual =
-      row_sizes<Real>(misses(task, physics::Quantity::condition, probes, wanted).view());
-  sizes.data = row_sizes<Real>(wanted.view());
+  sizes.residual = row_sizes<T>(misses(task, physics::Quantity::condition, probes, wanted).view());
+  sizes.data = row_sizes<T>(wanted.view());
   return sizes;
 }
 
@@ -66,18 +65,18 @@ class RowRange {
 };
 
 /// The same for more probes than a scene keeps, a few thousand at a time.
-template <class Real>
-WallSizes sizes_at_many_probes(const FieldTask<Real>& task, std::span<const Index> filaments) {
+template <class T>
+WallSizes sizes_at_many_probes(const FieldTask<T>& task, std::span<const Index> filaments) {
   constexpr Index per_panel = 64;
   const Options& options = task.scene.options();
   const bool about_mean = physics::equation_of(options).has_free_constant(options);
   const auto reference = task.formulation.reference(filaments);
   const Index rows = task.rows.rows;
-  std::vector<RowRange<Real>> errors(rows);
+  std::vector<RowRange<RealOf<T>>> errors(rows);
   WallSizes sizes{std::vector<RowSize>(rows), std::vector<RowSize>(rows),
                   std::vector<RowSize>(filaments.size()), std::vector<RowSize>(filaments.size())};
-  const auto take = [](std::vector<RowSize>& all, const Matrix<Real>& part) {
-    const std::vector<RowSize> some = row_sizes<Real>(part.view());
+  const auto take = [](std::vector<RowSize>& all, const Matrix<T>& part) {
+    const std::vector<RowSize> some = row_sizes<T>(part.view());
     for (std::size_t i = 0; i < all.size(); ++i)
       all[i].largest = larger(all[i].largest, some[i].largest);
   };
@@ -89,14 +88,14 @@ WallSizes sizes_at_many_probes(const FieldTask<Real>& task, std::span<const Inde
     std::vector<Index> starts;
     for (count = 0; count + width <= std::min(left, physics::most_tabled_probes); count += width)
       starts.push_back(first + count);
-    const geometry::Nodes<Real> probes(physics::scene_boundary(task.scene), options.probes, starts,
-                                       offsets, physics::probe_shift);
-    Matrix<Real> wanted = reference(probes);
+    const geometry::Nodes<RealOf<T>> probes(physics::scene_boundary(task.scene), options.probes,
+                                            starts, offsets, physics::probe_shift);
+    Matrix<T> wanted = reference(probes);
     take(sizes.reference, wanted);
-    const Matrix<Real> error = misses(task, physics::Quantity::potential, probes, wanted);
+    const Matrix<T> error = misses(task, physics::Quantity::potential, probes, wanted);
     take(sizes.error, error);
     for (Index j = 0; j < count && about_mean; ++j) {
-      for (Index i = 0; i < rows; ++i) errors[i].take(error(i, j));
+      for (Index i = 0; i < rows; ++i) errors[i].take(numeric::real(error(i, j)));
     }
     wanted = task.formulation.data(probes, filaments);
     take(sizes.data, wanted);
@@ -107,10 +106,9 @@ WallSizes sizes_at_many_probes(const FieldTask<Real>& task, std::span<const Inde
 }
 
 /// `moved` is the rounding error of a probe's place.
-template <class Real>
-void measure_error(const FieldTask<Real>& task, const WallSizes& wall,
-                   const physics::Rounding& noise, double moved,
-                   std::span<const double> steepness) {
+template <class T>
+void measure_error(const FieldTask<T>& task, const WallSizes& wall, const physics::Rounding& noise,
+                   double moved, std::span<const double> steepness) {
   const Options& options = task.scene.options();
   const Index count = std::ssize(task.cells);
   const auto reference_errors = physics::equation_of(options).reference_errors(task.scene);
@@ -132,8 +130,8 @@ void measure_error(const FieldTask<Real>& task, const WallSizes& wall,
   }
 }
 
-template <class Real>
-void measure_residual(const FieldTask<Real>& task, const WallSizes& wall,
+template <class T>
+void measure_residual(const FieldTask<T>& task, const WallSizes& wall,
                       const physics::Rounding& noise, const physics::DataRounding& data) {
   const Index count = std::ssize(task.cells);
   const std::vector<RowSize>& sizes = wall.residual;
@@ -152,13 +150,13 @@ void measure_residual(const FieldTask<Real>& task, const WallSizes& wall,
   }
 }
 
-template <class Real>
-void measure_offset(const FieldTask<Real>& task) {
+template <class T>
+void measure_offset(const FieldTask<T>& task) {
   const Index count = std::ssize(task.cells);
-  const Matrix<Real> origin(1, 2);
+  const Matrix<RealOf<T>> origin(1, 2);
   const physics::Rounding noise = task.formulation.rounding({origin.view()}).potential;
   const Magnitude unit = task.formulation.unit(physics::Quantity::potential);
-  const std::vector<RowSize> sizes = row_sizes<Real>(
+  const std::vector<RowSize> sizes = row_sizes<T>(
       task.formulation.sums(physics::Quantity::potential, task.rows, origin.view()).view());
   const NoiseResponse response(sizes, count);
   for (Index i = 0; i < count; ++i) {
@@ -174,17 +172,18 @@ void measure_offset(const FieldTask<Real>& task) {
 
 }  // namespace
 
-template <RealNumber Real>
-void measure_at_probes(const FieldTask<Real>& task) {
+template <Scalar T>
+void measure_at_probes(const FieldTask<T>& task) {
   const Options& options = task.scene.options();
   std::vector<Index> filaments;
   for (const OpenCell* cell : task.cells) filaments.push_back(cell->filament);
   // Anywhere on the wall, rounding is worst beside the sources.
   const bool anywhere = !physics::tables_probes(options);
-  const auto nodes = anywhere ? physics::scene_nodes<Real>(task.scene, task.rung, task.rows.cols)
-                              : physics::scene_nodes<Real>(task.scene, task.rung, options.probes,
+  const auto nodes = anywhere
+                         ? physics::scene_nodes<RealOf<T>>(task.scene, task.rung, task.rows.cols)
+                         : physics::scene_nodes<RealOf<T>>(task.scene, task.rung, options.probes,
                                                            physics::probe_shift);
-  physics::Targets<Real> targets = physics::targets_at(*nodes);
+  physics::Targets<RealOf<T>> targets = physics::targets_at(*nodes);
   if (anywhere) targets.extent *= 3;  // for the powers of e^{it}, and the interpolation
   const physics::SumRounding rounding = task.formulation.rounding(targets);
   const physics::DataRounding data = task.formulation.data_rounding(*nodes, filaments, anywhere);
@@ -194,10 +193,10 @@ void measure_at_probes(const FieldTask<Real>& task) {
 
   measure_error(task, wall, rounding.potential, targets.extent, data.steepness);
   measure_residual(task, wall, rounding.condition, data);
-  if (options.problem == Problem::interior) measure_offset(task);
+  if (options.problem == Problem::interior && options.wavenumber == 0) measure_offset(task);
 }
 
-#define MFSWEEP_PROBE_MEASURES(Real) template void measure_at_probes<Real>(const FieldTask<Real>&);
-MFSWEEP_FOR_EACH_REAL(MFSWEEP_PROBE_MEASURES)
+#define MFSWEEP_PROBE_MEASURES(T) template void measure_at_probes<T>(const FieldTask<T>&);
+MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_PROBE_MEASURES)
 
 }  // namespace mfsweep::mfs

@@ -16,7 +16,7 @@ struct WallSizes {
 };
 
 /// On the whole wall, to 0.5%. `filaments` are those of the task's cells.
-template <RealNumber Real>
-WallSizes sizes_on_whole_wall(const FieldTask<Real>& task, std::span<const Index> filaments);
+template <Scalar T>
+WallSizes sizes_on_whole_wall(const FieldTask<T>& task, std::span<const Index> filaments);
 
 }  // namespace mfsweep::mfs

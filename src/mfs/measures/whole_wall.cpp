@@ -13,10 +13,11 @@
 namespace mfsweep::mfs {
 namespace {
 
-template <class Real>
+template <class T>
 class WallSurvey {
  public:
-  WallSurvey(const FieldTask<Real>& task, std::span<const Index> filaments)
+  using Real = RealOf<T>;
+  WallSurvey(const FieldTask<T>& task, std::span<const Index> filaments)
       : task_(task),
         filaments_(filaments),
         rows_(task.rows.rows),
@@ -38,10 +39,12 @@ class WallSurvey {
         sizes_{.data = std::vector<RowSize>(cells_), .reference = std::vector<RowSize>(cells_)} {}
 
   WallSizes run() {
-    // Five nodes to a source, and twelve to a period of the shape's highest mode.
+    // Five nodes to a source, and twelve to a period of the shape's highest mode and to a
+    // wavelength.
     const std::vector<Mode>& modes = task_.scene.shape().modes();
-    const Index nodes =
-        std::max<Index>(5 * task_.rows.cols, 12 * std::max(-modes.front().k, modes.back().k));
+    const Index nodes = std::max<Index>({5 * task_.rows.cols,
+                                         12 * Index{std::max(-modes.front().k, modes.back().k)},
+                                         std::lround(12 * wavenumber_ * fastest_)});
     Index roots = std::max<Index>((nodes + order_ - 1) / order_, 4);
     for (least_panels_ = 1; roots > 7; least_panels_ *= 2) roots = (roots + 1) / 2;
     least_panels_ *= roots;
@@ -49,7 +52,7 @@ class WallSurvey {
     if (free_constant_) remove_first_error();
     std::vector<Panel> panels(roots);
     for (Index i = 0; i < roots; ++i) {
-      panels[i] = {i, std::vector<Index>(sources_.points.rows()), Matrix<Real>(sum_rows(), order_),
+      panels[i] = {i, std::vector<Index>(sources_.points.rows()), Matrix<T>(sum_rows(), order_),
                    std::vector<char>(rows_, 1)};
       std::iota(panels[i].near.begin(), panels[i].near.end(), 0);
     }
@@ -69,7 +72,7 @@ class WallSurvey {
   struct Panel {
     Index index = 0;
     std::vector<Index> near{};  ///< the sources that `sums` lacks
-    Matrix<Real> sums{};  ///< the rows of potentials, and below them any of slopes times |z′|
+    Matrix<T> sums{};  ///< the rows of potentials, and below them any of slopes times |z′|
     std::vector<char> open{};  ///< the rows that no larger panel has settled here
   };
 
@@ -80,9 +83,9 @@ class WallSurvey {
     const Index panel = 0;
     const Nodes node(physics::scene_boundary(task_.scene), 1, {&panel, 1},
                      std::span(rule_->offsets).first(1));
-    const Matrix<Real> potential =
+    const Matrix<T> potential =
         task_.formulation.sums(physics::Quantity::potential, task_.rows, node.points());
-    const Matrix<Real> exact = reference_(node);
+    const Matrix<T> exact = reference_(node);
     for (Index i = 0; i < rows_; ++i)
       sources_.levels(i, 0) -= i < cells_ ? potential(i, 0) - exact(i, 0) : potential(i, 0);
   }
@@ -106,8 +109,8 @@ class WallSurvey {
 
   /// The reference and the data at the nodes of some panels.
   struct Wanted {
-    Matrix<Real> exact;
-    Matrix<Real> data;
+    Matrix<T> exact;
+    Matrix<T> data;
     std::vector<std::vector<char>> settles{};  ///< for each panel, the open rows that it resolves
     std::vector<RowSize> sizes{};              ///< of the data and then the references, on those
   };
@@ -115,9 +118,9 @@ class WallSurvey {
   Wanted find_wanted(const Nodes& nodes, Index count, std::span<const Panel> panels) const {
     Wanted wanted{reference_(nodes), task_.formulation.data(nodes, filaments_)};
     const Matrix<Real> weighted = nodes.weighted_points();
-    const Matrix<double> both =
-        convert<double>(stacked<Real>(wanted.data.view(), wanted.exact.view()));
-    Extremes extremes(*rule_, 2 * cells_);
+    const Matrix<Plain<T>> both =
+        convert<Plain<T>>(stacked<T>(wanted.data.view(), wanted.exact.view()));
+    ExtremesOf<T> extremes(*rule_, 2 * cells_);
     for (Index p = 0; p < std::ssize(panels); ++p) {
       std::vector<char>& settles = wanted.settles.emplace_back(panels[p].open);
       std::vector<Look> looks(2 * cells_);
@@ -140,7 +143,7 @@ class WallSurvey {
   std::shared_ptr<const Wanted> take_wanted(const Nodes& nodes, Index count,
                                             std::span<const Panel> panels, bool shared) {
     const auto make = [&] { return find_wanted(nodes, count, panels); };
-    auto wanted = !shared || limb_count<Real> != 1
+    auto wanted = !shared || limb_count<T> != 1
                       ? std::make_shared<const Wanted>(make())
                       : task_.scene.cache().per_panels.get(
                             std::tuple{count, indices_of(panels),
@@ -155,13 +158,13 @@ class WallSurvey {
   }
 
   /// The chosen sources come in a few runs of neighbours.
-  void add_sums(View<Real> sums, View<const Real> targets, std::span<const Index> chosen) {
+  void add_sums(View<T> sums, View<const Real> targets, std::span<const Index> chosen) {
     for (Index count = 0; !chosen.empty(); chosen = chosen.subspan(count)) {
       count = 1;
       while (count < std::min(terms_.cols(), std::ssize(chosen)) &&
              chosen[count] == chosen[0] + count)
         ++count;
-      const View<Real> terms = terms_.view().col_range(0, count);
+      const View<T> terms = terms_.view().col_range(0, count);
       for (Index first = 0; first < sums.rows; first += rows_) {
         task_.formulation.fill_point_terms(
             first == 0 ? physics::Quantity::potential : physics::Quantity::slope, terms, targets,
@@ -200,9 +203,10 @@ class WallSurvey {
              std::vector<Panel>& halves) {
     const Point centre = point_at(targets, order_ / 2);
     const double reach = std::abs(point_at(targets, order_ / 2, 2)) * radius + bend;
+    // Off the wall a wave grows as e^{k reach}, which its polynomial must also hold.
+    const bool carries = interpolates_ && wavenumber_ * reach < 3;
     const auto far = std::stable_partition(panel.near.begin(), panel.near.end(), [&](Index l) {
-      return !(interpolates_ &&
-               std::norm(point_at(sources_.points.view(), l) - centre) > reach * reach);
+      return !(carries && std::norm(point_at(sources_.points.view(), l) - centre) > reach * reach);
     });
     add_sums(panel.sums.view(), targets, {far, panel.near.end()});
     panel.near.erase(far, panel.near.end());
@@ -226,16 +230,17 @@ class WallSurvey {
           i < cells_ ? Look::everywhere : Look::at_nodes;  // noise needs no more
       panel.open[i] = 0;
     }
-    Matrix<Real> sums =
+    Matrix<T> sums =
         std::ranges::count(panel.open, 1) > 0 ? panel.sums.clone() : std::move(panel.sums);
     add_sums(sums.view(), targets, panel.near);
-    const auto subtract = [rows = rows_, cells = cells_](double* to, const Real* sum,
-                                                         const Real& factor, const Real* level,
-                                                         const Real* exact) {
+    const auto subtract = [rows = rows_, cells = cells_](Plain<T>* to, const T* sum,
+                                                         const Real& factor, const T* level,
+                                                         const T* exact) {
 #pragma omp simd
-      for (Index i = 0; i < cells; ++i) to[i] = to_double(sum[i] * factor + level[i] - exact[i]);
+      for (Index i = 0; i < cells; ++i)
+        to[i] = convert<Plain<T>>(sum[i] * factor + level[i] - exact[i]);
 #pragma omp simd
-      for (Index i = cells; i < rows; ++i) to[i] = to_double(sum[i] * factor + level[i]);
+      for (Index i = cells; i < rows; ++i) to[i] = convert<Plain<T>>(sum[i] * factor + level[i]);
     };
     for (Index q = 0, node = p * order_; q < order_; ++q, ++node) {
       subtract(&misses_(0, q), &sums(0, q), 1.0, &sources_.levels(0, 0), &wanted.exact(0, node));
@@ -292,7 +297,7 @@ class WallSurvey {
 
   static constexpr Index most_panels = Index{1} << 50;
 
-  const FieldTask<Real>& task_;
+  const FieldTask<T>& task_;
   std::span<const Index> filaments_;
   Index rows_;
   Index cells_;
@@ -301,27 +306,28 @@ class WallSurvey {
   std::shared_ptr<const PanelRule<Real>> rule_;
   bool has_slopes_;
   bool free_constant_;
-  physics::PointSources<Real> sources_;
-  std::function<Matrix<Real>(const Nodes&)> reference_;
+  physics::PointSources<T> sources_;
+  std::function<Matrix<T>(const Nodes&)> reference_;
   std::shared_ptr<const std::vector<physics::FilamentPlace>> places_;
-  Extremes extremes_;  ///< of the errors, and then the residuals
+  ExtremesOf<T> extremes_;  ///< of the errors, and then the residuals
   WallSizes sizes_;
-  Matrix<Real> terms_{order_, 64};
-  Matrix<double> misses_{2 * rows_, order_};
+  Matrix<T> terms_{order_, 64};
+  Matrix<Plain<T>> misses_{2 * rows_, order_};
   double fastest_ = geometry::reach(geometry::velocity_modes(task_.scene.shape().modes())) /
                     physics::length_unit(task_.scene);
+  double wavenumber_ = task_.scene.options().wavenumber * physics::length_unit(task_.scene);
   Index least_panels_ = 0;
 };
 
 }  // namespace
 
-template <RealNumber Real>
-WallSizes sizes_on_whole_wall(const FieldTask<Real>& task, std::span<const Index> filaments) {
-  return WallSurvey<Real>(task, filaments).run();
+template <Scalar T>
+WallSizes sizes_on_whole_wall(const FieldTask<T>& task, std::span<const Index> filaments) {
+  return WallSurvey<T>(task, filaments).run();
 }
 
-#define MFSWEEP_WHOLE_WALL(Real) \
-  template WallSizes sizes_on_whole_wall<Real>(const FieldTask<Real>&, std::span<const Index>);
-MFSWEEP_FOR_EACH_REAL(MFSWEEP_WHOLE_WALL)
+#define MFSWEEP_WHOLE_WALL(T) \
+  template WallSizes sizes_on_whole_wall<T>(const FieldTask<T>&, std::span<const Index>);
+MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_WHOLE_WALL)
 
 }  // namespace mfsweep::mfs

@@ -11,6 +11,7 @@
 #include "mfs/precision/comparison.hpp"
 #include "mfs/system/system.hpp"
 #include "numeric/arithmetic/parallel.hpp"
+#include "physics/equation.hpp"
 
 namespace mfsweep::mfs {
 namespace {
@@ -23,6 +24,17 @@ MatrixResult solve_by_method(const physics::Scene& scene, const Method& method) 
 bool is_easy(const physics::Scene& scene, const Measures& measures) {
   return scene.options().problem == Problem::exterior && measures.log10_cond < 8.01 &&
          std::min(measures.log10_error, measures.log10_residual) > -8.02;
+}
+
+/// What is promised to nine digits.
+void take_answers(const CellResult& from, CellResult& to) {
+  to.field = from.field;
+  to.field_imag = from.field_imag;
+  to.far_field = from.far_field;
+  to.far_field_imag = from.far_field_imag;
+  to.echo_width = from.echo_width;
+  to.measures.force_x = from.measures.force_x;
+  to.measures.force_y = from.measures.force_y;
 }
 
 /// With fixed digits, the ladder gives a second opinion on two kinds of `roundoff` cell: an easy
@@ -61,9 +73,7 @@ void ask_the_ladder(const physics::Scene& scene, const Method& method, MatrixRes
       continue;
     }
     CellResult mended = cell;
-    mended.field = exact->cells[i].field;
-    mended.measures.force_x = exact->cells[i].measures.force_x;
-    mended.measures.force_y = exact->cells[i].measures.force_y;
+    take_answers(exact->cells[i], mended);
     if (exact->cells[i].status == Status::ok &&
         (only_the_field ||
          is_within_promise(mended, exact->cells[i], scene.options().error_floor))) {
@@ -88,6 +98,8 @@ MatrixResult solve_with_measures(const physics::Scene& scene, const Method& meth
     cell.log10_roundoff_current.assign(rings, no_value);
     cell.log10_roundoff_potential.assign(rings, no_value);
     cell.field.resize(scene.points().size());
+    if (physics::equation_of(scene.options()).is_complex())
+      cell.field_imag.resize(scene.points().size());
   }
   const bool solved = result.cond_status == Status::ok || result.cond_status == Status::roundoff;
   if (rings > 0 && solved) measure_insensitivity(scene, method, result);

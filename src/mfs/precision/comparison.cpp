@@ -14,11 +14,14 @@ bool within_of_truth(double value, double truth, double bound) {
          std::abs(value - truth) <= bound;
 }
 
+bool answer_within_promise(double value, double truth) {
+  return within_of_truth(value, truth, 0.5e-9 * std::max(1.0, std::abs(truth)));
+}
+
 bool field_within_promise(const FieldValue& value, const FieldValue& truth) {
-  const auto bound = [](double size) { return 0.5e-9 * std::max(1.0, std::abs(size)); };
   return std::ranges::all_of(
       std::array{&FieldValue::scattered, &FieldValue::total, &FieldValue::hx, &FieldValue::hy},
-      [&](auto part) { return within_of_truth(value.*part, truth.*part, bound(truth.*part)); });
+      [&](auto part) { return answer_within_promise(value.*part, truth.*part); });
 }
 
 }  // namespace
@@ -37,7 +40,11 @@ bool is_within_promise(const CellResult& computed, const CellResult& truth, doub
                            std::max(measure.field.get(truth), floor), measure.tolerance / 2);
   };
   return std::ranges::all_of(measure_table, agrees) &&
-         std::ranges::equal(computed.field, truth.field, field_within_promise);
+         std::ranges::equal(computed.field, truth.field, field_within_promise) &&
+         std::ranges::equal(computed.field_imag, truth.field_imag, field_within_promise) &&
+         std::ranges::equal(computed.far_field, truth.far_field, answer_within_promise) &&
+         std::ranges::equal(computed.far_field_imag, truth.far_field_imag, answer_within_promise) &&
+         std::ranges::equal(computed.echo_width, truth.echo_width, answer_within_promise);
 }
 
 }  // namespace mfsweep::mfs

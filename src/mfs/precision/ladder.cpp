@@ -24,16 +24,17 @@ class Ladder {
     while (!waiting_.empty()) {
       const auto step = waiting_.extract(waiting_.begin());
 
-      on_rung(step.key(), [&]<class Real>() { attempt<Real>(step.key(), step.mapped()); });
+      physics::on_scalar(scene_.options(), step.key(),
+                         [&]<class T>() { attempt<T>(step.key(), step.mapped()); });
     }
   }
 
  private:
-  template <class Real>
+  template <class T>
   void attempt(const Rung& rung, const std::vector<Index>& loads) {
     const numeric::MemoryClaim memory = claim_rung(scene_, method_, rung);
     const SolvePlan plan = plan_on(scene_, method_, rung, digits_per_double_solve_);
-    std::optional<FactoredMatrix<Real>> system(std::in_place, scene_, method_, plan);
+    std::optional<FactoredMatrix<T>> system(std::in_place, scene_, method_, plan);
     // A block of pure roundoff meets a zero pivot by chance about once in a hundred times. That is
     // the blocks' doing and not the matrix's, so the whole matrix has the last word.
     Method whole = method_;
@@ -47,9 +48,8 @@ class Ladder {
     measure(*system, rung, loads);
   }
 
-  template <class Real>
-  void measure(const FactoredMatrix<Real>& system, const Rung& rung,
-               const std::vector<Index>& loads) {
+  template <class T>
+  void measure(const FactoredMatrix<T>& system, const Rung& rung, const std::vector<Index>& loads) {
     if (result_.cond_status != Status::ok) {
       conditioning_ = system.conditioning();
       if (!settle_cond(rung, loads, system.singular())) return;

@@ -17,15 +17,15 @@ constexpr int largest_pilot = 96;
 
 /// The line through the two largest of N = 6, 12, … 96 that double precision can still measure.
 CondLaw fit_cond_law(const physics::Scene& scene, const Method& method) {
-  const BigPrecision precision(Rung{}.scalar_bits());
   CondLaw law;
   double last_n = 0;
   double last = 0;
   for (int n = 6; n <= largest_pilot && last < 9; n *= 2) {
     const Method pilot = physics::with_sources(scene, method, n);
     if (!physics::scene_aux_depth(scene, pilot)) break;
-    const FactoredMatrix<double> system(scene, pilot, {});
-    const double cond = system.conditioning().log10_cond();
+    const double cond = physics::on_scalar(scene.options(), Rung{}, [&]<class T>() {
+      return FactoredMatrix<T>(scene, pilot, {}).conditioning().log10_cond();
+    });
     if (!(cond < 15)) {
       if (last_n == 0) law.slope = 15.0 / pilot.n;
       break;

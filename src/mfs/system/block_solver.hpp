@@ -26,52 +26,52 @@ struct SingularValues {
 
 /// A block diagonal matrix and its factors. Vectors are rows, laid out as SymmetricBasis::split
 /// does.
-template <RealNumber Real>
+template <Scalar T>
 class BlockSolver {
  public:
-  BlockSolver(Blocks<Real> blocks, const Method& method, int refinement_steps);
+  BlockSolver(Blocks<T> blocks, const Method& method, int refinement_steps);
 
-  [[nodiscard]] const Blocks<Real>& blocks() const { return blocks_; }
+  [[nodiscard]] const Blocks<T>& blocks() const { return blocks_; }
   [[nodiscard]] bool singular() const;
 
   /// The least-squares solution.
-  [[nodiscard]] Blocks<Real> solve(const Blocks<Real>& b) const;
+  [[nodiscard]] Blocks<T> solve(const Blocks<T>& b) const;
   /// The response to errors in the equations, to a few digits.
-  [[nodiscard]] Blocks<Real> respond(const Blocks<Real>& errors) const;
+  [[nodiscard]] Blocks<T> respond(const Blocks<T>& errors) const;
   /// b − A x.
-  [[nodiscard]] Blocks<Real> residual(Blocks<Real> b, const Blocks<Real>& x) const;
+  [[nodiscard]] Blocks<T> residual(Blocks<T> b, const Blocks<T>& x) const;
   /// The part of a residual that a change of x could remove.
-  [[nodiscard]] Blocks<Real> removable(Blocks<Real> residual) const;
+  [[nodiscard]] Blocks<T> removable(Blocks<T> residual) const;
 
-  // The rest needs factors in Real, so no refinement.
+  // The rest needs factors in T, so no refinement.
 
-  /// x ← (AᵀA)⁻¹ x.
-  void solve_normal_equations(Blocks<Real>& x) const;
+  /// x ← (AᴴA)⁻¹ x.
+  void solve_normal_equations(Blocks<T>& x) const;
   /// Each row p becomes one with the same inner products as p A⁺.
-  void apply_inverse_to_rows(Blocks<Real>& p) const;
+  void apply_inverse_to_rows(Blocks<T>& p) const;
   /// Within 0.0085 decades together, given x = solve(b) for some rows b of white noise.
-  [[nodiscard]] SingularValues singular_values(const Blocks<Real>& b, const Blocks<Real>& x) const;
+  [[nodiscard]] SingularValues singular_values(const Blocks<T>& b, const Blocks<T>& x) const;
 
  private:
   template <class Solve>
-  [[nodiscard]] Blocks<Real> each_block(const Blocks<Real>& b, int steps, Solve by_factors) const;
+  [[nodiscard]] Blocks<T> each_block(const Blocks<T>& b, int steps, Solve by_factors) const;
   [[nodiscard]] Magnitude largest_singular() const;
-  [[nodiscard]] Magnitude inverse_norm(const Blocks<Real>& b, const Blocks<Real>& x) const;
+  [[nodiscard]] Magnitude inverse_norm(const Blocks<T>& b, const Blocks<T>& x) const;
 
-  Blocks<Real> blocks_;
+  Blocks<T> blocks_;
   int refinement_steps_;
   bool cuts_off_;
   // One of the two is filled. A block without columns has null factors.
-  std::vector<std::unique_ptr<numeric::Factors<Real>>> factors_;
-  std::vector<std::unique_ptr<numeric::Factors<double>>> double_factors_;
+  std::vector<std::unique_ptr<numeric::Factors<T>>> factors_;
+  std::vector<std::unique_ptr<numeric::Factors<Plain<T>>>> double_factors_;
 };
 
 /// The Frobenius norm of all blocks together.
-template <RealNumber Real>
-Magnitude total_norm(const Blocks<Real>& blocks);
+template <Scalar T>
+Magnitude total_norm(const Blocks<T>& blocks);
 
 /// The 2-norm of a block diagonal matrix in double's range, within `decades`.
-template <RealNumber Real>
-Magnitude spectral_norm(std::span<const View<const Real>> blocks, double decades);
+template <Scalar T>
+Magnitude spectral_norm(std::span<const View<const T>> blocks, double decades);
 
 }  // namespace mfsweep::mfs

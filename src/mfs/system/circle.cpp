@@ -22,7 +22,8 @@ bool is_circulant(const Curve& shape, const Method& method, const Options& optio
          (method.solver == Solver::automatic || method.solver == Solver::fft);
 }
 
-std::size_t least_circle_bytes(const Curve& /*shape*/, const Method& method) {
+std::size_t least_circle_bytes(const Curve& /*shape*/, const Method& method,
+                               const Options& /*options*/) {
   return 72 * static_cast<std::size_t>(method.n) + numeric::fft_bytes(method.n);
 }
 

@@ -7,6 +7,7 @@
 #include "mfs/system/symmetric_basis.hpp"
 #include "numeric/linalg/float_operators.hpp"
 #include "physics/discretization.hpp"
+#include "physics/equation.hpp"
 #include "physics/scene_geometry.hpp"
 
 // The constants are rounded times of one 3 GHz core with AVX2, from bench_kernels.
@@ -21,7 +22,7 @@ struct UnitCosts {
   double scalar;  ///< the bookkeeping on one entry of a vector
 };
 
-UnitCosts unit_costs(const Rung& rung) {
+UnitCosts real_unit_costs(const Rung& rung) {
   constexpr std::array<UnitCosts, 4> by_limbs{{{0.06e-9, 1e-9, 2e-9, 12e-9},
                                                {0.4e-9, 5e-9, 12e-9, 50e-9},
                                                {1.5e-9, 20e-9, 40e-9, 120e-9},
@@ -30,6 +31,16 @@ UnitCosts unit_costs(const Rung& rung) {
   const double words = static_cast<double>(rung.bits()) / 64;
   const double product = 30e-9 + 1.5e-9 * std::pow(words, 1.65);
   return {product, 400e-9 + 7 * product, 500e-9 + 30 * product, 600e-9 + 6 * product};
+}
+
+double part_count(const Options& options) {
+  return physics::equation_of(options).is_complex() ? 2 : 1;
+}
+
+UnitCosts unit_costs(const Options& options, const Rung& rung) {
+  const UnitCosts real = real_unit_costs(rung);
+  if (part_count(options) == 1) return real;
+  return {4 * real.product, 3 * real.logarithm, 3 * real.logarithm, 2 * real.scalar};
 }
 
 /// The sums over the blocks of columns × rows, and of columns² × rows.
@@ -55,20 +66,26 @@ BlockWork block_work(const Curve& shape, const Method& method) {
 
 }  // namespace
 
-double matrix_bytes(const Curve& shape, const Method& method, const Rung& rung) {
-  const double entries = block_work(shape, method).entries;
+double number_bytes(const Options& options, const Rung& rung) {
+  return part_count(options) * rung.entry_bytes();
+}
+
+double matrix_bytes(const Curve& shape, const Method& method, const Options& options,
+                    const Rung& rung) {
+  const double parts = part_count(options);
+  const double entries = parts * block_work(shape, method).entries;
   const double n = method.n;
   // The blocks and their factors. Wider rungs also round them, and transpose a part.
   if (rung.limbs != 1) return entries * (2.5 * rung.entry_bytes() + 8);
-  return (entries <= numeric::most_float_entries ? 20 : 16) * entries +
-         (method.solver == Solver::svd ? 8 * entries + 48 * n * n : 0);
+  return (parts * entries <= numeric::most_float_entries ? 16 + 4 * parts : 16) * entries +
+         (method.solver == Solver::svd ? parts * (8 * entries + 48 * n * n) : 0);
 }
 
 Cost rung_cost(const physics::Scene& scene, const Method& method, const Rung& rung,
                std::size_t filaments, double own_fields) {
   const auto [entries, cubes] = block_work(scene.shape(), method);
-  const UnitCosts own = unit_costs(rung);
-  const UnitCosts plain = unit_costs(Rung{});
+  const UnitCosts own = unit_costs(scene.options(), rung);
+  const UnitCosts plain = unit_costs(scene.options(), Rung{});
   const double n = method.n;
   const double m = stacked_rows(method);
   // The whole wall takes five nodes to a source, and each of those some sixty terms.
@@ -92,13 +109,15 @@ Cost rung_cost(const physics::Scene& scene, const Method& method, const Rung& ru
   const double bookkeeping =
       40e-6 + rows * (own.scalar * m + (whole_wall ? 0.3 : 1) * plain.scalar * probes);
 
-  const double vectors = rung.entry_bytes() * (8 * std::min(rows, 104.0) + 40) *
+  const double vectors = number_bytes(scene.options(), rung) * (8 * std::min(rows, 104.0) + 40) *
                          (m + std::min<double>(probes, physics::most_tabled_probes));
-  const double kept = (scene.options().keep_currents ? 16 * n : 0) + 1024;
-  return {
-      .seconds = solving + lanczos + fields + bookkeeping,
-      .bytes = numeric::as_bytes(matrix_bytes(scene.shape(), method, rung) + vectors + kept * rows),
-      .digits = rung.digits};
+  const double kept =
+      (scene.options().keep_currents ? 2 * number_bytes(scene.options(), Rung{}) * n : 0) +
+      24.0 * static_cast<double>(scene.options().far_angle.size()) + 1024;
+  return {.seconds = solving + lanczos + fields + bookkeeping,
+          .bytes = numeric::as_bytes(matrix_bytes(scene.shape(), method, scene.options(), rung) +
+                                     vectors + kept * rows),
+          .digits = rung.digits};
 }
 
 numeric::MemoryClaim claim_rung(const physics::Scene& scene, const Method& method,

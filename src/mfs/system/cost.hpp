@@ -34,6 +34,10 @@ numeric::MemoryClaim claim_rung(const physics::Scene& scene, const Method& metho
                                 const Rung& rung);
 
 /// The blocks and their factors.
-double matrix_bytes(const Curve& shape, const Method& method, const Rung& rung);
+double matrix_bytes(const Curve& shape, const Method& method, const Options& options,
+                    const Rung& rung);
+
+/// The memory of one of the equation's entries.
+double number_bytes(const Options& options, const Rung& rung);
 
 }  // namespace mfsweep::mfs

@@ -9,8 +9,8 @@
 namespace mfsweep::mfs {
 namespace {
 
-std::size_t least_dense_bytes(const Curve& shape, const Method& method) {
-  return numeric::as_bytes(matrix_bytes(shape, method, Rung{}));
+std::size_t least_dense_bytes(const Curve& shape, const Method& method, const Options& options) {
+  return numeric::as_bytes(matrix_bytes(shape, method, options, Rung{}));
 }
 
 /// The share of the cells whose field neither double nor two limbs can sum, as its terms cancel.

@@ -32,9 +32,9 @@ struct Conditioning {
 };
 
 /// The unknowns of several loads, a row for each, and the noise in their equations.
-template <RealNumber Real>
+template <Scalar T>
 struct Solution {
-  Matrix<Real> currents;
+  Matrix<T> currents;
   std::vector<RowSize> sizes{};
   std::vector<Estimate> data_norms{};  ///< ‖b‖
   std::vector<WhiteNoise> noise{};
@@ -43,15 +43,16 @@ struct Solution {
 
 /// One MFS matrix, assembled and factored in one arithmetic. A regularised one is stacked on N more
 /// rows, whose data are 0.
-template <RealNumber Real>
+template <Scalar T>
 class FactoredMatrix {
  public:
+  using Real = RealOf<T>;
   FactoredMatrix(const physics::Scene& scene, const Method& method, const SolvePlan& plan);
 
   [[nodiscard]] const physics::Scene& scene() const { return scene_; }
   [[nodiscard]] const Method& method() const { return method_; }
   [[nodiscard]] const Rung& rung() const { return rung_; }
-  [[nodiscard]] const physics::Formulation<Real>& formulation() const { return *formulation_; }
+  [[nodiscard]] const physics::Formulation<T>& formulation() const { return *formulation_; }
   [[nodiscard]] Magnitude roundoff() const { return formulation_->sources().roundoff; }
   [[nodiscard]] bool singular() const { return solver_.singular(); }
 
@@ -60,32 +61,32 @@ class FactoredMatrix {
 
   // The rest needs a matrix that is not singular.
 
-  [[nodiscard]] Solution<Real> solve(std::span<const Index> loads) const;
+  [[nodiscard]] Solution<T> solve(std::span<const Index> loads) const;
   /// The currents that white noise of size 1 gives: noise_rows rows for each kind that applies.
-  [[nodiscard]] Matrix<Real> noise_currents() const;
+  [[nodiscard]] Matrix<T> noise_currents() const;
   /// ‖P A⁺‖ within 0.007 decades, for a plan without refinement.
-  [[nodiscard]] Magnitude gain(View<const Real> p) const;
+  [[nodiscard]] Magnitude gain(View<const T> p) const;
 
  private:
   FactoredMatrix(const physics::Scene& scene, const Method& method, const SolvePlan& plan,
                  const Matrix<Real>& targets);
-  [[nodiscard]] Blocks<Real> assemble(View<const Real> targets) const;
+  [[nodiscard]] Blocks<T> assemble(View<const Real> targets) const;
   /// For the rows of each block, or for its columns.
-  [[nodiscard]] Blocks<Real> white_noise(bool for_rows, Index seed) const;
+  [[nodiscard]] Blocks<T> white_noise(bool for_rows, Index seed) const;
   [[nodiscard]] bool has_residual() const { return points_ > method_.n || is_regularised(method_); }
-  void add_noise(View<Real> data, std::span<const Index> loads) const;
+  void add_noise(View<T> data, std::span<const Index> loads) const;
 
   const physics::Scene& scene_;
   Method method_;
   Rung rung_;
   Index points_;  ///< M
-  std::shared_ptr<const SymmetricBasis<Real>> row_basis_;
-  std::shared_ptr<const SymmetricBasis<Real>> column_basis_;
-  std::unique_ptr<const physics::Formulation<Real>> formulation_;
+  std::shared_ptr<const SymmetricBasis<T>> row_basis_;
+  std::shared_ptr<const SymmetricBasis<T>> column_basis_;
+  std::unique_ptr<const physics::Formulation<T>> formulation_;
   physics::Rounding rounding_;
-  BlockSolver<Real> solver_;
-  Blocks<Real> noise_sides_;
-  Blocks<Real> noise_solutions_;
+  BlockSolver<T> solver_;
+  Blocks<T> noise_sides_;
+  Blocks<T> noise_solutions_;
 };
 
 }  // namespace mfsweep::mfs

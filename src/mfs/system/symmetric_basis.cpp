@@ -34,8 +34,8 @@ geometry::Symmetry usable_symmetry(const Curve& shape, const Method& method) {
   return symmetry;
 }
 
-template <RealNumber Real>
-SymmetricBasis<Real>::SymmetricBasis(geometry::Symmetry symmetry, Index count, bool scattered)
+template <Scalar T>
+SymmetricBasis<T>::SymmetricBasis(geometry::Symmetry symmetry, Index count, bool scattered)
     : symmetry_(symmetry), count_(count) {
   list_blocks();
   const Index sector = count / symmetry.rotations;
@@ -59,8 +59,8 @@ SymmetricBasis<Real>::SymmetricBasis(geometry::Symmetry symmetry, Index count, b
   if (sector % 2 == 0) add_kind(2, sector / 2, sector / 2 + 1);
 }
 
-template <RealNumber Real>
-void SymmetricBasis<Real>::list_blocks() {
+template <Scalar T>
+void SymmetricBasis<T>::list_blocks() {
   for (int harmonic = 0; 2 * harmonic <= symmetry_.rotations; ++harmonic) {
     if (harmonic != 0 && 2 * harmonic != symmetry_.rotations) {
       blocks_.push_back({.dimension = 2, .copies = symmetry_.mirror ? 2 : 1, .harmonic = harmonic});
@@ -71,8 +71,8 @@ void SymmetricBasis<Real>::list_blocks() {
   }
 }
 
-template <RealNumber Real>
-auto SymmetricBasis<Real>::make_kind(int kind) const -> OrbitKind {
+template <Scalar T>
+auto SymmetricBasis<T>::make_kind(int kind) const -> OrbitKind {
   const int rotations = symmetry_.rotations;
   const Index members = kind == 0 && symmetry_.mirror ? 2 * rotations : rotations;
   std::vector<geometry::BigPoint>
@@ -112,36 +112,36 @@ auto SymmetricBasis<Real>::make_kind(int kind) const -> OrbitKind {
   return result;
 }
 
-template <RealNumber Real>
-Index SymmetricBasis<Real>::point(Index orbit, Index member) const {
+template <Scalar T>
+Index SymmetricBasis<T>::point(Index orbit, Index member) const {
   const Index sector = count_ / symmetry_.rotations;
   if (member < symmetry_.rotations) return member * sector + orbits_[orbit];
   const Index mirrored = (member - symmetry_.rotations) * sector - orbits_[orbit];
   return mirrored < 0 ? mirrored + count_ : mirrored;
 }
 
-template <RealNumber Real>
-Index SymmetricBasis<Real>::coordinate(const OrbitKind& kind, const Slot& slot, Index orbit) {
+template <Scalar T>
+Index SymmetricBasis<T>::coordinate(const OrbitKind& kind, const Slot& slot, Index orbit) {
   return kind.first_in_block[slot.block] +
          (orbit - kind.first_orbit) * kind.slots_in_block[slot.block] + slot.number;
 }
 
 // `split` and `merge` stack a kind's orbits, so that one product serves them all.
 
-template <RealNumber Real>
-Blocks<Real> SymmetricBasis<Real>::split(View<const Real> x) const {
+template <Scalar T>
+Blocks<T> SymmetricBasis<T>::split(View<const T> x) const {
   const Index v = x.rows;
-  Blocks<Real> parts;
+  Blocks<T> parts;
   for (const Block& block : blocks_)
-    parts.push_back(Matrix<Real>::unfilled(block.copies * v, block.size));
+    parts.push_back(Matrix<T>::unfilled(block.copies * v, block.size));
   for (const OrbitKind& kind : kinds_) {
-    auto values = Matrix<Real>::unfilled(kind.orbit_count * v, kind.vectors.rows());
+    auto values = Matrix<T>::unfilled(kind.orbit_count * v, kind.vectors.rows());
     for (Index h = 0; h < values.cols(); ++h) {
       for (Index o = 0; o < kind.orbit_count; ++o) {
         std::copy_n(&x(0, point(kind.first_orbit + o, h)), v, &values(o * v, h));
       }
     }
-    if (!is_trivial()) values = product<Real>(values.view(), kind.vectors.view());
+    if (!is_trivial()) values = product<T>(values.view(), kind.vectors.view());
     for (const Slot& slot : kind.slots) {
       for (Index i = 0; i < copies(slot.block); ++i) {
         for (Index o = 0; o < kind.orbit_count; ++o) {
@@ -154,12 +154,12 @@ Blocks<Real> SymmetricBasis<Real>::split(View<const Real> x) const {
   return parts;
 }
 
-template <RealNumber Real>
-Matrix<Real> SymmetricBasis<Real>::merge(const Blocks<Real>& parts) const {
+template <Scalar T>
+Matrix<T> SymmetricBasis<T>::merge(const Blocks<T>& parts) const {
   const Index v = parts.front().rows();
-  auto x = Matrix<Real>::unfilled(v, count_);
+  auto x = Matrix<T>::unfilled(v, count_);
   for (const OrbitKind& kind : kinds_) {
-    Matrix<Real> values(kind.orbit_count * v, kind.vectors.cols());
+    Matrix<T> values(kind.orbit_count * v, kind.vectors.cols());
     for (const Slot& slot : kind.slots) {
       for (Index i = 0; i < copies(slot.block); ++i) {
         for (Index o = 0; o < kind.orbit_count; ++o) {
@@ -168,7 +168,7 @@ Matrix<Real> SymmetricBasis<Real>::merge(const Blocks<Real>& parts) const {
         }
       }
     }
-    if (!is_trivial()) values = product<Real>(values.view(), kind.vectors.view().transposed());
+    if (!is_trivial()) values = product<T>(values.view(), kind.vectors.view().transposed());
     for (Index h = 0; h < values.cols(); ++h) {
       for (Index o = 0; o < kind.orbit_count; ++o) {
         std::copy_n(&values(o * v, h), v, &x(0, point(kind.first_orbit + o, h)));
@@ -180,33 +180,32 @@ Matrix<Real> SymmetricBasis<Real>::merge(const Blocks<Real>& parts) const {
 
 // A commutes with the symmetry, so the entry between slots r and c is v_r · (A e_c)(p_r) over r's
 // normalizing factor.
-template <RealNumber Real>
-void SymmetricBasis<Real>::write_column(Index block, View<const Real> images,
-                                        View<Real> column) const {
+template <Scalar T>
+void SymmetricBasis<T>::write_column(Index block, View<const T> images, View<T> column) const {
   for (const OrbitKind& kind : kinds_) {
     for (const Slot& slot : kind.slots) {
       if (slot.block != block || kind.orbit_count == 0) continue;
-      const View<Real> entries{&column(coordinate(kind, slot, kind.first_orbit), 0),
-                               kind.orbit_count, 1, kind.slots_in_block[block], 0};
+      const View<T> entries{&column(coordinate(kind, slot, kind.first_orbit), 0), kind.orbit_count,
+                            1, kind.slots_in_block[block], 0};
       if (&kind == &kinds_.front()) {  // v is an axis
         copy(images.block(0, slot.number, kind.orbit_count, 1), entries);
         continue;
       }
-      Real entry = images(kind.first_orbit, 0) * slot.dual[0];
+      T entry = images(kind.first_orbit, 0) * slot.dual[0];
       if (images.cols == 2) entry += images(kind.first_orbit, 1) * slot.dual[1];
       entries(0, 0) = entry;
     }
   }
 }
 
-template <RealNumber Real>
-Blocks<Real> SymmetricBasis<Real>::assemble(
+template <Scalar T>
+Blocks<T> SymmetricBasis<T>::assemble(
     const SymmetricBasis& columns, View<const Real> sources,
-    const typename physics::Formulation<Real>::Entries& entries) const {
+    const typename physics::Formulation<T>::Entries& entries) const {
   const Index rows = std::ssize(orbits_);
-  Blocks<Real> blocks;
+  Blocks<T> blocks;
   for (Index b = 0; b < block_count(); ++b) {
-    blocks.push_back(Matrix<Real>::unfilled(block_size(b), columns.block_size(b)));
+    blocks.push_back(Matrix<T>::unfilled(block_size(b), columns.block_size(b)));
   }
   if (is_trivial()) {
     entries(blocks[0].view(), chosen_rows(sources, columns.orbits_).view());
@@ -222,16 +221,16 @@ Blocks<Real> SymmetricBasis<Real>::assemble(
         for (Index h = 0; h < members; ++h) weights(h, slot.output + i) *= scale;
       }
     }
-    const double operations = 30.0 * sizeof(Real) / 8 * rows * members * kind.orbit_count;
+    const double operations = 30.0 * sizeof(T) / 8 * rows * members * kind.orbit_count;
     numeric::parallel_parts(kind.orbit_count, 1, operations, [&](Index first, Index count) {
       Matrix<Real> orbit_sources(members, 2);
-      Matrix<Real> terms(rows, members);
+      Matrix<T> terms(rows, members);
       for (Index o = kind.first_orbit + first; o < kind.first_orbit + first + count; ++o) {
         for (Index h = 0; h < members; ++h) {
           copy(sources.row_range(columns.point(o, h), 1), orbit_sources.view().row_range(h, 1));
         }
         entries(terms.view(), orbit_sources.view());
-        const Matrix<Real> images = product<Real>(terms.view(), weights.view());
+        const Matrix<T> images = product<T>(terms.view(), weights.view());
         for (const Slot& slot : kind.slots) {
           write_column(slot.block,
                        images.view().col_range(slot.output, blocks_[slot.block].dimension),
@@ -243,7 +242,7 @@ Blocks<Real> SymmetricBasis<Real>::assemble(
   return blocks;
 }
 
-#define MFSWEEP_BASIS(Real) template class SymmetricBasis<Real>;
-MFSWEEP_FOR_EACH_REAL(MFSWEEP_BASIS)
+#define MFSWEEP_BASIS(T) template class SymmetricBasis<T>;
+MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_BASIS)
 
 }  // namespace mfsweep::mfs

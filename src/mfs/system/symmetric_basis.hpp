@@ -16,8 +16,8 @@ namespace mfsweep::mfs {
 geometry::Symmetry usable_symmetry(const Curve& shape, const Method& method);
 
 /// One matrix for each block of a symmetric system.
-template <class Real>
-using Blocks = std::vector<Matrix<Real>>;
+template <class T>
+using Blocks = std::vector<Matrix<T>>;
 
 /// An orthonormal basis for values at `count` equal steps of t, in which every matrix that shares
 /// the symmetry is block diagonal, with one block for each real irreducible representation ρ.
@@ -26,9 +26,10 @@ using Blocks = std::vector<Matrix<Real>>;
 /// where v, its slot, is a unit vector that the mirror through p (if any) leaves alone. With a
 /// mirror, a ρ of dimension 2 gives two copies of its block, i = 0 and 1. Without one, i = 1
 /// repeats the vectors of i = 0, and the block is the real form of a complex one.
-template <RealNumber Real>
+template <Scalar T>
 class SymmetricBasis {
  public:
+  using Real = RealOf<T>;
   /// `scattered` orders the orbits so that each lies far from those before it. Elimination in that
   /// order shows the small singular values on the diagonal, and leaves benign triangles.
   SymmetricBasis(geometry::Symmetry symmetry, Index count, bool scattered);
@@ -41,15 +42,14 @@ class SymmetricBasis {
 
   /// The coordinates of the rows of x. Each block holds the rows for its first copy, then any
   /// second.
-  [[nodiscard]] Blocks<Real> split(View<const Real> x) const;
+  [[nodiscard]] Blocks<T> split(View<const T> x) const;
   /// The inverse of `split`.
-  [[nodiscard]] Matrix<Real> merge(const Blocks<Real>& parts) const;
+  [[nodiscard]] Matrix<T> merge(const Blocks<T>& parts) const;
 
   /// The blocks of a matrix from sources in the basis `columns` to targets in this one. `entries`
   /// fills the rows of the representatives alone.
-  [[nodiscard]] Blocks<Real> assemble(
-      const SymmetricBasis& columns, View<const Real> sources,
-      const typename physics::Formulation<Real>::Entries& entries) const;
+  [[nodiscard]] Blocks<T> assemble(const SymmetricBasis& columns, View<const Real> sources,
+                                   const typename physics::Formulation<T>::Entries& entries) const;
 
  private:
   struct Block {
@@ -81,7 +81,7 @@ class SymmetricBasis {
   [[nodiscard]] Index point(Index orbit, Index member) const;
   [[nodiscard]] static Index coordinate(const OrbitKind& kind, const Slot& slot, Index orbit);
   /// Writes a block's column, given A e_i √(group's order / dim ρ) at the representatives.
-  void write_column(Index block, View<const Real> images, View<Real> column) const;
+  void write_column(Index block, View<const T> images, View<T> column) const;
   [[nodiscard]] double group_order() const { return symmetry_.order(); }
   [[nodiscard]] bool is_trivial() const { return symmetry_.order() == 1; }
 

@@ -10,7 +10,7 @@ struct System {
   /// It depends on the cell alone.
   bool (*serves)(const Curve& shape, const Method& method, const Options& options);
   /// The memory of its cheapest solve. Takes no time, and allocates nothing.
-  std::size_t (*least_bytes)(const Curve& shape, const Method& method);
+  std::size_t (*least_bytes)(const Curve& shape, const Method& method, const Options& options);
   Cost (*forecast)(const physics::Scene& scene, const Method& method);
   /// All of a result but insensitivity. It claims its memory.
   MatrixResult (*solve)(const physics::Scene& scene, const Method& method);

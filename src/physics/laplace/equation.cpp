@@ -37,6 +37,8 @@ class Laplace final : public Equation {
     return {};
   }
 
+  bool is_complex() const override { return false; }
+
   bool has_free_constant(const Options& options) const override {
     return options.problem == Problem::interior && options.wall == Wall::neumann;
   }

@@ -1,38 +1,22 @@
 #include "physics/laplace/formulation.hpp"
 
-#include "numeric/arithmetic/parallel.hpp"
 #include "physics/laplace/incident.hpp"
 #include "physics/laplace/kernels.hpp"
 #include "physics/laplace/rounding.hpp"
 #include "physics/laplace/wall_data.hpp"
 #include "physics/laplace/wall_reference.hpp"
+#include "physics/source_sums.hpp"
 
 namespace mfsweep::physics::laplace {
 namespace {
 
-/// currents × (the matrix that `fill` makes)ᵀ, by tiles that stay in cache.
 template <class Real, class Fill>
-Matrix<Real> sum_over_sources(Fill fill, View<const Real> currents, View<const Real> targets,
-                              View<const Real> sources, View<const Real> offset) {
-  constexpr Index tile_sources = 16;
-  constexpr Index tile_targets = 512;
-  Matrix<Real> sums(currents.rows, targets.rows);
-  const double operations = 8.0 * sizeof(Real) * targets.rows * sources.rows;
-  numeric::parallel_parts(targets.rows, 8, operations, [&](Index first, Index count) {
-    auto tile = Matrix<Real>::unfilled(std::min(tile_targets, count), tile_sources);
-    for (Index p = first; p < first + count; p += tile_targets) {
-      const Index height = std::min(tile_targets, first + count - p);
-      for (Index l = 0; l < sources.rows; l += tile_sources) {
-        const View<Real> part =
-            tile.view().block(0, 0, height, std::min(tile_sources, sources.rows - l));
-        fill(part, targets.row_range(p, height), sources.row_range(l, part.cols),
-             offset.rows > 0 ? offset.row_range(p, height) : offset);
-        multiply_add(sums.view().col_range(p, height), currents.col_range(l, part.cols),
-                     part.transposed());
-      }
-    }
+Matrix<Real> sum_with_offset(Fill fill, View<const Real> currents, View<const Real> targets,
+                             View<const Real> sources, View<const Real> offset) {
+  return sum_over_sources(currents, targets.rows, [&](View<Real> tile, Index p, Index l) {
+    fill(tile, targets.row_range(p, tile.rows), sources.row_range(l, tile.cols),
+         offset.rows > 0 ? offset.row_range(p, tile.rows) : offset);
   });
-  return sums;
 }
 
 template <class Real>
@@ -65,13 +49,13 @@ class LineSources final : public Formulation<Real> {
   Matrix<Real> sums(Quantity quantity, View<const Real> unknowns,
                     View<const Real> targets) const override {
     if (scheme_ != Scheme::invariant) {
-      return sum_over_sources<Real>(kernel(quantity), unknowns, targets, sources_.points.view(),
-                                    offset(quantity, targets).view());
+      return sum_with_offset<Real>(kernel(quantity), unknowns, targets, sources_.points.view(),
+                                   offset(quantity, targets).view());
     }
     Matrix<Real> currents(unknowns);
     const Matrix<Real> means = remove_row_means(currents.view());
-    Matrix<Real> sums = sum_over_sources<Real>(kernel(quantity), currents.view(), targets,
-                                               sources_.points.view(), {});
+    Matrix<Real> sums = sum_with_offset<Real>(kernel(quantity), currents.view(), targets,
+                                              sources_.points.view(), {});
     const Real level = level_per_mean(quantity);
     multiply_add(sums.view(), means.view(), {&level, 1, targets.rows, 0, 0});
     return sums;
@@ -140,15 +124,27 @@ class LineSources final : public Formulation<Real> {
     return scheme_ == Scheme::invariant;
   }
 
-  Incident incident(Index filament, Point z) const override {
+  Matrix<Big> incident(Index filament, std::span<const Point> points) const override {
     const geometry::BigPoint place = (*exact_filaments(scene_, rung_))[filament];
-    if (geometry::is_far(scene_.filaments()[filament])) {
-      return {(place.x * z.real() + place.y * z.imag()) * Big::pi() * -4,
-              place * (Big::pi() * length_ * -2)};
+    const bool is_far = geometry::is_far(scene_.filaments()[filament]);
+    const geometry::BigPoint uniform_slope = place * (Big::pi() * length_ * -2);
+    const geometry::BigPoint centre = place * Big(length_);
+    Matrix<Big> rows(3, std::ssize(points));
+    for (Index p = 0; p < rows.cols(); ++p) {
+      const Point z = points[p];
+      geometry::BigPoint slope = uniform_slope;
+      if (is_far) {
+        rows(0, p) = (place.x * z.real() + place.y * z.imag()) * Big::pi() * -4;
+      } else {
+        const geometry::BigPoint offset = geometry::BigPoint(z) - centre;
+        const Big square = offset.squared_length();
+        rows(0, p) = log10_abs(square) * std::numbers::ln10;
+        slope = offset * (Big(length_) / square);
+      }
+      rows(1, p) = std::move(slope.x);
+      rows(2, p) = std::move(slope.y);
     }
-    const geometry::BigPoint offset = geometry::BigPoint(z) - place * Big(length_);
-    const Big square = offset.squared_length();
-    return {log10_abs(square) * std::numbers::ln10, offset * (Big(length_) / square)};
+    return rows;
   }
 
  private:
@@ -186,8 +182,8 @@ class LineSources final : public Formulation<Real> {
   Matrix<Real> mean_terms(Quantity quantity, View<const Real> targets) const {
     const Index n = sources_.points.rows();
     const Real one = 1.0;
-    Matrix<Real> means(sum_over_sources<Real>(kernel(quantity), {&one, 1, n, 0, 0}, targets,
-                                              sources_.points.view(), {})
+    Matrix<Real> means(sum_with_offset<Real>(kernel(quantity), {&one, 1, n, 0, 0}, targets,
+                                             sources_.points.view(), {})
                            .view()
                            .transposed());
     const Real level = level_per_mean(quantity);
