@@ -21,7 +21,8 @@ class Equation {
  public:
   virtual ~Equation() = default;
 
-  [[nodiscard]] virtual Conflict conflict(const Method& method, const Options& options) const = 0;
+  [[nodiscard]] virtual Conflict conflict(const Curve& shape, const Method& method,
+                                          const Options& options) const = 0;
   /// Whether entries and currents are.
   [[nodiscard]] virtual bool is_complex() const = 0;
   /// Whether the potential is fixed only up to a constant, which its errors then leave out.

@@ -150,8 +150,22 @@ std::vector<Index> valid_loads(const Scene& scene) {
   return valid;
 }
 
-#define MFSWEEP_SCENE_NODES(Real)                                          \
-  template std::shared_ptr<const geometry::Nodes<Real>> scene_nodes<Real>( \
+template <RealNumber Real>
+double nearest_node_distance(View<const Real> nodes, const FilamentPlace& place) {
+  if (place.gap > 1e100) return place.gap;
+  double least = std::numeric_limits<double>::infinity();
+#pragma omp simd reduction(min : least)
+  for (Index p = 0; p < nodes.rows; ++p) {
+    const double dx = to_double(nodes.data[p]) - place.z.real();
+    const double dy = to_double(nodes.data[p + nodes.col_step]) - place.z.imag();
+    least = least < dx * dx + dy * dy ? least : dx * dx + dy * dy;
+  }
+  return std::sqrt(least);
+}
+
+#define MFSWEEP_SCENE_NODES(Real)                                                      \
+  template double nearest_node_distance<Real>(View<const Real>, const FilamentPlace&); \
+  template std::shared_ptr<const geometry::Nodes<Real>> scene_nodes<Real>(             \
       const Scene&, const Rung&, Index, double);
 MFSWEEP_FOR_EACH_REAL(MFSWEEP_SCENE_NODES)
 

@@ -56,6 +56,9 @@ struct FilamentPlace {
 };
 std::shared_ptr<const std::vector<FilamentPlace>> filament_places(const Scene& scene);
 
+template <RealNumber Real>
+double nearest_node_distance(View<const Real> nodes, const FilamentPlace& place);
+
 /// 0 for a filament that is not valid, and the direction of a far one.
 std::shared_ptr<const std::vector<geometry::BigPoint>> exact_filaments(const Scene& scene,
                                                                        const Rung& rung);

@@ -60,7 +60,8 @@ class FieldPart {
       }
     }
     if (needs_digits)
-      cell.on_field.require_relative({larger(least, 1), bound(cell, rounding)}, answer_tolerance);
+      cell.on_field.require_relative({larger(Magnitude(least), 1), bound(cell, rounding)},
+                                     answer_tolerance);
     return values;
   }
 

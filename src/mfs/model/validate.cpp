@@ -60,7 +60,7 @@ void Values::require(std::string_view key, double value) const {
 }
 
 physics::Conflict find_conflict(const Curve& shape, const Method& method, const Options& options) {
-  if (physics::Conflict conflict = physics::equation_of(options).conflict(method, options);
+  if (physics::Conflict conflict = physics::equation_of(options).conflict(shape, method, options);
       !conflict.key.empty())
     return conflict;
   if (options.aux_scale == Scale::critical && method.placement != Placement::continuation) {

@@ -18,7 +18,8 @@ bool is_circulant(const Curve& shape, const Method& method, const Options& optio
     const double ratio = geometry::ring_ratio(shape.diameter() / 2, method.placement, depth);
     if (ratio < 0 && ratio > -1) return false;
   }
-  return shape.is_circle() && physics::collocation_points(method) == method.n &&
+  return options.wavenumber == 0 && shape.is_circle() &&
+         physics::collocation_points(method) == method.n &&
          (method.solver == Solver::automatic || method.solver == Solver::fft);
 }
 

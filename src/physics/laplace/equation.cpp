@@ -19,7 +19,9 @@ double weakest_wave(const Options& options, const Method& method) {
 
 class Laplace final : public Equation {
  public:
-  Conflict conflict(const Method& method, const Options& options) const override {
+  Conflict conflict(const Curve& /*shape*/, const Method& method,
+                    const Options& options) const override {
+    if (!options.far_angle.empty()) return {"measure", "measure far_field needs a wavenumber"};
     if (method.scheme == Scheme::bounded && options.problem == Problem::interior) {
       return {"scheme", "scheme bounded is for the exterior problem only, and problem is interior"};
     }

@@ -7,19 +7,6 @@
 namespace mfsweep::physics::laplace {
 namespace {
 
-template <class Real>
-double nearest_node_distance(View<const Real> nodes, const FilamentPlace& place) {
-  if (place.gap > 1e100) return place.gap;
-  double least = std::numeric_limits<double>::infinity();
-#pragma omp simd reduction(min : least)
-  for (Index p = 0; p < nodes.rows; ++p) {
-    const double dx = to_double(nodes.data[p]) - place.z.real();
-    const double dy = to_double(nodes.data[p + nodes.col_step]) - place.z.imag();
-    least = least < dx * dx + dy * dy ? least : dx * dx + dy * dy;
-  }
-  return std::sqrt(least);
-}
-
 bool has_wall_current(const Options& options) {
   return options.wall == Wall::neumann && options.problem == Problem::interior;
 }
