@@ -2,10 +2,16 @@
 
 #include <vector>
 
+#include "mfsweep/mfs/cell.hpp"
 #include "numeric/arithmetic/magnitude.hpp"
 #include "numeric/arithmetic/real.hpp"
 
 namespace mfsweep::physics {
+
+/// The error that a reference aims at: a hundredth of `error_floor`, and at most that of 1e-9.
+inline double reference_target(const Options& options) {
+  return std::min(options.error_floor, 1e-9) / 100;
+}
 
 /// The exact scattered potential at equal steps of t, shifted as the probes are, in the units of a
 /// formulation's sums.
@@ -16,8 +22,16 @@ class BoundaryReference {
   BoundaryReference(Index filaments, Index probes, double tolerance, double size = 1)
       : tolerance_(tolerance),
         rounded_(filaments, probes),
-        exact_(tolerance < 1e-13 * size ? filaments : 0, tolerance < 1e-13 * size ? probes : 0),
+        exact_(needs_digits(tolerance, size) ? filaments : 0,
+               needs_digits(tolerance, size) ? probes : 0),
         errors_(filaments) {}
+
+  /// Of one row.
+  static double bytes(Index probes, double tolerance, double size) {
+    const Rung wide = Rung::big(20 - static_cast<int>(std::log10(tolerance)));
+    return static_cast<double>(probes) *
+           (8 + (needs_digits(tolerance, size) ? wide.entry_bytes() : 0));
+  }
 
   [[nodiscard]] Index probes() const { return rounded_.cols(); }
   [[nodiscard]] double tolerance() const { return tolerance_; }
@@ -42,6 +56,7 @@ class BoundaryReference {
   }
 
  private:
+  static bool needs_digits(double tolerance, double size) { return tolerance < 1e-13 * size; }
   [[nodiscard]] bool is_wide() const { return exact_.rows() > 0; }
 
   double tolerance_;

@@ -73,6 +73,16 @@ Nodes<Real>::Nodes(const ExactCurve& boundary, Index panel_count, std::span<cons
 }
 
 template <RealNumber Real>
+Nodes<Real>::Nodes(const ExactCurve& boundary, std::span<const Big> turns)
+    : roots_(std::ssize(turns), 2), turns_(std::ssize(turns), 1), extent_(boundary.extent()) {
+  for (Index j = 0; j < roots_.rows(); ++j) {
+    set_point(roots_, j, BigPoint::turned(turns[j], 1));
+    turns_(j, 0) = convert<Real>(turns[j]);
+  }
+  place_on(boundary);
+}
+
+template <RealNumber Real>
 void Nodes<Real>::fill_wave(int k, View<Real> wave) const {
   const Index n = count();
   if (shift_) {

@@ -17,6 +17,8 @@ class Nodes {
   /// At t = 2π (panel + offset + shift) / panel_count, for each offset in each of the panels.
   Nodes(const ExactCurve& boundary, Index panel_count, std::span<const Index> panels,
         std::span<const double> offsets, double shift = 0);
+  /// At t = 2π × each of the turns.
+  Nodes(const ExactCurve& boundary, std::span<const Big> turns);
 
   /// None unless the nodes are at equal steps.
   [[nodiscard]] std::optional<double> shift() const { return shift_; }
@@ -27,7 +29,7 @@ class Nodes {
   [[nodiscard]] Matrix<Real> weighted_points() const;
   /// e^{it}, and i e^{it} in the place of the normal.
   [[nodiscard]] Matrix<Real> unit_circle() const;
-  /// t / 2π, for nodes in panels.
+  /// t / 2π, unless the nodes are at equal steps.
   [[nodiscard]] const Real& turns(Index j) const { return turns_(j, 0); }
   /// |z′|.
   [[nodiscard]] const Real& speed(Index j) const { return speeds_(j, 0); }
@@ -46,7 +48,7 @@ class Nodes {
   [[nodiscard]] Matrix<Real> sum_series(const std::vector<BigMode>& modes) const;
 
   std::optional<double> shift_;
-  Matrix<Real> roots_;  ///< e^{2πi j / count}, or in panels e^{it}
+  Matrix<Real> roots_;  ///< e^{2πi j / count}, or without a shift e^{it}
   Matrix<Real> turns_;
   Matrix<Real> points_;
   Matrix<Real> speeds_;

@@ -54,13 +54,6 @@ Matrix<Real> solve_second_kind(Input<Real> a, Input<Real> b, const Rung& rung) {
   return numeric::refined_solve<Real>(a, *factors, b, rung.digits / digits_per_step);
 }
 
-Index first_node_count(const Curve& shape, Index rotations, Index most) {
-  const Index highest = std::max(-shape.modes().front().k, shape.modes().back().k);
-  Index count = 8;
-  while (count * rotations < std::max<Index>(64, 4 * highest) && 4 * count <= most) count *= 2;
-  return count;
-}
-
 Magnitude DoublingError::after(Magnitude change, Magnitude noise) {
   const Magnitude before = std::exchange(last_change_, change);
   stalled_ = change <= noise && change > before * 0.25 && !before.is_zero();

@@ -3,6 +3,7 @@
 #include "geometry/placement/nodes.hpp"
 #include "numeric/arithmetic/allowance.hpp"
 #include "numeric/arithmetic/magnitude.hpp"
+#include "physics/nystrom_size.hpp"
 #include "physics/scene.hpp"
 
 // What the reference and the wall density share: the double-layer operator D by the trapezoid rule.
@@ -20,20 +21,6 @@ void make_second_kind(Matrix<Real>& layer, Problem problem);
 /// Solves A x = b for each row of b, to the rung's precision, by refinement on double factors.
 template <RealNumber Real>
 Matrix<Real> solve_second_kind(Input<Real> a, Input<Real> b, const Rung& rung);
-
-/// The matrix and its factors.
-inline double second_kind_bytes(const Rung& rung, Index unknowns) {
-  return static_cast<double>(unknowns * unknowns) * (rung.entry_bytes() + 8);
-}
-
-/// While the nodes are placed.
-inline double node_bytes(const Rung& rung, Index count) {
-  return 28 * rung.entry_bytes() * static_cast<double>(count);
-}
-
-/// The number of unknowns to start doubling from: a power of two that resolves the shape's modes,
-/// and at most half of `most`.
-Index first_node_count(const Curve& shape, Index rotations, Index most);
 
 /// The error of a value that converges geometrically as the nodes double, from its changes.
 class DoublingError {

@@ -14,9 +14,9 @@ namespace mfsweep::physics::laplace {
 /// For every valid filament, by the closed form where there is one.
 BoundaryReference solve_reference(const Scene& scene, Index probes, double tolerance);
 
-/// Of a log sum: a hundredth of `error_floor`, and at most that of 1e-9.
+/// Of a log sum.
 inline double reference_tolerance(const Options& options) {
-  return std::min(options.error_floor, 1e-9) / 100 / -potential_per_log_sum;
+  return reference_target(options) / -potential_per_log_sum;
 }
 
 /// Roughly. It depends on the shape alone, so that no cell depends on another's filament.

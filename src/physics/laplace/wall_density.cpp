@@ -61,12 +61,11 @@ WallSamples<Real> sample_wall(const geometry::ExactCurve& boundary, const Rung& 
 /// Doubles the nodes until the error is `enough`, or the arithmetic's own.
 template <class Real>
 WallSamples<Real> converge_wall(const Scene& scene, const Rung& rung, Magnitude enough) {
-  constexpr double most_bytes = 4e9;
   const BigPrecision precision(rung.scalar_bits());
   const geometry::ExactCurve boundary = scene_boundary(scene);
   const Index rotations = geometry::symmetry_of(scene.shape()).rotations;
   Index most = 4096;
-  while (second_kind_bytes(rung, most) > most_bytes) most /= 2;
+  while (second_kind_bytes(rung, most) > most_second_kind_bytes) most /= 2;
 
   const Matrix<Real> check_points = geometry::Nodes<Real>(boundary, 1021, 0).unit_circle();
   Matrix<Real> before;

@@ -3,35 +3,18 @@
 #include <map>
 
 #include "numeric/arithmetic/allowance.hpp"
-#include "numeric/simd/kernels.hpp"
 #include "physics/laplace/reference.hpp"
-#include "physics/scene_geometry.hpp"
-
-// Near its filament the reference is ± the incident potential, + on a Neumann wall. The rest is as
-// smooth as the shape, so it is tabulated at equal steps of t and interpolated.
+#include "physics/wall_table.hpp"
 
 namespace mfsweep::physics::laplace {
 namespace {
-
-/// The multiple of the incident log sum that is left out of the table.
-double sharp_share(const Scene& scene, const FilamentPlace& place) {
-  if (place.gap * length_unit(scene) > scene.shape().diameter()) return 0;
-  return scene.options().wall == Wall::neumann ? 1 : -1;
-}
-
-/// The points of an interpolating polynomial: two for each digit.
-Index stencil_size(const Options& options) {
-  return 2 * std::lround(2 - std::log10(reference_tolerance(options)));
-}
 
 constexpr Index first_points = 1024;
 
 /// Of one filament's row.
 double table_bytes(const Scene& scene, Index points) {
-  const double tolerance = reference_tolerance(scene.options());
-  const bool wide = tolerance < 1e-13 * largest_reference(scene);
-  return static_cast<double>(points) *
-         (8 + (wide ? Rung::big(20 - static_cast<int>(std::log10(tolerance))).entry_bytes() : 0));
+  return BoundaryReference::bytes(points, reference_tolerance(scene.options()),
+                                  largest_reference(scene));
 }
 
 struct SmoothTables {
@@ -56,7 +39,7 @@ bool keep_smooth_part(const Scene& scene, const Rung& rung, Index filament,
   }
   for (Index j = 0; j < count; ++j) row(0, j) = table.value<Real>(filament, j) - row(0, j) * share;
 
-  const Index q = stencil_size(scene.options());
+  const Index q = stencil_size(reference_tolerance(scene.options()));
   Matrix<Real> differences = row.clone();
   for (Index pass = 0; pass < q; ++pass) {
     const Real first = differences(0, 0);
@@ -108,37 +91,30 @@ template <class Real>
 class Interpolant {
  public:
   Interpolant(const Scene& scene, const Rung& rung, std::span<const Index> filaments)
-      : scene_(scene),
-        rung_(rung),
-        count_(std::ssize(filaments)),
-        binomials_(stencil_size(scene.options()), 1) {
-    const Index q = binomials_.rows();
-    Big binomial = 1;
-    for (Index k = 0; k < q; ++k) {
-      binomials_(k, 0) = convert<Real>(binomial);
-      binomial = binomial * static_cast<double>(k + 1 - q) / static_cast<double>(k + 1);
-    }
+      : scene_(scene), rung_(rung), count_(std::ssize(filaments)) {
     const auto tables = smooth_tables(scene);
+    std::map<Index, std::vector<Index>> by_points;
     for (Index i = 0; i < count_; ++i) {
-      groups_[tables->of_filament[filaments[i]].table->probes()].rows.push_back(i);
+      by_points[tables->of_filament[filaments[i]].table->probes()].push_back(i);
       if (sharp_share(scene, (*filament_places(scene))[filaments[i]]) == 0) continue;
       sharp_rows_.push_back(i);
       sharp_filaments_.push_back(filaments[i]);
     }
-    for (auto& [points, group] : groups_) {
-      group.values = Matrix<Real>(std::ssize(group.rows), points + q + 1);
-      for (Index i = 0; i < group.values.rows(); ++i) {
-        const auto& [table, row] = tables->of_filament[filaments[group.rows[i]]];
-        for (Index j = 0; j < group.values.cols(); ++j)
-          group.values(i, j) = table->template value<Real>(row, (j + points - q / 2) % points);
-      }
+    const Index stencil = stencil_size(reference_tolerance(scene.options()));
+    for (const auto& [points, rows] : by_points) {
+      const auto value = [&, &rows = rows](Index i, Index j) {
+        const SmoothTables::Entry& entry = tables->of_filament[filaments[rows[i]]];
+        return entry.table->value<Real>(entry.row, j);
+      };
+      groups_.push_back({rows, {std::ssize(rows), points, stencil, value}});
     }
   }
 
   Matrix<Real> at(const geometry::Nodes<Real>& nodes) const {
     auto rows = Matrix<Real>::unfilled(count_, nodes.count());
-    for (const auto& [points, group] : groups_) {
-      const Matrix<Real> smooth = interpolate(group.values, points, nodes);
+    const std::vector<Real> turns = turns_of(nodes);
+    for (const Group& group : groups_) {
+      const Matrix<Real> smooth = group.table.at(turns);
       for (Index j = 0; j < rows.cols(); ++j) {
         for (Index i = 0; i < smooth.rows(); ++i) rows(group.rows[i], j) = smooth(i, j);
       }
@@ -154,39 +130,16 @@ class Interpolant {
   }
 
  private:
-  /// The filaments whose tables have one size. Column j holds point j − q/2.
+  /// The filaments whose tables have one size.
   struct Group {
     std::vector<Index> rows;
-    Matrix<Real> values;
+    WallTable<Real> table;
   };
-
-  /// By the barycentric formula on the q points around each node.
-  Matrix<Real> interpolate(const Matrix<Real>& values, Index points,
-                           const geometry::Nodes<Real>& nodes) const {
-    const Index q = binomials_.rows();
-    Matrix<Real> result(values.rows(), nodes.count());
-    Matrix<Real> weights(q, 1);
-    for (Index j = 0; j < nodes.count(); ++j) {
-      const Real place = nodes.turns(j) * static_cast<double>(points) - probe_shift;
-      const double before = std::floor(to_double(place));
-      const Real from_first = place - before + (static_cast<double>(q) / 2 - 1);
-      Real sum = 0.0;
-      for (Index k = 0; k < q; ++k)
-        weights(k, 0) = binomials_(k, 0) / (from_first - static_cast<double>(k));
-      for (Index k = 0; k < q; ++k) sum += weights(k, 0);
-      const Real inverse = Real(1.0) / sum;
-      for (Index k = 0; k < q; ++k) weights(k, 0) *= inverse;
-      multiply_add(result.view().col_range(j, 1),
-                   values.view().col_range(static_cast<Index>(before) + 1, q), weights.view());
-    }
-    return result;
-  }
 
   const Scene& scene_;
   Rung rung_;
   Index count_;
-  Matrix<Real> binomials_;  ///< (−1)^k C(q − 1, k)
-  std::map<Index, Group> groups_;
+  std::vector<Group> groups_;
   std::vector<Index> sharp_rows_;
   std::vector<Index> sharp_filaments_;
 };
@@ -224,11 +177,9 @@ std::shared_ptr<const std::vector<Magnitude>> wall_reference_errors(const Scene&
 }
 
 double wall_reference_bytes(const Scene& scene) {
-  constexpr double panel_points = 36 * 24 * 48;  // of the data and references that a scene keeps
   const auto filaments = static_cast<double>(scene.filaments().size());
   if (tables_probes(scene.options())) return filaments * table_bytes(scene, scene.options().probes);
-  return filaments * table_bytes(scene, first_points) +
-         8 * panel_points * (8 + std::min(filaments, 88.0));
+  return filaments * table_bytes(scene, first_points) + panel_bytes(scene);
 }
 
 #define MFSWEEP_WALL_REFERENCE(Real)                                                       \

@@ -1,0 +1,73 @@
+#include "physics/wall_table.hpp"
+
+#include "numeric/simd/kernels.hpp"
+
+namespace mfsweep::physics {
+
+double sharp_share(const Scene& scene, const FilamentPlace& place) {
+  if (place.gap * length_unit(scene) > scene.shape().diameter()) return 0;
+  return scene.options().wall == Wall::neumann ? 1 : -1;
+}
+
+double panel_bytes(const Scene& scene) {
+  constexpr double panel_points = 36 * 24 * 48;
+  return 8 * panel_points * (8 + std::min(static_cast<double>(scene.filaments().size()), 88.0));
+}
+
+template <RealNumber Real>
+std::vector<Real> turns_of(const geometry::Nodes<Real>& nodes) {
+  const std::optional<double> shift = nodes.shift();
+  std::vector<Real> turns(nodes.count());
+  for (Index j = 0; j < nodes.count(); ++j) {
+    turns[j] = shift ? (Real(static_cast<double>(j)) + *shift) / static_cast<double>(nodes.count())
+                     : nodes.turns(j);
+  }
+  return turns;
+}
+
+template <RealNumber Real>
+WallTable<Real>::WallTable(Index rows, Index points, Index stencil,
+                           const std::function<Real(Index, Index)>& value)
+    : points_(points), binomials_(stencil, 1), values_(rows, points + stencil + 1) {
+  Big binomial = 1;
+  for (Index k = 0; k < stencil; ++k) {
+    binomials_(k, 0) = convert<Real>(binomial);
+    binomial = binomial * static_cast<double>(k + 1 - stencil) / static_cast<double>(k + 1);
+  }
+  const Index first = points - stencil / 2 % points;
+  for (Index j = 0; j < values_.cols(); ++j) {
+    for (Index i = 0; i < rows; ++i) values_(i, j) = value(i, (first + j) % points);
+  }
+}
+
+template <RealNumber Real>
+Matrix<Real> WallTable<Real>::at(std::span<const Real> turns) const {
+  const Index q = binomials_.rows();
+  Matrix<Real> result(values_.rows(), std::ssize(turns));
+  Matrix<Real> weights(q, 1);
+  for (Index j = 0; j < result.cols(); ++j) {
+    const Real place = turns[j] * static_cast<double>(points_) - probe_shift;
+    const double before = std::floor(to_double(place));
+    const View<const Real> around = values_.view().col_range(static_cast<Index>(before) + 1, q);
+    const Real from_first = place - before + (static_cast<double>(q) / 2 - 1);
+    if (const double k = std::round(to_double(from_first)); from_first == Real(k)) {
+      copy(around.col_range(static_cast<Index>(k), 1), result.view().col_range(j, 1));
+      continue;
+    }
+    Real sum = 0.0;
+    for (Index k = 0; k < q; ++k)
+      weights(k, 0) = binomials_(k, 0) / (from_first - static_cast<double>(k));
+    for (Index k = 0; k < q; ++k) sum += weights(k, 0);
+    const Real inverse = Real(1.0) / sum;
+    for (Index k = 0; k < q; ++k) weights(k, 0) *= inverse;
+    multiply_add(result.view().col_range(j, 1), around, weights.view());
+  }
+  return result;
+}
+
+#define MFSWEEP_WALL_TABLE(Real)                                           \
+  template std::vector<Real> turns_of<Real>(const geometry::Nodes<Real>&); \
+  template class WallTable<Real>;
+MFSWEEP_FOR_EACH_REAL(MFSWEEP_WALL_TABLE)
+
+}  // namespace mfsweep::physics
