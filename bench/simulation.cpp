@@ -158,6 +158,7 @@ MeasuredStore measure_store(const job::Job& whole) {
                         .measures = {.log10_error = 0, .log10_current_swing = 0}};
   const mfs::MatrixResult result{.cond_status = Status::ok, .log10_cond = 0, .cells = {cell}};
   const store::JobKey key = store::job_key(job.toml);
+  const store::RowLayout layout(job);
   std::vector<Count> scattered(static_cast<std::size_t>(job.grid.matrix_count()));
   std::iota(scattered.begin(), scattered.end(), 0);
   std::ranges::shuffle(scattered, std::mt19937(1));  // the dearest order to merge
@@ -166,7 +167,7 @@ MeasuredStore measure_store(const job::Job& whole) {
     for (const Count matrix : scattered) {
       std::string rows;
       for (Count f = 0; f < filaments; ++f) {
-        store::append_row(rows, matrix * filaments + f, result, 0, job.options.observe.size());
+        layout.append(rows, matrix * filaments + f, result, 0);
       }
       store::append_record(records, key, rows);
     }

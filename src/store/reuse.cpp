@@ -25,20 +25,14 @@ const JournalFolder& require_other(const JournalFolder& other, const JournalFold
   return other;
 }
 
-/// Appends a row as a run of `job` would have made it. A result pads the currents to its own
-/// largest N, and gives the reference's error also to cells that were never solved.
-void append_fitted_row(std::string& out, CellRow row, const job::Job& job) {
-  const std::size_t fixed = row.start_of_currents(job.options.observe.size());
-  const std::size_t sources = (row.head.values - fixed) / 2;
-  const std::size_t kept = std::min(sources, kept_sources(job));
-  const std::string_view swing = row.bytes.substr((fixed + sources) * sizeof(double));
-  row.head.values = static_cast<std::uint32_t>(fixed + 2 * kept);
-  row.bytes = row.bytes.substr(0, (fixed + kept) * sizeof(double));
-  append_row(out, row);
+/// Appends a row as a run with this layout would have made it. A result pads the currents to its
+/// own largest N, and gives the reference's error also to cells that were never solved.
+void append_fitted_row(std::string& out, const CellRow& row, const RowLayout& layout) {
+  const std::size_t start = out.size();
+  layout.append_trimmed(out, row);
   if (row.head.status == Status::invalid_aux || row.head.status == Status::invalid_filament) {
-    std::memcpy(&out[out.size() - row.bytes.size()], &no_value, sizeof no_value);
+    std::memcpy(&out[start + sizeof row.head], &no_value, sizeof no_value);
   }
-  out.append(swing.substr(0, kept * sizeof(double)));
 }
 
 }  // namespace
@@ -63,6 +57,7 @@ void ReusedWork::copy(const job::Job& target, const fs::path& cell_file,
                       const std::function<bool(Count)>& wanted) const {
   constexpr std::size_t record_bytes = 1 << 16;
   const JobKey key = job_key(target.toml);
+  const RowLayout layout(target);
   JournalWriter writer(cell_file);
   std::string rows;
   const auto close_record = [&] {
@@ -73,7 +68,7 @@ void ReusedWork::copy(const job::Job& target, const fs::path& cell_file,
   };
   saved_.read_rows(target, [&](const CellRow& row) {
     if (!is_settled(row.head.status) || !wanted(row.head.cell)) return;
-    append_fitted_row(rows, row, target);
+    append_fitted_row(rows, row, layout);
     if (rows.size() >= record_bytes) close_record();
   });
   close_record();

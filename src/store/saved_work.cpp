@@ -88,7 +88,8 @@ class RowMover {
 Windows windows_within(const job::Job& job, RowDetail detail, const MergeSpace& space,
                        const Team& team) {
   // A result's heads are read as five columns of doubles.
-  const std::size_t row = detail == RowDetail::heads ? 5 * sizeof(double) : largest_row_bytes(job);
+  const std::size_t row =
+      detail == RowDetail::heads ? 5 * sizeof(double) : RowLayout(job).largest_row_bytes();
   return {job.grid, team, static_cast<Count>(std::max<std::size_t>(space.window_bytes / row, 1))};
 }
 

@@ -27,9 +27,10 @@ job::Job job_with(std::vector<std::string> overrides) {
 }
 
 std::string row_of(Count cell) {
+  static const store::RowLayout layout(job_with({}));
   std::string row;
   const CellResult result{.status = Status::ok, .currents = {1, 2, 3}};
-  store::append_row(row, cell, {.cond_status = Status::ok, .cells = {result}}, 0, 1);
+  layout.append(row, cell, {.cond_status = Status::ok, .cells = {result}}, 0);
   return row;
 }
 

@@ -60,7 +60,7 @@ class Merge : public testing::TestWithParam<int> {
       mfs::MatrixResult result = made_up_cell(job, cell);
       if (change) change(result);
       std::string row;
-      append_row(row, cell, result, 0, 2);
+      RowLayout(job).append(row, cell, result, 0);
       append_record(records, job_key(job.toml), row);
     }
     held.save_job(job.toml);
@@ -76,7 +76,7 @@ class Merge : public testing::TestWithParam<int> {
   }
 
   Tally write(const job::Job& job) {
-    const MergeSpace space{folder.path(), GetParam() * largest_row_bytes(job), 4000};
+    const MergeSpace space{folder.path(), GetParam() * RowLayout(job).largest_row_bytes(), 4000};
     const Tally tally = write_result(held.draft(), job, SavedWork(journal), {}, space).tally;
     held.publish(held.draft());
     held.clear();

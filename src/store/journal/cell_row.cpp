@@ -22,28 +22,46 @@ void append_row_values(std::string& out, std::span<const double> values, std::si
 bool is_known(Status status) { return static_cast<std::size_t>(status) < status_words.size(); }
 bool is_known(Cap cap) { return static_cast<std::size_t>(cap) < cap_words.size(); }
 
-std::size_t row_values(std::size_t observe, std::size_t sources) {
-  return 1 + mfs::measure_table.size() + observed_count * observe + 2 * sources;
-}
-
 }  // namespace
 
-std::size_t kept_sources(const job::Job& job) {
+std::size_t inner_size(const job::Job& job, const mfs::InnerDimension& dimension) {
+  if (dimension.coordinates) return (job.options.*dimension.coordinates).size();
   return job.options.keep_currents ? static_cast<std::size_t>(job.grid.largest_n()) : 0;
 }
 
-std::size_t largest_row_bytes(const job::Job& job) {
-  return sizeof(RowHead) +
-         sizeof(double) * row_values(job.options.observe.size(), kept_sources(job));
+RowLayout::RowLayout(const job::Job& job) {
+  for (const mfs::VectorInfo& info : mfs::vector_table) {
+    const std::size_t width = inner_size(job, *mfs::find_inner_dimension(info.dimension));
+    if (width == 0 || (info.part == mfs::ComplexPart::imaginary && job.options.wavenumber == 0))
+      continue;
+    vectors_.push_back({&info, width});
+    if (info.per_source()) {
+      ++values_per_source_;
+      most_sources_ = width;
+    } else {
+      fixed_values_ += width;
+    }
+  }
 }
 
-void append_row(std::string& out, const CellRow& row) {
-  out.append(reinterpret_cast<const char*>(&row.head), sizeof row.head);
-  out.append(row.bytes);
+std::size_t RowLayout::largest_row_bytes() const {
+  return sizeof(RowHead) + sizeof(double) * value_count(mfs::measure_table.size(), most_sources_);
 }
 
-void append_row(std::string& out, Count cell, const mfs::MatrixResult& matrix, std::size_t index,
-                std::size_t observe) {
+std::size_t RowLayout::sources_in(const RowHead& head) const {
+  if (values_per_source_ == 0) return 0;
+  return (head.values - value_count(head.measures, 0)) / values_per_source_;
+}
+
+bool RowLayout::fits(const RowHead& head) const {
+  if (head.values < value_count(head.measures, 0)) return false;
+  const std::size_t sources = sources_in(head);
+  return sources <= most_sources_ && head.values == value_count(head.measures, sources);
+}
+
+void RowLayout::append(std::string& out, Count cell, const mfs::MatrixResult& matrix,
+                       std::size_t index) const {
+  constexpr std::size_t measures = mfs::measure_table.size();
   const CellResult& result = matrix.cells[index];
   const std::size_t sources = result.currents.size();
   const RowHead head{.cell = static_cast<std::uint32_t>(cell),
@@ -52,34 +70,42 @@ void append_row(std::string& out, Count cell, const mfs::MatrixResult& matrix, s
                      .cond_status = matrix.cond_status,
                      .cond_cap = matrix.cond_cap,
                      .digits = static_cast<std::int16_t>(result.digits),
-                     .measures = mfs::measure_table.size(),
-                     .values = static_cast<std::uint32_t>(row_values(observe, sources))};
+                     .measures = measures,
+                     .values = static_cast<std::uint32_t>(value_count(measures, sources))};
 
-  std::array<double, 1 + mfs::measure_table.size()> fixed{result.log10_reference_error};
-  for (std::size_t m = 0; m < mfs::measure_table.size(); ++m) {
-    fixed[1 + m] = mfs::measure_table[m].field.get(result);
-  }
+  std::array<double, 1 + measures> fixed{result.log10_reference_error};
+  for (std::size_t m = 0; m < measures; ++m) fixed[1 + m] = mfs::measure_table[m].field.get(result);
   static_assert(mfs::measure_table[0].name == "log10_cond");
   fixed[1] = matrix.log10_cond;  // known also where the filament is invalid
   append_row(out, {head, {reinterpret_cast<const char*>(fixed.data()), sizeof fixed}});
-  append_row_values(out, result.log10_roundoff_current, observe);
-  append_row_values(out, result.log10_roundoff_potential, observe);
-  append_row_values(out, matrix.log10_potential_gain, observe);
-  append_row_values(out, result.currents, sources);
-  append_row_values(out, result.swing, sources);
+  for (const Vector& vector : vectors_) {
+    const mfs::VectorInfo& info = *vector.info;
+    append_row_values(out, info.per_filament() ? result.*info.of_cell : matrix.*info.of_matrix,
+                      length(vector, sources));
+  }
 }
 
-RowCheck::RowCheck(const job::Job& job)
-    : cells_(job.grid.cell_count()),
-      observe_(job.options.observe.size()),
-      sources_(kept_sources(job)) {}
+void RowLayout::append_trimmed(std::string& out, const CellRow& row) const {
+  const std::size_t sources = std::min(sources_in(row.head), most_sources_);
+  RowHead head = row.head;
+  head.values = static_cast<std::uint32_t>(value_count(head.measures, sources));
+  append_row(out, {head, row.bytes.substr(0, (1 + head.measures) * sizeof(double))});
+  split(row, [&](std::size_t v, std::string_view bytes) {
+    out.append(bytes.substr(0, length(vectors_[v], sources) * sizeof(double)));
+  });
+}
+
+void append_row(std::string& out, const CellRow& row) {
+  out.append(reinterpret_cast<const char*>(&row.head), sizeof row.head);
+  out.append(row.bytes);
+}
+
+RowCheck::RowCheck(const job::Job& job) : cells_(job.grid.cell_count()), layout_(job) {}
 
 bool RowCheck::operator()(const CellRow& row) const {
   const RowHead& head = row.head;
-  const std::size_t fixed = row.start_of_currents(observe_);
   return head.cell < cells_ && is_known(head.status) && is_known(head.cond_status) &&
-         is_known(head.cap) && is_known(head.cond_cap) && head.values >= fixed &&
-         (head.values - fixed) % 2 == 0 && (head.values - fixed) / 2 <= sources_;
+         is_known(head.cap) && is_known(head.cond_cap) && layout_.fits(head);
 }
 
 }  // namespace mfsweep::store

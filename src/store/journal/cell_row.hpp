@@ -8,9 +8,10 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "job/job.hpp"
-#include "mfs/model/solve_matrix.hpp"
+#include "mfs/model/vector_table.hpp"
 
 namespace mfsweep::store {
 
@@ -27,12 +28,8 @@ struct RowHead {
 };
 static_assert(sizeof(RowHead) == 16 && std::endian::native == std::endian::little);
 
-/// The maps that have a value for each factor in `observe`, in the order of a row.
-enum class Observed { current, potential, gain };
-inline constexpr std::size_t observed_count = 3;
-
 /// All that is known of one cell, as a view of bytes. The values are the reference's error, the
-/// measures, each Observed map, and then any currents and as much swing.
+/// measures, and then the vectors of its job's RowLayout.
 struct CellRow {
   RowHead head{};
   std::string_view bytes{};  ///< of the values
@@ -46,13 +43,6 @@ struct CellRow {
   [[nodiscard]] double measure(std::size_t index) const {
     return index < head.measures ? value(1 + index) : no_value;
   }
-  /// Where a map starts among the values, in a job with `observe` factors.
-  [[nodiscard]] std::size_t start_of(Observed map, std::size_t observe) const {
-    return 1 + head.measures + static_cast<std::size_t>(map) * observe;
-  }
-  [[nodiscard]] std::size_t start_of_currents(std::size_t observe) const {
-    return 1 + head.measures + observed_count * observe;
-  }
 };
 
 using TakeRow = std::function<void(const CellRow&)>;
@@ -65,14 +55,58 @@ constexpr bool supersedes(Status later, Status earlier) {
   return !is_settled(earlier) && later < earlier;
 }
 
-/// The size of the job's longest row.
-std::size_t largest_row_bytes(const job::Job& job);
+/// The size of an inner dimension in the job's result; 0 if it has none such.
+std::size_t inner_size(const job::Job& job, const mfs::InnerDimension& dimension);
+
+/// The vectors that the rows of a job hold. Those along `source` may be shorter than in the result,
+/// but are all of one length.
+class RowLayout {
+ public:
+  struct Vector {
+    const mfs::VectorInfo* info;
+    std::size_t width;  ///< in the result
+  };
+
+  explicit RowLayout(const job::Job& job);
+
+  [[nodiscard]] const std::vector<Vector>& vectors() const { return vectors_; }
+  [[nodiscard]] std::size_t largest_row_bytes() const;
+  /// Whether the number of values is one that a row may have.
+  [[nodiscard]] bool fits(const RowHead& head) const;
+
+  /// Appends the row of `matrix.cells[index]`, which is the grid's `cell`.
+  void append(std::string& out, Count cell, const mfs::MatrixResult& matrix,
+              std::size_t index) const;
+  /// Appends a row of a job that may have another largest N.
+  void append_trimmed(std::string& out, const CellRow& row) const;
+
+  /// Calls `take` with the place in vectors() and the bytes of each vector of a row.
+  void split(const CellRow& row, const auto& take) const {
+    const std::size_t sources = sources_in(row.head);
+    std::size_t start = (1 + row.head.measures) * sizeof(double);
+    for (std::size_t v = 0; v < vectors_.size(); ++v) {
+      const std::size_t size = length(vectors_[v], sources) * sizeof(double);
+      take(v, row.bytes.substr(start, size));
+      start += size;
+    }
+  }
+
+ private:
+  static std::size_t length(const Vector& vector, std::size_t sources) {
+    return vector.info->per_source() ? sources : vector.width;
+  }
+  [[nodiscard]] std::size_t value_count(std::size_t measures, std::size_t sources) const {
+    return 1 + measures + fixed_values_ + values_per_source_ * sources;
+  }
+  [[nodiscard]] std::size_t sources_in(const RowHead& head) const;
+
+  std::vector<Vector> vectors_;
+  std::size_t fixed_values_ = 0;  ///< of the vectors that are not along `source`
+  std::size_t values_per_source_ = 0;
+  std::size_t most_sources_ = 0;
+};
 
 void append_row(std::string& out, const CellRow& row);
-
-/// Appends the row of `matrix.cells[index]`, which is the grid's `cell`.
-void append_row(std::string& out, Count cell, const mfs::MatrixResult& matrix, std::size_t index,
-                std::size_t observe);
 
 /// Takes the first row off `rows`. None if it is cut short.
 inline std::optional<CellRow> take_row(std::string_view& rows) {
@@ -103,11 +137,7 @@ class RowCheck {
 
  private:
   Count cells_;
-  std::size_t observe_;
-  std::size_t sources_;
+  RowLayout layout_;
 };
-
-/// The size of the `source` dimension; 0 unless currents are kept.
-std::size_t kept_sources(const job::Job& job);
 
 }  // namespace mfsweep::store

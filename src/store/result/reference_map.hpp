@@ -10,7 +10,7 @@ namespace mfsweep::store {
 
 /// Where the reference's own error has raised the floor of `log10_error`.
 struct RaisedFloors {
-  Count filaments = 0;  ///< pairs of a shape and a filament
+  Count filaments = 0;  ///< pairs of a problem and a filament
   double log10_highest = no_value;
   std::size_t shape_of_highest = 0;
 

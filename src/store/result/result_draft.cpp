@@ -25,17 +25,18 @@ DatasetPlaces lay_out_result(const std::filesystem::path& path, const job::Job& 
                         {"problem", std::string(word(job.options.problem))},
                         {"wall", std::string(word(job.options.wall))},
                         {"error_floor", job.options.error_floor}};
+  if (job.options.wavenumber > 0 && !job.grid.axis(mfs::axis::wavenumber).is_dimension)
+    attributes.emplace_back("wavenumber", job.options.wavenumber);
   attributes.insert(attributes.end(), provenance.begin(), provenance.end());
   skeleton.add_attributes(attributes);
   for (const job::Axis& axis : job.grid.axes()) {
     if (axis.is_dimension) skeleton.add_axis(axis);
   }
-  if (job.options.keep_currents) {
-    skeleton.add_scale("source", "index of the source", H5T_NATIVE_INT64, kept_sources(job));
-  }
-  if (!job.options.observe.empty()) {
-    skeleton.add_scale("observe", "factor on the probes", H5T_NATIVE_DOUBLE,
-                       job.options.observe.size());
+  for (const mfs::InnerDimension& inner : mfs::inner_dimensions) {
+    if (inner_size(job, inner) == 0) continue;
+    skeleton.add_scale(std::string(inner.name), std::string(inner.long_name),
+                       inner.coordinates ? H5T_NATIVE_DOUBLE : H5T_NATIVE_INT64,
+                       inner_size(job, inner));
   }
   const auto of_shapes = shape_coordinates(job);
   std::string names;
@@ -105,11 +106,17 @@ ResultDraft::ResultDraft(const std::filesystem::path& path, const job::Job& job,
       write_coordinates<double>(*this, axis.name(), axis.size(), number);
     }
   }
-  write_coordinates<std::int64_t>(*this, "source", static_cast<Count>(kept_sources(job)),
-                                  std::identity{});
+  for (const mfs::InnerDimension& inner : mfs::inner_dimensions) {
+    const auto size = static_cast<Count>(inner_size(job, inner));
+    if (inner.coordinates) {
+      write_coordinates<double>(*this, inner.name, size,
+                                [&](Count i) { return (job.options.*inner.coordinates)[i]; });
+    } else {
+      write_coordinates<std::int64_t>(*this, inner.name, size, std::identity{});
+    }
+  }
   if (team.member() > 0) return;
   for (const auto& [name, values] : shape_coordinates(job)) write(name, 0, values);
-  if (!job.options.observe.empty()) write("observe", 0, job.options.observe);
 }
 
 void ResultDraft::write_bytes(std::string_view dataset, std::uint64_t at,

@@ -19,9 +19,14 @@ DimensionNames dimensions_where(const job::Grid& grid, bool (*wanted)(const job:
   return names;
 }
 
-DimensionNames and_dimension(DimensionNames names, const char* last) {
-  names.emplace_back(last);
-  return names;
+DatasetLayout vector_layout(const mfs::VectorInfo& info, const Options& options,
+                            DimensionNames dimensions) {
+  std::string long_name(info.long_name);
+  if (info.part != mfs::ComplexPart::whole && options.wavenumber > 0)
+    long_name.insert(
+        0, info.part == mfs::ComplexPart::real ? "real part of the " : "imaginary part of the ");
+  dimensions.emplace_back(info.dimension);
+  return {std::string(info.name), long_name, dimensions};
 }
 
 void add_rate_layout(std::vector<DatasetLayout>& layout, const std::string& name,
@@ -32,8 +37,7 @@ void add_rate_layout(std::vector<DatasetLayout>& layout, const std::string& name
 }
 
 std::size_t dimension_size(const job::Job& job, std::string_view name) {
-  if (name == "source") return kept_sources(job);
-  if (name == "observe") return job.options.observe.size();
+  if (const auto* inner = mfs::find_inner_dimension(name)) return inner_size(job, *inner);
   return static_cast<std::size_t>(job.grid.find(name)->size());
 }
 
@@ -99,19 +103,12 @@ std::vector<DatasetLayout> result_layout(const job::Job& job) {
   add_rate_layout(layout, "rate_error", "log10_error", cell);
   add_rate_layout(layout, "rate_cond", "log10_cond", matrix);
   add_rate_layout(layout, "rate_current", "log10_current_swing + log10 N", cell);
-  if (job.options.keep_currents) {
-    const auto sources = and_dimension(cell, "source");
-    layout.push_back({"currents", "auxiliary currents over the filament's current", sources});
-    layout.push_back({"swing", "currents less their mean, over the largest of these", sources});
-  }
-  if (!job.options.observe.empty()) {
-    const auto add = [&](Observed map, const char* long_name, const DimensionNames& dimensions) {
-      layout.push_back({std::string(observed_names[static_cast<std::size_t>(map)]), long_name,
-                        and_dimension(dimensions, "observe")});
-    };
-    add(Observed::current, "log10 of the relative roundoff in double currents", cell);
-    add(Observed::potential, "log10 of the roundoff in the double potential", cell);
-    add(Observed::gain, "log10 of the gain from boundary data to potential", matrix);
+  const RowLayout rows(job);
+  for (const mfs::InnerDimension& inner : mfs::inner_dimensions) {
+    for (const auto& [info, width] : rows.vectors()) {
+      if (info->dimension == inner.name)
+        layout.push_back(vector_layout(*info, job.options, info->per_filament() ? cell : matrix));
+    }
   }
   for (DatasetLayout& dataset : layout) {
     for (const std::string& name : dataset.dimensions) {
@@ -123,7 +120,9 @@ std::vector<DatasetLayout> result_layout(const job::Job& job) {
 
 std::uint64_t result_bytes(const job::Job& job) {
   constexpr std::uint64_t headers_per_dataset = 1000;
-  std::uint64_t bytes = job.toml.size() + sizeof(double) * kept_sources(job);
+  std::uint64_t bytes = job.toml.size();
+  for (const mfs::InnerDimension& inner : mfs::inner_dimensions)
+    bytes += sizeof(double) * inner_size(job, inner);
   for (const job::Axis& axis : job.grid.axes()) bytes += sizeof(double) * axis.size();
   for (const DatasetLayout& dataset : result_layout(job)) {
     bytes += headers_per_dataset + dataset.size() * static_cast<std::size_t>(dataset.type);

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <map>
@@ -29,10 +28,6 @@ struct DatasetLayout {
 
   [[nodiscard]] std::size_t size() const;
 };
-
-/// The datasets of the Observed maps.
-inline constexpr std::array<std::string_view, observed_count> observed_names{
-    "log10_roundoff_current", "log10_roundoff_potential", "log10_potential_gain"};
 
 /// The numeric keys of the job's shapes, each once, as `shape_b` and the like. NaN for a shape
 /// without that key. With outlines, also `outline_deviation`.

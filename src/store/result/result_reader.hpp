@@ -48,7 +48,7 @@ class ResultReader {
   ~ResultReader();
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
-  /// Those of `status` in its order, then any others (`source`, `observe`).
+  /// Those of `status` in its order, then any others (such as `source`).
   [[nodiscard]] const std::vector<ResultDimension>& dimensions() const { return dimensions_; }
   /// In the order in which they were written.
   [[nodiscard]] const std::vector<ResultVariable>& variables() const { return variables_; }

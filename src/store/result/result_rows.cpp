@@ -61,11 +61,8 @@ class StoredValues {
     };
     for (const mfs::MeasureInfo& measure : mfs::measure_table)
       add(measure.name, measure.per_filament, 1);
-    for (std::size_t map = 0; map < observed_count; ++map) {
-      add(observed_names[map], Observed(map) != Observed::gain, job.options.observe.size());
-    }
-    add("currents", true, kept_sources(job));
-    add("swing", true, kept_sources(job));
+    const RowLayout layout(job);
+    for (const auto& [info, width] : layout.vectors()) add(info->name, info->per_filament(), width);
   }
 
   /// The view lasts until the next call.

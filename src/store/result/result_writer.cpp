@@ -22,17 +22,14 @@ class MapWriter {
         draft_(draft),
         reference_(reference),
         filaments_(job.grid.filament_count()),
-        observe_(job.options.observe.size()),
+        layout_(job),
         chooser_(job.grid) {
     for (const mfs::MeasureInfo& m : mfs::measure_table) {
       columns_.push_back(
           {m.name, m.per_filament, mfs::has_dataset(m, job.options) ? 1U : 0U, !m.flags.empty()});
     }
-    for (std::size_t map = 0; map < observed_count; ++map) {
-      columns_.push_back({observed_names[map], Observed(map) != Observed::gain, observe_});
-    }
-    columns_.push_back({"currents", true, kept_sources(job)});
-    columns_.push_back({"swing", true, kept_sources(job)});
+    for (const auto& [info, width] : layout_.vectors())
+      columns_.push_back({info->name, info->per_filament(), width});
   }
 
   void begin(const Window& window) {
@@ -52,23 +49,18 @@ class MapWriter {
       digits_[choice.cell] = row.head.digits;
       reference_.take(row);
     }
-    const std::size_t sources = (row.head.values - row.start_of_currents(observe_)) / 2;
-    std::size_t next = row.start_of(Observed::current, observe_);
-    for (std::size_t c = 0; c < columns_.size(); ++c) {
-      Column& column = columns_[c];
-      const bool wins = column.per_filament ? choice.wins_cell : choice.wins_line;
-      const std::size_t item = column.per_filament ? choice.cell : choice.line;
-      if (c < mfs::measure_table.size()) {
-        if (wins && column.width > 0) column.values[item] = row.measure(c);
-        continue;
-      }
-      const std::size_t count = c < mfs::measure_table.size() + observed_count ? observe_ : sources;
-      if (wins && count > 0) {
-        std::memcpy(&column.values[item * column.width], &row.bytes[next * sizeof(double)],
-                    count * sizeof(double));
-      }
-      next += count;
+    const auto place_won = [&](Column& column) -> double* {
+      if (column.width == 0 || !(column.per_filament ? choice.wins_cell : choice.wins_line))
+        return nullptr;
+      return &column.values[(column.per_filament ? choice.cell : choice.line) * column.width];
+    };
+    for (std::size_t m = 0; m < mfs::measure_table.size(); ++m) {
+      if (double* place = place_won(columns_[m])) *place = row.measure(m);
     }
+    layout_.split(row, [&](std::size_t v, std::string_view bytes) {
+      if (double* place = place_won(columns_[mfs::measure_table.size() + v]))
+        std::memcpy(place, bytes.data(), bytes.size());
+    });
   }
 
   void end() {
@@ -129,7 +121,7 @@ class MapWriter {
   ResultDraft& draft_;
   ReferenceMap& reference_;
   Count filaments_;
-  std::size_t observe_;
+  RowLayout layout_;
   RowChooser chooser_;
   std::vector<Column> columns_;  ///< in the order of a row's values
   std::vector<std::int16_t> digits_;

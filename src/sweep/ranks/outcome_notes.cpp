@@ -26,9 +26,12 @@ std::vector<std::string> outcome_notes(const SweepOutcome& outcome) {
   if (floors.filaments == 0) return notes;
   notes.push_back(fmt::format(
       "note: the reference's own error raises the floor of log10_error above error_floor = {:g} "
-      "for {} pairs of shape and filament, to at most {:.1e} ({}); see log10_reference_error",
-      options.error_floor, floors.filaments, std::pow(10.0, floors.log10_highest),
-      outcome.job->shapes[floors.shape_of_highest].label));
+      "for {} {}, to at most {:.1e} ({}); see log10_reference_error",
+      options.error_floor, floors.filaments,
+      outcome.job->grid.axis(mfs::axis::wavenumber).is_dimension
+          ? "combinations of shape, wavenumber and filament"
+          : "pairs of shape and filament",
+      std::pow(10.0, floors.log10_highest), outcome.job->shapes[floors.shape_of_highest].label));
   return notes;
 }
 

@@ -93,6 +93,7 @@ class WorkerPool::Shared {
   void do_ticket(const Ticket& ticket, bool alone) {
     const job::Job& job = pool_->job();
     const UnitSpace& units = pool_->units();
+    const store::RowLayout layout(job);
     const std::size_t claim = claim_for(ticket, alone);
     Pass pass;
     std::shared_ptr<const PooledScene> pooled;
@@ -119,8 +120,7 @@ class WorkerPool::Shared {
           const Count line =
               job.grid.line_of(matrix, static_cast<Count>(i / pooled->filaments.size()));
           const Count filament = pooled->filaments[i % pooled->filaments.size()];
-          store::append_row(rows, line * job.grid.filament_count() + filament, result, i,
-                            job.options.observe.size());
+          layout.append(rows, line * job.grid.filament_count() + filament, result, i);
         }
         save_(rows);
         cells_done += std::ssize(result.cells);

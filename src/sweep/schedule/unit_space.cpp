@@ -16,7 +16,8 @@ UnitSpace::UnitSpace(const job::Job& job)
                                                        : std::clamp(2 * n, 1024, 4096);
   constexpr std::size_t most_row_bytes = 16 << 20;
   const auto fitting =
-      static_cast<Count>(most_row_bytes / store::largest_row_bytes(job)) / job.grid.variant_count();
+      static_cast<Count>(most_row_bytes / store::RowLayout(job).largest_row_bytes()) /
+      job.grid.variant_count();
   const Count most = std::clamp<Count>(fitting, 1, worthwhile);
   slices_ = (filaments_ + most - 1) / most;
   slice_size_ = (filaments_ + slices_ - 1) / slices_;
