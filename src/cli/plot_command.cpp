@@ -38,7 +38,8 @@ Action plot_command(Command& command) {
                  "DIM=VALUE or DIM=FROM:TO (default: the first value of each other dimension)");
   command.flag("--curves", request.curves, "Draw curves along --x in place of a map");
   command.option("--against", request.against, "Put this dataset across, for curves along N");
-  command.option("--log", request.log, "Give this dimension a logarithmic axis");
+  command.option("--log", request.log,
+                 "Give this dimension a logarithmic axis; for the dataset, draw log10 of its size");
   command.option("--linear", request.linear, "Give this dimension a linear axis");
   command.option("--range", request.range, "LOW:HIGH of the colours, or of the curves' height");
   command.option("--title", request.title, "Replace the title; '' leaves it out");

@@ -239,7 +239,7 @@ Omissions plot_curves(const Picture& picture, const std::filesystem::path& outpu
   const store::ResultVariable* against = picture.against;
   Sheet sheet(picture);
   sheet.x_name = against ? axis_label(against->name, against->long_name) : picture.label(picture.x);
-  sheet.y_name = axis_label(picture.variable.name, picture.variable.long_name);
+  sheet.y_name = picture.value_label();
   sheet.legend = curves_legend(picture, series);
   if (against && !picture.look.title)
     sheet.settings.push_back("along " + picture.dimension(picture.x).name);

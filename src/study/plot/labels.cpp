@@ -16,6 +16,7 @@ struct Label {
 
 constexpr auto label_table = std::to_array<Label>({
     {"shape", "shape"},
+    {"wavenumber", "wavenumber k", "k"},
     {"scheme", "scheme"},
     {"placement", "placement"},
     {"solver", "solver"},
@@ -35,6 +36,7 @@ constexpr auto label_table = std::to_array<Label>({
     {"phi_fil", "filament angle φ (°)", "φ"},
     {"source", "source ℓ", "ℓ"},
     {"observe", "observation factor", "factor"},
+    {"far_angle", "angle from the filament's direction (°)", "angle"},
     {"log10_cond", "log₁₀ condition number κ"},
     {"log10_cond_eff", "log₁₀ effective κ"},
     {"log10_error", "log₁₀ error"},
@@ -50,6 +52,9 @@ constexpr auto label_table = std::to_array<Label>({
     {"oscillation", "oscillation"},
     {"force_x", "force along x"},
     {"force_y", "force along y"},
+    {"far_field", "far field Re F"},
+    {"far_field_imag", "far field Im F"},
+    {"echo_width", "echo width"},
     {"digits", "digits"},
     {"depth", "depth d"},
     {"critical_depth", "critical depth d*"},
@@ -62,6 +67,8 @@ constexpr auto label_table = std::to_array<Label>({
     {"rate_current_misfit", "misfit of the current rate"},
     {"currents", "current"},
     {"swing", "swing about the mean"},
+    {"currents_imag", "current, imaginary part"},
+    {"swing_imag", "swing, imaginary part"},
 });
 
 }  // namespace

@@ -7,7 +7,6 @@
 #include <set>
 
 #include "mfs/model/words.hpp"
-#include "study/plot/labels.hpp"
 #include "study/plot/map_marks.hpp"
 #include "study/plot/palette.hpp"
 #include "study/plot/sheet.hpp"
@@ -49,7 +48,7 @@ MapColours choose_colours(const Picture& picture, const std::vector<std::vector<
   }
   colours.is_empty = colours.range.empty() && colours.words.empty();
   if (colours.starts_at_floor) colours.range.include(floor + 1);
-  if (picture.variable.name == "oscillation") colours.range = {0, 1};
+  if (picture.variable.name == "oscillation" && !picture.in_decades) colours.range = {0, 1};
   colours.range = picture.range.value_or(colours.range.widened(0));
   return colours;
 }
@@ -156,7 +155,7 @@ Omissions plot_maps(const Picture& picture, const std::filesystem::path& output)
   sheet.x_name = picture.label(picture.x);
   sheet.y_name = picture.label(*picture.y);
   if (colours.words.empty()) {
-    sheet.bar_name = axis_label(picture.variable.name, picture.variable.long_name);
+    sheet.bar_name = picture.value_label();
     if (colours.starts_at_floor) sheet.bar_name += fmt::format(" (floor {:.3g})", bar.range.low);
   }
   sheet.legend = colours.words.empty() ? status_legend(seen) : word_legend(maps, colours);

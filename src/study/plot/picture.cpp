@@ -76,8 +76,8 @@ void choose_axes(Picture& picture, const PlotRequest& request) {
   Indices varied = unused;
   std::erase_if(varied, [&](std::size_t d) { return picture.selection[d].size() < 2; });
   using enum Role;
-  const auto order = {source,  n,      aux,     filament_size, filament_angle,
-                      observe, method, problem, shape};
+  const auto order = {source,         far_angle, n,      aux,     filament_size,
+                      filament_angle, observe,   method, problem, shape};
   if (!x) x = first_by_role(picture, varied, order);
   if (!x) x = first_by_role(picture, unused, order);
   if (!x) throw InputError(fmt::format("{} has no dimension left for --x", picture.variable.name));
@@ -87,7 +87,7 @@ void choose_axes(Picture& picture, const PlotRequest& request) {
   const Role across = role_of(picture.dimension(picture.x));
   if (!picture.y && across == n) {
     picture.y = first_by_role(picture, varied, {aux});
-  } else if (!picture.y && across != source) {
+  } else if (!picture.y && across != source && across != far_angle) {
     picture.y = first_by_role(picture, varied, {aux, n, filament_size, filament_angle});
   }
   picture.curves = request.curves || request.against || !picture.y;
@@ -114,6 +114,12 @@ void choose_scales(Picture& picture, const std::vector<std::string>& names, bool
   Indices axes{picture.x};
   if (!picture.curves) axes.push_back(*picture.y);
   for (const std::string& name : names) {
+    if (logarithmic && name == picture.variable.name) {
+      if (name.starts_with("log10_") || !Values(picture.result, name).words().empty())
+        throw InputError(fmt::format("--log {}: it holds logarithms or words", name));
+      picture.in_decades = true;
+      continue;
+    }
     if (picture.against != nullptr) {
       throw InputError("--log and --linear are for a dimension's axis, and --against has none");
     }
@@ -177,6 +183,11 @@ std::string Picture::label(std::size_t d) const {
   return axis_label(dimension(d).name, dimension(d).long_name);
 }
 
+std::string Picture::value_label() const {
+  const std::string label = axis_label(variable.name, variable.long_name);
+  return in_decades ? fmt::format("log₁₀ |{}|", label) : label;
+}
+
 std::vector<std::string> Picture::fixed_settings() const {
   std::vector<std::string> settings;
   for (const std::size_t d : dimensions) {
@@ -184,6 +195,9 @@ std::vector<std::string> Picture::fixed_settings() const {
     settings.push_back(setting(d, selection[d].front()));
     if (selection[d].size() > 1)
       settings.back() += fmt::format(" (first of {})", selection[d].size());
+  }
+  if (const auto k = result.number_attribute("wavenumber"); k && !look.title) {
+    settings.push_back(fmt::format("wavenumber = {:.6g}", *k));
   }
   if (const auto wall = result.text_attribute("wall"); wall && !look.title) {
     settings.push_back("wall = " + support::shortened(*wall, 16));
@@ -213,8 +227,10 @@ std::vector<Sample> Picture::read(const store::ResultVariable& data, const Place
   std::vector<Sample> stored(wanted.count(varied));
   for_each_place(wanted, varied, panel, [&](const Place& place) {
     if (!values.words().empty()) values.word_at(place);  // refuses a damaged one
-    stored[slot(place[x], y ? place[*y] : 0)] = {values.at(place),
-                                                 status ? status->status_at(place) : Status::ok};
+    const double value = values.at(place);
+    stored[slot(place[x], y ? place[*y] : 0)] = {
+        in_decades && &data == &variable ? std::log10(std::abs(value)) : value,
+        status ? status->status_at(place) : Status::ok};
   });
 
   std::vector<Sample> samples;

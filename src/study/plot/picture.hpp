@@ -34,6 +34,7 @@ struct Picture {
   std::optional<std::size_t> panels;
   std::optional<store::ResultDimension> shape_axis;  ///< the key that stands for `shape`
   bool curves = false;
+  bool in_decades = false;               ///< it shows log10 of the variable's size
   std::optional<Extent> range;           ///< of the colours, or of the curves' height
   std::vector<std::optional<bool>> log;  ///< by dimension, where the request fixes the scale
   Look look;
@@ -50,6 +51,7 @@ struct Picture {
   [[nodiscard]] std::string panel_title(const Place& panel) const;
   [[nodiscard]] std::string heading() const;
   [[nodiscard]] std::string label(std::size_t d) const;
+  [[nodiscard]] std::string value_label() const;
   /// The value of every dimension that the picture does not vary.
   [[nodiscard]] std::vector<std::string> fixed_settings() const;
   /// The samples at these indices of x and y, row by row. Without y there is one row.

@@ -138,8 +138,11 @@ PlotAxis PlotAxis::resampled(std::size_t count) const {
 std::vector<PlotAxis::Tic> PlotAxis::round_tics(std::size_t most) const {
   const auto [from, to] = scaled_;
   std::vector<double> numbers;
-  if (!logarithmic_) {
-    const Role role = role_of(*dimension_);
+  const Role role = role_of(*dimension_);
+  if (!logarithmic_ && role == Role::far_angle && to - from > 135) {
+    numbers = round_numbers(from / 45, to / 45, most, 1);
+    for (double& number : numbers) number *= 45;
+  } else if (!logarithmic_) {
     numbers = round_numbers(from, to, most, role == Role::n || role == Role::source ? 1 : 0);
   } else if (to - from < 1) {
     numbers = round_numbers(std::pow(10, from), std::pow(10, to), most * 2 / 3, 0);

@@ -17,10 +17,10 @@
 namespace mfsweep::study {
 namespace {
 
+/// One column; or one for each selected value of an inner dimension.
 struct CsvColumn {
-  std::string heading;
   Values values;
-  std::optional<std::size_t> observe{};  ///< the index on `observe` that the column stands for
+  std::optional<std::size_t> along{};
 };
 
 bool could_start_formula(std::string_view text) {
@@ -31,27 +31,29 @@ bool could_start_formula(std::string_view text) {
   return std::ranges::any_of(starts, [&](auto s) { return text.substr(first).starts_with(s); });
 }
 
-std::vector<CsvColumn> cell_columns(const store::ResultReader& result, const Selection& selection) {
-  std::vector<CsvColumn> columns{{"status", Values(result, "status")}};
+void add_columns_along(const store::ResultReader& result, Role role,
+                       std::vector<CsvColumn>& columns) {
+  const auto along = find_role(result, role);
+  if (!along) return;
+  for (const store::ResultVariable& variable : result.variables()) {
+    if (std::ranges::count(variable.dimensions, result.dimensions()[*along].name) > 0)
+      columns.push_back({Values(result, variable.name), along});
+  }
+}
+
+std::vector<CsvColumn> cell_columns(const store::ResultReader& result) {
+  std::vector<CsvColumn> columns{{Values(result, "status")}};
   std::vector<CsvColumn> later;
   for (const Values& measure : stored_measures(result)) {
     const bool is_first =
         mfs::find_measure(measure.name()) < mfs::measure_table.data() + mfs::first_measures;
-    (is_first ? columns : later).push_back({measure.name(), measure});
+    (is_first ? columns : later).push_back({measure});
   }
-  for (const char* name : {"digits", "cond_status"}) columns.push_back({name, {result, name}});
-  const auto observe = find_role(result, Role::observe);
-  for (const store::ResultVariable& variable : result.variables()) {
-    if (!observe || std::ranges::count(variable.dimensions, "observe") == 0) continue;
-    for (const std::size_t i : selection[*observe]) {
-      const std::string factor = coordinate_text(result.dimensions()[*observe], i);
-      columns.push_back({.heading = variable.name + "_at_" + factor,
-                         .values = Values(result, variable.name),
-                         .observe = i});
-    }
-  }
+  for (const char* name : {"digits", "cond_status"}) columns.push_back({Values(result, name)});
+  add_columns_along(result, Role::observe, columns);
   columns.insert(columns.end(), later.begin(), later.end());
-  for (const Values& values : stored_geometry(result)) columns.push_back({values.name(), values});
+  for (const Values& values : stored_geometry(result)) columns.push_back({values});
+  add_columns_along(result, Role::far_angle, columns);
   return columns;
 }
 
@@ -59,21 +61,33 @@ std::vector<CsvColumn> map_columns(const store::ResultReader& result,
                                    const store::ResultVariable& map) {
   std::vector<CsvColumn> columns;
   if (const auto status = status_for(result, map); status && status->name() != map.name) {
-    columns.push_back({status->name(), *status});
+    columns.push_back({*status});
   }
-  columns.push_back({map.name, Values(result, map.name)});
+  columns.push_back({Values(result, map.name)});
   return columns;
 }
 
-void append_csv_value(std::string& text, CsvColumn& column, const Place& place) {
-  if (!column.values.words().empty()) {
-    text += column.values.word_at(place);
-  } else if (const double value = column.values.at(place); std::isnan(value)) {
+std::string csv_headings(const store::ResultReader& result, const Selection& selection,
+                         const CsvColumn& column) {
+  if (!column.along) return csv_field(column.values.name()) + ',';
+  std::string text;
+  for (const std::size_t i : selection[*column.along]) {
+    const std::string at = coordinate_text(result.dimensions()[*column.along], i);
+    text += csv_field(column.values.name() + "_at_" + at) + ',';
+  }
+  return text;
+}
+
+void append_csv_value(std::string& text, Values& values, const Place& place) {
+  if (!values.words().empty()) {
+    text += values.word_at(place);
+  } else if (const double value = values.at(place); std::isnan(value)) {
     text += "nan";
   } else {
     std::array<char, 32> digits{};
     text.append(digits.data(), fmt::format_to(digits.data(), FMT_COMPILE("{}"), value));
   }
+  text += ',';
 }
 
 }  // namespace
@@ -94,18 +108,16 @@ void export_csv(const store::ResultReader& result, const Selection& selection,
   job::refuse_to_replace(output, job::Written::table);
   const store::ResultVariable& rows = require_variable(result, map.value_or("status"));
   const Indices dimensions = dimensions_of(result, rows);
-  std::vector<CsvColumn> columns =
-      map ? map_columns(result, rows) : cell_columns(result, selection);
-  const auto observe = find_role(result, Role::observe);
+  std::vector<CsvColumn> columns = map ? map_columns(result, rows) : cell_columns(result);
 
   support::OutputFile file(output);
   std::string text;
   for (const std::string& name : rows.dimensions) text += csv_field(name) + ',';
-  for (const CsvColumn& column : columns) text += csv_field(column.heading) + ',';
+  for (const CsvColumn& column : columns) text += csv_headings(result, selection, column);
   text.back() = '\n';
 
   Place previous(result.dimensions().size(), SIZE_MAX);
-  Place observed;
+  Place inner;
   std::vector<std::string> fields(previous.size());
   for_each_place(selection, dimensions, first_place(result, selection), [&](const Place& place) {
     for (const std::size_t d : dimensions) {
@@ -118,12 +130,15 @@ void export_csv(const store::ResultReader& result, const Selection& selection,
       text += fields[d];
     }
     for (CsvColumn& column : columns) {
-      if (column.observe) {
-        observed = place;
-        observed[*observe] = *column.observe;
+      if (!column.along) {
+        append_csv_value(text, column.values, place);
+        continue;
       }
-      append_csv_value(text, column, column.observe ? observed : place);
-      text += ',';
+      inner = place;
+      for (const std::size_t i : selection[*column.along]) {
+        inner[*column.along] = i;
+        append_csv_value(text, column.values, inner);
+      }
     }
     text.back() = '\n';
     if (text.size() > std::size_t{1} << 16) {

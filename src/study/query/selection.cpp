@@ -113,6 +113,7 @@ Indices matching_values(const store::ResultDimension& dimension, std::string_vie
 Role role_of(const store::ResultDimension& dimension) {
   if (dimension.name == "source") return Role::source;
   if (dimension.name == "observe") return Role::observe;
+  if (dimension.name == "far_angle") return Role::far_angle;
   if (is_shape_key(dimension.name)) return Role::shape;
   const mfs::AxisKey* key = mfs::find_axis_key(dimension.name);
   if (key == nullptr) return Role::problem;  // never choose along what is not known

@@ -13,7 +13,18 @@ namespace mfsweep::study {
 using Indices = std::vector<std::size_t>;
 
 /// What a dimension means to a study, whichever scale the job used.
-enum class Role { shape, n, aux, filament_size, filament_angle, source, observe, problem, method };
+enum class Role {
+  shape,
+  n,
+  aux,
+  filament_size,
+  filament_angle,
+  source,
+  observe,
+  far_angle,
+  problem,
+  method
+};
 Role role_of(const store::ResultDimension& dimension);
 bool is_filament(const store::ResultDimension& dimension);
 /// Whether it says which problem is solved, and not how.

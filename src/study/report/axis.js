@@ -79,7 +79,9 @@ class Axis {
     const most = Math.floor(1 / gap);
     const { from, to } = this;
     let numbers = roundNumbers(from, to, most, this.d === SOURCES ? 1 : 0);
-    if (this.log && to - from < 1) {
+    if (!this.log && this.d === FAR_ANGLE && to - from > 135) {
+      numbers = roundNumbers(from / 45, to / 45, most, 1).map((number) => 45 * number);
+    } else if (this.log && to - from < 1) {
       numbers = roundNumbers(10 ** from, 10 ** to, Math.ceil(most / 2));
     } else if (this.log) {
       const factors = 3 * (to - from) <= most ? [1, 2, 5] : [1];

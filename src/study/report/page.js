@@ -69,8 +69,8 @@ function showSummary() {
   byId("roundoff").hidden = result.counts[STATUS.roundoff] === 0;
 
   const thinned = [];
-  for (const d of maps.get("status").dimensions) {
-    const { name, long_name, size, values } = result.dimensions[d];
+  for (const { name, long_name, role, size, values } of result.dimensions) {
+    if (role === "source") continue;
     const listed = values.length <= 8 ? values : [...values.slice(0, 3), "…", values.at(-1)];
     const text = `${listed.map(label).join(", ")} (${counted(size)})`;
     byId("facts").append(tableRow([name, text], { title: long_name }));
@@ -151,7 +151,7 @@ function whyEmpty({ map, statuses }) {
     pending: "the cells are pending, since the run has not finished",
   };
   const ofMeasure = {
-    log10_offset: "log10_offset is measured only in a cavity",
+    log10_offset: "log10_offset is measured only in a cavity, and not for waves",
     force: "a uniform field has no filament to feel a force",
     rate: "a rate needs several N whose cells are ok, with errors above the floor",
     log10_current_mean: "the mean current is exactly 0, so its logarithm is −∞",
@@ -183,8 +183,11 @@ function remarksOn(shown) {
   return remarks.join(" ");
 }
 
-const captionText = () =>
-  state.map.long_name + (result.facts.wall ? `, ${result.facts.wall} wall` : "");
+function captionText() {
+  const { wall, wavenumber } = result.facts;
+  const settings = [wall && `${wall} wall`, wavenumber && `wavenumber = ${label(wavenumber)}`];
+  return [state.map.long_name, ...settings.filter(Boolean)].join(", ");
+}
 
 function showPictures() {
   const Picture = state.curves ? CurvePicture : MapPicture;

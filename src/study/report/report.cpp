@@ -42,8 +42,9 @@ PageJson report_counts(const store::ResultReader& result, const Selection& selec
 
 PageJson report_facts(const store::ResultReader& result) {
   PageJson facts = PageJson::object();
-  for (const char* name : {"problem", "wall", "error_floor", "mfsweep_version", "blas", "simd",
-                           "mpi", "ranks", "threads", "started", "finished", "seconds"}) {
+  for (const char* name :
+       {"problem", "wall", "wavenumber", "error_floor", "mfsweep_version", "blas", "simd", "mpi",
+        "ranks", "threads", "started", "finished", "seconds"}) {
     if (const auto text = result.text_attribute(name)) facts[name] = *text;
     if (const auto number = result.number_attribute(name)) facts[name] = *number;
   }
@@ -82,8 +83,8 @@ PageJson report_caveats(const store::ResultReader& result, const Selection& sele
 
 PageJson report_dimension(const store::ResultDimension& dimension, const Indices& all,
                           const Indices& shown) {
-  constexpr std::array roles{"shape",  "n",       "aux",     "filament_size", "filament_angle",
-                             "source", "observe", "problem", "method"};
+  constexpr std::array roles{"shape",  "n",       "aux",       "filament_size", "filament_angle",
+                             "source", "observe", "far_angle", "problem",       "method"};
   PageJson values = PageJson::array();
   for (const std::size_t i : shown) {
     values.push_back(dimension.words.empty() ? coordinate_json(dimension.numbers[i])
@@ -169,10 +170,12 @@ void write_report(const store::ResultReader& result, const Selection& selection,
                   std::optional<double> error, const std::filesystem::path& output) {
   job::refuse_to_replace(output, job::Written::page);
   const Indices cell_dimensions = dimensions_of(result, require_variable(result, "status"));
-  Indices widest = cell_dimensions;
-  if (const auto observe = find_role(result, Role::observe)) widest.push_back(*observe);
   Selection shown = selection;
-  shown.thin(widest, most_report_cells);
+  for (const Role role : {Role::far_angle, Role::observe}) {
+    Indices widest = cell_dimensions;
+    if (const auto inner = find_role(result, role)) widest.push_back(*inner);
+    shown.thin(widest, most_report_cells);
+  }
   const std::vector<PackedMap> maps = report_maps(result);
 
   PageJson page{{"file", result.path().filename().string()},

@@ -15,6 +15,7 @@ const SOURCES = dimensionFor("n");
 const AUX = dimensionFor("aux");
 const FILAMENT = dimensionFor("filament_size");
 const ANGLE = dimensionFor("filament_angle");
+const FAR_ANGLE = dimensionFor("far_angle");
 
 /** Reads what Packer wrote; packing.hpp gives the format. */
 function unpack(text, count, { step, in_decades }) {
