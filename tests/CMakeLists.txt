@@ -16,9 +16,11 @@ foreach(part support numeric geometry outline physics mfs job store sweep study)
 endforeach()
 
 # The audit of `ok`: small here, and as large as wanted by hand.
-add_executable(audit audit/audit.cpp)
+file(GLOB sources CONFIGURE_DEPENDS audit/*.cpp)
+add_executable(audit ${sources})
 target_link_libraries(audit PRIVATE mfsweep_mfs fmt::fmt)
 add_test(NAME audit COMMAND audit 600)
+add_test(NAME audit_waves COMMAND audit waves 300)
 
 foreach(part numeric physics)
   target_link_libraries(test_${part} PRIVATE hwy::hwy ${MPFR_LIBRARY})

@@ -45,4 +45,29 @@ inline WorstMiss worst_miss(const CellResult& cell, const Measures& truth, doubl
   return worst;
 }
 
+/// The same, with the far field and the field at points.
+inline WorstMiss worst_miss(const CellResult& cell, const CellResult& truth, double error_floor) {
+  WorstMiss worst = worst_miss(cell, truth.measures, error_floor);
+  const auto compare = [&](std::string_view name, double a, double b) {
+    if (a == b || (std::isnan(a) && std::isnan(b))) return;
+    const double share = std::abs(a - b) / (1e-9 * std::fmax(1, std::abs(b)));
+    if (!(share <= worst.share)) worst = {std::isnan(share) ? HUGE_VAL : share, name};
+  };
+  for (const auto part :
+       {&CellResult::far_field, &CellResult::far_field_imag, &CellResult::echo_width}) {
+    if ((cell.*part).size() != (truth.*part).size()) return {HUGE_VAL, "far field"};
+    for (std::size_t i = 0; i < (truth.*part).size(); ++i)
+      compare("far field", (cell.*part)[i], (truth.*part)[i]);
+  }
+  for (const auto part : {&CellResult::field, &CellResult::field_imag}) {
+    if ((cell.*part).size() != (truth.*part).size()) return {HUGE_VAL, "field"};
+    for (std::size_t i = 0; i < (truth.*part).size(); ++i) {
+      for (const auto value :
+           {&FieldValue::scattered, &FieldValue::total, &FieldValue::hx, &FieldValue::hy})
+        compare("field", (cell.*part)[i].*value, (truth.*part)[i].*value);
+    }
+  }
+  return worst;
+}
+
 }  // namespace mfsweep::testing

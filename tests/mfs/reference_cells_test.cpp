@@ -30,6 +30,7 @@ Cell cell_from_json(const Json& keys) {
   if (keys.value("problem", "") == "interior") cell.options.problem = Problem::interior;
   if (keys.value("wall", "") == "dirichlet") cell.options.wall = Wall::dirichlet;
   cell.options.noise = keys.value("noise", 0.0);
+  cell.options.wavenumber = keys.value("wavenumber", 0.0);
   cell.options.seed = keys.value("seed", 0);
   cell.method.n = keys["N"];
   for (const auto& [key, scale] : {std::pair{"rho_aux", Scale::rho},
@@ -42,8 +43,8 @@ Cell cell_from_json(const Json& keys) {
   }
   cell.method.oversampling = keys.value("oversampling", 1.0);
   cell.method.tikhonov = keys.value("tikhonov", 0.0);
-  const bool floats =
-      cell.options.wall == Wall::dirichlet && cell.options.problem == Problem::exterior;
+  const bool floats = cell.options.wall == Wall::dirichlet &&
+                      cell.options.problem == Problem::exterior && cell.options.wavenumber == 0;
   if (keys.value("scheme", "") == "bounded") cell.method.scheme = Scheme::bounded;
   if (keys.value("scheme", "") == "invariant" || floats) cell.method.scheme = Scheme::invariant;
   if (keys.value("placement", "") == "scaled") cell.method.placement = Placement::scaled;
@@ -53,16 +54,31 @@ Cell cell_from_json(const Json& keys) {
   return cell;
 }
 
+void check_wave_parts(const CellSolution& solution, const Json& truth) {
+  EXPECT_NEAR(solution.currents_imag[0], truth["current_0_imag"].get<double>(),
+              2e-3 * std::pow(10, truth["log10_current_max"].get<double>()));
+  if (!truth.contains("far_field_back")) return;
+  for (const auto& [name, values] : {std::pair{"far_field_back", solution.far_field},
+                                     {"far_field_back_imag", solution.far_field_imag}}) {
+    const double exact = truth[name];
+    EXPECT_NEAR(values.at(0), exact, 1e-9 * std::max(1.0, std::abs(exact)));
+  }
+}
+
 /// Solves each of the independently computed cells with one solver and precision.
 void check_reference_cells(Solver solver, int digits) {
-  Json cases = Json::parse(std::ifstream(MFSWEEP_SOURCE_DIR "/tests/data/cells.json"));
-  for (const Json& one : Json::parse(std::ifstream(MFSWEEP_SOURCE_DIR "/tests/data/static.json")))
-    cases.push_back(one);
-  ASSERT_EQ(cases.size(), 44U + 25U);
+  Json cases;
+  for (const std::string name : {"cells", "static", "waves"}) {
+    for (const Json& one :
+         Json::parse(std::ifstream(MFSWEEP_SOURCE_DIR "/tests/data/" + name + ".json")))
+      cases.push_back(one);
+  }
+  ASSERT_EQ(cases.size(), 44U + 25U + 16U);
   for (const Json& one : cases) {
     SCOPED_TRACE(one["cell"].dump());
     Cell cell = cell_from_json(one["cell"]);
     cell.options.force = one["true"].contains("force_x");
+    if (one["true"].contains("far_field_back")) cell.options.far_angle = {0};
     const bool is_square = cell.method.oversampling == 1 && cell.method.tikhonov == 0;
     cell.method.solver = solver == Solver::lu && !is_square ? Solver::qr : solver;
     cell.method.digits = digits;
@@ -84,6 +100,7 @@ void check_reference_cells(Solver solver, int digits) {
       EXPECT_NEAR(solution.currents[l], one["true"]["current_" + std::to_string(l)].get<double>(),
                   2e-3 * std::pow(10, truth.log10_current_max));
     }
+    if (cell.options.wavenumber > 0) check_wave_parts(solution, one["true"]);
     if (digits == precision::automatic) {  // no more digits than it needs
       EXPECT_LE(solution.digits,
                 easy ? 16 : 1.1 * std::max(truth.log10_cond, truth.log10_current_max + 12) + 32);

@@ -1,0 +1,153 @@
+#include "check.hpp"
+
+#include <fmt/format.h>
+
+#include "../mfs/contract_bounds.hpp"
+#include "draws.hpp"
+#include "mfs/model/solve_matrix.hpp"
+#include "mfs/model/words.hpp"
+#include "mfs/precision/rung_choice.hpp"
+#include "mfs/system/factored_matrix.hpp"
+
+namespace mfsweep::audit {
+namespace {
+
+/// The promise that a cell breaks, if any.
+std::string_view broken_promise(const physics::Scene& scene, const Method& method,
+                                const CellResult& cell, const Measures& truth, double miss) {
+  if (cell.status == Status::ok) return miss > 1 ? "ok and wrong" : "";
+  if (mfs::climbs(method) && method.solver != Solver::fft && cell.cap == Cap::none)
+    return "not ok under auto";
+  const bool easy = !mfs::is_regularised(method) && method.solver != Solver::fft &&
+                    scene.options().problem == Problem::exterior && truth.log10_cond < 8 &&
+                    truth.log10_error > -8 && truth.log10_residual > -8;
+  return easy ? "hidden in roundoff" : "";
+}
+
+std::vector<std::pair<std::string_view, bool>> kinds_of(const physics::Scene& scene,
+                                                        const Method& method, Index load,
+                                                        const CellResult& cell) {
+  const Options& options = scene.options();
+  return {{"a Dirichlet wall", options.wall == Wall::dirichlet},
+          {"a uniform field or a plane wave",
+           std::isinf(scene.filaments()[scene.filament_of(load)].size)},
+          {"tikhonov", method.tikhonov > 0},
+          {"cutoff", method.cutoff > 0},
+          {"noise", scene.noise_of(load) > 0},
+          {"force", options.force},
+          {"the far field", !options.far_angle.empty()},
+          {"the field at points", !scene.points().empty()},
+          {"aux_depth", options.aux_scale == Scale::depth},
+          {"aux_spacings", options.aux_scale == Scale::spacings},
+          {"aux_critical", options.aux_scale == Scale::critical},
+          {"probes auto", options.whole_wall},
+          {"the circle's spectrum", cell.path == Path::circle}};
+}
+
+/// The same cells by a plain solver with more digits.
+mfs::MatrixResult truths_for(const mfs::MatrixResult& result, const physics::Scene& strict,
+                             const Method& method) {
+  Method exact = method;
+  exact.solver = physics::collocation_points(method) > method.n || mfs::is_regularised(method)
+                     ? Solver::qr
+                     : Solver::lu;
+  exact.digits = std::ranges::max(result.cells, {}, &CellResult::digits).digits;
+  // A circle's closed form is `ok` in double at any κ, and `roundoff` may be far from enough.
+  mfs::MatrixResult truths;
+  const auto falls_short = [](const CellResult& cell) { return cell.status == Status::roundoff; };
+  if (mfs::is_regularised(method)) exact.digits += 16;  // a residual brings in κ²
+  for (int tries = 0; tries < 5; ++tries) {
+    exact.digits += tries == 0 ? 16 : 48;
+    truths = mfs::solve_matrix(strict, exact);
+    if (std::ranges::none_of(truths.cells, falls_short)) break;
+  }
+  return truths;
+}
+
+bool differs(const mfs::MatrixResult& result, const mfs::MatrixResult& truths, double floor) {
+  return !std::ranges::equal(result.cells, truths.cells, [&](const auto& cell, const auto& truth) {
+    return cell.status != Status::ok ||
+           testing::worst_miss(cell, truth.measures, floor).share < 0.25;
+  });
+}
+
+}  // namespace
+
+physics::Scene strict_scene(const physics::Scene& scene) {
+  Options options = scene.options();
+  if (std::exchange(options.whole_wall, false)) options.probes = 40 * most_whole_wall_sources;
+  options.error_floor *= 1e-3;  // so the truth's reference and sums have more digits too
+  return {scene.shape(), options, scene.filaments(), scene.points(), scene.noises()};
+}
+
+void audit_matrix(const physics::Scene& scene, const physics::Scene& strict, const Method& method,
+                  long number, Tally& tally) {
+  const mfs::MatrixResult result = mfs::solve_matrix(scene, method);
+  ++tally.matrices;
+  mfs::MatrixResult truths = truths_for(result, strict, method);
+  // Beside a filament or a tip, the error may have a peak that is narrower than those probes' step.
+  if (scene.options().whole_wall && differs(result, truths, scene.options().error_floor)) {
+    Options finer = strict.options();
+    finer.probes = 200000;
+    truths = truths_for(
+        result,
+        physics::Scene(strict.shape(), finer, strict.filaments(), strict.points(), strict.noises()),
+        method);
+    ++tally.with_finer_probes;
+    fmt::print("scene {}: N {} is held against {} probes\n", number, method.n, finer.probes);
+  }
+  for (std::size_t i = 0; i < result.cells.size(); ++i) {
+    const CellResult& cell = result.cells[i];
+    const CellResult& truth = truths.cells[i];
+    if (cell.status == Status::invalid_filament) continue;
+    if (truth.status != Status::ok) {
+      ++tally.unchecked;
+      fmt::print("scene {}, filament {}: the truth itself is {}\n", number, i, word(truth.status));
+      continue;
+    }
+    ++tally.cells;
+    const auto [share, measure] = testing::worst_miss(cell, truth, scene.options().error_floor);
+    if (cell.status == Status::ok) {
+      ++tally.ok_by_digits[std::min(cell.digits, 80)];
+      for (const auto& [kind, is] : kinds_of(scene, method, static_cast<Index>(i), cell))
+        tally.ok_by_kind[kind] += static_cast<long>(is);
+      if (!tally.drawn_kind.empty()) ++tally.ok_by_kind[tally.drawn_kind];
+      tally.worst[measure] = std::max(tally.worst[measure], share);
+    } else {
+      ++tally.roundoff;
+      tally.roundoff_and_wrong += static_cast<long>(share > 1);
+    }
+    const std::string_view promise = broken_promise(scene, method, cell, truth.measures, share);
+    if (promise.empty() && cell.cap == Cap::none) continue;
+    tally.broken += static_cast<long>(!promise.empty());
+    fmt::print(
+        "scene {}, filament {}: {} (cap {}): {} uses {:.3g} of its bound; {} {} {} {}, N {}, "
+        "aux {}, oversampling {}, digits {}, log10 cond {:.2f}, {} wall, tikhonov {}, cutoff {}, "
+        "path {}, probes auto {}, k × diameter {:.4g}\n",
+        number, i, promise, word(cell.cap), measure, share, word(scene.options().problem),
+        word(method.scheme), word(method.placement), word(method.solver), method.n, method.aux,
+        method.oversampling, cell.digits, truth.measures.log10_cond, word(scene.options().wall),
+        method.tikhonov, method.cutoff, path_words[static_cast<int>(cell.path)],
+        scene.options().whole_wall, scene.options().wavenumber * scene.shape().diameter());
+  }
+}
+
+void print_tally(const Tally& tally) {
+  fmt::print("{} cells of {} matrices checked, {} promises broken\n", tally.cells, tally.matrices,
+             tally.broken);
+  for (const auto& [kind, count] : tally.ok_by_kind) fmt::print("  ok with {}: {}\n", kind, count);
+  for (const auto& [digits, count] : tally.ok_by_digits) {
+    fmt::print("  ok with {}{} digits: {}\n", digits, digits == 80 ? " or more" : "", count);
+  }
+  fmt::print("  not ok: {}, of which {} are in fact wrong\n", tally.roundoff,
+             tally.roundoff_and_wrong);
+  fmt::print("  matrices held against 200,000 probes, as 4000 differed: {}\n",
+             tally.with_finer_probes);
+  fmt::print("  not checked, as the truth itself was not ok: {}\n", tally.unchecked);
+  for (const auto& [measure, share] : tally.worst) {
+    if (share > 0)
+      fmt::print("  largest share of its bound in an ok cell, {}: {:.2g}\n", measure, share);
+  }
+}
+
+}  // namespace mfsweep::audit

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "check.hpp"
+#include "draws.hpp"
+
+// Each draws one scene, and audits a few of its matrices.
+namespace mfsweep::audit {
+
+void audit_laplace(Dice& dice, long number, Tally& tally);
+void audit_waves(Dice& dice, long number, Tally& tally);
+
+/// A few matrices of method_at_an_edge.
+void audit_edges(Dice& dice, const physics::Scene& scene, const physics::Scene& strict, long number,
+                 Tally& tally);
+
+}  // namespace mfsweep::audit
