@@ -1,10 +1,12 @@
 """Measures this machine with mfsweep. Prints a table and writes the figures as JSON.
 
 kernels  bench_kernels on one core: GFLOP/s beside dgemm, and ratios to dgetrf and Arb
-scaling  asymmetric.toml on 1, 2, 4, ... ranks and threads, with fixed and with growing work
-jobs     the three jobs on all cores beside the NumPy baseline, whose maps must agree with ours
+scaling  asymmetric.toml by LU on 1, 2, 4, ... ranks and threads, with fixed and with growing work
+jobs     whole jobs on all cores beside the NumPy baselines, whose maps must agree with ours
+plain    asymmetric.toml and deep.toml under solver auto and lu, whose maps must agree
+sources  the Fourier form at N = 10007 and N = 100003, with its peak memory
 probes   study.toml with probes = "auto" over 257 probes, under solver auto and lu
-large    one matrix of N = 8192 on one thread and on two, with its peak memory
+large    one matrix of N = 8192 by LU on one thread and on two, with its peak memory
 
 Times are those of whole processes, and the least of --repeat runs. Use a quiet machine.
 """
@@ -20,17 +22,24 @@ import sys
 import tempfile
 import time
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from agreement import compare_maps
+from agreement import Agreement, compare_maps, compare_results
 from figures import Figure, Measurement, number, table
 
 BENCH = Path(__file__).resolve().parent
-SECTIONS = ["kernels", "scaling", "jobs", "probes", "large"]
-JOBS = ["study", "asymmetric", "true_map"]
+SECTIONS = ["kernels", "scaling", "jobs", "plain", "sources", "probes", "large"]
+# For each row of `jobs`: the job file, our settings, and the baseline.
+JOBS: dict[str, tuple[str, list[str], str]] = {
+    "study": ("study", [], "numpy_sweep.py"),
+    "asymmetric": ("asymmetric", [], "numpy_sweep.py"),
+    "true_map": ("true_map", [], "numpy_sweep.py"),
+    "scattering": ("scattering", [], "numpy_scattering.py"),
+    "true_scattering": ("scattering", ["precision=auto"], "numpy_scattering.py"),
+}
 MILLISECONDS = {"ns": 1e-6, "us": 1e-3, "ms": 1, "s": 1e3}
 Row = tuple[str, float, str]  # name, value, unit
 
@@ -59,6 +68,14 @@ def execute(command: list[Any], **variables: str) -> Process:
         if child.returncode != 0:
             raise RuntimeError(f"{shlex.join(words)} gave status {child.returncode}:\n{err.read()}")
         return Process(seconds, usage.ru_maxrss * 1024, out.read())
+
+
+def fastest(runs: Iterable[Process]) -> Process:
+    return min(runs, key=lambda run: run.seconds)
+
+
+def set_options(settings: list[str]) -> list[str]:
+    return [word for setting in settings for word in ("--set", setting)]
 
 
 def processor_name() -> str:
@@ -93,11 +110,14 @@ class Bench:
         }
 
     def job_file(self, name: str) -> Path:
-        """A copy of the job; in quick mode, with its first five values of N."""
+        """A copy of the job; in quick mode, with its first five values of N, or one small one."""
         text = (BENCH / f"{name}.toml").read_text()
         if self.options.quick:
             n = tomllib.loads(text)["N"]
-            text = text.replace(f"to = {n['to']},", f"to = {n['from'] + 4 * n['step']},", 1)
+            if isinstance(n, list):
+                text = text.replace(f"N = {n}", f"N = {n[0] // 4}", 1)
+            else:
+                text = text.replace(f"to = {n['to']},", f"to = {n['from'] + 4 * n['step']},", 1)
         path = self.scratch / f"{name}.toml"
         path.write_text(text)
         return path
@@ -105,13 +125,14 @@ class Bench:
     def sweep(self, job: Path, settings: list[str], threads: int, ranks: int = 0) -> Process:
         launcher = [*shlex.split(self.options.launcher), ranks] if ranks else []
         command = [*launcher, self.program, "run", job, "-o", self.result, "--fresh", "--json"]
-        command += [word for setting in settings for word in ("--set", setting)]
+        command += set_options(settings)
         self.result.unlink(missing_ok=True)
         return execute(command, OMP_NUM_THREADS=str(threads))
 
     def best_sweep(self, job: Path, settings: list[str], threads: int, ranks: int = 0) -> Process:
-        runs = [self.sweep(job, settings, threads, ranks) for _ in range(self.options.repeat)]
-        return min(runs, key=lambda run: run.seconds)
+        return fastest(
+            self.sweep(job, settings, threads, ranks) for _ in range(self.options.repeat)
+        )
 
     def kernels(self) -> Iterator[Row]:
         command = [self.options.build / "bench_kernels", "--benchmark_format=json"]
@@ -132,7 +153,7 @@ class Bench:
         for kind in ("threads", "ranks"):
             for count in counts:
                 threads, ranks = (count, 0) if kind == "threads" else (1, count)
-                strong = self.best_sweep(job, [], threads, ranks).seconds
+                strong = self.best_sweep(job, ["solver=lu"], threads, ranks).seconds
                 yield f"strong, {kind}: {count}", strong, "s"
                 if count == 1:
                     alone = strong
@@ -141,7 +162,7 @@ class Bench:
                 grown = (
                     f"aux_ratio={{from={aux['from']},to={aux['to']},count={aux['count'] * count}}}"
                 )
-                weak = self.best_sweep(job, [grown], threads, ranks).seconds
+                weak = self.best_sweep(job, ["solver=lu", grown], threads, ranks).seconds
                 yield f"weak, {kind}: {count}", weak, "s"
                 yield f"weak, {kind}: {count}", alone / weak, "efficiency"
 
@@ -157,35 +178,67 @@ class Bench:
             self.faults.append(f"the baseline's BLAS is not the one in {folder}: {sorted(loaded)}")
         return variables
 
+    def checks(self, name: str, job: Path, settings: list[str], run: Process) -> Iterator[Row]:
+        """The forecast for a run on all cores, and its cells."""
+        command = [self.program, "plan", job, "--threads", self.cores, "--json"]
+        plan = json.loads(execute(command + set_options(settings)).output)
+        yield f"{name}: forecast of plan over mfsweep", plan["seconds"] / run.seconds, "ratio"
+        summary = json.loads(run.output)
+        not_ok = summary["cells"] - summary["counts"].get("ok", 0)
+        yield f"{name}: all", summary["cells"], "cells"
+        yield f"{name}: not ok", not_ok, "cells"
+        precision = tomllib.loads(job.read_text()).get("precision", "auto")
+        if not_ok and (precision == "auto" or "precision=auto" in settings):
+            self.faults.append(f"{name}: {not_ok} cells are not ok")
+
+    def agreement(self, name: str, other: str, agreement: Agreement) -> Iterator[Row]:
+        yield f"{name}: compared with {other}", agreement.cells, "cells"
+        yield f"{name}: largest difference", min(agreement.worst, 999), "map units"
+        if not agreement.holds:
+            self.faults.append(f"{name}: the maps do not agree: {agreement}")
+
     def jobs(self) -> Iterator[Row]:
         variables = self.baseline_variables()
         maps = self.scratch / "baseline.h5"
         for name in self.options.job or JOBS:
-            job = self.job_file(name)
+            file, settings, script = JOBS[name]
+            job = self.job_file(file)
             ours, theirs = [], []
             for _ in range(self.options.repeat):  # in turn, so that both meet the same machine
-                ours.append(self.sweep(job, [], self.cores))
-                baseline = [sys.executable, BENCH / "numpy_sweep.py", job, maps]
-                theirs.append(execute(baseline, **variables))
-            seconds, baseline_seconds = (min(r.seconds for r in runs) for runs in (ours, theirs))
-            summary = json.loads(ours[-1].output)
-            not_ok = summary["cells"] - summary["counts"].get("ok", 0)
-            agreement = compare_maps(self.result, maps)
-            yield f"{name}: mfsweep", seconds, "s"
-            yield f"{name}: baseline", baseline_seconds, "s"
-            yield f"{name}: mfsweep over baseline", baseline_seconds / seconds, "speed-up"
-            plan = json.loads(
-                execute([self.program, "plan", job, "--threads", self.cores, "--json"]).output
-            )
-            yield f"{name}: forecast of plan over mfsweep", plan["seconds"] / seconds, "ratio"
-            yield f"{name}: all", summary["cells"], "cells"
-            yield f"{name}: not ok", not_ok, "cells"
-            yield f"{name}: compared with baseline", agreement.cells, "cells"
-            yield f"{name}: largest difference", min(agreement.worst, 999), "map units"
-            if not agreement.holds:
-                self.faults.append(f"{name}: the maps do not agree: {agreement}")
-            if not_ok and tomllib.loads(job.read_text())["precision"] == "auto":
-                self.faults.append(f"{name}: {not_ok} cells are not ok")
+                ours.append(self.sweep(job, settings, self.cores))
+                theirs.append(execute([sys.executable, BENCH / script, job, maps], **variables))
+            run, baseline = fastest(ours), fastest(theirs)
+            yield f"{name}: mfsweep", run.seconds, "s"
+            yield f"{name}: baseline", baseline.seconds, "s"
+            yield f"{name}: mfsweep over baseline", baseline.seconds / run.seconds, "speed-up"
+            yield from self.checks(name, job, settings, run)
+            yield from self.agreement(name, "baseline", compare_maps(self.result, maps))
+
+    def plain(self) -> Iterator[Row]:
+        for name in ("asymmetric", "deep"):
+            job = self.job_file(name)
+            seconds = {}
+            for solver in ("auto", "lu"):
+                settings = [f"solver={solver}"]
+                run = self.best_sweep(job, settings, self.cores)
+                self.result.replace(self.scratch / f"{solver}.h5")
+                seconds[solver] = run.seconds
+                yield f"{name}, solver {solver}: mfsweep", run.seconds, "s"
+                yield from self.checks(f"{name}, solver {solver}", job, settings, run)
+            yield f"{name}: auto over lu", seconds["lu"] / seconds["auto"], "speed-up"
+            both = compare_results(self.scratch / "auto.h5", self.scratch / "lu.h5")
+            yield from self.agreement(name, "lu", both)
+
+    def sources(self) -> Iterator[Row]:
+        job = self.job_file("deep")
+        runs = []
+        for n in (1009, 10007) if self.options.quick else (10007, 100003):
+            settings = [f"N={n}", f"aux_ratio={1 - 30 / round(n, -3)}", "fil_ratio=1.2"]
+            runs.append(run := self.best_sweep(job, settings, self.cores))
+            yield f"N = {n}: mfsweep", run.seconds, "s"
+            yield f"N = {n}: peak", run.peak_bytes / 2**20, "MiB"
+            yield from self.checks(f"N = {n}", job, settings, run)
+        yield "ten times the sources, in time", runs[1].seconds / runs[0].seconds, "ratio"
 
     def probes(self) -> Iterator[Row]:
         job = self.job_file("study")
@@ -201,7 +254,7 @@ class Bench:
     def large(self) -> Iterator[Row]:
         n = 1024 if self.options.quick else 8192
         job = self.job_file("asymmetric")
-        settings = [f"N={n}", "aux_ratio=0.997"]  # near the boundary, so that κ stays moderate
+        settings = [f"N={n}", "solver=lu", "aux_ratio=0.997"]  # so shallow that κ stays moderate
         runs = [self.best_sweep(job, settings, threads) for threads in (1, 2)]
         for threads, run in enumerate(runs, 1):
             yield f"N = {n}, threads: {threads}", run.seconds, "s"

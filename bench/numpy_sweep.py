@@ -101,18 +101,24 @@ def norm(v: Array) -> Array:
     return np.linalg.norm(v, axis=0)
 
 
-def solve(task: tuple[Place, Shape, int, float, Prepared]) -> tuple[Place, Array]:
-    where, shape, n, ratio, (filaments, truth, data) = task
+def oscillation(x: Array) -> Array:
+    return (norm(x - np.roll(x, 1, 0)) / (2 * norm(x - x.mean(0)))) ** 2
+
+
+def depth(shape: Shape, ratio: float) -> Array:
     k, c = shape
 
     def area(tau: float) -> Array:
         return np.sum(k * abs(c) ** 2 * np.exp(-2 * k * tau))
 
+    return optimize.brentq(lambda tau: area(tau) - ratio**2 * area(0), 0, 3)
+
+
+def solve(task: tuple[Place, Shape, int, float, Prepared]) -> tuple[Place, Array]:
+    where, shape, n, ratio, (filaments, truth, data) = task
     t = 2 * np.pi * np.arange(n) / n
     z = curve(shape, t)
-    sources = curve(
-        shape, t + 1j * optimize.brentq(lambda tau: area(tau) - ratio**2 * area(0), 0, 3)
-    )
+    sources = curve(shape, t + 1j * depth(shape, ratio))
     a, b = flux(shape, t, *offsets(z, sources)), -flux(shape, t, *offsets(z, filaments))
     sigma = linalg.svdvals(a, check_finite=False)
     x = linalg.lu_solve(
@@ -129,7 +135,17 @@ def solve(task: tuple[Place, Shape, int, float, Prepared]) -> tuple[Place, Array
             abs(x.mean(0)),
         ]
     )
-    return where, np.vstack([logs, (norm(x - np.roll(x, 1, 0)) / (2 * norm(x - x.mean(0)))) ** 2])
+    return where, np.vstack([logs, oscillation(x)])
+
+
+def write_maps(path: str, maps: Array, solver: Any, tasks: list[Any]) -> None:
+    """The axes of `maps` are a task's place, NAMES, and the filament's."""
+    with multiprocessing.get_context("fork").Pool(len(os.sched_getaffinity(0))) as pool:
+        for where, values in pool.imap_unordered(solver, tasks, chunksize=2):
+            maps[where] = values.reshape(maps[where].shape)
+    with h5py.File(path, "w") as file:
+        for index, name in enumerate(NAMES):
+            file[name] = maps.take(index, axis=len(where))
 
 
 def main(job_path: str, out_path: str) -> None:
@@ -146,12 +162,7 @@ def main(job_path: str, out_path: str) -> None:
         for j, ratio in enumerate(aux)
     ]
     maps = np.empty((len(shapes), len(sizes), len(aux), len(NAMES), len(fil)))
-    with multiprocessing.get_context("fork").Pool(len(os.sched_getaffinity(0))) as pool:
-        for where, values in pool.imap_unordered(solve, tasks, chunksize=2):
-            maps[where] = values
-    with h5py.File(out_path, "w") as file:
-        for index, name in enumerate(NAMES):
-            file[name] = maps[:, :, :, index]
+    write_maps(out_path, maps, solve, tasks)
 
 
 if __name__ == "__main__":

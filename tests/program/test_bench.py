@@ -10,7 +10,7 @@ import pytest
 from conftest import PROGRAM, ROOT, run, write_job
 
 sys.path.insert(0, str(ROOT / "bench"))
-from agreement import compare_maps
+from agreement import compare_maps, compare_results
 
 
 def bench(script, *arguments, status=0):
@@ -50,3 +50,17 @@ def test_one_wrong_cell_breaks_the_agreement():
     agreement = compare_maps("job.h5", "baseline.h5")
     assert not agreement.holds
     assert (agreement.worst_map, agreement.worst) == ("log10_error", pytest.approx(0.05, abs=0.02))
+
+
+def test_waves_agree_with_their_baseline_and_with_plain_lu():
+    text = (ROOT / "bench/scattering.toml").read_text().replace("to = 600", "to = 100")
+    run("run", write_job(text))
+    bench("numpy_scattering.py", "job.toml", "baseline.h5")
+    agreement = compare_maps("job.h5", "baseline.h5")
+    assert agreement.holds
+    assert agreement.cells == 2 * 2 * 2 * 6 * 16
+    run("run", "job.toml", "--set", "solver=lu", "-o", "lu.h5")
+    assert compare_results("job.h5", "lu.h5").holds
+    with h5py.File("lu.h5", "r+") as file:
+        file["log10_cond"][1, 1, 1, 5] += 0.05
+    assert compare_results("job.h5", "lu.h5").worst_map == "log10_cond"
