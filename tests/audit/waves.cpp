@@ -50,7 +50,7 @@ std::vector<Point> random_points(Dice& dice, const Curve& shape, Problem problem
   std::vector<Point> points;
   for (int i = 0; i < 4; ++i) {
     const double ratio = 1 + dice.decades(-3, i == 0 ? 8 : 1);
-    points.push_back(shape.point(dice.between(0, 2 * std::numbers::pi)) *
+    points.push_back(shape.at(dice.between(0, 2 * std::numbers::pi)) *
                      (problem == Problem::exterior ? ratio : 1 / ratio));
   }
   return points;
