@@ -5,7 +5,6 @@
 #include "numeric/digits/big_product.hpp"
 
 #include <bit>
-#include <optional>
 #include <vector>
 
 #include "numeric/arithmetic/arb_memory.hpp"
@@ -34,24 +33,6 @@ constexpr Index held_cols = 48;
 
 bool is_zero_exponent(long exponent) { return exponent < zero_exponent / 2; }
 
-/// Sets x to the sum on the grid of 2^step, unless a change of 2^−good_bits steps could matter.
-bool set_on_grid(Big& x, const Binary& sum, long step, long bits, std::optional<long> good_bits) {
-  // Nearly a half. Sums of short numbers often lie at a half exactly, and at this only by chance.
-  constexpr std::uint64_t threshold = 0x8'19e3'779b'97f4'a7cUL;
-  const std::uint64_t fraction = sum.bits_from(step - 64);
-  const bool up = fraction >= threshold;
-  const std::uint64_t margin = up ? fraction - threshold : threshold - fraction;
-  if (good_bits && (*good_bits < 3 || margin >> (64 - *good_bits) == 0)) return false;
-  LimbBuffer limbs;
-  const long size = (bits + grid_bits + std::bit_width<std::size_t>(most_residue_terms)) / 64 + 1;
-  mp_limb_t carry = up ? 1 : 0;
-  for (long i = 0; i < size; ++i) {
-    carry = __builtin_add_overflow(sum.bits_from(step + 64 * i), carry, &limbs[i]) ? 1 : 0;
-  }
-  set_rounded(x, {limbs.data(), size, step, sum.negative}, bits);
-  return true;
-}
-
 /// C ± A B, for one range of terms.
 struct BigProduct {
   View<Big> c;
@@ -79,7 +60,7 @@ struct BigProduct {
     if (wild) return dot(c(i, j), i, j, bits);
     if (is_zero_exponent(largest)) return;
     dot(sum, i, j, bits + dot_guard_bits);
-    set_on_grid(c(i, j), binary_of(sum), std::max(largest, own) - bits - grid_bits, bits, {});
+    set_rounded(c(i, j), binary_of(sum), bits, std::max(largest, own) - bits - grid_bits);
   }
 
   void add_dots(bool gridded) const {
@@ -117,7 +98,7 @@ class HeldRows {
   /// Returns the number of strips.
   Index hold(View<const Big> x) {
     const Index strips = (x.rows + height_ - 1) / height_;
-    const double operations = 4.0 * system_.count * system_.words * x.rows * x.cols;
+    const double operations = 2.0 * system_.count * system_.factor_digits * x.rows * x.cols;
     parallel_parts(strips, 1, operations, [&](Index first, Index count) {
       for (Index s = first; s < first + count; ++s) {
         const Index rows = std::min(height_, x.rows - s * height_);
@@ -150,28 +131,21 @@ class HeldRows {
   }
 
   void split(View<const Big> x, const Strip& strip, const long* tops) const {
-    const auto split_words = residue_kernels().split;
-    const Index count = system_.words;
+    const auto split_batch = residue_kernels().split;
     const Index step = strip.plane_step();
-    std::array<double, most_fixed_digits / 2 * split_batch> words;
-    for (Index first = 0, i = 0, k = 0; k < x.cols; first += split_batch) {
-      for (Index e = 0; e < split_batch; ++e) {
-        if (k < x.cols && i < x.rows && tops[i] != wild_exponent) {
-          const Binary number = binary_of(x(i, k));
-          const long unit = tops[i] - shift_[k] - system_.width;
-          for (Index w = 0; w < count; ++w) {
-            words[w * split_batch + e] =
-                static_cast<double>(number.word_from(unit + w * word_bits));
-          }
-        } else {
-          for (Index w = 0; w < count; ++w) words[w * split_batch + e] = 0;
+    LimbBatch batch;
+    for (Index first = 0, i = 0, k = 0; k < x.cols; first += batch_size) {
+      batch.clear(system_.factor_digits);
+      for (Index lane = 0; lane < batch_size && k < x.cols; ++lane) {
+        if (i < x.rows && tops[i] != wild_exponent) {
+          batch.put(lane, binary_of(x(i, k)), tops[i] - shift_[k] - system_.width);
         }
         if (++i == strip.lines) {
           i = 0;
           ++k;
         }
       }
-      split_words(system_, words.data(), strip.data + first, step);
+      split_batch(system_, batch, strip.data + first, step);
     }
   }
 
@@ -248,47 +222,69 @@ class ResidueProduct {
     const Index lines = strip.lines;
     const View<Big> c = product_.c.block(top, left, std::min(lines, product_.c.rows - top), cols);
     kernels_.multiply(system_, strip, &cols_.strip(0), (cols + strip_cols - 1) / strip_cols, sums);
-    std::array<double, most_fixed_digits * split_batch> digits;
+
+    // One more digit holds the carry.
+    alignas(64) std::array<DigitRow, most_fixed_digits> storage;
+    const DigitRows digits{storage.data(), system_.sum_digits + 1};
+    std::fill_n(digits.lowest, digits.count, DigitRow{});
+    std::array<long, batch_size> units{};
+    LimbBatch batch;
     Big spare;
-    for (Index j = 0; j < cols; ++j, sums += (system_.count + 2) * lines) {
-      for (Index i = 0; i < c.rows; ++i) {
-        prefetch_limbs(c(i, std::min(j + 1, cols - 1)));
-        __builtin_prefetch(&c(i, std::min(j + 2, cols - 1)));
+    const Index column_step = (system_.count + 2) * lines;
+    for (Index first = 0, end = 0; first < cols; first = end) {
+      end = std::min(cols, first + batch_size / lines);
+      storage[system_.sum_digits].fill(0);
+      batch.clear(digits.count);
+      for (Index j = first; j < end; ++j) {
+        kernels_.join(system_, sums + j * column_step, lines, &storage[0][(j - first) * lines]);
+        for (Index i = 0, lane = (j - first) * lines; i < c.rows; ++i, ++lane) {
+          prefetch_limbs(c(i, std::min(j + 2, cols - 1)));
+          __builtin_prefetch(&c(i, std::min(j + 4, cols - 1)));
+          units[lane] =
+              put_entry(c(i, j), rows_.top(s * height_ + i), cols_.top(j), digits, batch, lane);
+        }
       }
-      kernels_.join(system_, sums, lines, digits.data());
-      for (Index i = 0; i < c.rows; ++i) {
-        const auto largest = static_cast<long>(sums[(system_.count + 1) * lines + i]);
-        if (!add_joined(c(i, j), {&digits[i], 1, system_.sum_digits, 0, lines}, largest,
-                        rows_.top(s * height_ + i), cols_.top(j))) {
-          product_.add_gridded_dot(top + i, left + j, spare);
+      spread_digits(batch, digits, true);
+      gather_digits(digits, batch);
+      for (Index j = first; j < end; ++j) {
+        const double* const largest = sums + (j + 1) * column_step - lines;
+        for (Index i = 0, lane = (j - first) * lines; i < c.rows; ++i, ++lane) {
+          if (units[lane] == wild_exponent ||
+              !settle(c(i, j), batch.get(lane, units[lane]), static_cast<long>(largest[i]))) {
+            product_.add_gridded_dot(top + i, left + j, spare);
+          }
         }
       }
     }
   }
 
-  /// False if the digits do not settle the entry.
-  bool add_joined(Big& entry, View<const double> digits, long largest, long row_top,
-                  long col_top) const {
+  /// Puts an entry in the lane of its joined sum, whose digits move down if the entry needs the
+  /// room. Returns the exponent of the lowest digit, or the wild one.
+  long put_entry(const Big& entry, long row_top, long col_top, DigitRows digits, LimbBatch& batch,
+                 Index lane) const {
     const long own = exponent_of(entry);
-    if (std::max({own, row_top, col_top}) == wild_exponent) return false;
-    if (is_zero_exponent(largest)) return true;
-    // The words move up as far as they must to hold the entry.
-    const Index words = digits.cols / 2;
+    if (std::max({own, row_top, col_top}) == wild_exponent) return wild_exponent;
     long unit = row_top + col_top - system_.width - join_guard_bits;
-    const Index skipped = std::max(0L, own - unit - 1 - (words - 1) * word_bits) / word_bits;
-    unit += skipped * word_bits;
-    const Index kept = 2 * std::max<Index>(0, words - skipped);
-    digits = digits.col_range(kept > 0 ? digits.cols - kept : 0, kept);
-
+    if (const long excess = own + 3 - unit - digits.count * digit_bits; excess > 0) {
+      const Index dropped = (excess + digit_bits - 1) / digit_bits;
+      for (Index l = 0; l < digits.count; ++l) {
+        digits.lowest[l][lane] = l + dropped < digits.count ? digits.lowest[l + dropped][lane] : 0;
+      }
+      unit += dropped * digit_bits;
+    }
     Binary start = binary_of(entry);
     start.negative = start.negative != product_.subtract;
-    LimbBuffer storage;
-    Binary sum = carried_sum(digits, unit, words, start, storage);
+    batch.put(lane, start, unit);
+    return unit;
+  }
+
+  /// `sum` is A B ± C, and `largest` its terms' exponent. False if it is not exact enough.
+  bool settle(Big& entry, Binary sum, long largest) const {
+    if (is_zero_exponent(largest)) return true;
     sum.negative = sum.negative != product_.subtract;
-    const long step = std::max(largest, own) - product_.bits - grid_bits;
-    // One bit less, for this error and the dot product's together.
-    const long good_bits = std::min(step - unit - error_bits_, dot_good_bits) - 1;
-    return set_on_grid(entry, sum, step, product_.bits, good_bits);
+    const long step = std::max(largest, exponent_of(entry)) - product_.bits - grid_bits;
+    const long error = std::max(sum.unit + error_bits_, step - dot_good_bits) + 1;  // of both sums
+    return set_rounded(entry, sum, product_.bits, step, error);
   }
 
   const BigProduct& product_;
@@ -324,8 +320,8 @@ void big_multiply(View<Big> c, Input<Big> a, Input<Big> b, double sign) {
 double big_product_bytes(const Rung& rung, double size) {
   if (rung.limbs > 0 || rung.bits() > most_fixed_bits) return 0;
   const auto planes = static_cast<double>(moduli_for_width(rung.bits() + factor_guard_bits) + 2);
-  const double rows = std::min<double>(size + split_batch, held_rows);
-  const double terms = std::min<double>(size, most_residue_terms) + split_batch / 2.0;
+  const double rows = std::min<double>(size + batch_size, held_rows);
+  const double terms = std::min<double>(size, most_residue_terms) + batch_size / 2.0;
   return 8 * planes * ((rows + held_cols) * terms + rows * (held_cols + strip_cols));
 }
 

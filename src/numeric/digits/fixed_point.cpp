@@ -1,54 +1,59 @@
 #include "numeric/digits/fixed_point.hpp"
 
+#include <bit>
+
 #include "numeric/arithmetic/arb_memory.hpp"
 
 namespace mfsweep::numeric {
 
-Binary carried_sum(View<const double> digits, long unit, Index words, const Binary& more,
-                   LimbBuffer& storage) {
-  long carry = 0;
-  const auto next_word = [&](Index w) {
-    const auto digit = [&](Index l) {
-      return l < digits.cols ? static_cast<long>(digits(0, l)) : 0;
-    };
-    const long high = digit(2 * w + 1);
-    const long sum = carry + digit(2 * w) + ((high & ((1L << digit_bits) - 1)) << digit_bits) +
-                     (more.size > 0 ? more.word_from(unit + w * word_bits) : 0);
-    carry = (sum >> word_bits) + (high >> digit_bits);
-    return static_cast<mp_limb_t>(sum) & ((1UL << word_bits) - 1);
-  };
-  long size = 0;
-  mp_limb_t open = 0;
-  for (Index w = 0; w < words; ++w) {  // four words fill three limbs
-    const mp_limb_t word = next_word(w);
-    const long filled = -16 * w & 63;
-    if (filled == 0) {
-      open = word;
-    } else {
-      storage[size++] = open | word << filled;
-      open = word >> (64 - filled);
-    }
-  }
-  const auto top = static_cast<__int128_t>(carry) << (-16 * words & 63) | open;
-  storage[size++] = static_cast<mp_limb_t>(top);
-  storage[size++] = static_cast<mp_limb_t>(top >> 64);
+bool set_rounded(Big& x, const Binary& value, long bits, long least_step, long error) {
+  long size = value.size;
+  while (size > 0 && value.limbs[(size - 1) * value.step] == 0) --size;
+  const long top =
+      size == 0 ? zero_exponent : value.unit + 64 * size - std::countl_zero(value.limb(size - 1));
+  const long step = std::max(least_step, top - bits);
 
-  const auto sign = static_cast<mp_limb_t>(carry >> 63);  // all ones, or none
-  mp_limb_t borrow = sign & 1;
-  for (long i = 0; i < size; ++i) {
-    borrow = __builtin_add_overflow(storage[i] ^ sign, borrow, &storage[i]) ? 1 : 0;
+  // Nearly a half. Sums of short numbers often lie at a half exactly, and at this only by chance.
+  constexpr mp_limb_t threshold = 0x819e3779b97f4a7c;
+  const mp_limb_t fraction = value.bits_from(step - 64);
+  const bool up = fraction >= threshold;
+  if (error != zero_exponent) {
+    const mp_limb_t margin = std::max(fraction, threshold) - std::min(fraction, threshold);
+    // An eighth of a step cannot matter where it takes the value across a power of two.
+    if (step - error < 3 || margin >> std::max(0L, 64 - step + error) == 0) return false;
   }
-  return {storage.data(), size, unit, carry < 0};
-}
 
-void set_rounded(Big& x, Binary value, long bits) {
+  // As in Arb, the top bit of the last limb is set, and the first limb is not 0.
+  std::array<mp_limb_t, most_fixed_bits / 64 + 1> limbs;
+  const long count = std::max(0L, top - step + 63) / 64;
+  const long place = top - 64 * count - value.unit;
+  const long spare_bits = count > 0 ? 64 * count - (top - step) : 0;
+  mp_limb_t carry = static_cast<mp_limb_t>(up) << spare_bits;
+  mp_limb_t mask = ~mp_limb_t{0} << spare_bits;
+  mp_limb_t low = value.limb(place >> 6);
+  for (long i = 0; i < count; ++i) {
+    const mp_limb_t high = value.limb((place >> 6) + i + 1);
+    limbs[i] = (Binary::shifted(low, high, place) & mask) + carry;
+    carry = limbs[i] < carry ? 1 : 0;
+    mask = ~mp_limb_t{0};
+    low = high;
+  }
+
   require_arb_reserve();
-  while (value.size > 0 && value.limbs[value.size - 1] == 0) --value.size;
-  if (value.size == 0) return arf_zero(midpoint(x));
-  slong shift = 0;
-  _arf_set_round_mpn(midpoint(x), &shift, value.limbs, value.size, value.negative ? 1 : 0, bits,
-                     ARF_RND_NEAR);
-  fmpz_set_si(ARF_EXPREF(midpoint(x)), value.unit + 64 * value.size + shift);
+  const arf_ptr number = midpoint(x);
+  if (carry != 0 || count == 0) {
+    arf_set_si_2exp_si(number, carry == 0 ? 0 : value.negative ? -1 : 1, top);
+    return true;
+  }
+  long first = 0;
+  while (limbs[first] == 0) ++first;
+  const long kept = count - first;
+  mp_limb_t* to = nullptr;
+  ARF_GET_MPN_WRITE(to, kept, number);
+  for (long i = 0; i < kept; ++i) to[i] = limbs[first + i];
+  ARF_XSIZE(number) |= value.negative ? 1 : 0;
+  fmpz_set_si(ARF_EXPREF(number), top);
+  return true;
 }
 
 }  // namespace mfsweep::numeric

@@ -2,20 +2,25 @@
 
 #include <gmp.h>
 
+#include <algorithm>
+#include <array>
 #include <cstdint>
-#include <span>
 
 #include "numeric/arithmetic/arb.hpp"
 #include "numeric/arithmetic/matrix.hpp"
 
 // Between Big and fixed point. The SIMD kernels hold a long integer as digits of 24 bits in
-// doubles, where sums of their products are exact. Two digits make a word.
+// doubles, where sums of their products are exact.
 namespace mfsweep::numeric {
 
-static_assert(GMP_LIMB_BITS == 64);
+static_assert(std::is_same_v<mp_limb_t, std::uint64_t>);
 
 inline constexpr long digit_bits = 24;
-inline constexpr long word_bits = 2 * digit_bits;
+
+/// The numbers that are converted at a time: whole tiles on any SIMD target.
+inline constexpr Index batch_size = 24;
+/// One digit of each.
+using DigitRow = std::array<double, batch_size>;
 
 /// The precision up to which fixed point is used, which is 512 digits, and the room for that.
 inline constexpr long most_fixed_bits = 1703;
@@ -38,22 +43,18 @@ struct Binary {
   long size = 0;
   long unit = 0;
   bool negative = false;
+  long step = 1;
 
-  /// The 64 bits of the magnitude from that of 2^exponent up.
-  [[nodiscard]] std::uint64_t bits_from(long exponent) const {
-    const auto limb = [&](long i) {
-      return static_cast<unsigned long>(i) < static_cast<unsigned long>(size) ? limbs[i] : 0;
-    };
-    const long place = exponent - unit;
-    const auto pair = static_cast<__uint128_t>(limb((place >> 6) + 1)) << 64 | limb(place >> 6);
-    return static_cast<std::uint64_t>(pair >> (place & 63));
+  [[nodiscard]] mp_limb_t limb(long i) const {
+    return static_cast<unsigned long>(i) < static_cast<unsigned long>(size) ? limbs[i * step] : 0;
   }
-
-  /// The word from that bit up, with the number's sign.
-  [[nodiscard]] long word_from(long exponent) const {
-    const auto word = static_cast<long>(bits_from(exponent) & ((1UL << word_bits) - 1));
-    const long sign = -static_cast<long>(negative);
-    return (word ^ sign) - sign;
+  /// The 64 bits of the magnitude from that of 2^exponent up.
+  [[nodiscard]] mp_limb_t bits_from(long exponent) const {
+    const long place = exponent - unit;
+    return shifted(limb(place >> 6), limb((place >> 6) + 1), place & 63);
+  }
+  static mp_limb_t shifted(mp_limb_t low, mp_limb_t high, long shift) {
+    return static_cast<mp_limb_t>((static_cast<__uint128_t>(high) << 64 | low) >> (shift & 63));
   }
 };
 
@@ -71,14 +72,54 @@ inline void prefetch_limbs(const Big& x) {
   __builtin_prefetch(number.limbs + number.size);
 }
 
-using LimbBuffer = std::array<mp_limb_t, most_fixed_digits * digit_bits / 64 + 2>;
+/// Digit l of a batch, counted from the lowest, is lowest[l × step].
+struct DigitRows {
+  DigitRow* lowest;
+  Index count;
+  Index step = 1;
+};
 
-/// Σ digits(0, l) 2^(unit + 24 l), plus the bits of `more` in the first `words` words from `unit`
-/// up. The digits are whole numbers under 2^53, and those past the end are 0.
-Binary carried_sum(View<const double> digits, long unit, Index words, const Binary& more,
-                   LimbBuffer& storage);
+/// A batch of integers on their way to digits or back: sign × limbs / 2^shift, cut short.
+struct LimbBatch {
+  /// Eight digits fill three limbs.
+  static constexpr Index rows_for(Index digits) { return (digits + 7) / 8 * 3 + 1; }
 
-/// Sets x to the nearest number of so many bits.
-void set_rounded(Big& x, Binary value, long bits);
+  /// Makes room for so many digits, all 0.
+  void clear(Index digits) {
+    rows = rows_for(digits);
+    std::fill_n(limbs.begin(), rows * batch_size, 0);
+    shift.fill(0);
+    sign.fill(1);
+  }
+  /// Sets a lane that is 0 to x / 2^unit.
+  void put(Index lane, const Binary& x, long unit) {
+    const long first = (unit - x.unit) >> 6;
+    const long end = std::min(x.size, first + rows);
+    for (long i = std::max(first, 0L); i < end; ++i) {
+      limbs[(i - first) * batch_size + lane] = x.limbs[i];
+    }
+    shift[lane] = (unit - x.unit) & 63;
+    sign[lane] = 1 - 2 * static_cast<int>(x.negative);
+  }
+  /// A lane times 2^unit, after `gather_digits`.
+  [[nodiscard]] Binary get(Index lane, long unit) const {
+    return {&limbs[lane], rows, unit, sign[lane] < 0, batch_size};
+  }
+
+  alignas(64) std::array<mp_limb_t, (most_fixed_digits / 8 * 3 + 1) * batch_size> limbs;
+  std::array<mp_limb_t, batch_size> shift;
+  DigitRow sign;
+  Index rows = 0;
+};
+
+/// Sets the digits to the batch's, which have the number's sign, or adds those to them.
+void spread_digits(const LimbBatch& batch, DigitRows digits, bool add);
+/// The inverse, for any whole numbers under 2^53 whose sum fits so many digits.
+void gather_digits(DigitRows digits, LimbBatch& batch);
+
+/// Sets x to `value`, rounded to so many bits and to a multiple of 2^least_step. If an error of
+/// 2^error could change the result, x is left alone and the answer is false.
+bool set_rounded(Big& x, const Binary& value, long bits, long least_step = zero_exponent,
+                 long error = zero_exponent);
 
 }  // namespace mfsweep::numeric

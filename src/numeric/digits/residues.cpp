@@ -5,8 +5,6 @@
 #include <map>
 #include <mutex>
 
-#include "numeric/digits/fixed_point.hpp"
-
 namespace mfsweep::numeric {
 namespace {
 
@@ -47,9 +45,9 @@ ResidueSystem make_residue_system(Index count) {
   ResidueSystem system;
   system.count = count;
   system.width = width_of_moduli(count);
-  system.words = (system.width + word_bits - 1) / word_bits;
+  system.factor_digits = (system.width + digit_bits - 1) / digit_bits;
   system.sum_digits = whole_strips((23 * count - system.width + join_guard_bits) / digit_bits + 1);
-  system.powers.resize(2 * system.words * count);
+  system.powers.resize(system.factor_digits * count);
   system.units.resize((count + 1) * system.sum_digits);
 
   const BigPrecision exact(23 * count);
@@ -62,8 +60,8 @@ ResidueSystem make_residue_system(Index count) {
     const auto modulus = static_cast<double>(m);
     system.moduli.push_back(modulus);
     system.inverses.push_back(1 / modulus);
-    for (long l = 0, power = 1; l < 2 * system.words; ++l, power = (power << digit_bits) % m) {
-      table_entry(system.powers, 2 * system.words, l, i) =
+    for (long l = 0, power = 1; l < system.factor_digits; ++l, power = (power << digit_bits) % m) {
+      table_entry(system.powers, system.factor_digits, l, i) =
           static_cast<double>(nearest_residue(power, m));
     }
     long others = 1;

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "numeric/arithmetic/matrix.hpp"
+#include "numeric/digits/fixed_point.hpp"
 
 // Long integers as their residues modulo numbers just under 2^23. A product of matrices is then one
 // exact product in double for each modulus, and the Chinese remainder theorem joins those.
@@ -12,17 +12,15 @@ namespace mfsweep::numeric {
 inline constexpr Index most_residue_terms = 256;
 /// The columns of a tile of the kernels. Tables are stored by strips of so many columns.
 inline constexpr Index strip_cols = 4;
-/// The numbers that `split` takes at a time.
-inline constexpr Index split_batch = 24;
 /// The lowest digit of a joined sum stands for 2^(width − join_guard_bits). What lies below that is
 /// dropped, and moves the sum by less than 2^width.
 inline constexpr long join_guard_bits = 32;
 
 struct ResidueSystem {
-  Index count = 0;       ///< of moduli
-  long width = 0;        ///< the factors are integers under 2^width
-  Index words = 0;       ///< of a factor
-  Index sum_digits = 0;  ///< of a joined sum
+  Index count = 0;  ///< of moduli
+  long width = 0;   ///< the factors are integers under 2^width
+  Index factor_digits = 0;
+  Index sum_digits = 0;
   std::vector<double> moduli;
   std::vector<double> inverses;
   std::vector<double> powers;  ///< (l, i): 2^(24 l) modulo modulus i
@@ -44,7 +42,7 @@ struct Strip {
 
   /// Whole batches, and an odd number of cache lines.
   [[nodiscard]] Index plane_step() const {
-    return ((lines * terms + split_batch - 1) / split_batch | 1) * split_batch;
+    return ((lines * terms + batch_size - 1) / batch_size | 1) * batch_size;
   }
   [[nodiscard]] double* plane(Index i) const { return data + i * plane_step(); }
 };
@@ -52,13 +50,14 @@ struct Strip {
 struct ResidueKernels {
   /// A strip of A has one, two or three times so many lines.
   Index lanes;
-  /// From words[w × split_batch + e] to planes[i × plane_step + e].
-  void (*split)(const ResidueSystem& system, const double* words, double* planes, Index plane_step);
+  /// From a batch to planes[i × plane_step + lane].
+  void (*split)(const ResidueSystem& system, const LimbBatch& batch, double* planes,
+                Index plane_step);
   /// Each column of the product gets count + 2 rows of a.lines numbers in `sums`: the residues, a
   /// spare row, and the largest sum of two exponents.
   void (*multiply)(const ResidueSystem& system, const Strip& a, const Strip* b, Index strips,
                    double* sums);
-  /// From one such column to digits[l × lines + line].
+  /// From one such column to so many lanes of a batch's digits.
   void (*join)(const ResidueSystem& system, double* column, Index lines, double* digits);
 };
 

@@ -57,9 +57,12 @@ void recursive_lu(View<T> a, std::span<int> pivots) {
   swap_pivot_rows(a.col_range(left, right), pivots.first(left));
 
   const View<T> u12 = a.block(0, left, left, right);
-  if (left > 1) {
+  const View<T> l11 = a.block(0, 0, left, left);
+  if constexpr (std::is_same_v<T, Big>) {  // its kernels write with any steps
+    divide_by_upper(u12.transposed(), l11.transposed());
+  } else if (left > 1) {
     Matrix<T> rows(u12.transposed());
-    divide_by_upper(rows.view(), a.block(0, 0, left, left).transposed());
+    divide_by_upper(rows.view(), l11.transposed());
     copy(rows.view().transposed(), u12);
   }
   const View<T> l21 = a.block(left, 0, below, left);
