@@ -33,9 +33,10 @@ bool is_hdf5(const support::PosixFile& file) {
   return false;
 }
 
-/// A picture, a page, or a table of `export`, whose numbers might pass for points.
+/// A picture, a page, or a table of `export` or `solve`, whose numbers might pass for points.
 bool is_answer(std::string_view head) {
-  for (const char* start : {"\x89PNG", "%PDF", "<?xml", "<!doctype html>", "shape,shape_"}) {
+  for (const char* start : {"\x89PNG", "%PDF", "<?xml", "<!doctype html>", "shape,shape_",
+                            "x,y,scattered,total,reference,Hx,Hy"}) {
     if (head.starts_with(start)) return true;
   }
   if (!head.starts_with("shape,")) return false;

@@ -19,6 +19,8 @@ class OutputFile {
   ~OutputFile();
 
   void write(std::string_view bytes) { file_->write(bytes); }
+  /// Where the bytes are until commit(); empty for what is written in place.
+  [[nodiscard]] const std::filesystem::path& draft() const { return draft_; }
   /// Puts the file in its place. Without this call, what was written is dropped.
   void commit();
 

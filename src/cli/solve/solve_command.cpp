@@ -1,14 +1,19 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <memory>
+#include <numbers>
 
 #include "cli/command.hpp"
+#include "cli/solve/field_file.hpp"
 #include "cli/solve/solve_output.hpp"
+#include "cli/solve/typed_points.hpp"
 #include "geometry/placement/critical.hpp"
 #include "geometry/placement/depth.hpp"
 #include "job/job.hpp"
 #include "mfs/model/solve_cell.hpp"
+#include "mfs/model/words.hpp"
 #include "mfsweep/error.hpp"
 #include "study/drawings/cell_pieces.hpp"
 #include "study/drawings/cell_plot.hpp"
@@ -28,26 +33,37 @@ struct SolveArguments {
   std::optional<double> ray;
   std::optional<std::string> ray_range;
   std::optional<int> ray_count;
+  std::optional<std::string> points_file;
+  std::optional<std::string> grid;
+  std::optional<std::string> field;
+  std::optional<std::string> filament;
+  bool file_coordinates = false;
   std::string picture;
   bool json = false;
+
+  [[nodiscard]] bool gives_points() const { return !points.empty() || points_file || grid; }
+  [[nodiscard]] bool prints_field_alone() const { return field && is_standard_output(*field); }
 };
 
-/// Two finite numbers with a comma between them, as a point.
-Point typed_pair(std::string_view option, std::string_view form, std::string_view text) {
-  const auto number = [](std::string_view part) {
-    while (part.starts_with(' ')) part.remove_prefix(1);
-    while (part.ends_with(' ')) part.remove_suffix(1);
-    return support::typed_number(part);
-  };
-  if (const std::size_t comma = text.find(','); comma != text.npos) {
-    const auto first = number(text.substr(0, comma));
-    const auto second = number(text.substr(comma + 1));
-    if (first && second) return {*first, *second};
+/// The points of the first solve. More are not printed, and go to a file in further solves.
+constexpr std::size_t first_batch = 100'000;
+
+void keep_input(const SolveArguments& arguments, const std::string& input) {
+  support::refuse_to_overwrite(input, arguments.picture);
+  if (arguments.field) support::refuse_to_overwrite(input, *arguments.field);
+}
+
+void check_outputs(const SolveArguments& arguments) {
+  if (!arguments.picture.empty()) study::gnuplot::check_output(arguments.picture);
+  if (arguments.points_file) keep_input(arguments, *arguments.points_file);
+  if (arguments.field) check_field_path(*arguments.field);
+  keep_input(arguments, arguments.job.file);
+  if (arguments.field && !arguments.gives_points() && !arguments.ray) {
+    throw InputError("--field needs points: give --points, --grid, --at or --ray");
   }
-  throw InputError(
-      fmt::format("{} takes {}: two finite numbers with a comma and no space between them, such as "
-                  "{} 1,2, not \"{}\"",
-                  option, form, option, support::shortened(text, 40)));
+  if (arguments.prints_field_alone() && arguments.json) {
+    throw InputError("the field and --json cannot share standard output; give --field a file");
+  }
 }
 
 /// By default from the boundary to three times as far, or from a cavity's origin to its wall.
@@ -87,7 +103,43 @@ void require_one_cell(const job::Job& job, const std::string& source) {
                   source, job.grid.cell_count(), axes));
 }
 
-CellReport geometry_report(const job::Job& job) {
+/// Where the cell's origin is in the user's coordinates.
+Point user_origin(const SolveArguments& arguments, const job::Job& job) {
+  const auto& outline = job.shapes.front().outline;
+  return arguments.file_coordinates && outline ? Point() - outline->shift : Point();
+}
+
+/// --filament becomes `rho_fil` and `phi_fil`, once the fit has told where the origin is.
+job::Job load_cell_job(const SolveArguments& arguments, std::size_t memory) {
+  const auto placing = [](Point z) {
+    return std::vector{fmt::format("rho_fil={:.17e}", std::abs(z)),
+                       fmt::format("phi_fil={:.17e}", std::arg(z) / std::numbers::pi * 180)};
+  };
+  job::JobRequest request{.overrides = arguments.job.overrides, .memory_bytes = memory};
+  if (!arguments.filament) return job::load_job(arguments.job.file, request);
+  for (const std::string& anywhere : placing(1)) request.overrides.push_back(anywhere);
+  job::Job job = job::load_job(arguments.job.file, request);
+  const Point z =
+      typed_pair("--filament", "X,Y", *arguments.filament) - user_origin(arguments, job);
+  job::Job placed = job::parse_job(job.toml, "--filament", {.overrides = placing(z)});
+  job.grid = std::move(placed.grid);
+  job.toml = std::move(placed.toml);
+  const job::Shape& shape = job.shapes.front();
+  if (!geometry::is_valid_filament(shape.curve, job.options.problem, Scale::rho,
+                                   job.grid.filament(0))) {
+    throw InputError(fmt::format(
+        "--filament {} must lie {} {}{}", *arguments.filament,
+        job.options.problem == Problem::exterior ? "outside" : "inside",
+        support::printable(shape.label),
+        shape.outline && !arguments.file_coordinates
+            ? "; for a point in the coordinates of the outline's file, add --file-coordinates"
+            : ""));
+  }
+  return job;
+}
+
+/// All but the solution.
+CellReport requested_report(const SolveArguments& arguments, const job::Job& job) {
   CellReport report{job.shapes.front().label, job.cell(0, 0)};
   const auto& [shape, method, filament, options] = report.cell;
   report.filament =
@@ -95,9 +147,60 @@ CellReport geometry_report(const job::Job& job) {
   report.critical = geometry::CriticalAux(shape, options)(method.placement, filament);
   const auto [family, size] = geometry::aux_curve_of(shape, options, method, report.critical.depth);
   report.depth = std::abs(geometry::depth_of_size(shape, family, size).value_or(no_value));
-  if (const auto& outline = job.shapes.front().outline)
+  report.origin = user_origin(arguments, job);
+  if (const auto& outline = job.shapes.front().outline) {
     report.outline_deviation = outline->deviation;
+    report.outline_is_moved = !arguments.file_coordinates &&
+                              (arguments.gives_points() || arguments.filament) &&
+                              std::abs(outline->shift) > 1e-9 * shape.diameter();
+  }
+  for (const std::string& text : arguments.points) {
+    report.points.push_back(typed_pair("--at", "X,Y", text));
+  }
+  report.typed_points = report.points.size();
+  report.ray = requested_ray(arguments, report.cell);
+  report.ray_degrees = arguments.ray.value_or(std::fmod(filament.phi, 360) + 45);
+  if (arguments.field) {
+    report.field_file =
+        arguments.prints_field_alone() ? "standard output" : support::printable(*arguments.field);
+  }
   return report;
+}
+
+std::vector<Point> joined(std::vector<Point> points, const std::vector<Point>& more) {
+  points.insert(points.end(), more.begin(), more.end());
+  return points;
+}
+
+CellSolution solved_at(const Cell& cell, std::span<const Point> points, std::size_t memory) {
+  CellSolution solution = mfs::solve_cell_within(memory, cell, points);
+  if (solution.status == Status::failed) throw std::runtime_error(solution.failure);
+  return solution;
+}
+
+/// Writes the points from `first` on. Each batch is a solve of its own, which climbs to the digits
+/// that its points need, so the report takes the worst status and the most digits.
+void write_later_batches(const PointSeries& series, std::size_t first, std::size_t memory,
+                         FieldFile& file, CellReport& report) {
+  CellSolution& whole = report.solution;
+  Cell cell = report.cell;
+  cell.options.observe.clear();
+  // A batch may take about as much memory as the matrix, so that a large one is seldom factored.
+  constexpr double bytes_per_point = 256;
+  const double matrix_bytes =
+      whole.path == Path::dense ? 0.5 * whole.digits * std::pow(cell.method.n, 2) : 0;
+  const auto batch = std::max(
+      first_batch, static_cast<std::size_t>(
+                       std::min(matrix_bytes, static_cast<double>(memory) / 8) / bytes_per_point));
+  for (; first < series.size(); first += batch) {
+    const std::vector<Point> points = series.part(first, batch);
+    const CellSolution part = solved_at(cell, moved(points, -report.origin), memory);
+    file.write(points, part);
+    report.tally.add(part.field);
+    whole.status = std::max(whole.status, part.status);
+    whole.digits = std::max(whole.digits, part.digits);
+    if (whole.cap == Cap::none) whole.cap = part.cap;
+  }
 }
 
 int solve_one_cell(const SolveArguments& arguments) {
@@ -105,37 +208,61 @@ int solve_one_cell(const SolveArguments& arguments) {
     throw InputError(
         "solve needs a job file, or a cell given with --set; see `mfsweep solve --help`");
   }
-  if (!arguments.picture.empty()) {
-    study::gnuplot::check_output(arguments.picture);
-    support::refuse_to_overwrite(arguments.job.file, arguments.picture);
+  check_outputs(arguments);
+  const PointSeries series(arguments.points_file, arguments.grid);
+  if (!arguments.field && series.size() > first_batch) {
+    throw InputError(
+        fmt::format("{} points are more than the {} that solve prints; give --field OUT.csv or "
+                    "--field OUT.h5",
+                    series.size(), first_batch));
   }
   const sweep::MpiSession session;
   const std::size_t memory = sweep::rank_share(sweep::read_machine_limits(session)).bytes;
-  const job::Job job = job::load_job(
-      arguments.job.file, {.overrides = arguments.job.overrides, .memory_bytes = memory});
+  const job::Job job = load_cell_job(arguments, memory);
   const std::string source = arguments.job.file.empty() ? "--set" : arguments.job.file;
   require_one_cell(job, source);
   sweep::require_valid_cell(job, source);
-
-  CellReport report = geometry_report(job);
-  for (const std::string& text : arguments.points) {
-    report.points.push_back(typed_pair("--at", "X,Y", text));
-  }
-  report.ray = requested_ray(arguments, report.cell);
-  report.ray_degrees = arguments.ray.value_or(std::fmod(report.cell.filament.phi, 360) + 45);
+  if (const auto& outline = job.shapes.front().outline) keep_input(arguments, outline->file);
+  CellReport report = requested_report(arguments, job);
   for (const std::string& notice : job.notices)
     fmt::print(stderr, "{}\n", support::printable(notice));
-  std::vector<Point> points = report.points;
-  points.insert(points.end(), report.ray.begin(), report.ray.end());
-  report.solution = mfs::solve_cell_within(memory, report.cell, points);
-  if (report.solution.status == Status::failed) throw std::runtime_error(report.solution.failure);
+
+  // The first solve has the printed points, the ray, and then the file's first batch.
+  const std::vector<Point> batch = series.part(0, first_batch);
+  if (!arguments.field) report.points = joined(report.points, batch);
+  std::vector<Point> points = joined(moved(report.points, -report.origin), report.ray);
+  std::vector<Point> filed;
+  std::optional<FieldFile> file;
+  if (arguments.field) {
+    points = joined(points, moved(batch, -report.origin));
+    filed = batch.empty() ? joined(report.points, moved(report.ray, report.origin)) : batch;
+    file.emplace(*arguments.field, report.cell.options, std::max(series.size(), filed.size()),
+                 series.row_length());
+  }
+  report.solution = solved_at(report.cell, points, memory);
+  const std::span field(report.solution.field);
+  report.tally.add(file ? field.last(filed.size())
+                        : field.subspan(report.typed_points, batch.size()));
 
   if (!arguments.picture.empty()) {
-    study::plot_cell(report.cell, report.ray_degrees, arguments.picture, report.label);
+    study::plot_cell(report.cell, report.ray_degrees, arguments.picture, report.label,
+                     report.origin);
   }
-  support::OutputFile out("-");
-  out.write(arguments.json ? solve_json(report) : solve_page(report));
-  out.commit();
+  if (file) {
+    file->write(filed, report.solution);
+    write_later_batches(series, batch.size(), memory, *file, report);
+    file->commit({{"status", std::string(word(report.solution.status))},
+                  {"digits", report.solution.digits},
+                  {"log10_error", report.solution.measures.log10_error},
+                  {"origin_x", report.origin.real()},
+                  {"origin_y", report.origin.imag()},
+                  {"job", job.toml}});
+  }
+  if (!arguments.prints_field_alone()) {
+    support::OutputFile out("-");
+    out.write(arguments.json ? solve_json(report) : solve_page(report));
+    out.commit();
+  }
   for (const std::string& note : solve_notes(report)) fmt::print(stderr, "mfsweep: {}\n", note);
   return done;
 }
@@ -144,22 +271,38 @@ int solve_one_cell(const SolveArguments& arguments) {
 
 Action solve_command(Command& command) {
   const auto arguments = std::make_shared<SolveArguments>();
-  command.describe("Show one cell: its regime, measures and currents, and the field at points",
-                   "  mfsweep solve jobs/paper/circle.toml --ray 45\n"
-                   "  mfsweep solve jobs/paper/ellipse.toml --at 0,3 --at -7,1 --plot cell.png\n"
-                   "  mfsweep solve --set shape.kind=kite --set shape.size=1 --set N=200 \\\n"
-                   "      --set aux_ratio=0.8 --set fil_ratio=1.1 --json");
+  command.describe(
+      "Show one cell: its regime, measures and currents, and the field at points",
+      "  mfsweep solve jobs/paper/circle.toml --ray 45\n"
+      "  mfsweep solve jobs/paper/ellipse.toml --at 0,3 --at -7,1 --plot cell.png\n"
+      "  mfsweep solve jobs/paper/ellipse.toml --grid -12,12,241,-8,8,161 --field f.h5\n"
+      "  mfsweep solve --set shape.kind=kite --set shape.size=1 --set N=200 \\\n"
+      "      --set aux_ratio=0.8 --set fil_ratio=1.1 --json");
   command.job(arguments->job, "A job of one cell; without it, --set gives the whole job");
   command.option("--at", arguments->points, "Give the potential and H at X,Y; may be repeated");
   command.option("--ray", arguments->ray, "Give them along the ray at this angle, in degrees");
   command.option("--ray-range", arguments->ray_range,
                  "FROM,TO: the ray's distances from the origin (default: from the boundary to "
                  "three times as far; in a cavity, from 0 to the wall)");
-  // In `--at 1 2` the fault is the missing comma, and not the stray 2.
-  command.check("--at", [](const std::string& text) { typed_pair("--at", "X,Y", text); });
-  command.check("--ray-range",
-                [](const std::string& text) { typed_pair("--ray-range", "FROM,TO", text); });
   command.option("--ray-points", arguments->ray_count, "Points on the ray (default: 21)");
+  command.option("--points", arguments->points_file,
+                 "Give them at the x, y on each line of FILE; - is standard input");
+  command.option("--grid", arguments->grid,
+                 "X0,X1,NX,Y0,Y1,NY: give them on a grid, with its ends");
+  command.option("--field", arguments->field,
+                 "Write the values of --points and --grid (without those, of --at and --ray) to "
+                 "OUT.csv or OUT.h5; - prints the CSV alone");
+  command.option("--filament", arguments->filament,
+                 "Put the filament at X,Y, whatever the job says");
+  command.flag("--file-coordinates", arguments->file_coordinates,
+               "For an outline: every x and y, given or written, is in its file's coordinates");
+  // In `--at 1 2` the fault is the missing comma, and not the stray 2.
+  for (const auto& pair :
+       {std::pair{"--at", "X,Y"}, {"--filament", "X,Y"}, {"--ray-range", "FROM,TO"}}) {
+    command.check(pair.first,
+                  [pair](const std::string& text) { typed_pair(pair.first, pair.second, text); });
+  }
+  command.check("--grid", typed_grid);
   command.option("--plot", arguments->picture, "Draw the cell in FILE.png, .svg or .pdf");
   command.flag("--json", arguments->json, "Print JSON, with every current and source");
   return [arguments] { return solve_one_cell(*arguments); };

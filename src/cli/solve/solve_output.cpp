@@ -9,6 +9,7 @@
 #include <numbers>
 #include <span>
 
+#include "cli/solve/field_columns.hpp"
 #include "job/job.hpp"
 #include "mfs/measures/rates.hpp"
 #include "mfs/model/measure_table.hpp"
@@ -30,6 +31,8 @@ std::string power_of_ten(double exponent) {
   const double whole = std::floor(exponent + 1e-4);
   return fmt::format("{:.3g}e{:+.0f}", std::pow(10, exponent - whole), whole);
 }
+
+bool has_waves(const CellReport& report) { return report.cell.options.wavenumber > 0; }
 
 std::string solve_row(std::string_view name, std::string_view value) {
   return fmt::format("{:<22}{}\n", name, value);
@@ -59,7 +62,7 @@ std::string settings_lines(const CellReport& report) {
       "{}: {} problem, {} wall{}, {} scheme, {} placement\n"
       "{}, oversampling = {}, solver = {}{}\n\n",
       support::printable(report.label), word(options.problem), word(options.wall),
-      report.filament ? "" : ", uniform field", word(method.scheme), word(method.placement),
+      study::incident_setting(report.cell), word(method.scheme), word(method.placement),
       study::size_settings(report.cell, 15), method.oversampling, word(method.solver),
       study::further_settings(report.cell));
 }
@@ -70,6 +73,11 @@ std::string status_lines(const CellReport& report) {
   if (solution.status == Status::roundoff) status += ": the values below may be wrong";
   if (solution.status == Status::singular) status += ": the matrix has an exactly zero pivot";
   std::string lines = solve_row("status", status);
+  if (!report.field_file.empty()) {
+    lines +=
+        solve_row("field", fmt::format("{} point{} in {}", report.tally.points,
+                                       report.tally.points == 1 ? "" : "s", report.field_file));
+  }
   if (const auto circle = study::paper_circle(report.cell)) {
     constexpr std::array<std::string_view, 3> meanings{
         "as N grows, the currents tend to a density",
@@ -121,16 +129,16 @@ std::string measure_lines(const CellReport& report) {
 }
 
 /// Bars from the mean to each current. With many sources, a column covers all of its share.
-std::string currents_sketch(const CellSolution& solution) {
+std::string currents_sketch(std::string_view part, std::span<const double> swing,
+                            double log10_size) {
   constexpr int half_height = 5;
   constexpr std::size_t most_columns = 81;
-  const std::span<const double> swing = solution.swing;
   if (swing.empty() || !std::ranges::all_of(swing, [](double v) { return std::isfinite(v); })) {
     return {};
   }
   const std::size_t columns = std::min(swing.size(), most_columns);
-  const std::string size = power_of_ten(solution.measures.log10_current_swing);
-  std::string sketch = "\ncurrents about their mean\n";
+  const std::string size = power_of_ten(log10_size);
+  std::string sketch = fmt::format("\ncurrents about their mean{}\n", part);
   for (int row = half_height; row >= -half_height; --row) {
     std::string line = fmt::format("{:>14} |", row == half_height    ? "+" + size
                                                : row == -half_height ? "-" + size
@@ -146,44 +154,86 @@ std::string currents_sketch(const CellSolution& solution) {
     }
     sketch += line.substr(0, line.find_last_not_of(' ') + 1) + '\n';
   }
-  const std::vector<double>& x = solution.currents;
-  return sketch + fmt::format("{:>16}0{:>{}}\n", "l = ", swing.size() - 1, columns - 1) +
-         fmt::format("I_0 = {:.6g}, I_1 = {:.6g}, I_2 = {:.6g}\n", x.at(0), x.at(1), x.at(2));
+  return sketch + fmt::format("{:>16}0{:>{}}\n", "l = ", swing.size() - 1, columns - 1);
 }
 
-std::string field_table(std::string_view title, std::span<const Point> points,
-                        std::span<const FieldValue> field) {
-  if (points.empty()) return {};
-  std::string table = fmt::format("\n{}\n{:>12}{:>12}{:>12}{:>18}{:>18}{:>18}{:>18}{:>18}\n", title,
-                                  "x", "y", "rho", "scattered", "reference", "total", "Hx", "Hy");
-  const auto plain = [](double value) {
-    return std::isnan(value) ? no_value : value;
-  };  // no "-nan"
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    const Point z = points[i];
-    const auto& [scattered, total, reference, hx, hy] = field[i];
-    table += fmt::format(" {:>11.6g} {:>11.6g} {:>11.6g}", z.real(), z.imag(), std::abs(z));
-    table += std::isnan(scattered)
-                 ? "   no value here\n"
-                 : fmt::format(" {:>17.10g} {:>17.10g} {:>17.10g} {:>17.10g} {:>17.10g}\n",
-                               scattered, reference, total, plain(hx), plain(hy));
+std::string currents_lines(const CellSolution& solution) {
+  const double size = solution.measures.log10_current_swing;
+  const bool is_complex = !solution.currents_imag.empty();
+  std::string lines = currents_sketch(is_complex ? ", real parts" : "", solution.swing, size);
+  if (lines.empty()) return {};
+  lines += currents_sketch(", imaginary parts", solution.swing_imag, size);
+  for (std::size_t l = 0; l < 3; ++l) {
+    lines += fmt::format("{}I_{} = {:.6g}", l == 0 ? "" : ", ", l, solution.currents.at(l));
+    if (is_complex) lines += fmt::format("{:+.6g}i", solution.currents_imag.at(l));
+  }
+  return lines + '\n';
+}
+
+std::string far_field_table(const CellReport& report) {
+  const CellSolution& solution = report.solution;
+  if (solution.far_field.empty()) return {};
+  std::string table =
+      fmt::format("\nfar field, in degrees from phi_fil\n{:>12}{:>18}{:>18}{:>18}\n", "far_angle",
+                  "far_field", "far_field_imag", "echo_width");
+  for (std::size_t i = 0; i < solution.far_field.size(); ++i) {
+    table += fmt::format(" {:>11.6g} {:>17.10g} {:>17.10g} {:>17.10g}\n",
+                         report.cell.options.far_angle.at(i), solution.far_field[i],
+                         solution.far_field_imag.at(i), solution.echo_width.at(i));
   }
   return table;
 }
 
-nlohmann::ordered_json field_json(std::span<const Point> points,
-                                  std::span<const FieldValue> field) {
+/// Of points whose values start at `first`. Imaginary parts follow in a table of their own.
+std::string field_tables(const CellReport& report, std::string_view title,
+                         std::span<const Point> points, std::size_t first) {
+  if (points.empty()) return {};
+  std::vector<FieldColumn> columns = field_columns(report.cell.options);
+  std::string text;
+  for (std::size_t start = 0; start < columns.size(); start += real_field_columns.size()) {
+    const auto shown = std::span(columns).subspan(start, real_field_columns.size());
+    std::swap(shown[1], shown[2]);  // the reference beside what it checks
+    text += fmt::format("\n{}{}\n{:>12}{:>12}{:>12}", title, start == 0 ? "" : ", imaginary parts",
+                        "x", "y", "rho");
+    for (const FieldColumn& column : shown) text += fmt::format("{:>18}", column.name);
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      const Point z = points[i];
+      text += fmt::format("\n {:>11.6g} {:>11.6g} {:>11.6g}", z.real(), z.imag(),
+                          std::abs(z - report.origin));
+      if (std::isnan(shown[0].at(report.solution, first + i))) {
+        text += "   no value here";
+        continue;
+      }
+      for (const FieldColumn& column : shown)
+        text += fmt::format(" {:>17.10g}", column.at(report.solution, first + i));
+    }
+    text += '\n';
+  }
+  return text;
+}
+
+nlohmann::ordered_json field_json(const CellReport& report, std::span<const Point> points,
+                                  std::size_t first) {
+  const std::vector<FieldColumn> columns = field_columns(report.cell.options);
   auto list = nlohmann::ordered_json::array();
   for (std::size_t i = 0; i < points.size(); ++i) {
-    list.push_back({{"x", points[i].real()},
-                    {"y", points[i].imag()},
-                    {"scattered", field[i].scattered},
-                    {"total", field[i].total},
-                    {"reference", field[i].reference},
-                    {"Hx", field[i].hx},
-                    {"Hy", field[i].hy}});
+    nlohmann::ordered_json row{{"x", points[i].real()}, {"y", points[i].imag()}};
+    for (const FieldColumn& column : columns)
+      row[column.name] = column.at(report.solution, first + i);
+    list.push_back(std::move(row));
   }
   return list;
+}
+
+void add_wave_keys(const CellReport& report, nlohmann::ordered_json& json) {
+  const CellSolution& solution = report.solution;
+  json["currents_imag"] = solution.currents_imag;
+  json["swing_imag"] = solution.swing_imag;
+  if (report.cell.options.far_angle.empty()) return;
+  json["far_angle"] = report.cell.options.far_angle;
+  json["far_field"] = solution.far_field;
+  json["far_field_imag"] = solution.far_field_imag;
+  json["echo_width"] = solution.echo_width;
 }
 
 /// The cell's value on every axis, under the job's key.
@@ -201,25 +251,62 @@ void add_coordinates(const Cell& cell, nlohmann::ordered_json& json) {
 
 void add_point_notes(const CellReport& report, std::vector<std::string>& notes) {
   const Cell& cell = report.cell;
-  for (const Point z : report.points) {
-    if (geometry::in_field_region(cell.shape, cell.options.problem, z)) continue;
+  const std::string_view behind =
+      cell.options.wall == Wall::neumann && !has_waves(report) ? "in the iron" : "behind the wall";
+  for (const Point z : std::span(report.points).first(report.typed_points)) {
+    if (geometry::in_field_region(cell.shape, cell.options.problem, z - report.origin)) continue;
     notes.push_back(
-        fmt::format("the point {},{} lies {}, so it has no values", z.real(), z.imag(),
-                    cell.options.wall == Wall::neumann ? "in the iron" : "behind the wall"));
+        fmt::format("the point {},{} lies {}, so it has no values", z.real(), z.imag(), behind));
   }
-  for (const auto& points : {std::span(report.points), std::span(report.ray)}) {
+  const PointTally& tally = report.tally;
+  if (tally.without_values > 0 && report.solution.status <= Status::roundoff) {
+    notes.push_back(fmt::format("points that lie {} have no values: {} of {}", behind,
+                                tally.without_values, tally.points));
+  }
+  if (tally.without_reference > 0) {
+    notes.push_back(fmt::format("the reference is out of reach at {} of {} points, and nan there",
+                                tally.without_reference, tally.points));
+  }
+  if (!report.field_file.empty() && report.solution.status != Status::ok) {
+    notes.push_back(fmt::format("the status is {}, so the values in {} may be wrong",
+                                word(report.solution.status), report.field_file));
+  }
+  if (report.outline_is_moved) {
+    notes.emplace_back(
+        "the fit has moved the outline, and positions count from its new origin; "
+        "--file-coordinates takes them as in the outline's file");
+  }
+  for (const auto& points : {moved(report.points, -report.origin), report.ray}) {
     const auto found = std::ranges::find_if(points, [&](Point z) {
       return report.filament && std::abs(z - *report.filament) <= 1e-14 * std::abs(z);
     });
     if (found == points.end()) continue;
+    const Point z = *found + report.origin;
     notes.push_back(fmt::format(
         "the point {},{} lies on the filament, where total and H are infinite. scattered holds "
-        "there, and measure = [\"force\"] gives its gradient",
-        found->real(), found->imag()));
+        "there{}",
+        z.real(), z.imag(),
+        has_waves(report) ? "" : ", and measure = [\"force\"] gives its gradient"));
   }
 }
 
 }  // namespace
+
+void PointTally::add(std::span<const FieldValue> field) {
+  points += field.size();
+  for (const FieldValue& value : field) {
+    if (std::isnan(value.scattered)) {
+      ++without_values;
+    } else if (std::isnan(value.reference)) {
+      ++without_reference;
+    }
+  }
+}
+
+std::vector<Point> moved(std::vector<Point> points, Point by) {
+  for (Point& z : points) z += by;
+  return points;
+}
 
 std::vector<std::string> solve_notes(const CellReport& report) {
   constexpr double log10_field_promise = -9;
@@ -245,7 +332,8 @@ std::vector<std::string> solve_notes(const CellReport& report) {
   if (loss > std::min(log10_field_promise, std::max(solution.measures.log10_error, floor))) {
     notes.push_back(fmt::format(
         "the printed currents are rounded to double, and cannot give back the field: they reach "
-        "{}, so their sum may be off by 1e{:+.0f}. Take the field from --at or --ray",
+        "{}, so their sum may be off by 1e{:+.0f}. Take the field from --at, --ray, --points or "
+        "--grid",
         power_of_ten(solution.measures.log10_current_max), loss));
   }
   add_point_notes(report, notes);
@@ -253,11 +341,12 @@ std::vector<std::string> solve_notes(const CellReport& report) {
 }
 
 std::string solve_page(const CellReport& report) {
-  const std::span field(report.solution.field);
   return settings_lines(report) + status_lines(report) + measure_lines(report) +
-         currents_sketch(report.solution) + field_table("field at points", report.points, field) +
-         field_table(fmt::format("field along the ray at {:g} degrees", report.ray_degrees),
-                     report.ray, field.subspan(report.points.size()));
+         currents_lines(report.solution) + far_field_table(report) +
+         field_tables(report, "field at points", report.points, 0) +
+         field_tables(report,
+                      fmt::format("field along the ray at {:g} degrees", report.ray_degrees),
+                      moved(report.ray, report.origin), report.points.size());
 }
 
 std::string solve_json(const CellReport& report) {
@@ -296,14 +385,23 @@ std::string solve_json(const CellReport& report) {
   }
   json["currents"] = solution.currents;
   json["swing"] = solution.swing;
+  if (has_waves(report)) add_wave_keys(report, json);
+  const auto position = [&](Point z) {
+    return std::array{(z + report.origin).real(), (z + report.origin).imag()};
+  };
+  json["origin"] = position(0);
   auto& filament = json["filament"];
-  if (report.filament) filament = {report.filament->real(), report.filament->imag()};
+  if (report.filament) filament = position(*report.filament);
   auto& sources = json["sources"] = nlohmann::ordered_json::array();
-  for (const Point z : solution.sources) sources.push_back({z.real(), z.imag()});
-  const std::span field(solution.field);
-  json["points"] = field_json(report.points, field);
+  for (const Point z : solution.sources) sources.push_back(position(z));
+  json["points"] = field_json(report, report.points, 0);
   if (!report.ray.empty())
-    json["ray"] = field_json(report.ray, field.subspan(report.points.size()));
+    json["ray"] = field_json(report, moved(report.ray, report.origin), report.points.size());
+  if (!report.field_file.empty()) {
+    json["field"] = {{"file", report.field_file},
+                     {"points", report.tally.points},
+                     {"without_values", report.tally.without_values}};
+  }
   return json.dump() + '\n';
 }
 

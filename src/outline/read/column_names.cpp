@@ -111,18 +111,13 @@ std::vector<CellTexts> header_cuts(const OutlineRows& text, std::string_view lin
 
 }  // namespace
 
-ColumnNames read_column_names(const OutlineRows& text, const OutlineRow& first_row) {
-  std::vector<CellTexts> cuts;
-  for (const std::string_view line : text.lines_before(first_row)) {
-    for (CellTexts& names : header_cuts(text, line, first_row.width))
-      cuts.push_back(std::move(names));
-  }
-  for (const CellTexts& names : cuts) {
+ColumnNames name_columns(std::span<const CellTexts> headers) {
+  for (const CellTexts& names : headers) {
     std::string axes;
     for (const std::string_view name : names) axes += lettered_axis(name);
     if (names_one_of_each(axes)) return {axes};
   }
-  for (const CellTexts& names : cuts) {
+  for (const CellTexts& names : headers) {
     for (const AxisWords& words : axis_words) {
       std::string axes = axes_by_words(names, words);
       for (std::size_t c = 0; c < axes.size(); ++c) {
@@ -133,6 +128,15 @@ ColumnNames read_column_names(const OutlineRows& text, const OutlineRow& first_r
     }
   }
   return {};
+}
+
+ColumnNames read_column_names(const OutlineRows& text, const OutlineRow& first_row) {
+  std::vector<CellTexts> cuts;
+  for (const std::string_view line : text.lines_before(first_row)) {
+    for (CellTexts& names : header_cuts(text, line, first_row.width))
+      cuts.push_back(std::move(names));
+  }
+  return name_columns(cuts);
 }
 
 }  // namespace mfsweep::outline

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <string>
 
 #include "outline/read/outline_rows.hpp"
@@ -10,6 +11,9 @@ struct ColumnNames {
   std::string axes{};  ///< x, y, z or 0 for each column; empty if no header names an x and a y
   bool in_degrees = false;
 };
+
+/// What the best of these headers says. Each has a name, not empty, for every column.
+ColumnNames name_columns(std::span<const CellTexts> headers);
 
 /// What a header just before the first row of the points says of their columns.
 ColumnNames read_column_names(const OutlineRows& text, const OutlineRow& first_row);

@@ -6,6 +6,7 @@
 #include <numbers>
 #include <stdexcept>
 
+#include "geometry/placement/placement.hpp"
 #include "mfs/model/axis_table.hpp"
 #include "mfs/model/words.hpp"
 #include "mfsweep/error.hpp"
@@ -27,6 +28,11 @@ std::string size_settings(const Cell& cell, int digits) {
                      cell.method.n, mfs::key_in_use(mfs::axis::aux, cell.options).name,
                      cell.method.aux, mfs::key_in_use(mfs::axis::fil, cell.options).name,
                      cell.filament.size, cell.filament.phi);
+}
+
+std::string incident_setting(const Cell& cell) {
+  if (!geometry::is_far(cell.filament)) return {};
+  return cell.options.wavenumber > 0 ? ", plane wave" : ", uniform field";
 }
 
 std::string further_settings(const Cell& cell) {

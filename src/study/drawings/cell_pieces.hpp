@@ -17,7 +17,11 @@ CellSolution solve_for_picture(const Cell& cell, std::span<const Point> points);
 /// many digits.
 std::string size_settings(const Cell& cell, int digits);
 
-/// ", tikhonov = 1e-08" and the like, for whatever regularisation and noise the cell has.
+/// ", uniform field" or ", plane wave"; empty for a filament.
+std::string incident_setting(const Cell& cell);
+
+/// ", tikhonov = 1e-08" and the like, for whatever wavenumber, regularisation and noise the cell
+/// has.
 std::string further_settings(const Cell& cell);
 
 /// `count` evenly spaced points on the ray at `degrees`, from one distance to another.

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstdlib>
 
 #include "geometry/placement/critical.hpp"
 #include "geometry/placement/placement.hpp"
@@ -14,6 +15,7 @@
 #include "outline/fit/polygon_path.hpp"
 #include "study/drawings/cell_pieces.hpp"
 #include "study/drawings/field_lines.hpp"
+#include "study/drawings/wave_views.hpp"
 #include "study/plot/extent.hpp"
 #include "study/plot/gnuplot.hpp"
 #include "support/text.hpp"
@@ -23,20 +25,49 @@ namespace {
 
 namespace ink = gnuplot::colour;
 
-constexpr gnuplot::Page cell_page{8.6, 8.6};
-constexpr double cell_panel_side = 0.35;  // of the page
-constexpr int ray_count = 241;
+constexpr double cell_panel_side = 3.01;  // inches
 constexpr std::size_t most_drawn_sources = 4000;
 
+/// Two rows of square panels. Lengths are in inches.
+struct PanelGrid {
+  gnuplot::Page page;
+  int columns = 0;
+  double pitch = 0;
+
+  /// The left and the top of a panel, as fractions of the page.
+  [[nodiscard]] Point corner(char letter) const {
+    const auto [row, column] = std::div(letter - 'a', columns);
+    return {(1.032 + pitch * column) / page.width, 0.895 - 0.465 * row};
+  }
+  [[nodiscard]] Point side() const {
+    return {cell_panel_side / page.width, cell_panel_side / page.height};
+  }
+};
+
+constexpr PanelGrid static_panels{{8.6, 8.6}, 2, 4.257};
+constexpr PanelGrid wave_panels{{14.6, 8.6}, 3, 4.8};  // with room for colour bars
+
 struct SolvedCell {
-  const Cell& cell;
+  Cell cell;
   Incident incident;
   std::vector<Point> boundary;
-  CellSolution solution;
+  Point origin;
+  double ray_degrees = 0;
+  std::vector<Point> ray{};
+  CellSolution solution{};  ///< its field starts with the ray's
 
+  void solve_with(std::vector<Point> points) {
+    points.insert(points.begin(), ray.begin(), ray.end());
+    solution = solve_for_picture(cell, points);
+  }
+
+  [[nodiscard]] bool has_waves() const { return cell.options.wavenumber > 0; }
+  [[nodiscard]] const PanelGrid& panels() const {
+    return has_waves() ? wave_panels : static_panels;
+  }
   [[nodiscard]] bool is_cavity() const { return cell.options.problem == Problem::interior; }
   [[nodiscard]] bool has_free_constant() const {
-    return is_cavity() && cell.options.wall == Wall::neumann;
+    return is_cavity() && cell.options.wall == Wall::neumann && !has_waves();
   }
   /// Whether that constant leaves too few digits of `scattered` to draw.
   [[nodiscard]] bool constant_swamps() const {
@@ -66,11 +97,13 @@ Viewport window_around(std::vector<Point> points, std::span<const Point> more, d
   return {box.centre(), std::max(size.real(), size.imag()) * (0.5 + margin)};
 }
 
-std::string cell_panel(int column, int row, std::string_view title) {
-  const double left = 0.12 + 0.495 * column;
-  const double top = 0.895 - 0.465 * row;
-  return gnuplot::margins(left, left + cell_panel_side, top - cell_panel_side, top) +
-         fmt::format("set title {} offset 0,-0.6\n", gnuplot::quote(title));
+std::string cell_panel(const SolvedCell& solved, char letter, std::string_view title) {
+  const Point corner = solved.panels().corner(letter);
+  const Point side = solved.panels().side();
+  return gnuplot::margins(corner.real(), corner.real() + side.real(), corner.imag() - side.imag(),
+                          corner.imag()) +
+         fmt::format("set title {} offset 0,-0.6\n",
+                     gnuplot::quote(fmt::format("({}) {}", letter, title)));
 }
 
 /// With tics as far apart as their labels need.
@@ -78,9 +111,14 @@ std::string panel_x_axis(double low, double high) {
   const double tenth = round_step((high - low) / 10);
   const double label =
       gnuplot::text_inches(fmt::format("{:g}", -tenth * std::ceil(high / tenth + 1)));
-  const double step =
-      round_step((high - low) * (label + 0.1) / (cell_panel_side * cell_page.width));
+  const double step = round_step((high - low) * (label + 0.1) / cell_panel_side);
   return gnuplot::range('x', low, high) + fmt::format("set xtics {:e}\n", step);
+}
+
+std::string moved_axis_label(char axis, double origin) {
+  return fmt::format(
+      "set {0}label '{0}{1}'\n", axis,
+      origin == 0 ? "" : fmt::format(" {} {:.10g}", origin > 0 ? "−" : "+", std::abs(origin)));
 }
 
 /// The ranges, and the data block $iron: the cylinder, or the viewport with the cavity cut out.
@@ -93,7 +131,7 @@ std::string plane_settings(const SolvedCell& solved, Viewport viewport) {
   return gnuplot::data_block("iron", iron) +
          panel_x_axis(viewport.at(0, 0).real(), viewport.at(1, 1).real()) +
          gnuplot::range('y', viewport.at(0, 0).imag(), viewport.at(1, 1).imag()) +
-         "set xlabel 'x'\nset ylabel 'y'\n";
+         moved_axis_label('x', solved.origin.real()) + moved_axis_label('y', solved.origin.imag());
 }
 
 constexpr std::string_view iron_and_wall =
@@ -125,7 +163,8 @@ std::vector<geometry::SingularPoint> telling_points(const SolvedCell& solved) {
   return points;
 }
 
-std::string geometry_panel(const SolvedCell& solved, const std::vector<Point>& ray) {
+std::string geometry_panel(const SolvedCell& solved) {
+  const std::vector<Point>& ray = solved.ray;
   const std::vector<Point>& all_sources = solved.solution.sources;
   const std::vector<Point> sources =
       every_nth(all_sources, 1 + all_sources.size() / most_drawn_sources);
@@ -161,42 +200,73 @@ std::string geometry_panel(const SolvedCell& solved, const std::vector<Point>& r
     plot += fmt::format(", $branches with points pt 2 ps 0.9 lw 1.5 lc {} title 'branch point'",
                         ink::green);
   }
-  return cell_panel(0, 0, "(a) geometry") + plane_settings(solved, with_headroom(viewport)) +
+  return cell_panel(solved, 'a', "geometry") + plane_settings(solved, with_headroom(viewport)) +
          blocks + plot + '\n';
 }
 
+/// One curve of a panel, with the style and the title of its `plot` clause.
+struct Trace {
+  std::vector<Point> points;
+  std::string look;
+};
+
+/// With `headroom` for a key, as a share of the height.
+std::string traces_plot(const std::vector<Trace>& traces, double headroom) {
+  Extent heights;
+  std::string blocks;
+  std::string plot = "plot NaN notitle";
+  for (std::size_t k = 0; k < traces.size(); ++k) {
+    for (const Point point : traces[k].points) heights.include(point.imag());
+    blocks += gnuplot::data_block(fmt::format("trace{}", k), traces[k].points);
+    plot += fmt::format(", $trace{} with {}", k, traces[k].look);
+  }
+  heights = heights.widened(0.05);
+  return blocks +
+         gnuplot::range('y', heights.low, heights.high + headroom * (heights.high - heights.low)) +
+         plot + '\n';
+}
+
 std::string currents_panel(const SolvedCell& solved) {
-  const Measures& measures = solved.solution.measures;
+  const CellSolution& solution = solved.solution;
+  const Measures& measures = solution.measures;
   const bool as_they_are = !(measures.log10_current_max - measures.log10_current_swing > 3) &&
                            !(measures.log10_current_max > 100);
-  std::vector<Point> points =
-      around_the_curve(as_they_are ? solved.solution.currents : solved.solution.swing);
-  // An odd stride keeps an alternation in sight.
-  points = every_nth(points, (points.size() / most_drawn_sources) | 1U);
-  Extent heights;
-  for (const Point& point : points) heights.include(point.imag());
-  heights = heights.widened(0.05);
+  std::vector<Trace> traces;
+  const auto add = [&](const std::vector<double>& values, std::string_view colour,
+                       std::string_view title) {
+    const std::vector<Point> points = around_the_curve(values);
+    // An odd stride keeps an alternation in sight.
+    traces.push_back({every_nth(points, (points.size() / most_drawn_sources) | 1U),
+                      fmt::format("{} lc {} {}",
+                                  points.size() > 130 ? "lines lw 0.7" : "linespoints pt 7 ps 0.35",
+                                  colour, title)});
+  };
+  add(as_they_are ? solution.currents : solution.swing, ink::blue,
+      solved.has_waves() ? "title 'real part'" : "notitle");
+  if (solved.has_waves()) {
+    add(as_they_are ? solution.currents_imag : solution.swing_imag, ink::red,
+        "title 'imaginary part'");
+  }
   const std::string title = as_they_are
-                                ? "(b) currents"
-                                : fmt::format("(b) currents, about a mean of size 10^{{{:.2f}}}",
+                                ? "currents"
+                                : fmt::format("currents, about a mean of size 10^{{{:.2f}}}",
                                               measures.log10_current_mean);
   const std::string height =
       as_they_are ? "I_ℓ / I"
                   : fmt::format("(I_ℓ / I − mean) / 10^{{{:.2f}}}", measures.log10_current_swing);
-  return cell_panel(1, 0, title) + gnuplot::data_block("currents", points) +
+  return cell_panel(solved, 'b', title) +
          panel_x_axis(-0.025 * solved.cell.method.n, 1.025 * solved.cell.method.n) +
-         gnuplot::range('y', heights.low, heights.high) +
-         fmt::format(
-             "set xlabel 'source ℓ'\nset ylabel '{}'\n"
-             "plot NaN notitle, $currents with {} lc {} notitle\n",
-             height, points.size() > 130 ? "lines lw 0.7" : "linespoints pt 7 ps 0.35", ink::blue);
+         fmt::format("set xlabel 'source ℓ'\nset ylabel '{}'\n", height) +
+         traces_plot(traces, solved.has_waves() ? 0.12 : 0);
 }
 
-std::string ray_panel(const SolvedCell& solved, double degrees, const std::vector<Point>& ray) {
-  const std::vector<FieldValue>& field = solved.solution.field;
+/// The computed and the exact scattered potential, against ρ.
+std::array<std::vector<Point>, 2> along_the_ray(const SolvedCell& solved,
+                                                const std::vector<FieldValue>& field) {
+  constexpr std::size_t exact_stride = 12;
+  const std::vector<Point>& ray = solved.ray;
   std::vector<Point> computed;
   std::vector<Point> exact;
-  Extent heights;
   double integral = 0;
   for (std::size_t k = 0; k < ray.size(); ++k) {
     double scattered = field[k].scattered - (solved.has_free_constant() ? field[0].scattered : 0);
@@ -208,27 +278,79 @@ std::string ray_panel(const SolvedCell& solved, double degrees, const std::vecto
     }
     computed.emplace_back(std::abs(ray[k]), scattered);
     exact.emplace_back(std::abs(ray[k]), field[k].reference);
-    heights.include(scattered);
-    heights.include(field[k].reference);
   }
-  heights = heights.widened(0.05);
-  return cell_panel(0, 1, fmt::format("(c) scattered potential along φ = {:g}°", degrees)) +
-         gnuplot::data_block("computed", computed) +
-         gnuplot::data_block("exact", every_nth(exact, 12)) +
-         panel_x_axis(std::abs(ray.front()), std::abs(ray.back())) +
-         gnuplot::range('y', heights.low, heights.high + 0.12 * (heights.high - heights.low)) +
-         fmt::format(
-             "set xlabel 'ρ'\nset ylabel '{}'\n"
-             "plot NaN notitle, $computed with lines lw 1.5 lc {} title 'MFS', "
-             "$exact with points pt 7 ps 0.5 lc {} title 'exact'\n",
-             solved.has_free_constant() ? "A^{sc} − A^{sc}(0)" : "A^{sc}", ink::blue, ink::red);
+  return {computed, every_nth(exact, solved.has_waves() ? exact_stride / 2 : exact_stride)};
 }
 
-std::string field_panel(const SolvedCell& solved, Viewport viewport) {
-  return cell_panel(1, 1, solved.constant_swamps() ? "(d) exact field lines" : "(d) field lines") +
+std::string ray_panel(const SolvedCell& solved) {
+  const auto line = [](std::string_view colour, std::string_view title) {
+    return fmt::format("lines lw 1.5 lc {} title '{}'", colour, title);
+  };
+  auto [computed, exact] = along_the_ray(solved, solved.solution.field);
+  std::vector<Trace> traces{{computed, line(ink::blue, solved.has_waves() ? "real" : "MFS")}};
+  if (solved.has_waves()) {
+    const auto [computed_imag, exact_imag] = along_the_ray(solved, solved.solution.field_imag);
+    traces.push_back({computed_imag, line(ink::red, "imag.")});
+    exact.insert(exact.end(), exact_imag.begin(), exact_imag.end());
+  }
+  traces.push_back(
+      {exact, fmt::format("points pt 7 ps {} lc {} title 'exact'", solved.has_waves() ? 0.35 : 0.5,
+                          solved.has_waves() ? "'black'" : ink::red)});
+  return cell_panel(solved, 'c',
+                    fmt::format("scattered potential along φ = {:g}°", solved.ray_degrees)) +
+         panel_x_axis(std::abs(solved.ray.front()), std::abs(solved.ray.back())) +
+         fmt::format("set xlabel 'ρ'\nset ylabel '{}'\n",
+                     solved.has_free_constant() ? "A^{sc} − A^{sc}(0)" : "A^{sc}") +
+         traces_plot(traces, 0.12);
+}
+
+std::string field_lines_panel(const SolvedCell& solved, Viewport viewport) {
+  return cell_panel(solved, 'd', solved.constant_swamps() ? "exact field lines" : "field lines") +
          plane_settings(solved, viewport) +
          fmt::format("plot NaN notitle, $field_lines with lines lw 0.8 lc {} notitle, {}{}\n",
                      ink::blue, iron_and_wall, solved.filament_layer("notitle"));
+}
+
+std::string wave_field_panels(const SolvedCell& solved, const WaveImages& images) {
+  using enum WaveImages::Kind;
+  const auto image = [&](char letter, std::string_view title, WaveImages::Kind kind) {
+    const Point side = solved.panels().side();
+    const Point bar = solved.panels().corner(letter) + std::conj(side);
+    return cell_panel(solved, letter, title) + plane_settings(solved, images.viewport()) +
+           fmt::format("set colorbox vertical user origin {},{} size {},{}\n",
+                       bar.real() + 0.03 * side.real(), bar.imag(), 0.04 * side.real(),
+                       side.imag()) +
+           images.script(solved.solution, kind) +
+           fmt::format(", {}{}\n", iron_and_wall, solved.filament_layer("notitle"));
+  };
+  return image('d', "total field, real part", total_real) +
+         image('e', "total field, modulus", total_size) +
+         (solved.is_cavity() ? image('f', "scattered field, real part", scattered_real)
+                             : cell_panel(solved, 'f', "far field: echo width in dB") +
+                                   pattern_script(solved.cell, solved.solution.echo_width));
+}
+
+/// Around the shape and the filament. A distant one would leave too few pixels for waves.
+Viewport field_viewport(const SolvedCell& solved) {
+  if (solved.is_cavity()) return window_around(solved.boundary, {}, 0.06);
+  const std::optional<Point>& filament = solved.incident.filament;
+  const bool shown =
+      filament && !(solved.has_waves() && std::abs(*filament) > 3 * solved.cell.shape.diameter());
+  return shown ? window_around(solved.boundary, solved.filaments(), 0.3)
+               : window_around(solved.boundary, {}, 0.5);
+}
+
+/// From the wall outward by a diameter, or from a cavity's origin; but only as many wavelengths
+/// from the wall as can be seen.
+std::vector<Point> drawn_ray(const Cell& cell, double degrees) {
+  constexpr int count = 241;
+  constexpr double most_on_ray = 10;
+  const Problem problem = cell.options.problem;
+  const double wall = std::abs(cell.shape.at(geometry::ray_crossing(cell.shape, problem, degrees)));
+  double length = problem == Problem::interior ? wall : cell.shape.diameter();
+  length /= std::max(1.0, wavelengths(cell, length) / most_on_ray);
+  return problem == Problem::interior ? ray_points(degrees, wall - length, wall, count)
+                                      : ray_points(degrees, wall, wall + length, count);
 }
 
 std::string cell_heading(const SolvedCell& solved, std::string_view label) {
@@ -238,8 +360,7 @@ std::string cell_heading(const SolvedCell& solved, std::string_view label) {
       fmt::format("{}{}{}", support::shortened(label, 40), label.empty() ? "" : ", ",
                   size_settings(cell, 6)),
       fmt::format("{}, {} wall{}, {}{}", word(cell.options.problem), word(cell.options.wall),
-                  solved.incident.filament ? "" : ", uniform field", word(cell.method.scheme),
-                  further_settings(cell)),
+                  incident_setting(cell), word(cell.method.scheme), further_settings(cell)),
       fmt::format("{}: log10_cond = {:.1f}, log10_error = {:.1f}, oscillation = {:.2f}",
                   word(solved.solution.status), measures.log10_cond, measures.log10_error,
                   std::abs(measures.oscillation))};
@@ -255,7 +376,7 @@ std::string cell_heading(const SolvedCell& solved, std::string_view label) {
 }  // namespace
 
 void plot_cell(const Cell& cell, double ray_degrees, const std::filesystem::path& output,
-               std::string_view label) {
+               std::string_view label, Point origin) {
   gnuplot::check_output(output);
   if (!std::isfinite(ray_degrees)) throw InputError("the ray's angle must be a finite number");
   const Problem problem = cell.options.problem;
@@ -263,33 +384,32 @@ void plot_cell(const Cell& cell, double ray_degrees, const std::filesystem::path
                                    cell.filament)) {
     throw InputError("the cell is invalid_filament, so it has no solution to draw");
   }
-  SolvedCell solved{cell, Incident(cell), boundary_polygon(cell.shape), {}};
-
-  const double margin = solved.incident.filament ? 0.3 : 0.5;
-  const Viewport viewport =
-      window_around(solved.boundary, solved.filaments(), solved.is_cavity() ? 0.06 : margin);
-  const FieldLines lines(cell, viewport);
-  const double wall =
-      std::abs(cell.shape.at(geometry::ray_crossing(cell.shape, problem, ray_degrees)));
-  const std::vector<Point> ray =
-      solved.is_cavity() ? ray_points(ray_degrees, 0, wall, ray_count)
-                         : ray_points(ray_degrees, wall, wall + cell.shape.diameter(), ray_count);
-  std::vector<Point> points = ray;
-  points.insert(points.end(), lines.points().begin(), lines.points().end());
-  solved.solution = solve_for_picture(cell, points);
-
-  std::string script =
-      lines.script(std::span(solved.solution.field).subspan(ray.size()), solved.constant_swamps());
+  SolvedCell solved{cell,   Incident(cell), boundary_polygon(cell.shape),
+                    origin, ray_degrees,    drawn_ray(cell, ray_degrees)};
+  const Viewport viewport = field_viewport(solved);
+  std::string script;
+  std::string last_panels;
+  if (solved.has_waves()) {
+    if (!solved.is_cavity()) solved.cell.options.far_angle = pattern_angles(cell);
+    const WaveImages images(cell, viewport);
+    solved.solve_with(images.points());
+    last_panels = wave_field_panels(solved, images);
+  } else {
+    const FieldLines lines(cell, viewport);
+    solved.solve_with(lines.points());
+    script = lines.script(std::span(solved.solution.field).subspan(solved.ray.size()),
+                          solved.constant_swamps());
+    last_panels = field_lines_panel(solved, viewport);
+  }
   script +=
       gnuplot::data_block("boundary", solved.boundary) +
       gnuplot::data_block("filament", solved.filaments()) +
       "set termoption enhanced\nset format '%g'\nset tics out nomirror scale 0.6\n"
       "set clip two\nset key top center horizontal Left reverse samplen 1 width -1 font ',8.5'\n"
       "set multiplot\n";
-  script += cell_heading(solved, label) + geometry_panel(solved, ray) + "unset label\n" +
-            currents_panel(solved) + ray_panel(solved, ray_degrees, ray) +
-            field_panel(solved, viewport);
-  gnuplot::draw(script + "unset multiplot\n", output, cell_page);
+  script += cell_heading(solved, label) + geometry_panel(solved) + "unset label\n" +
+            currents_panel(solved) + ray_panel(solved) + last_panels;
+  gnuplot::draw(script + "unset multiplot\n", output, solved.panels().page);
 }
 
 }  // namespace mfsweep::study

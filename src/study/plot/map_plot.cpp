@@ -53,12 +53,6 @@ MapColours choose_colours(const Picture& picture, const std::vector<std::vector<
   return colours;
 }
 
-std::string palette_setting() {
-  std::vector<std::string> stops;
-  for (const Rgb stop : viridis) stops.push_back(fmt::format("{} '#{:06x}'", stops.size(), stop));
-  return fmt::format("set palette defined ({})\n", fmt::join(stops, ", "));
-}
-
 /// The data block $cells, for the style that cell_style gives.
 std::string cell_block(const PlotAxis& x, const PlotAxis& y, const std::vector<Sample>& map,
                        const MapColours& colours, bool as_image) {
@@ -191,7 +185,7 @@ Omissions plot_maps(const Picture& picture, const std::filesystem::path& output)
     panels.push_back({picture.panel_title(places[p]), blocks + plot});
   }
   sheet.draw(x.settings('x', sheet.panel_width) + y.settings('y', sheet.panel_height) +
-                 palette_setting() + bar.settings('c', bar_inches()) + "set clip two\n",
+                 palette_setting(viridis) + bar.settings('c', bar_inches()) + "set clip two\n",
              panels, output);
   return omissions;
 }

@@ -1,5 +1,7 @@
 #include "study/plot/palette.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
@@ -16,6 +18,13 @@ Rgb viridis_at(double fraction) {
     colour |= static_cast<Rgb>(std::lround(channel)) << shift;
   }
   return colour;
+}
+
+std::string palette_setting(std::span<const Rgb> colours) {
+  std::string stops;
+  for (std::size_t i = 0; i < colours.size(); ++i)
+    stops += fmt::format("{}{} '#{:06x}'", i == 0 ? "" : ", ", i, colours[i]);
+  return fmt::format("set palette defined ({})\n", stops);
 }
 
 }  // namespace mfsweep::study

@@ -2,6 +2,8 @@
 
 #include <array>
 #include <cstdint>
+#include <span>
+#include <string>
 
 namespace mfsweep::study {
 
@@ -12,6 +14,10 @@ using Rgb = std::uint32_t;
 inline constexpr std::array<Rgb, 17> viridis{
     0x440154, 0x48186a, 0x472d7b, 0x424086, 0x3b528b, 0x33638d, 0x2c728e, 0x26828e, 0x21918c,
     0x1fa088, 0x28ae80, 0x3fbc73, 0x5ec962, 0x84d44b, 0xaddc30, 0xd8e219, 0xfde725};
+
+/// From negative through 0 to positive.
+inline constexpr std::array<Rgb, 5> signed_colours{0x003a66, 0x4a9bd0, 0xffffff, 0xea8a45,
+                                                   0x7d2600};
 
 /// Okabe and Ito's colours, which colour-blind readers tell apart.
 inline constexpr std::array<Rgb, 8> distinct_colours{0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7,
@@ -31,5 +37,8 @@ inline constexpr std::array<Rgb, 5> word_colours{blank_colour, 0x0072b2, 0xe69f0
 
 /// The colour at a fraction of the way along viridis; outside [0, 1], that of the nearer end.
 Rgb viridis_at(double fraction);
+
+/// The gnuplot command for a palette of these colours, at even steps.
+std::string palette_setting(std::span<const Rgb> colours);
 
 }  // namespace mfsweep::study

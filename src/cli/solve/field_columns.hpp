@@ -1,0 +1,45 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <string>
+#include <vector>
+
+#include "mfsweep/mfs/cell.hpp"
+
+namespace mfsweep::cli {
+
+/// One real number of the field at each point, as the page, JSON, CSV and HDF5 name it.
+struct FieldColumn {
+  std::string name;
+  std::string long_name;
+  double FieldValue::*member;
+  std::vector<FieldValue> CellResult::*values = &CellResult::field;
+
+  /// Never the NaN that prints as "-nan".
+  [[nodiscard]] double at(const CellResult& cell, std::size_t point) const {
+    const double value = point < (cell.*values).size() ? (cell.*values)[point].*member : no_value;
+    return std::isnan(value) ? no_value : value;
+  }
+};
+
+inline const std::array<FieldColumn, 5> real_field_columns{{
+    {"scattered", "scattered potential", &FieldValue::scattered},
+    {"total", "total potential", &FieldValue::total},
+    {"reference", "exact scattered potential", &FieldValue::reference},
+    {"Hx", "derivative of the total along y", &FieldValue::hx},
+    {"Hy", "derivative of the total along -x", &FieldValue::hy},
+}};
+
+/// Those, and for waves their imaginary twins after them.
+inline std::vector<FieldColumn> field_columns(const Options& options) {
+  std::vector columns(real_field_columns.begin(), real_field_columns.end());
+  if (options.wavenumber == 0) return columns;
+  for (const FieldColumn& real : real_field_columns) {
+    columns.push_back({real.name + "_imag", real.long_name + ", imaginary part", real.member,
+                       &CellResult::field_imag});
+  }
+  return columns;
+}
+
+}  // namespace mfsweep::cli

@@ -1,0 +1,88 @@
+#include "cli/solve/field_file.hpp"
+
+#include <fmt/compile.h>
+#include <fmt/format.h>
+
+#include <filesystem>
+
+#include "job/kept_files.hpp"
+#include "mfsweep/error.hpp"
+#include "support/spelling.hpp"
+#include "support/text.hpp"
+
+namespace mfsweep::cli {
+namespace {
+
+bool names_hdf5(const std::string& path) {
+  const std::string name = support::lower_case(path);
+  return name.ends_with(".h5") || name.ends_with(".hdf5");
+}
+
+}  // namespace
+
+bool is_standard_output(const std::string& path) { return path == "-" || path == "/dev/stdout"; }
+
+void check_field_path(const std::string& path) {
+  if (is_standard_output(path)) return;
+  const auto refuse = [&](std::string_view cause) {
+    throw InputError(fmt::format("{}: {}", support::printable(path), cause));
+  };
+  if (!store::holds_field(path)) job::refuse_to_replace(path, job::Written::field);
+  if (!names_hdf5(path) && !support::lower_case(path).ends_with(".csv")) {
+    refuse("a field's name must end in .csv or .h5");
+  }
+  std::error_code ignored;
+  const auto found = std::filesystem::status(path, ignored);
+  if (is_directory(found) || (names_hdf5(path) && is_other(found))) {
+    refuse("the field must be a file");
+  }
+  const auto home = status(support::folder_of(path), ignored);
+  if (status_known(home) && !is_directory(home)) refuse("its folder does not exist");
+}
+
+FieldFile::FieldFile(const std::string& path, const Options& options, std::size_t points,
+                     std::size_t row_length)
+    : columns_(field_columns(options)), file_(path), draft_(file_.draft()) {
+  store::FieldLayout layout{.points = points, .row_length = row_length};
+  std::string header = "x,y";
+  for (const FieldColumn& column : columns_) {
+    layout.variables.emplace_back(column.name, column.long_name);
+    header += ',' + column.name;
+  }
+  if (names_hdf5(path)) {
+    hdf5_.emplace(file_.draft(), support::printable(path), layout);
+  } else {
+    file_.write(header + '\n');
+  }
+}
+
+void FieldFile::write(std::span<const Point> points, const CellResult& cell) {
+  const std::size_t skipped = cell.field.size() - points.size();
+  if (hdf5_) {
+    hdf5_->write_points(written_, points);
+    std::vector<double> values(points.size());
+    for (const FieldColumn& column : columns_) {
+      for (std::size_t i = 0; i < points.size(); ++i) values[i] = column.at(cell, skipped + i);
+      hdf5_->write(column.name, written_, values);
+    }
+    written_ += points.size();
+    return;
+  }
+  fmt::memory_buffer text;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    fmt::format_to(fmt::appender(text), FMT_COMPILE("{},{}"), points[i].real(), points[i].imag());
+    for (const FieldColumn& column : columns_)
+      fmt::format_to(fmt::appender(text), FMT_COMPILE(",{}"), column.at(cell, skipped + i));
+    text.push_back('\n');
+    if (text.size() < 1 << 16 && i + 1 < points.size()) continue;
+    file_.write({text.data(), text.size()});
+    text.clear();
+  }
+}
+
+void FieldFile::commit(const store::Provenance& attributes) {
+  if (hdf5_) hdf5_->finish(attributes);
+  file_.commit();
+}
+
+}  // namespace mfsweep::cli

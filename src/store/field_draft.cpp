@@ -1,0 +1,103 @@
+#include "store/field_draft.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "store/result/file_structure.hpp"
+#include "store/skeleton.hpp"
+
+namespace mfsweep::store {
+namespace {
+
+const std::pair<std::string, std::string> field_mark{"content", "mfsweep field"};
+
+DatasetPlaces lay_out_field(const std::filesystem::path& path, const std::string& name,
+                            const FieldLayout& layout) try {
+  Skeleton skeleton(path);
+  skeleton.add_attributes(
+      {{field_mark.first, field_mark.second}, {"mfsweep_version", MFSWEEP_VERSION}});
+  DatasetLayout dataset{.name{}, .long_name{}, .dimensions{"point"}, .shape{layout.points}};
+  const auto add = [&](const std::string& variable, const std::string& long_name,
+                       const std::string& coordinates) {
+    dataset.name = variable;
+    dataset.long_name = long_name;
+    skeleton.add_variable(dataset, coordinates);
+  };
+  const bool is_grid = layout.row_length > 0;
+  if (is_grid) {
+    dataset.dimensions = {"y", "x"};
+    dataset.shape = {layout.points / layout.row_length, layout.row_length};
+    skeleton.add_scale("y", "y", H5T_NATIVE_DOUBLE, dataset.shape[0]);
+    skeleton.add_scale("x", "x", H5T_NATIVE_DOUBLE, dataset.shape[1]);
+  } else {
+    skeleton.add_scale("point", "index of the point", H5T_NATIVE_INT64, layout.points);
+    add("x", "x", "");
+    add("y", "y", "");
+  }
+  for (const auto& [variable, long_name] : layout.variables)
+    add(variable, long_name, is_grid ? "" : "x y");
+  return skeleton.close();
+} catch (const hdf5::Error& error) {
+  throw std::runtime_error(fmt::format("cannot write {}: {}", name, error.what()));
+}
+
+}  // namespace
+
+FieldDraft::FieldDraft(std::filesystem::path path, std::string name, const FieldLayout& layout)
+    : path_(std::move(path)),
+      name_(std::move(name)),
+      row_length_(layout.row_length),
+      places_(lay_out_field(path_, name_, layout)),
+      file_(open(path_.c_str(), O_WRONLY | O_CLOEXEC), name_) {}
+
+template <class T>
+void FieldDraft::write_values(std::string_view dataset, std::size_t first,
+                              std::span<const T> values) {
+  file_.write_at(places_.at(std::string(dataset)).offset + first * sizeof(T),
+                 std::as_bytes(values));
+}
+
+void FieldDraft::write(std::string_view variable, std::size_t first,
+                       std::span<const double> values) {
+  write_values(variable, first, values);
+}
+
+void FieldDraft::write_points(std::size_t first, std::span<const Point> points) {
+  // A grid's x are those of its first row, and its y those of its first column.
+  const std::size_t stride = std::max<std::size_t>(row_length_, 1);
+  std::vector<double> x;
+  std::vector<double> y;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    if (row_length_ == 0 || first + i < row_length_) x.push_back(points[i].real());
+    if ((first + i) % stride == 0) y.push_back(points[i].imag());
+  }
+  write("x", first, x);
+  write("y", (first + stride - 1) / stride, y);
+  if (row_length_ > 0) return;
+  std::vector<std::int64_t> indices(points.size());
+  std::iota(indices.begin(), indices.end(), static_cast<std::int64_t>(first));
+  write_values<std::int64_t>("point", first, indices);
+}
+
+void FieldDraft::finish(const Provenance& attributes) try {
+  file_.close();
+  append_attributes(path_, attributes);
+} catch (const hdf5::Error& error) {
+  throw std::runtime_error(fmt::format("cannot write {}: {}", name_, error.what()));
+}
+
+bool holds_field(const std::filesystem::path& path) try {
+  std::error_code ignored;
+  if (!is_regular_file(path, ignored)) return false;
+  const hdf5::Handle access = hdf5::file_access();
+  const hdf5::Handle file(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access));
+  const FileStructure structure = read_structure(file);
+  return std::ranges::count(structure.attributes.texts, field_mark) > 0;
+} catch (const hdf5::Error&) {
+  return false;
+}
+
+}  // namespace mfsweep::store

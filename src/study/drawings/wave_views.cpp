@@ -1,0 +1,144 @@
+#include "study/drawings/wave_views.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "geometry/placement/placement.hpp"
+#include "study/plot/gnuplot.hpp"
+#include "study/plot/palette.hpp"
+
+namespace mfsweep::study {
+namespace {
+
+constexpr double most_wavelengths = 64;  // across an image
+constexpr double pixels_per_wavelength = 16;
+constexpr double fewest_pixels = 200;
+constexpr double most_pixels = 440;  // about those of a panel in a PNG
+
+/// The size that all but the few pixels beside a filament stay under.
+double usual_top(const std::vector<double>& values) {
+  std::vector<double> sizes;
+  for (const double value : values) {
+    if (std::isfinite(value)) sizes.push_back(std::abs(value));
+  }
+  if (sizes.empty()) return 1;
+  const auto top = sizes.begin() + std::ssize(sizes) * 998 / 1000;
+  std::nth_element(sizes.begin(), top, sizes.end());
+  return *top > 0 ? *top : 1;
+}
+
+/// A pixel with no value may show beside the wall or the filament, so it takes a neighbour's.
+double shown_value(const std::vector<double>& values, int side, int i, int j) {
+  for (const int up : {0, -1, 1}) {
+    for (const int across : {0, -1, 1}) {
+      const double value =
+          values[std::clamp(j + up, 0, side - 1) * side + std::clamp(i + across, 0, side - 1)];
+      if (std::isfinite(value)) return value;
+    }
+  }
+  return 0;
+}
+
+}  // namespace
+
+double wavelengths(const Cell& cell, double length) {
+  return cell.options.wavenumber * length / (2 * std::numbers::pi);
+}
+
+WaveImages::WaveImages(const Cell& cell, Viewport whole) : viewport_(whole) {
+  const double across = wavelengths(cell, 2 * whole.half_side);
+  side_ = static_cast<int>(std::clamp(pixels_per_wavelength * across, fewest_pixels, most_pixels));
+  if (across <= most_wavelengths) return;
+  const double t = geometry::ray_crossing(cell.shape, cell.options.problem, cell.filament.phi);
+  viewport_ = {cell.shape.at(t), whole.half_side * most_wavelengths / across};
+}
+
+std::vector<Point> WaveImages::points() const {
+  std::vector<Point> centres;
+  for (int j = 0; j < side_; ++j) {
+    for (int i = 0; i < side_; ++i)
+      centres.push_back(viewport_.at((i + 0.5) / side_, (j + 0.5) / side_));
+  }
+  return centres;
+}
+
+std::string WaveImages::script(const CellResult& solution, Kind kind) const {
+  const auto member = kind == Kind::scattered_real ? &FieldValue::scattered : &FieldValue::total;
+  const bool is_size = kind == Kind::total_size;
+  std::vector<double> values;
+  for (std::size_t p = solution.field.size() - static_cast<std::size_t>(side_) * side_;
+       p < solution.field.size(); ++p) {
+    const double real = solution.field[p].*member;
+    values.push_back(is_size ? std::hypot(real, solution.field_imag.at(p).*member) : real);
+  }
+  const double top = usual_top(values);
+  std::string text = "$image << END\n";
+  for (int j = 0; j < side_; ++j) {
+    for (int i = 0; i < side_; ++i)
+      text += fmt::format("{:.3f} ", std::clamp(shown_value(values, side_, i, j) / top, -1.0, 1.0));
+    text += '\n';
+  }
+  const Point first = viewport_.at(0.5 / side_, 0.5 / side_);
+  return text + fmt::format(
+                    "END\n{0}set cbrange [{1:e}:{2:e}]\n"
+                    "plot $image matrix using ({3:.17e} + $1 * {5:.17e}):({4:.17e} + $2 * {5:.17e})"
+                    ":($3 * {2:e}) with image notitle",
+                    is_size ? palette_setting(viridis) : palette_setting(signed_colours),
+                    is_size ? 0 : -top, top, first.real(), first.imag(),
+                    2 * viewport_.half_side / side_);
+}
+
+std::vector<double> pattern_angles(const Cell& cell) {
+  // A lobe is at least a wavelength over the diameter wide.
+  const int per_degree = 2 + static_cast<int>(wavelengths(cell, cell.shape.diameter()) / 8);
+  std::vector<double> angles(static_cast<std::size_t>(360) * per_degree);
+  for (std::size_t i = 0; i < angles.size(); ++i) angles[i] = static_cast<double>(i) / per_degree;
+  return angles;
+}
+
+std::string pattern_script(const Cell& cell, std::span<const double> echo_width) {
+  constexpr int rings = 4;
+  constexpr double ring_decibels = 10;
+  const double peak = 10 * std::log10(std::ranges::max(echo_width));
+  const double rim = std::isfinite(peak) ? 5 * std::ceil(peak / 5) + 0.0 : 0;
+  std::vector<Point> pattern;
+  for (std::size_t i = 0; i <= echo_width.size(); ++i) {
+    const std::size_t k = i % echo_width.size();
+    const double radius = 1 + (10 * std::log10(echo_width[k]) - rim) / (rings * ring_decibels);
+    pattern.push_back(std::max(radius, 0.0) *
+                      geometry::ray_direction(cell.filament.phi + cell.options.far_angle[k]));
+  }
+  std::string text;
+  const auto label = [&](const std::string& words, Point at) {
+    text += fmt::format("set label '{}' at {},{} center front font ',8.5'\n", words, at.real(),
+                        at.imag());
+  };
+  std::vector<Point> web;
+  for (int ring = 1; ring <= rings; ++ring) {
+    const double radius = 1.0 * ring / rings;
+    for (int degrees = 0; degrees <= 360; degrees += 2)
+      web.push_back(radius * geometry::ray_direction(degrees));
+    web.emplace_back(no_value);
+    label(fmt::format("{:g}", rim - (rings - ring) * ring_decibels),
+          (radius - 0.06) * geometry::ray_direction(67.5));
+  }
+  for (int degrees = 0; degrees < 360; degrees += 45) {
+    web.insert(web.end(), {0.0, geometry::ray_direction(degrees), no_value});
+    label(fmt::format("{}°", degrees), 1.17 * geometry::ray_direction(degrees));
+  }
+  const Point source = geometry::ray_direction(cell.filament.phi);
+  return text + gnuplot::data_block("web", web) + gnuplot::data_block("pattern", pattern) +
+         gnuplot::data_block("source", {&source, 1}) + gnuplot::range('x', -1.25, 1.25) +
+         gnuplot::range('y', -1.25, 1.25) +
+         fmt::format(
+             "unset border\nunset tics\nunset xlabel\nunset ylabel\nset key below\n"
+             "plot $web with lines lw 0.6 lc '#cfcfcf' notitle, "
+             "$pattern with lines lw 1.3 lc {} notitle, "
+             "$source with points pt 7 ps 0.9 lc {} title 'toward the source'\n",
+             gnuplot::colour::blue, gnuplot::colour::red);
+}
+
+}  // namespace mfsweep::study
