@@ -65,9 +65,52 @@ Matrix<Real> WallTable<Real>::at(std::span<const Real> turns) const {
   return result;
 }
 
+template <Scalar T>
+WallInterpolant<T>::WallInterpolant(const Scene& scene, std::span<const Index> filaments,
+                                    Incident incident)
+    : count_(std::ssize(filaments)),
+      adds_sharp_(scene.options().wall == Wall::neumann),
+      incident_(std::move(incident)) {
+  const auto places = filament_places(scene);
+  for (Index i = 0; i < count_; ++i) {
+    if (sharp_share(scene, (*places)[filaments[i]]) == 0) continue;
+    sharp_rows_.push_back(i);
+    sharp_filaments_.push_back(filaments[i]);
+  }
+}
+
+template <Scalar T>
+void WallInterpolant<T>::add(std::vector<Index> rows, WallTable<Real> table,
+                             std::function<Real(const Real&)> parameter) {
+  groups_.push_back({std::move(rows), std::move(table), std::move(parameter)});
+}
+
+template <Scalar T>
+Matrix<T> WallInterpolant<T>::at(const geometry::Nodes<Real>& nodes) const {
+  auto rows = Matrix<T>::unfilled(count_, nodes.count());
+  const View<Real> parts = numeric::real_rows(rows.view());
+  for (const Group& group : groups_) {
+    std::vector<Real> turns = turns_of(nodes);
+    if (group.parameter) std::ranges::transform(turns, turns.begin(), group.parameter);
+    const Matrix<Real> smooth = group.table.at(turns);
+    for (Index j = 0; j < rows.cols(); ++j) {
+      for (Index i = 0; i < smooth.rows(); ++i)
+        parts(group.rows[i / parts_of<T>] * parts_of<T> + i % parts_of<T>, j) = smooth(i, j);
+    }
+  }
+  const Matrix<T> sharp = incident_(sharp_filaments_, nodes.points());
+  for (Index j = 0; j < rows.cols(); ++j) {
+    for (Index i = 0; i < sharp.rows(); ++i)
+      rows(sharp_rows_[i], j) += adds_sharp_ ? sharp(i, j) : -sharp(i, j);
+  }
+  return rows;
+}
+
 #define MFSWEEP_WALL_TABLE(Real)                                           \
   template std::vector<Real> turns_of<Real>(const geometry::Nodes<Real>&); \
-  template class WallTable<Real>;
+  template class WallTable<Real>;                                          \
+  template class WallInterpolant<Real>;                                    \
+  template class WallInterpolant<Complex<Real>>;
 MFSWEEP_FOR_EACH_REAL(MFSWEEP_WALL_TABLE)
 
 }  // namespace mfsweep::physics

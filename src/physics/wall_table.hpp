@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "numeric/arithmetic/complex.hpp"
 #include "physics/scene_geometry.hpp"
 
 // A reference anywhere on the wall. Near its filament it is ± the incident potential, + on a
@@ -38,6 +39,38 @@ class WallTable {
   Index points_;
   Matrix<Real> binomials_;  ///< (−1)^k C(q − 1, k), for a stencil of q
   Matrix<Real> values_;     ///< column j holds point j − q/2
+};
+
+/// The references of some filaments at any nodes, from their tables.
+template <Scalar T>
+class WallInterpolant {
+ public:
+  using Real = RealOf<T>;
+  /// A row of incident potentials for each of some filaments.
+  using Incident = std::function<Matrix<T>(std::span<const Index>, View<const Real> points)>;
+
+  WallInterpolant(const Scene& scene, std::span<const Index> filaments, Incident incident);
+
+  /// Serves these rows of the result from a table with a row for each of their parts. Its steps are
+  /// equal in t, or else in `parameter(t)`.
+  void add(std::vector<Index> rows, WallTable<Real> table,
+           std::function<Real(const Real&)> parameter = {});
+
+  [[nodiscard]] Matrix<T> at(const geometry::Nodes<Real>& nodes) const;
+
+ private:
+  struct Group {
+    std::vector<Index> rows;
+    WallTable<Real> table;
+    std::function<Real(const Real&)> parameter;
+  };
+
+  Index count_;
+  bool adds_sharp_;
+  Incident incident_;
+  std::vector<Group> groups_;
+  std::vector<Index> sharp_rows_;
+  std::vector<Index> sharp_filaments_;
 };
 
 }  // namespace mfsweep::physics

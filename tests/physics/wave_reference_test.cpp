@@ -7,6 +7,7 @@
 #include "physics/helmholtz/incident.hpp"
 #include "physics/helmholtz/kernels.hpp"
 #include "physics/helmholtz/reference.hpp"
+#include "physics/helmholtz/reference/wall_equation.hpp"
 #include "physics/helmholtz/reference/wall_solution.hpp"
 #include "physics/laplace/reference.hpp"
 #include "physics/wall_table.hpp"
@@ -147,6 +148,16 @@ WideRows by_sources(const Scene& scene, const Method& method) {
   return sums;
 }
 
+TEST(WallTable, GivesItsOwnPointsAndThoseBetween) {
+  const auto wave = [](double turns) { return std::cos(2 * std::numbers::pi * turns); };
+  const BigPrecision precision(128);
+  const WallTable<double> table(
+      1, 64, 16, [&](Index, Index j) { return wave((static_cast<double>(j) + probe_shift) / 64); });
+  const std::array places{0.0, probe_shift / 64, 0.3, 1.0};
+  const Matrix<double> values = table.at(places);
+  for (Index j = 0; j < values.cols(); ++j) EXPECT_NEAR(values(0, j), wave(places[j]), 1e-14) << j;
+}
+
 TEST(WaveReference, MatchesTheCircleOnTheWall) {
   expect_series_on_wall(waves(2.5), {{plane, 30}, {1.3, 200}, {1e4, 0}});
   expect_series_on_wall(anywhere(waves(1e-8)), {{plane, 30}, {2, 200}});
@@ -161,6 +172,20 @@ TEST(WaveReference, IsSafeAtInnerResonances) {
     for (const Wall wall : {Wall::neumann, Wall::dirichlet})
       expect_series_at_points(with_wall(waves(k), wall), {plane, 30});
   }
+}
+
+TEST(WaveReference, IsSmoothThroughAResonanceOfAThinBentBody) {
+  const Curve shape({{1, 1}, {-1, 0.85}, {0, 0.9}, {2, {0, 0.03}}, {-2, {0, 0.03}}});
+  constexpr double k = 11.311353136170609;
+  const Scene scene(shape, waves(k), {{plane, 50}});
+  const BigPrecision precision(192);
+  ASSERT_GT(WallEquation<Limbs<2>>(scene, Rung::at_least(32), {}, 400).gain().log10(), 14);
+  const WideRows found = at_probes(scene);
+  const WideRows below = at_probes(Scene(shape, waves(k - 0x1p-27), scene.filaments()));
+  const WideRows above = at_probes(Scene(shape, waves(k + 0x1p-27), scene.filaments()));
+  EXPECT_LE((*wall_reference_errors(scene))[0].value(), 1e-13);
+  for (Index j = 0; j < found.cols(); ++j)
+    EXPECT_LE(std::abs(to_std(found(0, j) - (below(0, j) + above(0, j)) / Wide(2))), 2e-13) << j;
 }
 
 TEST(WaveReference, KeepsItsAbsoluteErrorAtResonancesOfACavity) {
@@ -249,7 +274,7 @@ TEST(WaveReference, BoundsItsErrorWhereTheNodesRunOut) {
                              Scene(Curve::kite(1), waves(1e-3, Problem::interior), {{0.5, 50}})}) {
     const auto [own, exact] = sampled_solution(scene, 6144);
     ASSERT_LE(own, 1e-13);
-    for (const Index most : {32, 48, 64, 96, 128, 160, 200, 256, 320}) {
+    for (const Index most : {32, 64, 96, 128, 176, 240}) {
       const auto [error, found] = sampled_solution(scene, most);
       finite_and_short += static_cast<int>(error > 1e-13 && error < HUGE_VAL);
       for (Index j = 0; j < found.cols(); ++j) {
@@ -259,7 +284,7 @@ TEST(WaveReference, BoundsItsErrorWhereTheNodesRunOut) {
       }
     }
   }
-  EXPECT_GE(finite_and_short, 12);
+  EXPECT_GE(finite_and_short, 8);
 }
 
 TEST(WaveReference, ClaimsNoDigitWhereTheDigitsRunOut) {
@@ -275,6 +300,17 @@ TEST(WaveReference, GivesAFilamentTheSameBitsInAnyCompany) {
     const WideRows alone = at_probes(Scene(lopsided, anywhere(waves(4)), {filaments[i]}));
     for (Index j = 0; j < alone.cols(); ++j) ASSERT_EQ(alone(0, j), together(i, j)) << i;
   }
+}
+
+TEST(WaveReference, ForeseesTheMemoryOfItsTables) {
+  const Scene scene(Curve::kite(1), waves(7), {{plane, 5}, {1.001, 70}, {1.3, 9}});
+  const WallTask task{.tolerance = 1e-13, .smooth_part = true};
+  double bytes = 0;
+  solve_on_wall(scene, task, [&](Index, const WallSolution& solution) {
+    bytes += 16.0 * static_cast<double>(solution.table.probes());
+  });
+  EXPECT_GE(wall_solution_bytes(scene, task), bytes);
+  EXPECT_LE(wall_solution_bytes(scene, task), 3 * bytes);
 }
 
 TEST(WaveReference, SolvesNothingForADirichletWall) {

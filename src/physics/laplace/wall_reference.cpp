@@ -88,61 +88,25 @@ std::shared_ptr<const SmoothTables> smooth_tables(const Scene& scene) {
 }
 
 template <class Real>
-class Interpolant {
- public:
-  Interpolant(const Scene& scene, const Rung& rung, std::span<const Index> filaments)
-      : scene_(scene), rung_(rung), count_(std::ssize(filaments)) {
-    const auto tables = smooth_tables(scene);
-    std::map<Index, std::vector<Index>> by_points;
-    for (Index i = 0; i < count_; ++i) {
-      by_points[tables->of_filament[filaments[i]].table->probes()].push_back(i);
-      if (sharp_share(scene, (*filament_places(scene))[filaments[i]]) == 0) continue;
-      sharp_rows_.push_back(i);
-      sharp_filaments_.push_back(filaments[i]);
-    }
-    const Index stencil = stencil_size(reference_tolerance(scene.options()));
-    for (const auto& [points, rows] : by_points) {
-      const auto value = [&, &rows = rows](Index i, Index j) {
-        const SmoothTables::Entry& entry = tables->of_filament[filaments[rows[i]]];
-        return entry.table->value<Real>(entry.row, j);
-      };
-      groups_.push_back({rows, {std::ssize(rows), points, stencil, value}});
-    }
+auto log_sum_interpolant(const Scene& scene, const Rung& rung, std::span<const Index> filaments) {
+  const auto tables = smooth_tables(scene);
+  std::map<Index, std::vector<Index>> by_points;
+  for (Index i = 0; i < std::ssize(filaments); ++i)
+    by_points[tables->of_filament[filaments[i]].table->probes()].push_back(i);
+  auto interpolant = std::make_shared<WallInterpolant<Real>>(
+      scene, filaments,
+      std::bind_front(incident_rows<Real>, std::cref(scene), rung, Quantity::potential));
+  const Index stencil = stencil_size(reference_tolerance(scene.options()));
+  for (const auto& group : by_points) {
+    const std::vector<Index>& rows = group.second;
+    const auto value = [&](Index i, Index j) {
+      const SmoothTables::Entry& entry = tables->of_filament[filaments[rows[i]]];
+      return entry.table->value<Real>(entry.row, j);
+    };
+    interpolant->add(rows, {std::ssize(rows), group.first, stencil, value});
   }
-
-  Matrix<Real> at(const geometry::Nodes<Real>& nodes) const {
-    auto rows = Matrix<Real>::unfilled(count_, nodes.count());
-    const std::vector<Real> turns = turns_of(nodes);
-    for (const Group& group : groups_) {
-      const Matrix<Real> smooth = group.table.at(turns);
-      for (Index j = 0; j < rows.cols(); ++j) {
-        for (Index i = 0; i < smooth.rows(); ++i) rows(group.rows[i], j) = smooth(i, j);
-      }
-    }
-    const Matrix<Real> sharp =
-        incident_rows<Real>(scene_, rung_, Quantity::potential, sharp_filaments_, nodes.points());
-    const bool adds = scene_.options().wall == Wall::neumann;
-    for (Index j = 0; j < rows.cols(); ++j) {
-      for (Index i = 0; i < sharp.rows(); ++i)
-        rows(sharp_rows_[i], j) += adds ? sharp(i, j) : -sharp(i, j);
-    }
-    return rows;
-  }
-
- private:
-  /// The filaments whose tables have one size.
-  struct Group {
-    std::vector<Index> rows;
-    WallTable<Real> table;
-  };
-
-  const Scene& scene_;
-  Rung rung_;
-  Index count_;
-  std::vector<Group> groups_;
-  std::vector<Index> sharp_rows_;
-  std::vector<Index> sharp_filaments_;
-};
+  return interpolant;
+}
 
 }  // namespace
 
@@ -150,8 +114,8 @@ template <RealNumber Real>
 std::function<Matrix<Real>(const geometry::Nodes<Real>&)> wall_reference(
     const Scene& scene, const Rung& rung, std::span<const Index> filaments) {
   if (!tables_probes(scene.options())) {
-    return std::bind_front(&Interpolant<Real>::at,
-                           std::make_shared<Interpolant<Real>>(scene, rung, filaments));
+    return std::bind_front(&WallInterpolant<Real>::at,
+                           log_sum_interpolant<Real>(scene, rung, filaments));
   }
   return [table = scene_reference(scene), filaments](const geometry::Nodes<Real>& probes) {
     auto rows = Matrix<Real>::unfilled(std::ssize(filaments), probes.count());

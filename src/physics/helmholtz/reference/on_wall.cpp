@@ -12,78 +12,44 @@ WallTask neumann_task(const Scene& scene) {
   return {.tolerance = reference_target(scene.options()), .smooth_part = true};
 }
 
-/// The scattered waves of some filaments anywhere on a Neumann wall.
 template <class Real>
-class WaveInterpolant {
- public:
-  WaveInterpolant(const Scene& scene, const Rung& rung, std::span<const Index> filaments,
-                  std::span<const WallSolution* const> solutions)
-      : scene_(scene), rung_(rung), count_(std::ssize(filaments)) {
-    const auto places = filament_places(scene);
-    std::map<std::tuple<Grading, Index, Index>, std::vector<Index>> alike;
-    for (Index i = 0; i < count_; ++i) {
-      const WallSolution& solution = *solutions[i];
-      alike[{solution.grading, solution.table.probes(), solution.stencil}].push_back(i);
-      if (sharp_share(scene, (*places)[filaments[i]]) == 0) continue;
-      sharp_rows_.push_back(i);
-      sharp_filaments_.push_back(filaments[i]);
-    }
-    for (const auto& group : alike) {
-      const auto& [grading, points, stencil] = group.first;
-      const std::vector<Index>& rows = group.second;
-      const auto value = [&](Index i, Index j) {
-        return solutions[rows[i / 2]]->table.template value<Real>(i % 2, j);
+auto wave_interpolant(const Scene& scene, const Rung& rung, std::span<const Index> filaments,
+                      const std::vector<const WallSolution*>& solutions) {
+  const BigPrecision precision(rung.scalar_bits());
+  std::map<std::tuple<Grading, Index, Index>, std::vector<Index>> alike;
+  for (Index i = 0; i < std::ssize(solutions); ++i)
+    alike[{solutions[i]->grading, solutions[i]->table.probes(), solutions[i]->stencil}].push_back(
+        i);
+  auto interpolant = std::make_shared<WallInterpolant<Complex<Real>>>(
+      scene, filaments,
+      std::bind_front(incident_rows<Real>, std::cref(scene), rung, Quantity::potential));
+  for (const auto& group : alike) {
+    const std::vector<Index>& rows = group.second;
+    const WallSolution& first = *solutions[rows[0]];
+    const auto value = [&](Index i, Index j) {
+      return solutions[rows[i / 2]]->table.value<Real>(i % 2, j);
+    };
+    std::function<Real(const Real&)> parameter;
+    if (!first.grading.is_even()) {
+      parameter = [grading = first.grading, bits = rung.scalar_bits()](const Real& t) {
+        const BigPrecision enough(bits);
+        return convert<Real>(grading.s_at(convert<Big>(t)));
       };
-      groups_.push_back({rows, grading, {2 * std::ssize(rows), points, stencil, value}});
     }
+    interpolant->add(rows, {2 * std::ssize(rows), first.table.probes(), first.stencil, value},
+                     std::move(parameter));
   }
-
-  [[nodiscard]] Matrix<Complex<Real>> at(const geometry::Nodes<Real>& nodes) const {
-    const BigPrecision precision(rung_.scalar_bits());
-    auto rows = Matrix<Complex<Real>>::unfilled(count_, nodes.count());
-    for (const Group& group : groups_) {
-      std::vector<Real> turns = turns_of(nodes);
-      for (Index j = 0; j < rows.cols() && !group.grading.is_even(); ++j)
-        turns[j] = convert<Real>(group.grading.s_at(convert<Big>(turns[j])));
-      const Matrix<Real> smooth = group.table.at(turns);
-      for (Index j = 0; j < rows.cols(); ++j) {
-        for (Index i = 0; i < std::ssize(group.rows); ++i)
-          rows(group.rows[i], j) = {smooth(2 * i, j), smooth(2 * i + 1, j)};
-      }
-    }
-    const Matrix<Complex<Real>> sharp =
-        incident_rows<Real>(scene_, rung_, Quantity::potential, sharp_filaments_, nodes.points());
-    for (Index j = 0; j < rows.cols(); ++j) {
-      for (Index i = 0; i < sharp.rows(); ++i) rows(sharp_rows_[i], j) += sharp(i, j);
-    }
-    return rows;
-  }
-
- private:
-  /// The filaments whose tables have the same points.
-  struct Group {
-    std::vector<Index> rows;
-    Grading grading;
-    WallTable<Real> table;
-  };
-
-  const Scene& scene_;
-  Rung rung_;
-  Index count_;
-  std::vector<Group> groups_;
-  std::vector<Index> sharp_rows_;
-  std::vector<Index> sharp_filaments_;
-};
+  return interpolant;
+}
 
 /// Puts the scattered wave at the scene's probes in the place of a solution's table.
 void keep_probes_alone(const Scene& scene, Index filament, WallSolution& solution) {
   const Index count = scene.options().probes;
   BoundaryReference table(2, count, solution.table.tolerance(), table_size(solution.size));
   on_rung(solution.rung, [&]<class Real>() {
-    const std::array<const WallSolution*, 1> solutions{&solution};
     const Matrix<Complex<Real>> row =
-        WaveInterpolant<Real>(scene, solution.rung, {&filament, 1}, solutions)
-            .at(*scene_nodes<Real>(scene, solution.rung, count, probe_shift));
+        wave_interpolant<Real>(scene, solution.rung, {&filament, 1}, {&solution})
+            ->at(*scene_nodes<Real>(scene, solution.rung, count, probe_shift));
     for (const Index part : {0, 1})
       table.set<Real>(part, numeric::real_rows(row.view()).row_range(part, 1), 0);
   });
@@ -122,9 +88,8 @@ std::function<Matrix<Complex<Real>>(const geometry::Nodes<Real>&)> wall_referenc
   std::vector<const WallSolution*> chosen;
   for (const Index filament : filaments) chosen.push_back(&all->at(filament));
   if (!tables_probes(scene.options())) {
-    const BigPrecision precision(rung.scalar_bits());
-    return std::bind_front(&WaveInterpolant<Real>::at,
-                           std::make_shared<WaveInterpolant<Real>>(scene, rung, filaments, chosen));
+    return std::bind_front(&WallInterpolant<Complex<Real>>::at,
+                           wave_interpolant<Real>(scene, rung, filaments, chosen));
   }
   return [all, chosen](const geometry::Nodes<Real>& probes) {
     auto rows = Matrix<Complex<Real>>::unfilled(std::ssize(chosen), probes.count());
