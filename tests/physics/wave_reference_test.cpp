@@ -252,6 +252,28 @@ TEST(WaveReference, FollowsAFilamentUpToTheWall) {
   }
 }
 
+TEST(WaveReference, IsRightOrMissingBesideAFilamentAtTheWall) {
+  const std::array gaps{1e-4, 1e-6, 1e-8, 1e-10};
+  std::vector<Filament> filaments;
+  std::vector<Point> points;
+  for (const double gap : gaps) {
+    filaments.push_back({1 + gap, 90});
+    for (const Point offset : {Point(0, 1), Point(1, 0), Point(3, 0.1)})
+      points.push_back(Point(0, 1) + offset * gap);
+  }
+  const Scene scene(Curve::circle(1), waves(1e-12), filaments, points);
+  for (Index i = 0; i < std::ssize(gaps); ++i) {
+    const double image_depth = (filaments[i].size - 1) / filaments[i].size;
+    for (Index p = 0; p < std::ssize(points); ++p) {
+      const Point from_image = points[p] - Point(0, 1) + Point(0, image_depth);
+      const double exact = std::log(std::abs(points[p] / from_image)) / (2 * std::numbers::pi);
+      const Point found = at_point(scene, i, p);
+      if (std::isnan(found.real()) && std::abs(from_image) < 1e-4) continue;
+      EXPECT_LE(std::abs(found - exact), 1e-9 * std::max(1.0, exact)) << i << ' ' << p;
+    }
+  }
+}
+
 /// The stated error of the one filament's solution, and its values at some s.
 std::pair<double, Matrix<double>> sampled_solution(const Scene& scene, Index most_nodes) {
   std::pair<double, Matrix<double>> result;

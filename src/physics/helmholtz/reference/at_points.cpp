@@ -40,8 +40,10 @@ struct GaussRule {
 class LayerSum {
  public:
   /// `points` are in the scene's unit.
-  LayerSum(const Scene& scene, const WallSolution& solution, std::span<const Point> points)
+  LayerSum(const Scene& scene, Index filament, const WallSolution& solution,
+           std::span<const Point> points)
       : scene_(scene),
+        place_((*filament_places(scene))[filament]),
         solution_(solution),
         is_double_layer_(scene.options().wall == Wall::neumann),
         extent_(scene_boundary(scene).extent()),
@@ -65,9 +67,11 @@ class LayerSum {
     // rounding or on the wall itself, it misses of the nearest density too.
     if (is_double_layer_) value -= sum.density * (sum.of_one + (exterior ? 0 : 1));
     const double phase = scaled_wavenumber(scene_) * (extent_ + std::abs(points_[p]));
-    const double error =
-        sum.doubt +
-        sum.kernel_size * (solution_.error.value() + solution_.size.value() * 1e-15 * (4 + phase));
+    const double in_density =
+        solution_.error.value() + solution_.size.value() * 1e-15 * (4 + phase);
+    // Beside its filament the wave is so steep that the rounding of the nodes counts.
+    const double in_nodes = 2e-16 * extent_ / (std::abs(points_[p] - place_.z) + place_.gap);
+    const double error = sum.doubt + sum.kernel_size * in_density + in_nodes;
     if (!(error <= 1e-9 * std::max(1.0, std::abs(value)))) return {no_value, no_value};
     return exterior == is_double_layer_ ? value : -value;
   }
@@ -169,6 +173,7 @@ class LayerSum {
   }
 
   const Scene& scene_;
+  FilamentPlace place_;
   const WallSolution& solution_;
   bool is_double_layer_;
   double extent_;
@@ -198,7 +203,7 @@ std::shared_ptr<const Matrix<double>> reference_at_points(const Scene& scene) {
     if (points.empty()) return values;
     solve_on_wall(scene, {.tolerance = 2e-11}, [&](Index filament, const WallSolution& solution) {
       if (!(solution.error < solution.size * 1e-8)) return;
-      const LayerSum layer(scene, solution, points);
+      const LayerSum layer(scene, filament, solution, points);
       for (Index i = 0; i < std::ssize(points); ++i) {
         const Point value = layer.at(i);
         values(2 * filament, columns[i]) = value.real();
