@@ -24,3 +24,14 @@ dependencies:
   - tomlplusplus
   - utfcpp
   - zlib
+  # For the Python package. See docs/python.md.
+  - h5netcdf
+  - h5py
+  - matplotlib-base
+  - ninja
+  - numpy
+  - pip
+  - pybind11
+  - python >=3.11
+  - scikit-build-core
+  - xarray

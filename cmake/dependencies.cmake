@@ -1,7 +1,27 @@
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(Threads REQUIRED)
-set(MPI_CXX_SKIP_MPICXX ON)
-find_package(MPI REQUIRED COMPONENTS CXX)
+
+if(MFSWEEP_PROGRAM)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI REQUIRED COMPONENTS CXX)
+  find_package(CLI11 CONFIG REQUIRED)
+endif()
+
+if(MFSWEEP_PYTHON)
+  # Debian's Python packages serve Debian's interpreter, which need not be the first on PATH.
+  if(NOT Python_EXECUTABLE AND NOT DEFINED ENV{VIRTUAL_ENV} AND NOT DEFINED ENV{CONDA_PREFIX}
+     AND EXISTS /usr/lib/python3/dist-packages/numpy)
+    set(Python_EXECUTABLE /usr/bin/python3)
+  endif()
+  find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+  # The module must share its libraries with the NumPy and h5py of a conda environment.
+  cmake_path(SET python_prefix NORMALIZE ${Python_STDLIB}/../..)
+  if(EXISTS ${python_prefix}/conda-meta)
+    list(APPEND CMAKE_PREFIX_PATH ${python_prefix})
+  endif()
+  set(PYBIND11_NOPYTHON ON)  # its headers are enough
+  find_package(pybind11 2.10 CONFIG REQUIRED)
+endif()
 
 # Debian's alternatives prefer the pthread OpenBLAS once anything installs it. Link the OpenMP one
 # by its own path, unless the user has chosen a BLAS or a prefix of their own.
@@ -30,7 +50,6 @@ if(fmt_VERSION VERSION_GREATER_EQUAL 11)
   add_compile_definitions(FMT_DEPRECATED_HEAVY_CORE)  # keeps fmt::format in <fmt/core.h>
 endif()
 find_package(tomlplusplus CONFIG REQUIRED)
-find_package(CLI11 CONFIG REQUIRED)
 find_package(nlohmann_json CONFIG REQUIRED)
 
 find_path(UTFCPP_INCLUDE_DIR utf8.h PATH_SUFFIXES utf8cpp REQUIRED)

@@ -49,4 +49,9 @@ if(LAPACK_LIBRARIES MATCHES "/openblas-openmp/")
   # dpkg-shlibdeps would accept any of Debian's three builds.
   string(PREPEND CPACK_DEBIAN_PACKAGE_DEPENDS "libopenblas0-openmp, ")
 endif()
+if(MFSWEEP_PYTHON)
+  math(EXPR next_minor "${Python_VERSION_MINOR} + 1")
+  string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", python3 (>= 3.${Python_VERSION_MINOR}~), "
+    "python3 (<< 3.${next_minor}), python3-numpy, python3-xarray, python3-h5netcdf")
+endif()
 include(CPack)

@@ -1,5 +1,6 @@
-# The parts of src/, in order. Each may include those before it, but `study` does not use `sweep`.
-set(MFSWEEP_PARTS support numeric geometry outline physics mfs job store sweep study cli)
+# The parts of src/, in order. Each may include those before it, but `study` does not use `sweep`,
+# nor `python` `cli`.
+set(MFSWEEP_PARTS support numeric geometry outline physics mfs job store sweep study cli python)
 if(NOT CMAKE_SCRIPT_MODE_FILE)
   return()
 endif()
@@ -23,6 +24,8 @@ foreach(file ${files})
   list(APPEND barred "\\.+")  # a relative path would hide where it leads
   if(part STREQUAL study)
     list(APPEND barred sweep)
+  elseif(part STREQUAL python)
+    list(APPEND barred cli)
   endif()
   # An equation's own folder is known only to itself, and to the table of equations.
   if(NOT file MATCHES "^physics/(equations\\.cpp|.*/)")

@@ -26,12 +26,9 @@ struct TuneArguments {
 study::TuneTable tune_with_progress(const job::Job& job, const study::TuneRequest& request) {
   const auto start = std::chrono::steady_clock::now();
   sweep::Progress progress;
-  study::TuneProgress shown;
   const auto show = [&](const study::TuneProgress& state) {
-    if (shown.rows == 0) progress.start(0, state.rows, 0, 1, "rows");
-    progress.add(state.rows_done - shown.rows_done, state.share - shown.share);
-    progress.show(std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
-    shown = state;
+    const std::chrono::duration<double> now = std::chrono::steady_clock::now() - start;
+    progress.show_share(now.count(), state.rows, state.rows_done, state.share, "rows");
   };
   return study::tune(job, request, {.progress = show}).value();
 }

@@ -266,7 +266,7 @@ Job parse_job(std::string_view text, const std::filesystem::path& file, const Jo
   Setting root = parse_job_toml(text, origin);
   apply_overrides(root, request.overrides);
   if (request.shapes_only) fill_required_axes(root);
-  return check_job(root, {.folder = file.parent_path()}, request.memory_bytes);
+  return check_job(root, {.folder = file.parent_path(), .request = &request}, request.memory_bytes);
 }
 
 Job restore_job(std::string_view toml, const std::string& source) {

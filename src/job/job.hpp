@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <filesystem>
 #include <limits>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -10,6 +11,7 @@
 
 #include "job/grid.hpp"
 #include "mfsweep/mfs/cell.hpp"
+#include "physics/memo.hpp"
 
 namespace mfsweep::job {
 
@@ -50,12 +52,17 @@ struct Job {
   [[nodiscard]] Cell cell(Count matrix, Count filament) const;
 };
 
+/// Outlines that are in no file, by the name that a shape gives as its `file`.
+using GivenOutlines = std::map<std::string, std::vector<Point>>;
+
 struct JobRequest {
   std::vector<std::string> overrides{};  ///< each KEY=VALUE, as given to --set
   /// The rank's memory. A matrix that does not fit it even in double is refused.
   std::size_t memory_bytes = std::numeric_limits<std::size_t>::max();
   /// The caller wants only the shapes, so the job may lack N, the auxiliary size and the filament.
   bool shapes_only = false;
+  GivenOutlines outlines{};
+  physics::Memo* fits = nullptr;  ///< keeps fitted outlines from one job to the next
 };
 
 /// Reads and checks a job file; with an empty path, the overrides are the whole job.

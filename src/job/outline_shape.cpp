@@ -4,12 +4,15 @@
 
 #include <algorithm>
 #include <array>
+#include <functional>
+#include <tuple>
 #include <utility>
 
 #include "job/shape_kinds.hpp"
 #include "outline/fit/outline_fit.hpp"
 #include "outline/fit/outline_series.hpp"
 #include "outline/read/outline_file.hpp"
+#include "physics/memo.hpp"
 #include "support/text_file.hpp"
 
 namespace mfsweep::job {
@@ -127,23 +130,27 @@ std::string fit_summary(const OutlineReport& report, const Curve& curve) {
   return corners > most_named ? text + " ..." : text;
 }
 
-}  // namespace
+/// As a file would list them, so that the same reader checks them.
+std::string listing_of(std::span<const Point> points) {
+  std::string text;
+  for (const Point z : points) text += fmt::format("{} {}\n", z.real(), z.imag());
+  return text;
+}
 
-Shape build_outline_shape(const ShapeInput& input) {
-  outline::FitOptions options = read_fit_options(input);
-  const Setting& file = *input.table.find("file");
-  const std::filesystem::path path = outline_path(file, input.context);
-  const std::string name = path.string();
-  const outline::OutlineFile outline = file.origin.blame([&] {
-    return outline::read_outline(support::read_small_file(path, most_outline_mib, "outline file"),
-                                 name, options.tolerance);
-  });
+/// The shape, and its notes.
+std::pair<Shape, std::vector<std::string>> fit_outline_text(const Setting& table,
+                                                            std::string_view text,
+                                                            const std::string& name,
+                                                            outline::FitOptions options) {
+  const Setting& file = *table.find("file");
+  const outline::OutlineFile outline =
+      file.origin.blame([&] { return outline::read_outline(text, name, options.tolerance); });
   options.spurs = outline.spurs;
 
   const std::vector<Point> points = outline::positions(outline.points);
   std::optional<outline::OutlineFit> fit = outline::fit_outline(points, options);
   if (!fit || fit->tolerance != options.tolerance) {
-    const Setting* tolerance = input.table.find("tolerance");
+    const Setting* tolerance = table.find("tolerance");
     (tolerance ? *tolerance : file).origin.refuse(name + ": " + why_no_fit(points, options, fit));
   }
   OutlineReport report{
@@ -168,10 +175,37 @@ Shape build_outline_shape(const ShapeInput& input) {
                     ratio));
   }
   notes.push_back(fit_summary(report, fit->curve));
+  return {{.label = std::filesystem::path(name).stem().string(),
+           .curve = std::move(fit->curve),
+           .outline = std::move(report)},
+          std::move(notes)};
+}
+
+}  // namespace
+
+Shape build_outline_shape(const ShapeInput& input) {
+  const outline::FitOptions options = read_fit_options(input);
+  const Setting& file = *input.table.find("file");
+  const std::filesystem::path path = outline_path(file, input.context);
+  const JobRequest& request = *input.context.request;
+  const auto given = request.outlines.find(file.text);
+  const bool is_given = given != request.outlines.end();
+  const std::string name = is_given ? file.text : path.string();
+  const std::string bytes =
+      is_given ? std::string(reinterpret_cast<const char*>(given->second.data()),
+                             given->second.size() * sizeof(Point))
+               : file.origin.blame([&] {
+                   return support::read_small_file(path, most_outline_mib, "outline file");
+                 });
+  const auto fit = [&] {
+    if (is_given) return fit_outline_text(input.table, listing_of(given->second), name, options);
+    return fit_outline_text(input.table, bytes, name, options);
+  };
+  const std::tuple key{name, std::hash<std::string>{}(bytes), options.tolerance,
+                       options.corner_angle, options.parameters};
+  auto [shape, notes] = request.fits ? *request.fits->get(key, fit) : fit();
   for (const std::string& note : notes) input.context.notices.push_back(name + ": " + note);
-  return {.label = std::filesystem::path(file.text).stem().string(),
-          .curve = std::move(fit->curve),
-          .outline = std::move(report)};
+  return std::move(shape);
 }
 
 }  // namespace mfsweep::job

@@ -18,6 +18,7 @@ struct ShapeContext {
   /// Outline files are relative to it. None: the job may open no file.
   std::optional<std::filesystem::path> folder{};
   std::vector<std::string> notices{};
+  const JobRequest* request = nullptr;  ///< there is one wherever there is a folder
 };
 
 /// One shape to build.

@@ -30,18 +30,28 @@ CellSolution solve_cell(const Cell& cell, std::span<const Point> points) {
 
 CellSolution mfs::solve_cell_within(std::size_t bytes, const Cell& cell,
                                     std::span<const Point> points) {
+  return solve_in_scene(bytes, *scene_of_cell(cell, points), cell.method);
+}
+
+std::unique_ptr<physics::Scene> mfs::scene_of_cell(const Cell& cell,
+                                                   std::span<const Point> points) {
   mfs::validate(cell);
   for (const Point z : points) {
     if (!std::isfinite(std::abs(z))) throw InputError("a point of the field must be finite");
   }
   Options options = cell.options;
   options.keep_currents = true;
-  const physics::Scene scene(cell.shape, std::move(options), {cell.filament},
-                             {points.begin(), points.end()});
+  return std::make_unique<physics::Scene>(cell.shape, std::move(options),
+                                          std::vector{cell.filament},
+                                          std::vector(points.begin(), points.end()));
+}
+
+CellSolution mfs::solve_in_scene(std::size_t bytes, const physics::Scene& scene,
+                                 const Method& method) {
   mfs::MatrixResult result =
-      mfs::solve_matrix(scene, cell.method, {.threads = omp_get_max_threads(), .bytes = bytes});
+      mfs::solve_matrix(scene, method, {.threads = omp_get_max_threads(), .bytes = bytes});
   if (result.bytes_wanted == mfs::Resources{}.bytes) throw std::bad_alloc();  // with no budget
-  return {std::move(result.cells.front()), result.cond_status, source_positions(scene, cell.method),
+  return {std::move(result.cells.front()), result.cond_status, source_positions(scene, method),
           std::move(result.log10_potential_gain), std::move(result.failure)};
 }
 

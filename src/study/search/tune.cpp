@@ -129,7 +129,10 @@ class TuneWork {
 
 /// However `tune` ends, its threads do.
 struct CancelAtEnd {
-  std::shared_ptr<std::atomic<bool>> flag = std::make_shared<std::atomic<bool>>(false);
+  /// It keeps the caller's flag alive, by which the caller knows that threads are left.
+  std::shared_ptr<std::atomic<bool>> flag{
+      new std::atomic<bool>(false),
+      [outer = support::CancelScope::current()](std::atomic<bool>* own) { delete own; }};
   ~CancelAtEnd() { *flag = true; }
 };
 

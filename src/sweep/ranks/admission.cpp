@@ -89,6 +89,19 @@ void require_valid_cell(const job::Job& job, const std::filesystem::path& job_fi
   throw InputError(fmt::format("{}: the job has no valid cell: {}", job_file.string(), cause));
 }
 
+void require_one_cell(const job::Job& job, const std::string& source) {
+  if (job.grid.cell_count() == 1) return;
+  std::string axes;
+  for (const job::Axis& axis : job.grid.axes()) {
+    if (axis.size() == 1) continue;
+    axes += fmt::format("{}{} ({} values)", axes.empty() ? "" : ", ", axis.name(), axis.size());
+  }
+  throw InputError(
+      fmt::format("{}: solve takes a job of one cell, but this has {}: {}. Choose values with "
+                  "--set, or use run",
+                  source, job.grid.cell_count(), axes));
+}
+
 void require_usable_result_path(const store::JournalFolder& folder,
                                 const std::filesystem::path& job_file) {
   const std::filesystem::path& result = folder.result();

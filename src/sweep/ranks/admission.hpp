@@ -13,6 +13,9 @@ namespace mfsweep::sweep {
 /// For a job in which no shape has both a valid auxiliary curve and a valid filament.
 void require_valid_cell(const job::Job& job, const std::filesystem::path& job_file);
 
+/// For a job of several cells, where one is wanted.
+void require_one_cell(const job::Job& job, const std::string& source);
+
 /// For a result that could only be a mistake: a folder, a device, the job file itself.
 void require_usable_result_path(const store::JournalFolder& folder,
                                 const std::filesystem::path& job_file);

@@ -88,6 +88,14 @@ void Progress::show(double now) {
   bar_is_shown_ = true;
 }
 
+void Progress::show_share(double now, Count count, Count done, double share,
+                          std::string_view unit) {
+  if (forecast_ == 0) start(now, count, 0, 1, unit);
+  cells_done_ = done;
+  forecast_done_ = share;
+  show(now);
+}
+
 void Progress::clear_bar() {
   if (bar_is_shown_) console_.draw_bar("");
   bar_is_shown_ = false;

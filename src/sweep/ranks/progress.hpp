@@ -35,6 +35,8 @@ class Progress {
   void add(Count cells, double forecast_seconds);
   /// Prints, if it is time to.
   void show(double now);
+  /// All three steps, for work that knows the share that it has done.
+  void show_share(double now, Count count, Count done, double share, std::string_view unit);
   void clear_bar();
 
  private:

@@ -57,8 +57,9 @@ SweepRun::SweepRun(const Session& session, const StopSignals& signals, Console& 
 
 SweepOutcome SweepRun::lead(const SweepRequest& request) {
   auto job = crew_.unless_stopped("loading the job", [request, bytes = share_.bytes] {
-    return std::make_shared<const job::Job>(
-        job::load_job(request.job_file, {request.overrides, bytes}));
+    return std::make_shared<const job::Job>(job::load_job(
+        request.job_file,
+        {.overrides = request.overrides, .memory_bytes = bytes, .outlines = request.outlines}));
   });
   crew_.unless_stopped("checking the job",
                        [job, file = request.job_file] { require_valid_cell(*job, file); });

@@ -27,6 +27,7 @@ struct SweepRequest {
   bool extend = false;
   std::optional<store::Shard> shard{};
   std::vector<std::string> reuse{};
+  job::GivenOutlines outlines{};
 };
 
 /// A shard counts its share.

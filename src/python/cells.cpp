@@ -1,0 +1,169 @@
+#include "python/cells.hpp"
+
+#include <fmt/core.h>
+#include <omp.h>
+
+#include <algorithm>
+#include <array>
+#include <stdexcept>
+
+#include "job/options.hpp"
+#include "job/shapes.hpp"
+#include "mfs/model/solve_cell.hpp"
+#include "mfs/model/solve_matrix.hpp"
+#include "numeric/linalg/blas_info.hpp"
+#include "physics/equation.hpp"
+#include "support/cancel.hpp"
+#include "sweep/machine/machine.hpp"
+#include "sweep/machine/session.hpp"
+#include "sweep/ranks/admission.hpp"
+
+namespace mfsweep::python {
+namespace {
+
+physics::Memo kept_fits{8};
+physics::Memo kept_scenes{16};
+
+std::size_t memory_for_a_cell() {
+  static const std::size_t bytes =
+      sweep::rank_share(sweep::read_machine_limits(sweep::Session())).bytes;
+  return bytes;
+}
+
+/// Shared by all cells that differ in their matrix alone.
+std::shared_ptr<const physics::Scene> scene_of(const job::Job& job) {
+  std::string key = job::options_toml(job.options) + job::fourier_table(job.shapes.front());
+  for (const job::Axis& axis : job.grid.axes()) {
+    key += fmt::format("{}={}\n", axis.name(),
+                       axis.changes() == mfs::Changes::matrix ? "" : axis.text(0));
+  }
+  return *kept_scenes.get(key, [&] {
+    return std::shared_ptr<const physics::Scene>(mfs::scene_of_cell(job.cell(0, 0), {}));
+  });
+}
+
+CellSolution solve_or_throw(const physics::Scene& scene, const Method& method) {
+  const bool widens_pool = method.n >= mfs::least_threaded_n && numeric::blas_pool_threads();
+  if (widens_pool) numeric::set_blas_pool_threads(omp_get_max_threads());
+  CellSolution solution = mfs::solve_in_scene(memory_for_a_cell(), scene, method);
+  if (widens_pool) numeric::set_blas_pool_threads(1);
+  if (solution.status == Status::failed) throw std::runtime_error(solution.failure);
+  return solution;
+}
+
+/// Enough for entries that are right to their last bit or two.
+Rung rung_for_entries(const physics::Scene& scene, const Method& method) {
+  const Rung limbs = Rung::at_least(precision::dd);
+  const BigPrecision precision(limbs.scalar_bits());
+  const double reach = std::max(physics::Sources<double>(scene, method, Rung{}).extent,
+                                std::abs(physics::filament_places(scene)->front().z));
+  return physics::roundoff_at(limbs, reach) < Magnitude(1) ? limbs : Rung::big(limbs.digits);
+}
+
+/// What `use(formulation, nodes)` gives, with the collocation points as nodes.
+template <class Use>
+Numbers with_system(const physics::Scene& scene, const Method& method, Use use) {
+  const Rung rung = rung_for_entries(scene, method);
+  return physics::on_scalar(scene.options(), rung, [&]<class T>() {
+    const auto nodes =
+        physics::scene_nodes<RealOf<T>>(scene, rung, physics::collocation_points(method));
+    return use(*physics::formulate<T>(scene, method, rung), *nodes);
+  });
+}
+
+template <class T>
+Point rounded(const T& entry) {
+  return {to_double(numeric::real(entry)), to_double(numeric::imag(entry))};
+}
+
+}  // namespace
+
+SolvedCell solve_one(const std::string& file, job::JobRequest request) {
+  request.memory_bytes = memory_for_a_cell();
+  request.fits = &kept_fits;
+  job::Job job = job::load_job(file, request);
+  const std::string source = file.empty() ? "--set" : file;
+  sweep::require_one_cell(job, source);
+  const auto scene = scene_of(job);
+  const Method method = job.grid.method(0);
+  if (!physics::filament_places(*scene)->front().valid || !physics::scene_aux_depth(*scene, method))
+    sweep::require_valid_cell(job, source);  // which words it
+  return {std::move(job), solve_or_throw(*scene, method)};
+}
+
+std::pair<Status, Numbers> field_of(const std::string& toml, std::span<const Point> points) {
+  constexpr std::array members{&FieldValue::scattered, &FieldValue::total, &FieldValue::reference,
+                               &FieldValue::hx, &FieldValue::hy};
+  const Cell cell = job::restore_job(toml).cell(0, 0);
+  const CellSolution solution = solve_or_throw(*mfs::scene_of_cell(cell, points), cell.method);
+  Numbers rows({std::ssize(members), std::ssize(points)}, cell.options.wavenumber > 0);
+  for (std::size_t at = 0; const auto member : members) {
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      rows.set(at++, {solution.field[i].*member,
+                      i < solution.field_imag.size() ? solution.field_imag[i].*member : no_value});
+    }
+  }
+  return {solution.status, std::move(rows)};
+}
+
+Numbers collocation_points_of(const std::string& toml) {
+  const job::Job job = job::restore_job(toml);
+  const auto scene = scene_of(job);
+  const auto nodes =
+      physics::scene_nodes<double>(*scene, Rung{}, physics::collocation_points(job.grid.method(0)));
+  Numbers points({nodes->count()}, true);
+  for (Index p = 0; p < nodes->count(); ++p) {
+    points.set(p,
+               Point(nodes->points()(p, 0), nodes->points()(p, 1)) * physics::length_unit(*scene));
+  }
+  return points;
+}
+
+Numbers matrix_of(const std::string& toml) {
+  const job::Job job = job::restore_job(toml);
+  const Method method = job.grid.method(0);
+  const auto fill = [&]<class T>(const physics::Formulation<T>& formulation, const auto& nodes) {
+    constexpr Index tile_columns = 16;
+    const Index n = method.n;
+    const numeric::MemoryAllowance allowance(memory_for_a_cell());
+    const numeric::MemoryClaim claim(8.0 * static_cast<double>(parts_of<T> * nodes.count() * n),
+                                     "for the matrix");
+    Numbers matrix({nodes.count(), n}, is_complex<T>);
+    const auto entries = formulation.entries(physics::Quantity::condition, nodes.points());
+    const auto unit = formulation.unit(physics::Quantity::condition);
+    Matrix<T> tile(nodes.count(), tile_columns);
+    for (Index first = 0; first < n; first += tile_columns) {
+      support::stop_if_cancelled();
+      const Index width = std::min(tile_columns, n - first);
+      entries(tile.view().col_range(0, width),
+              formulation.sources().points.view().row_range(first, width));
+      for (Index p = 0; p < tile.rows(); ++p) {
+        for (Index l = 0; l < width; ++l) matrix.set(p * n + first + l, rounded(tile(p, l)) * unit);
+      }
+    }
+    return matrix;
+  };
+  return with_system(*scene_of(job), method, fill);
+}
+
+Numbers rhs_of(const std::string& toml) {
+  const job::Job job = job::restore_job(toml);
+  const auto scene = scene_of(job);
+  const auto fill = [&]<class T>(const physics::Formulation<T>& formulation, const auto& nodes) {
+    const Matrix<T> row = formulation.data(nodes, std::array<Index, 1>{0});
+    Numbers data({row.cols()}, is_complex<T>);
+    double largest = 0;
+    for (Index p = 0; p < row.cols(); ++p) {
+      data.set(p, rounded(row(0, p)) * formulation.unit(physics::Quantity::condition));
+      largest = std::max(largest, std::abs(data.get(p)));
+    }
+    for (Index p = 0; const double xi : physics::noise_samples(scene->options().seed, row.cols())) {
+      data.set(p, data.get(p) + scene->noise_of(0) * largest * xi);
+      ++p;
+    }
+    return data;
+  };
+  return with_system(*scene, job.grid.method(0), fill);
+}
+
+}  // namespace mfsweep::python

@@ -1,0 +1,13 @@
+"""Parameter studies of the method of fundamental solutions.
+
+`sweep` maps a grid of cells, `tune` finds the least N that reaches an error, and `solve` gives one
+cell with its currents, matrix and field. Their keywords are the keys of a job file.
+"""
+
+from ._cell import Cell, Field, solve
+from ._core import InputError
+from ._core import version as __version__
+from ._sweep import sweep
+from ._tune import tune
+
+__all__ = ["Cell", "Field", "InputError", "__version__", "solve", "sweep", "tune"]

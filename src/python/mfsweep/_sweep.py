@@ -1,0 +1,96 @@
+"""A grid of cells, as the command `run` computes it."""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+import warnings
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from . import _core
+from ._console import Console
+from ._job import FileName, Job, file_name
+
+if TYPE_CHECKING:
+    import xarray
+
+_MOST_LOADED_BYTES = 1 << 30
+
+# A sweep takes all cores, and HDF5 may serve only one thread.
+_one_at_a_time = threading.RLock()
+
+# It loads the engine alone, without the package and NumPy.
+_TRIAL = """
+import importlib.util, os, sys
+core = importlib.util.module_from_spec(importlib.util.spec_from_file_location("_core", sys.argv[1]))
+core.__loader__.exec_module(core)
+sys.stdout.buffer.write(core.fault_of_result(os.fsencode(sys.argv[2])))
+"""
+
+
+def _require_sound(result: bytes, advice: str = "") -> None:
+    """HDF5 can crash on a damaged file, so another process opens it first."""
+    if not os.path.isfile(result) or not sys.executable:
+        return
+    words: list[str | bytes] = [sys.executable, "-I", "-S", "-c", _TRIAL, _core.__file__, result]
+    if fault := subprocess.run(words, stdin=subprocess.DEVNULL, capture_output=True).stdout:
+        raise _core.InputError(fault.decode(errors="replace") + advice)
+
+
+def sweep(
+    job: FileName | None = None,
+    *,
+    output: FileName | None = None,
+    fresh: bool = False,
+    extend: bool = False,
+    reuse: FileName | Iterable[FileName] = (),
+    progress: bool = True,
+    **keys: object,
+) -> xarray.Dataset:
+    """Solves every cell of a job on all cores, and returns its maps.
+
+    >>> egg = {"kind": "ellipse", "a": 6, "b": 3}
+    >>> maps = sweep(shape=egg, N=range(20, 201, 20), aux_ratio=[0.7, 0.8], fil_ratio=2)
+    >>> error = maps.log10_error.where(maps.status == 0)
+
+    Args:
+        job: A job file, which the keys override.
+        output: The result's file. Work is saved as it is done, also on Ctrl-C, and the next call
+            goes on from there. Without it, nothing is kept.
+        fresh: Start again, and replace any result.
+        extend: Add to the result of a smaller job.
+        reuse: Other results, whose finished cells are taken over.
+        progress: Whether to show progress and notes on standard error.
+        keys: The job's keys. An axis is a number, a sequence, an array, or a dict such as
+            `{"from": 0.6, "to": 0.9, "count": 31}`. `shape` is a dict or a list of them.
+
+    Raises:
+        InputError: The job is bad, or `output` holds another.
+    """
+    import xarray  # which takes a second, and so waits until it is needed
+
+    if fresh and extend:
+        raise _core.InputError("fresh and extend exclude each other")
+    request = Job(job, keys)
+    several = [reuse] if isinstance(reuse, str | bytes | os.PathLike) else reuse
+    donors = [file_name(other, "reuse") for other in several]
+    with _one_at_a_time, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        scratch = os.path.join(folder, "maps.h5")
+        result = file_name(scratch if output is None else output, "output")
+        if not fresh:
+            _require_sound(result, ". Use fresh=True to replace it, or another output")
+        for donor in donors:
+            _require_sound(donor)
+        console = Console(unsaid=scratch + ": ") if progress else None
+        is_kept = output is not None
+        if failed := _core.sweep(request, result, is_kept, fresh, extend, donors, console):
+            warnings.warn(f"{failed} cells failed", RuntimeWarning, stacklevel=2)
+        maps = xarray.open_dataset(os.path.abspath(os.fsdecode(result)), engine="h5netcdf")
+        if not is_kept or os.path.getsize(result) <= _MOST_LOADED_BYTES:
+            with maps:
+                maps.load()
+        return maps

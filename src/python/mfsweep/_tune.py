@@ -1,0 +1,64 @@
+"""The least N that reaches an error, as the command `tune` finds it."""
+
+import json
+import warnings
+from typing import Any
+
+from . import _core
+from ._console import Console
+from ._job import FileName, Job, number_array
+
+
+def _number(value: object, role: str) -> float:
+    array = number_array(value, role)
+    if array.ndim != 0 or array.dtype.kind == "c":
+        raise _core.InputError(f"{role} must be one real number")
+    return float(array)
+
+
+def tune(
+    job: FileName | None = None,
+    *,
+    error: float,
+    max_cond: float | None = None,
+    max_oscillation: float | None = None,
+    max_n: int = _core.default_max_n,
+    progress: bool = True,
+    **keys: object,
+) -> list[dict[str, Any]]:
+    """Searches N, the auxiliary curve and the job's other axes, on all cores.
+
+    >>> (row,) = tune(error=1e-10, shape={"kind": "ellipse", "a": 6, "b": 3}, fil_ratio=1.2)
+    >>> n, depth = row["N"], row["aux_depth"]
+
+    Args:
+        job: A job file, which the keys override. Its N and auxiliary size are ignored.
+        error: The largest error of the potential on the whole wall.
+        max_cond: The largest condition number.
+        max_oscillation: The largest oscillation, from 0 (smooth) to 1 (alternating).
+        max_n: The largest N to try.
+        progress: Whether to show progress and notes on standard error.
+        keys: The job's keys, as for `sweep`.
+
+    Returns:
+        A row for each problem, as in the command's JSON. Where nothing reaches the error, "N" is
+        None, and "closest" is the row that came nearest.
+
+    Raises:
+        InputError: The job or the goal is bad.
+    """
+    most = _number(max_n, "max_n")
+    if not (most.is_integer() and abs(most) <= 1e9):
+        raise _core.InputError(f"max_n must be a whole number up to 10^9, not {max_n}")
+    text, has_failed = _core.tune(
+        Job(job, keys),
+        _number(error, "error"),
+        None if max_cond is None else _number(max_cond, "max_cond"),
+        None if max_oscillation is None else _number(max_oscillation, "max_oscillation"),
+        int(most),
+        Console() if progress else None,
+    )
+    if has_failed:
+        warnings.warn("some cells failed, so a smaller N may do", RuntimeWarning, stacklevel=2)
+    rows: list[dict[str, Any]] = json.loads(text)
+    return rows

@@ -1,0 +1,202 @@
+// The module mfsweep._core. mfsweep/_core.pyi has its types.
+
+#include <fmt/core.h>
+#include <pybind11/complex.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <algorithm>
+#include <chrono>
+#include <system_error>
+
+#include "mfs/model/measure_table.hpp"
+#include "mfsweep/error.hpp"
+#include "python/cells.hpp"
+#include "python/errand.hpp"
+#include "study/search/tune.hpp"
+#include "support/cancel.hpp"
+#include "support/guest.hpp"
+#include "support/text.hpp"
+#include "sweep/ranks/admission.hpp"
+#include "sweep/ranks/sweep_run.hpp"
+
+namespace mfsweep::python {
+namespace {
+
+namespace py = pybind11;
+
+PyObject* input_error = nullptr;
+
+void translate_error(std::exception_ptr thrown) try {  // NOLINT(performance-*): pybind11's type
+  std::rethrow_exception(thrown);
+} catch (const InputError& error) {
+  PyErr_SetObject(input_error, python_text(error.what()).ptr());
+} catch (const std::system_error& error) {
+  PyErr_SetObject(PyExc_OSError,
+                  py::make_tuple(error.code().value(), python_text(error.what())).ptr());
+} catch (const numeric::MemoryShortage& error) {
+  PyErr_SetString(PyExc_MemoryError, error.what());
+}
+
+py::buffer_info buffer_of(Numbers& numbers) {
+  const py::ssize_t size = numbers.is_complex ? sizeof(Point) : sizeof(double);
+  std::vector<py::ssize_t> strides{size};
+  if (numbers.shape.size() == 2) strides = {size * numbers.shape[1], size};
+  numbers.parts.reserve(1);  // even an empty buffer needs an address
+  return {numbers.parts.data(),      size,          numbers.is_complex ? "Zd" : "d",
+          std::ssize(numbers.shape), numbers.shape, strides};
+}
+
+/// From the bytes of complex128 numbers.
+std::vector<Point> points_in(py::handle bytes) {
+  const auto view = bytes.cast<std::string_view>();
+  std::vector<Point> points(view.size() / sizeof(Point));
+  std::copy_n(view.data(), view.size(), reinterpret_cast<char*>(points.data()));
+  return points;
+}
+
+/// From a Job of _job.py.
+std::pair<std::string, job::JobRequest> request_in(py::handle given) {
+  job::JobRequest request{.overrides = given.attr("overrides").cast<std::vector<std::string>>()};
+  for (const auto& [name, bytes] : given.attr("outlines").cast<py::dict>()) {
+    request.outlines[name.cast<std::string>()] = points_in(bytes);
+  }
+  return {given.attr("file").cast<std::string>(), std::move(request)};
+}
+
+/// Returns the number of cells that failed.
+Count run_sweep(py::handle given, const std::string& result, bool is_kept, bool fresh, bool extend,
+                const std::vector<std::string>& reuse, py::handle console) {
+  auto [file, job] = request_in(given);
+  const sweep::SweepRequest request{.job_file = file,
+                                    .result = result,
+                                    .overrides = std::move(job.overrides),
+                                    .fresh = fresh,
+                                    .extend = extend,
+                                    .reuse = reuse,
+                                    .outlines = std::move(job.outlines)};
+  const auto work = [request, is_kept](Errand& errand) {
+    const sweep::Session session;
+    const sweep::StopSignals signals([&errand] { return errand.is_stopped.load(); });
+    const sweep::SweepOutcome outcome = sweep::SweepRun(session, signals, errand).lead(request);
+    for (const std::string& note : sweep::outcome_notes(outcome)) errand.say(note);
+    if (is_kept && !outcome.stop.empty()) {
+      errand.say(fmt::format(
+          "mfsweep: stopped with {} cells pending. The work is saved: call sweep again to go on",
+          outcome.tally[Status::pending]));
+    }
+    return outcome.tally[Status::failed];
+  };
+  return errand_result(work, console, OnInterrupt::stop_and_wait);
+}
+
+/// The rows as JSON, and whether the machine has failed for any.
+std::pair<std::string, bool> tune(py::handle given, double error, std::optional<double> max_cond,
+                                  std::optional<double> max_oscillation, int max_n,
+                                  py::handle console) {
+  const study::Goal goal{error, max_cond, max_oscillation};
+  const auto work = [goal, max_n, request = request_in(given)](Errand& errand) {
+    const sweep::RankShare share =
+        sweep::share_for_solving(sweep::read_machine_limits(sweep::Session()));
+    const job::Job job = job::load_job(request.first, study::tune_job_request(request.second));
+    for (const std::string& notice : job.notices) errand.say(notice);
+    const auto start = std::chrono::steady_clock::now();
+    sweep::Progress progress(errand);
+    const auto show = [&](const study::TuneProgress& state) {
+      support::stop_if_cancelled();
+      const std::chrono::duration<double> now = std::chrono::steady_clock::now() - start;
+      progress.show_share(now.count(), state.rows, state.rows_done, state.share, "rows");
+    };
+    const study::TuneTable table =
+        study::tune(job, {goal, max_n, share.threads, share.bytes}, {.progress = show}).value();
+    for (const std::string& note : study::tune_notes(job, table)) progress.say("mfsweep: " + note);
+    return std::pair(study::tune_json(job, table),
+                     std::ranges::any_of(table.rows, &study::TunedRow::failed));
+  };
+  return errand_result(work, console);
+}
+
+/// For a process of its own, which may fork. Returns why the result cannot be used, if so.
+py::bytes fault_of_result(const std::string& result) try {
+  support::is_guest = false;
+  const store::SavedWork saved{store::JournalFolder(result)};
+  return {};
+} catch (const InputError& error) {
+  return error.what();
+}
+
+py::dict solve(py::handle given) {
+  const auto [job, solution] = errand_result(
+      [request = request_in(given)](Errand&) { return solve_one(request.first, request.second); });
+  py::dict cell;
+  const auto set = [&cell](std::string_view name, auto&& value) {
+    cell[py::str(name.data(), name.size())] = std::forward<decltype(value)>(value);
+  };
+  const job::Shape& shape = job.shapes.front();
+  set("_toml", job.toml);
+  py::list notices;
+  for (const std::string& notice : job.notices) notices.append(support::printable(notice));
+  set("_notices", notices);
+  set("shape", python_text(shape.label));
+  set("shift", shape.outline ? shape.outline->shift : Point());
+  set("N", job.grid.method(0).n);
+  set("status", word(solution.status));
+  set("cond_status", word(solution.cond_status));
+  set("cap", word(solution.cap));
+  set("digits", solution.digits);
+  for (const mfs::MeasureInfo& info : mfs::measure_table) {
+    const double value = info.field.get(solution);
+    set(info.name, info.flags.empty() ? py::cast(value)
+                                      : py::cast(info.flags[static_cast<std::size_t>(value)]));
+  }
+  set("log10_reference_error", solution.log10_reference_error);
+  const bool waves = job.options.wavenumber > 0;
+  set("sources", Numbers(solution.sources));
+  set("currents", Numbers(solution.currents, solution.currents_imag, waves));
+  set("swing", Numbers(solution.swing, solution.swing_imag, waves));
+  set("far_angle", Numbers(job.options.far_angle));
+  set("far_field", Numbers(solution.far_field, solution.far_field_imag, true));
+  set("echo_width", Numbers(solution.echo_width));
+  set("observe", Numbers(job.options.observe));
+  set("log10_roundoff_current", Numbers(solution.log10_roundoff_current));
+  set("log10_roundoff_potential", Numbers(solution.log10_roundoff_potential));
+  set("log10_potential_gain", Numbers(solution.log10_potential_gain));
+  return cell;
+}
+
+py::tuple field(const std::string& toml, py::handle bytes) {
+  auto [status, rows] =
+      errand_result([toml, points = points_in(bytes)](Errand&) { return field_of(toml, points); });
+  return py::make_tuple(word(status), std::move(rows));
+}
+
+template <Numbers (*Make)(const std::string&)>
+Numbers array_of_cell(const std::string& toml) {
+  return errand_result([toml](Errand&) { return Make(toml); });
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_core, module) {
+  support::is_guest = true;
+  input_error = PyErr_NewExceptionWithDoc(
+      "mfsweep.InputError", "Bad input. The message is the program's, and names the cause.",
+      PyExc_ValueError, nullptr);
+  module.attr("InputError") = py::handle(input_error);
+  module.attr("version") = MFSWEEP_VERSION;
+  py::register_local_exception_translator(translate_error);
+  py::module_::import("atexit").attr("register")(py::cpp_function(prepare_exit));
+
+  py::class_<Numbers>(module, "Numbers", py::buffer_protocol()).def_buffer(buffer_of);
+  module.def("sweep", run_sweep);
+  module.attr("default_max_n") = study::default_max_n;
+  module.def("tune", tune);
+  module.def("fault_of_result", fault_of_result);
+  module.def("solve", solve);
+  module.def("field", field);
+  module.def("collocation_points", array_of_cell<collocation_points_of>);
+  module.def("matrix", array_of_cell<matrix_of>);
+  module.def("rhs", array_of_cell<rhs_of>);
+}
+
+}  // namespace mfsweep::python
