@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -55,3 +56,11 @@ def test_the_debian_package_names_its_dependencies():
     contents = output_of("dpkg-deb", "--contents", package)
     for name in ["bin/mfsweep", "share/mfsweep/jobs/study.toml", "include/mfsweep/mfsweep.hpp"]:
         assert f"./usr/{name}\n" in contents
+    if list(BUILD.glob("python/mfsweep/_core*.so")):
+        assert "python3-xarray" in depends
+        output_of("dpkg-deb", "--extract", package, "root")
+        site = Path("root/usr/lib/python3/dist-packages")
+        assert (site / "mfsweep/py.typed").exists()
+        cell = "shape={'kind': 'circle', 'radius': 1}, N=9, aux_ratio=0.5, fil_ratio=2"
+        code = f"import mfsweep; print(mfsweep.solve({cell}).status)"
+        assert output_of("env", f"PYTHONPATH={site}", sys.executable, "-c", code) == "ok\n"

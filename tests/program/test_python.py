@@ -200,7 +200,9 @@ def test_the_system_is_the_manuals(waves, wall, size):
     if wall == "dirichlet":
         terms = 0.25j * hankel1(0, k * r) if waves else -np.log(r) / (2 * np.pi)
     else:
-        terms = (offset / normal).real / r * (0.5j * np.pi * k * hankel1(1, k * r) if waves else 1 / r)
+        terms = (
+            (offset / normal).real / r * (0.5j * np.pi * k * hankel1(1, k * r) if waves else 1 / r)
+        )
     a, b = terms[:, :-1], -terms[:, -1]
     if wall == "dirichlet" and not waves:
         a = a - a.mean(axis=1, keepdims=True) + 1 / 24

@@ -90,19 +90,6 @@ std::vector<Point> requested_ray(const SolveArguments& arguments, const Cell& ce
   return study::ray_points(*arguments.ray, range.real(), range.imag(), count);
 }
 
-void require_one_cell(const job::Job& job, const std::string& source) {
-  if (job.grid.cell_count() == 1) return;
-  std::string axes;
-  for (const job::Axis& axis : job.grid.axes()) {
-    if (axis.size() == 1) continue;
-    axes += fmt::format("{}{} ({} values)", axes.empty() ? "" : ", ", axis.name(), axis.size());
-  }
-  throw InputError(
-      fmt::format("{}: solve takes a job of one cell, but this has {}: {}. Choose values with "
-                  "--set, or use run",
-                  source, job.grid.cell_count(), axes));
-}
-
 /// Where the cell's origin is in the user's coordinates.
 Point user_origin(const SolveArguments& arguments, const job::Job& job) {
   const auto& outline = job.shapes.front().outline;
@@ -220,7 +207,7 @@ int solve_one_cell(const SolveArguments& arguments) {
   const std::size_t memory = sweep::rank_share(sweep::read_machine_limits(session)).bytes;
   const job::Job job = load_cell_job(arguments, memory);
   const std::string source = arguments.job.file.empty() ? "--set" : arguments.job.file;
-  require_one_cell(job, source);
+  sweep::require_one_cell(job, source);
   sweep::require_valid_cell(job, source);
   if (const auto& outline = job.shapes.front().outline) keep_input(arguments, outline->file);
   CellReport report = requested_report(arguments, job);
