@@ -78,6 +78,7 @@ void choose_axes(Picture& picture, const PlotRequest& request) {
   using enum Role;
   const auto order = {source,         far_angle, n,      aux,     filament_size,
                       filament_angle, observe,   method, problem, shape};
+  if (!x && request.against) x = first_by_role(picture, varied, {source, n});
   if (!x) x = first_by_role(picture, varied, order);
   if (!x) x = first_by_role(picture, unused, order);
   if (!x) throw InputError(fmt::format("{} has no dimension left for --x", picture.variable.name));
