@@ -70,6 +70,9 @@ def random_cell(dice):
     cell |= dice.choice(
         [{"aux_depth": dice.uniform(0.05, 0.8)}, {"aux_spacings": dice.uniform(0.5, 5)}]
     )
+    if dice.random() < 0.4:
+        size = abs(oracle.coefficients(cell["shape"])[1])
+        cell |= {"wavenumber": 10 ** dice.uniform(-1, 0.8) / size, "scheme": "traditional"}
     if dice.random() < 0.3:
         cell["tikhonov"] = 10 ** dice.uniform(-10, -2)
     if dice.random() < 0.3:
@@ -79,11 +82,11 @@ def random_cell(dice):
 
 def solved(cell):
     """The program's answer, or None for an invalid cell."""
-    keys = (
-        cell
-        | {f"shape.{key}": value for key, value in cell["shape"].items()}
-        | {"measure": ["force"]}
-    )
+    keys = cell | {f"shape.{key}": value for key, value in cell["shape"].items()}
+    if "wavenumber" not in cell:
+        keys["measure"] = ["force"]
+    elif cell["problem"] == "exterior":
+        keys["measure"] = ["far_field"]
     del keys["shape"]
     settings = [
         word
@@ -94,7 +97,10 @@ def solved(cell):
     if result.returncode == 2 and "no valid cell" in result.stderr:
         return None
     assert result.returncode == 0, result.stderr
-    return json.loads(result.stdout)
+    answer = json.loads(result.stdout)
+    for part in ("", "_imag") if "far_field" in answer else ():
+        answer["far_field_back" + part] = answer["far_field" + part][0]
+    return answer
 
 
 def shares(answer, truth):
@@ -105,7 +111,7 @@ def shares(answer, truth):
         value = -99 if answer[name] is None else answer[name]
         floor = floors.get(name, -float("inf"))
         bound = 0.02 if name in floors else 0.01
-        if name.startswith("force"):
+        if name.startswith(("force", "far_field")):
             bound = 1e-9 * max(1, abs(truth[name]))
         yield name, abs(max(value, floor) - max(truth[name], floor)) / bound
 
