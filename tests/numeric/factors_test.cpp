@@ -87,15 +87,14 @@ TYPED_TEST(EveryRung, TheFloatInverseAndItsGramAreTheFactors) {
   using T = TypeParam;
   const auto a = this->random(21, 21);
   for (const auto& factors : {factor_lu(a.clone()), factor_qr(a.clone())}) {
-    auto x = this->random(float_vectors, 21);
-    Matrix<double> rough = real_columns(convert<Plain<T>>(x));
+    auto x = this->random(float_vectors / parts_of<T>, 21);
+    Matrix<double> rough = convert<double, RealOf<T>>(real_rows(x.view()));
     factors->float_inverse()->apply_gram(rough, 1);
     factors->solve_core(x.view());
     factors->solve_core_adjoint(x.view());
     const double size = row_sizes<T>(x.view())[0].largest.value();
-    EXPECT_LE(
-        largest_difference(from_real_columns<Plain<T>>(std::move(rough)), convert<Plain<T>>(x)),
-        1e-3 * size * 0x1p53);
+    EXPECT_LE(largest_difference(from_real_rows<Plain<T>>(rough.view()), convert<Plain<T>>(x)),
+              1e-3 * size * 0x1p53);
   }
 }
 

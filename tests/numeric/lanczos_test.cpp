@@ -7,12 +7,14 @@
 namespace mfsweep::numeric {
 namespace {
 
-GramOperator diagonal_gram(const std::vector<double>& sigma) {
-  return {std::ssize(sigma), [sigma](Matrix<double>& x) {
+GramOperator diagonal_gram(const std::vector<double>& sigma, Index parts = 1) {
+  return {std::ssize(sigma),
+          [sigma](Matrix<double>& x) {
             for (Index j = 0; j < x.cols(); ++j) {
               for (Index i = 0; i < x.rows(); ++i) x(i, j) *= sigma[j] * sigma[j];
             }
-          }};
+          },
+          parts};
 }
 
 TEST(Lanczos, FindsAValueJustAboveADenseCluster) {
@@ -21,10 +23,12 @@ TEST(Lanczos, FindsAValueJustAboveADenseCluster) {
     std::vector<double> sigma(n);
     for (Index j = 0; j < n; ++j) sigma[j] = j % 2 == 0 ? 1 : std::sin(static_cast<double>(j));
     sigma[place] = 1.02;
-    const std::array blocks{diagonal_gram({0.5, 0.99}), diagonal_gram(sigma)};
-    const double found = largest_singular_value(blocks, 0.007);
-    ASSERT_LE(found, 1.02 * (1 + 1e-9));
-    ASSERT_LE(std::log10(1.02 / found), 0.007) << place;
+    for (const Index parts : {1, 2}) {
+      const std::array blocks{diagonal_gram({0.5, 0.99}, parts), diagonal_gram(sigma, parts)};
+      const double found = largest_singular_value(blocks, 0.007);
+      ASSERT_LE(found, 1.02 * (1 + 1e-9));
+      ASSERT_LE(std::log10(1.02 / found), 0.007) << place;
+    }
   }
 }
 
@@ -33,20 +37,27 @@ TEST(Lanczos, GivesNanForValuesThatAreNotFinite) {
   EXPECT_TRUE(std::isnan(largest_singular_value(blocks, 0.007)));
 }
 
-TEST(FloatOperators, GiveTheExtremesOfTheSvd) {
+template <class T>
+void compare_with_the_svd() {
   testing::on_every_target([] {
     for (const auto& [m, n] : {std::pair<Index, Index>{3, 3}, {45, 45}, {70, 33}}) {
-      const Matrix<double> a = random_rows(m, n, 5);
+      const Matrix<T> a = random_rows_of<T>(m, n, 5);
       const SingularRange exact = factor_svd(a.clone())->singular_range().value();
       const FloatMatrix matrix(a.view(), 1);
       const auto inverse = (m == n ? factor_lu(a.clone()) : factor_qr(a.clone()))->float_inverse();
-      const std::array forward{GramOperator{m, [&](Matrix<double>& x) { matrix.apply_gram(x); }}};
+      const std::array forward{
+          GramOperator{m, [&](Matrix<double>& x) { matrix.apply_gram(x); }, parts_of<T>}};
       const std::array backward{
-          GramOperator{n, [&](Matrix<double>& x) { inverse->apply_gram(x, 1); }}};
+          GramOperator{n, [&](Matrix<double>& x) { inverse->apply_gram(x, 1); }, parts_of<T>}};
       EXPECT_NEAR(largest_singular_value(forward, 1e-4) / exact.largest, 1, 3e-4);
       EXPECT_NEAR(largest_singular_value(backward, 1e-4) * exact.smallest, 1, 3e-4);
     }
   });
+}
+
+TEST(FloatOperators, GiveTheExtremesOfTheSvd) {
+  compare_with_the_svd<double>();
+  compare_with_the_svd<Complex<double>>();
 }
 
 }  // namespace

@@ -44,8 +44,7 @@ void scale_entries(Matrix<T>& x, double factor) {
 /// matrix would cost more in memory than that saves in time.
 template <class T>
 bool has_float_copy(Index rows, Index cols) {
-  return static_cast<double>(parts_of<T> * rows * parts_of<T> * cols) <=
-         numeric::most_float_entries;
+  return static_cast<double>(parts_of<T> * rows * cols) <= numeric::most_float_entries;
 }
 
 /// The inverse in single precision, if that solves white noise as the full one does.
@@ -55,12 +54,12 @@ std::shared_ptr<numeric::FloatInverse> faithful_inverse(const numeric::Factors<T
   std::optional<numeric::FloatInverse> floats =
       has_float_copy<T>(x.cols, x.cols) ? factors.float_inverse() : std::nullopt;
   if (!floats) return nullptr;
-  Matrix<double> miss = real_columns(convert<Plain<T>>(factors.project(b)));
+  Matrix<double> miss = convert<double, RealOf<T>>(real_rows(factors.project(b).view()));
   floats->solve(miss);
-  numeric::ScaledRows<Plain<T>> exact = scaled_rows(x);
-  const Matrix<double> values = real_columns(std::move(exact.values));
+  const numeric::ScaledRows<Plain<T>> exact = scaled_rows(x);
+  const View<const double> values = real_rows(exact.values.view());
   for (Index i = 0; i < miss.rows(); ++i) {
-    const double factor = (exact.scale(i) / floats->scale()).value();
+    const double factor = (exact.scale(i / parts_of<T>) / floats->scale()).value();
     for (Index j = 0; j < miss.cols(); ++j) miss(i, j) -= values(i, j) * factor;
   }
   const bool faithful =
@@ -68,31 +67,32 @@ std::shared_ptr<numeric::FloatInverse> faithful_inverse(const numeric::Factors<T
   return faithful ? std::make_shared<numeric::FloatInverse>(std::move(*floats)) : nullptr;
 }
 
-/// x ← (C Cᴴ)⁻¹ x / 4^exponent, for real_columns.
+/// x ← (C Cᴴ)⁻¹ x / 4^exponent, for real_rows.
 template <class T>
 void apply_inverse_gram(const numeric::Factors<T>& factors, long exponent, Matrix<double>& x) {
-  Matrix<T> wide = convert<T>(numeric::from_real_columns<Plain<T>>(std::move(x)));
+  Matrix<T> wide = convert<T>(numeric::from_real_rows<Plain<T>>(x.view()));
   factors.solve_core(wide.view());
   factors.solve_core_adjoint(wide.view());
   numeric::ScaledRows<Plain<T>> scaled = scaled_rows<T>(wide.view());
-  x = real_columns(std::move(scaled.values));
+  copy<double>(real_rows(scaled.values.view()), x.view());
   for (Index i = 0; i < x.rows(); ++i) {
-    const double factor = std::ldexp(1.0, static_cast<int>(scaled.exponent[i] - 2 * exponent));
+    const double factor =
+        std::ldexp(1.0, static_cast<int>(scaled.exponent[i / parts_of<T>] - 2 * exponent));
     for (Index j = 0; j < x.cols(); ++j) x(i, j) *= factor;
   }
 }
 
-/// x ← factor² AᴴA x, for real_columns.
+/// x ← factor² AᴴA x, for real_rows.
 template <class T>
 void apply_gram(View<const T> a, double factor, Matrix<double>& x) {
-  Matrix<T> rows = numeric::from_real_columns<T>(std::move(x));
+  Matrix<T> rows = numeric::from_real_rows<T>(x.view());
   rows = product<T>(rows.view(), a.transposed());
   scale_entries(rows, factor);
   conjugate_entries(rows.view());
   rows = product<T>(rows.view(), a);
   conjugate_entries(rows.view());
   scale_entries(rows, factor);
-  x = real_columns(std::move(rows));
+  copy<double>(real_rows(rows.view()), x.view());
 }
 
 }  // namespace
@@ -107,9 +107,10 @@ Magnitude spectral_norm(std::span<const View<const T>> blocks, double decades) {
   Blocks<Plain<T>> rounded;
   for (const View<const T>& a : blocks) {
     if (has_float_copy<T>(a.rows, a.cols)) {
-      operators.push_back(
-          {parts_of<T> * a.rows, [floats = std::make_shared<numeric::FloatMatrix>(a, factor)](
-                                     Matrix<double>& x) { floats->apply_gram(x); }});
+      operators.push_back({a.rows,
+                           [floats = std::make_shared<numeric::FloatMatrix>(a, factor)](
+                               Matrix<double>& x) { floats->apply_gram(x); },
+                           parts_of<T>});
       continue;
     }
     View<const Plain<T>> plain;
@@ -118,8 +119,9 @@ Magnitude spectral_norm(std::span<const View<const T>> blocks, double decades) {
     } else {
       plain = rounded.emplace_back(convert<Plain<T>>(a)).view();
     }
-    operators.push_back({parts_of<T> * a.cols,
-                         [plain, factor](Matrix<double>& x) { apply_gram(plain, factor, x); }});
+    operators.push_back({a.cols,
+                         [plain, factor](Matrix<double>& x) { apply_gram(plain, factor, x); },
+                         parts_of<T>});
   }
   return size * numeric::largest_singular_value(operators, decades);
 }
@@ -248,10 +250,12 @@ Magnitude BlockSolver<T>::inverse_norm(const Blocks<T>& b, const Blocks<T>& x) c
     const numeric::Factors<T>* factors = factors_[i].get();
     if (factors == nullptr) continue;
     const auto floats = faithful_inverse(*factors, b[i].view(), x[i].view());
-    operators.push_back({parts_of<T> * blocks_[i].cols(), [=](Matrix<double>& rows) {
+    operators.push_back({blocks_[i].cols(),
+                         [=](Matrix<double>& rows) {
                            if (!floats) return apply_inverse_gram(*factors, exponent, rows);
                            floats->apply_gram(rows, Magnitude::exp2(static_cast<double>(exponent)));
-                         }});
+                         },
+                         parts_of<T>});
   }
   return Magnitude::exp2(static_cast<double>(exponent)) *
          numeric::largest_singular_value(operators, smallest_decades);

@@ -145,7 +145,7 @@ void FactoredMatrix<T>::add_noise(View<T> data, std::span<const Index> loads) co
 
 template <Scalar T>
 Conditioning FactoredMatrix<T>::conditioning() const {
-  constexpr Index rows = numeric::float_vectors;
+  constexpr Index rows = numeric::float_vectors / parts_of<T>;
   if (singular()) return {{}, 1};
   Blocks<T> b = leading_rows(noise_sides_, rows);
   const Blocks<T> x = leading_rows(noise_solutions_, rows);

@@ -10,10 +10,10 @@ Index whole_panels(Index count) { return (count + panel_width - 1) / panel_width
 
 /// A matrix whose first `rows` × `cols` entries are left to fill, padded with zeros to whole
 /// panels.
-Matrix<float> padded_floats(Index rows, Index cols) {
-  auto padded = Matrix<float>::unfilled(whole_panels(rows), whole_panels(cols));
+Matrix<float> padded_floats(Index rows, Index cols, Index parts) {
+  auto padded = Matrix<float>::unfilled(parts * whole_panels(rows), whole_panels(cols));
   for (Index j = 0; j < padded.cols(); ++j) {
-    for (Index i = j < cols ? rows : 0; i < padded.rows(); ++i) padded(i, j) = 0;
+    for (Index i = j < cols ? parts * rows : 0; i < padded.rows(); ++i) padded(i, j) = 0;
   }
   return padded;
 }
@@ -33,18 +33,38 @@ std::span<const double> plain_column(View<const T> a, Index j, std::vector<doubl
   return buffer;
 }
 
-/// In a real form, each even column is followed by i times itself.
-void fill_odd_columns(Matrix<float>& form) {
-  for (Index j = 0; j < form.cols(); j += 2) {
-    const float* const even = &form(0, j);
-    float* const odd = &form(0, j + 1);
-#pragma omp simd
-    for (Index i = 0; i < form.rows(); i += 2) {
-      odd[i] = -even[i + 1];
-      odd[i + 1] = even[i];
+// Complex vectors have a column for each part. A product with real_rows gives a column of
+// interleaved parts for each of those, and dot products with them take one.
+
+/// x += the vectors whose parts gave these products.
+void add_products(View<float> x, View<const float> products) {
+  for (Index v = 0; v < float_vectors; v += 2) {
+    for (Index i = 0; i < x.rows; ++i) {
+      x(i, v) += products(2 * i, v) - products(2 * i + 1, v + 1);
+      x(i, v + 1) += products(2 * i + 1, v) + products(2 * i, v + 1);
     }
   }
 }
+
+/// x and −i x, whose dot products with a column are the parts of x's with its conjugate.
+void interleave(View<const float> x, View<float> both) {
+  for (Index v = 0; v < float_vectors; v += 2) {
+    for (Index i = 0; i < x.rows; ++i) {
+      both(2 * i, v) = x(i, v);
+      both(2 * i + 1, v) = both(2 * i, v + 1) = x(i, v + 1);
+      both(2 * i + 1, v + 1) = -x(i, v);
+    }
+  }
+}
+
+/// Zeros for the vectors' entries in `Panels` panels.
+template <Index Panels = 1>
+struct PanelVectors {
+  std::array<float, Panels * panel_width * float_vectors> storage{};
+  View<float> view() {
+    return {storage.data(), Panels * panel_width, float_vectors, 1, Panels * panel_width};
+  }
+};
 
 Matrix<float> as_float_columns(const Matrix<double>& rows) {
   Matrix<float> columns(whole_panels(rows.cols()), float_vectors);
@@ -61,9 +81,10 @@ void copy_to_rows(const Matrix<float>& columns, double factor, Matrix<double>& r
 }
 
 /// Writes the inverse of the unit lower triangle of `block`.
-void invert_unit_lower(View<const float> block, View<float> inverse) {
+template <class Entry>
+void invert_unit_lower(View<Entry> block, View<Entry> inverse) {
   for (Index j = 0; j < panel_width; ++j) {
-    std::array<float, panel_width> column{};
+    std::array<Entry, panel_width> column{};
     column[j] = 1;
     for (Index k = j; k < panel_width; ++k) {
       for (Index i = k + 1; i < panel_width; ++i) column[i] -= block(i, k) * column[k];
@@ -72,38 +93,48 @@ void invert_unit_lower(View<const float> block, View<float> inverse) {
   }
 }
 
+template <class Entry>
+View<Entry> entries_of(Matrix<float>& x) {
+  constexpr Index parts = std::is_same_v<Entry, float> ? 1 : 2;
+  return {reinterpret_cast<Entry*>(x.view().data), x.rows() / parts, x.cols(), 1,
+          x.view().col_step / parts};
+}
+
 }  // namespace
 
 template <Scalar T>
 FloatMatrix::FloatMatrix(View<const T> a, double factor)
-    : entries_(padded_floats(parts_of<T> * a.rows, parts_of<T> * a.cols)) {
+    : entries_(padded_floats(a.rows, a.cols, parts_of<T>)), parts_(parts_of<T>) {
   const std::vector<double> factors(parts_of<T> * a.rows, factor);
   std::vector<double> buffer;
   for (Index j = 0; j < a.cols; ++j) {
-    narrow_products(&entries_(0, parts_of<T> * j), plain_column(a, j, buffer), factors.data());
+    narrow_products(&entries_(0, j), plain_column(a, j, buffer), factors.data());
   }
-  if (is_complex<T>) fill_odd_columns(entries_);
 }
 
 void FloatMatrix::apply_gram(Matrix<double>& x) const {
-  const Matrix<float> columns = as_float_columns(x);
-  Matrix<float> result(columns.rows(), float_vectors);
+  Matrix<float> columns = as_float_columns(x);
+  Matrix<float> both(parts_ == 2 ? entries_.rows() : 0, float_vectors);
+  if (parts_ == 2) interleave(columns.view(), both.view());
+  Matrix<float> result(entries_.rows(), float_vectors);
   for (Index j = 0; j < entries_.cols(); j += panel_width) {
-    std::array<float, panel_width * float_vectors> storage{};
-    const View<float> dots{storage.data(), panel_width, float_vectors, 1, panel_width};
+    PanelVectors dots;
     const View<const float> panel = entries_.view().col_range(j, panel_width);
-    add_panel_dots(dots, panel, columns.view(), 1);
-    add_panel_product(result.view(), panel, dots, 1);
+    add_panel_dots(dots.view(), panel, (parts_ == 2 ? both : columns).view(), 1);
+    add_panel_product(result.view(), panel, dots.view(), 1);
   }
-  copy_to_rows(result, 1, x);
+  if (parts_ == 1) return copy_to_rows(result, 1, x);
+  columns = Matrix<float>(columns.rows(), float_vectors);
+  add_products(columns.view(), result.view());
+  copy_to_rows(columns, 1, x);
 }
 
 template <Scalar T>
 FloatInverse::FloatInverse(View<const T> packed, View<const T> inverse_diagonal, bool has_lower)
     : has_lower_(has_lower),
-      triangles_(padded_floats(parts_of<T> * packed.rows, parts_of<T> * packed.cols)),
-      inverse_diagonal_(triangles_.rows()),
-      is_complex_(is_complex<T>) {
+      parts_(parts_of<T>),
+      triangles_(padded_floats(packed.rows, packed.cols, parts_)),
+      inverse_diagonal_(triangles_.rows()) {
   const ScaledRows<Plain<T>> diagonal = scaled_rows(inverse_diagonal);
   const Magnitude largest = row_sizes(diagonal.values.view())[0].largest;
   scale_ = largest * diagonal.scale(0);
@@ -112,7 +143,7 @@ FloatInverse::FloatInverse(View<const T> packed, View<const T> inverse_diagonal,
   narrow_products(inverse_diagonal_.data(),
                   plain_column(diagonal.values.view().transposed(), 0, buffer), factors.data());
   fill_triangles<RealOf<T>>(packed, inverse_diagonal);
-  invert_diagonal_blocks();
+  invert_diagonal_blocks<std::conditional_t<is_complex<T>, std::complex<float>, float>>();
 }
 
 template <class Real>
@@ -136,7 +167,7 @@ void FloatInverse::fill_triangles(View<const Complex<Real>> packed,
   using Wide = Complex<std::conditional_t<limb_count<Real> == 0, Big, double>>;
   const Matrix<Wide> factors = convert<Wide>(inverse_diagonal);
   for (Index j = 0; j < packed.cols; ++j) {
-    float* const column = &triangles_(0, 2 * j);
+    float* const column = &triangles_(0, j);
     const auto put = [column](Index i, const auto& entry) {
       column[2 * i] = static_cast<float>(to_double(entry.re));
       column[2 * i + 1] = static_cast<float>(to_double(entry.im));
@@ -145,62 +176,90 @@ void FloatInverse::fill_triangles(View<const Complex<Real>> packed,
     std::fill(column + 2 * j, column + 2 * packed.rows, 0.0F);
     for (Index i = j + 1; i < packed.rows && has_lower_; ++i) put(i, packed(i, j));
   }
-  fill_odd_columns(triangles_);
 }
 
+template <class Entry>
 void FloatInverse::invert_diagonal_blocks() {
-  lower_inverses_ = Matrix<float>(panel_width, triangles_.cols());
+  lower_inverses_ = Matrix<float>(parts_ * panel_width, triangles_.cols());
   upper_inverses_ = lower_inverses_.clone();
   for (Index j = 0; j < triangles_.cols(); j += panel_width) {
-    const View<float> block = triangles_.view().block(j, j, panel_width, panel_width);
-    invert_unit_lower(block, lower_inverses_.view().col_range(j, panel_width));
+    const View<Entry> block = entries_of<Entry>(triangles_).block(j, j, panel_width, panel_width);
+    invert_unit_lower(block, entries_of<Entry>(lower_inverses_).col_range(j, panel_width));
     invert_unit_lower(block.reversed(),
-                      upper_inverses_.view().col_range(j, panel_width).reversed());
+                      entries_of<Entry>(upper_inverses_).col_range(j, panel_width).reversed());
   }
 }
 
-void FloatInverse::divide(Side side, bool transposed, Matrix<float>& x) const {
+FloatInverse::Step FloatInverse::step_after(Index done, Side side, bool transposed) const {
   const bool lower = side == Side::lower;
-  if (lower && !has_lower_) return;
-  const Index n = x.rows();
-  for (Index done = 0; done < n; done += panel_width) {
-    const Index j = lower != transposed ? done : n - panel_width - done;
-    const Index first = lower ? j + panel_width : 0;
-    const Index count = lower ? n - first : j;
-    const View<const float> panel = triangles_.view().block(first, j, count, panel_width);
-    const View<const float> inverse =
-        (lower ? lower_inverses_ : upper_inverses_).view().col_range(j, panel_width);
-    const View<float> own = x.view().row_range(j, panel_width);
-    const View<float> others = x.view().row_range(first, count);
+  const Index n = triangles_.cols();
+  const Index j = lower != transposed ? done : n - panel_width - done;
+  const Index first = lower ? j + panel_width : 0;
+  const Index count = lower ? n - first : j;
+  return {j, first, count, triangles_.view().block(parts_ * first, j, parts_ * count, panel_width),
+          (lower ? lower_inverses_ : upper_inverses_).view().col_range(j, panel_width)};
+}
 
-    std::array<float, panel_width * float_vectors> storage{};
-    const View<float> known{storage.data(), panel_width, float_vectors, 1, panel_width};
+void FloatInverse::divide(Side side, bool transposed, Matrix<float>& x) const {
+  if (side == Side::lower && !has_lower_) return;
+  if (parts_ == 2) return divide_complex(side, transposed, x);
+  for (Index done = 0; done < x.rows(); done += panel_width) {
+    const Step step = step_after(done, side, transposed);
+    const View<float> own = x.view().row_range(step.start, panel_width);
+    const View<float> others = x.view().row_range(step.first_other, step.others);
+    PanelVectors known;
     if (transposed) {
-      add_panel_dots(own, panel, others, -1);
-      add_panel_dots(known, inverse, own, 1);
+      add_panel_dots(own, step.panel, others, -1);
+      add_panel_dots(known.view(), step.inverse, own, 1);
     } else {
-      add_panel_product(known, inverse, own, 1);
-      add_panel_product(others, panel, known, -1);
+      add_panel_product(known.view(), step.inverse, own, 1);
+      add_panel_product(others, step.panel, known.view(), -1);
     }
-    for (Index v = 0; v < float_vectors; ++v) std::copy_n(&known(0, v), panel_width, &own(0, v));
+    for (Index v = 0; v < float_vectors; ++v)
+      std::copy_n(&known.view()(0, v), panel_width, &own(0, v));
+  }
+}
+
+void FloatInverse::divide_complex(Side side, bool transposed, Matrix<float>& x) const {
+  // The products that are still to be added to x; or if transposed, what is known, interleaved.
+  Matrix<float> wide(2 * x.rows(), float_vectors);
+  for (Index done = 0; done < x.rows(); done += panel_width) {
+    const Step step = step_after(done, side, transposed);
+    const View<float> own = x.view().row_range(step.start, panel_width);
+    const View<float> own_wide = wide.view().row_range(2 * step.start, 2 * panel_width);
+    const View<float> others = wide.view().row_range(2 * step.first_other, 2 * step.others);
+    PanelVectors known;
+    if (transposed) {
+      add_panel_dots(own, step.panel, others, -1);
+      interleave(own, own_wide);
+      add_panel_dots(known.view(), step.inverse, own_wide, 1);
+      interleave(known.view(), own_wide);
+    } else {
+      add_products(own, own_wide);
+      PanelVectors<2> products;
+      add_panel_product(products.view(), step.inverse, own, 1);
+      add_products(known.view(), products.view());
+      add_panel_product(others, step.panel, known.view(), -1);
+    }
+    copy<float>(known.view(), own);
   }
 }
 
 void FloatInverse::divide_by_diagonal(bool transposed, Matrix<float>& x) const {
-  for (Index v = 0; v < float_vectors; ++v) {
+  for (Index v = 0; v < float_vectors; v += parts_) {
     float* const column = &x(0, v);
-    if (is_complex_) {
-      for (std::size_t i = 0; i < inverse_diagonal_.size(); i += 2) {
-        const float re = inverse_diagonal_[i];
-        const float im = transposed ? -inverse_diagonal_[i + 1] : inverse_diagonal_[i + 1];
-        const float first = column[i];
-        column[i] = first * re - column[i + 1] * im;
-        column[i + 1] = first * im + column[i + 1] * re;
-      }
+    if (parts_ == 1) {
+#pragma omp simd
+      for (Index i = 0; i < x.rows(); ++i) column[i] *= inverse_diagonal_[i];
       continue;
     }
-#pragma omp simd
-    for (std::size_t i = 0; i < inverse_diagonal_.size(); ++i) column[i] *= inverse_diagonal_[i];
+    for (Index i = 0; i < x.rows(); ++i) {
+      const float re = inverse_diagonal_[2 * i];
+      const float im = transposed ? -inverse_diagonal_[2 * i + 1] : inverse_diagonal_[2 * i + 1];
+      const float first = column[i];
+      column[i] = first * re - x(i, v + 1) * im;
+      x(i, v + 1) = first * im + x(i, v + 1) * re;
+    }
   }
 }
 

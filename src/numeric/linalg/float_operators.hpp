@@ -7,7 +7,7 @@
 
 // Matrices in single precision, for the iteration on the extreme singular values, which needs only
 // a few digits. Each acts on `float_vectors` vectors, the rows of a matrix of doubles. A complex
-// matrix is held in its real form, which has the same singular values, and acts on real_columns.
+// matrix is held as its real_rows, and acts on the real_rows of half as many vectors.
 namespace mfsweep::numeric {
 
 inline constexpr Index float_vectors = 4;
@@ -20,11 +20,12 @@ class FloatMatrix {
   template <Scalar T>
   FloatMatrix(View<const T> a, double factor);
 
-  /// x ← B Bᵀ x, in one pass over B.
+  /// x ← B Bᴴ x, in one pass over B.
   void apply_gram(Matrix<double>& x) const;
 
  private:
   Matrix<float> entries_;
+  Index parts_;
 };
 
 /// C⁻¹ for C = L D V, with triangles L and V of unit diagonal. Only D needs a wide exponent. The
@@ -38,7 +39,7 @@ class FloatInverse {
   [[nodiscard]] Magnitude scale() const { return scale_; }
   /// x ← C⁻¹ x / scale().
   void solve(Matrix<double>& x) const;
-  /// x ← (C Cᵀ)⁻¹ x / unit².
+  /// x ← (C Cᴴ)⁻¹ x / unit².
   void apply_gram(Matrix<double>& x, Magnitude unit) const;
 
  private:
@@ -48,17 +49,29 @@ class FloatInverse {
   void fill_triangles(View<const Real> packed, View<const Real> inverse_diagonal);
   template <class Real>
   void fill_triangles(View<const Complex<Real>> packed, View<const Complex<Real>> inverse_diagonal);
+  template <class Entry>
   void invert_diagonal_blocks();
+  /// The step of a division that solves for the entries from `start` on.
+  struct Step {
+    Index start = 0;
+    Index first_other = 0;
+    Index others = 0;
+    View<const float> panel;    ///< its columns, in the rows of the others
+    View<const float> inverse;  ///< of its block on the diagonal
+  };
+  [[nodiscard]] Step step_after(Index done, Side side, bool transposed) const;
   void divide(Side side, bool transposed, Matrix<float>& x) const;
+  void divide_complex(Side side, bool transposed, Matrix<float>& x) const;
   void divide_by_diagonal(bool transposed, Matrix<float>& x) const;
   [[nodiscard]] Matrix<float> solved(const Matrix<double>& x) const;
 
   bool has_lower_;
+  Index parts_;
   Matrix<float> triangles_;
   Matrix<float> lower_inverses_;  ///< of the blocks on the diagonal, side by side
   Matrix<float> upper_inverses_;
   std::vector<float> inverse_diagonal_;  ///< over scale_
-  bool is_complex_;
+
   Magnitude scale_;
 };
 

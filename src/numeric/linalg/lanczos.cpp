@@ -13,7 +13,8 @@
 // The stopping test. The Lanczos vectors are p_k(BᵀB) q, for orthonormal polynomials p_k. If an
 // eigenvalue lies at or above λ, which is above all Ritz values, the start q has a component γ
 // along its vector with γ² Σ p_k(λ)² ≤ 1. A random unit vector in n dimensions has |γ| < ε with a
-// chance of at most 0.82 ε √n, and the four chances multiply.
+// chance of at most 0.82 ε √n, and the four chances multiply. A complex run takes two rows, and is
+// as good as two: its chance is at most ε² n.
 namespace mfsweep::numeric {
 namespace {
 
@@ -21,12 +22,14 @@ constexpr Index lanczos_runs = float_vectors;
 constexpr double accepted_chance = 1e-8;
 using RunValues = std::array<double, lanczos_runs>;
 
-RunValues row_dots(const Matrix<double>& a, const Matrix<double>& b) {
+/// The rows of one complex vector both get its inner product.
+RunValues row_dots(const Matrix<double>& a, const Matrix<double>& b, Index parts) {
   RunValues sums{};
   for (Index j = 0; j < a.cols(); ++j) {
 #pragma omp simd
     for (Index i = 0; i < lanczos_runs; ++i) sums[i] += a(i, j) * b(i, j);
   }
+  for (Index i = 0; i < lanczos_runs && parts == 2; i += 2) sums[i + 1] = sums[i] += sums[i + 1];
   return sums;
 }
 
@@ -37,7 +40,7 @@ class LanczosRuns {
         previous_(lanczos_runs, block.size),
         next_(random_rows(lanczos_runs, block.size, 1)) {
     current_ = previous_.clone();
-    norm_ = row_dots(next_, next_);
+    norm_ = row_dots(next_, next_, block_->parts);
     for (double& norm : norm_) norm = std::sqrt(norm);
   }
 
@@ -48,12 +51,12 @@ class LanczosRuns {
     for (Index i = 0; i < lanczos_runs; ++i) inverse[i] = norm_[i] > 0 ? 1 / norm_[i] : 0;
     for_entries([&](Index i, Index j) { current_(i, j) = next_(i, j) *= inverse[i]; });
     block_->apply(next_);
-    const RunValues alpha = row_dots(next_, current_);
+    const RunValues alpha = row_dots(next_, current_, block_->parts);
     const RunValues beta = norm_;
     for_entries([&](Index i, Index j) {
       next_(i, j) -= alpha[i] * current_(i, j) + beta[i] * previous_(i, j);
     });
-    norm_ = row_dots(next_, next_);
+    norm_ = row_dots(next_, next_, block_->parts);
     double total = 0;
     for (double& norm : norm_) total += norm = std::sqrt(norm);
     alpha_.push_back(alpha);
@@ -90,7 +93,8 @@ class LanczosRuns {
             beta_[k][run];
         squares += value * value;
       }
-      chance *= std::min(1.0, 0.82 * std::sqrt(static_cast<double>(block_->size) / squares));
+      chance *= std::min(1.0, (block_->parts == 1 ? 0.82 : 1) *
+                                  std::sqrt(static_cast<double>(block_->size) / squares));
     }
     return chance;
   }

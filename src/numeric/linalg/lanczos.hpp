@@ -11,6 +11,7 @@ namespace mfsweep::numeric {
 struct GramOperator {
   Index size = 0;
   std::function<void(Matrix<double>&)> apply;
+  Index parts = 1;  ///< 2 for BᴴB, which is given the real_rows of half as many vectors
 };
 
 /// The largest singular value of any of the blocks, from below, by the Lanczos iteration from fixed

@@ -52,34 +52,18 @@ inline std::uint64_t split_mix(std::uint64_t& state) {
 /// Independent, uniform values of mean 0 and variance 1, the same in every run.
 Matrix<double> random_rows(Index rows, Index cols, std::uint64_t seed);
 
-/// The same in each part of a T.
+/// The inverse of real_rows.
+template <Scalar T>
+Matrix<T> from_real_rows(View<const RealOf<T>> x) {
+  auto rows = Matrix<T>::unfilled(x.rows / parts_of<T>, x.cols);
+  copy(x, real_rows(rows.view()));
+  return rows;
+}
+
+/// random_rows in each part of a T.
 template <Scalar T>
 Matrix<T> random_rows_of(Index rows, Index cols, std::uint64_t seed) {
-  auto values = Matrix<Plain<T>>::unfilled(rows, cols);
-  copy(random_rows(parts_of<T> * rows, cols, seed).view(), real_rows(values.view()));
-  return convert<T>(values);
-}
-
-/// Rows as the real form of a matrix takes them, with a column for each part of each entry.
-template <Scalar T>
-Matrix<RealOf<T>> real_columns(Matrix<T> x) {
-  if constexpr (is_complex<T>) {
-    return Matrix<RealOf<T>>(real_rows(Matrix<T>(x.view().transposed()).view()).transposed());
-  } else {
-    return x;
-  }
-}
-
-/// The inverse of real_columns.
-template <Scalar T>
-Matrix<T> from_real_columns(Matrix<RealOf<T>> x) {
-  if constexpr (is_complex<T>) {
-    auto columns = Matrix<T>::unfilled(x.cols() / 2, x.rows());
-    copy(x.view().transposed(), real_rows(columns.view()));
-    return Matrix<T>(columns.view().transposed());
-  } else {
-    return x;
-  }
+  return convert<T>(from_real_rows<Plain<T>>(random_rows(parts_of<T> * rows, cols, seed).view()));
 }
 
 template <class T>
