@@ -1,5 +1,6 @@
 #include "numeric/arithmetic/big.hpp"
 
+#include <bit>
 #include <cmath>
 #include <numbers>
 
@@ -26,6 +27,17 @@ Big through_arb(Function function, const Big& x) {
   Big result;
   function(ball(result), ball(x), Big::bits() + guard_bits);
   return settled(std::move(result));
+}
+
+/// The nearest double to x over 2 to its exponent, for a finite x that is not 0.
+double leading_part(const Big& x) {
+  mp_limb_t top = 0;
+  ARF_GET_TOP_LIMB(top, midpoint(x));
+  // The last bit stands for all that follow, and rounds a seeming tie up.
+  const bool more = ARF_SIZE(midpoint(x)) > 1 || top % 2 != 0;
+  const auto half = static_cast<std::int64_t>(top >> 1 | (more ? 1 : 0));
+  return static_cast<double>(half) *
+         (0x1p-63 - 0x1p-62 * static_cast<double>(ARF_SGNBIT(midpoint(x))));
 }
 
 }  // namespace
@@ -92,12 +104,18 @@ std::partial_ordering operator<=>(const Big& a, const Big& b) {
   return arf_cmp(midpoint(a), midpoint(b)) <=> 0;
 }
 
-double to_double(const Big& x) { return arf_get_d(midpoint(x), ARF_RND_NEAR); }
+double to_double(const Big& x) {
+  const long exponent = ARF_EXP(midpoint(x));
+  if (ARF_IS_SPECIAL(midpoint(x)) || exponent < -1000 || exponent > 1000) {
+    return arf_get_d(midpoint(x), ARF_RND_NEAR);  // through MPFR, which is slow
+  }
+  return leading_part(x) * std::bit_cast<double>((exponent + 1023) << 52);
+}
 
 double log10_abs(const Big& x) {
   if (arf_is_special(midpoint(x)) != 0) return std::log10(std::abs(to_double(x)));
   const long exponent = fmpz_get_si(ARF_EXPREF(midpoint(x)));
-  return std::log10(std::abs(to_double(ldexp(x, -exponent)))) +
+  return std::log10(std::abs(leading_part(x))) +
          static_cast<double>(exponent) * (std::numbers::ln2 / std::numbers::ln10);
 }
 

@@ -89,9 +89,9 @@ class HeldRows {
         height_(height),
         grain_(grain),
         shift_(std::move(shift)),
-        storage_(Matrix<double>::unfilled(
-            Strip{nullptr, height, std::ssize(shift_)}.plane_step() * (system.count + 1),
-            (most_rows + height - 1) / height)),
+        storage_(Matrix<double>::unfilled(Strip{nullptr, height, std::ssize(shift_)}.plane_step() *
+                                              (whole_strips(system.count) + 1),
+                                          (most_rows + height - 1) / height)),
         strips_(storage_.cols()),
         tops_(most_rows) {}
 
@@ -117,7 +117,7 @@ class HeldRows {
  private:
   void find_tops(View<const Big> x, const Strip& strip, long* tops) const {
     std::fill_n(tops, x.rows, zero_exponent);
-    double* exponents = strip.plane(system_.count);
+    double* exponents = strip.data;
     for (Index k = 0; k < x.cols; ++k, exponents += strip.lines) {
       for (Index i = 0; i < x.rows; ++i) {
         const long exponent = exponent_of(x(i, k));
@@ -145,7 +145,7 @@ class HeldRows {
           ++k;
         }
       }
-      split_batch(system_, batch, strip.data + first, step);
+      split_batch(system_, batch, strip.residues() + first, step);
     }
   }
 
@@ -176,11 +176,42 @@ std::vector<long> row_exponents(View<const Big> b) {
   return largest;
 }
 
+/// For factors with `spread` more bits than usual, up to half as many again.
+Index moduli_for_spread(long bits, long spread) {
+  const long wider = std::min(bits + std::clamp(spread, 0L, bits / 2), most_fixed_bits);
+  return moduli_for_width(wider + factor_guard_bits);
+}
+
+/// By how many bits more than usual the largest term falls short of the largest factors' product,
+/// in a sample of the entries. It does where rows and columns peak at different terms.
+long sampled_spread(const BigProduct& product, const std::vector<long>& shift) {
+  constexpr long usual = 8;
+  const auto [c, a, b, subtract, bits] = product;
+  std::uint64_t state = 1;
+  long spread = 0;
+  for (Index sample = std::min<Index>(c.rows * c.cols / 256, 32); sample > 0; --sample) {
+    state *= 0x9e3779b97f4a7c15;
+    const auto i = static_cast<Index>((state >> 16) % c.rows);
+    const auto j = static_cast<Index>((state >> 40) % c.cols);
+    long left = zero_exponent;
+    long right = zero_exponent;
+    long largest = 2 * zero_exponent;
+    for (Index k = 0; k < a.cols; ++k) {
+      left = std::max(left, exponent_of(a(i, k)) + shift[k]);
+      if (!is_zero_exponent(shift[k])) right = std::max(right, exponent_of(b(k, j)) - shift[k]);
+      largest = std::max(largest, exponent_of(a(i, k)) + exponent_of(b(k, j)));
+    }
+    if (is_zero_exponent(largest)) continue;
+    spread = std::max(spread, left + right - std::max(largest, exponent_of(c(i, j))) - usual);
+  }
+  return spread;
+}
+
 class ResidueProduct {
  public:
   ResidueProduct(const BigProduct& product, const std::vector<long>& shift)
       : product_(product),
-        system_(residue_system(moduli_for_width(product.bits + factor_guard_bits))),
+        system_(residue_system(moduli_for_spread(product.bits, sampled_spread(product, shift)))),
         kernels_(residue_kernels()),
         height_(3 * kernels_.lanes),
         rows_(system_, std::min(held_rows, product.c.rows), height_, kernels_.lanes, shift),
@@ -319,7 +350,7 @@ void big_multiply(View<Big> c, Input<Big> a, Input<Big> b, double sign) {
 
 double big_product_bytes(const Rung& rung, double size) {
   if (rung.limbs > 0 || rung.bits() > most_fixed_bits) return 0;
-  const auto planes = static_cast<double>(moduli_for_width(rung.bits() + factor_guard_bits) + 2);
+  const auto planes = static_cast<double>(moduli_for_spread(rung.bits(), rung.bits()) + strip_cols);
   const double rows = std::min<double>(size + batch_size, held_rows);
   const double terms = std::min<double>(size, most_residue_terms) + batch_size / 2.0;
   return 8 * planes * ((rows + held_cols) * terms + rows * (held_cols + strip_cols));

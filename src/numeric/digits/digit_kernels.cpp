@@ -178,6 +178,10 @@ void split(const ResidueSystem& system, const LimbBatch& batch, double* planes, 
   const Index terms = system.factor_digits;
   spread(batch, {digits, terms}, false);
   for (Index i = 0; i < system.count; i += strip_cols) {
+    MFSWEEP_UNROLL
+    for (Index line = 0; line < 3 * strip_cols; ++line) {  // for the next batch
+      __builtin_prefetch(planes + (i + line / 3) * plane_step + batch_size + line % 3 * 8);
+    }
     for (Index e = 0; e < batch_size; e += 3 * lanes) {
       tile<Tile::residues_by_column, 3>(system, i, &digits[0][e], batch_size,
                                         &system.powers[i * terms], terms,
@@ -192,16 +196,21 @@ void multiply_strips(const ResidueSystem& system, const Strip& a, const Strip* b
   constexpr Index lines = Height * lanes;
   const Index count = system.count;
   const Index column_step = (count + 2) * lines;
+  const Index a_step = a.plane_step();
   const Index b_step = b->plane_step();
   for (Index i = 0; i < count; ++i) {
-    const double* const plane = a.plane(i);
     for (Index s = 0; s < strips; ++s) {
-      tile<Tile::residues, Height>(system, i, plane, lines, b[s].data + i * b_step, a.terms,
+      // Each plane of B is a short stream, too short for the processor to see ahead.
+      const double* const next = s + 1 < strips ? b[s + 1].data + (i + 1) * b_step
+                                                : b->data + std::min(i + 2, count) * b_step;
+      for (Index k = 0; k < std::min<Index>(b_step, 96); k += 8) __builtin_prefetch(next + k);
+      tile<Tile::residues, Height>(system, i, a.data + (i + 1) * a_step, lines,
+                                   b[s].data + (i + 1) * b_step, a.terms,
                                    sums + s * strip_cols * column_step + i * lines, column_step);
     }
   }
   for (Index s = 0; s < strips; ++s) {
-    tile<Tile::largest_sums, Height>(system, 0, a.plane(count), lines, b[s].plane(count), a.terms,
+    tile<Tile::largest_sums, Height>(system, 0, a.data, lines, b[s].data, a.terms,
                                      sums + s * strip_cols * column_step + (count + 1) * lines,
                                      column_step);
   }

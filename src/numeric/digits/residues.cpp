@@ -11,8 +11,6 @@ namespace {
 /// A sum of 256 products must stay under a quarter of M, which is over 2^(23 count − 1).
 long width_of_moduli(Index count) { return (23 * count - 11) / 2; }
 
-Index whole_strips(Index count) { return (count + strip_cols - 1) / strip_cols * strip_cols; }
-
 double& table_entry(std::vector<double>& table, Index rows, Index i, Index j) {
   return table[(j / strip_cols * rows + i) * strip_cols + j % strip_cols];
 }
@@ -47,7 +45,7 @@ ResidueSystem make_residue_system(Index count) {
   system.width = width_of_moduli(count);
   system.factor_digits = (system.width + digit_bits - 1) / digit_bits;
   system.sum_digits = whole_strips((23 * count - system.width + join_guard_bits) / digit_bits + 1);
-  system.powers.resize(system.factor_digits * count);
+  system.powers.resize(system.factor_digits * whole_strips(count));
   system.units.resize((count + 1) * system.sum_digits);
 
   const BigPrecision exact(23 * count);
@@ -71,12 +69,14 @@ ResidueSystem make_residue_system(Index count) {
     system.fractions.push_back(inverse / modulus);
     set_unit_row(system, i, all / modulus * inverse);
   }
+  system.moduli.resize(whole_strips(count));
+  system.inverses.resize(whole_strips(count));
   return system;
 }
 
 }  // namespace
 
-Index moduli_for_width(long width) { return whole_strips((2 * width + 11 + 22) / 23); }
+Index moduli_for_width(long width) { return (2 * width + 11 + 22) / 23; }
 
 const ResidueSystem& residue_system(Index count) {
   static std::mutex lock;

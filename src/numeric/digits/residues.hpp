@@ -16,12 +16,16 @@ inline constexpr Index strip_cols = 4;
 /// dropped, and moves the sum by less than 2^width.
 inline constexpr long join_guard_bits = 32;
 
+inline Index whole_strips(Index count) {
+  return (count + strip_cols - 1) / strip_cols * strip_cols;
+}
+
 struct ResidueSystem {
   Index count = 0;  ///< of moduli
   long width = 0;   ///< the factors are integers under 2^width
   Index factor_digits = 0;
   Index sum_digits = 0;
-  std::vector<double> moduli;
+  std::vector<double> moduli;  ///< padded to whole strips
   std::vector<double> inverses;
   std::vector<double> powers;  ///< (l, i): 2^(24 l) modulo modulus i
   // With M the product of the moduli, e_i is 1 modulo modulus i and 0 modulo the others.
@@ -33,8 +37,8 @@ Index moduli_for_width(long width);
 /// Made once for each count.
 const ResidueSystem& residue_system(Index count);
 
-/// A few rows of A or columns of B, term by term. There is a plane for each modulus, and a last one
-/// for the exponents.
+/// A few rows of A or columns of B, term by term. The first plane holds the exponents, and then
+/// there is one for each modulus.
 struct Strip {
   double* data = nullptr;
   Index lines = 0;
@@ -44,7 +48,7 @@ struct Strip {
   [[nodiscard]] Index plane_step() const {
     return ((lines * terms + batch_size - 1) / batch_size | 1) * batch_size;
   }
-  [[nodiscard]] double* plane(Index i) const { return data + i * plane_step(); }
+  [[nodiscard]] double* residues() const { return data + plane_step(); }
 };
 
 struct ResidueKernels {
