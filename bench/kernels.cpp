@@ -41,7 +41,10 @@ Method pebble_method(Index n) {
 
 template <class Real>
 Matrix<Real> pebble_matrix(Index n) {
-  const Rung rung = Rung::at_least(numeric::digits_per_limb * limb_count<Real>);
+  const Rung rung =
+      limb_count<Real> > 0
+          ? Rung::at_least(numeric::digits_per_limb * limb_count<Real>)
+          : Rung::big(static_cast<int>(std::log10(2) * static_cast<double>(Big::bits() - 2)));
   auto a = Matrix<Real>::unfilled(n, n);
   const auto nodes = physics::scene_nodes<Real>(pebble(), rung, n);
   const auto formulation = formulate<Real>(pebble(), pebble_method(n), rung);
@@ -150,30 +153,35 @@ void whole_matrix_over_dgetrf(benchmark::State& state) {
       [&] { return dgetrf_seconds(a); });
 }
 
-template <int K>
+template <class Real>
 void arb_lu_over_ours(benchmark::State& state) {
   const Index n = state.range(0);
-  const Matrix<Limbs<K>> a = pebble_matrix<Limbs<K>>(n);
+  const long bits = limb_count<Real> > 0 ? 53L * limb_count<Real> : Big::bits();
+  const Matrix<Real> a = pebble_matrix<Real>(n);
   arb_mat_t theirs;
   arb_mat_t factors;
   arb_mat_init(theirs, n, n);
   arb_mat_init(factors, n, n);
   for (Index i = 0; i < n; ++i) {
     for (Index j = 0; j < n; ++j) {
-      const Big entry = a(i, j).exact();
-      arf_set_round(arb_midref(arb_mat_entry(theirs, i, j)), numeric::midpoint(entry), 53L * K,
+      const Big entry = convert<Big>(a(i, j));
+      arf_set_round(arb_midref(arb_mat_entry(theirs, i, j)), numeric::midpoint(entry), bits,
                     ARF_RND_NEAR);
     }
   }
   std::vector<slong> order(n);
   report_ratio(
       state,
-      [&] {
-        return seconds_of([&] { arb_mat_approx_lu(order.data(), factors, theirs, 53L * K); });
-      },
+      [&] { return seconds_of([&] { arb_mat_approx_lu(order.data(), factors, theirs, bits); }); },
       [&] { return seconds_of([&] { numeric::factor_lu(a.clone()); }); });
   arb_mat_clear(factors);
   arb_mat_clear(theirs);
+}
+
+template <int Digits, void (*Run)(benchmark::State&)>
+void with_digits(benchmark::State& state) {
+  const BigPrecision precision(Rung::big(Digits).bits());
+  Run(state);
 }
 
 BENCHMARK(dgemm)->Arg(512)->Arg(2048);
@@ -193,8 +201,18 @@ BENCHMARK(qr<Limbs<2>>)->Arg(512);
 BENCHMARK(cond_over_dgetrf)->Arg(512)->Arg(2048);
 BENCHMARK(whole_matrix_over_dgetrf)->Arg(512)->Arg(1024)->Iterations(20);
 BENCHMARK(whole_matrix_over_dgetrf)->Arg(2048)->Iterations(4);
-BENCHMARK(arb_lu_over_ours<2>)->Arg(512)->Iterations(2);
-BENCHMARK(arb_lu_over_ours<4>)->Arg(512)->Iterations(2);
+BENCHMARK(arb_lu_over_ours<Limbs<2>>)->Arg(512)->Iterations(2);
+BENCHMARK(arb_lu_over_ours<Limbs<4>>)->Arg(512)->Iterations(2);
+BENCHMARK(with_digits<80, vectors_times_matrix<Big>>)->Args({512, 128});
+BENCHMARK(with_digits<300, vectors_times_matrix<Big>>)->Args({512, 128});
+BENCHMARK(with_digits<80, assembly<Big>>)->Arg(512);
+BENCHMARK(with_digits<300, assembly<Big>>)->Arg(512);
+BENCHMARK(with_digits<80, lu<Big>>)->Arg(512);
+BENCHMARK(with_digits<300, lu<Big>>)->Arg(512);
+BENCHMARK(with_digits<80, qr<Big>>)->Arg(512);
+BENCHMARK(with_digits<300, qr<Big>>)->Arg(512);
+BENCHMARK(with_digits<80, arb_lu_over_ours<Big>>)->Arg(512)->Iterations(1);
+BENCHMARK(with_digits<300, arb_lu_over_ours<Big>>)->Arg(512)->Iterations(1);
 
 }  // namespace
 }  // namespace mfsweep
