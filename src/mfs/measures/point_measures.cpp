@@ -1,6 +1,7 @@
 #include <numbers>
 
 #include "mfs/measures/field_measures.hpp"
+#include "numeric/arithmetic/allowance.hpp"
 #include "physics/scene_geometry.hpp"
 
 namespace mfsweep::mfs {
@@ -9,21 +10,14 @@ namespace {
 /// Half of what `ok` promises of an answer, over its size or 1.
 constexpr double answer_tolerance = 5e-10;
 
-/// The scene's points that lie in the field region.
-struct FieldPoints {
-  std::vector<Index> indices;
-  std::vector<Point> places;
-};
-
-FieldPoints find_field_points(const physics::Scene& scene) {
-  FieldPoints found;
-  for (Index p = 0; p < std::ssize(scene.points()); ++p) {
-    if (!geometry::in_field_region(scene.shape(), scene.options().problem, scene.points()[p]))
-      continue;
-    found.indices.push_back(p);
-    found.places.push_back(scene.points()[p]);
-  }
-  return found;
+/// (sum + incident) × factor. On the boundary they may cancel, so a large term is added in Big.
+template <class Real>
+double in_job_units(const Real& sum, const Big& incident, double rounded_incident, double factor) {
+  constexpr double largest_plain_term = 1e3;  // whose rounding is under 1e-12
+  const double plain = (to_double(sum) + rounded_incident) * factor;
+  if (std::abs(rounded_incident * factor) <= largest_plain_term && std::isfinite(plain))
+    return plain;
+  return to_double((convert<Big>(sum) + incident) * factor);
 }
 
 /// One component of the sources' field at some targets, and the bound on its error for a cell.
@@ -38,23 +32,21 @@ class FieldPart {
   }
 
   /// A cell's values at each target, with a row for each part. `incident` is empty, or the row of
-  /// the filament's terms. They are added before rounding, since on the boundary they cancel the
-  /// others.
+  /// the filament's terms.
   Matrix<double> judged(OpenCell& cell, Index row, Magnitude rounding,
                         View<const Like<T, Big>> incident = {}) const {
     Matrix<double> values(parts_of<T>, sums_.cols());
+    const Big none;
     double least = HUGE_VAL;
     bool needs_digits = false;
     for (Index part = 0; part < values.rows(); ++part) {
       for (Index p = 0; p < values.cols(); ++p) {
-        Big sum = convert<Big>(parts(sums_.view(), part)(row, p));
-        bool overflows = false;  // a value past double's range has no digits to get right
-        if (incident.rows > 0) {
-          sum += parts(incident, part)(0, p);
-          overflows = !std::isfinite(to_double(parts(incident, part)(0, p)));
-        }
-        const double value = values(part, p) = to_double(sum * factor_);
-        if (overflows || (std::isinf(value) && limb_count<T> == 0)) continue;
+        const Big& term = incident.rows > 0 ? parts(incident, part)(0, p) : none;
+        const double rounded = to_double(term);
+        const double value = values(part, p) =
+            in_job_units(parts(sums_.view(), part)(row, p), term, rounded, factor_);
+        // A value past double's range has no digits to get right.
+        if (!std::isfinite(rounded) || (std::isinf(value) && limb_count<T> == 0)) continue;
         needs_digits = true;
         least = std::isfinite(value) ? std::min(least, std::abs(value)) : no_value;
       }
@@ -79,17 +71,21 @@ Matrix<T> rows_of_cell(const FieldTask<T>& task, Index cell) {
                     task.rows.row_range(count, task.rows.rows - count));
 }
 
-/// For the points from `first` on, up to `count` of them.
+/// For the scene's points of these indices, which lie in the field region.
 template <class T>
-void measure_at_some_points(const FieldTask<T>& task, const FieldPoints& points, Index first,
-                            Index count, const Matrix<double>& reference) {
+void measure_at_some_points(const FieldTask<T>& task, std::span<const Index> indices,
+                            const Matrix<double>& reference) {
   const Index cells = std::ssize(task.cells);
+  const Index count = std::ssize(indices);
   const double unit = physics::length_unit(task.scene);
   const physics::Formulation<T>& formulation = task.formulation;
-  const std::span<const Point> places = std::span(points.places).subspan(first, count);
+  std::vector<Point> places(count);
   Matrix<RealOf<T>> targets(count, 4);
-  for (Index p = 0; p < count; ++p)
-    geometry::set_point(targets, p, geometry::BigPoint(places[p] / unit));
+  for (Index p = 0; p < count; ++p) {
+    places[p] = task.scene.points()[indices[p]];
+    targets(p, 0) = places[p].real() / unit;
+    targets(p, 1) = places[p].imag() / unit;
+  }
   const auto part_along = [&](physics::Quantity quantity, double x, double y, double sign) {
     for (Index p = 0; p < count; ++p) {
       targets(p, 2) = x;
@@ -117,7 +113,7 @@ void measure_at_some_points(const FieldTask<T>& task, const FieldPoints& points,
     const Matrix<double> hy = along_x.judged(cell, i, in_slope, incident.view().row_range(1, 1));
     for (Index part = 0; part < parts_of<T>; ++part) {
       for (Index p = 0; p < count; ++p) {
-        const Index point = points.indices[first + p];
+        const Index point = indices[p];
         (part == 0 ? cell.result.field : cell.result.field_imag)[point] = {
             scattered(part, p), total(part, p),
             reference(parts_of<T> * cell.filament + part, point), hx(part, p), hy(part, p)};
@@ -132,16 +128,30 @@ template <Scalar T>
 void measure_at_points(const FieldTask<T>& task) {
   constexpr Index batch = 2048;  // bounds the memory of the sums
   const physics::Scene& scene = task.scene;
-  const auto points = scene.cache().per_scene.get([&] { return find_field_points(scene); });
+  const auto asked = static_cast<double>(scene.points().size());
+  // For each point its index, reference and values; and for a batch, three sums and incident terms.
+  const double per_cell = parts_of<T> * (sizeof(FieldValue) + sizeof(double));
+  const double per_target = 3 * parts_of<T> *
+                            (static_cast<double>(task.rows.rows + 2) * task.rung.entry_bytes() +
+                             Rung::big(task.rung.digits + 32).entry_bytes());
+  const numeric::MemoryClaim memory(
+      asked * (sizeof(Index) + per_cell * static_cast<double>(task.cells.size())) +
+          std::min<double>(asked, batch) * per_target,
+      "for the field at points");
+  const auto inside = scene.cache().per_scene.get([&] {
+    return geometry::field_region_indices(scene.shape(), scene.options().problem, scene.points());
+  });
   for (OpenCell* cell : task.cells) {
     cell->result.field.assign(scene.points().size(), {});
     if (is_complex<T>) cell->result.field_imag = cell->result.field;
   }
-  const Index count = std::ssize(points->places);
+  const Index count = std::ssize(*inside);
   if (count == 0) return;
   const auto reference = physics::equation_of(scene.options()).reference_at_points(scene);
-  for (Index first = 0; first < count; first += batch)
-    measure_at_some_points(task, *points, first, std::min(batch, count - first), *reference);
+  for (Index first = 0; first < count; first += batch) {
+    measure_at_some_points(task, std::span(*inside).subspan(first, std::min(batch, count - first)),
+                           *reference);
+  }
 }
 
 template <Scalar T>

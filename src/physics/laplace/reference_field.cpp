@@ -1,6 +1,7 @@
 #include <complex>
 
 #include "geometry/placement/depth.hpp"
+#include "numeric/arithmetic/allowance.hpp"
 #include "numeric/linalg/fft.hpp"
 #include "physics/laplace/circle/field.hpp"
 #include "physics/laplace/kernels.hpp"
@@ -202,6 +203,9 @@ std::shared_ptr<const Matrix<double>> reference_at_points(const Scene& scene) {
     const bool dirichlet = scene.options().wall == Wall::dirichlet;
     const Index most_nodes = dirichlet ? 1 << 15 : 1 << 17;
     const BigPrecision precision(Rung{}.scalar_bits());
+    const numeric::MemoryClaim memory(
+        16.0 * static_cast<double>(scene.points().size() * (1 + scene.filaments().size())),
+        "for the reference");
     const double missing = no_value;
     Matrix<double> values(View<const double>{&missing, std::ssize(scene.filaments()),
                                              std::ssize(scene.points()), 0, 0});

@@ -192,14 +192,10 @@ std::shared_ptr<const Matrix<double>> reference_at_points(const Scene& scene) {
                                       "for the reference");
     const double missing = no_value;
     Matrix<double> values(View<const double>{&missing, rows, count, 0, 0});
-    std::vector<Index> columns;
+    const std::vector<Index> columns =
+        geometry::field_region_indices(scene.shape(), scene.options().problem, scene.points());
     std::vector<Point> points;
-    for (Index p = 0; p < count; ++p) {
-      const Point z = scene.points()[p];
-      if (!geometry::in_field_region(scene.shape(), scene.options().problem, z)) continue;
-      columns.push_back(p);
-      points.push_back(z / length_unit(scene));
-    }
+    for (const Index p : columns) points.push_back(scene.points()[p] / length_unit(scene));
     if (points.empty()) return values;
     solve_on_wall(scene, {.tolerance = 2e-11}, [&](Index filament, const WallSolution& solution) {
       if (!(solution.error < solution.size * 1e-8)) return;

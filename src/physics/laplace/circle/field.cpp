@@ -8,6 +8,7 @@
 
 #include "geometry/placement/exact_geometry.hpp"
 #include "geometry/placement/placement.hpp"
+#include "numeric/arithmetic/allowance.hpp"
 #include "numeric/arithmetic/real.hpp"
 
 namespace mfsweep::physics::laplace {
@@ -256,6 +257,9 @@ CircleField circle_field(const Scene& scene, const Filament& filament, const Sou
   const BigPrecision precision(128 + std::max(0, -std::ilogb(ring.radius)));
   const CircleImages<double> plain(ring.radius, options, filament);
   const CircleImages<Big> images(ring.radius, options, filament);
+  const numeric::MemoryClaim memory(
+      static_cast<double>(scene.points().size() * (sizeof(FieldValue) + sizeof(Index))),
+      "for the field at points");
   CircleField field{.values = std::vector<FieldValue>(scene.points().size())};
   if (wants_force) add_force(images, series, field);
   for (const Index p :
