@@ -109,6 +109,14 @@ def test_memory_does_not_grow_with_the_grid():
     assert peak_kib(1000) < peak_kib(200) + 10_000
 
 
+@pytest.mark.parametrize("cell", [ELLIPSE, CIRCLE])
+def test_points_count_against_the_memory_limit(cell):
+    limit = {"SLURM_MEM_PER_NODE": "100"}
+    run("solve", *cell, "--ray", 0, env=limit)
+    refused = run("solve", *cell, "--ray", 0, "--ray-points", 10**6, env=limit, status=1)
+    assert "for the field at points" in refused.stderr
+
+
 @pytest.mark.parametrize(
     "text",
     [

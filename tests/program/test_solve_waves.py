@@ -51,6 +51,7 @@ def test_laplace_has_no_twins_and_waves_have_none_of_its_laws():
     static = run_json("solve", *circle, "--at", "3,1")
     waves = run_json("solve", *circle, *sets("wavenumber=2"), "--at", "3,1")
     assert not any(key.endswith("_imag") for key in (*static, *static["points"][0]))
+    assert "wavenumber" not in static
     assert set(static) - set(waves) == {"regime", "log10_cond_law", "asymptotic_currents"}
     assert "paper" not in run("solve", *circle, *sets("wavenumber=2")).stdout
 

@@ -189,6 +189,7 @@ std::string field_tables(const CellReport& report, std::string_view title,
                          std::span<const Point> points, std::size_t first) {
   if (points.empty()) return {};
   std::vector<FieldColumn> columns = field_columns(report.cell.options);
+  const int place_digits = report.origin == 0.0 ? 6 : 9;  // a file's origin may be far away
   std::string text;
   for (std::size_t start = 0; start < columns.size(); start += real_field_columns.size()) {
     const auto shown = std::span(columns).subspan(start, real_field_columns.size());
@@ -198,8 +199,8 @@ std::string field_tables(const CellReport& report, std::string_view title,
     for (const FieldColumn& column : shown) text += fmt::format("{:>18}", column.name);
     for (std::size_t i = 0; i < points.size(); ++i) {
       const Point z = points[i];
-      text += fmt::format("\n {:>11.6g} {:>11.6g} {:>11.6g}", z.real(), z.imag(),
-                          std::abs(z - report.origin));
+      text += fmt::format("\n {0:>11.{3}g} {1:>11.{3}g} {2:>11.6g}", z.real(), z.imag(),
+                          std::abs(z - report.origin), place_digits);
       if (std::isnan(shown[0].at(report.solution, first + i))) {
         text += "   no value here";
         continue;
@@ -239,7 +240,8 @@ void add_wave_keys(const CellReport& report, nlohmann::ordered_json& json) {
 /// The cell's value on every axis, under the job's key.
 void add_coordinates(const Cell& cell, nlohmann::ordered_json& json) {
   for (mfs::AxisId id = mfs::axis::shape + 1; id < mfs::axis_count; ++id) {
-    if (id == mfs::axis::n) continue;
+    if (id == mfs::axis::n || (id == mfs::axis::wavenumber && cell.options.wavenumber == 0))
+      continue;
     const mfs::AxisKey& key = mfs::key_in_use(id, cell.options);
     const double value = key.field.get({cell.method, cell.filament, cell.options});
     auto& entry = json[std::string(key.name)];

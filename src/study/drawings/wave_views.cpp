@@ -53,7 +53,11 @@ WaveImages::WaveImages(const Cell& cell, Viewport whole) : viewport_(whole) {
   side_ = static_cast<int>(std::clamp(pixels_per_wavelength * across, fewest_pixels, most_pixels));
   if (across <= most_wavelengths) return;
   const double t = geometry::ray_crossing(cell.shape, cell.options.problem, cell.filament.phi);
-  viewport_ = {cell.shape.at(t), whole.half_side * most_wavelengths / across};
+  viewport_.half_side *= most_wavelengths / across;
+  const double room = whole.half_side - viewport_.half_side;
+  const Point way = cell.shape.at(t) - whole.centre;
+  viewport_.centre +=
+      Point(std::clamp(way.real(), -room, room), std::clamp(way.imag(), -room, room));
 }
 
 std::vector<Point> WaveImages::points() const {
@@ -134,7 +138,8 @@ std::string pattern_script(const Cell& cell, std::span<const double> echo_width)
          gnuplot::data_block("source", {&source, 1}) + gnuplot::range('x', -1.25, 1.25) +
          gnuplot::range('y', -1.25, 1.25) +
          fmt::format(
-             "unset border\nunset tics\nunset xlabel\nunset ylabel\nset key below\n"
+             "unset border\nunset tics\nunset xlabel\nunset ylabel\n"
+             "set key at graph 0.5,-0.02\n"
              "plot $web with lines lw 0.6 lc '#cfcfcf' notitle, "
              "$pattern with lines lw 1.3 lc {} notitle, "
              "$source with points pt 7 ps 0.9 lc {} title 'toward the source'\n",
