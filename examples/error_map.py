@@ -19,7 +19,7 @@ maps = mfsweep.sweep(
 
 error = maps.log10_error.where(maps.status == 0)  # only the cells that are ok
 error.plot(x="N", vmin=-11, vmax=0, cmap="viridis")
-lines = maps.log10_cond.plot.contour(x="N", levels=[4, 8, 12, 16], colors="white")
+lines = plt.contour(maps.N, maps.aux_ratio, maps.log10_cond.T, [4, 8, 12], colors="white")
 plt.clabel(lines, fmt=lambda level: f"κ = $10^{{{level:.0f}}}$")
 plt.title("An ellipse of 6 by 3, with fil_ratio = 1.3")
 plt.savefig(sys.argv[1] if len(sys.argv) > 1 else "error_map.png", bbox_inches="tight")

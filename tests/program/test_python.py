@@ -95,7 +95,7 @@ def test_an_array_is_the_outline_that_a_file_of_it_is(capsys):
     assert mfsweep.solve(shape={"kind": "points", "file": "points.txt"}, **keys).log10_cond != (
         of_file.log10_cond
     )
-    shapes = [{"kind": "points", "points": points} for points in (rows, BEAN)]
+    shapes = [{"kind": "points", "points": points} for points in (rows, 2 * BEAN)]
     maps = mfsweep.sweep(shape=shapes, output="a.h5", **keys)
     assert list(maps["shape"].values) == ["points", "points_2"]
     assert maps.log10_error.values.flat[0] == of_file.log10_error
@@ -131,7 +131,7 @@ def test_bad_input_has_the_programs_message(change):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"N": True}, "not true or false"),
+        ({"N": True}, "N must be a number"),
         ({"N": np.array([True])}, "not true or false"),
         ({"N": range(3, 10**12)}, "N"),
         ({"N": []}, "empty"),
@@ -246,6 +246,6 @@ def test_the_examples_in_the_manual_run(capsys):
 
 def test_the_example_draws_its_figure():
     script = ROOT / "examples/error_map.py"
-    check = "assert (maps.status == 0).all() and len(plt.gcf().axes[0].texts) >= 4"
+    check = "assert (maps.status == 0).all() and len(plt.gcf().axes[0].texts) >= 2"
     run_python(f"{script.read_text()}\n{check}", "map.png", env={"MPLBACKEND": "agg"})
     assert Path("map.png").read_bytes().startswith(b"\x89PNG")

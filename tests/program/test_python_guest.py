@@ -22,7 +22,7 @@ libc, engine = ctypes.CDLL(None), ctypes.CDLL(mfsweep._core.__file__)
 libc.getenv.restype = ctypes.c_char_p
 
 def state():
-    lines = [line for line in open("/proc/self/status") if line.startswith(("SigI", "SigB", "Cpus"))]
+    lines = [row for row in open("/proc/self/status") if row.startswith(("SigI", "SigB", "Cpus"))]
     actions = [ctypes.create_string_buffer(256) for _ in range(32)]
     for number, action in enumerate(actions):
         libc.sigaction(number, None, action)
