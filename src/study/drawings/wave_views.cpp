@@ -7,6 +7,7 @@
 #include <numbers>
 
 #include "geometry/placement/placement.hpp"
+#include "study/plot/extent.hpp"
 #include "study/plot/gnuplot.hpp"
 #include "study/plot/palette.hpp"
 
@@ -18,16 +19,13 @@ constexpr double pixels_per_wavelength = 16;
 constexpr double fewest_pixels = 200;
 constexpr double most_pixels = 440;  // about those of a panel in a PNG
 
-/// The size that all but the few pixels beside a filament stay under.
-double usual_top(const std::vector<double>& values) {
-  std::vector<double> sizes;
-  for (const double value : values) {
-    if (std::isfinite(value)) sizes.push_back(std::abs(value));
-  }
-  if (sizes.empty()) return 1;
-  const auto top = sizes.begin() + std::ssize(sizes) * 998 / 1000;
-  std::nth_element(sizes.begin(), top, sizes.end());
-  return *top > 0 ? *top : 1;
+/// That of all but a few pixels, such as those beside a filament.
+Extent usual_extent(std::vector<double> values) {
+  std::erase_if(values, [](double value) { return !std::isfinite(value); });
+  std::ranges::sort(values);
+  const std::size_t few = values.size() / 500;
+  return (values.empty() ? Extent{} : Extent{values[few], values[values.size() - 1 - few]})
+      .widened(0);
 }
 
 /// A pixel with no value may show beside the wall or the filament, so it takes a neighbour's.
@@ -71,28 +69,37 @@ std::vector<Point> WaveImages::points() const {
 
 std::string WaveImages::script(const CellResult& solution, Kind kind) const {
   const auto member = kind == Kind::scattered_real ? &FieldValue::scattered : &FieldValue::total;
-  const bool is_size = kind == Kind::total_size;
   std::vector<double> values;
   for (std::size_t p = solution.field.size() - static_cast<std::size_t>(side_) * side_;
        p < solution.field.size(); ++p) {
     const double real = solution.field[p].*member;
-    values.push_back(is_size ? std::hypot(real, solution.field_imag.at(p).*member) : real);
+    values.push_back(kind == Kind::total_size ? std::hypot(real, solution.field_imag.at(p).*member)
+                                              : real);
   }
-  const double top = usual_top(values);
+  Extent range = usual_extent(values);
+  const bool changes_sign = range.low < 0 && range.high > 0;
+  if (changes_sign) range = {std::min(range.low, -range.high), std::max(-range.low, range.high)};
+  const double width = range.high - range.low;
   std::string text = "$image << END\n";
   for (int j = 0; j < side_; ++j) {
-    for (int i = 0; i < side_; ++i)
-      text += fmt::format("{:.3f} ", std::clamp(shown_value(values, side_, i, j) / top, -1.0, 1.0));
+    for (int i = 0; i < side_; ++i) {
+      const double level = (shown_value(values, side_, i, j) - range.low) / width;
+      text += fmt::format("{:.3f} ", std::clamp(level, 0.0, 1.0));
+    }
     text += '\n';
   }
   const Point first = viewport_.at(0.5 / side_, 0.5 / side_);
-  return text + fmt::format(
-                    "END\n{0}set cbrange [{1:e}:{2:e}]\n"
-                    "plot $image matrix using ({3:.17e} + $1 * {5:.17e}):({4:.17e} + $2 * {5:.17e})"
-                    ":($3 * {2:e}) with image notitle",
-                    is_size ? palette_setting(viridis) : palette_setting(signed_colours),
-                    is_size ? 0 : -top, top, first.real(), first.imag(),
-                    2 * viewport_.half_side / side_);
+  const double pixel = 2 * viewport_.half_side / side_;
+  const auto line = [](double start, int column, double step) {
+    return fmt::format("({:.17e} + ${} * {:.17e})", start, column, step);
+  };
+  return text + "END\n" +
+         (changes_sign ? palette_setting(signed_colours) : palette_setting(viridis)) +
+         fmt::format(
+             "set cbrange [{:.17e}:{:.17e}]\n"
+             "plot $image matrix using {}:{}:{} with image notitle",
+             range.low, range.high, line(first.real(), 1, pixel), line(first.imag(), 2, pixel),
+             line(range.low, 3, width));
 }
 
 std::vector<double> pattern_angles(const Cell& cell) {
