@@ -82,12 +82,11 @@ SolvedCell solve_one(const std::string& file, job::JobRequest request) {
   request.memory_bytes = memory_for_a_cell();
   request.fits = &kept_fits;
   job::Job job = job::load_job(file, request);
-  const std::string source = file.empty() ? "--set" : file;
-  sweep::require_one_cell(job, source);
+  sweep::require_one_cell(job, file.empty() ? "--set" : file);
   const auto scene = scene_of(job);
   const Method method = job.grid.method(0);
   if (!physics::filament_places(*scene)->front().valid || !physics::scene_aux_depth(*scene, method))
-    sweep::require_valid_cell(job, source);  // which words it
+    sweep::require_valid_cell(job, file);  // which words it
   return {std::move(job), solve_or_throw(*scene, method)};
 }
 

@@ -6,18 +6,20 @@
 #include <pybind11/stl.h>
 
 #include <algorithm>
+#include <array>
 #include <chrono>
 #include <system_error>
 
+#include "job/setting.hpp"
 #include "mfs/model/measure_table.hpp"
 #include "mfsweep/error.hpp"
 #include "python/cells.hpp"
 #include "python/errand.hpp"
+#include "study/query/caveats.hpp"
 #include "study/search/tune.hpp"
 #include "support/cancel.hpp"
 #include "support/guest.hpp"
 #include "support/text.hpp"
-#include "sweep/ranks/admission.hpp"
 #include "sweep/ranks/sweep_run.hpp"
 
 namespace mfsweep::python {
@@ -55,9 +57,21 @@ std::vector<Point> points_in(py::handle bytes) {
   return points;
 }
 
+/// A later --set replaces its rival, but keywords have no order.
+void refuse_rival_keywords(std::span<const std::string> overrides) {
+  std::array<const mfs::AxisKey*, mfs::axis_count> given{};
+  for (const std::string& pair : overrides) {
+    const auto* key = mfs::find_axis_key(job::canonical_key(pair.substr(0, pair.find('='))));
+    if (key == nullptr) continue;
+    if (const auto* other = std::exchange(given[mfs::axis_of(*key)], key); other && other != key)
+      throw InputError(fmt::format("give {} or {}, not both", other->name, key->name));
+  }
+}
+
 /// From a Job of _job.py.
 std::pair<std::string, job::JobRequest> request_in(py::handle given) {
   job::JobRequest request{.overrides = given.attr("overrides").cast<std::vector<std::string>>()};
+  refuse_rival_keywords(request.overrides);
   for (const auto& [name, bytes] : given.attr("outlines").cast<py::dict>()) {
     request.outlines[name.cast<std::string>()] = points_in(bytes);
   }
@@ -125,6 +139,11 @@ py::bytes fault_of_result(const std::string& result) try {
   return error.what();
 }
 
+std::vector<std::string> printable_lines(std::vector<std::string> lines) {
+  for (std::string& line : lines) line = support::printable(line);
+  return lines;
+}
+
 py::dict solve(py::handle given) {
   const auto [job, solution] = errand_result(
       [request = request_in(given)](Errand&) { return solve_one(request.first, request.second); });
@@ -133,13 +152,15 @@ py::dict solve(py::handle given) {
     cell[py::str(name.data(), name.size())] = std::forward<decltype(value)>(value);
   };
   const job::Shape& shape = job.shapes.front();
+  const int n = job.grid.method(0).n;
   set("_toml", job.toml);
-  py::list notices;
-  for (const std::string& notice : job.notices) notices.append(support::printable(notice));
-  set("_notices", notices);
+  set("_notices", printable_lines(job.notices));
+  set("notes",
+      printable_lines(study::cell_caveats(shape.label, job.options, n, solution,
+                                          shape.outline ? shape.outline->deviation : no_value)));
   set("shape", python_text(shape.label));
   set("shift", shape.outline ? shape.outline->shift : Point());
-  set("N", job.grid.method(0).n);
+  set("N", n);
   set("status", word(solution.status));
   set("cond_status", word(solution.cond_status));
   set("cap", word(solution.cap));

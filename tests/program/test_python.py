@@ -134,6 +134,8 @@ def test_bad_input_has_the_programs_message(change):
         ({"N": True}, "N must be a number"),
         ({"N": np.array([True])}, "not true or false"),
         ({"N": range(3, 10**12)}, "N"),
+        ({"RHO_AUX": 4}, "give aux_ratio or rho_aux, not both"),
+        ({"aux_ratio": 2}, "^--set: the job has no valid cell"),
         ({"N": []}, "empty"),
         ({"N": {20, 30}}, "not set"),
         ({"N": "20,aux_ratio=0.5"}, "N must be"),
@@ -154,7 +156,8 @@ def test_bad_values_of_pythons_own_are_named(change, cause):
 
 def test_each_cell_of_a_loop_is_the_commands():
     changes = [{}, {"N": 90, "aux_ratio": 0.5}, {"phi_fil": 30}, {"wall": "dirichlet"}]
-    changes += [{"noise": 1e-3}, {"noise": 1e-3, "seed": 5}, {"measure": ["force"]}, {}]
+    changes += [{"noise": 1e-3}, {"noise": 1e-3, "seed": 5}, {"measure": ["force"]}]
+    changes += [{"probes": 20}, {}]
     for change in changes:
         cell = pickle.loads(pickle.dumps(mfsweep.solve(**CELL | change)))
         printed = run_json("solve", *as_set(CELL | change), "--at", "1,7")

@@ -10,7 +10,6 @@
 #include <span>
 
 #include "cli/solve/field_columns.hpp"
-#include "job/job.hpp"
 #include "mfs/measures/rates.hpp"
 #include "mfs/model/measure_table.hpp"
 #include "mfs/model/words.hpp"
@@ -314,22 +313,9 @@ std::vector<std::string> solve_notes(const CellReport& report) {
   constexpr double log10_field_promise = -9;
   const CellSolution& solution = report.solution;
   const Options& options = report.cell.options;
-  std::vector<std::string> notes;
-  if (solution.cap != Cap::none) {
-    notes.push_back(fmt::format("the cap {} kept auto precision from vouching for this cell",
-                                word(solution.cap)));
-  }
+  std::vector<std::string> notes = study::cell_caveats(report.label, options, report.cell.method.n,
+                                                       solution, report.outline_deviation);
   const double floor = mfs::log10_error_floor(options.error_floor, solution.log10_reference_error);
-  if (floor > std::log10(options.error_floor)) {
-    notes.push_back(
-        fmt::format("the reference's own error raises the floor of log10_error to {:.1f}", floor));
-  }
-  if (const auto warning = job::probe_warning(options, report.cell.method.n)) {
-    notes.push_back("warning: " + *warning);
-  }
-  if (!std::isnan(report.outline_deviation)) {
-    notes.push_back(study::outline_caveat(report.label, report.outline_deviation));
-  }
   const double loss = log10_rounding_loss(report);
   if (loss > std::min(log10_field_promise, std::max(solution.measures.log10_error, floor))) {
     notes.push_back(fmt::format(

@@ -41,6 +41,8 @@ class Cell:
     N: int
     status: str
     """"ok" if the measures are vouched for; else "roundoff" or "singular"."""
+    notes: list[str]
+    """What "ok" does not vouch for, such as errors between too few probes."""
     cond_status: str
     cap: str
     path: str

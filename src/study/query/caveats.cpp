@@ -6,6 +6,8 @@
 #include <cmath>
 
 #include "job/job.hpp"
+#include "mfs/measures/rates.hpp"
+#include "mfs/model/words.hpp"
 #include "support/text.hpp"
 
 namespace mfsweep::study {
@@ -38,6 +40,27 @@ std::vector<std::string> outline_caveats(const store::ResultReader& result,
 }
 
 // A stored job always states the key, on a line of its own. To restore it would build every shape.
+std::vector<std::string> cell_caveats(std::string_view label, const Options& options, int n,
+                                      const CellResult& cell, double outline_deviation) {
+  std::vector<std::string> notes;
+  if (cell.cap != Cap::none) {
+    notes.push_back(
+        fmt::format("the cap {} kept auto precision from vouching for this cell", word(cell.cap)));
+  }
+  const double floor = mfs::log10_error_floor(options.error_floor, cell.log10_reference_error);
+  if (floor > std::log10(options.error_floor)) {
+    notes.push_back(
+        fmt::format("the reference's own error raises the floor of log10_error to {:.1f}", floor));
+  }
+  if (const auto warning = job::probe_warning(options, n)) {
+    notes.push_back("warning: " + *warning);
+  }
+  if (!std::isnan(outline_deviation)) {
+    notes.push_back(outline_caveat(label, outline_deviation));
+  }
+  return notes;
+}
+
 std::optional<std::string> probe_caveat(const store::ResultReader& result, int largest_n) {
   constexpr std::string_view key = "\nprobes = ";
   const std::string job = '\n' + result.text_attribute("job").value_or("") + '\n';

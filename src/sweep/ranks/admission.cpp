@@ -86,7 +86,8 @@ void require_valid_cell(const job::Job& job, const std::filesystem::path& job_fi
                             job.grid.axis(mfs::axis::aux).name(),
                         range.low, range.high, shape.label);
   }
-  throw InputError(fmt::format("{}: the job has no valid cell: {}", job_file.string(), cause));
+  throw InputError(fmt::format("{}: the job has no valid cell: {}",
+                               job_file.empty() ? "--set" : job_file.string(), cause));
 }
 
 void require_one_cell(const job::Job& job, const std::string& source) {
