@@ -11,6 +11,7 @@
 
 #include "cli/solve/field_columns.hpp"
 #include "mfs/measures/rates.hpp"
+#include "mfs/model/axis_table.hpp"
 #include "mfs/model/measure_table.hpp"
 #include "mfs/model/words.hpp"
 #include "study/drawings/cell_pieces.hpp"
