@@ -16,9 +16,9 @@ double share_to_edge(const Trial& inside, const Trial& outside) {
 
 }  // namespace
 
-void DepthLine::add(Trial trial) {
+const Trial& DepthLine::add(Trial trial) {
   const auto place = std::ranges::upper_bound(trials_, trial.depth, {}, &Trial::depth);
-  trials_.insert(place, std::move(trial));
+  return *trials_.insert(place, std::move(trial));
 }
 
 double DepthLine::error() const {
@@ -40,9 +40,7 @@ std::optional<DepthLine::Proposal> DepthLine::propose(const DepthRange& range, d
   const bool any_counts = best() != nullptr;
   std::vector<double> values;
   for (const Trial& trial : trials_) {
-    values.push_back(any_counts || !trial.is_ok()
-                         ? trial.error()
-                         : std::fmax(trial.cell.measures.log10_error, target + trial.excess));
+    values.push_back(any_counts ? trial.error() : trial.merit(target));
   }
   const double least = std::ranges::min(values);
   // An error of e^{−Nd} falls by its own logarithm over a unit of ln d.

@@ -19,6 +19,10 @@ struct Trial {
   [[nodiscard]] bool counts() const { return is_ok() && excess <= 0; }
   /// log10 of the error; infinite if the cell does not count.
   [[nodiscard]] double error() const { return counts() ? cell.measures.log10_error : HUGE_VAL; }
+  /// The same, but a broken bound only raises it above the target, by the excess.
+  [[nodiscard]] double merit(double target) const {
+    return is_ok() && !counts() ? std::fmax(cell.measures.log10_error, target + excess) : error();
+  }
   [[nodiscard]] double cond() const { return cell.measures.log10_cond; }
 };
 
@@ -38,7 +42,8 @@ class DepthLine {
     double hope;  ///< the least log10 error that is likely near there
   };
 
-  void add(Trial trial);
+  /// The result lasts until the next call.
+  const Trial& add(Trial trial);
   /// By rising depth.
   [[nodiscard]] const std::vector<Trial>& trials() const { return trials_; }
   [[nodiscard]] int size() const { return static_cast<int>(trials_.size()); }

@@ -8,6 +8,7 @@
 
 #include "mfs/measures/rates.hpp"
 #include "study/query/best.hpp"
+#include "study/search/error_forecast.hpp"
 #include "support/text.hpp"
 
 namespace mfsweep::study {
@@ -22,21 +23,20 @@ constexpr int most_climbing_trials = 80;
 
 }  // namespace
 
-bool LeastNSearch::attempt(DepthLine& line, int n, double depth) {
+const Trial* LeastNSearch::attempt(DepthLine& line, int n, double depth) {
   if (trials_ == most_trials || std::ranges::count(line.trials(), depth, &Trial::depth) > 0)
-    return false;
+    return nullptr;
   ++trials_;
-  Trial trial = task_.solve(n, depth);
+  const Trial& trial = line.add(task_.solve(n, depth));
   // Under the reference's floor the errors are noise.
   task_.target =
       std::max(task_.target, mfs::log10_error_floor(0, trial.cell.log10_reference_error));
-  line.add(std::move(trial));
-  if (line.error() <= task_.target) reached_ = std::min(reached_, n);
-  return true;
+  if (trial.error() <= task_.target) reached_ = std::min(reached_, n);
+  return &trial;
 }
 
 // Four digits are short to type, and finer than any step.
-bool LeastNSearch::attempt_rounded(int n, double depth) {
+const Trial* LeastNSearch::attempt_rounded(int n, double depth) {
   const auto [shallowest, deepest] = task_.space.range;
   const std::string text = fmt::format("{:.3e}", std::clamp(depth, shallowest, deepest));
   return attempt(lines_[n], n, support::typed_number(text).value());
@@ -174,30 +174,93 @@ void LeastNSearch::narrow() {
   }
 }
 
-/// The error is not monotone in N, so the few N under the least all get trials, the most hopeful
-/// line first. Without an answer, those up to the closest cell's do.
-void LeastNSearch::polish(int ceiling) {
-  const Trial* start = answer();
-  if (start == nullptr) return;
-  const int first_top = std::min(start->n, ceiling) + 1;
-  const int last_trial = trials_ + std::clamp(12000 / first_top, 16, 90);
+/// From half of `top` up, and around a trial's depth as far as the digits stay cheap.
+std::vector<ErrorForecast::Place> LeastNSearch::places_under(int top, const Trial& around) const {
+  constexpr int most_sizes = 100;
+  constexpr int depths = 30;
+  const double most_cond = std::max(around.cond(), ample_cond(task_.target)) + (top < 250 ? 25 : 3);
+  std::vector<ErrorForecast::Place> places;
+  const int stride = (top / 2 / most_sizes + 1) | 1;  // odd, to meet both parities
+  for (int n = top - 1; n >= std::max(least_sources, top / 2); n -= n > top - 5 ? 1 : stride) {
+    const double stagger = std::fmod(n * std::numbers::phi, 1.0);
+    const double deepest = around.depth * around.n / n * std::min(3.0, most_cond / around.cond());
+    // The steps in ln depth grow with the distance from the trial's.
+    const auto spread = [&](double depth) {
+      return std::asinh(std::log(depth / around.depth) / 0.1);
+    };
+    const double from = spread(std::max(around.depth / 2, task_.space.range.shallowest));
+    const double to = spread(std::min(deepest, task_.space.range.deepest));
+    for (int i = 0; i < depths; ++i) {
+      const double step = std::lerp(from, to, (i + stagger) / depths);
+      places.push_back({n, around.depth * std::exp(0.1 * std::sinh(step))});
+    }
+  }
+  return places;
+}
+
+/// The error is monotone neither in N nor in the depth. So each trial goes where a forecast from
+/// all the others sees the best chance of a much lower N. True if N has fallen so far that the
+/// places should be laid anew.
+bool LeastNSearch::survey(int top, int last_trial) {
+  std::vector<ErrorForecast::Place> places = places_under(top, *answer());
+  const std::size_t open = places.size();
+  std::vector<const Trial*> known;
+  for (const auto& [n, line] : lines_) {
+    for (const Trial& trial : line.trials()) {
+      if (3 * n < top || n > 2 * top) continue;
+      known.push_back(&trial);
+      places.push_back({n, trial.depth});
+    }
+  }
+  const double rate = climb_rate();
+  const auto trend = [&](int n) { return task_.target + rate * (top - n); };
+  ErrorForecast forecast(places);
+  // The heights of the walls between the valleys do not matter.
+  const auto learn = [&](std::size_t place, const Trial& trial) {
+    const double height = trial.merit(task_.target) - trend(trial.n);
+    forecast.learn(place, std::clamp(height, -2.0, 2.0));
+  };
+  for (std::size_t i = 0; i < known.size(); ++i) learn(open + i, *known[i]);
+
+  std::vector<bool> tried(open);
+  while (trials_ < last_trial && 4 * std::min(reached_, top) > 3 * top) {
+    const int least = std::min(reached_, top);
+    std::optional<std::size_t> chosen;
+    double best = 1e-6;  // less is not worth a trial
+    for (std::size_t i = 0; i < open; ++i) {
+      if (tried[i] || places[i].n >= least) continue;
+      const double z = (trend(places[i].n) + forecast.mean(i) - task_.target) / forecast.doubt(i);
+      const double chance = 1 / (1 + std::exp(1.7 * z));  // the normal law, with longer tails
+      const double worth = chance * std::min(1.0 * (least - places[i].n) / least, 0.15);
+      if (worth > best) chosen = i;
+      best = std::max(best, worth);
+    }
+    if (!chosen) return false;
+    tried[*chosen] = true;
+    const auto [n, depth] = places[*chosen];
+    if (const Trial* trial = attempt_rounded(n, depth)) learn(*chosen, *trial);
+  }
+  return trials_ < last_trial;
+}
+
+/// Follows the most hopeful lines under `top` to their lowest points, which may be sharp.
+void LeastNSearch::polish(int top, int last_trial) {
   while (trials_ < last_trial) {
-    const int top = std::min(reached_, first_top);
-    const int width = top < least_dear_n ? 8 : 3;
+    top = std::min(top, reached_);
+    if (top > least_sources && lines_[top - 1].size() == 0) {
+      if (!attempt_rounded(top - 1, answer()->depth)) return;
+      continue;
+    }
     std::optional<std::tuple<double, int, double>> chosen;  // rank, N, depth
-    for (int n = top - 1; n >= std::max({least_sources, top - width, top * 3 / 5}); --n) {
-      const DepthLine& line = lines_[n];
-      if (line.size() == 0) {
-        chosen = {-HUGE_VAL, n, answer()->depth};
-        break;
-      }
-      const auto next = line.propose(task_.space.range, task_.target, 0.2);
-      if (!next || next->hope > task_.target || line.size() >= most_trials_in_line) continue;
-      const std::tuple offer{next->hope - climb_rate() * (top - n) / 2, n, next->depth};
+    for (const auto& [n, line] : lines_) {
+      if (n >= top || line.size() == 0 || line.size() >= most_trials_in_line) continue;
+      const auto next = line.propose(task_.space.range, task_.target, 0.04);
+      // Pits are steeper than the line expects.
+      if (!next || 3 * next->hope - 2 * line.error() > task_.target) continue;
+      const std::tuple offer{line.error() + 0.03 * line.size(), n, next->depth};
       if (!chosen || offer < *chosen) chosen = offer;
     }
     if (!chosen || !attempt_rounded(std::get<1>(*chosen), std::get<2>(*chosen))) return;
-    if (reached_ < top) narrow();
   }
 }
 
@@ -207,8 +270,14 @@ void LeastNSearch::descend(int ceiling) {
   narrow();
   const Trial* nearest = answer();
   if (nearest == nullptr) return;
-  const double reach = nearest->n < least_dear_n ? 2 : 0.5;
-  if (nearest->error() < task_.target + reach) polish(ceiling);
+  const int top = std::min(nearest->n, ceiling) + 1;
+  if (nearest->error() > task_.target + (top < least_dear_n ? 2 : 0.5)) return;
+  // Dear matrices get fewer trials.
+  const int spare = std::min(most_trials - trials_, std::max(30000 / top, 16));
+  const int last_trial = trials_ + spare;
+  while (survey(std::min(top, reached_), last_trial - spare / 5)) {
+  }
+  polish(top, last_trial);
 }
 
 const Trial* LeastNSearch::answer() const {

@@ -8,6 +8,7 @@
 
 #include "study/search/depth_line.hpp"
 #include "study/search/depth_space.hpp"
+#include "study/search/error_forecast.hpp"
 #include "support/count.hpp"
 
 namespace mfsweep::study {
@@ -46,8 +47,9 @@ class LeastNSearch {
  private:
   static constexpr int unreached = std::numeric_limits<int>::max();
 
-  bool attempt(DepthLine& line, int n, double depth);
-  bool attempt_rounded(int n, double depth);
+  /// Null if the trials are used up, or that one was made before.
+  const Trial* attempt(DepthLine& line, int n, double depth);
+  const Trial* attempt_rounded(int n, double depth);
   /// Up to `trials` in the line of this N. With `gives_up` it ends once the target is out of reach.
   void explore(int n, int trials, double step, bool gives_up);
   [[nodiscard]] double first_depth(int n, const Trial* known) const;
@@ -60,7 +62,9 @@ class LeastNSearch {
   [[nodiscard]] bool image_may_reach(int n) const;
   void descend_image(int top);
   void narrow();
-  void polish(int ceiling);
+  [[nodiscard]] std::vector<ErrorForecast::Place> places_under(int top, const Trial& around) const;
+  bool survey(int top, int last_trial);
+  void polish(int top, int last_trial);
 
   SearchTask task_;
   std::map<int, DepthLine> lines_;
