@@ -134,7 +134,7 @@ bool LeastNSearch::image_may_reach(int n) const {
   const double usual = std::fmin(expected_error(n), 0);
   // What is left falls twice as fast, unless the image is all there is, as on a circle.
   const double gain =
-      n <= first_level && image_gain(n) > 11 ? HUGE_VAL : std::min(image_gain(n), 2 - usual);
+      n < least_dear_n && image_gain(n) > 11 ? HUGE_VAL : std::min(image_gain(n), 2 - usual);
   return usual - gain <= task_.target + 0.5;
 }
 
