@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "physics/formulation.hpp"
+#include "physics/fourier_form.hpp"
 #include "physics/spectrum.hpp"
 
 namespace mfsweep::physics {
@@ -54,6 +55,8 @@ class Equation {
   /// In closed form; or under Solver::fft by plain FFTs in double, whose cells carry no verdict.
   [[nodiscard]] virtual std::unique_ptr<Spectrum> spectrum(const Scene& scene,
                                                            const Method& method) const = 0;
+  /// Null if the equation has no Fourier form.
+  [[nodiscard]] virtual const FourierMethod* fourier() const { return nullptr; }
 };
 
 const Equation& equation_of(const Options& options);

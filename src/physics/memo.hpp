@@ -35,6 +35,12 @@ class Memo {
     return get(std::tuple{}, make);
   }
 
+  /// Lets a large value count as one more for each 8 KiB.
+  void add_weight(double bytes) {
+    const std::scoped_lock held(lock_);
+    size_ += static_cast<std::size_t>(bytes / 8192);
+  }
+
  private:
   struct Entry {
     std::mutex lock;

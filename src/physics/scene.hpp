@@ -14,6 +14,7 @@ struct SceneCache {
   Memo per_size{48};          ///< nodes and bases; matrices of one size come together
   Memo per_panels{48};        ///< nodes and data of the whole wall, a few dozen panels to a value
   Memo per_aux{most_curves};  ///< auxiliary curves and their growth of κ
+  Memo tables{4096};          ///< those of the Fourier form, by weight: 32 MiB
 };
 
 /// A shape and its filaments: what many matrices share. Construction is cheap. The reference

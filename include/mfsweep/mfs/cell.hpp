@@ -30,9 +30,9 @@ enum class Status : std::int8_t {
   pending
 };
 
-/// What kept `auto` precision from vouching for a cell: a job's cap, or the limit on the nodes from
-/// which a cavity's wall density is found.
-enum class Cap : std::int8_t { none, max_digits, max_minutes, wall_nodes };
+/// What kept `auto` precision from vouching for a cell: a job's cap, the limit on the nodes from
+/// which a cavity's wall density is found, or that on the N of a dense matrix.
+enum class Cap : std::int8_t { none, max_digits, max_minutes, wall_nodes, dense_limit };
 
 /// How a cell was solved. The numbers are those of the result file.
 enum class Path : std::int8_t { none, dense, fourier, circle };

@@ -98,7 +98,7 @@ inline constexpr std::array axis_table = [] {
        field_at<Settings, &Settings::options, &Options::noise>, zero_or_more},
       {"N", "number of sources", matrix, required, of_method<&Method::n>,
        Values{3, most_circle_sources,
-              "a whole number from 3 to 32768 (for circles with solver auto or fft, to 1048576)",
+              "a whole number from 3 to 32768 (for circles and the Fourier form, to 1048576)",
               true}},
       {"rho_aux", "distance of the first source from the origin", matrix, required,
        of_method<&Method::aux>, zero_or_more, &Options::aux_scale, Scale::rho},

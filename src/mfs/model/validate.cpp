@@ -9,6 +9,7 @@
 
 #include "mfs/model/axis_table.hpp"
 #include "mfs/model/option_table.hpp"
+#include "mfs/system/system.hpp"
 #include "mfsweep/error.hpp"
 #include "numeric/linalg/lapack.hpp"
 #include "support/spelling.hpp"
@@ -74,9 +75,11 @@ physics::Conflict find_conflict(const Curve& shape, const Method& method, const 
   }
   const bool spectral =
       shape.is_circle() && (method.solver == Solver::automatic || method.solver == Solver::fft);
-  if (method.n > most_dense_sources && !spectral) {
-    return {"N", fmt::format("N = {} is over the limit of {}; only circles with solver auto or fft "
-                             "go up to {}",
+  const bool modal = fourier_system.serves(shape, method, options) && options.observe.empty();
+  if (method.n > most_dense_sources && !spectral && !modal) {
+    return {"N", fmt::format("N = {} is over the limit of {} for a dense matrix; only circles and "
+                             "the Fourier form (solver auto, placement continuation; see "
+                             "docs/method.md) go up to {}",
                              method.n, most_dense_sources, most_circle_sources)};
   }
   if (rows > std::numeric_limits<int>::max()) {

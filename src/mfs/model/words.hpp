@@ -17,8 +17,8 @@ inline constexpr std::array<std::string_view, 4> path_words{"none", "dense", "fo
 inline constexpr std::array<std::string_view, 3> placement_words{"continuation", "scaled",
                                                                  "offset"};
 inline constexpr std::array<std::string_view, 5> solver_words{"auto", "lu", "qr", "svd", "fft"};
-inline constexpr std::array<std::string_view, 4> cap_words{"none", "max_digits", "max_minutes",
-                                                           "wall_nodes"};
+inline constexpr std::array<std::string_view, 5> cap_words{"none", "max_digits", "max_minutes",
+                                                           "wall_nodes", "dense_limit"};
 inline constexpr std::array<std::string_view, 7> status_words{
     "ok", "roundoff", "invalid_aux", "invalid_filament", "singular", "failed", "pending"};
 

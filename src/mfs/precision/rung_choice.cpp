@@ -1,6 +1,6 @@
 #include "mfs/precision/rung_choice.hpp"
 
-#include "mfs/system/cost.hpp"
+#include "mfs/model/settings.hpp"
 #include "mfs/system/factored_matrix.hpp"
 #include "physics/scene_geometry.hpp"
 
@@ -14,6 +14,8 @@ struct CondLaw {
 };
 
 constexpr int largest_pilot = 96;
+/// A fixed number, so that no cell depends on the others.
+constexpr int usual_filaments = 6;
 
 /// The line through the two largest of N = 6, 12, … 96 that double precision can still measure.
 CondLaw fit_cond_law(const physics::Scene& scene, const Method& method) {
@@ -63,6 +65,11 @@ RungChoice choose_rung(const physics::Scene& scene, const Method& method, const 
   return {std::nullopt, cap};
 }
 
+Rung fixed_rung(const Method& method) {
+  return method.digits <= numeric::most_limb_digits ? Rung::at_least(method.digits)
+                                                    : Rung::big(method.digits);
+}
+
 /// Without regularisation.
 double plain_log10_cond(const physics::Scene& scene, const Method& method) {
   if (const auto law = physics::equation_of(scene.options()).guess_log10_cond(scene, method))
@@ -94,10 +101,7 @@ double predicted_log10_cond(const physics::Scene& scene, const Method& method) {
 }
 
 Rung first_rung(const physics::Scene& scene, const Method& method) {
-  if (!climbs(method)) {
-    return method.digits <= numeric::most_limb_digits ? Rung::at_least(method.digits)
-                                                      : Rung::big(method.digits);
-  }
+  if (!climbs(method)) return fixed_rung(method);
   // A rung too low wastes a quarter of the next one's time, and a rung too high three quarters of
   // its own. So the margin is a little less than what vouching for κ usually takes.
   const double cond = std::min(predicted_log10_cond(scene, method), 1e6);
@@ -126,9 +130,34 @@ RungChoice next_rung(const physics::Scene& scene, const Method& method, const Ru
                      Rung::with_roundoff(-std::max(wanted, predicted)).digits);
 }
 
+std::optional<Cost> paying_fourier_cost(const physics::Scene& scene, const Method& method,
+                                        const Rung& rung) {
+  const auto size = physics::equation_of(scene.options()).fourier()->size(scene, method, rung);
+  if (!size) return {};
+  if (method.n <= most_dense_sources &&
+      fourier_cost(scene, method, rung, *size, usual_filaments).seconds >
+          rung_cost(scene, method, first_rung(scene, method), usual_filaments).seconds)
+    return {};
+  return fourier_cost(scene, method, rung, *size, scene.load_count());
+}
+
+Rung first_fourier_rung(const Method& method) { return fixed_rung(method); }
+
+RungChoice next_fourier_rung(const physics::Scene& scene, const Method& method, const Rung& current,
+                             const Verdict& verdict) {
+  if (!climbs(method)) return {};
+  const double wanted = verdict.wanted_digits() + 1 - current.log10_roundoff();
+  const Rung rung = std::max(Rung::with_roundoff(-wanted), Rung::at_least(current.digits + 1));
+  if (rung.digits > scene.options().max_digits) return {std::nullopt, Cap::max_digits};
+  const auto size = physics::equation_of(scene.options()).fourier()->size(scene, method, rung);
+  if (size &&
+      fourier_cost(scene, method, rung, *size, 1).seconds > 60 * scene.options().max_minutes)
+    return {std::nullopt, Cap::max_minutes};
+  return {paying_fourier_cost(scene, method, rung) ? std::optional(rung) : std::nullopt};
+}
+
 SolvePlan plan_on(const physics::Scene& scene, const Method& method, const Rung& rung,
                   double digits_per_solve) {
-  constexpr double usual_filaments = 6;  // a fixed number, so that no cell depends on the others
   const double pace = digits_per_solve - 0.5;
   if (!(pace > 2) || physics::collocation_points(method) > method.n || is_regularised(method))
     return {rung};

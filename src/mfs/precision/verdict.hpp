@@ -1,14 +1,10 @@
 #pragma once
 
-#include "numeric/arithmetic/magnitude.hpp"
+#include "physics/estimate.hpp"
 
 namespace mfsweep::mfs {
 
-/// A computed size, and a bound on its error.
-struct Estimate {
-  Magnitude value;
-  Magnitude bound;
-};
+using physics::Estimate;
 
 /// Whether values are within the contract's bounds, and if not, how many more digits they need.
 class Verdict {

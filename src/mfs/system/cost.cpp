@@ -5,7 +5,9 @@
 #include <cmath>
 
 #include "mfs/system/symmetric_basis.hpp"
+#include "numeric/linalg/fft.hpp"
 #include "numeric/linalg/float_operators.hpp"
+#include "numeric/linalg/rung_fft.hpp"
 #include "physics/discretization.hpp"
 #include "physics/equation.hpp"
 #include "physics/scene_geometry.hpp"
@@ -117,6 +119,50 @@ Cost rung_cost(const physics::Scene& scene, const Method& method, const Rung& ru
   return {.seconds = solving + lanczos + fields + bookkeeping,
           .bytes = numeric::as_bytes(matrix_bytes(scene.shape(), method, scene.options(), rung) +
                                      vectors + kept * rows),
+          .digits = rung.digits};
+}
+
+Cost fourier_cost(const physics::Scene& scene, const Method& method, const Rung& rung,
+                  const physics::FourierSize& size, std::size_t filaments) {
+  const Options& options = scene.options();
+  const UnitCosts own = real_unit_costs(rung);
+  const UnitCosts plain = real_unit_costs(Rung{});
+  const double n = method.n;
+  const auto m = static_cast<double>(physics::collocation_points(method));
+  const auto loads = static_cast<double>(filaments);
+  const auto transform = [&](const UnitCosts& unit, double length) {
+    const bool smooth = numeric::has_small_factors(static_cast<Index>(length));
+    return unit.scalar * length * std::log2(length) *
+           (&unit == &plain || rung.limbs == 1 ? 0.04 : 0.8) * (smooth ? 1 : 5);
+  };
+
+  // A depth's table serves several N, if a scene can keep it.
+  const double entries = size.block * size.block;
+  const bool kept = options.aux_scale != Scale::spacings && entries * rung.entry_bytes() < 4e6;
+  const double table = size.grid *
+                       (2.5 * transform(own, size.grid) + size.grid * (4 * own.flux + own.scalar)) /
+                       (kept ? 8 : 1);
+  const double block = entries / size.parts;
+  const bool fitted = m > n || method.tikhonov > 0;
+  const double factoring = own.scalar * (entries / 4 + size.modes + n) +
+                           own.product * block * size.block / size.parts * (fitted ? 5 : 0.5);
+  const double lanczos = 30 * (4e-6 + 16 * plain.product * block + (fitted ? 0 : plain.scalar * n) +
+                               (options.wall == Wall::neumann ? 4 * transform(plain, n) : 0));
+  const double samples = options.whole_wall ? numeric::fast_length(4 * n) : options.probes;
+  const bool sums = options.force || !scene.points().empty();
+  const double per_load = 8e-6 + own.scalar * (size.modes + 2 * m) + 4 * own.product * block +
+                          transform(plain, n) + transform(plain, samples) +
+                          (sums ? transform(own, n) + 400e-9 * n : 0);
+
+  const double bytes =
+      rung.entry_bytes() *
+          ((fitted ? 8 : 4) * entries + 1.5 * size.grid * size.grid + (sums ? 48 : 20) * m +
+           4 * size.longest + std::min(size.batch, loads) * (2 * size.longest + 5 * m)) +
+      (sums ? 300 : 200) * n + 64 * size.longest +
+      static_cast<double>(numeric::fft_bytes(method.n)) +
+      loads * (1024 + (options.keep_currents ? 16 * n : 0));
+  return {.seconds = 40e-6 + table + factoring + lanczos + loads * per_load,
+          .bytes = numeric::as_bytes(bytes),
           .digits = rung.digits};
 }
 

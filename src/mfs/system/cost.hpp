@@ -5,7 +5,7 @@
 #include "mfsweep/mfs/cell.hpp"
 #include "numeric/arithmetic/allowance.hpp"
 #include "numeric/arithmetic/real.hpp"
-#include "physics/scene.hpp"
+#include "physics/fourier_form.hpp"
 
 namespace mfsweep::mfs {
 
@@ -28,6 +28,10 @@ using numeric::as_bytes;
 /// summed on the rung itself.
 Cost rung_cost(const physics::Scene& scene, const Method& method, const Rung& rung,
                std::size_t filaments, double own_fields = 0.3);
+
+/// The same for a Fourier form of this size.
+Cost fourier_cost(const physics::Scene& scene, const Method& method, const Rung& rung,
+                  const physics::FourierSize& size, std::size_t filaments);
 
 /// For all loads of the scene.
 numeric::MemoryClaim claim_rung(const physics::Scene& scene, const Method& method,

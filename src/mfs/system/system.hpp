@@ -17,12 +17,14 @@ struct System {
 };
 
 extern const System circle_system;
+/// The equation's Fourier form where that pays and can vouch, and else the dense system.
+extern const System fourier_system;
 /// Serves every cell: the whole matrix, or under Solver::automatic its symmetric blocks.
 extern const System dense_system;
 
 /// The first that serves.
 inline const System& system_for(const Curve& shape, const Method& method, const Options& options) {
-  for (const System* system : {&circle_system}) {
+  for (const System* system : {&circle_system, &fourier_system}) {
     if (system->serves(shape, method, options)) return *system;
   }
   return dense_system;

@@ -4,6 +4,7 @@
 
 #include "physics/laplace/circle/closed_form.hpp"
 #include "physics/laplace/formulation.hpp"
+#include "physics/laplace/fourier/form.hpp"
 #include "physics/laplace/reference.hpp"
 #include "physics/laplace/wall_reference.hpp"
 
@@ -79,6 +80,7 @@ class Laplace final : public Equation {
   std::unique_ptr<Spectrum> spectrum(const Scene& scene, const Method& method) const override {
     return circle_spectrum(scene, method);
   }
+  const FourierMethod* fourier() const override { return &fourier::method_of_modes; }
 };
 
 }  // namespace

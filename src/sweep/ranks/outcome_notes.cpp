@@ -21,6 +21,8 @@ std::vector<std::string> outcome_notes(const SweepOutcome& outcome) {
   name(Cap::max_digits, fmt::format("the cap max_digits = {}", options.max_digits), raise);
   name(Cap::max_minutes, fmt::format("the cap max_minutes = {}", options.max_minutes), raise);
   name(Cap::wall_nodes, "the limit on a cavity's wall nodes (wall_nodes)", "see docs/accuracy.md");
+  name(Cap::dense_limit, "the limit on a dense matrix's N (dense_limit)",
+       "the Fourier form cannot vouch for them, so lower N or the depth");
 
   const store::RaisedFloors& floors = outcome.floors;
   if (floors.filaments == 0) return notes;

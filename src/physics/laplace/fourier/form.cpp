@@ -1,0 +1,257 @@
+#include "physics/laplace/fourier/form.hpp"
+
+#include <numeric>
+
+#include "numeric/linalg/rung_fft.hpp"
+#include "physics/laplace/fourier/cell_measures.hpp"
+#include "physics/laplace/fourier/fitting_solver.hpp"
+#include "physics/laplace/fourier/square_solver.hpp"
+#include "physics/laplace/wall_data.hpp"
+
+namespace mfsweep::physics::laplace::fourier {
+namespace {
+
+/// Bounds are doubles here, and so must the tolerance be.
+constexpr int most_form_digits = 272;
+
+bool holds(const Method& method, const Options& options) {
+  return method.placement == Placement::continuation && method.cutoff == 0 &&
+         (!is_fitted(method) ||
+          (options.wall == Wall::dirichlet && collocation_points(method) % method.n == 0));
+}
+
+std::optional<FourierSize> form_size(const Scene& scene, const Method& method, const Rung& rung) {
+  if (rung.digits > most_form_digits) return {};
+  const BigPrecision precision(Rung{}.scalar_bits());
+  const Rings rings = rings_of(scene, method, {});
+  const double depth = to_double(rings.row_depth);
+  const double n = method.n;
+  const double modes = n / 2 + power_count(depth, rung);
+  if (!(modes < most_series_modes)) return {};
+  const std::optional<Decay> decay = decay_of(scene, rings, method.n);
+  if (!decay || !WallLayer::is_in_reach(scene, method.n)) return {};
+  Index grid = grid_for(scene, *decay, rung);
+  if (has_wall_density(scene)) {
+    const std::optional<Decay> density = decay_of(scene, density_rings(rings), method.n);
+    if (!density) return {};
+    grid = std::max(grid, grid_for(scene, *density, rung));
+  }
+  const double slots = 2 * decay->reach(tolerance_of(rung)) + 1;
+  if (grid > largest_grid || (is_fitted(method) && 1.1 * slots > n)) return {};
+
+  geometry::Symmetry symmetry = geometry::symmetry_of(scene.shape());
+  if (slots >= n) symmetry.rotations = std::gcd(symmetry.rotations, method.n);
+  double nearest = depth;
+  for (const FilamentPlace& place : *filament_places(scene)) {
+    if (place.valid) nearest = std::min(nearest, place.image_depth);
+  }
+  const double longest = std::min(n / 2 + 1.5 * power_count(nearest, rung),
+                                  static_cast<double>(most_modes(method, depth, rung)));
+  const double per_load = longest + static_cast<double>(collocation_points(method));
+  return FourierSize{.grid = static_cast<double>(grid),
+                     .block = std::min(slots, n),
+                     .parts = is_fitted(method) ? 1
+                                                : std::max(1.0, symmetry.rotations / 2.0) *
+                                                      (symmetry.mirror ? 2 : 1),
+                     .modes = modes,
+                     .longest = longest,
+                     .batch = std::clamp(std::floor(0x1p16 / per_load), 1.0, 16.0)};
+}
+
+template <class Real>
+class ModalForm final : public FourierForm {
+ public:
+  ModalForm(const Scene& scene, const Method& method, const Rung& rung)
+      : scene_(scene),
+        rung_(rung),
+        system_(scene, method, rung,
+                decay_of(scene, rings_of(scene, method, {}), method.n).value()),
+        solver_(is_fitted(method) ? fitting_solver(system_)
+                                  : std::make_unique<SquareSolver<Real>>(system_)) {}
+
+  [[nodiscard]] bool singular() const { return solver_->singular(); }
+
+  [[nodiscard]] FourierSingularValues singular_values() const override {
+    if constexpr (limb_count<Real> != 1) {
+      const BigPrecision precision(Rung{}.scalar_bits());
+      return ModalForm<double>(scene_, system_.method, {}).singular_values();
+    }
+    return singular() ? FourierSingularValues{{{}, 1}, {{}, 1}} : solver_->singular_values();
+  }
+
+  void solve(std::span<const Index> loads,
+             const std::function<void(FourierCell&)>& take) const override {
+    const Shared shared = prepare(loads);
+    const auto batch =
+        static_cast<std::size_t>(form_size(scene_, system_.method, rung_).value().batch);
+    for (std::size_t first = 0; first < loads.size(); first += batch)
+      solve_batch(shared, loads.subspan(first, std::min(batch, loads.size() - first)), take);
+  }
+
+ private:
+  /// What all loads use, where they need it.
+  struct Shared {
+    std::shared_ptr<const WallLayer> wall;
+    std::shared_ptr<const geometry::Nodes<Real>> nodes;
+    std::shared_ptr<const WallFunction<Real>> density{};
+    std::optional<OriginLogs> origin{};
+    std::vector<double> noise{};
+    std::vector<Real> noise_modes{};
+    std::optional<numeric::RungFft<Real>> transform{};  ///< for the unknowns in all their digits
+  };
+
+  /// A load on its way.
+  struct Open {
+    FourierCell cell;
+    DataSummary summary;
+    double noise = 0;        ///< on the scale of the series' high modes
+    double noise_error = 0;  ///< the 2-norm of that in its modes
+  };
+
+  [[nodiscard]] Shared prepare(std::span<const Index> loads) const {
+    const Options& options = scene_.options();
+    const Index points = system_.scaling.samples;
+    Shared shared{WallLayer::of(scene_, system_.n), scene_nodes<Real>(scene_, rung_, points)};
+    if (has_wall_density(scene_)) {
+      const Rings rings = density_rings(rings_of(scene_, system_.method, rung_));
+      shared.density =
+          wall_density<Real>(scene_, rings, decay_of(scene_, rings, system_.n).value(), rung_);
+    }
+    if (options.wall == Wall::neumann && options.problem == Problem::interior)
+      shared.origin.emplace(scene_, system_.method);
+    if (options.force || !scene_.points().empty()) shared.transform.emplace(system_.n);
+    if (std::ranges::none_of(loads, [&](Index load) { return scene_.noise_of(load) > 0; }))
+      return shared;
+    shared.noise = noise_samples(options.seed, points);
+    std::vector<Complex<Real>> modes(points);
+    for (Index p = 0; p < points; ++p) {
+      modes[p].re = Real(shared.noise[p]) / static_cast<double>(points);
+      if (!system_.dirichlet()) modes[p].re *= shared.nodes->speed(p);
+    }
+    const numeric::RungFft<Real> transform(points);
+    transform(modes);
+    for (Index slot = 0; slot < points; ++slot) {
+      const Complex<Real>& mode = modes[mode_of(slot)];
+      shared.noise_modes.push_back(slot % 2 == 1 || slot == 0 ? mode.re : mode.im);
+    }
+    return shared;
+  }
+
+  /// `samples` are the clean b, each with this error.
+  std::optional<ModalData<Real>> data_of(const Shared& shared, View<const Real> samples,
+                                         Magnitude sample_error, Open& open) const {
+    const Index filament = scene_.filament_of(open.cell.load);
+    const double level = scene_.noise_of(open.cell.load);
+    const double root = std::sqrt(static_cast<double>(samples.cols));
+    Real largest = 0.0;
+    for (Index p = 0; p < samples.cols && level > 0; ++p)
+      largest = std::max<Real>(largest, abs(samples(0, p)));
+    const Big size = convert<Big>(largest) * (system_.dirichlet() ? -level : level);
+    const double rough = to_double(size);
+    double squares = 0;
+    for (Index p = 0; p < samples.cols; ++p) {
+      const double sample = to_double(samples(0, p)) + (level > 0 ? rough * shared.noise[p] : 0);
+      squares += sample * sample;
+    }
+    open.cell.data_norm = {std::sqrt(squares), sample_error * (root * (1 + level)) + 1e-150};
+
+    const double modes_norm = level > 0 ? norm_of(shared.noise_modes) : 0;
+    const Big high_size = level > 0 ? size / system_.exact_power(system_.knee()) : Big(0);
+    const auto clean = filament_data<Real>(scene_, filament, rung_);
+    std::optional<Series<Real>> series =
+        series_of(shared.density ? with_density(*clean, shared.density.get()) : *clean,
+                  system_.scaling, size_of(high_size) * modes_norm);
+    if (!series) return {};
+    ModalData<Real> data = system_.data_of(std::move(*series));
+    if (level == 0) return data;
+    const Real factor = convert<Real>(ldexp(high_size, -data.series.exponent));
+    for (std::size_t slot = 1; slot < data.aliases.size(); ++slot)
+      data.aliases[slot] += shared.noise_modes[slot] * factor;
+    data.series.level += size * convert<Big>(shared.noise_modes[0]);
+    const double error = modes_norm * ((sample_error / to_double(largest)).value() + system_.error);
+    data.series.level_error = data.series.level_error + size_of(size) * error;
+    open.noise = to_double(factor);
+    open.noise_error = std::abs(open.noise) * error;
+    data.error += open.noise_error * std::abs(per_weight(system_.dirichlet(), system_.knee()));
+    return data;
+  }
+
+  void solve_batch(const Shared& shared, std::span<const Index> loads,
+                   const std::function<void(FourierCell&)>& take) const {
+    std::vector<Index> filaments;
+    for (const Index load : loads) filaments.push_back(scene_.filament_of(load));
+    const Matrix<Real> samples = wall_data<Real>(scene_, rung_, *shared.nodes, filaments);
+    const DataRounding rounding =
+        wall_data_rounding<Real>(scene_, rung_, *shared.nodes, filaments, false);
+    std::vector<Open> open;
+    std::vector<ModalData<Real>> data;
+    for (Index i = 0; i < std::ssize(loads); ++i) {
+      Open one{{.load = loads[i], .sums_to_zero = system_.invariant()}, {}};
+      auto datum = data_of(shared, samples.view().row_range(i, 1), rounding.noise[i], one);
+      const auto summary = datum ? shared.wall->summary(filaments[i]) : nullptr;
+      if (!summary || !*summary) continue;
+      one.summary = **summary;
+      open.push_back(std::move(one));
+      data.push_back(std::move(*datum));
+    }
+    if (data.empty()) return;
+    const std::vector<ModalUnknowns<Real>> unknowns = solver_->solve(data);
+    for (std::size_t i = 0; i < open.size(); ++i) {
+      measure(shared, data[i], unknowns[i], open[i]);
+      take(open[i].cell);
+      open[i].cell = {};
+    }
+  }
+
+  void measure(const Shared& shared, const ModalData<Real>& data,
+               const ModalUnknowns<Real>& unknowns, Open& open) const {
+    FourierCell& cell = open.cell;
+    const Swing swing(unknowns);
+    measure_currents(swing, scene_.options().keep_currents, cell);
+    if (shared.origin) cell.offset = shared.origin->offset(swing);
+    if (shared.transform) keep_unknowns(*shared.transform, unknowns, cell);
+
+    // The residual is that of the clean data, so the low modes miss them by the noise.
+    std::vector<double> low_miss = unknowns.misfit;
+    const double rescale = two_to(data.series.exponent - unknowns.exponent).value();
+    if (open.noise != 0) low_miss.resize(2 * system_.knee() - 1);
+    for (std::size_t slot = 0; slot < low_miss.size() && open.noise != 0; ++slot)
+      low_miss[slot] += to_double(shared.noise_modes[slot]) * open.noise * rescale;
+    Residual residual = residual_of(system_, data, unknowns, low_miss, shared.wall->reach());
+    const double noise_error = open.noise_error * rescale * 3;
+    residual.modes.error += noise_error * std::sqrt(static_cast<double>(system_.n));
+    residual.smooth_error += noise_error * 2;
+    measure_wall(scene_, *shared.wall, open.summary, std::move(residual), cell);
+  }
+
+  void keep_unknowns(const numeric::RungFft<Real>& transform, const ModalUnknowns<Real>& unknowns,
+                     FourierCell& cell) const {
+    const auto n = static_cast<double>(system_.n);
+    std::vector<Complex<Real>> values(system_.n);
+    for (Index k = 1; k < system_.n; ++k) values[k] = conjugate(unpacked(unknowns.x, k));
+    transform(values);
+    for (const Complex<Real>& value : values)
+      cell.unknowns.push_back((unknowns.total + ldexp(convert<Big>(value.re), unknowns.exponent)) /
+                              n);
+    cell.unknowns_error =
+        (unknowns.total_error + two_to(unknowns.exponent) * (2 * unknowns.error)) / std::sqrt(n);
+  }
+
+  const Scene& scene_;
+  Rung rung_;
+  ModalSystem<Real> system_;
+  std::unique_ptr<ModalSolver<Real>> solver_;
+};
+
+std::unique_ptr<FourierForm> make_form(const Scene& scene, const Method& method, const Rung& rung) {
+  return on_rung(rung, [&]<class Real>() -> std::unique_ptr<FourierForm> {
+    auto form = std::make_unique<ModalForm<Real>>(scene, method, rung);
+    return form->singular() ? nullptr : std::move(form);
+  });
+}
+
+}  // namespace
+
+const FourierMethod method_of_modes{holds, form_size, make_form};
+
+}  // namespace mfsweep::physics::laplace::fourier
