@@ -18,8 +18,9 @@ endforeach()
 # The audit of `ok`: small here, and as large as wanted by hand.
 file(GLOB sources CONFIGURE_DEPENDS audit/*.cpp)
 add_executable(audit ${sources})
-target_link_libraries(audit PRIVATE mfsweep_mfs fmt::fmt)
+target_link_libraries(audit PRIVATE mfsweep_mfs mfsweep_outline fmt::fmt)
 add_test(NAME audit COMMAND audit 600)
+add_test(NAME audit_fourier COMMAND audit fourier 300)
 add_test(NAME audit_waves COMMAND audit waves 300)
 
 foreach(part numeric physics)

@@ -9,8 +9,8 @@
 
 int main(int argc, char** argv) {
   using namespace mfsweep::audit;  // NOLINT(google-build-using-namespace)
-  const std::map<std::string_view, decltype(&audit_laplace)> kinds{{"laplace", audit_laplace},
-                                                                   {"waves", audit_waves}};
+  const std::map<std::string_view, decltype(&audit_laplace)> kinds{
+      {"laplace", audit_laplace}, {"fourier", audit_fourier}, {"waves", audit_waves}};
   std::span<char*> words(argv + 1, argc - 1);
   auto audit_scene = audit_laplace;
   if (!words.empty() && kinds.contains(words[0])) {
@@ -21,7 +21,7 @@ int main(int argc, char** argv) {
   const long seed = words.size() > 1 ? std::atol(words[1]) : 1;
   const long first = words.size() > 2 ? std::atol(words[2]) : 0;
   if (cells <= 0) {
-    fmt::print(stderr, "usage: audit [laplace|waves] CELLS [SEED [FIRST_SCENE]]\n");
+    fmt::print(stderr, "usage: audit [laplace|fourier|waves] CELLS [SEED [FIRST_SCENE]]\n");
     return 2;
   }
   Tally tally;

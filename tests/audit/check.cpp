@@ -41,6 +41,9 @@ std::vector<std::pair<std::string_view, bool>> kinds_of(const physics::Scene& sc
           {"aux_spacings", options.aux_scale == Scale::spacings},
           {"aux_critical", options.aux_scale == Scale::critical},
           {"probes auto", options.whole_wall},
+          {"least squares", method.oversampling > 1},
+          {"the Fourier form", cell.path == Path::fourier},
+          {"the Fourier form above double", cell.path == Path::fourier && cell.digits > 16},
           {"the circle's spectrum", cell.path == Path::circle}};
 }
 
@@ -52,7 +55,10 @@ mfs::MatrixResult truths_for(const mfs::MatrixResult& result, const physics::Sce
                      ? Solver::qr
                      : Solver::lu;
   exact.digits = std::ranges::max(result.cells, {}, &CellResult::digits).digits;
-  // A circle's closed form is `ok` in double at any κ, and `roundoff` may be far from enough.
+  // A circle's closed form and the Fourier form are `ok` in double at any κ, and `roundoff` may be
+  // far from enough.
+  if (result.cond_status == Status::ok && result.log10_cond < 1000)
+    exact.digits = std::max(exact.digits, Rung::at_least(result.log10_cond - 6).digits);
   mfs::MatrixResult truths;
   const auto falls_short = [](const CellResult& cell) { return cell.status == Status::roundoff; };
   if (mfs::is_regularised(method)) exact.digits += 16;  // a residual brings in κ²

@@ -7,6 +7,7 @@
 namespace mfsweep::audit {
 
 void audit_laplace(Dice& dice, long number, Tally& tally);
+void audit_fourier(Dice& dice, long number, Tally& tally);
 void audit_waves(Dice& dice, long number, Tally& tally);
 
 /// A few matrices of method_at_an_edge.

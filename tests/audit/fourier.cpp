@@ -1,0 +1,113 @@
+// Cells for the Fourier form, with many loads to a matrix, as the truth's matrix is the dear part.
+#include <numbers>
+
+#include "mfs/precision/rung_choice.hpp"
+#include "mfsweep/error.hpp"
+#include "outline/fit/outline_fit.hpp"
+#include "physics/scene_geometry.hpp"
+#include "scenes.hpp"
+
+namespace mfsweep::audit {
+namespace {
+
+Curve fitted_outline(Dice& dice) {
+  const int count = dice.whole(9, 16);
+  std::vector<Point> points;
+  for (int i = 0; i < count; ++i) {
+    const Point round = std::polar(dice.between(0.93, 1.07), 2 * std::numbers::pi * i / count);
+    points.emplace_back(1.3 * round.real(), round.imag());
+  }
+  const auto parameter = dice.chance(0.5) ? outline::OutlineParameter::conformal
+                                          : outline::OutlineParameter::arclength;
+  return outline::fit_outline(points, {dice.decades(-3, -2), 90, {parameter}}).value().curve;
+}
+
+Curve with_tiny_high_mode(Dice& dice) {
+  std::vector<Mode> modes{{1, 1}, {-1, dice.between(0, 0.3)}, {2, {0.03, dice.between(0, 0.05)}}};
+  const int k = dice.whole(12, 70) * (dice.chance(0.5) ? 1 : -1);
+  modes.push_back({k, std::polar(dice.decades(-15, -4), dice.between(0, 6))});
+  return Curve(modes);
+}
+
+std::pair<Curve, std::string_view> shape_for_modes(Dice& dice) {
+  switch (dice.whole(0, 7)) {
+    case 0:
+      return {Curve::ellipse(1, dice.decades(-1.4, -0.7)), "a thin shape"};
+    case 1:
+      return {fitted_outline(dice), "an outline"};
+    case 2:
+      return {with_tiny_high_mode(dice), "one tiny high mode"};
+    default:
+      return {random_shape(dice), ""};
+  }
+}
+
+/// The last of some growing depths that is valid.
+double last_valid_depth(const physics::Scene& scene) {
+  Method method{.n = 100, .aux = 1e-3};
+  for (; method.aux < 2; method.aux *= 1.1) {
+    if (!physics::scene_aux_depth(scene, method)) break;
+  }
+  return method.aux / 1.1;
+}
+
+/// One for which the form pays, and whose truth takes about a second at most.
+std::optional<Method> method_with_a_form(Dice& dice, const physics::Scene& scene, double deepest) {
+  const Options& options = scene.options();
+  Method method;
+  if (options.wall == Wall::dirichlet) {
+    if (options.problem == Problem::exterior || dice.chance(0.5)) method.scheme = Scheme::invariant;
+    if (dice.chance(0.25)) method.oversampling = dice.whole(2, 3);
+    if (dice.chance(0.25)) method.tikhonov = dice.decades(-14, -1);
+  } else if (options.problem == Problem::exterior && dice.chance(0.5)) {
+    method.scheme = Scheme::bounded;
+  }
+  if (dice.chance(0.4)) method.digits = std::array{16, 16, 16, 32, 32, 48}[dice.whole(0, 5)];
+  const bool large = dice.chance(0.3);
+  for (int tries = 0; tries < 40; ++tries) {
+    method.n = large ? dice.whole(500, 1500) : dice.whole(30, 500);
+    method.aux = deepest * (dice.chance(0.5) ? dice.between(0, 1) : dice.decades(-2, 0));
+    if (!physics::scene_aux_depth(scene, method)) continue;
+    Method plain = method;
+    plain.solver = Solver::qr;
+    plain.digits = precision::automatic;
+    const Rung truth =
+        Rung::at_least(std::max(mfs::first_rung(scene, plain).digits, method.digits) + 16);
+    if (mfs::rung_cost(scene, plain, truth, scene.load_count()).seconds > 2.5) continue;
+    // Now and then the dense path is to take over, at depths where the form has no end.
+    if (mfs::paying_fourier_cost(scene, method, mfs::first_fourier_rung(method)) ||
+        dice.chance(0.01))
+      return method;
+  }
+  return {};
+}
+
+}  // namespace
+
+void audit_fourier(Dice& dice, long number, Tally& tally) {
+  constexpr int matrices_per_scene = 3;
+  const auto [shape, kind] = shape_for_modes(dice);
+  Options options = random_options(dice);
+  options.aux_scale = Scale::depth;
+  options.probes = std::min(options.probes, 1000);
+  std::vector<Filament> filaments = random_filaments(dice, options);
+  for (const Filament& more : random_filaments(dice, options)) filaments.push_back(more);
+  std::vector<Point> points;
+  for (int i = dice.chance(0.15) ? 4 : 0; i > 0; --i) {
+    const double ratio = 1 + dice.decades(-3, 0.5);
+    points.push_back(shape.at(dice.between(0, 7)) *
+                     (options.problem == Problem::exterior ? ratio : 1 / ratio));
+  }
+  const physics::Scene scene(shape, options, filaments, points, {0, dice.decades(-14, -1)});
+  // No number of probes that a truth could afford would cover the wall at these N.
+  options.error_floor *= 1e-2;
+  const physics::Scene strict(shape, options, filaments, points, scene.noises());
+  const double deepest = last_valid_depth(scene);
+  tally.drawn_kind = kind;
+  for (int i = 0; i < matrices_per_scene; ++i) {
+    if (const auto method = method_with_a_form(dice, scene, deepest))
+      audit_matrix(scene, strict, *method, number, tally);
+  }
+}
+
+}  // namespace mfsweep::audit
