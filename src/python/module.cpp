@@ -18,7 +18,7 @@
 #include "study/query/caveats.hpp"
 #include "study/search/tune.hpp"
 #include "support/cancel.hpp"
-#include "support/guest.hpp"
+#include "support/environment.hpp"
 #include "support/text.hpp"
 #include "sweep/ranks/sweep_run.hpp"
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <charconv>
 #include <cstdint>
 #include <cstdlib>
@@ -7,6 +8,10 @@
 #include <string_view>
 
 namespace mfsweep::support {
+
+/// Set, before any other call, where the process belongs to another program, such as Python. The
+/// engine then neither forks, nor changes the environment or the allocator.
+inline std::atomic<bool> is_guest = false;
 
 /// The whole number, 0 or more, with which `text` starts after any blanks.
 inline std::optional<std::int64_t> leading_number(std::string_view text) {

@@ -11,7 +11,7 @@
 #include <utility>
 
 #include "numeric/arithmetic/arb.hpp"
-#include "support/guest.hpp"
+#include "support/environment.hpp"
 
 extern "C" {
 void* __gmp_default_allocate(std::size_t);

@@ -9,7 +9,7 @@
 #include <cstdlib>
 #include <new>
 
-#include "support/guest.hpp"
+#include "support/environment.hpp"
 
 namespace mfsweep::numeric {
 

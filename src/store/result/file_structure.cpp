@@ -11,7 +11,7 @@
 #include <tuple>
 
 #include "store/result/child_process.hpp"
-#include "support/guest.hpp"
+#include "support/environment.hpp"
 #include "support/packing.hpp"
 
 namespace mfsweep::store {

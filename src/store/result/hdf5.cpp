@@ -3,7 +3,7 @@
 #include <cstdlib>
 #include <string_view>
 
-#include "support/guest.hpp"
+#include "support/environment.hpp"
 
 namespace mfsweep::store::hdf5 {
 namespace {
