@@ -16,7 +16,7 @@ namespace {
 
 constexpr int first_level = 8;
 constexpr int least_dear_n = 500;  ///< from here on, trials are spared
-constexpr int most_trials_in_line = 12;
+constexpr int most_trials_in_line = 24;
 
 /// Past this many, the climb takes one trial for each N, and leaves the rest to the descent.
 constexpr int most_climbing_trials = 80;
