@@ -165,7 +165,10 @@ SolvePlan plan_on(const physics::Scene& scene, const Method& method, const Rung&
   // In products of n² terms: n/3 for the factors, and one for each filament at each step.
   const double block =
       static_cast<double>(method.n) / usable_symmetry(scene.shape(), method).order();
-  const bool cheaper = steps * usual_filaments < block / 3 + usual_filaments + noise_rows;
+  // A step passes over the matrix once, and the factors twice for each level of their recursion.
+  const double pass = pass_in_terms(rung);
+  const bool cheaper = steps * (usual_filaments + pass) <
+                       block / 3 + usual_filaments + noise_rows + 2 * std::log2(1 + block) * pass;
   return {rung, cheaper ? steps : 0};
 }
 

@@ -5,6 +5,8 @@
 #include <cmath>
 
 #include "mfs/system/symmetric_basis.hpp"
+#include "numeric/digits/big_product.hpp"
+#include "numeric/digits/fixed_lanes.hpp"
 #include "numeric/linalg/fft.hpp"
 #include "numeric/linalg/float_operators.hpp"
 #include "numeric/linalg/rung_fft.hpp"
@@ -21,7 +23,8 @@ struct UnitCosts {
   double product;  ///< one multiplication and addition in a matrix product
   double flux;
   double logarithm;
-  double scalar;  ///< the bookkeeping on one entry of a vector
+  double scalar;    ///< the bookkeeping on one entry of a vector
+  double pass = 0;  ///< a product's work on one entry that it reads or writes
 };
 
 UnitCosts real_unit_costs(const Rung& rung) {
@@ -32,7 +35,16 @@ UnitCosts real_unit_costs(const Rung& rung) {
   if (rung.limbs > 0) return by_limbs[rung.limbs - 1];
   const double words = static_cast<double>(rung.bits()) / 64;
   const double product = 30e-9 + 1.5e-9 * std::pow(words, 1.65);
-  return {product, 400e-9 + 7 * product, 500e-9 + 30 * product, 600e-9 + 6 * product};
+  UnitCosts unit{product, 400e-9 + 7 * product, 500e-9 + 30 * product, 600e-9 + 6 * product};
+  if (numeric::big_product_bytes(rung, 1) > 0) {  // by residues
+    unit.product = 0.4e-9 + 0.45e-9 * words;
+    unit.pass = 20e-9 + 8e-9 * words + 0.55e-9 * words * words;
+  }
+  if (const BigPrecision precision(rung.bits()); numeric::FixedLanes::serves()) {
+    unit.flux = 90e-9 + 3.2e-9 * words * words;
+    unit.logarithm = 150e-9 + 8e-9 * words * words;
+  }
+  return unit;
 }
 
 double part_count(const Options& options) {
@@ -42,7 +54,7 @@ double part_count(const Options& options) {
 UnitCosts unit_costs(const Options& options, const Rung& rung) {
   const UnitCosts real = real_unit_costs(rung);
   if (part_count(options) == 1) return real;
-  return {4 * real.product, 3 * real.logarithm, 3 * real.logarithm, 2 * real.scalar};
+  return {4 * real.product, 3 * real.logarithm, 3 * real.logarithm, 2 * real.scalar, 3 * real.pass};
 }
 
 /// The sums over the blocks of columns × rows, and of columns² × rows.
@@ -68,6 +80,11 @@ BlockWork block_work(const Curve& shape, const Method& method) {
 
 }  // namespace
 
+double pass_in_terms(const Rung& rung) {
+  const UnitCosts unit = real_unit_costs(rung);
+  return unit.pass / unit.product;
+}
+
 double number_bytes(const Options& options, const Rung& rung) {
   return part_count(options) * rung.entry_bytes();
 }
@@ -79,7 +96,7 @@ double matrix_bytes(const Curve& shape, const Method& method, const Options& opt
   const double n = method.n;
   // The blocks and their factors. Wider rungs also round them, and transpose a part.
   if (rung.limbs != 1) return entries * (2.5 * rung.entry_bytes() + 8);
-  return (parts * entries <= numeric::most_float_entries ? 16 + 4 * parts : 16) * entries +
+  return (entries <= numeric::most_float_entries ? 20 : 16) * entries +
          (method.solver == Solver::svd ? parts * (8 * entries + 48 * n * n) : 0);
 }
 
@@ -97,28 +114,36 @@ Cost rung_cost(const physics::Scene& scene, const Method& method, const Rung& ru
       whole_wall ? (rung.limbs == 0 ? n : std::min(n, 35.0 * (1 + rung.limbs))) : n;
   const double rows = static_cast<double>(filaments) + 8;
 
-  double factoring =
-      m > n || method.solver == Solver::qr ? 1.3 * cubes * (1 - n / m / 3) : cubes / 3;
+  const bool by_qr = m > n || method.solver == Solver::qr;
+  // Each level of a factorization's recursion passes over the entries, and so does each solve.
+  const double passes = (by_qr ? 4 : 2) * std::log2(1 + cubes / entries) + 10;
+  double factoring = by_qr ? 1.3 * cubes * (1 - n / m / 3) : cubes / 3;
   if (method.solver == Solver::svd) factoring = 4 * cubes + 10 * n * n * n;
   const double lanczos = 170 * plain.product * entries;
-  const double solving =
-      own.product * (factoring + 2.5 * rows * entries) + own.flux * entries * 1.5;
+  const double solving = own.product * (factoring + 2.5 * rows * entries) +
+                         (1.5 * own.flux + passes * own.pass) * entries;
 
   const auto field = [&](const UnitCosts& unit) {
-    return probes * terms * (unit.flux + unit.logarithm + 2.5 * rows * unit.product);
+    return probes * terms *
+           (unit.flux + unit.logarithm + 2.5 * rows * unit.product + (2 + rows / 4) * unit.pass);
   };
-  const double fields = field(plain) + (rung.limbs == 1 ? 0 : own_fields * field(own));
+  // Each filament has its own directions, and its own copy of the rows of noise.
+  const auto angles = static_cast<double>(scene.options().far_angle.size());
+  const double far_field =
+      static_cast<double>(filaments) * angles * (1.5e-6 + n * (plain.flux + 20 * plain.product));
+  const double fields = far_field + field(plain) + (rung.limbs == 1 ? 0 : own_fields * field(own));
   const double bookkeeping =
       40e-6 + rows * (own.scalar * m + (whole_wall ? 0.3 : 1) * plain.scalar * probes);
 
   const double vectors = number_bytes(scene.options(), rung) * (8 * std::min(rows, 104.0) + 40) *
-                         (m + std::min<double>(probes, physics::most_tabled_probes));
+                         (m + std::min<double>(probes, physics::most_tabled_probes) + angles / 4);
   const double kept =
       (scene.options().keep_currents ? 2 * number_bytes(scene.options(), Rung{}) * n : 0) +
-      24.0 * static_cast<double>(scene.options().far_angle.size()) + 1024;
+      24 * angles + 1024;
   return {.seconds = solving + lanczos + fields + bookkeeping,
-          .bytes = numeric::as_bytes(matrix_bytes(scene.shape(), method, scene.options(), rung) +
-                                     vectors + kept * rows),
+          .bytes = numeric::as_bytes(
+              matrix_bytes(scene.shape(), method, scene.options(), rung) + vectors + kept * rows +
+              numeric::big_product_bytes(rung, part_count(scene.options()) * std::max(m, rows))),
           .digits = rung.digits};
 }
 
@@ -145,20 +170,21 @@ Cost fourier_cost(const physics::Scene& scene, const Method& method, const Rung&
   const double block = entries / size.parts;
   const bool fitted = m > n || method.tikhonov > 0;
   const double factoring = own.scalar * (entries / 4 + size.modes + n) +
-                           own.product * block * size.block / size.parts * (fitted ? 5 : 0.5);
+                           own.product * block * size.block / size.parts * (fitted ? 5 : 0.5) +
+                           own.pass * block * std::log2(1 + size.block) * (fitted ? 8 : 2);
   const double lanczos = 30 * (4e-6 + 16 * plain.product * block + (fitted ? 0 : plain.scalar * n) +
                                (options.wall == Wall::neumann ? 4 * transform(plain, n) : 0));
   const double samples = options.whole_wall ? numeric::fast_length(4 * n) : options.probes;
   const bool sums = options.force || !scene.points().empty();
-  const double per_load = 8e-6 + own.scalar * (size.modes + 2 * m) + 4 * own.product * block +
-                          transform(plain, n) + transform(plain, samples) +
-                          (sums ? transform(own, n) + 400e-9 * n : 0);
+  const double per_load = 8e-6 + own.scalar * (size.modes + 2 * m) +
+                          (4 * own.product + own.pass) * block + transform(plain, n) +
+                          transform(plain, samples) + (sums ? transform(own, n) + 400e-9 * n : 0);
 
   const double bytes =
       rung.entry_bytes() *
           ((fitted ? 8 : 4) * entries + 1.5 * size.grid * size.grid + (sums ? 48 : 20) * m +
            4 * size.longest + std::min(size.batch, loads) * (2 * size.longest + 5 * m)) +
-      (sums ? 300 : 200) * n + 64 * size.longest +
+      numeric::big_product_bytes(rung, size.block) + (sums ? 300 : 200) * n + 64 * size.longest +
       static_cast<double>(numeric::fft_bytes(method.n)) +
       loads * (1024 + (options.keep_currents ? 16 * n : 0));
   return {.seconds = 40e-6 + table + factoring + lanczos + loads * per_load,

@@ -33,6 +33,9 @@ Cost rung_cost(const physics::Scene& scene, const Method& method, const Rung& ru
 Cost fourier_cost(const physics::Scene& scene, const Method& method, const Rung& rung,
                   const physics::FourierSize& size, std::size_t filaments);
 
+/// What a product pays for each entry that it reads or writes, in its own terms.
+double pass_in_terms(const Rung& rung);
+
 /// For all loads of the scene.
 numeric::MemoryClaim claim_rung(const physics::Scene& scene, const Method& method,
                                 const Rung& rung);
