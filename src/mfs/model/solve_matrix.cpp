@@ -4,11 +4,10 @@
 
 #include <algorithm>
 #include <new>
-#include <optional>
 
 #include "mfs/measures/insensitivity.hpp"
 #include "mfs/model/validate.hpp"
-#include "mfs/precision/comparison.hpp"
+#include "mfs/precision/second_opinion.hpp"
 #include "mfs/system/system.hpp"
 #include "numeric/arithmetic/parallel.hpp"
 #include "physics/equation.hpp"
@@ -16,75 +15,8 @@
 namespace mfsweep::mfs {
 namespace {
 
-MatrixResult solve_by_method(const physics::Scene& scene, const Method& method) {
-  return system_for(scene.shape(), method, scene.options()).solve(scene, method);
-}
-
-/// Whether a cell is one for which double precision promises `ok`, to within the measures' bounds.
-bool is_easy(const physics::Scene& scene, const Measures& measures) {
-  return scene.options().problem == Problem::exterior && measures.log10_cond < 8.01 &&
-         std::min(measures.log10_error, measures.log10_residual) > -8.02;
-}
-
-/// What is promised to nine digits.
-void take_answers(const CellResult& from, CellResult& to) {
-  to.field = from.field;
-  to.field_imag = from.field_imag;
-  to.far_field = from.far_field;
-  to.far_field_imag = from.far_field_imag;
-  to.echo_width = from.echo_width;
-  to.measures.force_x = from.measures.force_x;
-  to.measures.force_y = from.measures.force_y;
-}
-
-/// With fixed digits, the ladder gives a second opinion on two kinds of `roundoff` cell: an easy
-/// one, where the bound for least squares can be too cautious; and one in which only the field at
-/// points falls short. The cell keeps its measures if they are right, and takes the ladder's field.
-/// It also stands in for a closed form that has lost its digits.
-void ask_the_ladder(const physics::Scene& scene, const Method& method, MatrixResult& result) {
-  Method climbing = method;
-  climbing.digits = precision::automatic;
-  climbing.solver = Solver::automatic;
-  std::optional<MatrixResult> bare;
-  std::optional<MatrixResult> exact;
-  for (std::size_t i = 0;
-       i < result.cells.size() && method.n <= most_dense_sources && method.cutoff == 0; ++i) {
-    CellResult& cell = result.cells[i];
-    if (cell.status != Status::roundoff || cell.cap != Cap::none) continue;
-    if (!bare && !scene.points().empty()) {
-      bare = solve_by_method(
-          physics::Scene(scene.shape(), scene.options(), scene.filaments(), {}, scene.noises()),
-          method);
-    }
-    const bool only_the_field = bare && bare->cells[i].status == Status::ok;
-    const bool stands_in =
-        !only_the_field && cell.path == Path::circle && method.solver == Solver::automatic;
-    if (!only_the_field && !stands_in &&
-        (method.solver == Solver::fft || !is_easy(scene, cell.measures)))
-      continue;
-    if (!exact) exact = dense_system.solve(scene, climbing);
-    if (stands_in) {
-      cell = exact->cells[i];
-      if (result.cond_status != Status::ok) {
-        result.cond_status = exact->cond_status;
-        result.cond_cap = exact->cond_cap;
-        result.log10_cond = exact->log10_cond;
-      }
-      continue;
-    }
-    CellResult mended = cell;
-    take_answers(exact->cells[i], mended);
-    if (exact->cells[i].status == Status::ok &&
-        (only_the_field ||
-         is_within_promise(mended, exact->cells[i], scene.options().error_floor))) {
-      mended.status = result.cond_status = Status::ok;
-      cell = std::move(mended);
-    }
-  }
-}
-
 MatrixResult solve_with_measures(const physics::Scene& scene, const Method& method) {
-  MatrixResult result = solve_by_method(scene, method);
+  MatrixResult result = system_for(scene.shape(), method, scene.options()).solve(scene, method);
   try {
     ask_the_ladder(scene, method, result);
   } catch (const numeric::MemoryShortage& shortage) {
