@@ -55,6 +55,10 @@ class Equation {
   /// In closed form; or under Solver::fft by plain FFTs in double, whose cells carry no verdict.
   [[nodiscard]] virtual std::unique_ptr<Spectrum> spectrum(const Scene& scene,
                                                            const Method& method) const = 0;
+  /// The auxiliary curve need not be valid.
+  [[nodiscard]] virtual SpectrumCost spectrum_cost(const Scene& scene,
+                                                   const Method& method) const = 0;
+  [[nodiscard]] virtual int most_spectrum_sources() const = 0;
   /// Null if the equation has no Fourier form.
   [[nodiscard]] virtual const FourierMethod* fourier() const { return nullptr; }
 };

@@ -19,4 +19,10 @@ class Spectrum {
   [[nodiscard]] virtual CellResult cell(Index load) const = 0;
 };
 
+/// Of a Spectrum with all of a scene's loads, on one core, but for the results.
+struct SpectrumCost {
+  double seconds = 0;
+  double bytes = 0;
+};
+
 }  // namespace mfsweep::physics

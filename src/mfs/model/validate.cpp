@@ -73,14 +73,20 @@ physics::Conflict find_conflict(const Curve& shape, const Method& method, const 
   if (physics::Conflict conflict = solver_conflict(shape, method, rows); !conflict.key.empty()) {
     return conflict;
   }
-  const bool spectral =
-      shape.is_circle() && (method.solver == Solver::automatic || method.solver == Solver::fft);
+  const physics::Equation& equation = physics::equation_of(options);
+  const int most_spectral = equation.most_spectrum_sources();
+  const bool spectral = method.n <= most_spectral && shape.is_circle() &&
+                        (method.solver == Solver::automatic || method.solver == Solver::fft);
   const bool modal = fourier_system.serves(shape, method, options) && options.observe.empty();
   if (method.n > most_dense_sources && !spectral && !modal) {
-    return {"N", fmt::format("N = {} is over the limit of {} for a dense matrix; only circles and "
-                             "the Fourier form (solver auto, placement continuation; see "
-                             "docs/method.md) go up to {}",
-                             method.n, most_dense_sources, most_circle_sources)};
+    const char* const others =
+        equation.fourier() != nullptr
+            ? "and the Fourier form (solver auto, placement continuation; see docs/method.md)"
+            : "with solver auto or fft";
+    return {"N",
+            fmt::format(
+                "N = {} is over the limit of {} for a dense matrix; only circles {} go up to {}",
+                method.n, most_dense_sources, others, most_spectral)};
   }
   if (rows > std::numeric_limits<int>::max()) {
     return {"oversampling", fmt::format("oversampling = {} at N = {} gives {} points, over the "

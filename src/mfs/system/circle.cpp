@@ -1,4 +1,4 @@
-// The system of a circle with M = N: its spectrum, with no matrix and no use of the scene's cache.
+// The system of a circle with M = N: its spectrum, with no matrix.
 
 #include "geometry/placement/depth.hpp"
 #include "mfs/precision/comparison.hpp"
@@ -18,8 +18,7 @@ bool is_circulant(const Curve& shape, const Method& method, const Options& optio
     const double ratio = geometry::ring_ratio(shape.diameter() / 2, method.placement, depth);
     if (ratio < 0 && ratio > -1) return false;
   }
-  return options.wavenumber == 0 && shape.is_circle() &&
-         physics::collocation_points(method) == method.n &&
+  return shape.is_circle() && physics::collocation_points(method) == method.n &&
          (method.solver == Solver::automatic || method.solver == Solver::fft);
 }
 
@@ -29,21 +28,13 @@ std::size_t least_circle_bytes(const Curve& /*shape*/, const Method& method,
 }
 
 Cost circle_cost(const physics::Scene& scene, const Method& method) {
-  const double n = method.n;
-  const auto filaments = static_cast<double>(scene.load_count());
-  const double kept = scene.options().keep_currents ? 16 * n * filaments : 0;
-  // The paper's own problem has the shortest formulas.
-  const Options& options = scene.options();
-  const bool by_modes = options.wall == Wall::dirichlet || method.tikhonov > 0 ||
-                        std::ranges::max(scene.noises()) > 0 ||
-                        std::ranges::any_of(scene.filaments(), geometry::is_far);
-  const double per_source = (by_modes ? 350e-9 : 150e-9) + (options.whole_wall ? 1.7e-6 : 0);
-  // As measured. The plans of a length with a large prime factor outweigh the transient vectors.
-  const auto plans = [](int length) { return static_cast<double>(numeric::fft_bytes(length)); };
-  const double for_sources = (by_modes ? 192 : 40) * n + std::max(88 * n, plans(method.n));
-  const double for_probes = 64.0 * options.probes + plans(options.probes);
-  return {.seconds = filaments * (2e-6 + per_source * n + 40e-9 * options.probes),
-          .bytes = numeric::as_bytes(for_sources + for_probes + kept + 256 * filaments)};
+  const physics::Equation& equation = physics::equation_of(scene.options());
+  const auto [seconds, bytes] = equation.spectrum_cost(scene, method);
+  const double kept =
+      scene.options().keep_currents ? (equation.is_complex() ? 32.0 : 16.0) * method.n : 0;
+  const double result = 256 + kept + 24.0 * static_cast<double>(scene.options().far_angle.size());
+  return {.seconds = seconds,
+          .bytes = as_bytes(bytes + result * static_cast<double>(scene.load_count()))};
 }
 
 /// The closed form, and under Solver::fft the plain solve, which the closed form then judges: no

@@ -4,6 +4,7 @@
 
 #include <numbers>
 
+#include "physics/helmholtz/circle/wave_spectrum.hpp"
 #include "physics/helmholtz/formulation.hpp"
 #include "physics/helmholtz/reference.hpp"
 
@@ -87,10 +88,13 @@ class Helmholtz final : public Equation {
     return Magnitude::exp10(-2 - std::min(by_image, 2 * log10_cond));
   }
 
-  std::unique_ptr<Spectrum> spectrum(const Scene& /*scene*/,
-                                     const Method& /*method*/) const override {
-    return nullptr;
+  std::unique_ptr<Spectrum> spectrum(const Scene& scene, const Method& method) const override {
+    return wave_spectrum(scene, method);
   }
+  SpectrumCost spectrum_cost(const Scene& scene, const Method& method) const override {
+    return wave_spectrum_cost(scene, method);
+  }
+  int most_spectrum_sources() const override { return most_ring_sources; }
 };
 
 }  // namespace

@@ -11,35 +11,6 @@
 namespace mfsweep::physics::helmholtz {
 namespace {
 
-/// As Formulation::incident. A point's phase takes its own digits, and 24 are left.
-Matrix<Complex<Big>> exact_incident(const Scene& scene, Index filament,
-                                    std::span<const Point> points) {
-  const double unit = length_unit(scene);
-  Magnitude reach = std::abs((*filament_places(scene))[filament].z) * unit;
-  for (const Point z : points) reach = larger(reach, std::abs(z));
-  const double digits = 24 + (reach * scene.options().wavenumber + 1).log10();
-  const bool in_range = reach / unit < 1e50;
-  const Rung rung = in_range ? Rung::at_least(digits) : Rung::big(static_cast<int>(digits));
-  return on_rung(rung, [&]<class Real>() {
-    Matrix<Real> targets(std::ssize(points), 4);
-    Matrix<Complex<Big>> rows(3, targets.rows());
-    for (const Index row : {0, 1, 2}) {
-      for (Index p = 0; p < targets.rows(); ++p) {
-        targets(p, 0) = points[p].real() / unit;
-        targets(p, 1) = points[p].imag() / unit;
-        targets(p, 2) = row == 1 ? 1.0 : 0.0;
-        targets(p, 3) = row == 2 ? 1.0 : 0.0;
-      }
-      const Quantity quantity = row == 0 ? Quantity::potential : Quantity::slope;
-      copy(convert<Complex<Big>>(
-               incident_rows<Real>(scene, rung, quantity, {&filament, 1}, targets.view()))
-               .view(),
-           rows.view().row_range(row, 1));
-    }
-    return rows;
-  });
-}
-
 template <class Real>
 class WaveSources final : public Formulation<Complex<Real>> {
  public:

@@ -18,4 +18,8 @@ template <RealNumber Real>
 Matrix<Complex<Real>> incident_rows(const Scene& scene, const Rung& rung, Quantity quantity,
                                     std::span<const Index> filaments, Input<Real> points);
 
+/// As Formulation::incident. A point's phase takes its own digits, and 24 are left.
+Matrix<Complex<Big>> exact_incident(const Scene& scene, Index filament,
+                                    std::span<const Point> points);
+
 }  // namespace mfsweep::physics::helmholtz

@@ -80,6 +80,10 @@ class Laplace final : public Equation {
   std::unique_ptr<Spectrum> spectrum(const Scene& scene, const Method& method) const override {
     return circle_spectrum(scene, method);
   }
+  SpectrumCost spectrum_cost(const Scene& scene, const Method& method) const override {
+    return circle_spectrum_cost(scene, method);
+  }
+  int most_spectrum_sources() const override { return 1 << 20; }
   const FourierMethod* fourier() const override { return &fourier::method_of_modes; }
 };
 

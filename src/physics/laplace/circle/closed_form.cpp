@@ -4,6 +4,7 @@
 #include <numbers>
 #include <numeric>
 
+#include "geometry/placement/placement.hpp"
 #include "numeric/linalg/fft.hpp"
 #include "physics/laplace/circle/fft_solver.hpp"
 #include "physics/laplace/circle/field.hpp"
@@ -130,6 +131,23 @@ class Circle final : public Spectrum {
 
 std::unique_ptr<Spectrum> circle_spectrum(const Scene& scene, const Method& method) {
   return std::make_unique<Circle>(scene, method);
+}
+
+SpectrumCost circle_spectrum_cost(const Scene& scene, const Method& method) {
+  const double n = method.n;
+  const auto filaments = static_cast<double>(scene.load_count());
+  const Options& options = scene.options();
+  // The paper's own problem has the shortest formulas.
+  const bool by_modes = options.wall == Wall::dirichlet || method.tikhonov > 0 ||
+                        std::ranges::max(scene.noises()) > 0 ||
+                        std::ranges::any_of(scene.filaments(), geometry::is_far);
+  const double per_source = (by_modes ? 350e-9 : 150e-9) + (options.whole_wall ? 1.7e-6 : 0);
+  // As measured. The plans of a length with a large prime factor outweigh the transient vectors.
+  const auto plans = [](int length) { return static_cast<double>(numeric::fft_bytes(length)); };
+  const double for_sources = (by_modes ? 192 : 40) * n + std::max(88 * n, plans(method.n));
+  const double for_probes = 64.0 * options.probes + plans(options.probes);
+  return {.seconds = filaments * (2e-6 + per_source * n + 40e-9 * options.probes),
+          .bytes = for_sources + for_probes};
 }
 
 }  // namespace mfsweep::physics::laplace

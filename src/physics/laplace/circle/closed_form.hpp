@@ -9,4 +9,6 @@ namespace mfsweep::physics::laplace {
 /// 1. Outside the paper's own problem it is also where terms cancel by chance.
 std::unique_ptr<Spectrum> circle_spectrum(const Scene& scene, const Method& method);
 
+SpectrumCost circle_spectrum_cost(const Scene& scene, const Method& method);
+
 }  // namespace mfsweep::physics::laplace
