@@ -147,7 +147,7 @@ SpectrumCost wave_spectrum_cost(const Scene& scene, const Method& method) {
   const double loads = spectra * static_cast<double>(scene.noises().size());
   const auto plans = [](Index length) { return static_cast<double>(numeric::fft_bytes(length)); };
   // As measured.
-  SpectrumCost cost{.seconds = spectra * (20e-6 + 1e-6 * x + 200e-9 * own)};
+  SpectrumCost cost{.seconds = spectra * (14e-6 + 700e-9 * x + 150e-9 * own)};
   double last_size = no_value;
   double per_load = 0;
   for (const Filament& filament : scene.filaments()) {
@@ -156,8 +156,8 @@ SpectrumCost wave_spectrum_cost(const Scene& scene, const Method& method) {
       const double orders = std::max(own, static_cast<double>(Reach(ring.n, x, rate).orders));
       const Index points =
           wall_points(options, ring.n, x, std::max(40 / orders, std::min(rate, ring.alpha)));
-      per_load = 10e-6 + 170e-9 * orders + 150e-9 * ring.n + 50e-9 * points;
-      cost.seconds += spectra * (20e-6 + 1e-6 * x + 280e-9 * orders);
+      per_load = 7e-6 + 120e-9 * orders + 120e-9 * ring.n + 3.5e-9 * points * std::log2(points);
+      cost.seconds += spectra * (14e-6 + 700e-9 * x + 200e-9 * orders);
       cost.bytes = std::max(cost.bytes, spectra * 64 * (own + ring.n + orders) + 176 * orders +
                                             64.0 * ring.n + std::max(32.0 * points, plans(points)) +
                                             plans(ring.n));
