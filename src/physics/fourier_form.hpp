@@ -55,12 +55,13 @@ class FourierForm {
 
 /// The sizes that decide the cost of a form.
 struct FourierSize {
-  double grid = 0;     ///< the samples of the block's kernel, along each side
-  double block = 0;    ///< its unknowns
-  double parts = 1;    ///< into which symmetry splits it
-  double modes = 0;    ///< of a series on the wall, for a filament that is not near
-  double longest = 0;  ///< the same for the scene's nearest filament
-  double batch = 1;    ///< loads that are solved at one time
+  double grid = 0;       ///< the samples of the block's kernel, along each side
+  double wall_grid = 0;  ///< the same of the tables in double that a scene makes once
+  double block = 0;      ///< its unknowns
+  double parts = 1;      ///< into which symmetry splits it
+  double modes = 0;      ///< of a series on the wall, for a filament that is not near
+  double longest = 0;    ///< the same for the scene's nearest filament
+  double batch = 1;      ///< loads that are solved at one time
 };
 
 /// An equation's Fourier form. All three depend on the matrix alone.

@@ -89,7 +89,9 @@ TEST(Ladder, NamesTheCapThatStopsIt) {
 }
 
 TEST(Ladder, UsesAllDigitsThatACapAllows) {
-  Cell cell{Curve::ellipse(6, 3), {.n = 150, .aux = 0.3, .scheme = Scheme::bounded}, {1.3}};
+  Cell cell{Curve::ellipse(6, 3),
+            {.n = 150, .aux = 0.3, .scheme = Scheme::bounded, .solver = Solver::lu},
+            {1.3}};
   ASSERT_EQ(solve_cell(cell).digits, 48);
   cell.options.max_digits = 45;
   const CellSolution capped = solve_cell(cell);

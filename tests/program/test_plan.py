@@ -16,7 +16,7 @@ JOB = (
 
 
 def test_counts_size_and_digits_are_those_of_the_run():
-    job = write_job(JOB)
+    job = write_job('placement = "scaled"\n' + JOB)  # which has no Fourier form, and so climbs
     plan = run_json("plan", job)
     assert os.listdir() == ["job.toml"]
     assert (plan["cells"], plan["matrices"]) == (9000, 30)

@@ -182,10 +182,11 @@ Cost fourier_cost(const physics::Scene& scene, const Method& method, const Rung&
 
   const double bytes =
       rung.entry_bytes() *
-          ((fitted ? 8 : 4) * entries + 1.5 * size.grid * size.grid + (sums ? 48 : 20) * m +
+          ((fitted ? 8 : 4) * entries + 2.5 * size.grid * size.grid + (sums ? 48 : 20) * m +
            4 * size.longest + std::min(size.batch, loads) * (2 * size.longest + 5 * m)) +
-      numeric::big_product_bytes(rung, size.block) + (sums ? 300 : 200) * n + 64 * size.longest +
-      static_cast<double>(numeric::fft_bytes(method.n)) +
+      numeric::big_product_bytes(rung, size.block) + (sums ? 300 : 200) * n +
+      (options.whole_wall ? 320 : 64) * size.longest + 100.0 * physics::most_tabled_probes +
+      40 * size.wall_grid * size.wall_grid + static_cast<double>(numeric::fft_bytes(method.n)) +
       loads * (1024 + (options.keep_currents ? 16 * n : 0));
   return {.seconds = 40e-6 + table + factoring + lanczos + loads * per_load,
           .bytes = numeric::as_bytes(bytes),

@@ -29,7 +29,8 @@ std::optional<FourierSize> form_size(const Scene& scene, const Method& method, c
   const double modes = n / 2 + power_count(depth, rung);
   if (!(modes < most_series_modes)) return {};
   const std::optional<Decay> decay = decay_of(scene, rings, method.n);
-  if (!decay || !WallLayer::is_in_reach(scene, method.n)) return {};
+  if (!decay) return {};
+  const Index wall_grid = WallLayer::grid(scene, method.n);
   Index grid = grid_for(scene, *decay, rung);
   if (has_wall_density(scene)) {
     const std::optional<Decay> density = decay_of(scene, density_rings(rings), method.n);
@@ -37,7 +38,7 @@ std::optional<FourierSize> form_size(const Scene& scene, const Method& method, c
     grid = std::max(grid, grid_for(scene, *density, rung));
   }
   const double slots = 2 * decay->reach(tolerance_of(rung)) + 1;
-  if (grid > largest_grid || (is_fitted(method) && 1.1 * slots > n)) return {};
+  if (std::max(grid, wall_grid) > largest_grid || (is_fitted(method) && 1.1 * slots > n)) return {};
 
   geometry::Symmetry symmetry = geometry::symmetry_of(scene.shape());
   if (slots >= n) symmetry.rotations = std::gcd(symmetry.rotations, method.n);
@@ -49,6 +50,7 @@ std::optional<FourierSize> form_size(const Scene& scene, const Method& method, c
                                   static_cast<double>(most_modes(method, depth, rung)));
   const double per_load = longest + static_cast<double>(collocation_points(method));
   return FourierSize{.grid = static_cast<double>(grid),
+                     .wall_grid = static_cast<double>(wall_grid),
                      .block = std::min(slots, n),
                      .parts = is_fitted(method) ? 1
                                                 : std::max(1.0, symmetry.rotations / 2.0) *

@@ -55,9 +55,7 @@ template <class Real>
 class RemainderGrid {
  public:
   RemainderGrid(const Scene& scene, const Rings& rings, Index grid, const Rung& rung)
-      : memory_(1.5 * rung.entry_bytes() * static_cast<double>(grid * (grid + 100)),
-                "for the Fourier form's block"),
-        grid_(grid),
+      : grid_(grid),
         gap_(widest_gap(scene.shape())),
         roundoff_(std::exp2(rung.log2_roundoff())),
         modes_(grid, grid / 2),
@@ -174,7 +172,6 @@ class RemainderGrid {
     for (Index j = 0; j < grid_; ++j) modes_(j, 0) = log_sum(shape, j) + rest;
   }
 
-  numeric::MemoryClaim memory_;
   Index grid_;
   Index gap_;
   double roundoff_;
@@ -207,6 +204,8 @@ std::optional<Decay> decay_of(const Scene& scene, const Rings& rings, Index n) {
   for (Index grid = least_grid(scene.shape()); grid <= most; grid *= 2) {
     const auto decay = scene.cache().per_aux.get(std::tuple{key_of(rings), grid}, [&] {
       const BigPrecision precision(Rung{}.scalar_bits());
+      const numeric::MemoryClaim memory(grid > 256 ? 9.0 * static_cast<double>(grid * grid) : 0,
+                                        "for the Fourier form's block");
       const RemainderGrid<double> coarse(scene, rings, grid, {});
       return coarse.ends_at(1e-3) ? std::optional(coarse.decay(tolerance_of({}))) : std::nullopt;
     });

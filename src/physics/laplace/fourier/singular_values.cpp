@@ -4,6 +4,7 @@
 #include "numeric/linalg/fft.hpp"
 #include "numeric/linalg/float_operators.hpp"
 #include "numeric/linalg/lanczos.hpp"
+#include "numeric/linalg/rung_fft.hpp"
 #include "physics/laplace/fourier/square_solver.hpp"
 #include "physics/laplace/fourier/wall_peaks.hpp"
 
@@ -59,15 +60,65 @@ class Weighting {
       weight = (power < 0 ? weight : 1 / weight) / size_;
       weight *= weight / static_cast<double>(system.n);
     }
-    values_.resize(system.n);
+    values_.assign(weights_.begin(), weights_.end());
+    numeric::fft(values_);
+    // As many of the weight's modes as keep it to five digits.
+    const double allowed = 5e-6 * std::ranges::min(weights_) * static_cast<double>(system.n);
+    Index band = system.n / 2;
+    for (double dropped = 0; band > 0; --band) {
+      dropped += std::abs(values_[band].real()) + std::abs(values_[band].imag());
+      if (dropped > allowed) break;
+    }
+    if (band > (numeric::has_small_factors(system.n) ? 6 : 48) || 4 * band > system.n) return;
+    taps_.assign(values_.begin(), values_.begin() + band + 1);
+    modes_ = Matrix<double>::unfilled(2 * runs, system.n / 2 + 2 * band + 1);
   }
 
   /// The root of the largest weight, by which all are divided.
   [[nodiscard]] double size() const { return size_; }
 
   void apply(Matrix<double>& x) {
-    const Index n = std::ssize(weights_);
-    for (Index i = 0; i < runs && n > 0; i += 2) {  // two real rows to a transform
+    if (!taps_.empty()) return convolve(x);
+    if (!weights_.empty()) transform(x);
+  }
+
+ private:
+  /// For a weight with few modes, where that costs less than transforms.
+  void convolve(Matrix<double>& x) {
+    const Index n = x.cols();
+    const Index band = std::ssize(taps_) - 1;
+    for (Index j = 0; j < modes_.cols(); ++j) {
+      const Index mode = std::abs(j - band);
+      const Index k = std::min(mode, n - mode);
+      const bool real = k == 0 || 2 * k == n;
+      const double sign = (j < band) != (k < mode) ? -1 : 1;
+      std::copy_n(&x(0, std::max<Index>(2 * k - 1, 0)), runs, &modes_(0, j));
+      for (Index i = 0; i < runs; ++i) modes_(runs + i, j) = real ? 0 : sign * x(i, 2 * k);
+    }
+    for (Index k = 0; 2 * k <= n; ++k) {
+      const double* middle = &modes_(0, band + k);
+      Lanes re{};
+      Lanes im{};
+      for (Index b = 0; b <= band; ++b) {
+        const Point tap = b == 0 ? taps_[0] / 2.0 : taps_[b];
+        const double* below = middle - 2 * runs * b;
+        const double* above = middle + 2 * runs * b;
+#pragma GCC unroll 4
+        for (Index i = 0; i < runs; ++i) {
+          re[i] +=
+              tap.real() * (below[i] + above[i]) - tap.imag() * (below[runs + i] - above[runs + i]);
+          im[i] +=
+              tap.real() * (below[runs + i] + above[runs + i]) + tap.imag() * (below[i] - above[i]);
+        }
+      }
+      std::ranges::copy(re, &x(0, std::max<Index>(2 * k - 1, 0)));
+      if (k > 0 && 2 * k < n) std::ranges::copy(im, &x(0, 2 * k));
+    }
+  }
+
+  void transform(Matrix<double>& x) {
+    const Index n = x.cols();
+    for (Index i = 0; i < runs; i += 2) {  // two real rows to a transform
       values_[0] = {x(i, 0), x(i + 1, 0)};
       if (n % 2 == 0) values_[n / 2] = {x(i, n - 1), x(i + 1, n - 1)};
       for (Index k = 1; 2 * k < n; ++k) {
@@ -92,10 +143,11 @@ class Weighting {
     }
   }
 
- private:
   double size_ = 1;
   std::vector<double> weights_;
   std::vector<Point> values_;
+  std::vector<Point> taps_;  ///< the weight's modes from 0 on, if they are few
+  Matrix<double> modes_;     ///< a column for each of x's modes that the taps reach: Re, then Im
 };
 
 class SquareOperators {

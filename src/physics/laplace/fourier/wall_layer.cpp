@@ -1,6 +1,5 @@
 #include "physics/laplace/fourier/wall_layer.hpp"
 
-#include "numeric/arithmetic/allowance.hpp"
 #include "numeric/linalg/rows.hpp"
 #include "numeric/simd/kernels.hpp"
 #include "physics/laplace/fourier/block.hpp"
@@ -16,10 +15,8 @@ Rings wall_rings(bool dirichlet) { return {.dirichlet = dirichlet}; }
 /// must be none unless a = 1.
 template <class Real>
 WallFunction<Real> spread_current(const Scene& scene, const Remainder<Real>& logs, const Big& depth,
-                                  std::vector<Complex<Real>> wanted, const Rung& rung) {
+                                  std::vector<Complex<Real>> wanted) {
   const Index slots = logs.table.rows();
-  const numeric::MemoryClaim memory(3 * rung.entry_bytes() * static_cast<double>(slots * slots),
-                                    "for the wall's density");
   wanted.resize(std::max(std::ssize(wanted), logs.reach() + 1));
   const auto part = [&](Index slot) -> Real& {
     return slot % 2 == 1 ? wanted[mode_of(slot)].re : wanted[mode_of(slot)].im;
@@ -69,19 +66,19 @@ std::shared_ptr<const WallFunction<Real>> wall_density(const Scene& scene, const
                                                        const Decay& decay, const Rung& rung) {
   return scene.cache().tables.get(std::tuple{rings.aux_size, rung.digits}, [&] {
     WallFunction<Real> density = spread_current<Real>(
-        scene, *remainder_of<Real>(scene, rings, decay, rung), rings.row_depth, {}, rung);
+        scene, *remainder_of<Real>(scene, rings, decay, rung), rings.row_depth, {});
     for (Complex<Real>& term : density.terms) term *= Real(per_weight(false, 0));
     density.term_error = density.term_error * per_weight(false, 0);
     return density;
   });
 }
 
-bool WallLayer::is_in_reach(const Scene& scene, Index n) {
-  const auto fits = [&](bool dirichlet) {
+Index WallLayer::grid(const Scene& scene, Index n) {
+  const auto needed = [&](bool dirichlet) {
     const std::optional<Decay> decay = decay_of(scene, wall_rings(dirichlet), n);
-    return decay && grid_for(scene, *decay, {}) <= largest_grid;
+    return decay ? grid_for(scene, *decay, {}) : largest_grid + 1;
   };
-  return fits(true) && (scene.options().wall == Wall::dirichlet || fits(false));
+  return std::max(needed(true), needed(scene.options().wall == Wall::dirichlet));
 }
 
 std::shared_ptr<const WallLayer> WallLayer::of(const Scene& scene, Index n) {
@@ -107,7 +104,7 @@ WallLayer::WallLayer(const Scene& scene, Index n) : scene_(scene) {
     origin = unscaled_series(opposed_current<double>(scene, {}, {}), true);
   if (!origin) origin = {.high_error = HUGE_VAL};
   for (Complex<double>& h : origin->h) h = -h;
-  WallFunction<double> measure = spread_current<double>(scene, *logs, 0, origin->h, {});
+  WallFunction<double> measure = spread_current<double>(scene, *logs, 0, origin->h);
   measure_ = std::move(measure.terms);
   const double error = measure.term_error.value();
   error_ = error + origin->high_error * error / logs->error;
@@ -116,8 +113,6 @@ WallLayer::WallLayer(const Scene& scene, Index n) : scene_(scene) {
 void WallLayer::map_fluxes(const Remainder<double>& logs, const Remainder<double>& fluxes) {
   reach_ = std::max(logs.reach(), fluxes.reach());
   const Index slots = 2 * reach_ + 1;
-  const numeric::MemoryClaim memory(40.0 * static_cast<double>(slots * slots),
-                                    "for the wall's modes");
   const auto rows_of = [&](const Remainder<double>& remainder, double own, bool dirichlet) {
     Matrix<double> rows(slots, slots);
     const Index size = remainder.table.rows();

@@ -46,9 +46,9 @@ struct DataSummary {
 
 class WallLayer {
  public:
-  /// Whether N sources could pay for it.
-  static bool is_in_reach(const Scene& scene, Index n);
-  /// For such an N. All give the same.
+  /// That of its tables. It is over the largest if N sources could not pay for them.
+  static Index grid(const Scene& scene, Index n);
+  /// For an N that can. All give the same.
   static std::shared_ptr<const WallLayer> of(const Scene& scene, Index n);
 
   [[nodiscard]] Index reach() const { return reach_; }

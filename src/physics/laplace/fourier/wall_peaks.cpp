@@ -124,16 +124,18 @@ std::array<Peak, 2> peaks_of(const Scene& scene, const WallModes& condition,
   const std::array moments{Moments(condition), Moments(potential)};
   // Before there is a peak to go by, it is taken for 0.6 of its bound.
   double wanted = 4.0 * static_cast<double>(detail) + 64;
-  for (const Index i : {0, 1}) {
-    const double size = std::max(0.6 * moments[i].sum, i == 0 && neumann ? 0 : modes[i]->floor);
+  for (Index i = 0; i < 2 && options.whole_wall; ++i) {
+    const double gain = i == 0 && neumann ? std::ranges::max(*inverse_speeds(scene, 64, 0)) : 1;
+    const double size = std::max({0.6 * moments[i].sum, modes[i]->floor / gain, modes[i]->error});
     wanted = std::max(wanted, moments[i].count_for(modes[i]->allowed * size));
   }
   while (true) {
     const Index count =
         options.whole_wall ? numeric::fast_length(std::min(wanted, most_samples)) : options.probes;
-    const numeric::MemoryClaim memory(
-        40.0 * static_cast<double>(count) + static_cast<double>(numeric::fft_bytes(count)),
-        "for the samples on the wall");
+    // The form's own claim covers a few samples to a mode.
+    const bool usual = count <= 4 * std::ssize(condition.c) + most_tabled_probes;
+    const numeric::MemoryClaim memory(usual ? 0 : 100.0 * static_cast<double>(count),
+                                      "for the samples on the wall");
     std::vector<Point> values = sampled(condition, potential, count, shift);
     auto* parts = reinterpret_cast<double*>(values.data());
     std::array<double, 2> gains{1, 1};
@@ -159,6 +161,8 @@ std::array<Peak, 2> peaks_of(const Scene& scene, const WallModes& condition,
     for (const Index i : {0, 1}) {
       peaks[i] = {peak_of(parts + i, count, options.whole_wall),
                   (modes[i]->error + rounding) * gains[i]};
+      // A value that is lost among the dropped terms is not 0.
+      peaks[i].value = std::max(peaks[i].value, 1e-3 * peaks[i].bound);
       if (!options.whole_wall) continue;
       const double gain = i == 0 ? gains[0] : 1;
       peaks[i].bound += moments[i].miss(count) * gain + modes[i]->allowed / 8 * peaks[i].value;
