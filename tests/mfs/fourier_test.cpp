@@ -74,6 +74,18 @@ TEST(FourierForm, ACellDoesNotDependOnTheOthers) {
   EXPECT_EQ(testing::worst_miss(together.cells[2], alone.measures, 1e-300).share, 0);
 }
 
+TEST(FourierForm, KeepsItsMeasuresWhenOnlyTheFieldNeedsMoreDigits) {
+  Cell cell{
+      Curve::ellipse(2, 1), {.n = 400, .aux = 0.6, .digits = precision::plain_double}, {1.05, 20}};
+  const CellSolution bare = solve_cell(cell);
+  const std::vector<Point> points{{3, 1}};
+  const CellSolution with_field = solve_cell(cell, points);
+  ASSERT_GT(bare.measures.log10_cond, 20);
+  ASSERT_EQ(with_field.status, Status::ok);
+  EXPECT_LT(testing::worst_miss(with_field, bare.measures, 1e-11).share, 0.1);
+  EXPECT_NEAR(with_field.field[0].scattered, with_field.field[0].reference, 1e-3);
+}
+
 TEST(FourierForm, GoesPastTheDenseLimit) {
   // Well past the critical depth, each source adds (d − d*)/2 to the logarithm of the currents.
   const Options options{.aux_scale = Scale::depth, .filament_scale = Scale::rho};

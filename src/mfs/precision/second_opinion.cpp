@@ -70,9 +70,11 @@ class SecondOpinion {
   void mend(std::size_t load, bool measures_are_ok) {
     const CellResult& truth = exact().cells[load];
     if (truth.status != Status::ok) return;
-    CellResult mended = result_.cells[load];
+    // The points may have sent the cell down another path, whose measures nothing vouches for.
+    CellResult mended = (measures_are_ok ? *bare_ : result_).cells[load];
     take_answers(truth, mended);
     if (!measures_are_ok && !is_within_promise(mended, truth, scene_.options().error_floor)) return;
+    if (result_.cond_status != Status::ok) result_.log10_cond = mended.measures.log10_cond;
     mended.status = result_.cond_status = Status::ok;
     result_.cells[load] = std::move(mended);
   }

@@ -107,11 +107,11 @@ Cost rung_cost(const physics::Scene& scene, const Method& method, const Rung& ru
   const UnitCosts plain = unit_costs(scene.options(), Rung{});
   const double n = method.n;
   const double m = stacked_rows(method);
-  // The whole wall takes five nodes to a source, and each of those some sixty terms.
+  // The whole wall takes five nodes to a source, and each of those the time of some 280 terms.
   const bool whole_wall = scene.options().whole_wall;
   const double probes = whole_wall ? 5 * n : scene.options().probes;
   const double terms =
-      whole_wall ? (rung.limbs == 0 ? n : std::min(n, 35.0 * (1 + rung.limbs))) : n;
+      whole_wall ? (rung.limbs == 0 ? n : std::min(2 * n, 210.0 + 70 * rung.limbs)) : n;
   const double rows = static_cast<double>(filaments) + 8;
 
   const bool by_qr = m > n || method.solver == Solver::qr;

@@ -122,11 +122,11 @@ std::array<Peak, 2> peaks_of(const Scene& scene, const WallModes& condition,
   const double shift = options.whole_wall ? 0 : probe_shift;
   const std::array modes{&condition, &potential};
   const std::array moments{Moments(condition), Moments(potential)};
-  // Before there is a peak to go by, it is taken for 0.6 of its bound.
+  // Before there is a peak to go by, it is taken for 0.35 of its bound.
   double wanted = 4.0 * static_cast<double>(detail) + 64;
   for (Index i = 0; i < 2 && options.whole_wall; ++i) {
     const double gain = i == 0 && neumann ? std::ranges::max(*inverse_speeds(scene, 64, 0)) : 1;
-    const double size = std::max({0.6 * moments[i].sum, modes[i]->floor / gain, modes[i]->error});
+    const double size = std::max({0.35 * moments[i].sum, modes[i]->floor / gain, modes[i]->error});
     wanted = std::max(wanted, moments[i].count_for(modes[i]->allowed * size));
   }
   while (true) {
