@@ -1,6 +1,7 @@
 // Cells for the Fourier form, with many loads to a matrix, as the truth's matrix is the dear part.
 #include <numbers>
 
+#include "mfs/model/solve_matrix.hpp"
 #include "mfs/precision/rung_choice.hpp"
 #include "mfsweep/error.hpp"
 #include "outline/fit/outline_fit.hpp"
@@ -51,7 +52,20 @@ double last_valid_depth(const physics::Scene& scene) {
   return method.aux / 1.1;
 }
 
-/// One for which the form pays, and whose truth takes about a second at most.
+/// Whether the truth takes a few seconds at most.
+bool is_affordable(const physics::Scene& scene, Method method, double log10_cond) {
+  const Options& options = scene.options();
+  const double digits =
+      std::max({log10_cond + 4, 1.0 * method.digits, 4 - std::log10(options.error_floor)});
+  const Rung truth = Rung::at_least(digits + (method.tikhonov > 0 ? 32 : 16));
+  const bool has_wall_density =
+      options.wall == Wall::neumann && options.problem == Problem::interior;
+  method.solver = Solver::lu;
+  return std::isfinite(log10_cond) && (truth.limbs > 0 || !has_wall_density) &&
+         mfs::rung_cost(scene, method, truth, scene.load_count()).seconds < 2.5;
+}
+
+/// One for which the form pays.
 std::optional<Method> method_with_a_form(Dice& dice, const physics::Scene& scene, double deepest) {
   const Options& options = scene.options();
   Method method;
@@ -68,16 +82,16 @@ std::optional<Method> method_with_a_form(Dice& dice, const physics::Scene& scene
     method.n = large ? dice.whole(500, 1500) : dice.whole(30, 500);
     method.aux = deepest * (dice.chance(0.5) ? dice.between(0, 1) : dice.decades(-2, 0));
     if (!physics::scene_aux_depth(scene, method)) continue;
-    Method plain = method;
-    plain.solver = Solver::qr;
-    plain.digits = precision::automatic;
-    const Rung truth =
-        Rung::at_least(std::max(mfs::first_rung(scene, plain).digits, method.digits) + 16);
-    if (mfs::rung_cost(scene, plain, truth, scene.load_count()).seconds > 2.5) continue;
+    if (!is_affordable(scene, method, mfs::predicted_log10_cond(scene, method))) continue;
     // Now and then the dense path is to take over, at depths where the form has no end.
-    if (mfs::paying_fourier_cost(scene, method, mfs::first_fourier_rung(method)) ||
-        dice.chance(0.01))
-      return method;
+    if (!mfs::paying_fourier_cost(scene, method, mfs::first_fourier_rung(method)) &&
+        !dice.chance(0.01))
+      continue;
+    // κ may be far above its law, such as where the curve leaves the origin out.
+    Method quick = method;
+    quick.digits = precision::plain_double;
+    const mfs::MatrixResult trial = mfs::solve_matrix(scene, quick);
+    if (is_affordable(scene, method, trial.log10_cond)) return method;
   }
   return {};
 }
