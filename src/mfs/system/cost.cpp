@@ -57,6 +57,13 @@ UnitCosts unit_costs(const Options& options, const Rung& rung) {
   return {4 * real.product, 3 * real.logarithm, 3 * real.logarithm, 2 * real.scalar, 3 * real.pass};
 }
 
+/// Of one FFT: FFTW's in double, and scalar butterflies above it.
+double transform_seconds(const Rung& rung, double length) {
+  const bool smooth = numeric::has_small_factors(static_cast<Index>(length));
+  return real_unit_costs(rung).scalar * length * std::log2(length) *
+         (rung.limbs == 1 ? 0.04 : 0.8) * (smooth ? 1 : 5);
+}
+
 /// The sums over the blocks of columns × rows, and of columns² × rows.
 struct BlockWork {
   double entries;
@@ -155,30 +162,27 @@ Cost fourier_cost(const physics::Scene& scene, const Method& method, const Rung&
   const double n = method.n;
   const auto m = static_cast<double>(physics::collocation_points(method));
   const auto loads = static_cast<double>(filaments);
-  const auto transform = [&](const UnitCosts& unit, double length) {
-    const bool smooth = numeric::has_small_factors(static_cast<Index>(length));
-    return unit.scalar * length * std::log2(length) *
-           (&unit == &plain || rung.limbs == 1 ? 0.04 : 0.8) * (smooth ? 1 : 5);
-  };
 
   // A depth's table serves several N, if a scene can keep it.
   const double entries = size.block * size.block;
   const bool kept = options.aux_scale != Scale::spacings && entries * rung.entry_bytes() < 4e6;
-  const double table = size.grid *
-                       (2.5 * transform(own, size.grid) + size.grid * (4 * own.flux + own.scalar)) /
-                       (kept ? 8 : 1);
+  const double table =
+      size.grid *
+      (2.5 * transform_seconds(rung, size.grid) + size.grid * (4 * own.flux + own.scalar)) /
+      (kept ? 8 : 1);
   const double block = entries / size.parts;
   const bool fitted = m > n || method.tikhonov > 0;
   const double factoring = own.scalar * (entries / 4 + size.modes + n) +
                            own.product * block * size.block / size.parts * (fitted ? 5 : 0.5) +
                            own.pass * block * std::log2(1 + size.block) * (fitted ? 8 : 2);
   const double lanczos = 30 * (4e-6 + 16 * plain.product * block + (fitted ? 0 : plain.scalar * n) +
-                               (options.wall == Wall::neumann ? 4 * transform(plain, n) : 0));
+                               (options.wall == Wall::neumann ? 4 * transform_seconds({}, n) : 0));
   const double samples = options.whole_wall ? numeric::fast_length(4 * n) : options.probes;
   const bool sums = options.force || !scene.points().empty();
   const double per_load = 8e-6 + own.scalar * (size.modes + 2 * m) +
-                          (4 * own.product + own.pass) * block + transform(plain, n) +
-                          transform(plain, samples) + (sums ? transform(own, n) + 400e-9 * n : 0);
+                          (4 * own.product + own.pass) * block + transform_seconds({}, n) +
+                          transform_seconds({}, samples) +
+                          (sums ? transform_seconds(rung, n) + 400e-9 * n : 0);
 
   const double bytes =
       rung.entry_bytes() *
