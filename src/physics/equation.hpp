@@ -28,6 +28,8 @@ class Equation {
   [[nodiscard]] virtual bool is_complex() const = 0;
   /// Whether the potential is fixed only up to a constant, which its errors then leave out.
   [[nodiscard]] virtual bool has_free_constant(const Options& options) const = 0;
+  /// Whether the condition is on the potential itself, and the reference on the wall is the data.
+  [[nodiscard]] virtual bool error_is_residual(const Options& /*options*/) const { return false; }
   /// The Formulation of the rung's number type.
   [[nodiscard]] virtual std::unique_ptr<AnyFormulation> formulate(const Scene& scene,
                                                                   const Method& method,

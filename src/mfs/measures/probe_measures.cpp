@@ -32,6 +32,8 @@ WallSizes sizes_at_probes(const FieldTask<T>& task, const geometry::Nodes<RealOf
   }
   sizes.error = row_sizes<T>(error.view());
   sizes.reference = row_sizes<T>(wanted.view());
+  if (physics::equation_of(options).error_is_residual(options))
+    return {sizes.error, sizes.error, sizes.reference, sizes.reference};
   wanted = task.formulation.data(probes, filaments);
   sizes.residual = row_sizes<T>(misses(task, physics::Quantity::condition, probes, wanted).view());
   sizes.data = row_sizes<T>(wanted.view());

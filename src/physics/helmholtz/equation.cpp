@@ -47,6 +47,9 @@ class Helmholtz final : public Equation {
   }
 
   bool is_complex() const override { return true; }
+  bool error_is_residual(const Options& options) const override {
+    return options.wall == Wall::dirichlet;
+  }
   bool has_free_constant(const Options& /*options*/) const override { return false; }
 
   std::unique_ptr<AnyFormulation> formulate(const Scene& scene, const Method& method,
