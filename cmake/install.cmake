@@ -39,7 +39,7 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
-  "A batch engine that maps error, conditioning and oscillation for 2D Laplace-Neumann
+  "A batch engine that maps error, conditioning and oscillation for 2D Laplace and Helmholtz
 problems, on one machine or a cluster. With the C++ library and example jobs.")
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)  # also runs ldconfig on installing

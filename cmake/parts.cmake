@@ -57,3 +57,10 @@ function(mfsweep_part name)
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>)
   target_link_libraries(mfsweep_${name} PRIVATE fmt::fmt)
 endfunction()
+
+# For a target that does little of a run's work, and would take long to optimise fully.
+function(mfsweep_optimise_at_most target level)
+  if(CMAKE_CXX_FLAGS_RELEASE MATCHES "-O[23]")
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O${level}>)
+  endif()
+endfunction()

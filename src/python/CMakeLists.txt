@@ -2,8 +2,7 @@ file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 Python_add_library(mfsweep_python MODULE WITH_SOABI ${sources})
 target_link_libraries(mfsweep_python
   PRIVATE mfsweep_sweep mfsweep_study pybind11::headers fmt::fmt OpenMP::OpenMP_CXX)
-# The work is done in the other parts, and pybind11 is slow to optimise.
-target_compile_options(mfsweep_python PRIVATE $<$<CONFIG:Release>:-O1>)
+mfsweep_optimise_at_most(mfsweep_python 1)
 # The parts stay private, so that a libmfsweep in the same process shares nothing with them.
 target_link_options(mfsweep_python PRIVATE LINKER:--exclude-libs,ALL)
 

@@ -1,4 +1,5 @@
 mfsweep_part(study)
+mfsweep_optimise_at_most(mfsweep_study 1)
 target_link_libraries(mfsweep_study PUBLIC mfsweep_store
   PRIVATE nlohmann_json::nlohmann_json OpenMP::OpenMP_CXX Threads::Threads)
 

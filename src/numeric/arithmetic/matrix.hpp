@@ -96,7 +96,8 @@ class Matrix {
     std::swap(view_, other.view_);
     return *this;
   }
-  ~Matrix() {
+  // Inlined, this and the allocation would be a large part of all the code that is compiled.
+  [[gnu::noinline]] ~Matrix() {
     std::destroy_n(view_.data, view_.cols * view_.col_step);
     release_aligned(view_.data);
   }
@@ -116,7 +117,7 @@ class Matrix {
   [[nodiscard]] Matrix clone() const { return Matrix(view()); }
 
  private:
-  Matrix(Index rows, Index cols, bool zeroed) {
+  [[gnu::noinline]] Matrix(Index rows, Index cols, bool zeroed) {
     // Long columns start on a cache line, an odd number of lines apart, so that the entries of a
     // row fall in different cache sets.
     const Index step = rows <= 96 ? std::max<Index>(rows, 1) : ((rows + 7) / 8 | 1) * 8;
