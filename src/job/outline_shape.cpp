@@ -175,10 +175,10 @@ std::pair<Shape, std::vector<std::string>> fit_outline_text(const Setting& table
                     ratio));
   }
   notes.push_back(fit_summary(report, fit->curve));
-  return {{.label = std::filesystem::path(name).stem().string(),
-           .curve = std::move(fit->curve),
-           .outline = std::move(report)},
-          std::move(notes)};
+  Shape shape{.label = std::filesystem::path(name).stem().string(),
+              .curve = std::move(fit->curve),
+              .outline = std::move(report)};
+  return {std::move(shape), std::move(notes)};
 }
 
 }  // namespace

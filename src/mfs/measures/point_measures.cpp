@@ -1,6 +1,7 @@
 #include <numbers>
 
 #include "mfs/measures/field_measures.hpp"
+#include "mfs/system/cost.hpp"
 #include "numeric/arithmetic/allowance.hpp"
 #include "physics/scene_geometry.hpp"
 
@@ -126,18 +127,9 @@ void measure_at_some_points(const FieldTask<T>& task, std::span<const Index> ind
 
 template <Scalar T>
 void measure_at_points(const FieldTask<T>& task) {
-  constexpr Index batch = 2048;  // bounds the memory of the sums
   const physics::Scene& scene = task.scene;
-  const auto asked = static_cast<double>(scene.points().size());
-  // For each point its index, reference and values; and for a batch, three sums and incident terms.
-  const double per_cell = parts_of<T> * (sizeof(FieldValue) + sizeof(double));
-  const double per_target = 3 * parts_of<T> *
-                            (static_cast<double>(task.rows.rows + 2) * task.rung.entry_bytes() +
-                             Rung::big(task.rung.digits + 32).entry_bytes());
-  const numeric::MemoryClaim memory(
-      asked * (sizeof(Index) + per_cell * static_cast<double>(task.cells.size())) +
-          std::min<double>(asked, batch) * per_target,
-      "for the field at points");
+  const numeric::MemoryClaim memory(field_bytes(scene, task.rung, task.cells.size()),
+                                    "for the field at points");
   const auto inside = scene.cache().per_scene.get([&] {
     return geometry::field_region_indices(scene.shape(), scene.options().problem, scene.points());
   });
@@ -148,9 +140,9 @@ void measure_at_points(const FieldTask<T>& task) {
   const Index count = std::ssize(*inside);
   if (count == 0) return;
   const auto reference = physics::equation_of(scene.options()).reference_at_points(scene);
-  for (Index first = 0; first < count; first += batch) {
-    measure_at_some_points(task, std::span(*inside).subspan(first, std::min(batch, count - first)),
-                           *reference);
+  for (Index first = 0; first < count; first += field_batch) {
+    measure_at_some_points(
+        task, std::span(*inside).subspan(first, std::min(field_batch, count - first)), *reference);
   }
 }
 

@@ -93,7 +93,9 @@ Cost climbing_cost(const physics::Scene& scene, const Method& method) {
   Cost cost = modal                            ? *modal
               : method.n <= most_dense_sources ? ladder_cost(scene, method)
                                                : Cost{.seconds = 1e-6};
-  cost.bytes += numeric::as_bytes(physics::equation_of(scene.options()).reference_bytes(scene));
+  cost.bytes +=
+      numeric::as_bytes(physics::equation_of(scene.options()).reference_bytes(scene) +
+                        field_bytes(scene, Rung::at_least(cost.digits), scene.load_count()));
   return cost;
 }
 

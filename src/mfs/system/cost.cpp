@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "mfs/precision/noise_response.hpp"
 #include "mfs/system/symmetric_basis.hpp"
 #include "numeric/digits/big_product.hpp"
 #include "numeric/digits/fixed_lanes.hpp"
@@ -94,6 +95,18 @@ double pass_in_terms(const Rung& rung) {
 
 double number_bytes(const Options& options, const Rung& rung) {
   return part_count(options) * rung.entry_bytes();
+}
+
+double field_bytes(const physics::Scene& scene, const Rung& rung, std::size_t cells) {
+  // For each point its index, reference and values; and for a batch, three sums and incident terms.
+  const double parts = part_count(scene.options());
+  const auto points = static_cast<double>(scene.points().size());
+  const auto rows = static_cast<double>(cells + 2 * noise_rows + 2);
+  const double per_cell = parts * (sizeof(FieldValue) + sizeof(double));
+  const double per_target =
+      3 * parts * (rows * rung.entry_bytes() + Rung::big(rung.digits + 32).entry_bytes());
+  return points * (sizeof(Index) + per_cell * static_cast<double>(cells)) +
+         std::min<double>(points, field_batch) * per_target;
 }
 
 double matrix_bytes(const Curve& shape, const Method& method, const Options& options,

@@ -40,6 +40,11 @@ double pass_in_terms(const Rung& rung);
 numeric::MemoryClaim claim_rung(const physics::Scene& scene, const Method& method,
                                 const Rung& rung);
 
+/// The field is summed at so many points at a time.
+inline constexpr Index field_batch = 2048;
+/// What the field at the scene's points takes for this many cells, beside the matrix.
+double field_bytes(const physics::Scene& scene, const Rung& rung, std::size_t cells);
+
 /// The blocks and their factors.
 double matrix_bytes(const Curve& shape, const Method& method, const Options& options,
                     const Rung& rung);
