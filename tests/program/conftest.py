@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import signal
 import subprocess
 from pathlib import Path
 
@@ -14,6 +15,9 @@ BUILD = PROGRAM.parent
 CACHE = BUILD / "CMakeCache.txt"
 IS_ROOT = os.geteuid() == 0
 IS_SANITIZED = CACHE.exists() and "-fsanitize" in CACHE.read_text()
+
+# A shell starts a background command with SIGINT ignored, and tests send it.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 needs_build = pytest.mark.skipif(not CACHE.exists(), reason="the program is not in a build folder")
 

@@ -70,10 +70,14 @@ def test_threads_that_wait_take_no_address_space():
             write_job(ENDLESS), "-o", f"limit{limit}.h5", threads=1, preexec_fn=cap
         ) as process:
             wait_for_work(f"limit{limit}.h5")
-            status = Path(f"/proc/{process.pid}/status").read_text()
-        return int(re.search(r"VmSize:\s*(\d+)", status)[1]) // (64 << 10)
+            maps = Path(f"/proc/{process.pid}/maps").read_text()
+        # A thread's own heap reserves up to a multiple of 64 MiB.
+        reserves = re.findall(r"^(\w+)-(\w+) ---p 0+ 00:00 ", maps, re.M)
+        reserves = [(int(start, 16), int(end, 16)) for start, end in reserves]
+        return sum(end % (64 << 20) == 0 and end - start > 1 << 20 for start, end in reserves)
 
-    assert heaps_of_a_run(1 << 40) <= heaps_of_a_run(resource.RLIM_INFINITY) - 2
+    assert heaps_of_a_run(resource.RLIM_INFINITY) >= 2
+    assert heaps_of_a_run(1 << 40) == 0
 
 
 def test_a_wall_density_that_cannot_fit_is_named():
