@@ -144,8 +144,9 @@ void cond_over_dgetrf(benchmark::State& state) {
 }
 
 /// Geometry, assembly, factors, κ, 16 filaments and all measures.
-void whole_matrix_over_dgetrf(benchmark::State& state) {
-  const Method method = pebble_method(state.range(0));
+void whole_matrix_over_dgetrf(benchmark::State& state, Solver solver) {
+  Method method = pebble_method(state.range(0));
+  method.solver = solver;
   const Matrix<double> a = pebble_matrix<double>(method.n);
   if (mfs::solve_matrix(pebble(), method).cond_status != Status::ok) state.SkipWithError("not ok");
   report_ratio(
@@ -199,8 +200,10 @@ BENCHMARK(lu<Limbs<4>>)->Arg(512);
 BENCHMARK(qr<double>)->Arg(512);
 BENCHMARK(qr<Limbs<2>>)->Arg(512);
 BENCHMARK(cond_over_dgetrf)->Arg(512)->Arg(2048);
-BENCHMARK(whole_matrix_over_dgetrf)->Arg(512)->Arg(1024)->Iterations(20);
-BENCHMARK(whole_matrix_over_dgetrf)->Arg(2048)->Iterations(4);
+BENCHMARK_CAPTURE(whole_matrix_over_dgetrf, lu, Solver::lu)->Range(512, 2048)->Iterations(8);
+BENCHMARK_CAPTURE(whole_matrix_over_dgetrf, fourier, Solver::automatic)
+    ->Range(512, 2048)
+    ->Iterations(8);
 BENCHMARK(arb_lu_over_ours<Limbs<2>>)->Arg(512)->Iterations(2);
 BENCHMARK(arb_lu_over_ours<Limbs<4>>)->Arg(512)->Iterations(2);
 BENCHMARK(with_digits<80, vectors_times_matrix<Big>>)->Args({512, 128});

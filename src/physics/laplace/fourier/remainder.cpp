@@ -106,7 +106,8 @@ class RemainderGrid {
       }
     }
     // The tail that the grid shows vouches for the rest, the less the shorter it is.
-    const double unseen = 1 / std::sqrt(kept.decay.rate * static_cast<double>(grid_ / 2 - reach));
+    const Index shown = grid_ / 2 - reach;
+    const double unseen = 1 / std::sqrt(kept.decay.rate * static_cast<double>(shown));
     kept.error = tails_[reach + 1] * (2 + unseen) + 4 * worst_mean_ +
                  roundoff_ * 16 * static_cast<double>(grid_) * (1 + kept.norm);
     return kept;
