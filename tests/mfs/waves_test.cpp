@@ -148,6 +148,16 @@ TEST(Waves, ALengthOfAnySizeGivesTheSameMaps) {
   }
 }
 
+TEST(Waves, AFewSourcesMissTheConstantOfALongWaveInACavity) {
+  const CellSolution cell = solve_cell({Curve::kite(1),
+                                        {.n = 40, .aux = 1.2},
+                                        {0.5, 0},
+                                        {.problem = Problem::interior, .wavenumber = 1e-4}});
+  EXPECT_EQ(cell.status, Status::ok);
+  EXPECT_EQ(cell.digits, 16);
+  EXPECT_NEAR(cell.measures.log10_error, -std::log10(1e-8 * 1.5 * pi), 0.02);  // 1 / (k² area)
+}
+
 TEST(Waves, RefuseWhatIsLaplacesAlone) {
   const auto refusal = [](auto change) {
     Cell cell{Curve::circle(2), {.n = 20, .aux = 0.8}, {1.5, 0}, {.wavenumber = 1}};

@@ -125,6 +125,8 @@ void measure_error(const FieldTask<T>& task, const WallSizes& wall, const physic
         response(cell.noise) + task.formulation.sources().roundoff * rounding * probe_safety;
     const Magnitude unit = task.formulation.unit(physics::Quantity::potential);
     const Magnitude reference_error = (*reference_errors)[cell.filament];
+    if (!(reference_error < HUGE_VAL))
+      continue;  // with no digit of the reference there is no error
     const Estimate error{sizes[i].largest * unit, bound * unit};
     cell.on_field.require_floored(error, larger(options.error_floor, reference_error * 50),
                                   cell.expected_error, reference_error);

@@ -69,7 +69,7 @@ class Helmholtz final : public Equation {
   }
 
   /// Currents of m periods reach the wall weakened by e^{−|d| √(m² − p²)}, where a wave along it
-  /// has p. A Neumann cavity also loses its constant as k².
+  /// has p. A Neumann cavity also loses its constant, as k² + e^{−N|d|}.
   std::optional<double> guess_log10_cond(const Scene& scene, const Method& method) const override {
     if (method.placement != Placement::continuation) return {};
     const Options& options = scene.options();
@@ -79,8 +79,9 @@ class Helmholtz final : public Equation {
                            std::abs(scene_aux_depth(scene, method).value()) / std::numbers::ln10;
     if (options.wall == Wall::dirichlet)
       return decades + std::log10(std::max(1.0, periods / (1 + waves)));
-    return options.problem == Problem::interior ? std::max(decades, -2 * std::log10(waves))
-                                                : decades;
+    return options.problem == Problem::interior
+               ? std::clamp(-2 * std::log10(waves), decades, 2 * decades)
+               : decades;
   }
 
   /// As for Laplace's equation, once the sources resolve the wave.
