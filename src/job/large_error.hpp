@@ -1,0 +1,53 @@
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "job/job.hpp"
+#include "mfsweep/mfs/cell.hpp"
+#include "support/count.hpp"
+
+// When a cell's error is too large for its field, currents, force or far field to serve as answers.
+namespace mfsweep::job {
+
+/// An error is large if it is over this share of incident_size().
+inline constexpr double large_error_share = 0.01;
+
+/// Completes "the error is ...".
+inline constexpr std::string_view large_error_words = "over 1% of the incident field on the wall";
+
+/// The sentence for whoever may read `ok` as "converged". It has no full stop.
+inline constexpr std::string_view meaning_of_ok =
+    "ok means that the values are exact for this N and these sources, not that they have converged";
+
+/// The order of magnitude, on the wall, of the part of the incident field that the wall scatters.
+/// With R half the diameter, and r the filament's distance but at least R:
+///
+///   uniform field   R              plane wave         1
+///   filament        R / 2πr        filament's wave    the lesser of 1/2π and 1/√(8πkr)
+///
+/// A Neumann wall scatters only a wave's change across the body, which is kR + R/r of it, up to 1.
+/// `options.wavenumber` must be the cell's own.
+double incident_size(double diameter, const Options& options, const Filament& filament);
+
+/// The `log10_error` above which an error is large.
+double log10_large_error(double diameter, const Options& options, const Filament& filament);
+
+/// The same for the cells of a job, by Grid::cell_index. It keeps the limits of the last shape and
+/// wavenumber, so a line of cells costs a look-up each. Use it from one thread.
+class LargeErrors {
+ public:
+  /// `job` must outlive this.
+  explicit LargeErrors(const Job& job) : job_(&job) {}
+
+  double log10_limit(Count cell);
+  /// False for NaN.
+  bool is_large(Count cell, double log10_error) { return log10_error > log10_limit(cell); }
+
+ private:
+  const Job* job_;
+  Count problem_ = 0;
+  std::vector<double> limits_;  ///< of `problem_`, for each filament; NaN until it is asked for
+};
+
+}  // namespace mfsweep::job
