@@ -27,13 +27,12 @@ using namespace mfsweep;
 
 /// In seconds, and bytes a second.
 struct Cluster {
-  double launch = 10;             ///< of the ranks, and of MPI
-  double latency = 50e-6;         ///< one way
-  double per_message = 5e-6;      ///< MPI's time to receive or to send
-  double per_file = 1e-3;         ///< for each operation: to open, read, write, rename or remove
-  double bandwidth = 1e9;         ///< of a rank, to the file system and again to other ranks
-  double total_bandwidth = 20e9;  ///< of the file system
-  double noise = 0.2;             ///< the spread of the logarithm of a solve's time
+  double launch = 10;         ///< of the ranks, and of MPI
+  double latency = 50e-6;     ///< one way
+  double per_message = 5e-6;  ///< MPI's time to receive or to send
+  double per_file = 1e-3;     ///< to open, size, read, close, rename or remove a journal
+  double bandwidth = 1e9;     ///< of one rank to the file system
+  double noise = 0.2;         ///< the spread of the logarithm of a solve's time
 };
 
 double cpu_seconds(const auto& work) {
@@ -91,7 +90,6 @@ class MeasuredSolves {
 /// What one process needs for a step on files.
 struct FileWork {
   double seconds = 0;
-  double calls = 0;  ///< that read or write
   double bytes = 0;
 };
 
@@ -102,7 +100,6 @@ FileWork measure_file_work(const auto& work) {
     if (!counters) throw std::runtime_error("this kernel does not count a process's reads");
     std::string name;
     for (double count = 0; counters >> name >> count;) {
-      if (name == "syscr:" || name == "syscw:") sum.calls += count;
       if (name == "rchar:" || name == "wchar:") sum.bytes += count;
     }
     return sum;
@@ -110,38 +107,25 @@ FileWork measure_file_work(const auto& work) {
   const FileWork before = so_far();
   const double seconds = cpu_seconds(work);
   const FileWork after = so_far();
-  return {seconds, after.calls - before.calls, after.bytes - before.bytes};
+  return {seconds, after.bytes - before.bytes};
 }
 
 struct MeasuredStore {
   double cells = 0;
   double record_per_cell = 0;  ///< on the rank that solved it
-  double journal_bytes = 0;
   FileWork write;
   FileWork survey;  ///< of the result and the journal, as after a stop
 };
 
-/// The measured step, grown to `cells` and shared by the program's team, with a journal file for
-/// each rank. A member makes at least the calls that were counted, and twice over, since its
-/// writes are cut at pages.
-double shared_seconds(const FileWork& work, const MeasuredStore& store, double cells, int ranks,
-                      int operations_per_journal) {
-  constexpr double exchanges = 20;  // of a whole write, each with up to four letters for a member
+/// The measured step on rank 0, grown to `cells`, with a journal file for each rank.
+double seconds_on_rank_0(const FileWork& work, const MeasuredStore& store, double cells, int ranks,
+                         int operations_per_journal) {
+  constexpr double listings = 8;  // of the journal's folder
   constexpr double names_per_call = 100;
   const Cluster cluster;
-  const double members = std::min(ranks, store::most_members);
   const double growth = cells / store.cells;
-  const double part = growth / members;
-  const double operations = 2 * work.calls * std::max(part, 1.0) +
-                            operations_per_journal * std::max(ranks / members, 4.0) +
-                            8 * ranks / names_per_call;
-  const double letters =
-      4 * store.journal_bytes * part / double(store::Team(0, int(members)).letter_bytes());
-  return work.seconds * part + operations * cluster.per_file +
-         work.bytes * growth / std::min(members * cluster.bandwidth, cluster.total_bandwidth) +
-         2 * store.journal_bytes * part / cluster.bandwidth + letters * cluster.per_message +
-         exchanges *
-             (4 * members * cluster.per_message + 2 * (cluster.latency + sweep::poll_pause(1)));
+  const double operations = ranks * (operations_per_journal + listings / names_per_call);
+  return growth * (work.seconds + work.bytes / cluster.bandwidth) + operations * cluster.per_file;
 }
 
 /// Journals the job's first shape with made-up values, and writes its result.
@@ -183,7 +167,7 @@ MeasuredStore measure_store(const job::Job& whole) {
   });
   remove_all(home);
   const auto cells = static_cast<double>(job.grid.cell_count());
-  return {cells, recording / cells, static_cast<double>(records.size()), writing, surveying};
+  return {cells, recording / cells, writing, surveying};
 }
 
 class Simulation {
@@ -321,8 +305,8 @@ void simulate(const std::shared_ptr<const job::Job>& job, const MeasuredSolves& 
   if (simulation.units_solved != units) throw std::logic_error("units were lost or assigned twice");
 
   // A journal is opened, sized, read and closed, and after the write renamed and removed.
-  const double writing = shared_seconds(store.write, store, cells, ranks, 6);
-  const double resuming = shared_seconds(store.survey, store, cells, ranks, 4);
+  const double writing = seconds_on_rank_0(store.write, store, cells, ranks, 6);
+  const double resuming = seconds_on_rank_0(store.survey, store, cells, ranks, 4);
   const double ideal = simulation.useful_seconds / ranks;
   fmt::print("| {} | {:.0f} s | {:.0f} s | {:.0f} s | {:.1f} s | {:.1f}% | {:.1f}% | {:.1f} s |\n",
              ranks, ideal, start, solving, writing, 100 * simulation.dispatcher_seconds / solving,

@@ -5,13 +5,7 @@
 
 namespace mfsweep::store {
 
-Part own_cells(const job::Grid& grid, const Team& team) {
-  const Part lines = team.part_of(grid.cell_count() / grid.filament_count());
-  return {lines.first * grid.filament_count(), lines.end * grid.filament_count()};
-}
-
-Windows::Windows(const job::Grid& grid, const Team& team, Count limit)
-    : cells_(own_cells(grid, team)) {
+Windows::Windows(const job::Grid& grid, Count limit) : cells_(grid.cell_count()) {
   const Count filaments = grid.filament_count();
   size_ = filaments <= limit ? limit / filaments * filaments : limit;
   period_ = std::max(size_, filaments);
@@ -19,9 +13,9 @@ Windows::Windows(const job::Grid& grid, const Team& team, Count limit)
 }
 
 Window Windows::operator[](Count index) const {
-  const Count start = cells_.first + index / per_period_ * period_;
+  const Count start = index / per_period_ * period_;
   const Count first = start + index % per_period_ * size_;
-  return {first, std::min({first + size_, start + period_, cells_.end}) - first};
+  return {first, std::min({first + size_, start + period_, cells_}) - first};
 }
 
 RowSorter::RowSorter(const Windows& windows, std::filesystem::path scratch_folder,

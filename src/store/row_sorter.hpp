@@ -8,7 +8,6 @@
 #include <vector>
 
 #include "store/journal/cell_row.hpp"
-#include "store/team/team.hpp"
 #include "support/posix_file.hpp"
 
 namespace mfsweep::store {
@@ -17,31 +16,21 @@ namespace mfsweep::store {
 struct Window {
   Count first = 0;
   Count cells = 0;
-
-  [[nodiscard]] bool holds(Count cell) const { return cell >= first && cell < first + cells; }
 };
 
-/// Each member of a team has an even part of the grid's lines.
-Part own_cells(const job::Grid& grid, const Team& team);
-inline int owner_of_cell(const job::Grid& grid, const Team& team, Count cell) {
-  return team.owner_of(cell / grid.filament_count(), grid.cell_count() / grid.filament_count());
-}
-
-/// A member's cells, cut into windows of at most `limit`.
+/// The cells of a grid, cut into windows of at most `limit`.
 class Windows {
  public:
-  Windows(const job::Grid& grid, const Team& team, Count limit);
+  Windows(const job::Grid& grid, Count limit);
 
-  [[nodiscard]] bool holds(Count cell) const { return cell >= cells_.first && cell < cells_.end; }
-  [[nodiscard]] Count count() const { return cells_.size() > 0 ? index_of(cells_.end - 1) + 1 : 0; }
+  [[nodiscard]] Count count() const { return index_of(cells_ - 1) + 1; }
   [[nodiscard]] Count index_of(Count cell) const {
-    cell -= cells_.first;
     return cell / period_ * per_period_ + cell % period_ / size_;
   }
   [[nodiscard]] Window operator[](Count index) const;
 
  private:
-  Part cells_;
+  Count cells_;
   Count size_;
   Count period_;  ///< windows start afresh at each multiple of this
   Count per_period_;

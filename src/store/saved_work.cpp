@@ -85,25 +85,15 @@ class RowMover {
   job::Coordinates last_to_{};
 };
 
-Windows windows_within(const job::Job& job, RowDetail detail, const MergeSpace& space,
-                       const Team& team) {
+Windows windows_within(const job::Job& job, RowDetail detail, const MergeSpace& space) {
   // A result's heads are read as five columns of doubles.
   const std::size_t row =
       detail == RowDetail::heads ? 5 * sizeof(double) : RowLayout(job).largest_row_bytes();
-  return {job.grid, team, static_cast<Count>(std::max<std::size_t>(space.window_bytes / row, 1))};
-}
-
-std::vector<Windows> windows_of_all(const job::Job& job, RowDetail detail,
-                                    const MergeSpace& space) {
-  std::vector<Windows> all;
-  for (int member = 0; member < space.team->size(); ++member) {
-    all.push_back(windows_within(job, detail, space, Team(member, space.team->size())));
-  }
-  return all;
+  return {job.grid, static_cast<Count>(std::max<std::size_t>(space.window_bytes / row, 1))};
 }
 
 std::size_t read_journal_rows(const std::filesystem::path& path, JobKey key, const job::Job& job,
-                              RowDetail detail, RowMover& take, int part, int parts) {
+                              RowDetail detail, RowMover& take) {
   const RowCheck fits(job);
   std::size_t unfit = 0;
   const auto take_fit = [&](CellRow row) {
@@ -113,11 +103,11 @@ std::size_t read_journal_rows(const std::filesystem::path& path, JobKey key, con
     }
     take(row);
   };
-  const auto take_record = [&](std::string_view rows, ByteRange) {
+  const auto take_record = [&](std::string_view rows) {
     if (fits.walk(rows, take_fit).size() < rows.size()) ++unfit;
   };
   const std::size_t damaged =
-      read_records({path, support::PosixFile::Mode::read}, key, take_record, part, parts);
+      read_records({path, support::PosixFile::Mode::read}, key, take_record);
   return damaged + unfit;
 }
 
@@ -189,15 +179,6 @@ bool SavedWork::is_all_in_result_of(const job::Job& job) const {
          std::ranges::all_of(journals_, [](const Journal& j) { return j.files.empty(); });
 }
 
-std::string SavedWork::fingerprint() const {
-  std::string text;
-  for (const char* name : {"checksums", "job", "finished"}) {
-    text += result_ ? result_->text_attribute(name).value_or("-") : "";
-  }
-  for (const Journal& journal : journals_) text += fmt::format(" {}", journal.key);
-  return std::to_string(job_key(text));
-}
-
 void SavedWork::leave_out_fellows(const job::Job& job, const Shard& shard) {
   for (Journal& journal : journals_) {
     if (journal.job->toml != job.toml) continue;
@@ -211,101 +192,54 @@ void SavedWork::leave_out_fellows(const job::Job& job, const Shard& shard) {
 void SavedWork::move_result_rows(const job::Job& target, RowDetail detail, const MergeSpace& space,
                                  const TakeRow& take) const {
   if (!result_) return;
-  const Windows old = windows_within(*result_job_, detail, space, *space.team);
+  const Windows old = windows_within(*result_job_, detail, space);
   const TakeRow mover = RowMover(*result_job_, target, take);
   for (Count w = 0; w < old.count(); ++w) {
     read_result_rows(*result_, *result_job_, old[w], detail, mover);
   }
 }
 
-std::size_t SavedWork::move_journal_rows(const job::Job& target, RowDetail detail, const Team& team,
-                                         const TakeRow& take, RowsInPlace* in_place) const {
-  // Few files are cut up, so that each member gets several pieces.
-  int files = 0;
-  for (const Journal& journal : journals_) files += static_cast<int>(journal.files.size());
-  const int parts = std::min(team.size(), (4 * team.size() - 1) / std::max(files, 1) + 1);
+std::size_t SavedWork::move_journal_rows(const job::Job& target, RowDetail detail,
+                                         const TakeRow& take) const {
   std::size_t damaged = 0;
-  int piece = 0;
   for (const Journal& journal : journals_) {
     RowMover mover(*journal.job, target, take);
-    const bool stays = in_place != nullptr && change_between(*journal.job, target).same;
     for (const auto& file : journal.files) {
-      const std::size_t number = stays ? in_place->add_file(file, journal.key) : 0;
-      for (int part = 0; part < parts; ++part) {
-        if (piece++ % team.size() != team.member()) continue;
-        damaged +=
-            stays ? in_place->read(number, part, parts, take)
-                  : read_journal_rows(file, journal.key, *journal.job, detail, mover, part, parts);
-      }
+      damaged += read_journal_rows(file, journal.key, *journal.job, detail, mover);
     }
   }
   return damaged;
 }
 
 void SavedWork::read_rows(const job::Job& target, const TakeRow& take) const {
-  const MergeSpace alone{};
-  move_result_rows(target, RowDetail::values, alone, take);
-  move_journal_rows(target, RowDetail::values, *alone.team, take);
+  move_result_rows(target, RowDetail::values, {}, take);
+  move_journal_rows(target, RowDetail::values, take);
 }
 
 MergedRows SavedWork::merge(const job::Job& target, RowDetail detail,
                             const MergeSpace& space) const {
-  Team& team = *space.team;
-  if (result_ && detail == RowDetail::values) result_->verify(team);
+  if (result_ && detail == RowDetail::values) result_->verify();
   MergedRows merged(target, detail, space);
+  const TakeRow sort = [&](const CellRow& row) { merged.sorter_.add(row); };
   if (result_ && change_between(*result_job_, target).same) {
     merged.result_in_order_ = &*result_;
-  } else if (result_) {
-    merged.sort(team, [&](const TakeRow& take) { move_result_rows(target, detail, space, take); });
+  } else {
+    move_result_rows(target, detail, space, sort);
   }
-  merged.sort(team, [&](const TakeRow& take) {
-    merged.damaged_ = move_journal_rows(target, detail, team, take,
-                                        detail == RowDetail::values ? &merged.in_place_ : nullptr);
-  });
+  merged.damaged_ = move_journal_rows(target, detail, sort);
   return merged;
 }
 
 MergedRows::MergedRows(const job::Job& target, RowDetail detail, const MergeSpace& space)
     : target_(target),
       detail_(detail),
-      windows_(windows_within(target, detail, space, *space.team)),
-      sorter_(windows_, space.scratch_folder, space.sorter_bytes),
-      in_place_(target, windows_of_all(target, detail, space)) {}
-
-void MergedRows::sort(Team& team, const std::function<void(const TakeRow&)>& read) {
-  constexpr Count rows_between_looks = 1024;
-  const std::size_t full = team.letter_bytes();
-  std::vector<std::string> letters(static_cast<std::size_t>(team.size()));
-  Count kept = 0;
-  const TakeRow route = [&](const CellRow& row) {
-    if (windows_.holds(row.head.cell)) {
-      sorter_.add(row);
-      if (++kept % rows_between_looks == 0) team.attend();
-      return;
-    }
-    const int owner = owner_of_cell(target_.grid, team, row.head.cell);
-    std::string& letter = letters[static_cast<std::size_t>(owner)];
-    letter.reserve(full + full / 8);
-    append_row(letter, row);
-    if (letter.size() >= full) team.send(owner, std::exchange(letter, {}));
-  };
-  team.exchange(
-      [&] {
-        read(route);
-        for (int to = 0; to < team.size(); ++to) {
-          if (!letters[to].empty()) team.send(to, std::move(letters[to]));
-        }
-      },
-      [&](int, std::string_view rows) {
-        while (const auto row = take_row(rows)) sorter_.add(*row);
-      });
-}
+      windows_(windows_within(target, detail, space)),
+      sorter_(windows_, space.scratch_folder, space.sorter_bytes) {}
 
 void MergedRows::read(Count window, const TakeRow& take) {
   if (result_in_order_)
     read_result_rows(*result_in_order_, target_, windows_[window], detail_, take);
-  const Window cells = windows_[window];
-  sorter_.drain(window, [&](const CellRow& row) { in_place_.follow(row, cells, take); });
+  sorter_.drain(window, take);
 }
 
 }  // namespace mfsweep::store

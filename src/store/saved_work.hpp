@@ -11,22 +11,20 @@
 #include "store/result/result_reader.hpp"
 #include "store/result/result_rows.hpp"
 #include "store/row_sorter.hpp"
-#include "store/rows_in_place.hpp"
 
 namespace mfsweep::store {
 
-/// How a merge may use memory and the disk, and who shares it. What takes one is collective.
+/// How a merge may use memory and the disk.
 struct MergeSpace {
   std::filesystem::path scratch_folder;
   std::size_t window_bytes = 8 << 20;
   std::size_t sorter_bytes = 16 << 20;
-  std::shared_ptr<Team> team = std::make_shared<Team>();
 };
 
 /// For a reader that may not write beside the result.
 MergeSpace temporary_space();
 
-/// The saved rows of a member's cells, one window after another. A cell may come several times, or
+/// The saved rows of a job, one window after another. A cell may come several times, or
 /// not at all.
 class MergedRows {
  public:
@@ -39,14 +37,11 @@ class MergedRows {
  private:
   friend class SavedWork;
   MergedRows(const job::Job& target, RowDetail detail, const MergeSpace& space);
-  /// Collective. Sorts the rows that `read` passes on, each on the member that has its cell.
-  void sort(Team& team, const std::function<void(const TakeRow&)>& read);
 
   const job::Job& target_;
   RowDetail detail_;
   Windows windows_;
   RowSorter sorter_;
-  RowsInPlace in_place_;
   const ResultReader* result_in_order_ = nullptr;
   std::size_t damaged_ = 0;
 };
@@ -68,8 +63,6 @@ class SavedWork {
   [[nodiscard]] Count critical_pending() const;
   /// Whether the result file is of this job, and only solving could add anything to it.
   [[nodiscard]] bool is_all_in_result_of(const job::Job& job) const;
-  /// Equal for two readers that see the same result and the same jobs.
-  [[nodiscard]] std::string fingerprint() const;
   /// From now on only the result counts.
   void forget_journals() { journals_.clear(); }
 
@@ -90,13 +83,11 @@ class SavedWork {
     std::vector<std::filesystem::path> files;
   };
 
-  // Each reads a member's part.
   void move_result_rows(const job::Job& target, RowDetail detail, const MergeSpace& space,
                         const TakeRow& take) const;
-  /// Returns the number of damaged records. With `in_place`, it may pass on pointers.
+  /// Returns the number of damaged records.
   std::size_t move_journal_rows(const job::Job& target, RowDetail detail,  // NOLINT(*-nodiscard)
-                                const Team& team, const TakeRow& take,
-                                RowsInPlace* in_place = nullptr) const;
+                                const TakeRow& take) const;
 
   std::optional<ResultReader> result_;
   std::shared_ptr<const job::Job> result_job_;

@@ -13,21 +13,6 @@ namespace mfsweep::store {
 
 Count Tally::cells() const { return std::accumulate(by_status.begin(), by_status.end(), Count{0}); }
 
-Tally Tally::of_all(Team& team) const {
-  const auto add = [](auto& sums, const auto& counts) {
-    for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += counts[i];
-  };
-  Tally all;
-  for (const Tally& part : team.gather(*this)) {
-    add(all.by_status, part.by_status);
-    add(all.by_cap, part.by_cap);
-    add(all.matrices_by_status, part.matrices_by_status);
-    add(all.matrices_by_cap, part.matrices_by_cap);
-    all.damaged_records += part.damaged_records;
-  }
-  return all;
-}
-
 bool RowChooser::begin(const Window& next) {
   window = next;
   status.assign(static_cast<std::size_t>(next.cells), Status::pending);
@@ -64,22 +49,18 @@ void RowChooser::end() {
 }
 
 Tally survey(const SavedWork& saved, const job::Job& job, const MergeSpace& space,
-             const WindowLook& look, const Team::Take& take) {
+             const WindowLook& look) {
   MergedRows rows = saved.merge(job, RowDetail::heads, space);
   RowChooser chooser(job.grid);
-  const auto choose = [&] {
-    for (Count w = 0; w < rows.windows().count(); ++w) {
-      chooser.begin(rows.windows()[w]);
-      rows.read(w, [&](const CellRow& row) { chooser.take(row.head); });
-      chooser.end();
-      if (look) look(chooser);
-      space.team->attend();
-    }
-  };
-  space.team->exchange(choose, take);
+  for (Count w = 0; w < rows.windows().count(); ++w) {
+    chooser.begin(rows.windows()[w]);
+    rows.read(w, [&](const CellRow& row) { chooser.take(row.head); });
+    chooser.end();
+    if (look) look(chooser);
+  }
   Tally tally = chooser.tally();
   tally.damaged_records = rows.damaged_records();
-  return tally.of_all(*space.team);
+  return tally;
 }
 
 ResultStatus read_status(const std::filesystem::path& result, bool verify,

@@ -28,9 +28,6 @@ struct Tally {
     ++matrices_by_cap[static_cast<std::size_t>(cap)];
   }
 
-  /// Collective. The sum over the members.
-  [[nodiscard]] Tally of_all(Team& team) const;
-
   [[nodiscard]] Count operator[](Status s) const { return by_status[static_cast<std::size_t>(s)]; }
   [[nodiscard]] Count matrices(Status s) const {
     return matrices_by_status[static_cast<std::size_t>(s)];
@@ -74,10 +71,9 @@ class RowChooser {
 
 using WindowLook = std::function<void(const RowChooser&)>;
 
-/// Counts the saved cells of `job`. `look` sees each of the member's windows in turn, once its rows
-/// are chosen. It may send to `take` on any member.
+/// Counts the saved cells of `job`. `look` sees each window in turn, once its rows are chosen.
 Tally survey(const SavedWork& saved, const job::Job& job, const MergeSpace& space,
-             const WindowLook& look = {}, const Team::Take& take = {});
+             const WindowLook& look = {});
 
 /// What `mfsweep status` shows.
 struct ResultStatus {

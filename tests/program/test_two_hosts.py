@@ -100,6 +100,5 @@ def test_a_killed_host_loses_no_saved_work(on_two_hosts):
     log, _ = second.communicate(timeout=120)
     assert second.returncode == 0, log
     assert f"({status['done']} cells done earlier), on 2 ranks" in log
-    assert "alone" not in log
     run("run", "job.toml", "-o", "whole.h5")
     assert_same_bits("job.h5", "whole.h5")

@@ -23,7 +23,7 @@ TEST(HeldJournals, ARunThatHasLostItsClaimChangesNothing) {
   const std::vector<std::string> before = folder.names();
 
   std::ofstream(first.draft()) << "first again";
-  EXPECT_THROW(first.publish(first.draft()), std::runtime_error);
+  EXPECT_THROW(first.publish(), std::runtime_error);
   EXPECT_THROW(first.clear(), std::runtime_error);
   EXPECT_THROW(first.save_job("first"), std::runtime_error);
   EXPECT_THROW(first.disown_result(), std::runtime_error);

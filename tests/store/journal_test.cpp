@@ -26,8 +26,7 @@ class Journal : public testing::Test {
     support::PosixFile file = support::PosixFile::scratch(folder.path());
     file.write_at(0, content);
     Payloads found;
-    damaged =
-        read_records(file, as, [&](std::string_view rows, ByteRange) { found.emplace_back(rows); });
+    damaged = read_records(file, as, [&](std::string_view rows) { found.emplace_back(rows); });
     return found;
   }
 

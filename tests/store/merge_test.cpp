@@ -78,7 +78,7 @@ class Merge : public testing::TestWithParam<int> {
   Tally write(const job::Job& job) {
     const MergeSpace space{folder.path(), GetParam() * RowLayout(job).largest_row_bytes(), 4000};
     const Tally tally = write_result(held.draft(), job, SavedWork(journal), {}, space).tally;
-    held.publish(held.draft());
+    held.publish();
     held.clear();
     return tally;
   }

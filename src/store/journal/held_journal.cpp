@@ -22,12 +22,6 @@ bool is_left_over(const JournalFolder& folder, std::string_view name) {
 
 }  // namespace
 
-void discard_through(const fs::path& aside, const fs::path& file) {
-  fs::rename(file, aside / file.filename());
-  std::error_code still_open;
-  fs::remove(aside / file.filename(), still_open);
-}
-
 HeldJournal::HeldJournal(JournalFolder folder, std::chrono::milliseconds patience,
                          const std::function<bool()>& give_up, std::string_view role)
     : folder_(std::move(folder)), claim_(folder_, patience, give_up, role) {
@@ -43,9 +37,7 @@ HeldJournal::HeldJournal(JournalFolder folder, std::chrono::milliseconds patienc
   claim_.confirm();
 }
 
-fs::path HeldJournal::draft(std::string_view name) const {
-  return folder_.path() / (claim_.run() + "-" + std::string(name) + ".part");
-}
+fs::path HeldJournal::draft() const { return folder_.path() / (claim_.run() + "-result.part"); }
 
 fs::path HeldJournal::aside() const { return folder_.path() / ("scratch-" + claim_.run()); }
 
@@ -57,9 +49,8 @@ void HeldJournal::save_shard_count(int count) const {
   if (!exists(folder_.shard_count_file(count))) put(folder_.shard_count_file(count), "");
 }
 
-void HeldJournal::clear(const Help& help) const {
+void HeldJournal::clear() const {
   // Cells go before their job, so that a kill on the way leaves none that cannot be read.
-  if (help) remove(folder_.files_ending(".cells"), help);
   std::vector<fs::path> files = folder_.files_ending(".cells");
   for (const int count : folder_.shard_counts()) files.push_back(folder_.shard_count_file(count));
   for (fs::path& job : folder_.files_ending(".toml")) files.push_back(std::move(job));
@@ -68,12 +59,12 @@ void HeldJournal::clear(const Help& help) const {
 
 void HeldJournal::disown_result() const { put(folder_.disowning_file(), ""); }
 
-void HeldJournal::publish(const fs::path& draft) const {
-  fenced(draft, [&] {
+void HeldJournal::publish() const {
+  fenced(draft(), [&] {
     std::error_code absent;
     const auto old = status(folder_.result(), absent);
-    if (!absent) permissions(draft, old.permissions(), absent);
-    support::rename_durably(draft, folder_.result());
+    if (!absent) permissions(draft(), old.permissions(), absent);
+    support::rename_durably(draft(), folder_.result());
   });
   if (folder_.result_is_disowned()) remove({folder_.disowning_file()});
 }
@@ -86,20 +77,11 @@ void HeldJournal::put(const fs::path& file, std::string_view text) const {
   fenced(aside(), [&] { fs::rename(aside(), file); });
 }
 
-void HeldJournal::remove(const std::vector<fs::path>& files, const Help& help) const {
+void HeldJournal::remove(const std::vector<fs::path>& files) const {
   if (files.empty()) return;
   create_directory(aside());
   fenced(aside(), [&] {
-    if (help) return help(aside(), files);
-    for (const fs::path& file : files) {
-      // A helper that was given up may still be at work.
-      try {
-        discard_through(aside(), file);
-      } catch (const fs::filesystem_error&) {
-        if (exists(file)) throw;
-        claim_.confirm();
-      }
-    }
+    for (const fs::path& file : files) fs::rename(file, aside() / file.filename());
   });
   std::error_code still_open;  // on NFS, in a reader; the next run removes what is left
   remove_all(aside(), still_open);

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <charconv>
 #include <optional>
-#include <utility>
 
 #include "mfsweep/error.hpp"
 
@@ -49,10 +48,8 @@ std::string role_in_name(std::string_view name) {
   return name.find('.') == name.npos ? "" : std::string(name.substr(name.find('.') + 1));
 }
 
-JournalFolder::JournalFolder(const fs::path& result, std::optional<std::vector<std::string>> listed)
-    : result_(without_links(result)),
-      path_(result_.string() + ".journal"),
-      listed_(std::move(listed)) {}
+JournalFolder::JournalFolder(const fs::path& result)
+    : result_(without_links(result)), path_(result_.string() + ".journal") {}
 
 fs::path JournalFolder::claim_file(std::string_view run) const {
   return path_ / fmt::format("{}{}", claim_prefix, run);
@@ -71,7 +68,6 @@ fs::path JournalFolder::cell_file(JobKey job, std::string_view run, int rank) co
 }
 
 std::vector<std::string> JournalFolder::names() const {
-  if (listed_) return *listed_;
   std::vector<std::string> found;
   std::error_code error;
   for (const auto& entry : fs::directory_iterator(path_, error)) {

@@ -2,7 +2,6 @@
 
 #include <filesystem>
 #include <map>
-#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -24,10 +23,8 @@ std::string role_in_name(std::string_view name);
 /// The folder OUT.h5.journal, and the names of the files in it. HeldJournal changes them.
 class JournalFolder {
  public:
-  /// A symbolic link is followed, so that a result is replaced where it really is. With `listed`,
-  /// the folder is taken to hold just those names.
-  explicit JournalFolder(const std::filesystem::path& result,
-                         std::optional<std::vector<std::string>> listed = {});
+  /// A symbolic link is followed, so that a result is replaced where it really is.
+  explicit JournalFolder(const std::filesystem::path& result);
 
   [[nodiscard]] const std::filesystem::path& result() const { return result_; }
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
@@ -53,7 +50,6 @@ class JournalFolder {
  private:
   std::filesystem::path result_;
   std::filesystem::path path_;
-  std::optional<std::vector<std::string>> listed_;
 };
 
 }  // namespace mfsweep::store

@@ -30,7 +30,7 @@ std::uint32_t length_check_of(std::uint32_t length, JobKey job) {
 /// Views of a file that is read forward in large pieces. A file that grows is read as it was.
 class ReadAhead {
  public:
-  ReadAhead(const support::PosixFile& file, std::uint64_t size) : file_(file), size_(size) {}
+  explicit ReadAhead(const support::PosixFile& file) : file_(file), size_(file.size()) {}
 
   [[nodiscard]] std::uint64_t size() const { return size_; }
 
@@ -65,24 +65,6 @@ std::string_view sound_record(ReadAhead& file, std::uint64_t offset, JobKey job)
   return crc_of(rows) == head.crc ? rows : std::string_view{};
 }
 
-/// Reads the records that start in `range`.
-std::size_t read_starting_in(ReadAhead ahead, JobKey job, ByteRange range, const TakeRecord& take) {
-  if (range.first == range.end) return 0;
-  std::size_t damaged = 0;
-  std::uint64_t offset = range.first;
-  bool in_damage = offset > 0;  // what precedes its first record is for the part before to judge
-  while (offset < ahead.size() && (offset < range.end || !in_damage)) {
-    const std::string_view rows = sound_record(ahead, offset, job);
-    if (rows.empty() && !in_damage) ++damaged;
-    if (offset >= range.end) break;
-    in_damage = rows.empty();
-    const std::uint64_t next = offset + (in_damage ? 1 : sizeof(RecordHead) + rows.size());
-    if (!in_damage) take(rows, {offset, next});
-    offset = next;
-  }
-  return damaged;
-}
-
 }  // namespace
 
 JobKey job_key(std::string_view toml) {
@@ -97,16 +79,18 @@ void append_record(std::string& out, JobKey job, std::string_view rows) {
   out.append(rows);
 }
 
-std::size_t read_records(const support::PosixFile& file, JobKey job, const TakeRecord& take,
-                         int part, int parts) {
-  const std::uint64_t size = file.size();
-  return read_starting_in({file, size}, job, {size * part / parts, size * (part + 1) / parts},
-                          take);
-}
-
-void read_records_in(const support::PosixFile& file, JobKey job, ByteRange range,
-                     const TakeRecord& take) {
-  read_starting_in({file, range.end}, job, range, take);
+std::size_t read_records(const support::PosixFile& file, JobKey job, const TakeRecord& take) {
+  ReadAhead ahead(file);
+  std::size_t damaged = 0;
+  bool in_damage = false;
+  for (std::uint64_t offset = 0; offset < ahead.size();) {
+    const std::string_view rows = sound_record(ahead, offset, job);
+    if (rows.empty() && !in_damage) ++damaged;
+    in_damage = rows.empty();
+    offset += in_damage ? 1 : sizeof(RecordHead) + rows.size();
+    if (!in_damage) take(rows);
+  }
+  return damaged;
 }
 
 }  // namespace mfsweep::store

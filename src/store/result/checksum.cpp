@@ -8,20 +8,19 @@
 
 namespace mfsweep::store {
 
-Checksum Checksum::of(std::span<const std::byte> values) {
-  const auto* first = reinterpret_cast<const Bytef*>(values.data());
-  return {static_cast<std::uint32_t>(crc32_z(0, first, values.size())), values.size()};
-}
-
 Checksum Checksum::of_texts(std::span<const std::string> texts) {
   std::string all;
   for (const std::string& text : texts) all.append(text.c_str()) += '\0';
-  return of(std::as_bytes(std::span(all)));
+  Checksum sum;
+  sum.append(std::as_bytes(std::span(all)));
+  return sum;
 }
 
-void Checksum::append(const Checksum& next) {
-  crc = static_cast<std::uint32_t>(crc32_combine(crc, next.crc, static_cast<z_off_t>(next.bytes)));
-  bytes += next.bytes;
+void Checksum::append(std::span<const std::byte> values) {
+  if (values.empty()) return;  // zlib starts again at a null pointer
+  const auto* first = reinterpret_cast<const Bytef*>(values.data());
+  crc = static_cast<std::uint32_t>(crc32_z(crc, first, values.size()));
+  bytes += values.size();
 }
 
 std::string checksums_text(const Checksums& checksums) {

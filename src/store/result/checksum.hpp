@@ -10,16 +10,14 @@
 
 namespace mfsweep::store {
 
-/// The CRC-32 of a stretch of values, as they are stored. Those of consecutive stretches can be
-/// joined, whoever has taken them.
+/// The CRC-32 of values as they are stored, taken piece by piece.
 struct Checksum {
   std::uint32_t crc = 0;
   std::uint64_t bytes = 0;
 
-  static Checksum of(std::span<const std::byte> values);
   /// Each with a zero byte after it.
   static Checksum of_texts(std::span<const std::string> texts);
-  void append(const Checksum& next);
+  void append(std::span<const std::byte> values);
 };
 
 /// By the name of a dataset, or by a colon and that of a root attribute.

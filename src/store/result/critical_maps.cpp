@@ -86,10 +86,8 @@ Count write_critical_maps(const job::Job& job, const SavedWork& saved, ResultDra
   const Count size = static_cast<Count>(job.shapes.size()) *
                      job.grid.axis(mfs::axis::placement).size() * job.grid.filament_count();
   Count known = saved_criticals(job, saved, size);
-  Team& team = draft.team();
-  const Part copied = team.part_of(known);
-  for (Count first = copied.first; first < copied.end; first += piece) {
-    const auto count = static_cast<std::size_t>(std::min(piece, copied.end - first));
+  for (Count first = 0; first < known; first += piece) {
+    const auto count = static_cast<std::size_t>(std::min(piece, known - first));
     for (const auto& [name, member] : critical_members) {
       draft.write(name, first, saved.result()->read_flat(name, first, count));
     }
@@ -101,13 +99,11 @@ Count write_critical_maps(const job::Job& job, const SavedWork& saved, ResultDra
     return is_stopped && std::chrono::steady_clock::now() > grace_end && is_stopped();
   };
   const auto own_job = std::make_shared<const job::Job>(job);
-  for (Count round = known; round < size; round += piece * team.size()) {
-    const Part own = team.part_of(std::min(piece * team.size(), size - round));
-    const Count first = round + own.first;
-    const auto count = static_cast<std::size_t>(own.size());
+  for (Count first = known; first < size; first += piece) {
+    const auto count = static_cast<std::size_t>(std::min(piece, size - first));
     const auto stretch = std::make_shared<CriticalStretch>(own_job, first, count);
     std::vector<std::future<void>> workers;
-    for (int t = 0; t < std::min<Count>(threads, Count(count)) && known == round && !gives_up();
+    for (int t = 0; t < std::min<Count>(threads, Count(count)) && known == first && !gives_up();
          ++t) {
       workers.push_back(support::start_aside([stretch] { stretch->work(); }));
     }
@@ -116,17 +112,13 @@ Count write_critical_maps(const job::Job& job, const SavedWork& saved, ResultDra
       }
       if (support::comes_within(worker, 0)) worker.get();
     }
-    std::span<const geometry::Critical> found = stretch->close();
-    for (const Part& part : team.gather(Part{first, first + std::ssize(found)})) {
-      if (part.first == known) known = part.end;
-    }
-    if (known < first) found = {};  // an earlier member has left a gap
+    const std::span<const geometry::Critical> found = stretch->close();
+    known += std::ssize(found);
     for (const auto& [name, member] : critical_members) {
       std::vector<double> column(count, no_value);
       std::ranges::transform(found, column.begin(), member);
       draft.write(name, first, column);
     }
-    if (round + piece * team.size() < size) draft.settle();  // so that few scraps wait in memory
   }
   return size - known;
 }

@@ -8,7 +8,7 @@
 
 namespace mfsweep::store {
 
-/// Collective. Writes `critical_aux` and `critical_depth`, in order, going on from what the saved
+/// Writes `critical_aux` and `critical_depth`, in order, going on from what the saved
 /// result has. Once `is_stopped` the rest is NaN, and a thread may be left at work. Returns the
 /// size of that rest.
 Count write_critical_maps(const job::Job& job, const SavedWork& saved, ResultDraft& draft,

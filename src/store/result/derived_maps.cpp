@@ -39,13 +39,10 @@ class RateFitter {
     const Count inners = std::clamp<Count>(most_values_ / ns, 1, inner_size);
     const Count outers = std::max<Count>(most_values_ / (ns * inner_size), 1);
     std::vector<double> line(n_.size());
-    // Part of an outer takes a read for each N, so members get whole ones where there are enough.
-    const Count grain = 2 * outer_size > draft_.team().size() ? inner_size : 1;
-    const Part own = draft_.team().part_of(outer_size * inner_size / grain);
-    for (Count next = own.first * grain, end = own.end * grain; next < end;) {
+    for (Count next = 0, end = outer_size * inner_size; next < end;) {
       const Count outer = next / inner_size;
       const Count inner = next % inner_size;
-      RateTile tile{outer, 1, inner, std::min({inners, inner_size - inner, end - next})};
+      RateTile tile{outer, 1, inner, std::min(inners, inner_size - inner)};
       if (tile.inners == inner_size) tile.outers = std::min(outers, (end - next) / inner_size);
       const auto status = read<Status>(statuses, tile, inner_size);
       const auto value = read<double>(map, tile, inner_size);
@@ -143,9 +140,7 @@ void write_depths(const job::Job& job, ResultDraft& draft) {
   const job::Grid& grid = job.grid;
   const Count placements = grid.axis(mfs::axis::placement).size();
   const Count curves = grid.count(mfs::axis::n, mfs::axis::aux + 1);
-  const Part own = draft.team().part_of(std::ssize(job.shapes) * placements * curves);
-  for (Count family = own.first / curves; family * curves < own.end; ++family) {
-    const Count end = std::min(curves, own.end - family * curves);
+  for (Count family = 0; family < std::ssize(job.shapes) * placements; ++family) {
     job::Coordinates at{family / placements};
     at[mfs::axis::placement] = family % placements;
     const Curve& shape = job.shapes[static_cast<std::size_t>(at[mfs::axis::shape])].curve;
@@ -153,9 +148,8 @@ void write_depths(const job::Job& job, ResultDraft& draft) {
     double critical = 0;
     draft.read("critical_depth", family * grid.filament_count(), std::span(&critical, 1));
     std::map<double, double> known;
-    for (Count first = std::max<Count>(own.first - family * curves, 0); first < end;
-         first += piece) {
-      std::vector<Status> statuses(static_cast<std::size_t>(std::min(piece, end - first)));
+    for (Count first = 0; first < curves; first += piece) {
+      std::vector<Status> statuses(static_cast<std::size_t>(std::min(piece, curves - first)));
       draft.read("cond_status", matrix + first, std::span(statuses));
       std::vector<double> depths(statuses.size(), no_value);
       for (std::size_t i = 0; i < depths.size(); ++i) {

@@ -7,8 +7,6 @@
 
 namespace mfsweep::store {
 
-// Each writes a member's part.
-
 /// Fits the rates along N to the maps that the draft holds, reading about `bytes` at a time.
 void write_rates(const job::Job& job, ResultDraft& draft, std::size_t bytes);
 

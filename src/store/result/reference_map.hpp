@@ -13,21 +13,18 @@ struct RaisedFloors {
   Count filaments = 0;  ///< pairs of a problem and a filament
   double log10_highest = no_value;
   std::size_t shape_of_highest = 0;
-
-  void add(const RaisedFloors& later);
 };
 
 /// Makes `log10_reference_error`: for each problem and filament, the largest that any row states.
-/// A problem may span many windows and members, so what is known waits in a scratch file.
+/// A problem may span many windows, so what is known waits in a scratch file.
 class ReferenceMap {
  public:
   ReferenceMap(const job::Job& job, const MergeSpace& space);
 
-  /// The member's windows come in their order.
+  /// The windows come in their order.
   void begin(const Window& window);
   void take(const CellRow& row);
   void end();
-  /// Collective.
   RaisedFloors write(ResultDraft& draft);
 
  private:
@@ -35,15 +32,10 @@ class ReferenceMap {
     return cell / per_problem_ * filaments_ + cell % filaments_;
   }
   void load(Count first, Count count);
-  /// Hands a problem that an earlier member has begun to that member.
-  void join_problems();
 
   const job::Job& job_;
-  Team& team_;
   Count filaments_;
   Count per_problem_;
-  Part cells_;
-  Part scenes_;  ///< in the scratch file
   support::PosixFile scratch_;
   Count first_ = 0;  ///< of the scenes in memory
   std::vector<double> errors_;

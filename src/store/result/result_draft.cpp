@@ -1,19 +1,19 @@
 #include "store/result/result_draft.hpp"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <functional>
+#include <stdexcept>
 
 #include "mfs/model/words.hpp"
+#include "mfsweep/error.hpp"
 #include "store/result/result_layout.hpp"
 #include "store/result/result_reader.hpp"
 #include "store/skeleton.hpp"
-#include "support/packing.hpp"
 
 namespace mfsweep::store {
-
-void packed_fields(auto& io, DatasetPlace& place) { io(place.offset, place.bytes); }
-
 namespace {
 
 DatasetPlaces lay_out_result(const std::filesystem::path& path, const job::Job& job,
@@ -49,18 +49,6 @@ DatasetPlaces lay_out_result(const std::filesystem::path& path, const job::Job& 
   throw std::runtime_error(fmt::format("cannot write {}: {}", path.string(), error.what()));
 }
 
-DatasetPlaces lay_out_for_team(const std::filesystem::path& path, const job::Job& job,
-                               const Provenance& provenance, Team& team) {
-  using List = std::vector<std::pair<std::string, DatasetPlace>>;
-  std::string letter;
-  if (team.member() == 0) {
-    const DatasetPlaces places = lay_out_result(path, job, provenance);
-    letter = support::pack(List(places.begin(), places.end()));
-  }
-  const List places = support::unpack<List>(team.gather_bytes(letter)[0]);
-  return {places.begin(), places.end()};
-}
-
 /// Of the strings that say what was solved.
 Checksums checksums_of_texts(const job::Job& job) {
   const auto crc = [](const std::string& text) { return Checksum::of_texts({&text, 1}).crc; };
@@ -78,10 +66,9 @@ Checksums checksums_of_texts(const job::Job& job) {
 template <class T, class ValueAt>
 void write_coordinates(ResultDraft& draft, std::string_view name, Count size, ValueAt value_at) {
   constexpr Count piece = 1 << 16;
-  const Part own = draft.team().part_of(size);
-  for (Count first = own.first; first < own.end; first += piece) {
+  for (Count first = 0; first < size; first += piece) {
     std::vector<T> values;
-    for (Count i = first; i < std::min(first + piece, own.end); ++i) {
+    for (Count i = first; i < std::min(first + piece, size); ++i) {
       values.push_back(static_cast<T>(value_at(i)));
     }
     draft.write(name, first, values);
@@ -91,12 +78,11 @@ void write_coordinates(ResultDraft& draft, std::string_view name, Count size, Va
 }  // namespace
 
 ResultDraft::ResultDraft(const std::filesystem::path& path, const job::Job& job,
-                         const Provenance& provenance, Team& team)
+                         const Provenance& provenance)
     : path_(path),
-      team_(team),
       checksums_(checksums_of_texts(job)),
-      places_(lay_out_for_team(path, job, provenance, team)),
-      file_(path, team) {
+      places_(lay_out_result(path, job, provenance)),
+      file_(path, support::PosixFile::Mode::update) {
   for (const job::Axis& axis : job.grid.axes()) {
     const auto number = [&](Count i) { return axis.number(i); };
     if (!axis.is_dimension || axis.is_text()) continue;
@@ -115,58 +101,50 @@ ResultDraft::ResultDraft(const std::filesystem::path& path, const job::Job& job,
       write_coordinates<std::int64_t>(*this, inner.name, size, std::identity{});
     }
   }
-  if (team.member() > 0) return;
   for (const auto& [name, values] : shape_coordinates(job)) write(name, 0, values);
 }
 
 void ResultDraft::write_bytes(std::string_view dataset, std::uint64_t at,
                               std::span<const std::byte> bytes) {
-  if (bytes.empty()) return;
-  file_.write_at(at, {reinterpret_cast<const char*>(bytes.data()), bytes.size()});
-  std::vector<Stretch>& stretches = written_[std::string(dataset)];
-  if (stretches.empty() || stretches.back().offset + stretches.back().sum.bytes != at) {
-    stretches.push_back({at});
+  Checksum& sum = written_[std::string(dataset)];
+  if (at != offset(dataset, 0, 1) + sum.bytes) {
+    throw std::logic_error(fmt::format("{} is not written in order", dataset));
   }
-  stretches.back().sum.append(Checksum::of(bytes));
-}
-
-// They are those of what was meant to be written, so a write that got lost shows as damage.
-void ResultDraft::join_checksums() {
-  std::vector<Stretch> own;
-  for (const auto& [name, stretches] : written_) {
-    own.insert(own.end(), stretches.begin(), stretches.end());
-  }
-  std::multimap<std::uint64_t, Checksum> all;
-  for (const std::string& letter : team_.gather_bytes(letter_of(own), false)) {
-    for (const Stretch& stretch : values_in<Stretch>(letter))
-      all.emplace(stretch.offset, stretch.sum);
-  }
-  if (team_.member() > 0) return;
-  for (const auto& [name, place] : places_) {
-    Checksum sum;
-    auto next = all.lower_bound(place.offset);
-    const auto end = all.lower_bound(place.offset + place.bytes);
-    for (; next != end && next->first == place.offset + sum.bytes; ++next) sum.append(next->second);
-    if (next != end || sum.bytes != place.bytes) {
-      throw std::logic_error(fmt::format("not every value of {} was written just once", name));
-    }
-    checksums_[name] = sum.crc;
-  }
+  file_.write_at(at, bytes);
+  sum.append(bytes);
 }
 
 void ResultDraft::finish(Provenance more) {
-  file_.sync();
-  join_checksums();
-  if (team_.member() > 0) return;
+  for (const auto& [name, place] : places_) {
+    const Checksum& sum = written_[name];
+    if (sum.bytes != place.bytes) throw std::logic_error(fmt::format("{} is not whole", name));
+    checksums_[name] = sum.crc;
+  }
   more.emplace_back("checksums", checksums_text(checksums_));
   try {
     append_attributes(path_, more);
   } catch (const hdf5::Error& error) {
     throw std::runtime_error(fmt::format("cannot write {}: {}", path_.string(), error.what()));
   }
-  support::PosixFile file(path_, support::PosixFile::Mode::update);
-  file.sync();
-  file.close();
+  file_.sync();
+  // Synced pages can leave the cache, and the reads that follow then reach the disk or the server.
+  posix_fadvise(file_.descriptor(), 0, 0, POSIX_FADV_DONTNEED);
+  file_.close();
+  verify();
+}
+
+void ResultDraft::verify() const try {
+  const ResultReader result(path_);
+  // A file without the attribute would pass as one of an earlier release.
+  if (result.text_attribute("checksums") != checksums_text(checksums_)) {
+    throw InputError(fmt::format("{}: its checksums are missing or damaged", path_.string()));
+  }
+  result.verify();
+} catch (const InputError& damage) {
+  throw std::runtime_error(
+      fmt::format("the file system did not keep what was written ({}). The work is saved: run the "
+                  "job again to write the result",
+                  damage.what()));
 }
 
 std::uint64_t ResultDraft::offset(std::string_view dataset, Count first, std::size_t size) const {

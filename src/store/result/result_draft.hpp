@@ -12,7 +12,7 @@
 
 #include "job/job.hpp"
 #include "store/result/checksum.hpp"
-#include "store/team/shared_file.hpp"
+#include "support/posix_file.hpp"
 
 namespace mfsweep::store {
 
@@ -28,13 +28,12 @@ using DatasetPlaces = std::map<std::string, DatasetPlace, std::less<>>;
 
 /// A result file in the making. HDF5 lays it out, with every dataset in one stretch of the file;
 /// the values are then written there directly. That costs one system call for any range of any
-/// dataset, and a full disk is an ordinary error. Every value must be written before finish(), and
-/// only once, by any member of the team.
+/// dataset, and a full disk is an ordinary error. Each dataset must be written whole before
+/// finish(), and from its start to its end.
 class ResultDraft {
  public:
-  /// Collective. Writes the attributes and the coordinates.
-  ResultDraft(const std::filesystem::path& path, const job::Job& job, const Provenance& provenance,
-              Team& team);
+  /// Writes the attributes and the coordinates.
+  ResultDraft(const std::filesystem::path& path, const job::Job& job, const Provenance& provenance);
   ResultDraft(const ResultDraft&) = delete;
   ResultDraft& operator=(const ResultDraft&) = delete;
 
@@ -43,37 +42,28 @@ class ResultDraft {
   void write(std::string_view dataset, Count first, const std::vector<T>& values) {
     write_bytes(dataset, offset(dataset, first, sizeof(T)), std::as_bytes(std::span(values)));
   }
-  /// Of what was written before the last settle().
   template <class T>
   void read(std::string_view dataset, Count first, std::span<T> values) const {
     file_.read_at(offset(dataset, first, sizeof(T)), std::as_writable_bytes(values));
   }
 
   void start_sync() const { file_.start_sync(); }
-  /// Collective.
-  void settle() { file_.settle(); }
-  [[nodiscard]] Team& team() const { return team_; }
-  /// Collective. Adds the checksums and `more` to the attributes, and syncs the file.
+  /// Adds the checksums and `more` to the attributes, syncs the file, and reads it back. Throws
+  /// unless it holds what was written.
   void finish(Provenance more = {});
 
  private:
   [[nodiscard]] std::uint64_t offset(std::string_view dataset, Count first, std::size_t size) const;
 
   void write_bytes(std::string_view dataset, std::uint64_t at, std::span<const std::byte> bytes);
-  /// Collective. Joins the checksums of all stretches, on the first member.
-  void join_checksums();
-
-  struct Stretch {
-    std::uint64_t offset = 0;
-    Checksum sum{};
-  };
+  void verify() const;
 
   std::filesystem::path path_;
-  Team& team_;
   Checksums checksums_;
   DatasetPlaces places_;
-  SharedFile file_;
-  std::map<std::string, std::vector<Stretch>, std::less<>> written_;
+  support::PosixFile file_;
+  /// Of the values that were handed over, so that a write that gets lost shows as damage.
+  std::map<std::string, Checksum, std::less<>> written_;
 };
 
 }  // namespace mfsweep::store

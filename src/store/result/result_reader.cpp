@@ -10,7 +10,6 @@
 #include "mfs/model/measure_table.hpp"
 #include "mfsweep/error.hpp"
 #include "store/result/file_structure.hpp"
-#include "store/team/team.hpp"
 #include "support/text.hpp"
 
 namespace mfsweep::store {
@@ -124,7 +123,7 @@ void read_box(hid_t dataset, hid_t type, Sizes start, Sizes count, void* values)
   check(H5Dread(dataset, type, wanted, stored, H5P_DEFAULT, values));
 }
 
-Checksum checksum_of_numbers(hid_t file, const std::string& name, const Team& team) {
+Checksum checksum_of_numbers(hid_t file, const std::string& name) {
   constexpr std::size_t piece = 1 << 17;
   const Handle dataset(H5Dopen2(file, name.c_str(), H5P_DEFAULT));
   const Handle type(H5Tget_native_type(Handle(H5Dget_type(dataset)), H5T_DIR_ASCEND));
@@ -133,15 +132,14 @@ Checksum checksum_of_numbers(hid_t file, const std::string& name, const Team& te
   }
   const std::vector<hsize_t> extent = hdf5::extent(Handle(H5Dget_space(dataset)));
   const std::vector<std::size_t> shape(extent.begin(), extent.end());
-  const Part own = team.part_of(static_cast<Count>(box_volume(shape)));
-  const auto end = static_cast<std::size_t>(own.end);
+  const std::size_t end = box_volume(shape);
   Checksum sum;
   std::vector<std::byte> bytes;
-  for (auto first = static_cast<std::size_t>(own.first); first < end; first += piece) {
+  for (std::size_t first = 0; first < end; first += piece) {
     for_each_box(shape, first, std::min(piece, end - first), [&](Sizes start, Sizes sides) {
       bytes.resize(box_volume(sides) * H5Tget_size(type));
       read_box(dataset, type, start, sides, bytes.data());
-      sum.append(Checksum::of(bytes));
+      sum.append(bytes);
     });
   }
   return sum;
@@ -254,45 +252,29 @@ void ResultReader::refuse_checksum(std::string_view name, std::string_view cause
                             support::printable(name.substr(is_attribute ? 1 : 0)), cause));
 }
 
-Checksum ResultReader::checksum_of(const std::string& name, const Team& team) const try {
+Checksum ResultReader::checksum_of(const std::string& name) const try {
   const ResultDimension* dimension = find_dimension(name);
-  const auto of_texts = [&](std::span<const std::string> texts) {
-    return team.member() == 0 ? Checksum::of_texts(texts) : Checksum{};
-  };
   if (const auto text = name.starts_with(':') ? text_attribute(name.substr(1)) : std::nullopt) {
-    return of_texts({&*text, 1});
+    return Checksum::of_texts({&*text, 1});
   }
   if (dimension == nullptr && find_variable(name) == nullptr) {
     refuse_checksum(name, "has a checksum, but is missing");
   }
-  if (dimension != nullptr && !dimension->words.empty()) return of_texts(dimension->words);
-  return checksum_of_numbers(file_->handle, name, team);
+  if (dimension != nullptr && !dimension->words.empty())
+    return Checksum::of_texts(dimension->words);
+  return checksum_of_numbers(file_->handle, name);
 } catch (const hdf5::Error& failure) {
   refuse_checksum(name, fmt::format("cannot be read ({})", failure.what()));
 }
 
 void ResultReader::verify(std::string_view name) const {
   const auto entry = checksums_.find(name);
-  if (entry == checksums_.end() || checksum_of(entry->first, Team()).crc == entry->second) return;
+  if (entry == checksums_.end() || checksum_of(entry->first).crc == entry->second) return;
   refuse_checksum(name, "does not match its checksum");
 }
 
-void ResultReader::verify(Team& team) const {
-  std::vector<Checksum> own;
-  for (const auto& [name, crc] : checksums_) own.push_back(checksum_of(name, team));
-  std::vector<Checksum> sums(own.size());
-  for (const std::string& letter : team.gather_bytes(letter_of(own))) {
-    const std::vector<Checksum> parts = values_in<Checksum>(letter);
-    for (std::size_t i = 0; i < sums.size(); ++i) sums[i].append(parts.at(i));
-  }
-  for (std::size_t i = 0; const auto& [name, crc] : checksums_) {
-    if (sums[i++].crc != crc) refuse_checksum(name, "does not match its checksum");
-  }
-}
-
 std::size_t ResultReader::verify() const {
-  Team alone;
-  verify(alone);
+  for (const auto& [name, crc] : checksums_) verify(name);
   return checksums_.size();
 }
 

@@ -14,8 +14,6 @@
 
 namespace mfsweep::store {
 
-class Team;
-
 /// The latest layout of result files. Every earlier one still opens.
 inline constexpr int result_format_version = 1;
 
@@ -73,16 +71,13 @@ class ResultReader {
   /// Reads every value that has a checksum, and throws InputError for the first that does not
   /// match. Returns the number of checksums; older files have none.
   std::size_t verify() const;  // NOLINT(modernize-use-nodiscard)
-  /// The same, with each member reading a part. Collective.
-  void verify(Team& team) const;
   /// The same for one name of Checksums.
   void verify(std::string_view name) const;
 
  private:
   struct File;
   [[noreturn]] void refuse_checksum(std::string_view name, std::string_view cause) const;
-  /// Of a member's part of the values.
-  [[nodiscard]] Checksum checksum_of(const std::string& name, const Team& team) const;
+  [[nodiscard]] Checksum checksum_of(const std::string& name) const;
 
   std::filesystem::path path_;
   std::unique_ptr<File> file_;

@@ -9,7 +9,6 @@
 #include "store/result/critical_maps.hpp"
 #include "store/result/derived_maps.hpp"
 #include "store/result/result_layout.hpp"
-#include "support/aside.hpp"
 
 namespace mfsweep::store {
 namespace {
@@ -133,7 +132,7 @@ WrittenResult write_result(const std::filesystem::path& path, const job::Job& jo
                            const SavedWork& saved, const Provenance& provenance,
                            const MergeSpace& space, int threads,
                            const std::function<bool()>& is_stopped) try {
-  ResultDraft draft(path, job, provenance, *space.team);
+  ResultDraft draft(path, job, provenance);
   WrittenResult written;
   {
     ReferenceMap reference(job, space);
@@ -146,26 +145,19 @@ WrittenResult write_result(const std::filesystem::path& path, const job::Job& jo
     }
     written.tally = maps.tally();
     written.tally.damaged_records = rows.damaged_records();
-    written.tally = written.tally.of_all(*space.team);
     written.floors = reference.write(draft);
   }
-  draft.settle();
-  auto maps_synced = support::start_aside([path] {  // while the rest is worked out
-    support::PosixFile(path, support::PosixFile::Mode::update).sync();
-  });
   write_rates(job, draft, space.window_bytes);
   written.critical_pending = write_critical_maps(job, saved, draft, threads, is_stopped);
-  draft.settle();
   write_depths(job, draft);
   Provenance unfinished;
   if (written.critical_pending > 0) {
     unfinished.emplace_back("critical_pending", static_cast<int>(written.critical_pending));
   }
-  maps_synced.get();
   draft.finish(unfinished);
   return written;
 } catch (...) {
-  if (space.team->member() == 0) unlink(path.c_str());
+  unlink(path.c_str());
   throw;
 }
 

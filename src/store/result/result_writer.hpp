@@ -16,9 +16,9 @@ struct WrittenResult {
   Count critical_pending = 0;  ///< values of `critical_aux` that a stop has left for later
 };
 
-/// Writes and syncs the whole result of `job` at `path`, with `pending` for what is not saved.
-/// Memory does not grow with the grid. After a failure no file is left. `is_stopped` ends the
-/// search for `critical_aux`.
+/// Writes, syncs and verifies the whole result of `job` at `path`, with `pending` for what is not
+/// saved. Memory does not grow with the grid. After a failure no file is left. `is_stopped` ends
+/// the search for `critical_aux`.
 WrittenResult write_result(const std::filesystem::path& path, const job::Job& job,
                            const SavedWork& saved, const Provenance& provenance,
                            const MergeSpace& space, int threads = 1,

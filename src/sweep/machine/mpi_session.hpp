@@ -22,7 +22,7 @@ class MpiSession final : public Session {
 
   [[nodiscard]] std::vector<std::string> gather_on_node(const std::string& text) const override;
   [[nodiscard]] std::vector<std::string> gather(const std::string& text) const override;
-  [[nodiscard]] std::unique_ptr<Transfers> open(int channel) const override;
+  [[nodiscard]] std::unique_ptr<Transfers> open() const override;
   void abort_ranks(int exit_status) const override;
   [[nodiscard]] std::string mpi_version() const override { return sweep::mpi_version(); }
   /// Collective. Ends MPI before the destructor would.

@@ -11,11 +11,9 @@ namespace {
 
 class MpiTransfers final : public Transfers {
  public:
-  explicit MpiTransfers(int tag) : tag_(tag) {}
-
   void send(int to, std::shared_ptr<std::string> bytes) override {
     Transfer& letter = out_.emplace_back(Transfer{to, std::move(bytes)});
-    MPI_Isend(letter.bytes->data(), static_cast<int>(letter.bytes->size()), MPI_BYTE, to, tag_,
+    MPI_Isend(letter.bytes->data(), static_cast<int>(letter.bytes->size()), MPI_BYTE, to, tag,
               MPI_COMM_WORLD, &letter.request);
     forget_sent();
   }
@@ -56,14 +54,14 @@ class MpiTransfers final : public Transfers {
     MPI_Status status{};
     // A probe that fails may fetch the message that the next one finds.
     for (int probe = 0; probe < 2 && found == 0; ++probe) {
-      MPI_Iprobe(MPI_ANY_SOURCE, tag_, MPI_COMM_WORLD, &found, &status);
+      MPI_Iprobe(MPI_ANY_SOURCE, tag, MPI_COMM_WORLD, &found, &status);
     }
     if (found == 0) return false;
     int size = 0;
     MPI_Get_count(&status, MPI_BYTE, &size);
     Transfer& letter =
         in_.emplace_back(Transfer{status.MPI_SOURCE, std::make_shared<std::string>(size, '\0')});
-    MPI_Irecv(letter.bytes->data(), size, MPI_BYTE, letter.peer, tag_, MPI_COMM_WORLD,
+    MPI_Irecv(letter.bytes->data(), size, MPI_BYTE, letter.peer, tag, MPI_COMM_WORLD,
               &letter.request);
     return true;
   }
@@ -79,14 +77,14 @@ class MpiTransfers final : public Transfers {
     return {};
   }
 
-  int tag_;
+  static constexpr int tag = 1;
   std::list<Transfer> out_, in_;
 };
 
 }  // namespace
 
-std::unique_ptr<Transfers> MpiSession::open(int channel) const {
-  return size_ == 1 ? nullptr : std::make_unique<MpiTransfers>(channel);
+std::unique_ptr<Transfers> MpiSession::open() const {
+  return size_ == 1 ? nullptr : std::make_unique<MpiTransfers>();
 }
 
 }  // namespace mfsweep::sweep

@@ -12,7 +12,7 @@ struct Letter {
   std::string bytes;
 };
 
-/// The letters of one channel that are on their way. No call waits for another rank.
+/// The letters that are on their way. No call waits for another rank.
 class Transfers {
  public:
   virtual ~Transfers() = default;
@@ -41,7 +41,7 @@ class Session {
     return {text};
   }
   /// Null for a rank that is alone.
-  [[nodiscard]] virtual std::unique_ptr<Transfers> open(int /*channel*/) const { return nullptr; }
+  [[nodiscard]] virtual std::unique_ptr<Transfers> open() const { return nullptr; }
   /// Has the launcher end every other rank, also one that does not answer.
   virtual void abort_ranks(int /*exit_status*/) const {}
   /// Such as "Open MPI v4.1.4".

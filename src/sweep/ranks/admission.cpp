@@ -124,8 +124,8 @@ void require_usable_result_path(const store::JournalFolder& folder,
   }
 }
 
-void require_sound_result(const store::SavedWork& saved, store::Team& team) try {
-  if (saved.result() != nullptr) saved.result()->verify(team);
+void require_sound_result(const store::SavedWork& saved) try {
+  if (saved.result() != nullptr) saved.result()->verify();
 } catch (const InputError& error) {
   throw InputError(fmt::format("{}. Use {}", error.what(), ways_out));
 }

@@ -20,8 +20,8 @@ void require_one_cell(const job::Job& job, const std::string& source);
 void require_usable_result_path(const store::JournalFolder& folder,
                                 const std::filesystem::path& job_file);
 
-/// For a result that does not match its checksums. Collective.
-void require_sound_result(const store::SavedWork& saved, store::Team& team);
+/// For a result that does not match its checksums.
+void require_sound_result(const store::SavedWork& saved);
 
 /// The saved work, unless it cannot be read or is of another job than `job`, or than one that it
 /// extends. `job` takes over the stored boundaries of its outlines where they still fit.

@@ -41,7 +41,6 @@ class Crew {
 
   /// Names them on standard error.
   void go_on_without(const std::vector<int>& silent);
-  [[nodiscard]] bool lacks_rank() const { return lacks_rank_; }
   /// Ends the other ranks. If one is silent, the launcher ends them all, and this does not return.
   void dismiss(int exit_status);
 

@@ -6,8 +6,7 @@
 
 namespace mfsweep::sweep {
 
-Mailbox::Mailbox(const Session& session, Channel channel)
-    : session_(session), transfers_(session.open(static_cast<int>(channel))) {}
+Mailbox::Mailbox(const Session& session) : session_(session), transfers_(session.open()) {}
 
 void Mailbox::send(int to, std::string bytes) {
   transfers_->send(to, std::make_shared<std::string>(std::move(bytes)));
@@ -24,10 +23,9 @@ std::optional<Letter> Mailbox::receive() {
   return transfers_ ? transfers_->receive() : std::nullopt;
 }
 
-bool Mailbox::has_sent_all() { return !transfers_ || transfers_->has_sent_all(); }
-
 void Mailbox::flush() {
-  while (!has_sent_all()) std::this_thread::sleep_for(std::chrono::microseconds(200));
+  while (transfers_ && !transfers_->has_sent_all())
+    std::this_thread::sleep_for(std::chrono::microseconds(200));
 }
 
 }  // namespace mfsweep::sweep

@@ -12,16 +12,12 @@ namespace mfsweep::sweep {
 /// another rank. Only the thread that made the session may use it.
 class Mailbox {
  public:
-  /// A mailbox gets only the letters of its own channel.
-  enum class Channel { orders = 1, chores };
-
-  explicit Mailbox(const Session& session, Channel channel = Channel::orders);
+  explicit Mailbox(const Session& session);
 
   void send(int to, std::string bytes);
   /// To each other rank. A broadcast would let one silent rank hold up the rest.
   void send_to_all(std::string bytes);
   std::optional<Letter> receive();
-  bool has_sent_all();
   /// Sleeps until all that was sent has left. The session must not end before.
   void flush();
 

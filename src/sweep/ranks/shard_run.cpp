@@ -32,7 +32,9 @@ SweepOutcome SweepRun::solve_share(const store::HeldJournal& journal, Findings f
   const std::shared_ptr<const job::Job> job = found.job;
   const DispatchEnd end = compute(journal, std::move(found));
   journal.claim().confirm();
-  account(survey(job, request, nullptr).saved, end, journal.folder(), outcome);
+  const store::JournalFolder& folder = journal.folder();
+  store::SavedWork saved(folder, job);
+  account(find_backlog(saved, *job, {folder.path()}, request.shard).saved, end, folder, outcome);
   return outcome;
 }
 
@@ -57,7 +59,7 @@ void SweepRun::write_if_last(const SweepRequest& request, SweepOutcome& outcome)
   if (outcome.critical_pending > 0) {
     outcome.stop = crew_.stop_reason();
   } else {
-    clear(*journal);
+    journal->clear();
   }
 } catch (const StoppedUnprepared&) {
   outcome.stop = crew_.stop_reason();

@@ -29,10 +29,6 @@ std::string counted(Count count, const char* one, const char* several) {
   return fmt::format("{} {}", count, count == 1 ? one : several);
 }
 
-Chore chore_on(Chore::Kind kind, const store::JournalFolder& folder, const job::Job& job) {
-  return {kind, job.toml, absolute(folder.result()).string(), folder.names()};
-}
-
 std::future<Schedule> schedule_aside(std::shared_ptr<ScenePool> scenes, UnitNeeds needs, int ranks,
                                      int threads) {
   return support::start_aside([=, scenes = std::move(scenes), needs = std::move(needs)]() mutable {
@@ -52,8 +48,7 @@ SweepRun::SweepRun(const Session& session, const StopSignals& signals, Console& 
       limits_(read_machine_limits(session)),
       share_(share_for_solving(limits_)),
       mailbox_(session),
-      crew_(session, mailbox_, signals),
-      teamwork_(session, signals, share_.threads) {}
+      crew_(session, mailbox_, signals) {}
 
 SweepOutcome SweepRun::lead(const SweepRequest& request) {
   auto job = crew_.unless_stopped("loading the job", [request, bytes = share_.bytes] {
@@ -78,7 +73,7 @@ SweepOutcome SweepRun::lead(const SweepRequest& request) {
   }
   if (request.fresh) {
     if (exists(folder.result())) journal->disown_result();
-    clear(*journal);
+    journal->clear();
   }
   Findings found = prepare(*journal, job, donors, request);
   if (!request.shard) return complete(*journal, std::move(found), request);
@@ -160,57 +155,17 @@ void SweepRun::take_from(const Donors& donors, const store::HeldJournal& journal
 
 SweepRun::Findings SweepRun::examine(std::shared_ptr<const job::Job> job,
                                      const SweepRequest& request, bool may_write) {
-  const store::JournalFolder folder(request.result);
-  constexpr const char* activity = "reading the saved work";
-  bool is_in_result = false;
-  std::tie(job, is_in_result) = crew_.unless_stopped(activity, [=]() mutable {
+  return crew_.unless_stopped("reading the saved work", [=]() mutable {
+    const store::JournalFolder folder(request.result);
     store::SavedWork saved = require_own_work(folder, job, request.extend);
     if (!may_write) saved.forget_journals();  // which a kill may have left beside a whole result
-    return std::pair(job, saved.is_all_in_result_of(*job));
+    require_sound_result(saved);
+    const bool is_in_result = saved.is_all_in_result_of(*job);
+    const auto space = may_write ? store::MergeSpace{folder.path()} : store::temporary_space();
+    Backlog backlog = find_backlog(saved, *job, space, request.shard);
+    const bool has_work = backlog.saved.any(Status::pending) || backlog.saved.any(Status::failed);
+    return Findings{job, std::move(backlog), has_work, is_in_result};
   });
-  const auto survey_result = [=] {
-    store::SavedWork saved(store::JournalFolder(request.result, std::vector<std::string>{}), job);
-    const store::MergeSpace space = store::temporary_space();
-    require_sound_result(saved, *space.team);
-    return find_backlog(saved, *job, space, request.shard);
-  };
-  Findings found{job, may_write ? survey(job, request, activity)
-                                : crew_.unless_stopped(activity, survey_result)};
-  const store::Tally& tally = found.backlog.saved;
-  found.has_work = tally.any(Status::pending) || tally.any(Status::failed);
-  found.is_in_result = is_in_result;
-  return found;
-}
-
-Backlog SweepRun::survey(const std::shared_ptr<const job::Job>& job, const SweepRequest& request,
-                         const char* activity) {
-  const store::JournalFolder folder(request.result);
-  Chore chore = chore_on(Chore::Kind::survey, folder, *job);
-  if (request.shard) chore.shard = request.shard->name();
-  const auto part = [chore, job](const Worker& worker) { return survey_chore(chore, job, worker); };
-  if (exists(folder.result()) || !folder.files_ending(".cells").empty()) {
-    if (auto backlog = teamwork_.lead(chore, crew_, activity, part)) return std::move(*backlog);
-  }
-  Backlog backlog =
-      activity ? crew_.unless_stopped(activity, [part] { return part({}); }) : part({});
-  note_lone_work();
-  return backlog;
-}
-
-void SweepRun::clear(const store::HeldJournal& journal) {
-  journal.clear([&](const std::filesystem::path& aside, const auto& files) {
-    Chore chore{.kind = Chore::Kind::discard, .path = absolute(aside).string()};
-    for (const std::filesystem::path& file : files) chore.names.push_back(absolute(file).string());
-    teamwork_.lead(chore, crew_, nullptr, [chore](const Worker& worker) {
-      discard_chore(chore, worker);
-      return true;
-    });
-  });
-}
-
-void SweepRun::note_lone_work() {
-  const std::string failure = teamwork_.take_failure();
-  if (!failure.empty()) console_.say("note: rank 0 reads and writes alone, after " + failure);
 }
 
 SweepOutcome SweepRun::complete(const store::HeldJournal& journal, Findings found,
@@ -223,7 +178,7 @@ SweepOutcome SweepRun::complete(const store::HeldJournal& journal, Findings foun
     outcome.floors = written.floors;
     account(written.tally, end, journal.folder(), outcome);
   }
-  if (outcome.stop.empty()) clear(journal);
+  if (outcome.stop.empty()) journal.clear();
   return outcome;
 }
 
@@ -269,22 +224,12 @@ DispatchEnd SweepRun::compute(const store::HeldJournal& journal, Findings found)
 store::WrittenResult SweepRun::write(const std::shared_ptr<const job::Job>& job,
                                      const store::HeldJournal& journal) try {
   journal.claim().confirm();
-  Chore chore = chore_on(Chore::Kind::write, journal.folder(), *job);
-  // A member that was given up may yet wake and write, so a lone attempt has another file.
-  chore.path = absolute(journal.draft("shared")).string();
-  auto written = teamwork_.lead(chore, crew_, nullptr,
-                                [chore, job, made = provenance()](const Worker& worker) {
-                                  return write_chore(chore, job, worker, made);
-                                });
-  if (!written) {
-    chore.path = journal.draft().string();
-    const auto is_stopped = [&] { return !crew_.stop_reason().empty(); };
-    written = write_chore(chore, job, {.threads = share_.threads, .is_stopped = is_stopped},
-                          provenance());
-    note_lone_work();
-  }
-  journal.publish(chore.path);
-  return *written;
+  const store::JournalFolder& folder = journal.folder();
+  const store::WrittenResult written = store::write_result(
+      journal.draft(), *job, store::SavedWork(folder, job), provenance(), {folder.path()},
+      share_.threads, [&] { return !crew_.stop_reason().empty(); });
+  journal.publish();
+  return written;
 } catch (const std::exception&) {
   journal.claim().confirm();  // its loss explains any other failure
   throw;
@@ -344,14 +289,7 @@ int SweepRun::follow() {
     last_sent = signals_.seconds();
     has_told_stop = has_told_stop || !report.stop.empty();
   };
-  const auto tell_stop = [&] {
-    if (!has_told_stop && !signals_.reason().empty()) send({.stop = signals_.reason()});
-  };
   for (;;) {
-    teamwork_.serve([&] {
-      if (signals_.lost_launcher()) std::_Exit(EXIT_FAILURE);
-      tell_stop();
-    });
     while (const auto letter = mailbox_.receive()) {
       auto order = decode_message<RankOrder>(letter->bytes);
       if (order.kind == RankOrder::Kind::exit) {
@@ -367,7 +305,7 @@ int SweepRun::follow() {
       }
     }
     if (!work || work->ended()) {
-      tell_stop();
+      if (!has_told_stop && !signals_.reason().empty()) send({.stop = signals_.reason()});
     } else if (const auto report = work->report()) {
       send(*report);
     } else if (signals_.seconds() - last_sent > report_interval) {

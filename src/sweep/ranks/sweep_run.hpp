@@ -14,7 +14,6 @@
 #include "sweep/ranks/crew.hpp"
 #include "sweep/ranks/dispatcher.hpp"
 #include "sweep/ranks/mailbox.hpp"
-#include "sweep/ranks/teamwork.hpp"
 #include "sweep/schedule/backlog.hpp"
 
 namespace mfsweep::sweep {
@@ -84,9 +83,6 @@ class SweepRun {
   void take_from(const Donors& donors, const store::HeldJournal& journal, Findings found);
   Findings examine(std::shared_ptr<const job::Job> job, const SweepRequest& request,
                    bool may_write = true);
-  /// With all ranks. Where a stop may cut it short, it has an `activity`.
-  Backlog survey(const std::shared_ptr<const job::Job>& job, const SweepRequest& request,
-                 const char* activity);
   SweepOutcome complete(const store::HeldJournal& journal, Findings found,
                         const SweepRequest& request);
   /// Throws what a rank has met.
@@ -96,9 +92,6 @@ class SweepRun {
                const store::JournalFolder& folder, SweepOutcome& outcome);
   [[nodiscard]] store::WrittenResult write(const std::shared_ptr<const job::Job>& job,
                                            const store::HeldJournal& journal);
-  void clear(const store::HeldJournal& journal);
-  /// Once rank 0 has done alone what the ranks could not do together.
-  void note_lone_work();
   /// Returns the outcome of a run that does nothing more.
   [[nodiscard]] SweepOutcome announce(const Findings& found, const SweepRequest& request) const;
   [[nodiscard]] store::Provenance provenance() const;
@@ -116,7 +109,6 @@ class SweepRun {
   RankShare share_;
   Mailbox mailbox_;
   Crew crew_;
-  Teamwork teamwork_;
   double compute_seconds_ = 0;
 };
 

@@ -2,23 +2,14 @@
 
 #include <utility>
 
-#include "support/packing.hpp"
-#include "sweep/schedule/ticket.hpp"
-
 namespace mfsweep::sweep {
 namespace {
 
-/// Turns a member's cells, which come in order, into the needs of their units, and sends those to
-/// the first member.
+/// Turns the cells, which come in order, into the needs of their units.
 class BacklogScan {
  public:
-  BacklogScan(const job::Job& job, Backlog& backlog, store::Team& team)
-      : grid_(job.grid),
-        units_(job),
-        filaments_(job.grid.filament_count()),
-        backlog_(backlog),
-        team_(team),
-        line_(store::own_cells(grid_, team).first / filaments_) {
+  BacklogScan(const job::Job& job, Backlog& backlog)
+      : grid_(job.grid), units_(job), filaments_(job.grid.filament_count()), backlog_(backlog) {
     open_unit();
   }
 
@@ -35,25 +26,6 @@ class BacklogScan {
         filament_ = 0;
       }
       open_unit();
-    }
-    team_.send(0, store::letter_of(std::exchange(runs_, {})));
-  }
-
-  void take(std::string_view letter) {
-    for (const UnitRun& run : store::values_in<UnitRun>(letter)) {
-      for (Count unit = run.first; unit < run.first + run.count; ++unit) {
-        backlog_.needs.note(unit, run.need);
-      }
-    }
-  }
-
-  /// Collective.
-  void join_filaments() {
-    std::vector<bool>& some = backlog_.some_filaments;
-    for (const std::string& letter : team_.gather_bytes(support::pack(some), false)) {
-      const auto theirs = support::unpack<std::vector<bool>>(letter);
-      some.resize(std::max(some.size(), theirs.size()));
-      for (std::size_t f = 0; f < theirs.size(); ++f) some[f] = some[f] || theirs[f];
     }
   }
 
@@ -73,11 +45,7 @@ class BacklogScan {
                           : missing_.empty() ? UnitNeed::nothing
                                              : UnitNeed::some;
     if (need == UnitNeed::all && grid_.variant_count() == 1) return;
-    if (runs_.empty() || runs_.back().need != need ||
-        runs_.back().first + runs_.back().count != unit_) {
-      runs_.push_back({unit_, 0, need});
-    }
-    ++runs_.back().count;
+    backlog_.needs.note(unit_, need);
     if (need != UnitNeed::some) return;
     backlog_.some_filaments.resize(static_cast<std::size_t>(filaments_));
     for (const Count f : missing_) backlog_.some_filaments[static_cast<std::size_t>(f)] = true;
@@ -87,9 +55,7 @@ class BacklogScan {
   UnitSpace units_;
   Count filaments_;
   Backlog& backlog_;
-  store::Team& team_;
-  std::vector<UnitRun> runs_;
-  Count line_;
+  Count line_ = 0;
   Count filament_ = 0;
   Count unit_ = 0;
   Count end_filament_ = 0;
@@ -147,17 +113,12 @@ Backlog find_backlog(store::SavedWork& saved, const job::Job& job, const store::
     backlog.saved.matrices_by_status[pending] = job.grid.matrix_count();
     return backlog;
   }
-  BacklogScan scan(job, backlog, *space.team);
-  const store::Tally all = store::survey(
-      saved, job, space,
-      [&](const store::RowChooser& chosen) {
-        scan.look(chosen);
-        if (shares) shares->look(chosen);
-      },
-      [&](int, std::string_view letter) { scan.take(letter); });
-  scan.join_filaments();
-  backlog.saved =
-      shard ? shares->tallies()[static_cast<std::size_t>(shard->index)].of_all(*space.team) : all;
+  BacklogScan scan(job, backlog);
+  const store::Tally all = store::survey(saved, job, space, [&](const store::RowChooser& chosen) {
+    scan.look(chosen);
+    if (shares) shares->look(chosen);
+  });
+  backlog.saved = shard ? shares->tallies()[static_cast<std::size_t>(shard->index)] : all;
   backlog.saved.damaged_records = all.damaged_records;
   return backlog;
 }

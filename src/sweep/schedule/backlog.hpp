@@ -54,7 +54,7 @@ struct Backlog {
   std::vector<bool> some_filaments{};
 };
 
-/// Of the whole job, or of one shard's share. In a team only the first member gets the needs.
+/// Of the whole job, or of one shard's share.
 Backlog find_backlog(store::SavedWork& saved, const job::Job& job, const store::MergeSpace& space,
                      const std::optional<store::Shard>& shard);
 
