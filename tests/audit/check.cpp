@@ -4,10 +4,13 @@
 
 #include "../mfs/contract_bounds.hpp"
 #include "draws.hpp"
+#include "mfs/model/axis_table.hpp"
+#include "mfs/model/option_table.hpp"
 #include "mfs/model/solve_matrix.hpp"
 #include "mfs/model/words.hpp"
 #include "mfs/precision/rung_choice.hpp"
 #include "mfs/system/factored_matrix.hpp"
+#include "mfs/system/symmetric_basis.hpp"
 
 namespace mfsweep::audit {
 namespace {
@@ -44,7 +47,50 @@ std::vector<std::pair<std::string_view, bool>> kinds_of(const physics::Scene& sc
           {"least squares", method.oversampling > 1},
           {"the Fourier form", cell.path == Path::fourier},
           {"the Fourier form above double", cell.path == Path::fourier && cell.digits > 16},
-          {"the circle's spectrum", cell.path == Path::circle}};
+          {"the circle's spectrum", cell.path == Path::circle && method.solver != Solver::fft},
+          {"the circle's fft", method.solver == Solver::fft},
+          {"symmetric blocks",
+           cell.path == Path::dense && mfs::usable_symmetry(scene.shape(), method).order() > 1}};
+}
+
+bool leaves_usual_range(const physics::Scene& scene, const Method& method) {
+  const auto is_extreme = [](double x) { return std::isnormal(x) && std::abs(std::log10(x)) > 30; };
+  const double diameter = scene.shape().diameter();
+  return is_extreme(diameter) || is_extreme(scene.options().wavenumber * diameter) ||
+         is_extreme(method.tikhonov) || std::ranges::any_of(scene.noises(), is_extreme) ||
+         std::ranges::any_of(scene.filaments(), is_extreme, &Filament::size);
+}
+
+/// The cell as the options of `mfsweep solve`.
+std::string command_of(const physics::Scene& scene, const Method& method, Index load) {
+  Options options = scene.options();
+  options.noise = scene.noise_of(load);
+  const mfs::Settings settings{method, scene.filaments()[scene.filament_of(load)], options};
+  std::string text = "--set 'shape={kind=fourier,modes=[";
+  for (const auto& [k, c] : scene.shape().modes())
+    text += fmt::format("[{},{:#},{:#}],", k, c.real(), c.imag());
+  text += "]}'";
+  const auto add = [&](const auto& key, double value, double usual) {
+    if (value == usual) return;
+    const std::string_view word = key.values.word_of(value);
+    text += fmt::format(" --set {}={}", key.name, word.empty() ? fmt::format("{}", value) : word);
+  };
+  for (const mfs::AxisKey& key : mfs::axis_table) {
+    if (!key.field.get || (key.scale_option && options.*key.scale_option != key.scale)) continue;
+    add(key, key.field.get(settings), key.scale_option ? no_value : key.field.get({}));
+  }
+  for (const mfs::OptionKey& key : mfs::option_table) {
+    if (key.field.get && key.form != mfs::OptionKey::Form::word_set)
+      add(key, key.field.get(options), key.field.get({}));
+  }
+  if (options.noise > 0) text += fmt::format(" --set seed={}", options.seed);
+  if (options.force) text += " --set measure=[force]";
+  if (!options.far_angle.empty()) {
+    text += fmt::format(" --set measure=[far_field] --set far_angle=[{}]",
+                        fmt::join(options.far_angle, ","));
+  }
+  for (const Point z : scene.points()) text += fmt::format(" --at={},{}", z.real(), z.imag());
+  return text;
 }
 
 /// The same cells by a plain solver with more digits.
@@ -59,11 +105,14 @@ mfs::MatrixResult truths_for(const mfs::MatrixResult& result, const physics::Sce
   // far from enough.
   if (result.cond_status == Status::ok && result.log10_cond < 1000)
     exact.digits = std::max(exact.digits, Rung::at_least(result.log10_cond - 6).digits);
+  // Doubles and limbs share one range of exponents, which Arb's numbers do not.
+  if (leaves_usual_range(strict, method))
+    exact.digits = std::max(exact.digits, numeric::most_limb_digits);
   mfs::MatrixResult truths;
   const auto falls_short = [](const CellResult& cell) { return cell.status == Status::roundoff; };
   if (mfs::is_regularised(method)) exact.digits += 16;  // a residual brings in κ²
   for (int tries = 0; tries < 5; ++tries) {
-    exact.digits += tries == 0 ? 16 : 48;
+    exact.digits += tries == 0 ? 16 : 24 << tries;
     truths = mfs::solve_matrix(strict, exact);
     if (std::ranges::none_of(truths.cells, falls_short)) break;
   }
@@ -92,7 +141,8 @@ void audit_matrix(const physics::Scene& scene, const physics::Scene& strict, con
   ++tally.matrices;
   mfs::MatrixResult truths = truths_for(result, strict, method);
   // Beside a filament or a tip, the error may have a peak that is narrower than those probes' step.
-  if (scene.options().whole_wall && differs(result, truths, scene.options().error_floor)) {
+  if (scene.options().whole_wall && !strict.options().whole_wall &&
+      differs(result, truths, scene.options().error_floor)) {
     Options finer = strict.options();
     finer.probes = 200000;
     truths = truths_for(
@@ -108,7 +158,9 @@ void audit_matrix(const physics::Scene& scene, const physics::Scene& strict, con
     if (cell.status == Status::invalid_filament) continue;
     if (truth.status != Status::ok) {
       ++tally.unchecked;
-      fmt::print("scene {}, filament {}: the truth itself is {}\n", number, i, word(truth.status));
+      fmt::print("scene {}, load {}: the truth itself is {}, and the cell {}\n  {}\n", number, i,
+                 word(truth.status), word(cell.status),
+                 command_of(scene, method, static_cast<Index>(i)));
       continue;
     }
     ++tally.cells;
@@ -124,17 +176,12 @@ void audit_matrix(const physics::Scene& scene, const physics::Scene& strict, con
       tally.roundoff_and_wrong += static_cast<long>(share > 1);
     }
     const std::string_view promise = broken_promise(scene, method, cell, truth.measures, share);
-    if (promise.empty() && cell.cap == Cap::none) continue;
+    tally.capped += static_cast<long>(cell.cap != Cap::none);
     tally.broken += static_cast<long>(!promise.empty());
-    fmt::print(
-        "scene {}, filament {}: {} (cap {}): {} uses {:.3g} of its bound; {} {} {} {}, N {}, "
-        "aux {}, oversampling {}, digits {}, log10 cond {:.2f}, {} wall, tikhonov {}, cutoff {}, "
-        "path {}, probes auto {}, k × diameter {:.4g}\n",
-        number, i, promise, word(cell.cap), measure, share, word(scene.options().problem),
-        word(method.scheme), word(method.placement), word(method.solver), method.n, method.aux,
-        method.oversampling, cell.digits, truth.measures.log10_cond, word(scene.options().wall),
-        method.tikhonov, method.cutoff, path_words[static_cast<int>(cell.path)],
-        scene.options().whole_wall, scene.options().wavenumber * scene.shape().diameter());
+    if (promise.empty()) continue;
+    fmt::print("scene {}, load {}: {}: {} uses {:.3g} of its bound (path {}, {} digits)\n  {}\n",
+               number, i, promise, measure, share, path_words[static_cast<int>(cell.path)],
+               cell.digits, command_of(scene, method, static_cast<Index>(i)));
   }
 }
 
@@ -145,8 +192,8 @@ void print_tally(const Tally& tally) {
   for (const auto& [digits, count] : tally.ok_by_digits) {
     fmt::print("  ok with {}{} digits: {}\n", digits, digits == 80 ? " or more" : "", count);
   }
-  fmt::print("  not ok: {}, of which {} are in fact wrong\n", tally.roundoff,
-             tally.roundoff_and_wrong);
+  fmt::print("  not ok: {}, of which {} are in fact wrong, and {} met a cap\n", tally.roundoff,
+             tally.roundoff_and_wrong, tally.capped);
   fmt::print("  matrices held against 200,000 probes, as 4000 differed: {}\n",
              tally.with_finer_probes);
   fmt::print("  not checked, as the truth itself was not ok: {}\n", tally.unchecked);

@@ -11,6 +11,7 @@ struct Tally {
   long cells = 0;
   long roundoff = 0;
   long roundoff_and_wrong = 0;
+  long capped = 0;
   long unchecked = 0;
   long broken = 0;
   long matrices = 0;

@@ -26,7 +26,10 @@ Curve random_series(Dice& dice, double size) {
 }  // namespace
 
 Curve random_shape(Dice& dice) {
-  const double size = dice.chance(0.05) ? dice.decades(-40, 40) : dice.decades(-1, 1);
+  return random_shape(dice, dice.chance(0.05) ? dice.decades(-40, 40) : dice.decades(-1, 1));
+}
+
+Curve random_shape(Dice& dice, double size) {
   switch (dice.whole(0, 7)) {
     case 0:
       return Curve::circle(size);

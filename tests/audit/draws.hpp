@@ -27,6 +27,7 @@ class Dice {
 };
 
 Curve random_shape(Dice& dice);
+Curve random_shape(Dice& dice, double size);
 /// Laplace's.
 Options random_options(Dice& dice);
 std::vector<Filament> random_filaments(Dice& dice, const Options& options);

@@ -6,6 +6,8 @@
 // Each draws one scene, and audits a few of its matrices.
 namespace mfsweep::audit {
 
+void audit_ranges(Dice& dice, long number, Tally& tally);
+void audit_circles(Dice& dice, long number, Tally& tally);
 void audit_laplace(Dice& dice, long number, Tally& tally);
 void audit_fourier(Dice& dice, long number, Tally& tally);
 void audit_waves(Dice& dice, long number, Tally& tally);

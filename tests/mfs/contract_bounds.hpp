@@ -48,9 +48,9 @@ inline WorstMiss worst_miss(const CellResult& cell, const Measures& truth, doubl
 /// The same, with the far field and the field at points.
 inline WorstMiss worst_miss(const CellResult& cell, const CellResult& truth, double error_floor) {
   WorstMiss worst = worst_miss(cell, truth.measures, error_floor);
-  const auto compare = [&](std::string_view name, double a, double b) {
+  const auto compare = [&](std::string_view name, double a, double b, double allowed = 1e-9) {
     if (a == b || (std::isnan(a) && std::isnan(b))) return;
-    const double share = std::abs(a - b) / (1e-9 * std::fmax(1, std::abs(b)));
+    const double share = std::abs(a - b) / (allowed * std::fmax(1, std::abs(b)));
     if (!(share <= worst.share)) worst = {std::isnan(share) ? HUGE_VAL : share, name};
   };
   for (const auto part :
@@ -59,12 +59,26 @@ inline WorstMiss worst_miss(const CellResult& cell, const CellResult& truth, dou
     for (std::size_t i = 0; i < (truth.*part).size(); ++i)
       compare("far field", (cell.*part)[i], (truth.*part)[i]);
   }
+  // Kept currents are right to 1% of the largest, and the kept swing has that as its unit.
+  const double largest = std::pow(10, truth.measures.log10_current_max);
+  for (const auto& [part, unit] : {std::pair{&CellResult::currents, largest},
+                                   {&CellResult::currents_imag, largest},
+                                   {&CellResult::swing, 1},
+                                   {&CellResult::swing_imag, 1}}) {
+    if ((cell.*part).size() != (truth.*part).size()) return {HUGE_VAL, "kept currents"};
+    for (std::size_t l = 0; l < (truth.*part).size() && unit > 1e-290 && unit < 1e290; ++l)
+      compare("kept currents", (cell.*part)[l] / unit, (truth.*part)[l] / unit, 0.01);
+  }
   for (const auto part : {&CellResult::field, &CellResult::field_imag}) {
     if ((cell.*part).size() != (truth.*part).size()) return {HUGE_VAL, "field"};
     for (std::size_t i = 0; i < (truth.*part).size(); ++i) {
       for (const auto value :
            {&FieldValue::scattered, &FieldValue::total, &FieldValue::hx, &FieldValue::hy})
         compare("field", (cell.*part)[i].*value, (truth.*part)[i].*value);
+      // Either reference may be NaN, where 1e-9 is out of its reach, and both may be off by that.
+      const double own = (cell.*part)[i].reference;
+      const double other = (truth.*part)[i].reference;
+      if (!std::isnan(own + other)) compare("reference at points", own, other, 2e-9);
     }
   }
   return worst;
