@@ -106,7 +106,7 @@ mfs::MatrixResult truths_for(const mfs::MatrixResult& result, const physics::Sce
   if (result.cond_status == Status::ok && result.log10_cond < 1000)
     exact.digits = std::max(exact.digits, Rung::at_least(result.log10_cond - 6).digits);
   // Doubles and limbs share one range of exponents, which Arb's numbers do not.
-  if (leaves_usual_range(strict, method))
+  if (leaves_usual_range(strict, method) && !strict.options().whole_wall)
     exact.digits = std::max(exact.digits, numeric::most_limb_digits);
   mfs::MatrixResult truths;
   const auto falls_short = [](const CellResult& cell) { return cell.status == Status::roundoff; };

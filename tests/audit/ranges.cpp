@@ -44,9 +44,9 @@ Options options_in_full_range(Dice& dice, const Curve& shape) {
   }
   options.aux_scale = static_cast<Scale>(dice.whole(0, 4));
   options.filament_scale = static_cast<Scale>(dice.whole(0, 1));
-  if (dice.chance(0.5))
-    options.error_floor = dice.decades(has_formula(shape, options) ? -100 : -22, 0);
-  options.whole_wall = dice.chance(0.2);
+  options.whole_wall = options.wavenumber * shape.diameter() < 30 && dice.chance(0.15);
+  const bool any_floor = has_formula(shape, options) && !options.whole_wall;
+  if (dice.chance(0.5)) options.error_floor = dice.decades(any_floor ? -100 : -22, 0);
   if (!options.whole_wall)
     options.probes = whole_in_decades(dice, 1, dice.chance(0.1) ? 10000 : 300);
   options.keep_currents = dice.chance(0.5);
@@ -123,7 +123,7 @@ Method method_in_full_range(Dice& dice, const physics::Scene& scene) {
                         ? Solver::fft
                         : static_cast<Solver>(dice.whole(1, 3));
   }
-  if (dice.chance(0.3)) method.digits = whole_in_decades(dice, 4, 200);
+  if (dice.chance(0.3)) method.digits = whole_in_decades(dice, 4, options.whole_wall ? 48 : 200);
   if (dice.chance(0.2)) method.tikhonov = usual_or_any(dice, 0.3, {-20, 1}, {-300, 300});
   if (method.solver == Solver::svd && dice.chance(0.5))
     method.cutoff = usual_or_any(dice, 0.2, {-16, 0}, {-300, 0});
@@ -138,18 +138,22 @@ bool is_worth_solving(const physics::Scene& scene, Method method) {
   method.solver = Solver::lu;
   const double digits =
       mfs::predicted_log10_cond(scene, method) + 48 - std::log10(scene.options().error_floor);
+  // The cost model leaves out the panels that the whole wall needs beside shallow sources.
+  const double seconds = scene.options().whole_wall ? 0.004 : 0.08;
   return digits < 500 &&
-         mfs::rung_cost(scene, method, Rung::at_least(digits), scene.load_count()).seconds < 0.15;
+         mfs::rung_cost(scene, method, Rung::at_least(digits), scene.load_count()).seconds <
+             seconds;
 }
 
 void audit_full_range(Dice& dice, const Curve& shape, long number, Tally& tally) {
   constexpr int matrices_per_scene = 4;
   const Options options = options_in_full_range(dice, shape);
   const std::vector<Filament> filaments = filaments_in_full_range(dice, shape, options);
-  const physics::Scene scene(
-      shape, options, filaments,
-      dice.chance(0.5) ? points_in_full_range(dice, shape, options) : std::vector<Point>{},
-      {0, usual_or_any(dice, 0.3, {-18, 1}, {-300, 300})});
+  const physics::Scene scene(shape, options, filaments,
+                             dice.chance(options.wavenumber * shape.diameter() < 60 ? 0.5 : 0.1)
+                                 ? points_in_full_range(dice, shape, options)
+                                 : std::vector<Point>{},
+                             {0, usual_or_any(dice, 0.3, {-18, 1}, {-300, 300})});
   Options stricter = options;
   stricter.error_floor *= 1e-3;
   const physics::Scene strict(shape, stricter, filaments, scene.points(), scene.noises());

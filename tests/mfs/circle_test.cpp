@@ -148,6 +148,17 @@ TEST(Circle, ImageOnASourceLeavesNoError) {
   for (int l = 0; l < 30; ++l) EXPECT_NEAR(solution.currents[l], l == 3 ? 1 : 0, 1e-14);
 }
 
+TEST(Circle, SourcesNearTheWallGiveTheDenseAnswerInAUniformField) {
+  for (const Solver solver : {Solver::automatic, Solver::fft}) {
+    Cell cell{Curve::circle(1), {.n = 20, .aux = 0.95, .solver = solver}, {INFINITY, 0}};
+    const CellSolution at_wall = solve_cell(cell, std::array{Point(1, 0)});
+    EXPECT_EQ(at_wall.status, Status::ok);
+    EXPECT_NEAR(at_wall.field[0].scattered, 0.480716166293, 1e-11);
+    cell.method.aux = 0.999;
+    EXPECT_NEAR(solve_cell(cell).measures.log10_error, -0.005, 1e-3);
+  }
+}
+
 TEST(Circle, CavityWithACentredFilamentHasNoCurrents) {
   for (const Solver solver : {Solver::automatic, Solver::fft}) {
     const Cell cell{Curve::circle(5),

@@ -67,5 +67,18 @@ TEST(Invariance, MirroringBothReversesTheCurrentsAndChangesNoMeasure) {
   }
 }
 
+TEST(Invariance, OscillationHoldsForTinyAndHugeCurrents) {
+  const auto oscillation = [](double size, const Options& options) {
+    const CellSolution cell =
+        solve_cell({Curve::ellipse(2, 1), {.n = 20, .aux = 0.8}, {size, 0}, options});
+    EXPECT_EQ(cell.status, Status::ok);
+    return cell.measures.oscillation;
+  };
+  for (const double k : {1e-161, 1e-170, 1e-300})
+    EXPECT_NEAR(oscillation(INFINITY, {.wavenumber = k}), 0.0245, 1e-4) << k;
+  for (const double noise : {2e154, 1e300})
+    EXPECT_NEAR(oscillation(2, {.noise = noise}), 0.795, 1e-3) << noise;
+}
+
 }  // namespace
 }  // namespace mfsweep::mfs

@@ -23,6 +23,9 @@ bool has_equal_unknowns(const physics::Scene& scene, const Method& method, const
 template <class T>
 std::vector<double> oscillations(const Matrix<T>& swings) {
   const View<const double> parts = real_rows(swings.view());
+  std::vector<double> scales;  // keep the squares in range
+  for (const RowSize& size : row_sizes<T>(swings.view()))
+    scales.insert(scales.end(), parts_of<T>, (1 / size.largest).value());
   std::vector<double> steps(parts.rows);
   std::vector<double> squares(parts.rows);
   for (Index l = 0, before = parts.cols - 1; l < parts.cols; before = l++) {
@@ -30,8 +33,10 @@ std::vector<double> oscillations(const Matrix<T>& swings) {
     const double* const there = &parts(0, before);
 #pragma omp simd
     for (Index i = 0; i < parts.rows; ++i) {
-      steps[i] += (here[i] - there[i]) * (here[i] - there[i]);
-      squares[i] += here[i] * here[i];
+      const double value = here[i] * scales[i];
+      const double step = value - there[i] * scales[i];
+      steps[i] += step * step;
+      squares[i] += value * value;
     }
   }
   std::vector<double> ratios;

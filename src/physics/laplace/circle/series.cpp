@@ -191,6 +191,11 @@ void CircleSeries::visit_terms(const RingPlace& place, bool with_sources, double
              [&](long i, Point value) { visit(i, coefficients[i - lap * n] * value); });
     }
   }
+  // A uniform field's one term is part of `head`, so it is missing where that was left out.
+  if (filament_.uniform > 0 && !with_sources) {
+    powers(1, 2, terms_.lift + std::log(filament_.uniform), 0, log_growth_.imag(),
+           [&](long i, Point value) { visit(i, -value); });
+  }
   if (terms_.closed_filament || std::isinf(filament_.beta)) return;
   const long first = with_sources ? n : 1;
   powers(first, end_after(first, filament_.beta), terms_.lift, filament_.beta, log_growth_.imag(),
