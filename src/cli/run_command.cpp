@@ -13,6 +13,7 @@
 #include "support/amount_text.hpp"
 #include "support/spelling.hpp"
 #include "sweep/machine/mpi_session.hpp"
+#include "sweep/ranks/summary.hpp"
 #include "sweep/ranks/sweep_run.hpp"
 
 namespace mfsweep::cli {
@@ -39,11 +40,12 @@ int report_run(const sweep::SweepOutcome& outcome, const std::string& result, do
     nlohmann::ordered_json value{{"cells", tally.cells()},       {"computed", outcome.computed},
                                  {"reused", outcome.reused},     {"seconds", seconds},
                                  {"counts", counts_json(tally)}, {"result", result}};
-    value["written"] = outcome.has_result;
+    value["written"] = outcome.has_result && !outcome.is_by_fellow;
+    add_errors_json(value, *outcome.job, tally);
     fmt::print("{}\n", value.dump(2, ' ', false, nlohmann::json::error_handler_t::replace));
   } else {
     fmt::print("{} cells: {}\n{} computed and {} reused in {}\nResult: {}{}\n", tally.cells(),
-               counts_text(tally), outcome.computed, outcome.reused,
+               sweep::counts_text(tally), outcome.computed, outcome.reused,
                support::duration_text(seconds), result,
                outcome.has_result ? "" : ", once all shards are done");
   }
@@ -70,9 +72,11 @@ int report_run(const sweep::SweepOutcome& outcome, const std::string& result, do
 int report_unprepared(const sweep::StoppedUnprepared& stop, const std::string& result,
                       double seconds, bool json) {
   if (json) {
-    const nlohmann::ordered_json value{{"cells", nullptr},  {"computed", 0},
-                                       {"reused", nullptr}, {"seconds", seconds},
-                                       {"counts", nullptr}, {"result", result}};
+    nlohmann::ordered_json value{{"cells", nullptr},   {"computed", 0},     {"reused", nullptr},
+                                 {"seconds", seconds}, {"counts", nullptr}, {"result", result}};
+    value["written"] = false;
+    for (const char* key : {"log10_error_min", "log10_error_max", "large_errors"})
+      value[key] = nullptr;
     fmt::print("{}\n", value.dump(2, ' ', false, nlohmann::json::error_handler_t::replace));
     std::fflush(stdout);
   }
@@ -110,7 +114,7 @@ sweep::SweepRequest request_of(const RunArguments& arguments) {
   if (shard && arguments.fresh) {
     throw InputError(
         "--fresh and --shard exclude each other, since each shard would drop the others' work. "
-        "First run once with --fresh --max-time 0");
+        "Leave out --fresh to go on from the saved work, or use -o for another file");
   }
   const std::filesystem::path job = arguments.job.file;
   return {job,

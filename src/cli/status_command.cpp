@@ -5,6 +5,7 @@
 
 #include "cli/command.hpp"
 #include "cli/tally_output.hpp"
+#include "sweep/ranks/summary.hpp"
 #include "sweep/schedule/shares.hpp"
 
 namespace mfsweep::cli {
@@ -70,6 +71,9 @@ int show_status(const StatusArguments& arguments) {
   std::vector<ShardStatus> shards;
   const store::ResultStatus status = read_status_and_shards(arguments, shards);
   const store::Tally& tally = status.tally;
+  if (const auto warning = sweep::large_error_warning(*status.job, tally)) {
+    fmt::print(stderr, "{}\n", *warning);
+  }
   if (arguments.json) {
     nlohmann::ordered_json value{{"cells", tally.cells()},
                                  {"done", tally.done()},
@@ -84,10 +88,11 @@ int show_status(const StatusArguments& arguments) {
                                  {"running", each.is_running}});
     }
     if (arguments.verify) value["verified"] = status.checksums > 0;
+    add_errors_json(value, *status.job, tally);
     fmt::print("{}\n", value.dump(2));
   } else {
     fmt::print("{}: {} of {} cells done ({}%)\n{}\n{}\n", arguments.result, tally.done(),
-               tally.cells(), 100 * tally.done() / tally.cells(), counts_text(tally),
+               tally.cells(), 100 * tally.done() / tally.cells(), sweep::counts_text(tally),
                run_state_text(status));
     for (const ShardStatus& each : shards) {
       fmt::print("  shard {}/{}: {} of {} cells done{}\n", each.shard.index, each.shard.of,

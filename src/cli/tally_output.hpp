@@ -7,17 +7,6 @@
 
 namespace mfsweep::cli {
 
-/// Such as "960 ok, 40 invalid_aux".
-inline std::string counts_text(const store::Tally& tally) {
-  std::string text;
-  for (std::size_t s = 0; s < status_words.size(); ++s) {
-    if (tally.by_status[s] == 0) continue;
-    text += (text.empty() ? "" : ", ") + std::to_string(tally.by_status[s]) + ' ';
-    text += status_words[s];
-  }
-  return text;
-}
-
 /// Every status word, with its cells.
 inline nlohmann::ordered_json counts_json(const store::Tally& tally) {
   nlohmann::ordered_json counts;
@@ -25,6 +14,15 @@ inline nlohmann::ordered_json counts_json(const store::Tally& tally) {
     counts[std::string(status_words[s])] = tally.by_status[s];
   }
   return counts;
+}
+
+/// Adds the keys on the errors of the `ok` cells. NaN and -inf become null.
+inline void add_errors_json(nlohmann::ordered_json& value, const job::Job& job,
+                            const store::Tally& tally) {
+  value["log10_error_min"] = tally.errors.lowest;
+  value["log10_error_max"] = tally.errors.highest;
+  value["large_errors"] = nullptr;
+  if (store::stores_answers(job.options)) value["large_errors"] = tally.errors.large;
 }
 
 }  // namespace mfsweep::cli

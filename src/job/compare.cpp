@@ -83,19 +83,33 @@ void compare_boundaries(const Job& was, const Job& is, ChangeList& changes) {
   }
 }
 
-void compare_options(const Options& was, const Options& is, ChangeList& changes) {
-  for (const mfs::OptionKey& key : mfs::option_table) {
-    const std::string before = option_text(key, was);
-    const std::string now = option_text(key, is);
-    // A list that starts or ends does so by another key, which is named.
-    if (before == now || (key.numbers && (before == "[]" || now == "[]"))) continue;
-    const bool raised =
-        key.form == mfs::OptionKey::Form::cap && key.field.get(is) > key.field.get(was);
-    changes.change.caps_raised |= raised;
-    changes.add(fmt::format("{} was {} and is now {}", key.name, support::shortened(before, 80),
-                            support::shortened(now, 80)),
-                !raised);
+/// Whether a cell that was finished with `other`'s value of a key has all that `wanted` asks for.
+bool covers(const mfs::OptionKey& key, const Options& other, const Options& wanted) {
+  using enum mfs::OptionKey::Form;
+  if (key.form == numbers) {
+    return std::ranges::all_of(wanted.*key.numbers, [&](double value) {
+      return std::ranges::count(other.*key.numbers, value) > 0;
+    });
   }
+  if (key.form != word_set) return key.form == cap;
+  const auto bits = [&](const Options& options) {
+    return static_cast<unsigned>(key.field.get(options));
+  };
+  return (bits(wanted) & ~bits(other)) == 0;
+}
+
+void compare_option(const mfs::OptionKey& key, const Options& was, const Options& is,
+                    ChangeList& changes) {
+  const std::string before = option_text(key, was);
+  const std::string now = option_text(key, is);
+  // A list that starts or ends does so by another key, which is named.
+  if (before == now || (key.numbers && (before == "[]" || now == "[]"))) return;
+  const bool raised =
+      key.form == mfs::OptionKey::Form::cap && key.field.get(is) > key.field.get(was);
+  changes.change.caps_raised |= raised;
+  changes.add(fmt::format("{} was {} and is now {}", key.name, support::shortened(before, 80),
+                          support::shortened(now, 80)),
+              !raised);
 }
 
 }  // namespace
@@ -106,7 +120,9 @@ JobChange compare_jobs(const Job& old_job, const Job& new_job) {
     compare_axes(old_job.grid.axes()[i], new_job.grid.axes()[i], changes);
   }
   compare_boundaries(old_job, new_job, changes);
-  compare_options(old_job.options, new_job.options, changes);
+  for (const mfs::OptionKey& key : mfs::option_table) {
+    compare_option(key, old_job.options, new_job.options, changes);
+  }
   return changes.change;
 }
 
@@ -121,7 +137,11 @@ std::string reuse_obstacle(const Job& other, const Job& job) {
     }
   }
   compare_boundaries(other, job, changes);
-  compare_options(other.options, job.options, changes);
+  for (const mfs::OptionKey& key : mfs::option_table) {
+    if (!covers(key, other.options, job.options)) {
+      compare_option(key, other.options, job.options, changes);
+    }
+  }
   return changes.change.difference;
 }
 

@@ -94,7 +94,8 @@ struct JobChange {
 };
 JobChange compare_jobs(const Job& old_job, const Job& new_job);
 
-/// What differs besides the values of axes that either job lists, in words. Empty if nothing does.
+/// Why the cells of `other` cannot serve `job`, in words; empty if they can. They may differ in the
+/// values of axes that either job lists and in the caps, and `other` may have more measures.
 std::string reuse_obstacle(const Job& other, const Job& job);
 
 /// `asked`, with the boundary of `stored` for each outline whose fit has come out a little

@@ -20,6 +20,7 @@
 #include "support/cancel.hpp"
 #include "support/environment.hpp"
 #include "support/text.hpp"
+#include "sweep/ranks/summary.hpp"
 #include "sweep/ranks/sweep_run.hpp"
 
 namespace mfsweep::python {
@@ -93,6 +94,8 @@ Count run_sweep(py::handle given, const std::string& result, bool is_kept, bool 
     const sweep::Session session;
     const sweep::StopSignals signals([&errand] { return errand.is_stopped.load(); });
     const sweep::SweepOutcome outcome = sweep::SweepRun(session, signals, errand).lead(request);
+    errand.say(
+        fmt::format("{} cells: {}", outcome.tally.cells(), sweep::counts_text(outcome.tally)));
     for (const std::string& note : sweep::outcome_notes(outcome)) errand.say(note);
     if (is_kept && !outcome.stop.empty()) {
       errand.say(fmt::format(

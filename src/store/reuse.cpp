@@ -2,6 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <cstring>
+#include <numeric>
+#include <string>
+#include <vector>
+
 #include "mfsweep/error.hpp"
 #include "store/journal/journal_writer.hpp"
 
@@ -25,15 +31,61 @@ const JournalFolder& require_other(const JournalFolder& other, const JournalFold
   return other;
 }
 
-/// Appends a row as a run with this layout would have made it. A result pads the currents to its
-/// own largest N, and gives the reference's error also to cells that were never solved.
-void append_fitted_row(std::string& out, const CellRow& row, const RowLayout& layout) {
-  const std::size_t start = out.size();
-  layout.append_trimmed(out, row);
-  if (row.head.status == Status::invalid_aux || row.head.status == Status::invalid_filament) {
-    std::memcpy(&out[start + sizeof row.head], &no_value, sizeof no_value);
+/// Makes the rows of another job into those that a run of the target would have made. The other may
+/// have more measures, more values of `observe` and `far_angle`, and another largest N.
+class RowConverter {
+ public:
+  RowConverter(const job::Job& other, const job::Job& target)
+      : from_(other),
+        to_(target),
+        has_more_measures_(other.options.force != target.options.force ||
+                           other.options.observe != target.options.observe ||
+                           other.options.far_angle != target.options.far_angle) {
+    for (const auto& [info, width] : to_.vectors()) {
+      std::vector<std::size_t>& places = places_.emplace_back();
+      if (info->per_source()) continue;
+      const auto coordinates = mfs::find_inner_dimension(info->dimension)->coordinates;
+      const std::vector<double>& stored = other.options.*coordinates;
+      for (const double value : target.options.*coordinates) {
+        places.push_back(std::ranges::find(stored, value) - stored.begin());
+      }
+    }
   }
-}
+
+  /// False also for a cell that may have fallen short only in a measure that the target lacks.
+  [[nodiscard]] bool is_final(const RowHead& head) const {
+    const bool fell_short = head.status == Status::roundoff || head.cap != Cap::none ||
+                            head.cond_status == Status::roundoff || head.cond_cap != Cap::none;
+    return is_settled(head.status) && !(fell_short && has_more_measures_);
+  }
+
+  void append(std::string& out, const CellRow& row) const {
+    std::string values(row.bytes.substr(0, (1 + row.head.measures) * sizeof(double)));
+    // A result gives the reference's error also to cells that were never solved.
+    if (row.head.status == Status::invalid_aux || row.head.status == Status::invalid_filament) {
+      std::memcpy(values.data(), &no_value, sizeof no_value);
+    }
+    std::size_t next = 0;  // both layouts have their vectors in the order of vector_table
+    from_.split(row, [&](std::size_t v, std::string_view bytes) {
+      if (next == places_.size()) return;
+      const auto& [info, width] = to_.vectors()[next];
+      if (info != from_.vectors()[v].info) return;
+      if (info->per_source()) values += bytes.substr(0, width * sizeof(double));
+      for (const std::size_t place : places_[next++]) {
+        values += bytes.substr(place * sizeof(double), sizeof(double));
+      }
+    });
+    RowHead head = row.head;
+    head.values = static_cast<std::uint32_t>(values.size() / sizeof(double));
+    append_row(out, {head, values});
+  }
+
+ private:
+  RowLayout from_;
+  RowLayout to_;
+  bool has_more_measures_;
+  std::vector<std::vector<std::size_t>> places_;  ///< of each vector's values, in the other's
+};
 
 }  // namespace
 
@@ -57,7 +109,7 @@ void ReusedWork::copy(const job::Job& target, const fs::path& cell_file,
                       const std::function<bool(Count)>& wanted) const {
   constexpr std::size_t record_bytes = 1 << 16;
   const JobKey key = job_key(target.toml);
-  const RowLayout layout(target);
+  const RowConverter converter(job(), target);
   JournalWriter writer(cell_file);
   std::string rows;
   const auto close_record = [&] {
@@ -67,8 +119,8 @@ void ReusedWork::copy(const job::Job& target, const fs::path& cell_file,
     rows.clear();
   };
   saved_.read_rows(target, [&](const CellRow& row) {
-    if (!is_settled(row.head.status) || !wanted(row.head.cell)) return;
-    append_fitted_row(rows, row, layout);
+    if (!converter.is_final(row.head) || !wanted(row.head.cell)) return;
+    converter.append(rows, row);
     if (rows.size() >= record_bytes) close_record();
   });
   close_record();

@@ -15,7 +15,7 @@ class ReusedWork {
   ReusedWork(const std::filesystem::path& other, const JournalFolder& own);
 
   [[nodiscard]] const job::Job& job() const { return *saved_.latest_job(); }
-  /// Throws InputError, and names the keys, unless the jobs differ only in their grids.
+  /// Throws InputError, and names the keys, unless its cells can serve `target`.
   void require_fit(const job::Job& target) const;
   /// Appends the finished cells of `target` that are `wanted` to a new file of its journal.
   void copy(const job::Job& target, const std::filesystem::path& cell_file,

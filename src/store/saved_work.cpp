@@ -86,9 +86,9 @@ class RowMover {
 };
 
 Windows windows_within(const job::Job& job, RowDetail detail, const MergeSpace& space) {
-  // A result's heads are read as five columns of doubles.
+  // A result's summaries are read as six columns of doubles.
   const std::size_t row =
-      detail == RowDetail::heads ? 5 * sizeof(double) : RowLayout(job).largest_row_bytes();
+      detail == RowDetail::summary ? 6 * sizeof(double) : RowLayout(job).largest_row_bytes();
   return {job.grid, static_cast<Count>(std::max<std::size_t>(space.window_bytes / row, 1))};
 }
 
@@ -97,9 +97,10 @@ std::size_t read_journal_rows(const std::filesystem::path& path, JobKey key, con
   const RowCheck fits(job);
   std::size_t unfit = 0;
   const auto take_fit = [&](CellRow row) {
-    if (detail == RowDetail::heads) {
-      row.head.values = 0;
-      row.bytes = {};
+    if (detail == RowDetail::summary) {
+      row.head.measures = std::min<std::uint16_t>(row.head.measures, summary_measures);
+      row.head.values = 1 + row.head.measures;
+      row.bytes = row.bytes.substr(0, row.head.values * sizeof(double));
     }
     take(row);
   };
@@ -152,10 +153,14 @@ SavedWork::SavedWork(const JournalFolder& folder, std::shared_ptr<const job::Job
     note(journals_.back().job);
   }
   if (exists(folder.result()) && !folder.result_is_disowned()) {
-    result_.emplace(folder.result());
-    result_->verify(":job");
-    result_job_ = restored(*result_->text_attribute("job"), folder.result());
-    check_result_fits(*result_, *result_job_);
+    try {
+      result_.emplace(folder.result());
+      result_->verify(":job");
+      result_job_ = restored(*result_->text_attribute("job"), folder.result());
+      check_result_fits(*result_, *result_job_);
+    } catch (const InputError& error) {
+      throw UnusableResult(error.what());
+    }
     note(result_job_);
   }
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "job/job.hpp"
+#include "mfsweep/error.hpp"
 #include "store/journal/journal_folder.hpp"
 #include "store/result/result_reader.hpp"
 #include "store/result/result_rows.hpp"
@@ -46,6 +47,12 @@ class MergedRows {
   std::size_t damaged_ = 0;
 };
 
+/// The result file cannot be used, though the journal beside it may be sound.
+class UnusableResult : public InputError {
+ public:
+  using InputError::InputError;
+};
+
 /// All that earlier runs have left: the result, if there is one, and the journals. After --extend
 /// these belong to several jobs, of which the latest holds all the others.
 class SavedWork {
@@ -71,8 +78,8 @@ class SavedWork {
 
   /// Passes on, in any order, the rows that are cells of `target`, whatever its grid.
   void read_rows(const job::Job& target, const TakeRow& take) const;
-  /// Every row as a cell of `target`, which must extend the latest job. What a lower cap has
-  /// stopped comes as pending. A result's values come only if they match its checksums.
+  /// The same rows in the order of the windows. What a lower cap has stopped comes as pending. A
+  /// result's values come only if they match its checksums.
   [[nodiscard]] MergedRows merge(const job::Job& target, RowDetail detail,
                                  const MergeSpace& space) const;
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <chrono>
+#include <cmath>
 #include <numeric>
 #include <thread>
 
@@ -11,19 +12,35 @@
 
 namespace mfsweep::store {
 
+void ErrorRange::add(double log10_error, double log10_limit) {
+  lowest = std::fmin(lowest, log10_error);
+  highest = std::fmax(highest, log10_error);
+  if (!(log10_error > log10_limit)) return;
+  ++large;
+  highest_excess = std::fmax(highest_excess, log10_error - log10_limit);
+}
+
 Count Tally::cells() const { return std::accumulate(by_status.begin(), by_status.end(), Count{0}); }
+
+RowChooser::RowChooser(const job::Job& job)
+    : grid_(job.grid), filaments_(job.grid.filament_count()) {
+  if (stores_answers(job.options)) large_errors_.emplace(job);
+}
 
 bool RowChooser::begin(const Window& next) {
   window = next;
   status.assign(static_cast<std::size_t>(next.cells), Status::pending);
   cap.assign(status.size(), Cap::none);
+  errors_.assign(status.size(), no_value);
+  limits_.assign(status.size(), no_value);
   if (next.first % filaments_ != 0) return true;
   cond_status.assign(static_cast<std::size_t>((next.cells - 1) / filaments_ + 1), Status::pending);
   cond_cap.assign(cond_status.size(), Cap::none);
   return false;
 }
 
-RowChooser::Choice RowChooser::take(const RowHead& head) {
+RowChooser::Choice RowChooser::take(const CellRow& row) {
+  const RowHead& head = row.head;
   const auto cell = static_cast<std::size_t>(head.cell - window.first);
   const std::size_t line = cell / static_cast<std::size_t>(filaments_);
   const Choice choice{cell, line, supersedes(head.status, status[cell]),
@@ -31,6 +48,7 @@ RowChooser::Choice RowChooser::take(const RowHead& head) {
   if (choice.wins_cell) {
     status[cell] = head.status;
     cap[cell] = head.cap;
+    errors_[cell] = row.measure(error_measure);
   }
   if (choice.wins_line) {
     cond_status[line] = head.cond_status;
@@ -39,8 +57,19 @@ RowChooser::Choice RowChooser::take(const RowHead& head) {
   return choice;
 }
 
+void RowChooser::count_cell(std::size_t cell, Tally& tally) const {
+  ++tally.by_status[static_cast<std::size_t>(status[cell])];
+  ++tally.by_cap[static_cast<std::size_t>(cap[cell])];
+  if (status[cell] == Status::ok) tally.errors.add(errors_[cell], limits_[cell]);
+}
+
 void RowChooser::end() {
-  for (std::size_t i = 0; i < status.size(); ++i) tally_.add_cell(status[i], cap[i]);
+  for (std::size_t i = 0; i < status.size(); ++i) {
+    if (large_errors_ && status[i] == Status::ok) {
+      limits_[i] = large_errors_->log10_limit(window.first + Count(i));
+    }
+    count_cell(i, tally_);
+  }
   if ((window.first + window.cells) % filaments_ != 0) return;
   for (std::size_t i = 0; i < cond_status.size(); ++i) {
     if (grid_.variant_of_line(window.first / filaments_ + Count(i)) != 0) continue;
@@ -50,11 +79,11 @@ void RowChooser::end() {
 
 Tally survey(const SavedWork& saved, const job::Job& job, const MergeSpace& space,
              const WindowLook& look) {
-  MergedRows rows = saved.merge(job, RowDetail::heads, space);
-  RowChooser chooser(job.grid);
+  MergedRows rows = saved.merge(job, RowDetail::summary, space);
+  RowChooser chooser(job);
   for (Count w = 0; w < rows.windows().count(); ++w) {
     chooser.begin(rows.windows()[w]);
-    rows.read(w, [&](const CellRow& row) { chooser.take(row.head); });
+    rows.read(w, [&](const CellRow& row) { chooser.take(row); });
     chooser.end();
     if (look) look(chooser);
   }
@@ -69,11 +98,12 @@ ResultStatus read_status(const std::filesystem::path& result, bool verify,
   // A run that starts has yet to save its job, and one that ends takes its journal away.
   constexpr int attempts = 60;
   for (int attempt = 1;; ++attempt) {
-    ResultStatus status{.tally = {}, .claimants = running_claimants(folder)};
+    ResultStatus status{.job = {}, .tally = {}, .claimants = running_claimants(folder)};
     try {
       const SavedWork saved(folder);
       if (const auto& job = saved.latest_job()) {
         if (verify && saved.result() != nullptr) status.checksums = saved.result()->verify();
+        status.job = job;
         status.tally = survey(saved, *job, temporary_space(), look_for(*job));
         status.is_unfinished = !saved.is_all_in_result_of(*job);
         return status;

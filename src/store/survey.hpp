@@ -2,14 +2,31 @@
 
 #include <array>
 #include <functional>
+#include <optional>
 #include <span>
 #include <vector>
 
+#include "job/large_error.hpp"
 #include "mfs/model/words.hpp"
 #include "store/journal/claim.hpp"
 #include "store/saved_work.hpp"
 
 namespace mfsweep::store {
+
+/// Whether the job's result holds answers to the physical problem, beside measures of the method.
+inline bool stores_answers(const Options& options) {
+  return options.force || options.keep_currents || !options.far_angle.empty();
+}
+
+/// The values of `log10_error` in the cells that are `ok`. Each double is NaN while there is none.
+struct ErrorRange {
+  double lowest = no_value;
+  double highest = no_value;
+  Count large = 0;                   ///< cells over their limit, if the job stores answers
+  double highest_excess = no_value;  ///< over the limit, in decades
+
+  void add(double log10_error, double log10_limit);
+};
 
 /// How far the cells of a grid have got.
 struct Tally {
@@ -17,12 +34,9 @@ struct Tally {
   std::array<Count, cap_words.size()> by_cap{};
   std::array<Count, status_words.size()> matrices_by_status{};  ///< by `cond_status`
   std::array<Count, cap_words.size()> matrices_by_cap{};
+  ErrorRange errors{};
   std::size_t damaged_records = 0;
 
-  void add_cell(Status status, Cap cap) {
-    ++by_status[static_cast<std::size_t>(status)];
-    ++by_cap[static_cast<std::size_t>(cap)];
-  }
   void add_matrix(Status status, Cap cap) {
     ++matrices_by_status[static_cast<std::size_t>(status)];
     ++matrices_by_cap[static_cast<std::size_t>(cap)];
@@ -50,12 +64,14 @@ class RowChooser {
     bool wins_line;
   };
 
-  explicit RowChooser(const job::Grid& grid) : grid_(grid), filaments_(grid.filament_count()) {}
+  explicit RowChooser(const job::Job& job);
 
   /// Returns whether the window goes on with the line of the last one, which then keeps its row.
   bool begin(const Window& window);
-  Choice take(const RowHead& head);
+  Choice take(const CellRow& row);
   void end();
+  /// After end(), adds a cell of the window to a tally.
+  void count_cell(std::size_t cell, Tally& tally) const;
 
   [[nodiscard]] const Tally& tally() const { return tally_; }
 
@@ -66,6 +82,8 @@ class RowChooser {
  private:
   const job::Grid& grid_;
   Count filaments_;
+  std::optional<job::LargeErrors> large_errors_;
+  std::vector<double> errors_, limits_;  ///< log10_error of each cell, and where it is large
   Tally tally_;
 };
 
@@ -77,6 +95,7 @@ Tally survey(const SavedWork& saved, const job::Job& job, const MergeSpace& spac
 
 /// What `mfsweep status` shows.
 struct ResultStatus {
+  std::shared_ptr<const job::Job> job;
   Tally tally;
   std::vector<Claimant> claimants;  ///< the runs that are at work
   bool is_unfinished = false;       ///< a run would write the result anew

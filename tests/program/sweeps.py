@@ -1,19 +1,24 @@
 """Jobs and helpers for the tests of `run` and `status`."""
 
 import contextlib
+import json
 import os
+import resource
 import signal
 import time
 from pathlib import Path
 
 import h5py
 import numpy as np
-from conftest import run_json, start
+from conftest import run, run_json, start
 
 OK, ROUNDOFF, INVALID_AUX, INVALID_FILAMENT, SINGULAR, FAILED, PENDING = range(7)
 
 # Without this, mpirun sleeps for two seconds after any exit status but 0.
 PROMPT_MPIRUN = {"OMPI_MCA_odls_base_sigkill_timeout": "0"}
+
+# Seconds after which a process counts as hung. No test measures by it.
+PATIENCE = 300
 
 # 96 cells: closed forms and matrices, several rungs, and both kinds of invalid cell.
 SMALL = """
@@ -60,12 +65,47 @@ def assert_same_bits(path, other):
             assert values.tobytes() == theirs[name].tobytes(), name
 
 
-def wait_until(condition, seconds=60):
+def wait_until(condition, seconds=PATIENCE):
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.005)
     return value
+
+
+def stopped_run(*args, max_time="0", **options):
+    """The summary of a run that --max-time stops after it has read the saved work.
+
+    On a slow machine the stop may come before that. The run then asks to be run again, and is.
+    """
+
+    def attempt():
+        answer = run("run", *args, "--max-time", max_time, "--json", status=3, **options)
+        summary = json.loads(answer.stdout)
+        return summary["cells"] is not None and summary | {"log": answer.stderr}
+
+    return wait_until(attempt)
+
+
+def processor_seconds(*args, **options):
+    """Runs the program to its end, and returns the processor time that it took."""
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    run(*args, **options)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+def wait_for_processor_time(process, seconds):
+    """Returns when the process and its children have used this much, or it has ended."""
+
+    def used():
+        ticks = 0
+        for each in [process.pid, *ranks_of(process)]:
+            with contextlib.suppress(OSError):
+                ticks += sum(map(int, Path(f"/proc/{each}/stat").read_text().split()[13:15]))
+        return ticks / os.sysconf("SC_CLK_TCK")
+
+    wait_until(lambda: process.poll() is not None or used() >= seconds)
 
 
 def cell_files(result):

@@ -15,6 +15,7 @@ from sweeps import (
     assert_same_bits,
     maps,
     running,
+    stopped_run,
     wait_for_work,
 )
 
@@ -44,13 +45,46 @@ def test_another_job_is_refused_unless_fresh():
     assert run_json("run", job, "--set", "N=[12,20,33]", "--fresh")["computed"] == 72
 
 
+@pytest.mark.parametrize("options", [[], ["--extend"], ["--shard", "0/2"]])
+def test_a_job_whose_result_was_extended_is_told_that_it_holds_the_job(options):
+    smaller = [write_job(SMALL), "--set", "N=[20, 33]", "--set", "max_digits=100"]
+    run("run", *smaller)
+    run("run", "job.toml", "--extend")
+    before = Path("job.h5").read_bytes()
+    log = run("run", *smaller, *options, status=2).stderr
+    assert "job.h5 already holds this job" in log
+    assert "--reuse job.h5" in log
+    assert "--fresh" not in log
+    assert Path("job.h5").read_bytes() == before
+    assert run_json("run", *smaller, "-o", "part.h5", "--reuse", "job.h5")["computed"] == 0
+
+
+def test_no_refusal_advises_fresh_and_its_advice_keeps_the_work():
+    def refusal(*options):
+        log = run("run", "job.toml", *options, status=2).stderr
+        assert "fresh" not in log
+        return log
+
+    run("run", write_job(SMALL), "--set", "N=[20, 33]")
+    assert "--reuse job.h5" in refusal("--set", "N=[20, 21]")
+    assert "--reuse" not in refusal("--set", "probes=9", "--extend")
+    run("run", "job.toml", "--shard", "0/2", "--extend")
+    Path("job.h5").write_bytes(Path("job.h5").read_bytes()[:9000])
+    assert "Move the file away" in refusal()
+    Path("job.h5").rename("damaged.h5")
+    assert run_json("run", "job.toml")["reused"] > 0
+    Path("job.h5.journal").mkdir()
+    Path("job.h5.journal/v2-0123456789abcdef.toml").touch()
+    assert "Move" not in refusal()
+
+
 def test_a_killed_fresh_run_keeps_the_old_result_and_goes_on_without_the_flag():
     run("run", write_job(SMALL))
     before = Path("job.h5").read_bytes()
     with running(write_job(ENDLESS), "--fresh"):
         wait_for_work("job.h5")
     assert Path("job.h5").read_bytes() == before
-    assert run_json("run", "job.toml", "--max-time", "0s", status=3)["reused"] > 0
+    assert stopped_run("job.toml")["reused"] > 0
     assert maps("job.h5")["status"].size == 200_000
 
 
@@ -85,7 +119,7 @@ def test_an_extension_by_filaments_spans_units():
 def test_a_stopped_extension_goes_on_without_the_flag():
     run("run", write_job(SMALL))
     larger = write_job(SMALL.replace("[0.5, 1.5, 3]", "[0.5, 1.5, 2, 3]"))
-    run("run", larger, "--extend", "--max-time", "0s", status=3)
+    stopped_run(larger, "--extend")
     assert (maps("job.h5")["status"] == PENDING).sum() == 32
     assert run_json("run", larger)["computed"] == 32
     run("run", larger, "-o", "fresh.h5")

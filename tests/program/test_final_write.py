@@ -9,7 +9,7 @@ from pathlib import Path
 import h5py
 import pytest
 from conftest import output_of, run, run_json, write_job
-from sweeps import PROMPT_MPIRUN, SMALL, assert_same_bits, running, wait_until
+from sweeps import PATIENCE, PROMPT_MPIRUN, SMALL, assert_same_bits, running, wait_until
 
 JOURNAL = Path("job.h5.journal")
 
@@ -145,10 +145,12 @@ def test_the_result_is_read_back_after_the_sync_and_past_the_cache(file_system):
 def test_the_other_ranks_wait_for_a_write_that_outlasts_the_longest_silence(file_system):
     run("run", write_job(SMALL), "-o", "whole.h5")
     with running("job.toml", ranks=3, threads=1, env=file_system | {"SUSPEND": "1"}) as launcher:
-        writer = int(wait_until(lambda: Path("suspended").exists() and Path("suspended").read_text()))
+        note = Path("suspended")
+        writer = int(wait_until(lambda: note.exists() and note.read_text()))
+        wait_until(lambda: Path(f"/proc/{writer}/stat").read_text().split()[2] == "T")
         time.sleep(16)
         os.kill(writer, signal.SIGCONT)
-        _, log = launcher.communicate(timeout=300)
+        _, log = launcher.communicate(timeout=PATIENCE)
     assert launcher.returncode == 0, log
     assert "silent" not in log
     assert_whole()

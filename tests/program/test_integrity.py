@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from conftest import PROGRAM, ROOT, run, run_json, write_job
-from sweeps import SMALL, assert_same_bits, maps
+from sweeps import SMALL, assert_same_bits, maps, stopped_run
 
 KEPT = 'keep = ["currents"]\n' + SMALL
 RESULT = Path("job.h5")
@@ -155,7 +155,7 @@ def test_a_whole_result_needs_no_writable_disk(whole):
         again = read_only(PROGRAM, "run", "job.toml")
         assert (again.returncode, "0 computed and 96 reused" in again.stdout) == (0, True)
         if not Path("job.h5.journal").exists():
-            run("run", "job.toml", "-o", "other.h5", "--max-time=0", status=3)
+            stopped_run("job.toml", "-o", "other.h5")
             [job] = Path("other.h5.journal").rename("job.h5.journal").glob("*.toml")
             job.with_name(f"{job.stem}-0-0.cells").touch()
     for more in (["--fresh"], MORE):

@@ -7,7 +7,6 @@ import resource
 import shutil
 import signal
 import subprocess
-import time
 from pathlib import Path
 
 import pytest
@@ -16,6 +15,7 @@ from sweeps import (
     ENDLESS,
     FAILED,
     OK,
+    PATIENCE,
     PENDING,
     PROMPT_MPIRUN,
     SMALL,
@@ -23,8 +23,11 @@ from sweeps import (
     cell_files,
     kill_with_ranks,
     maps,
+    processor_seconds,
     ranks_of,
     running,
+    stopped_run,
+    wait_for_processor_time,
     wait_for_work,
     wait_until,
 )
@@ -47,11 +50,8 @@ radius = 1
 
 
 def undisturbed(text):
-    """Writes job.toml and whole.h5, and returns the seconds that the run took."""
-    job = write_job(text)
-    start = time.monotonic()
-    run("run", job, "-o", "whole.h5", threads=1)
-    return time.monotonic() - start
+    """Writes job.toml and whole.h5, and returns the processor time that the run took."""
+    return processor_seconds("run", write_job(text), "-o", "whole.h5", threads=1)
 
 
 def run_with_faults(*faults):
@@ -80,7 +80,7 @@ def test_kills_at_random_moments_end_in_identical_maps():
             with running("job.toml", ranks=ranks, threads=1) as process:
                 if ranks:  # mpirun's own start is not ours to test
                     wait_until(lambda: process.poll() is not None or ranks_of(process))
-                time.sleep(chance.uniform(0, 0.6) * seconds)
+                wait_for_processor_time(process, chance.uniform(0, 0.6) * seconds)
                 kills += process.poll() is None
             if Path("job.h5").exists():
                 assert_same_bits("job.h5", "whole.h5")
@@ -157,18 +157,18 @@ def test_a_signal_leaves_a_readable_result_and_status_3(sent, ranks, to_last_ran
     with running(write_job(ENDLESS), ranks=ranks, threads=1) as process:
         wait_for_work("job.h5", files=ranks or 1)  # so every rank solves, rank 0 too
         os.kill(ranks_of(process)[-1] if to_last_rank else process.pid, sent)
-        _, log = process.communicate(timeout=60)
+        _, log = process.communicate(timeout=PATIENCE)
     assert process.returncode == 3
     assert log.count(f"stopped by {sent.name}") == 1
     status = maps("job.h5")["status"].ravel()
     assert set(status) == {OK, PENDING}
     assert status[0] == PENDING  # the cheapest comes last
-    assert run_json("run", "job.toml", "--max-time=0", status=3)["reused"] == (status == OK).sum()
+    assert stopped_run("job.toml")["reused"] == (status == OK).sum()
 
 
 def test_a_stop_does_not_wait_for_a_long_factorization():
     job = write_job(ONE_LONG_MATRIX)
-    summary = run_json("run", job, "--max-time", "0.5s", status=3, timeout=60)
+    summary = stopped_run(job, max_time="0.5s")
     assert summary["counts"]["pending"] == 1
     assert maps("job.h5")["status"].item() == PENDING
 
@@ -199,7 +199,7 @@ def test_a_live_run_keeps_a_second_out_and_a_dead_one_does_not():
         assert f"another run is working on it (process {first.pid} " in log
         kill_with_ranks(first)
     assert not run_json("status", "job.h5")["running"]
-    assert run_json("run", "job.toml", "--max-time=0", status=3)["reused"] >= during["done"]
+    assert stopped_run("job.toml")["reused"] >= during["done"]
 
 
 def test_ranks_end_when_mpirun_is_killed():
@@ -233,4 +233,4 @@ def test_workers_are_not_confined_to_the_first_place_of_openmp():
             return sum(os.sched_getaffinity(int(thread)) == cpus for thread in threads)
 
         wait_for_work("job.h5")
-        wait_until(lambda: free_threads() >= 2, seconds=10)
+        wait_until(lambda: free_threads() >= 2)

@@ -7,6 +7,7 @@ import h5py
 import numpy as np
 import pytest
 from conftest import ROOT, run, run_json, write_job
+from sweeps import stopped_run
 
 JOB = """
 N = [20, 30]
@@ -35,7 +36,7 @@ def stored_modes(result="job.h5"):
 def test_a_run_resumes_and_extends_with_the_stored_boundary(only_journal):
     write_egg()
     run("run", write_job(JOB), "-o", "whole.h5")
-    run("run", "job.toml", "--max-time=0", status=3)
+    stopped_run("job.toml")
     if only_journal:
         Path("job.h5").unlink()
     write_egg(1 + 2e-5)

@@ -4,9 +4,19 @@ import shutil
 from pathlib import Path
 
 import h5py
+import numpy as np
 import pytest
 from conftest import ROOT, run, run_json, write_job
-from sweeps import SMALL, assert_same_bits
+from sweeps import OK, ROUNDOFF, SMALL, assert_same_bits, maps
+
+WAVES = """
+wavenumber = 2
+N = [16, 24]
+aux_ratio = [0.8, 1.1]
+fil_ratio = [0.5, 3]
+shape = { kind = "ellipse", a = 3, b = 2 }
+"""
+ALL_OF_WAVES = ["keep=['currents']", "measure=['far_field', 'insensitivity']", "observe=[1, 2]"]
 
 KEPT = 'keep = ["currents"]\nmeasure = ["insensitivity"]\n' + SMALL
 
@@ -70,7 +80,7 @@ def test_a_shape_is_known_by_its_boundary():
     assert "another boundary" in log
 
 
-@pytest.mark.parametrize("setting", ["probes=9", 'scheme="bounded"', "max_digits=50", "noise=0.1"])
+@pytest.mark.parametrize("setting", ["probes=9", 'scheme="bounded"', "error_floor=1e-9", "noise=0.1"])
 def test_another_key_is_named_and_nothing_is_lost(setting):
     write_job(SMALL)
     solve("other.h5", setting)
@@ -79,6 +89,73 @@ def test_another_key_is_named_and_nothing_is_lost(setting):
     log = run("run", "job.toml", "--fresh", "--reuse", "other.h5", status=2).stderr
     assert setting.split("=")[0] + " was" in log
     assert files_of("job.h5") == before
+
+
+@pytest.mark.parametrize("cap", ["max_minutes=5", "max_minutes=inf", "max_digits=100"])
+def test_the_cells_of_a_job_with_another_cap_are_taken(cap):
+    write_job(SMALL)
+    solve("other.h5")
+    assert solve("job.h5", cap, options=["--reuse", "other.h5"])["computed"] == 0
+    assert_same_bits("job.h5", "other.h5")
+
+
+def test_cells_that_a_lower_cap_stopped_are_solved_again():
+    write_job(SMALL.replace("48]", "150]"))
+    capped = solve("other.h5", "max_digits=16")["counts"]["roundoff"]
+    assert solve("job.h5", options=["--reuse", "other.h5"])["computed"] == capped > 0
+    solve("whole.h5")
+    assert_same_bits("job.h5", "whole.h5")
+
+
+@pytest.mark.parametrize("from_journal", [False, True])
+@pytest.mark.parametrize(
+    ("job", "more", "fewer"),
+    [
+        (SMALL, ["keep=['currents']", "measure=['force', 'insensitivity']"], []),
+        (SMALL, ["keep=['currents']", "measure=['force', 'insensitivity']"], ["keep=['currents']"]),
+        (
+            WAVES,
+            [*ALL_OF_WAVES, "far_angle=[0, 45, 90]"],
+            ["keep=['currents']", "measure=['far_field']", "far_angle=[90, 0]"],
+        ),
+        (WAVES, ALL_OF_WAVES, ["measure=['insensitivity']", "observe=[2]"]),
+    ],
+    ids=["none", "currents", "angles", "factors"],
+)
+def test_the_cells_of_a_job_with_more_measures_are_taken(job, more, fewer, from_journal):
+    write_job(job)
+    others = ["other.h5"]
+    if from_journal:
+        others = ["0.h5", "1.h5"]
+        for i, other in enumerate(others):
+            solve(other, *more, options=["--shard", f"{i}/2"])
+    else:
+        solve("other.h5", *more)
+    assert solve("job.h5", *fewer, options=[f"--reuse={each}" for each in others])["computed"] == 0
+    solve("whole.h5", *fewer)
+    ours, theirs = maps("job.h5"), maps("whole.h5")
+    assert list(ours) == list(theirs)
+    for name in ours.keys() - {"shape", "digits", "path"}:  # another measure may take more digits
+        near = 1e-8 if name.startswith(("far", "echo", "currents", "swing")) else 0.04
+        np.testing.assert_allclose(ours[name], theirs[name], rtol=0, atol=near, err_msg=name)
+
+
+def test_a_cell_at_roundoff_is_not_taken_from_a_job_with_more_measures():
+    write_job("precision = 'double'\n" + SMALL.replace("48]", "150]"))
+    solve("other.h5", "measure=['force']")
+    status = maps("other.h5")["status"]
+    summary = solve("job.h5", options=["--reuse", "other.h5"])
+    assert summary["computed"] >= (status == ROUNDOFF).sum() > 0
+    assert summary["reused"] > 0
+    assert summary["counts"]["ok"] == solve("whole.h5")["counts"]["ok"] >= (status == OK).sum()
+
+
+@pytest.mark.parametrize("more", ["keep=['currents']", "far_angle=[0, 30]"])
+def test_a_job_that_needs_more_than_the_other_has_is_refused(more):
+    write_job("measure = ['far_field']\nfar_angle = [0, 45]\n" + WAVES)
+    solve("other.h5")
+    log = run("run", "job.toml", "--set", more, "--reuse", "other.h5", status=2).stderr
+    assert more.split("=")[0] + " was" in log
 
 
 def test_a_missing_damaged_or_own_result_is_refused():

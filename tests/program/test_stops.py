@@ -1,23 +1,27 @@
 """A stop takes effect in every phase, and a silent rank holds up nobody."""
 
+import contextlib
 import os
+import re
 import signal
-import time
 from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
-from conftest import run, run_json, write_job
+from conftest import run, write_job
 from sweeps import (
     ENDLESS,
     OK,
+    PATIENCE,
     SMALL,
     assert_same_bits,
     cell_files,
     maps,
+    processor_seconds,
     ranks_of,
     running,
+    stopped_run,
     wait_for_work,
     wait_until,
 )
@@ -48,15 +52,6 @@ kind = "circle"
 radius = 1
 """
 
-LIMIT = 10  # twice the promise, for a busy machine
-
-
-def stopped_run(*words):
-    start = time.monotonic()
-    answer = run("run", *words, "--max-time=0", status=3, timeout=60)
-    assert time.monotonic() - start < LIMIT
-    return answer
-
 
 def rank_id(launcher, rank):
     mark = f"OMPI_COMM_WORLD_RANK={rank}\0".encode()
@@ -65,7 +60,11 @@ def rank_id(launcher, rank):
 
 
 def test_a_stop_while_the_job_is_checked():
-    answer = stopped_run(write_job(NO_VALID_FILAMENT), "--json")
+    def stopped_after_loading():
+        answer = run("run", write_job(NO_VALID_FILAMENT), "--max-time=0", "--json", status=3)
+        return "while loading" not in answer.stderr and answer
+
+    answer = wait_until(stopped_after_loading)
     assert "stopped by --max-time while checking the job" in answer.stderr
     assert '"computed": 0' in answer.stdout
     assert os.listdir() == ["job.toml"]
@@ -75,16 +74,26 @@ def test_a_signal_to_any_rank_stops_the_loading():
     os.mkfifo("job.toml")
     with running("job.toml", ranks=2) as launcher, open("job.toml", "w"):
         os.kill(rank_id(launcher, 1), signal.SIGTERM)
-        _, log = launcher.communicate(timeout=LIMIT)
+        _, log = launcher.communicate(timeout=PATIENCE)
     assert launcher.returncode == 3
     assert "stopped by SIGTERM while loading the job" in log
 
 
 def test_a_stop_while_the_journal_is_read():
-    run("run", write_job(ENDLESS), "--max-time=0.3", status=3)
+    def reads(process, file):
+        with contextlib.suppress(OSError):
+            return any(each.readlink() == file for each in Path(f"/proc/{process.pid}/fd").iterdir())
+
+    with running(write_job(ENDLESS)):
+        wait_for_work("job.h5")
     [cells] = cell_files("job.h5")
-    os.truncate(cells, 1 << 36)  # a hole, which is searched for records
-    assert "while reading the saved work" in stopped_run("job.toml").stderr
+    os.truncate(cells, 1 << 40)  # a hole, which is searched for records
+    with running("job.toml") as process:
+        wait_until(lambda: reads(process, cells.resolve()))
+        process.terminate()
+        _, log = process.communicate(timeout=PATIENCE)
+    assert process.returncode == 3
+    assert "stopped by SIGTERM while reading the saved work" in log
     assert not any(Path("job.h5.journal").glob("claim-*"))
 
 
@@ -97,12 +106,11 @@ def test_critical_values_are_kept_at_a_stop_and_whole_in_the_end():
         return depths.size - pending
 
     job = write_job(MANY_CRITICAL)
-    run("run", job, "--max-time=0", status=3, threads=1)
+    log = stopped_run(job, threads=1)["log"]
     first = known()
-    if first == 24000:
-        pytest.skip("this machine finds them all at once")
-    assert "values of critical_aux" in stopped_run(job).stderr or known() == 24000
-    assert known() > first > 0
+    assert ("values of critical_aux" in log) == (first < 24000)
+    wait_until(lambda: first == 24000 or (stopped_run(job, threads=1) and known() != first))
+    assert first == 24000 or known() > first
     run("run", job)
     assert known() == 24000
     run("run", job, "-o", "whole.h5")
@@ -112,8 +120,8 @@ def test_critical_values_are_kept_at_a_stop_and_whole_in_the_end():
 def test_a_star_with_thousands_of_arms_loads_at_once():
     star = SMALL.partition("[[shape]]")[0] + '[[shape]]\nkind = "star"\nradius = 1\n'
     job = write_job(star + "amplitude = 0.2\narms = 4095\n")
-    run("run", job, "--set", "aux_ratio=0.5", "--set", "placement=scaled", "--max-time=0", status=3)
-    assert run_json("status", "job.h5", timeout=LIMIT)["cells"] == 12
+    assert stopped_run(job, "--set", "aux_ratio=0.5", "--set", "placement=scaled")["cells"] == 12
+    assert processor_seconds("status", "job.h5") < 10
 
 
 def test_a_suspended_rank_is_named_and_the_others_write_and_end():
@@ -121,9 +129,9 @@ def test_a_suspended_rank_is_named_and_the_others_write_and_end():
         wait_for_work("job.h5", files=3)
         os.kill(rank_id(launcher, 2), signal.SIGSTOP)
         os.kill(rank_id(launcher, 1), signal.SIGUSR1)
-        _, log = launcher.communicate(timeout=LIMIT)
+        _, log = launcher.communicate(timeout=PATIENCE)
     assert launcher.returncode == 3
-    assert "suspended or cut off: rank 2 on " in log
+    assert re.search("suspended or cut off: .*rank 2 on ", log)
     assert "stopped by SIGUSR1" in log
     assert (maps("job.h5")["status"] == OK).any()
 
@@ -134,7 +142,7 @@ def test_a_rank_that_is_silent_from_the_start_needs_no_stop():
         with open("job.toml", "w") as job:
             os.kill(wait_until(lambda: rank_id(launcher, 1)), signal.SIGSTOP)
             job.write(SMALL)
-        out, log = launcher.communicate(timeout=60)
+        out, log = launcher.communicate(timeout=PATIENCE)
     assert launcher.returncode == 0
     assert "suspended or cut off: rank 1 on " in log
     assert "96 computed" in out

@@ -10,7 +10,16 @@ from pathlib import Path
 
 import pytest
 from conftest import PROGRAM, environment, run, run_json, write_job
-from sweeps import ENDLESS, SMALL, assert_same_bits, ranks_of, wait_for_work, wait_until
+from sweeps import (
+    ENDLESS,
+    PATIENCE,
+    SMALL,
+    assert_same_bits,
+    ranks_of,
+    stopped_run,
+    wait_for_work,
+    wait_until,
+)
 
 ELSEWHERE = ["unshare", "--map-root-user", "--pid", "--fork", "--kill-child", "--mount-proc"]
 JOURNAL = Path("job.h5.journal")
@@ -41,11 +50,12 @@ def run_elsewhere(*options, stop_after=None):
             process.kill()
 
 
-def age_the_claim():
+def age_the_claim(run_id):
     """Once the run is suspended, this saves the 15 s that its successor would wait."""
     wait_until(lambda: "stopped by SIGSTOP" in Path("trace").read_text())
     [claim] = JOURNAL.glob("claim-*")
-    time.sleep(0.1)  # for its other threads
+    threads = Path(f"/proc/{run_id()}/task")
+    wait_until(lambda: all(t.read_text().split()[2] in "tT" for t in threads.glob("*/stat")))
     os.utime(claim, (0, 0))
 
 
@@ -58,7 +68,7 @@ def contents():
 def wake(process, run_id):
     before = contents()
     os.kill(run_id(), signal.SIGCONT)
-    _, log = process.communicate(timeout=60)
+    _, log = process.communicate(timeout=PATIENCE)
     assert process.returncode == 1
     assert "claim is gone" in log
     assert contents() == before
@@ -67,10 +77,10 @@ def wake(process, run_id):
 @pytest.mark.parametrize("moment", ["sync_file_range", "fdatasync:when=2"])
 def test_a_run_that_wakes_in_its_final_write_changes_nothing(moment):
     run("run", write_job(SMALL), "-o", "whole.h5")
-    with run_elsewhere("--max-time=0", stop_after=moment) as first:
-        age_the_claim()
+    with run_elsewhere("--set", "N=[12]", stop_after=moment) as first:
+        age_the_claim(first[1])
         assert any(JOURNAL.glob("*.part"))
-        assert run_json("run", "job.toml")["computed"] == 96
+        assert run_json("run", "job.toml", "--extend")["computed"] == 72
         wake(*first)
     assert_same_bits("job.h5", "whole.h5")
     assert not JOURNAL.exists()
@@ -79,8 +89,8 @@ def test_a_run_that_wakes_in_its_final_write_changes_nothing(moment):
 def test_a_run_that_wakes_while_it_clears_the_journal_leaves_its_successors():
     write_job(SMALL)
     with run_elsewhere(stop_after="rename:when=3") as first:
-        age_the_claim()
-        run("run", "job.toml", "--fresh", "--max-time=0", status=3)
+        age_the_claim(first[1])
+        stopped_run("job.toml", "--fresh")
         assert any(JOURNAL.glob("*.toml"))
         wake(*first)
 
@@ -90,7 +100,7 @@ def test_a_run_that_wakes_while_it_solves_ends():
     with run_elsewhere() as (process, run_id):
         wait_for_work("job.h5")
         os.kill(run_id(), signal.SIGSTOP)
-        age_the_claim()
-        run("run", "job.toml", "--max-time=0", status=3)
-        time.sleep(1)
+        age_the_claim(run_id)
+        stopped_run("job.toml")
+        time.sleep(1)  # a run confirms its claim once a second
         wake(process, run_id)

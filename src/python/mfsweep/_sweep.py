@@ -82,7 +82,7 @@ def sweep(
         scratch = os.path.join(folder, "maps.h5")
         result = file_name(scratch if output is None else output, "output")
         if not fresh:
-            _require_sound(result, ". Use fresh=True to replace it, or another output")
+            _require_sound(result, ". Move the file away, or use another output")
         for donor in donors:
             _require_sound(donor)
         console = Console(unsaid=scratch + ": ") if progress else None

@@ -85,16 +85,6 @@ void RowLayout::append(std::string& out, Count cell, const mfs::MatrixResult& ma
   }
 }
 
-void RowLayout::append_trimmed(std::string& out, const CellRow& row) const {
-  const std::size_t sources = std::min(sources_in(row.head), most_sources_);
-  RowHead head = row.head;
-  head.values = static_cast<std::uint32_t>(value_count(head.measures, sources));
-  append_row(out, {head, row.bytes.substr(0, (1 + head.measures) * sizeof(double))});
-  split(row, [&](std::size_t v, std::string_view bytes) {
-    out.append(bytes.substr(0, length(vectors_[v], sources) * sizeof(double)));
-  });
-}
-
 void append_row(std::string& out, const CellRow& row) {
   out.append(reinterpret_cast<const char*>(&row.head), sizeof row.head);
   out.append(row.bytes);

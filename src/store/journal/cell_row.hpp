@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "job/job.hpp"
+#include "mfs/model/measure_table.hpp"
 #include "mfs/model/vector_table.hpp"
 
 namespace mfsweep::store {
@@ -27,6 +28,10 @@ struct RowHead {
   std::uint32_t values = 0;    ///< doubles that follow
 };
 static_assert(sizeof(RowHead) == 16 && std::endian::native == std::endian::little);
+
+/// The place of `log10_error` among a row's measures.
+inline constexpr std::size_t error_measure =
+    mfs::find_measure("log10_error") - mfs::measure_table.data();
 
 /// All that is known of one cell, as a view of bytes. The values are the reference's error, the
 /// measures, and then the vectors of its job's RowLayout.
@@ -77,8 +82,6 @@ class RowLayout {
   /// Appends the row of `matrix.cells[index]`, which is the grid's `cell`.
   void append(std::string& out, Count cell, const mfs::MatrixResult& matrix,
               std::size_t index) const;
-  /// Appends a row of a job that may have another largest N.
-  void append_trimmed(std::string& out, const CellRow& row) const;
 
   /// Calls `take` with the place in vectors() and the bytes of each vector of a row.
   void split(const CellRow& row, const auto& take) const {

@@ -160,7 +160,7 @@ Claim::Claim(JournalFolder folder, milliseconds patience, const std::function<bo
     if (rival && (attempt >= attempts || (role == writing_role && parse_shard(rival->role)))) {
       throw ClaimTaken(fmt::format("{}: another run is working on it ({}); wait, or stop that run",
                                    folder_.result().string(), rival->owner),
-                       rival->role == writing_role);
+                       *rival);
     }
     std::this_thread::sleep_for(milliseconds(50 + std::random_device{}() % 100));
   }

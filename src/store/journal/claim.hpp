@@ -8,6 +8,7 @@
 #include <optional>
 #include <string>
 #include <thread>
+#include <utility>
 #include <vector>
 
 #include "mfsweep/error.hpp"
@@ -25,12 +26,17 @@ void confirm_claim(const std::filesystem::path& claim_file);
 inline constexpr std::string_view opening_role = "opening";
 inline constexpr std::string_view writing_role = "writing";
 
+struct Claimant {
+  std::string owner;  ///< such as "process 12 on node7"
+  std::string role;
+};
+
 /// A live run has a claim that excludes this one.
 class ClaimTaken : public InputError {
  public:
-  ClaimTaken(const std::string& message, bool by_writer)
-      : InputError(message), is_by_writer(by_writer) {}
-  bool is_by_writer;
+  ClaimTaken(const std::string& message, Claimant by)
+      : InputError(message), holder(std::move(by)) {}
+  Claimant holder;
 };
 
 /// One run's right to a result: the sole one, except that different shards may work side by side.
@@ -65,11 +71,6 @@ class Claim {
   std::condition_variable wake_;
   bool released_ = false;
   std::thread heart_;
-};
-
-struct Claimant {
-  std::string owner;  ///< such as "process 12 on node7"
-  std::string role;
 };
 
 /// The runs that seem to be at work in the folder. It never waits.

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <vector>
 
 #include "mfs/model/measure_table.hpp"
@@ -123,7 +124,14 @@ void read_result_rows(const ResultReader& result, const job::Job& job, const Win
   if (on_wall < observe.size() && result.find_variable("path") == nullptr)
     gain.emplace(result, "log10_potential_gain", first_matrix, last_matrix, observe.size());
   std::optional<StoredValues> values;
-  if (detail == RowDetail::values) values.emplace(result, job, first, last);
+  std::optional<StoredColumn> errors;
+  if (detail == RowDetail::values) {
+    values.emplace(result, job, first, last);
+  } else {
+    errors.emplace(result, "log10_error", first, last);
+  }
+  std::array<double, 1 + summary_measures> summary{};
+  summary.fill(no_value);
 
   const auto code = [&](std::span<const double> stored, std::size_t limit) {
     if (!(stored[0] >= 0 && stored[0] < static_cast<double>(limit))) {
@@ -147,8 +155,12 @@ void read_result_rows(const ResultReader& result, const job::Job& job, const Win
     if (values) {
       row.bytes = values->of(cell);
       row.head.measures = mfs::measure_table.size();
-      row.head.values = static_cast<std::uint32_t>(row.bytes.size() / sizeof(double));
+    } else if (errors) {
+      summary.back() = (*errors)[cell][0];
+      row.bytes = {reinterpret_cast<const char*>(summary.data()), sizeof summary};
+      row.head.measures = summary_measures;
     }
+    row.head.values = static_cast<std::uint32_t>(row.bytes.size() / sizeof(double));
     take(row);
   }
 }

@@ -9,8 +9,10 @@
 
 namespace mfsweep::store {
 
-/// How much of each row is wanted. The heads alone tell what is done.
-enum class RowDetail { heads, values };
+/// How much of each row is wanted. A summary is what a Tally needs: it ends with `log10_error`, and
+/// the values before that may be NaN.
+enum class RowDetail { summary, values };
+inline constexpr std::size_t summary_measures = error_measure + 1;
 
 /// Throws InputError unless the datasets that hold cells have the shapes that `job` gives them.
 void check_result_fits(const ResultReader& result, const job::Job& job);

@@ -22,7 +22,7 @@ class MapWriter {
         reference_(reference),
         filaments_(job.grid.filament_count()),
         layout_(job),
-        chooser_(job.grid) {
+        chooser_(job) {
     for (const mfs::MeasureInfo& m : mfs::measure_table) {
       columns_.push_back(
           {m.name, m.per_filament, mfs::has_dataset(m, job.options) ? 1U : 0U, !m.flags.empty()});
@@ -43,7 +43,7 @@ class MapWriter {
   }
 
   void take(const CellRow& row) {
-    const RowChooser::Choice choice = chooser_.take(row.head);
+    const RowChooser::Choice choice = chooser_.take(row);
     if (choice.wins_cell) {
       digits_[choice.cell] = row.head.digits;
       reference_.take(row);

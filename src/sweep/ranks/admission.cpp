@@ -10,7 +10,35 @@
 namespace mfsweep::sweep {
 namespace {
 
-constexpr const char* ways_out = "--fresh to replace it, or -o for another file";
+/// No refusal advises --fresh, which would drop the journal and replace the result: either may
+/// hold work that is still good.
+[[noreturn]] void refuse_result(const InputError& cause) {
+  throw InputError(fmt::format(
+      "{}. Move the file away, and the run goes on from any journal; or use -o for another file",
+      cause.what()));
+}
+
+[[noreturn]] void refuse_other_job(const store::JournalFolder& folder, const job::Job& saved,
+                                   const job::Job& asked, bool extend) {
+  const std::string place = (exists(folder.result()) ? folder.result() : folder.path()).string();
+  const job::JobChange change = job::compare_jobs(saved, asked);
+  if (!change.extends && job::compare_jobs(asked, saved).extends) {
+    throw InputError(fmt::format(
+        "{0} already holds this job, as part of a larger one: {1}. Run the larger job to go on "
+        "with it. For a file of this job alone, name another with -o and add --reuse {0}",
+        place, change.difference));
+  }
+  const std::string other_file =
+      job::reuse_obstacle(saved, asked).empty()
+          ? fmt::format("-o for another file, with --reuse {} for the cells that it has", place)
+          : "-o for another file";
+  if (extend) {
+    throw InputError(fmt::format("{} cannot be extended to this job: {}. Use {}", place,
+                                 change.obstacle, other_file));
+  }
+  throw InputError(fmt::format("{} is of another job: {}. Use {}{}", place, change.difference,
+                               change.extends ? "--extend to add to it, or " : "", other_file));
+}
 
 /// Whether `holds` for an index below `size`. Valid values usually lie at one end of an axis, so
 /// it works inward from both.
@@ -127,7 +155,7 @@ void require_usable_result_path(const store::JournalFolder& folder,
 void require_sound_result(const store::SavedWork& saved) try {
   if (saved.result() != nullptr) saved.result()->verify();
 } catch (const InputError& error) {
-  throw InputError(fmt::format("{}. Use {}", error.what(), ways_out));
+  refuse_result(error);
 }
 
 store::SavedWork require_own_work(const store::JournalFolder& folder,
@@ -141,20 +169,15 @@ store::SavedWork require_own_work(const store::JournalFolder& folder,
         saved.emplace(folder, job);
       }
     }
+  } catch (const store::UnusableResult& error) {
+    refuse_result(error);
   } catch (const InputError& error) {
-    throw InputError(fmt::format("{}. Use {}", error.what(), ways_out));
+    throw InputError(fmt::format("{}. Use -o for another file", error.what()));
   }
   if (!saved->latest_job() || saved->latest_job() == job) return std::move(*saved);
   const job::JobChange change = job::compare_jobs(*saved->latest_job(), *job);
   if (change.same || (extend && change.extends)) return std::move(*saved);
-
-  const std::string place = (exists(folder.result()) ? folder.result() : folder.path()).string();
-  if (extend) {
-    throw InputError(fmt::format("{} cannot be extended to this job: {}. Use {}", place,
-                                 change.obstacle, ways_out));
-  }
-  throw InputError(fmt::format("{} is of another job: {}. Use {}{}", place, change.difference,
-                               change.extends ? "--extend to add to it, " : "", ways_out));
+  refuse_other_job(folder, *saved->latest_job(), *job, extend);
 }
 
 }  // namespace mfsweep::sweep

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstdio>
 #include <cstdlib>
 
@@ -52,7 +53,7 @@ void Progress::say(std::string_view line) {
 void Progress::start(double now, Count cells, Count done, double forecast_seconds,
                      std::string_view unit) {
   unit_ = unit;
-  start_ = now;
+  start_ = last_look_ = now;
   next_show_ = now + (on_terminal_ ? 0 : shortest_log_interval);
   cells_ = cells;
   cells_done_ = done;
@@ -66,16 +67,44 @@ void Progress::add(Count cells, double forecast_seconds) {
 
 double Progress::fraction() const { return std::min(forecast_done_ / forecast_, 1.0); }
 
+// An exponential moving average over half the time that seems to be left, or half the time so far
+// if that is less. So the shorter the promise, the sooner a standstill withdraws it.
+void Progress::follow_pace(double now) {
+  const double step = now - last_look_;
+  if (step <= 0) return;
+  const double done = fraction();
+  const double memory = (now - start_) * (done > 0.5 ? 1 / done - 1 : 1) / 2;
+  const double weight = memory > 0 ? -std::expm1(-step / memory) : 1;
+  recent_pace_ = std::lerp(recent_pace_, (done - last_fraction_) / step, weight);
+  last_look_ = now;
+  last_fraction_ = done;
+}
+
+// The forecast cannot know which matrices will climb to many digits. One such matrix may outlast
+// all the rest, and so a remainder of the work that is small, or takes under a second, tells
+// nothing.
+std::optional<double> Progress::seconds_left(double now) const {
+  constexpr double least_remainder = 0.02;
+  constexpr double widest_ratio = 3;
+  const double remainder = 1 - fraction();
+  if (fraction() <= 0 || remainder < least_remainder || now <= start_) return {};
+  const double mean_pace = fraction() / (now - start_);
+  const double slower = std::min(mean_pace, recent_pace_);
+  if (widest_ratio * slower < std::max(mean_pace, recent_pace_) || remainder < mean_pace) return {};
+  return remainder / slower;
+}
+
 std::string Progress::figures(double now) const {
   std::string text = fmt::format("{:3}% of the work, {} of {} {}", int(100 * fraction()),
                                  cells_done_, cells_, unit_);
-  if (fraction() == 0) return text;
-  return text + ", about " + support::duration_text((now - start_) * (1 / fraction() - 1)) +
-         " left";
+  const std::optional<double> left = seconds_left(now);
+  return left ? fmt::format("{}, about {} left", text, support::duration_text(*left)) : text;
 }
 
 void Progress::show(double now) {
-  if (forecast_ <= 0 || now < next_show_) return;
+  if (forecast_ <= 0) return;
+  follow_pace(now);
+  if (now < next_show_) return;
   if (!on_terminal_) {
     next_show_ = now + std::clamp((now - start_) / 2, shortest_log_interval, longest_log_interval);
     say(fmt::format("after {}: {}", support::duration_text(now), figures(now)));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -33,7 +34,7 @@ class Progress {
   void start(double now, Count cells, Count done, double forecast_seconds,
              std::string_view unit = "cells");
   void add(Count cells, double forecast_seconds);
-  /// Prints, if it is time to.
+  /// Prints, if it is time to. Call it often, also while nothing gets done.
   void show(double now);
   /// All three steps, for work that knows the share that it has done.
   void show_share(double now, Count count, Count done, double share, std::string_view unit);
@@ -41,6 +42,9 @@ class Progress {
 
  private:
   [[nodiscard]] double fraction() const;
+  void follow_pace(double now);
+  /// None unless the recent pace bears out the mean one.
+  [[nodiscard]] std::optional<double> seconds_left(double now) const;
   [[nodiscard]] std::string figures(double now) const;
 
   Console& console_;
@@ -53,6 +57,9 @@ class Progress {
   Count cells_done_ = 0;
   double forecast_ = 0;
   double forecast_done_ = 0;
+  double recent_pace_ = 0;  ///< in fractions of the work a second
+  double last_look_ = 0;
+  double last_fraction_ = 0;
 };
 
 }  // namespace mfsweep::sweep

@@ -2,12 +2,27 @@
 
 #include <fmt/core.h>
 
+#include <limits>
 #include <utility>
 
 #include "sweep/ranks/admission.hpp"
 #include "sweep/ranks/sweep_run.hpp"
 
 namespace mfsweep::sweep {
+
+void SweepRun::wait_for(const store::Claimant& holder) {
+  constexpr double usual_wait = 2;  // seconds
+  giving_way()();
+  if (std::exchange(awaited_, holder.owner) != holder.owner) {
+    name_it_at_ = signals_.seconds() + usual_wait;
+  }
+  if (signals_.seconds() < name_it_at_) return;
+  name_it_at_ = std::numeric_limits<double>::infinity();
+  console_.say(fmt::format(
+      "waiting for {}, a shard that is {}. If it is suspended, resume it or end it: no work is "
+      "lost",
+      holder.owner, holder.role == store::writing_role ? "writing the result" : "saving the job"));
+}
 
 void SweepRun::open_shard(const store::HeldJournal& journal, Findings& found,
                           const SweepRequest& request) {
@@ -17,9 +32,10 @@ void SweepRun::open_shard(const store::HeldJournal& journal, Findings& found,
     try {
       const store::Claim turn(folder, store::claim_patience, giving_way(), store::opening_role);
       require_own_work(folder, found.job, request.extend);
+      turn.confirm();
       journal.save_job(found.job->toml);
-    } catch (const store::ClaimTaken&) {
-      giving_way()();
+    } catch (const store::ClaimTaken& taken) {
+      wait_for(taken.holder);
     }
   }
   journal.save_shard_count(request.shard->of);
@@ -48,11 +64,21 @@ void SweepRun::write_if_last(const SweepRequest& request, SweepOutcome& outcome)
   } catch (const store::ClaimTaken&) {
     return;
   }
-  const Findings all = examine(outcome.job, {.result = request.result});
+  // Shards with --extend may have begun meanwhile, and have left the writing to this one.
+  const auto latest = store::SavedWork(folder, outcome.job).latest_job();
+  const job::JobChange change = job::compare_jobs(*outcome.job, latest ? *latest : *outcome.job);
+  const bool is_extended = change.extends && !change.same;
+  if (is_extended) {
+    console_.say(
+        "note: the job has been extended meanwhile, and this shard's cells count for the larger "
+        "one");
+  }
+  const Findings all = examine(is_extended ? latest : outcome.job, {.result = request.result});
   if (all.backlog.saved.any(Status::pending)) return;
+  outcome.is_by_fellow = all.is_in_result;
   if (!all.is_in_result) {
     const store::WrittenResult written = write(all.job, *journal);
-    outcome.floors = written.floors;
+    if (!is_extended) outcome.floors = written.floors;
     outcome.critical_pending = written.critical_pending;
   }
   outcome.has_result = true;

@@ -109,8 +109,8 @@ void SweepRun::hold(std::optional<store::HeldJournal>& journal, const store::Jou
     try {
       journal.emplace(folder, store::claim_patience, giving_way(), role);
     } catch (const store::ClaimTaken& taken) {
-      if (role.empty() || !taken.is_by_writer) throw;
-      giving_way()();
+      if (role.empty() || taken.holder.role != store::writing_role) throw;
+      wait_for(taken.holder);
     }
   }
 }

@@ -37,12 +37,10 @@ struct SweepOutcome {
   Count reused = 0;
   Count computed = 0;
   Count critical_pending = 0;
-  bool has_result = true;  ///< false while it waits for other shards
-  std::string stop{};      ///< why it ended with work left; empty if it did not
+  bool has_result = true;     ///< false while it waits for other shards
+  bool is_by_fellow = false;  ///< another shard has written the result
+  std::string stop{};         ///< why it ended with work left; empty if it did not
 };
-
-/// A line for each cap that has stopped cells, and for floors that the reference has raised.
-std::vector<std::string> outcome_notes(const SweepOutcome& outcome);
 
 /// One rank's part in `mfsweep run`. Rank 0 calls lead() and then dismiss(), also if lead() threw;
 /// the others call follow(). Threads may be left in a solve: the process must end by _Exit, or
@@ -72,6 +70,8 @@ class SweepRun {
 
   /// For a claim that watches another.
   std::function<bool()> giving_way();
+  /// Between two attempts at a claim that another shard holds. Names one that keeps it for long.
+  void wait_for(const store::Claimant& holder);
   /// With a role, it waits for a shard that writes the result.
   void hold(std::optional<store::HeldJournal>& journal, const store::JournalFolder& folder,
             std::string_view role);
@@ -110,6 +110,8 @@ class SweepRun {
   Mailbox mailbox_;
   Crew crew_;
   double compute_seconds_ = 0;
+  std::string awaited_;    ///< the holder of the claim that was last refused
+  double name_it_at_ = 0;  ///< when to say so
 };
 
 }  // namespace mfsweep::sweep

@@ -64,7 +64,7 @@ void ShareTallies::look(const store::RowChooser& chosen) {
     store::Tally& tally = tallies_[static_cast<std::size_t>(shares_.share_of(unit))];
     const Count end =
         std::min(window.cells, at + units_.end_filament(units_.scene_of(unit)) - filament);
-    for (; at < end; ++at) tally.add_cell(chosen.status[at], chosen.cap[at]);
+    for (; at < end; ++at) chosen.count_cell(static_cast<std::size_t>(at), tally);
     // A matrix counts in the share that has its last filament.
     if ((window.first + end) % filaments != 0 || grid_.variant_of_line(line) != 0) continue;
     const Count place = line - window.first / filaments;

@@ -1,10 +1,43 @@
-#include <fmt/core.h>
+#include "sweep/ranks/summary.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 
-#include "sweep/ranks/sweep_run.hpp"
+#include "job/large_error.hpp"
+#include "mfs/model/words.hpp"
 
 namespace mfsweep::sweep {
+
+std::string counts_text(const store::Tally& tally) {
+  std::vector<std::string> counts;
+  for (std::size_t s = 0; s < status_words.size(); ++s) {
+    if (tally.by_status[s] == 0) continue;
+    counts.push_back(fmt::format("{} {}", tally.by_status[s], status_words[s]));
+    if (Status(s) != Status::ok || std::isnan(tally.errors.lowest)) continue;
+    const std::string lowest = fmt::format("{:.1f}", tally.errors.lowest);
+    const std::string highest = fmt::format("{:.1f}", tally.errors.highest);
+    counts.back() += lowest == highest
+                         ? fmt::format(" (log10_error {})", lowest)
+                         : fmt::format(" (log10_error from {} to {})", lowest, highest);
+  }
+  return fmt::format("{}", fmt::join(counts, ", "));
+}
+
+std::optional<std::string> large_error_warning(const job::Job& job, const store::Tally& tally) {
+  if (tally.errors.large == 0) return {};
+  std::vector<std::string_view> answers;
+  if (!job.options.far_angle.empty()) answers.emplace_back("far field");
+  if (job.options.force) answers.emplace_back("force");
+  if (job.options.keep_currents) answers.emplace_back("currents");
+  return fmt::format(
+      "warning: in {} of the {} ok cells the error is {}, and up to {:.2g} times as large as that "
+      "field. Do not rely on their {}: {}. Raise N or move the sources; `mfsweep tune` finds both",
+      tally.errors.large, tally[Status::ok], job::large_error_words,
+      job::large_error_share * std::pow(10.0, tally.errors.highest_excess),
+      fmt::join(answers, " or "), job::meaning_of_ok);
+}
 
 std::vector<std::string> outcome_notes(const SweepOutcome& outcome) {
   std::vector<std::string> notes;
@@ -23,6 +56,8 @@ std::vector<std::string> outcome_notes(const SweepOutcome& outcome) {
   name(Cap::wall_nodes, "the limit on a cavity's wall nodes (wall_nodes)", "see docs/accuracy.md");
   name(Cap::dense_limit, "the limit on a dense matrix's N (dense_limit)",
        "the Fourier form cannot vouch for them, so lower N or the depth");
+  if (const auto warning = large_error_warning(*outcome.job, outcome.tally))
+    notes.push_back(*warning);
 
   const store::RaisedFloors& floors = outcome.floors;
   if (floors.filaments == 0) return notes;
