@@ -40,6 +40,11 @@ def test_measure_and_compare():
     assert "b.json" in bench("compare.py", "a.json", "b.json", status=2).stderr
 
 
+def test_tune_is_held_against_a_grid():
+    done = bench("tune_waves.py", "--program", PROGRAM, "--seed", "1", "--count", "1")
+    assert "above the grid on 0," in done.stdout
+
+
 def test_one_wrong_cell_breaks_the_agreement():
     text = (ROOT / "bench/asymmetric.toml").read_text().replace("to = 1000", "to = 50")
     run("run", write_job(text))

@@ -62,6 +62,26 @@ def test_n_is_within_a_tenth_of_a_fine_grid(job, goal, depths):
     assert set(row) == set(least) | {"aux_ratio", "matrices"}
 
 
+@pytest.mark.parametrize(
+    ("job", "most"),
+    [
+        (DIRICHLET + "wavenumber = 10\nfil_ratio = inf\n" + KITE, 130),
+        ("wavenumber = 10\nfil_ratio = 1.5\n" + EGG, 150),
+        (CAVITY + DIRICHLET + "wavenumber = 10\nfil_ratio = 0.5\n" + EGG, 150),
+    ],
+)
+def test_sizes_that_do_not_resolve_a_wave_do_not_mislead(job, most):
+    """Under two sources to a wavelength, the shallowest curve has the least error."""
+    (row,) = run_json("tune", write_job(job), "--error", 1e-6, "--max-n", 400)
+    assert row["N"] <= most and row["log10_error"] <= -6
+
+
+def test_an_unresolved_wave_does_not_pass_for_the_floor_of_noise():
+    job = write_job("wavenumber = 10\nfil_ratio = 1e4\nnoise = 1e-5\n" + EGG)
+    (row,) = run_json("tune", job, "--error", 1e-5, "--max-n", 400)
+    assert row["N"] <= 150
+
+
 def test_a_source_on_the_image_is_found():
     """With phi_fil = 20, every 18th N has one, and no grid of depths meets it."""
     job = write_job('fil_ratio = 1.25\nphi_fil = 20\nscheme = "bounded"\n' + CIRCLE)

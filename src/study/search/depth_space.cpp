@@ -1,5 +1,7 @@
 #include "study/search/depth_space.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <numbers>
 
 #include "geometry/placement/depth.hpp"
@@ -38,6 +40,17 @@ DepthSpace depth_space(const Curve& shape, Problem problem, Placement placement)
   return {{std::max(1.002 * depth_at(shrinks ? high : low), 1e-11 * unit),
            std::min(0.998 * depth_at(shrinks ? low : high), deepest)},
           unit};
+}
+
+int resolving_n(const Curve& shape, double wavenumber) {
+  if (wavenumber == 0) return 0;
+  constexpr int samples = 257;
+  constexpr double sources_per_wavelength = 2.2;
+  double speed = 0;
+  for (int j = 0; j < samples; ++j)
+    speed = std::max(speed, std::abs(shape.at(2 * std::numbers::pi * j / samples, 1)));
+  // Sources lie 2π |z′| / N apart, and a wavelength is 2π / k.
+  return static_cast<int>(std::ceil(sources_per_wavelength * wavenumber * speed));
 }
 
 std::optional<ImageCurve> image_curve(const physics::Scene& scene, Placement placement) {

@@ -22,6 +22,10 @@ struct DepthSpace {
 
 DepthSpace depth_space(const Curve& shape, Problem problem, Placement placement);
 
+/// The N from which a wave's error falls: a little over two sources to a wavelength where they lie
+/// farthest apart. 0 for Laplace's equation.
+int resolving_n(const Curve& shape, double wavenumber);
+
 /// For the image nearest to the scene's one filament. The curve need not be valid.
 std::optional<ImageCurve> image_curve(const physics::Scene& scene, Placement placement);
 

@@ -42,9 +42,20 @@ const Trial* LeastNSearch::attempt_rounded(int n, double depth) {
   return attempt(lines_[n], n, support::typed_number(text).value());
 }
 
-/// That of a known trial, unless κ, whose logarithm goes with N × depth, would grow for nothing.
-double LeastNSearch::first_depth(int n, const Trial* known) const {
-  if (known == nullptr) return std::min(4 * task_.space.unit / n, 0.7 * task_.space.range.deepest);
+/// That of the last level's best trial, unless κ, whose logarithm goes with N × depth, would grow
+/// for nothing.
+double LeastNSearch::first_depth(int n) const {
+  const auto fresh = [&](double exponent) {
+    return std::min(exponent * task_.space.unit / n, 0.7 * task_.space.range.deepest);
+  };
+  if (levels_.empty()) return fresh(4);
+  if (levels_.back() < task_.resolving_n) {
+    // The error is at best e^{−Nd}, so no shallower curve reaches the target.
+    return fresh(4 +
+                 std::numbers::ln10 * std::max(0.0, std::min(-task_.target, 2 * task_.most_cond)));
+  }
+  const Trial* known = lines_.at(levels_.back()).best(0.1);
+  if (known == nullptr) return fresh(4);
   const double ample = std::max(known->cond(), ample_cond(expected_error(n)));
   const double allowed = std::min(ample, std::max(known->cond(), task_.most_cond));
   return known->depth * std::fmin(1, allowed / (known->cond() * n / known->n));
@@ -64,7 +75,8 @@ double LeastNSearch::climb_rate() const {
   for (std::size_t i = levels_.size(); i-- > 0;) {
     if (levels_[i] > 0.7 * levels_.back()) continue;
     const double gain = lines_.at(levels_[i]).error() - lines_.at(levels_.back()).error();
-    return std::isfinite(gain) && gain > 0.05 ? gain / (levels_.back() - levels_[i]) : 0;
+    const int start = std::max(levels_[i], std::min(task_.resolving_n, levels_.back()) * 3 / 4);
+    return std::isfinite(gain) && gain > 0.05 ? gain / (levels_.back() - start) : 0;
   }
   return 0;
 }
@@ -86,6 +98,7 @@ bool LeastNSearch::has_stalled() const {
   double early = HUGE_VAL;
   double late = HUGE_VAL;
   for (const int n : levels_) {
+    if (n < task_.resolving_n) continue;
     double& least = 4 * n <= levels_.back() ? early : late;
     least = std::min(least, lines_.at(n).error());
   }
@@ -102,14 +115,15 @@ std::optional<int> LeastNSearch::next_level(int ceiling) const {
   const double wanted = 1.03 * (last + (line.error() - task_.target) / climb_rate());
   // Many short steps would use up the trials.
   const double least_growth = levels_.size() < 12 ? 1.2 : 2;
-  const double n = std::ceil(std::clamp(wanted, least_growth * last, 2.0 * last));
+  const double n = std::max<double>(std::ceil(std::clamp(wanted, least_growth * last, 2.0 * last)),
+                                    task_.resolving_n);
   return 1.1 * n > ceiling ? ceiling : static_cast<int>(n);
 }
 
 void LeastNSearch::climb(int n) {
   const int last = levels_.empty() ? least_sources - 1 : levels_.back();
   const bool is_hopeless = expected_error(n) > task_.target + 1;
-  attempt_rounded(n, first_depth(n, levels_.empty() ? nullptr : lines_.at(last).best(0.1)));
+  attempt_rounded(n, first_depth(n));
   int trials = 5;
   if (n >= least_dear_n) trials = is_hopeless ? 2 : 4;
   if (trials_ < most_climbing_trials) explore(n, trials, n < 50 ? 0.5 : 0.3, false);

@@ -25,6 +25,9 @@ struct SearchTask {
   double most_cond = HUGE_VAL;  ///< about where the goal's bound or the digits end
   /// Under this, noise, regularisation or the digits may hold the error up for good.
   double stall_error = -HUGE_VAL;
+  /// Under this N a wave is not resolved. The error is then about that of having no sources, and is
+  /// least on the shallowest curves, so it says nothing of the depth or the rate at a larger N.
+  int resolving_n = 0;
 };
 
 /// The least N at which some depth reaches the target, from at most `most_trials` trials.
@@ -52,7 +55,7 @@ class LeastNSearch {
   const Trial* attempt_rounded(int n, double depth);
   /// Up to `trials` in the line of this N. With `gives_up` it ends once the target is out of reach.
   void explore(int n, int trials, double step, bool gives_up);
-  [[nodiscard]] double first_depth(int n, const Trial* known) const;
+  [[nodiscard]] double first_depth(int n) const;
 
   [[nodiscard]] double expected_error(int n) const;
   [[nodiscard]] double climb_rate() const;

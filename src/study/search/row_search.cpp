@@ -94,6 +94,7 @@ class RowSearch {
              .image = image,
              .most_cond = std::min(limits_.log10_cond, digits - 4),
              .stall_error = std::min(std::max(std::log10(blur) + 3, 8 - digits), -2.5),
+             .resolving_n = resolving_n(scene_.shape(), scene_.options().wavenumber),
          })});
   }
 
