@@ -41,6 +41,9 @@ void explain_best(const store::ResultReader& result, const study::Selection& sel
   if (const auto caveat = study::probe_caveat(result, study::largest_n(result, table))) {
     fmt::print(stderr, "mfsweep: warning: {}\n", *caveat);
   }
+  for (const std::string& note : study::best_notes(result, table)) {
+    fmt::print(stderr, "mfsweep: {}\n", note);
+  }
   for (const std::string& caveat : study::outline_caveats(result, selection)) {
     fmt::print(stderr, "mfsweep: {}\n", caveat);
   }
@@ -65,8 +68,8 @@ Action best_command(Command& command) {
   return [arguments] {
     const store::ResultReader result(arguments->result);
     const study::Selection selection(result, arguments->select);
-    const study::BestTable table =
-        study::find_best(result, selection, {&arguments->goal, 1}).front();
+    study::BestTable table = study::find_best(result, selection, {&arguments->goal, 1}).front();
+    study::check_best(result, {&table, 1});
     support::OutputFile output("-");
     output.write(arguments->json ? study::best_json(result, table)
                                  : study::best_text(result, table));

@@ -1,7 +1,10 @@
+#include <fmt/format.h>
+
 #include <memory>
 
 #include "cli/command.hpp"
 #include "study/query/csv.hpp"
+#include "study/query/error_excess.hpp"
 
 namespace mfsweep::cli {
 namespace {
@@ -26,8 +29,13 @@ Action export_command(Command& command) {
   command.option("--select", arguments->select, "Write only DIM=VALUE or DIM=FROM:TO");
   return [arguments] {
     const store::ResultReader result(arguments->result);
-    study::export_csv(result, study::Selection(result, arguments->select), arguments->map,
-                      arguments->output);
+    const study::Selection selection(result, arguments->select);
+    const std::optional<std::string>& map = arguments->map;
+    study::export_csv(result, selection, map, arguments->output);
+    if (map ? study::is_physical_answer(*map) : study::has_physical_answers(result)) {
+      if (const auto warning = study::count_large_errors(result, selection).warning())
+        fmt::print(stderr, "mfsweep: {}\n", *warning);
+    }
     return done;
   };
 }

@@ -29,8 +29,9 @@ Action report_command(Command& command) {
   return [arguments] {
     const store::ResultReader result(arguments->result);
     const std::string output = arguments->output.value_or(result.path().stem().string() + ".html");
-    study::write_report(result, study::Selection(result, arguments->select), arguments->error,
-                        output);
+    const auto warning = study::write_report(result, study::Selection(result, arguments->select),
+                                             arguments->error, output);
+    if (warning) fmt::print(stderr, "mfsweep: {}\n", *warning);
     if (output != "-" && output != "/dev/stdout") fmt::print("{}\n", output);
     return done;
   };

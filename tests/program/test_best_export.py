@@ -53,7 +53,12 @@ def test_best_takes_the_least_n_and_then_the_least_cond(options, allowed):
         rivals = [c for c in good if (c["shape"], c["fil_ratio"]) == place and allowed(c)]
         if rivals:
             best = min(rivals, key=lambda cell: (cell["N"], cell["log10_cond"]))
-            assert answer == best | {"status": "ok", "below_floor": False, "closest": None}
+            assert answer == best | {
+                "status": "ok",
+                "below_floor": False,
+                "closest": None,
+                "notes": [],
+            }
         else:
             assert answer["N"] is None
     assert {answer["N"] is None for answer in answers} == {True, False}

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import IS_ROOT, run, run_json
+from conftest import IS_ROOT, ROOT, run, run_json
 from made_result import AWKWARD_NAMES, MEASURES, PENDING, made_result, save
 
 webdriver = pytest.importorskip("selenium.webdriver")
@@ -150,3 +150,22 @@ def test_a_long_axis_gets_a_slider_and_a_part_of_the_best_table(page):
     page.find("#select-fil_ratio").send_keys(webdriver.Keys.END)
     page.point_at(0.8, 0.5).perform()
     assert dict(page.rows("#tooltip"))["fil_ratio"] == "2.5"
+
+
+def test_answers_with_a_large_error_are_marked(page):
+    kite = [ROOT / "jobs/kite.toml", "--set=wavenumber=15", "--set=N=[20,200]"]
+    run("run", *kite, "-o", "k.h5")
+    run("report", "k.h5")
+
+    def legend(view):
+        page.browser.get("about:blank")
+        page.browser.get(f"{Path('k.html').absolute().as_uri()}#{view}")
+        return page.find("#legend").text
+
+    assert "not converged" not in legend("map=log10_error")
+    assert "In 1 of these cells the error is over 1%" in page.find("#convergence").text
+    for view in ("map=echo_width&x=far_angle&pinned=1", "map=echo_width&x=far_angle&curves=1"):
+        assert "not converged" not in legend(view + "&at.N=200")
+        assert "not converged" not in page.find("#pinned").text
+        assert "not converged" in legend(view + "&at.N=20")
+        assert ("not converged" in page.find("#pinned").text) == ("pinned" in view)

@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <omp.h>
 
 #include <algorithm>
 #include <cmath>
@@ -184,10 +185,22 @@ void write_later_batches(const PointSeries& series, std::size_t first, std::size
     const CellSolution part = solved_at(cell, moved(points, -report.origin), memory);
     file.write(points, part);
     report.tally.add(part.field);
+    report.point_error.add(cell.options, part);
     whole.status = std::max(whole.status, part.status);
     whole.digits = std::max(whole.digits, part.digits);
     if (whole.cap == Cap::none) whole.cap = part.cap;
   }
+}
+
+/// A cavity's points get a solve of their own, so that they do not change the cell's digits.
+void measure_field_errors(CellReport& report, std::size_t memory) {
+  report.point_error.add(report.cell.options, report.solution);
+  if (!study::may_resonate(report.cell.options) || report.solution.status > Status::roundoff)
+    return;
+  report.cavity_error = study::cavity_error(report.cell, [&](const auto& scene,
+                                                             const Method& method) {
+    return mfs::solve_matrix(scene, method, {.threads = omp_get_max_threads(), .bytes = memory});
+  });
 }
 
 int solve_one_cell(const SolveArguments& arguments) {
@@ -230,10 +243,11 @@ int solve_one_cell(const SolveArguments& arguments) {
   const std::span field(report.solution.field);
   report.tally.add(file ? field.last(filed.size())
                         : field.subspan(report.typed_points, batch.size()));
+  measure_field_errors(report, memory);
 
   if (!arguments.picture.empty()) {
     study::plot_cell(report.cell, report.ray_degrees, arguments.picture, report.label,
-                     report.origin);
+                     report.origin, error_notes(report));
   }
   if (file) {
     file->write(filed, report.solution);

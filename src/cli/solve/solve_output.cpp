@@ -10,6 +10,7 @@
 #include <span>
 
 #include "cli/solve/field_columns.hpp"
+#include "job/large_error.hpp"
 #include "mfs/measures/rates.hpp"
 #include "mfs/model/axis_table.hpp"
 #include "mfs/model/measure_table.hpp"
@@ -18,6 +19,7 @@
 #include "study/drawings/circle_laws.hpp"
 #include "study/query/caveats.hpp"
 #include "study/query/coordinate_json.hpp"
+#include "study/query/error_excess.hpp"
 #include "support/text.hpp"
 
 namespace mfsweep::cli {
@@ -73,6 +75,7 @@ std::string status_lines(const CellReport& report) {
   if (solution.status == Status::roundoff) status += ": the values below may be wrong";
   if (solution.status == Status::singular) status += ": the matrix has an exactly zero pivot";
   std::string lines = solve_row("status", status);
+  for (const std::string& note : error_notes(report)) lines += solve_row("warning", note);
   if (!report.field_file.empty()) {
     lines +=
         solve_row("field", fmt::format("{} point{} in {}", report.tally.points,
@@ -310,6 +313,18 @@ std::vector<Point> moved(std::vector<Point> points, Point by) {
   return points;
 }
 
+std::vector<std::string> error_notes(const CellReport& report) {
+  std::vector<std::string> notes;
+  if (const double excess = study::error_excess(report.cell, report.solution); excess > 0)
+    notes.push_back(study::large_error_text(excess));
+  const double on_wall = report.solution.measures.log10_error;
+  if (report.cavity_error) {
+    if (auto note = study::cavity_error_note(*report.cavity_error, on_wall)) notes.push_back(*note);
+  }
+  if (auto note = study::point_error_note(report.point_error, on_wall)) notes.push_back(*note);
+  return notes;
+}
+
 std::vector<std::string> solve_notes(const CellReport& report) {
   constexpr double log10_field_promise = -9;
   const CellSolution& solution = report.solution;
@@ -326,6 +341,12 @@ std::vector<std::string> solve_notes(const CellReport& report) {
         power_of_ten(solution.measures.log10_current_max), loss));
   }
   add_point_notes(report, notes);
+  const std::vector<std::string> of_errors = error_notes(report);
+  for (const std::string& note : of_errors) notes.push_back("warning: " + note);
+  if (!of_errors.empty() && solution.status == Status::ok) {
+    notes.push_back(fmt::format("the status {}. `mfsweep tune` finds a setting for a smaller error",
+                                job::meaning_of_ok));
+  }
   return notes;
 }
 

@@ -7,6 +7,7 @@
 
 #include "geometry/placement/critical.hpp"
 #include "mfsweep/mfs/cell.hpp"
+#include "study/query/field_error.hpp"
 
 namespace mfsweep::cli {
 
@@ -37,12 +38,16 @@ struct CellReport {
   CellSolution solution{};
   PointTally tally{};
   std::string field_file{};
+  study::FieldError point_error{};  ///< at every point that is printed or written
+  std::optional<study::FieldError> cavity_error{};
 };
 
 std::vector<Point> moved(std::vector<Point> points, Point by);
 
 std::string solve_page(const CellReport& report);
 std::string solve_json(const CellReport& report);
+/// That the error is large on the wall, or far larger away from it, a line each.
+std::vector<std::string> error_notes(const CellReport& report);
 /// Whatever might mislead a reader of either, a line each.
 std::vector<std::string> solve_notes(const CellReport& report);
 

@@ -42,7 +42,8 @@ def tune(
 
     Returns:
         A row for each problem, as in the command's JSON. Where nothing reaches the error, "N" is
-        None, and "closest" is the row that came nearest.
+        None, and "closest" is the row that came nearest. "notes" lists what might mislead about
+        the cell, such as an error inside a cavity that is far above the wall's.
 
     Raises:
         InputError: The job or the goal is bad.

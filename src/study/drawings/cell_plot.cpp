@@ -376,7 +376,7 @@ std::string cell_heading(const SolvedCell& solved, std::string_view label) {
 }  // namespace
 
 void plot_cell(const Cell& cell, double ray_degrees, const std::filesystem::path& output,
-               std::string_view label, Point origin) {
+               std::string_view label, Point origin, std::span<const std::string> warnings) {
   gnuplot::check_output(output);
   if (!std::isfinite(ray_degrees)) throw InputError("the ray's angle must be a finite number");
   const Problem problem = cell.options.problem;
@@ -407,6 +407,10 @@ void plot_cell(const Cell& cell, double ray_degrees, const std::filesystem::path
       "set termoption enhanced\nset format '%g'\nset tics out nomirror scale 0.6\n"
       "set clip two\nset key top center horizontal Left reverse samplen 1 width -1 font ',8.5'\n"
       "set multiplot\n";
+  if (!warnings.empty()) {
+    script += fmt::format("set label {} at screen 0.5, screen 0.014 center noenhanced tc {}\n",
+                          gnuplot::quote(warnings.front()), ink::red);
+  }
   script += cell_heading(solved, label) + geometry_panel(solved) + "unset label\n" +
             currents_panel(solved) + ray_panel(solved) + last_panels;
   gnuplot::draw(script + "unset multiplot\n", output, solved.panels().page);

@@ -4,13 +4,15 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
-#include "job/job.hpp"
 #include "study/drawings/circle_laws.hpp"
 #include "study/plot/labels.hpp"
 #include "study/plot/palette.hpp"
 #include "study/plot/sheet.hpp"
+#include "study/query/error_excess.hpp"
+#include "study/query/stored_job.hpp"
 #include "support/text.hpp"
 
 namespace mfsweep::study {
@@ -27,35 +29,24 @@ struct CurvePoints {
   std::vector<Point> ok;
   std::vector<Point> roundoff;
   std::vector<Point> law;
+  std::vector<Point> large;  ///< the physical answers whose error is large
+  double excess = 0;         ///< the largest of theirs
 };
 
 bool has_finite_point(const std::vector<Point>& points) {
   return std::ranges::any_of(points, [](Point p) { return std::isfinite(p.imag()); });
 }
 
-/// The job, if it may hold a circle whose laws belong in this picture.
-std::optional<job::Job> job_for_laws(const Picture& picture) {
-  const auto text = picture.result.text_attribute("job");
-  if (!text || picture.against != nullptr || role_of(picture.dimension(picture.x)) != Role::n)
-    return {};
-  return job::restore_job(*text, picture.result.path().string());
-}
-
-std::vector<Point> law_points(const Picture& picture, const job::Job& job, const PlotAxis& x,
+/// The laws of a circle, which belong only on curves against N.
+std::vector<Point> law_points(const Picture& picture, StoredJob& job, const PlotAxis& x,
                               Place place) {
+  if (picture.against != nullptr || role_of(picture.dimension(picture.x)) != Role::n) return {};
   std::vector<Point> points;
   for (const std::size_t index : spread(x.indices(), most_law_points)) {
     place[picture.x] = index;
-    job::Coordinates at{};
-    for (std::size_t d = 0; d < place.size(); ++d) {
-      const job::Axis* axis = job.grid.find(picture.result.dimensions()[d].name);
-      if (axis == nullptr) continue;
-      if (axis->size() != static_cast<Count>(picture.dimension(d).size())) return {};
-      at[axis->id()] = static_cast<Count>(place[d]);
-    }
-    const auto [method, filament, options] = job.grid.settings(at, {.options = job.options});
-    const Curve& shape = job.shapes[static_cast<std::size_t>(at[mfs::axis::shape])].curve;
-    const LawValue law = circle_law(picture.variable.name, {shape, method, filament, options});
+    const std::optional<Cell> cell = job.cell(place);
+    if (!cell) return {};
+    const LawValue law = circle_law(picture.variable.name, *cell);
     if (law.n > 0) points.emplace_back(x.position(law.n), law.value);
   }
   return points;
@@ -81,6 +72,10 @@ std::vector<CurvePoints> read_curves(const Picture& picture, const Place& panel,
       curve.all.emplace_back(no_value, no_value);
     curve.all.push_back(point);
     if (is_drawn) (status == Status::ok ? curve.ok : curve.roundoff).push_back(point);
+    if (const double excess = std::fmax(up[i].excess, at.excess); is_drawn && excess > 0) {
+      curve.large.push_back(point);
+      curve.excess = std::max(curve.excess, excess);
+    }
   }
   return curves;
 }
@@ -153,6 +148,8 @@ std::string curves_script(const Picture& picture, const std::vector<CurvePoints>
     add(curves[k].roundoff, fmt::format("points {} {}", curve_marker(k, false), colour));
   }
   for (const CurvePoints& curve : curves) {
+    add(marked_points(curve.large),
+        fmt::format("points {} {}", cross_marker, line_colour(critical_colour)));
     add(curve.law, "lines lw 1.2 dt (12,12) " + line_colour(law_colour(picture, curves.size())));
   }
   return blocks + plot;
@@ -207,12 +204,13 @@ Omissions plot_curves(const Picture& picture, const std::filesystem::path& outpu
                    spread(picture.selection[picture.x], most_curve_points), picture.log[picture.x]);
   const Series series = choose_curves(picture, x);
   const std::size_t count = series.drawn.size();
-  const std::optional<job::Job> job = job_for_laws(picture);
+  StoredJob job(picture.result);
 
   ValueAxis across;
   ValueAxis up{{}, Values(picture.result, picture.variable.name).words()};
   bool has_roundoff = false;
   bool has_law = false;
+  double excess = 0;
   Omissions omissions;
   std::vector<Sheet::Panel> panels;
   for (Place place : picture.panel_places()) {
@@ -221,13 +219,14 @@ Omissions plot_curves(const Picture& picture, const std::filesystem::path& outpu
     for (std::size_t k = 0; k < count; ++k) {
       CurvePoints& curve = curves[k];
       if (picture.y) place[*picture.y] = series.drawn[k];
-      if (job && has_finite_point(curve.all)) curve.law = law_points(picture, *job, x, place);
+      if (has_finite_point(curve.all)) curve.law = law_points(picture, job, x, place);
       for (const Point& point : curve.all) {
         across.range.include(point.real());
         up.range.include(point.imag());
       }
       has_roundoff = has_roundoff || has_finite_point(curve.roundoff);
       has_law = has_law || has_finite_point(curve.law);
+      excess = std::max(excess, curve.excess);
     }
     name_empty_curves(picture, place, series, curves, omissions);
     panels.push_back({picture.panel_title(place), curves_script(picture, curves, !x.has_words())});
@@ -249,6 +248,10 @@ Omissions plot_curves(const Picture& picture, const std::filesystem::path& outpu
                                          picture.dimension(*picture.y).name));
   }
   if (has_roundoff) sheet.legend.push_back({ring, 0, "roundoff"});
+  if (excess > 0) {
+    sheet.legend.push_back(large_error_entry(cross, critical_colour));
+    omissions.push_back(large_error_warning("at the red crosses", excess));
+  }
   if (has_law) sheet.legend.push_back({dashes, law_colour(picture, count), "large-N law"});
   if (const double floor = picture.floor(); up.range.low < floor && floor < up.range.high) {
     sheet.legend.push_back({dots, 0, "floor"});

@@ -28,7 +28,7 @@ double critical_crossing(Values& critical, double aux, Place place, std::size_t 
 }  // namespace
 
 std::vector<Point> hatch_lines(const PlotAxis& x, const PlotAxis& y, const Region& region,
-                               double width, double height) {
+                               double width, double height, bool mirrored) {
   constexpr double spacing = 0.11;
   constexpr double step = 0.005;
   std::vector<Point> lines;
@@ -38,7 +38,8 @@ std::vector<Point> hatch_lines(const PlotAxis& x, const PlotAxis& y, const Regio
     for (int k = 0; k * step <= height + step; ++k) {
       const double across = (start + k * step) / width;
       const double up = k * step / height;
-      const Point here{std::lerp(x.low(), x.high(), across), std::lerp(y.low(), y.high(), up)};
+      const Point here{std::lerp(x.low(), x.high(), mirrored ? 1 - across : across),
+                       std::lerp(y.low(), y.high(), up)};
       const bool inside = across >= 0 && across <= 1 && up <= 1 &&
                           region(x.band_at(here.real()), y.band_at(here.imag()));
       if (inside && drawing) lines[lines.size() - 2] = here;

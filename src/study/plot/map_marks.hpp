@@ -14,9 +14,10 @@ namespace mfsweep::study {
 /// Whether the cell in a column and a row of the map belongs to a region.
 using Region = std::function<bool(std::size_t column, std::size_t row)>;
 
-/// Diagonal lines across the region, for a panel of this size in inches.
+/// Diagonal lines across the region, for a panel of this size in inches. They rise to the
+/// right, unless they are `mirrored`.
 std::vector<Point> hatch_lines(const PlotAxis& x, const PlotAxis& y, const Region& region,
-                               double width, double height);
+                               double width, double height, bool mirrored = false);
 
 /// The region's border, so that a cell that falls between two hatch lines still shows.
 std::vector<Point> region_border(const PlotAxis& x, const PlotAxis& y, const Region& region);

@@ -4,12 +4,14 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <cmath>
 #include <set>
 
 #include "mfs/model/words.hpp"
 #include "study/plot/map_marks.hpp"
 #include "study/plot/palette.hpp"
 #include "study/plot/sheet.hpp"
+#include "study/query/error_excess.hpp"
 
 namespace mfsweep::study {
 namespace {
@@ -120,6 +122,25 @@ void add_cased_lines(std::string& blocks, std::string& plot, std::string_view na
   plot += fmt::format(", ${0} with lines {1}, ${0} with lines {2}", name, casing, core);
 }
 
+/// Hatches the cells that are `roundoff`, and the other way those whose error is large.
+void add_hatching(std::string& blocks, std::string& plot, const PlotAxis& x, const PlotAxis& y,
+                  const std::vector<Sample>& map, const Sheet& sheet) {
+  const auto marks = [&](bool mirrored, auto is_marked) {
+    const Region region = [&](std::size_t column, std::size_t row) {
+      return is_marked(map[row * x.bands().size() + column]);
+    };
+    auto lines = hatch_lines(x, y, region, sheet.panel_width, sheet.panel_height, mirrored);
+    std::ranges::copy(region_border(x, y, region), std::back_inserter(lines));
+    return lines;
+  };
+  add_cased_lines(blocks, plot, "roundoff",
+                  marks(false, [](const Sample& at) { return at.status == Status::roundoff; }),
+                  "lc rgb '#b0000000' lw 1.5", "lc 'white' lw 0.6");
+  add_cased_lines(blocks, plot, "large",
+                  marks(true, [](const Sample& at) { return at.excess > 0; }),
+                  "lc rgb '#70ffffff' lw 1.9", "lc 'black' lw 0.7");
+}
+
 }  // namespace
 
 Omissions plot_maps(const Picture& picture, const std::filesystem::path& output) {
@@ -138,10 +159,14 @@ Omissions plot_maps(const Picture& picture, const std::filesystem::path& output)
   std::vector<std::vector<Sample>> maps;
   std::vector<std::vector<Point>> critical;
   std::set<Status> seen;
+  double excess = 0;
   for (const Place& place : places) {
     maps.push_back(picture.read(picture.variable, place, x.indices(), y.indices()));
     critical.push_back(critical_curve(picture, place));
-    for (const Sample& sample : maps.back()) seen.insert(sample.status);
+    for (const Sample& sample : maps.back()) {
+      seen.insert(sample.status);
+      excess = std::fmax(excess, sample.excess);
+    }
   }
   const MapColours colours = choose_colours(picture, maps);
 
@@ -153,6 +178,8 @@ Omissions plot_maps(const Picture& picture, const std::filesystem::path& output)
     if (colours.starts_at_floor) sheet.bar_name += fmt::format(" (floor {:.3g})", bar.range.low);
   }
   sheet.legend = colours.words.empty() ? status_legend(seen) : word_legend(maps, colours);
+  if (excess > 0)
+    sheet.legend.push_back(large_error_entry(LegendEntry::Mark::back_hatch, viridis_at(0.7)));
   if (!std::ranges::all_of(critical, &std::vector<Point>::empty)) {
     sheet.legend.push_back({LegendEntry::Mark::line, critical_colour, "critical curve"});
   }
@@ -165,6 +192,7 @@ Omissions plot_maps(const Picture& picture, const std::filesystem::path& output)
   });
   if (colours.is_empty)
     omissions.emplace_back("no cell of this map is valid and has a finite value");
+  if (excess > 0) omissions.push_back(large_error_warning("under the black hatching", excess));
 
   std::vector<Sheet::Panel> panels;
   for (std::size_t p = 0; p < places.size(); ++p) {
@@ -172,13 +200,7 @@ Omissions plot_maps(const Picture& picture, const std::filesystem::path& output)
     std::string plot = "plot $cells " + cell_style(x, y, as_image);
     if (colours.words.empty()) {
       plot += ", keyentry with lines lc palette frac 0";  // makes gnuplot draw the colour bar
-      const Region roundoff = [&](std::size_t column, std::size_t row) {
-        return maps[p][row * x.bands().size() + column].status == Status::roundoff;
-      };
-      std::vector<Point> marks = hatch_lines(x, y, roundoff, sheet.panel_width, sheet.panel_height);
-      std::ranges::copy(region_border(x, y, roundoff), std::back_inserter(marks));
-      add_cased_lines(blocks, plot, "roundoff", marks, "lc rgb '#b0000000' lw 1.5",
-                      "lc 'white' lw 0.6");
+      add_hatching(blocks, plot, x, y, maps[p], sheet);
     }
     add_cased_lines(blocks, plot, "critical", critical[p], "lc 'white' lw 3.6",
                     line_colour(critical_colour) + " lw 2");

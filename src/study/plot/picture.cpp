@@ -8,6 +8,7 @@
 #include "mfs/model/measure_table.hpp"
 #include "mfsweep/error.hpp"
 #include "study/plot/labels.hpp"
+#include "study/query/error_excess.hpp"
 #include "study/query/shape_keys.hpp"
 #include "support/text.hpp"
 
@@ -225,13 +226,16 @@ std::vector<Sample> Picture::read(const store::ResultVariable& data, const Place
 
   Values values(result, data.name);
   std::optional<Values> status = status_for(result, data);
+  std::optional<ErrorExcess> excess;
+  if (is_physical_answer(data.name)) excess.emplace(result);
   std::vector<Sample> stored(wanted.count(varied));
   for_each_place(wanted, varied, panel, [&](const Place& place) {
     if (!values.words().empty()) values.word_at(place);  // refuses a damaged one
     const double value = values.at(place);
     stored[slot(place[x], y ? place[*y] : 0)] = {
         in_decades && &data == &variable ? std::log10(std::abs(value)) : value,
-        status ? status->status_at(place) : Status::ok};
+        status ? status->status_at(place) : Status::ok,
+        excess && !std::isnan(value) ? excess->at(place) : no_value};
   });
 
   std::vector<Sample> samples;

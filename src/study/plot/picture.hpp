@@ -17,6 +17,7 @@ namespace mfsweep::study {
 struct Sample {
   double value = no_value;
   Status status = Status::ok;
+  double excess = no_value;  ///< of its cell's error, if the value is a physical answer
 };
 
 /// The part of a result that a picture shows: a request with every choice made.

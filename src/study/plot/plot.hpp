@@ -28,7 +28,7 @@ struct PlotRequest {
   std::optional<double> font_size{};
 };
 
-/// Lines for the user, about what a picture leaves out.
+/// Lines for the user, about what a picture leaves out and what in it might mislead.
 using Omissions = std::vector<std::string>;
 
 /// Draws one dataset as maps or as curves. Throws InputError, with the valid choices, for a request

@@ -7,6 +7,7 @@
 #include <array>
 #include <utility>
 
+#include "job/large_error.hpp"
 #include "mfsweep/error.hpp"
 #include "support/text.hpp"
 
@@ -24,7 +25,8 @@ constexpr double legend_mark = 0.28;
 /// The room before an entry's text.
 double mark_inches(LegendEntry::Mark mark) {
   if (mark == LegendEntry::Mark::none) return 0;
-  return (mark == LegendEntry::Mark::ring ? 0.08 : legend_mark) + 0.05;
+  const bool is_point = mark == LegendEntry::Mark::ring || mark == LegendEntry::Mark::cross;
+  return (is_point ? 0.08 : legend_mark) + 0.05;
 }
 
 /// Writes gnuplot commands that place things by inches from the page's lower left corner.
@@ -66,7 +68,10 @@ std::string SheetPen::entry(const LegendEntry& entry, double x, double y) const 
   if (entry.mark == ring) {
     return script + text("", x + 0.04, y, "point pt 6 ps 0.8 " + colour);
   }
-  if (entry.mark != patch && entry.mark != hatch) {
+  if (entry.mark == cross) {
+    return script + text("", x + 0.04, y, fmt::format("point {} {}", cross_marker, colour));
+  }
+  if (entry.mark == line || entry.mark == dashes || entry.mark == dots) {
     const char* style =
         entry.mark == line ? "lw 2" : (entry.mark == dots ? "dt 3" : "lw 1.2 dt (12,12)");
     return script + stroke({x, y}, {x + legend_mark, y}, fmt::format("{} {}", colour, style));
@@ -74,9 +79,11 @@ std::string SheetPen::entry(const LegendEntry& entry, double x, double y) const 
   script += fmt::format(
       "set object rectangle from {} to {} fc rgb '#{:06x}' fs solid border lc 'black' lw 0.6\n",
       at(x, y - half), at(x + legend_mark, y + half), entry.colour);
-  for (int k = 0; entry.mark == hatch && k < 3; ++k) {
+  for (int k = 0; entry.mark != patch && k < 3; ++k) {
     const double start = x + 0.015 + 0.07 * k;
-    script += stroke({start, y - half}, {start + 2 * half, y + half}, "lc 'white' lw 0.8");
+    const double rise = entry.mark == hatch ? half : -half;
+    script += stroke({start, y - rise}, {start + 2 * half, y + rise},
+                     entry.mark == hatch ? "lc 'white' lw 0.8" : "lc 'black' lw 0.8");
   }
   return script;
 }
@@ -222,6 +229,11 @@ double fill_page(Sheet& sheet, const std::function<void()>& measure) {
 }
 
 }  // namespace
+
+LegendEntry large_error_entry(LegendEntry::Mark mark, Rgb colour) {
+  return {mark, colour,
+          fmt::format("not converged: error over {:g}%", 100 * job::large_error_share)};
+}
 
 std::string line_colour(Rgb colour) { return fmt::format("lc rgb '#{:06x}'", colour); }
 

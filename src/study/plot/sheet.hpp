@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <functional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "study/plot/gnuplot.hpp"
@@ -13,12 +14,15 @@
 namespace mfsweep::study {
 
 struct LegendEntry {
-  enum class Mark { none, line, dashes, dots, ring, patch, hatch, curve };
+  enum class Mark { none, line, dashes, dots, ring, cross, patch, hatch, back_hatch, curve };
   Mark mark = Mark::line;
   Rgb colour = 0;
   std::string text{};
   std::size_t curve = 0;  ///< whose dashes and marker it shows
 };
+
+/// The entry for the mark on physical answers whose error is large.
+LegendEntry large_error_entry(LegendEntry::Mark mark, Rgb colour);
 
 /// A page of equal panels, under a title and above one legend. Lengths are in the inches of a
 /// gnuplot::Page. Fill in its texts, fit it, and then draw it.
@@ -59,6 +63,9 @@ struct Sheet {
 /// What tells the k-th curve from the others in grey: a `dt`, and a filled or open `pt`.
 std::string_view curve_dashes(std::size_t k);
 std::string curve_marker(std::size_t k, bool filled);
+
+/// The style of LegendEntry::Mark::cross.
+inline constexpr std::string_view cross_marker = "pt 2 ps 1.1 lw 1.2";
 
 /// Such as `lc rgb '#0072b2'`.
 std::string line_colour(Rgb colour);

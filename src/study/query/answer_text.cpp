@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "study/query/error_excess.hpp"
 #include "study/query/selection.hpp"
 #include "support/text.hpp"
 
@@ -45,6 +46,21 @@ std::string answer_label(const std::string& key, const AnswerJson& value) {
 void add_closest(AnswerJson& row, AnswerJson closest, std::optional<Count> predicted_n) {
   if (!closest.is_null()) closest["predicted_N"] = predicted_n ? AnswerJson(*predicted_n) : nullptr;
   row["closest"] = std::move(closest);
+}
+
+AnswerJson row_notes(double excess, const std::optional<std::string>& cavity_note) {
+  AnswerJson notes = AnswerJson::array();
+  if (excess > 0) notes.push_back(large_error_text(excess));
+  if (cavity_note) notes.push_back(*cavity_note);
+  return notes;
+}
+
+void shorten_cavity_notes(std::vector<std::string>& notes) {
+  constexpr std::size_t most_named = 8;
+  if (notes.size() <= most_named) return;
+  const std::size_t others = notes.size() - most_named;
+  notes.resize(most_named);
+  notes.push_back(fmt::format("{} more rows have such a note, which --json gives", others));
 }
 
 std::string answers_json(const Answers& answers) {

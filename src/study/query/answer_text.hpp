@@ -22,6 +22,12 @@ struct Answers {
 void add_closest(nlohmann::ordered_json& row, nlohmann::ordered_json closest,
                  std::optional<Count> predicted_n);
 
+/// A row's key `notes`: that its error is large, and what was found inside its cavity.
+nlohmann::ordered_json row_notes(double excess, const std::optional<std::string>& cavity_note);
+
+/// Keeps the first few of the rows' notes on cavities, and counts the rest.
+void shorten_cavity_notes(std::vector<std::string>& notes);
+
 /// The keys that a table shows around the chief measures.
 struct AnswerColumns {
   std::vector<std::string> problem{};

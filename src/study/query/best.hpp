@@ -45,6 +45,10 @@ struct BestCell {
   int digits = 0;
   std::vector<double> measures{};  ///< those of stored_measures
   std::optional<Count> predicted_n{};
+  // check_best gives these.
+  double excess = no_value;  ///< see error_excess.hpp
+  std::optional<std::string> cavity_note{};
+  bool is_unchecked = false;  ///< its cavity may resonate, and the error inside was not measured
 
   [[nodiscard]] bool has_cell() const { return status != Status::pending; }
 };
@@ -66,6 +70,13 @@ Indices best_row_dimensions(const store::ResultReader& result);
 /// goal's other bounds. Reads the result once. Throws InputError for a bad goal.
 std::vector<BestTable> find_best(const store::ResultReader& result, const Selection& selection,
                                  std::span<const Goal> goals);
+
+/// Finds which of the tables' cells have a large error. For waves in a cavity it solves the answers
+/// again, for the error inside, as far as a second or two of work allows.
+void check_best(const store::ResultReader& result, std::span<BestTable> tables);
+
+/// What check_best has found, as lines for the user.
+std::vector<std::string> best_notes(const store::ResultReader& result, const BestTable& table);
 
 /// The largest N of the table's cells, or 0.
 int largest_n(const store::ResultReader& result, const BestTable& table);

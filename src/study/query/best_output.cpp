@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <nlohmann/json.hpp>
@@ -6,6 +8,7 @@
 #include "study/query/answer_text.hpp"
 #include "study/query/best.hpp"
 #include "study/query/coordinate_json.hpp"
+#include "study/query/error_excess.hpp"
 
 namespace mfsweep::study {
 namespace {
@@ -51,6 +54,8 @@ class BestRows {
           with_cell || std::ranges::all_of(own, [&](std::size_t d) { return is_of_problem(d); });
       entry[values.name()] = is_known ? values.at(row.place) : no_value;
     }
+    entry["notes"] = with_cell ? row_notes(row.excess, row.cavity_note) : Json::array();
+    if (row.is_unchecked) entry["notes"].push_back("the error inside the cavity was not measured");
     return entry;
   }
 
@@ -85,6 +90,33 @@ class BestRows {
 };
 
 }  // namespace
+
+std::vector<std::string> best_notes(const store::ResultReader& result, const BestTable& table) {
+  const Indices dimensions = best_row_dimensions(result);
+  std::vector<std::string> notes;
+  LargeErrorCount errors;
+  for (const BestCell& row : table.rows) {
+    errors.add(row.excess);
+    if (!row.cavity_note) continue;
+    std::string problem;
+    for (const std::size_t d : dimensions) {
+      const store::ResultDimension& dimension = result.dimensions()[d];
+      const std::string value = coordinate_label(dimension, row.place[d]);
+      problem += problem.empty() ? value : fmt::format(", {} = {}", dimension.name, value);
+    }
+    notes.push_back(fmt::format("{}: {}", problem, *row.cavity_note));
+  }
+  shorten_cavity_notes(notes);
+  if (const auto count = std::ranges::count(table.rows, true, &BestCell::is_unchecked)) {
+    notes.push_back(fmt::format(
+        "near a resonance the error inside a cavity is far above the wall's. To stay quick, best "
+        "has not measured it for {} of these answers; --select fewer, or give one to `mfsweep "
+        "solve`",
+        count));
+  }
+  if (const auto warning = errors.warning()) notes.push_back(*warning);
+  return notes;
+}
 
 std::string best_json(const store::ResultReader& result, const BestTable& table) {
   return answers_json(BestRows(result).answers(table));

@@ -35,6 +35,7 @@ function bestRow(row, coordinates, measures) {
   let remark = found && row.below_floor ? "below the floor: not vouched for" : "";
   if (closest) remark = `closest: ${closest.log10_error?.toFixed(2)} at N = ${closest.N}`;
   if (closest?.predicted_N) remark += `; its rate predicts N = ${closest.predicted_N}`;
+  remark = [remark, ...(closest ?? row).notes].filter(Boolean).join("; ");
   const texts = [
     ...coordinates.map((name) => label(row[name] ?? (name === "N" ? "none" : "–"))),
     ...measures.map((name) => (typeof row[name] === "number" ? number(row[name]) : "–")),

@@ -69,9 +69,9 @@ class CurvePicture extends MapPicture {
     this.drawAxes(this.map.name, ticks, showsWords(this.map));
   }
 
-  /** A `roundoff` cell gets a ring. */
+  /** A `roundoff` cell gets a ring, and an answer whose error is large a cross. */
   drawCurve(row, k) {
-    const [line, dots, rings] = [new Path2D(), new Path2D(), new Path2D()];
+    const [line, dots, rings, crosses] = Array.from({ length: 4 }, () => new Path2D());
     const colour = cssColour(result.colours.curves[k]);
     let joined = false;
     this.x.centres.forEach((across, column) => {
@@ -83,6 +83,8 @@ class CurvePicture extends MapPicture {
       const marks = statusAt(this.map, place) === STATUS.ok ? dots : rings;
       marks.moveTo(x + 2.5, y);
       marks.arc(x, y, 2.5, 0, 2 * Math.PI);
+      if (Number.isNaN(y) || !isUnconverged(this.map, place)) return;
+      crosses.addPath(new Path2D(`M${x - 4} ${y - 4}l8 8m0-8l-8 8`));
     });
     this.pen.setLineDash(DASHES[k]);
     this.stroke(line, [colour, 1.6]);
@@ -91,6 +93,7 @@ class CurvePicture extends MapPicture {
       Object.assign(this.pen, { fillStyle }).fill(marks);
     }
     this.stroke(rings, [colour, 1.2]);
+    this.stroke(crosses, [cssColour(result.colours.critical), 1.2]);
   }
 
   markPlace() {

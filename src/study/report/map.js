@@ -109,6 +109,13 @@ class MapPicture {
     this.found = { low, high, floor };
   }
 
+  /** Whether it shows a physical answer whose error is large. */
+  showsUnconverged() {
+    const inRow = (row) =>
+      this.x.order.some((_, column) => isUnconverged(this.map, this.placeOf(column, row)));
+    return this.map.is_answer && this.rows().some(inRow);
+  }
+
   colourOf(place, status) {
     const value = valueAt(this.map, place);
     if (showsWords(this.map)) return wordColour(this.map, value);
@@ -126,16 +133,19 @@ class MapPicture {
     const place = [...this.place];
     for (let j = 0, at = 0; j < height; j++) {
       place[this.y.d] = this.y.order[this.y.bandAt(1 - (j + 0.5) / height)];
-      let [rgb, hatched] = [0, false];
+      let [rgb, hatched, unconverged] = [0, false, false];
       for (let i = 0; i < width; i++) {
         if (columns[i] !== columns[i - 1]) {
           place[this.x.d] = this.x.order[columns[i]];
           const status = statusAt(this.map, place);
           rgb = this.colourOf(place, status);
           hatched = status === STATUS.roundoff && !showsWords(this.map);
+          unconverged = isUnconverged(this.map, place);
         }
         const phase = hatched ? Math.floor(((i + j) % spacing) / this.ratio) : 2;
-        const pixel = phase === 0 ? 0xffffff : phase === 1 ? (rgb >> 1) & 0x7f7f7f : rgb;
+        const back = unconverged ? Math.floor(((i + height - j) % spacing) / this.ratio) : 2;
+        let pixel = phase === 0 ? 0xffffff : phase === 1 ? (rgb >> 1) & 0x7f7f7f : rgb;
+        if (back < 2) pixel = back === 0 ? 0 : ((rgb >> 1) & 0x7f7f7f) + 0x808080;
         image.data[at++] = pixel >> 16;
         image.data[at++] = (pixel >> 8) & 255;
         image.data[at++] = pixel & 255;

@@ -64,6 +64,13 @@ function showSummary() {
     if (count > 0) byId("counts").append(keyed(entry(result.colours.status[code], text)));
   });
 
+  const { cells: large, words } = result.large_errors;
+  byId("convergence").textContent = `The status ${result.meaning_of_ok}.`;
+  if (large > 0) {
+    const text = ` In ${counted(large)} of these cells the error is ${words}.`;
+    byId("convergence").append(element("b", { className: "remark" }, text));
+  }
+
   for (const text of result.caveats) byId("caveats").append(element("li", {}, `Note: ${text}.`));
 
   byId("roundoff").hidden = result.counts[STATUS.roundoff] === 0;
@@ -105,10 +112,18 @@ function cellTable(place) {
     row.classList.toggle("first-value", rows.length === dimensions.length);
     rows.push(row);
   }
+  if (state.map.status === "status" && hasLargeError(place)) {
+    const title = `The error is ${result.large_errors.words}`;
+    rows.push(tableRow(["error", "not converged"], { className: "remark", title }));
+  }
   return element("table", {}, ...rows);
 }
 
 const seenIn = (key) => [...new Set(pictures.flatMap((shown) => [...shown[key]]))].sort();
+
+const unconvergedEntry = (rgb, kind) =>
+  pictures.some((shown) => shown.showsUnconverged()) &&
+  entry(rgb, `not converged: the error is ${result.large_errors.words}`, kind);
 
 function curveEntries() {
   const { y, chosen } = picture;
@@ -119,6 +134,7 @@ function curveEntries() {
   return [
     ...curves,
     seenIn("statuses").includes(STATUS.roundoff) && entry(0xffffff, "roundoff", "ring"),
+    unconvergedEntry(result.colours.critical, "cross"),
     picture.showsFloor && entry(result.colours.missing, "floor", "line"),
   ].filter(Boolean);
 }
@@ -134,6 +150,7 @@ function legendEntries() {
   const missing = seen.filter((code) => code >= STATUS.singular).map((code) => words[code]);
   return [
     seen.includes(STATUS.roundoff) && entry(scaleColour(0.45), "roundoff", "hatch"),
+    unconvergedEntry(scaleColour(0.7), "back-hatch"),
     seen.some((code) => words[code].startsWith("invalid")) && entry(colours.blank, "invalid"),
     missing.length > 0 && entry(colours.missing, missing.join(", ")),
     pictures.some((shown) => shown.critical?.visible) &&

@@ -5,9 +5,11 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <memory>
 #include <nlohmann/json.hpp>
 
 #include "job/kept_files.hpp"
+#include "job/large_error.hpp"
 #include "mfs/model/measure_table.hpp"
 #include "mfs/model/words.hpp"
 #include "report_page.hpp"
@@ -16,6 +18,7 @@
 #include "study/query/best.hpp"
 #include "study/query/caveats.hpp"
 #include "study/query/coordinate_json.hpp"
+#include "study/query/error_excess.hpp"
 #include "study/query/place.hpp"
 #include "study/query/shape_keys.hpp"
 #include "study/report/packing.hpp"
@@ -63,7 +66,9 @@ PageJson report_best(const store::ResultReader& result, Selection selection,
   const Indices row_dimensions = best_row_dimensions(result);
   PageJson best{{"asked", error.has_value()}, {"rows", selection.count(row_dimensions)}};
   selection.thin(row_dimensions, most_best_rows);
-  for (const BestTable& table : find_best(result, selection, goals)) {
+  std::vector<BestTable> tables = find_best(result, selection, goals);
+  check_best(result, tables);
+  for (const BestTable& table : tables) {
     best["tables"].push_back(
         {{"error", table.goal.error}, {"rows", PageJson::parse(best_json(result, table))}});
   }
@@ -152,6 +157,14 @@ std::vector<PackedMap> report_maps(const store::ResultReader& result) {
                   {},
                   {},
                   [floor = ErrorFloor(result)](const Place& at) mutable { return floor.at(at); }});
+  const auto excess = std::make_shared<ErrorExcess>(result);
+  maps.push_back({"large_error",
+                  "",
+                  best_row_dimensions(result),
+                  std::nullopt,
+                  {},
+                  {},
+                  [excess](const Place& at) { return excess->log10_limit(at); }});
   return maps;
 }
 
@@ -166,8 +179,9 @@ std::string script_element(const PageJson& json) {
 
 }  // namespace
 
-void write_report(const store::ResultReader& result, const Selection& selection,
-                  std::optional<double> error, const std::filesystem::path& output) {
+std::optional<std::string> write_report(const store::ResultReader& result,
+                                        const Selection& selection, std::optional<double> error,
+                                        const std::filesystem::path& output) {
   job::refuse_to_replace(output, job::Written::page);
   const Indices cell_dimensions = dimensions_of(result, require_variable(result, "status"));
   Selection shown = selection;
@@ -177,6 +191,7 @@ void write_report(const store::ResultReader& result, const Selection& selection,
     shown.thin(widest, most_report_cells);
   }
   const std::vector<PackedMap> maps = report_maps(result);
+  const LargeErrorCount errors = count_large_errors(result, selection);
 
   PageJson page{{"file", result.path().filename().string()},
                 {"job", result.text_attribute("job").value_or("")},
@@ -186,6 +201,8 @@ void write_report(const store::ResultReader& result, const Selection& selection,
                 {"select", selection.requests()},
                 {"status_words", status_words},
                 {"counts", report_counts(result, selection, cell_dimensions)},
+                {"large_errors", {{"cells", errors.large}, {"words", job::large_error_words}}},
+                {"meaning_of_ok", job::meaning_of_ok},
                 {"stored_cells", Selection(result).count(cell_dimensions)},
                 {"job_floor", ErrorFloor(result).of_job()},
                 {"colours",
@@ -205,6 +222,7 @@ void write_report(const store::ResultReader& result, const Selection& selection,
         {{"name", map.name},
          {"floor", floors[static_cast<std::size_t>(measure ? measure->floor : mfs::Floor::none)]},
          {"long_name", map.long_name},
+         {"is_answer", is_physical_answer(map.name)},
          {"dimensions", map.dimensions},
          {"status", map.status ? PageJson(map.status->name()) : PageJson()},
          {"words", map.words},
@@ -227,6 +245,7 @@ void write_report(const store::ResultReader& result, const Selection& selection,
   }
   file.write(report_page.substr(data_place));
   file.commit();
+  return has_physical_answers(result) ? errors.warning() : std::nullopt;
 }
 
 }  // namespace mfsweep::study

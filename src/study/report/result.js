@@ -75,6 +75,14 @@ function floorAt(map, place) {
   return map.floor === "job" ? result.job_floor : -Infinity;
 }
 
+/** Whether the cell's error is large, so that its far field and force are no answers. */
+const hasLargeError = (place) =>
+  valueAt(maps.get("log10_error"), place) > valueAt(maps.get("large_error"), place);
+
+/** Whether the map's value there is such an answer. */
+const isUnconverged = (map, place) =>
+  map.is_answer && !Number.isNaN(valueAt(map, place)) && hasLargeError(place);
+
 function label(value) {
   if (value === Infinity) return "inf";
   const isFraction = typeof value === "number" && !Number.isInteger(value);

@@ -64,10 +64,14 @@ function drawMark(pen, { rgb, kind, dashes = [] }, x, y) {
   } else if (kind === "ring") {
     pen.strokeStyle = "#1c2024";
     pen.stroke(new Path2D("M20 0a3 3 0 0 0 6 0a3 3 0 0 0-6 0"));
+  } else if (kind === "cross") {
+    pen.stroke(new Path2D("M19-4l8 8m0-8l-8 8"));
   } else {
     pen.fillRect(0, -6, 28, 12);
     const stripes = new Path2D("M1 6l12-12M8 6l12-12M15 6l12-12");
     if (kind === "hatch") Object.assign(pen, { strokeStyle: "#fff" }).stroke(stripes);
+    const back = new Path2D("M1-6l12 12M8-6l12 12M15-6l12 12");
+    if (kind === "back-hatch") Object.assign(pen, { strokeStyle: "#000" }).stroke(back);
     Object.assign(pen, { strokeStyle: "#555d66" }).strokeRect(0.5, -5.5, 27, 11);
   }
   pen.restore();

@@ -11,6 +11,8 @@
 #include "mfs/model/validate.hpp"
 #include "mfsweep/error.hpp"
 #include "numeric/linalg/blas_info.hpp"
+#include "study/query/error_excess.hpp"
+#include "study/query/field_error.hpp"
 #include "study/search/least_n.hpp"
 #include "study/search/row_search.hpp"
 #include "support/aside.hpp"
@@ -99,8 +101,21 @@ class TuneWork {
     support::stop_if_cancelled();
     TunedRow& answer = rows_[static_cast<std::size_t>(row)];
     answer = search_row(job_, at, request_, {counted_solve, shared_space});
+    if (answer.has_cell()) check(answer);
     rows_weighed_ += 1 - each * static_cast<double>(answer.matrices);
     ++rows_done_;
+  }
+
+  /// Finds whether the row's error is large, and how large it is inside a cavity.
+  void check(TunedRow& row) {
+    mfs::Settings settings = job_.grid.settings(row.at, {.options = job_.options});
+    const Cell cell{job_.shapes[row.at[mfs::axis::shape]].curve, row.method, settings.filament,
+                    std::move(settings.options)};
+    row.excess = error_excess(cell, row.cell);
+    if (!row.found || !may_resonate(cell.options)) return;
+    const FieldError inside = cavity_error(
+        cell, [this](const auto& scene, const Method& method) { return solve(scene, method); });
+    row.cavity_note = cavity_error_note(inside, row.cell.measures.log10_error);
   }
 
   /// On one thread, so that no bit depends on their number; in an even share of the memory, or

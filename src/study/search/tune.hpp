@@ -46,8 +46,10 @@ struct TunedRow {
   double critical_depth = no_value;
   Count matrices = 0;
   std::optional<Count> predicted_n{};
-  std::string obstacle{};  ///< what else than `max_n` and the goal's bounds stood in the way
-  bool failed = false;     ///< for lack of memory, or another failure of the machine
+  std::string obstacle{};    ///< what else than `max_n` and the goal's bounds stood in the way
+  bool failed = false;       ///< for lack of memory, or another failure of the machine
+  double excess = no_value;  ///< see error_excess.hpp
+  std::optional<std::string> cavity_note{};
 
   [[nodiscard]] bool has_cell() const { return cell.status != Status::pending; }
 };

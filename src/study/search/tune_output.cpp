@@ -12,6 +12,7 @@
 #include "study/query/answer_text.hpp"
 #include "study/query/caveats.hpp"
 #include "study/query/coordinate_json.hpp"
+#include "study/query/error_excess.hpp"
 #include "study/search/row_search.hpp"
 #include "study/search/tune.hpp"
 #include "support/shell_word.hpp"
@@ -58,6 +59,7 @@ TunedJson tuned_entry(const job::Job& job, const TunedRow& row, bool with_cell,
   for (const auto& [name, values] : shape_numbers)
     entry[name] = values[static_cast<std::size_t>(row.at[mfs::axis::shape])];
   entry["matrices"] = row.matrices;
+  entry["notes"] = with_cell ? row_notes(row.excess, row.cavity_note) : TunedJson::array();
   return entry;
 }
 
@@ -147,6 +149,14 @@ std::string tune_text(const job::Job& job, const TuneTable& table, const std::st
 std::vector<std::string> tune_notes(const job::Job& job, const TuneTable& table) {
   constexpr std::size_t most_named = 8;
   std::vector<std::string> notes;
+  LargeErrorCount errors;
+  for (const TunedRow& row : table.rows) {
+    errors.add(row.excess);
+    if (row.cavity_note)
+      notes.push_back(fmt::format("{}: {}", problem_in_words(job, row), *row.cavity_note));
+  }
+  shorten_cavity_notes(notes);
+  if (const auto warning = errors.warning()) notes.push_back(*warning);
   std::size_t hindered = 0;
   for (const TunedRow& row : table.rows) {
     if ((!row.below_floor && row.obstacle.empty()) || ++hindered > most_named) continue;

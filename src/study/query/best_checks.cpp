@@ -1,0 +1,73 @@
+// What might mislead about the cells that `best` recommends.
+
+#include <cmath>
+#include <map>
+
+#include "study/query/best.hpp"
+#include "study/query/error_excess.hpp"
+#include "study/query/field_error.hpp"
+#include "study/query/stored_job.hpp"
+
+namespace mfsweep::study {
+namespace {
+
+/// Measures the error inside cavities, within a budget that is the same on every machine.
+class CavityChecks {
+ public:
+  explicit CavityChecks(const store::ResultReader& result) : job_(result) {}
+
+  /// None if the rest of the budget does not cover the cell.
+  std::optional<FieldError> error_of(const BestCell& row) {
+    if (const auto found = measured_.find(row.place); found != measured_.end())
+      return found->second;
+    const std::optional<Cell> cell = job_.cell(row.place);
+    if (!cell) return {};
+    const double cost = entries(*cell, row.digits);
+    if (cost > entries_left_) return {};
+    entries_left_ -= cost;
+    return measured_[row.place] = cavity_error(*cell, [](const auto& scene, const Method& method) {
+             return mfs::solve_matrix(scene, method);
+           });
+  }
+
+ private:
+  /// About those of the cell's matrix and of the reference's, with a weight for more digits.
+  static double entries(const Cell& cell, int digits) {
+    const double nodes = 150 + 6 * cell.options.wavenumber * cell.shape.diameter();
+    const double words = std::ceil(digits / 16.0);
+    return cell.method.oversampling * std::pow(cell.method.n, 2) * std::pow(words, 3) +
+           nodes * nodes;
+  }
+
+  StoredJob job_;
+  std::map<Place, FieldError> measured_;
+  double entries_left_ = 1e7;  ///< one or two seconds
+};
+
+bool holds_waves_in_cavity(const store::ResultReader& result) {
+  return result.text_attribute("problem") == "interior" &&
+         (result.number_attribute("wavenumber") || result.find_dimension("wavenumber") != nullptr);
+}
+
+}  // namespace
+
+void check_best(const store::ResultReader& result, std::span<BestTable> tables) {
+  const bool may_resonate = holds_waves_in_cavity(result);
+  ErrorExcess excess(result);
+  Values error(result, "log10_error");
+  CavityChecks checks(result);
+  for (BestTable& table : tables) {
+    for (BestCell& row : table.rows) {
+      if (!row.has_cell()) continue;
+      row.excess = excess.at(row.place);
+      if (!row.found || !may_resonate) continue;
+      if (const auto inside = checks.error_of(row)) {
+        row.cavity_note = cavity_error_note(*inside, error.at(row.place));
+      } else {
+        row.is_unchecked = true;
+      }
+    }
+  }
+}
+
+}  // namespace mfsweep::study

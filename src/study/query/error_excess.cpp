@@ -1,0 +1,107 @@
+#include "study/query/error_excess.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "job/large_error.hpp"
+#include "mfs/model/words.hpp"
+
+namespace mfsweep::study {
+namespace {
+
+/// Such as "25% of" or "3.1 times".
+std::string share_in_words(double excess) {
+  const double share = job::large_error_share * std::pow(10, excess);
+  return share < 0.995 ? fmt::format("{:.2g}% of", 100 * share)
+                       : fmt::format("{:.2g} times", share);
+}
+
+}  // namespace
+
+bool is_physical_answer(std::string_view dataset) {
+  constexpr std::array<std::string_view, 5> starts{"far_field", "echo_width", "force_", "currents",
+                                                   "swing"};
+  return std::ranges::any_of(starts, [&](auto start) { return dataset.starts_with(start); });
+}
+
+bool has_physical_answers(const store::ResultReader& result) {
+  return std::ranges::any_of(result.variables(), [](const store::ResultVariable& variable) {
+    return is_physical_answer(variable.name) && variable.dimensions.back() != "source";
+  });
+}
+
+double error_excess(const Cell& cell, const CellResult& solution) {
+  return solution.measures.log10_error -
+         job::log10_large_error(cell.shape.diameter(), cell.options, cell.filament);
+}
+
+std::string large_error_text(double excess) {
+  return fmt::format("not converged: the error is {} the incident field on the wall",
+                     share_in_words(excess));
+}
+
+std::string large_error_warning(std::string_view where, double largest_excess) {
+  return fmt::format("warning: {} the error is {}, and reaches {} that field. The status {}", where,
+                     job::large_error_words, share_in_words(largest_excess), job::meaning_of_ok);
+}
+
+ErrorExcess::ErrorExcess(const store::ResultReader& result)
+    : result_(&result),
+      error_(result, "log10_error"),
+      job_(result),
+      filament_(find_role(result, Role::filament_size)),
+      diameters_(result.dimensions().front().size(), no_value) {
+  if (result.text_attribute("wall") == word(Wall::dirichlet)) options_.wall = Wall::dirichlet;
+  if (result.find_dimension("rho_fil") != nullptr) options_.filament_scale = Scale::rho;
+  options_.wavenumber = result.number_attribute("wavenumber").value_or(0);
+  if (const store::ResultDimension* wavenumbers = result.find_dimension("wavenumber"))
+    wavenumber_ = wavenumbers - result.dimensions().data();
+}
+
+double ErrorExcess::log10_limit(const Place& place) {
+  const auto number = [&](std::size_t d) { return result_->dimensions()[d].numbers.at(place[d]); };
+  if (wavenumber_) options_.wavenumber = number(*wavenumber_);
+  const Filament filament{filament_ ? number(*filament_) : 1};
+  // The usual case does not depend on the unit of length, and so need not build the shapes.
+  const bool has_scale =
+      options_.wavenumber > 0 || std::isinf(filament.size) || options_.filament_scale == Scale::rho;
+  return job::log10_large_error(has_scale ? diameter(place) : 1, options_, filament);
+}
+
+/// Without a job, the body is taken to be one unit of length across.
+double ErrorExcess::diameter(const Place& place) {
+  double& known = diameters_[place.front()];
+  if (std::isnan(known)) {
+    const std::optional<Cell> cell = job_.cell(place);
+    known = cell ? cell->shape.diameter() : 1;
+  }
+  return known;
+}
+
+void LargeErrorCount::add(double excess) {
+  cells += std::isnan(excess) ? 0 : 1;
+  large += excess > 0 ? 1 : 0;
+  largest_excess = std::fmax(largest_excess, excess);
+}
+
+std::optional<std::string> LargeErrorCount::warning() const {
+  if (large == 0) return {};
+  return large_error_warning(
+      cells == 1 ? "in this cell" : fmt::format("in {} of these {} cells", large, cells),
+      largest_excess);
+}
+
+LargeErrorCount count_large_errors(const store::ResultReader& result, const Selection& selection) {
+  LargeErrorCount count;
+  if (result.find_variable("log10_error") == nullptr) return count;
+  ErrorExcess excess(result);
+  for_each_place(selection, dimensions_of(result, require_variable(result, "status")),
+                 first_place(result, selection),
+                 [&](const Place& place) { count.add(excess.at(place)); });
+  return count;
+}
+
+}  // namespace mfsweep::study

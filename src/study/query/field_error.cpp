@@ -1,0 +1,84 @@
+#include "study/query/field_error.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace mfsweep::study {
+namespace {
+
+/// Steps of the golden angle, so that no symmetry puts all of them on a mode's nodal lines. Those
+/// that fall outside a cavity which is not star-shaped get no values.
+std::vector<Point> points_in_cavity(const Curve& shape) {
+  constexpr int count = 24;
+  std::vector<Point> points(count);
+  for (int j = 0; j < count; ++j) {
+    const double t = 2 * std::numbers::pi * std::numbers::phi * j;
+    points[j] = 0.95 * std::sqrt((j + 0.5) / count) * shape.at(t);
+  }
+  return points;
+}
+
+std::optional<std::string> note_if_amplified(std::string_view where, const FieldError& error,
+                                             double log10_wall_error) {
+  const double on_wall = std::pow(10, log10_wall_error);
+  if (!(error.size > 10 * on_wall)) return {};
+  return fmt::format(
+      "the error {} reaches {:.1e} in a field of {:.2g}, far above the wall's {:.1e}", where,
+      error.size, error.field, on_wall);
+}
+
+}  // namespace
+
+void FieldError::add(const Options& options, const CellResult& solution) {
+  // In Laplace's Neumann cavity the two differ by a free constant, which is no error.
+  if (options.problem == Problem::interior && options.wall == Wall::neumann &&
+      options.wavenumber == 0)
+    return;
+  for (std::size_t p = 0; p < solution.field.size(); ++p) {
+    const auto value = [&](double FieldValue::*part) {
+      return Point(solution.field[p].*part,
+                   solution.field_imag.empty() ? 0 : solution.field_imag[p].*part);
+    };
+    const Point reference = value(&FieldValue::reference);
+    const double miss = std::abs(value(&FieldValue::scattered) - reference);
+    if (std::isnan(miss)) continue;
+    ++points;
+    // Each of the two is good to 1e-9 of max(1, its size), in both parts.
+    if (miss <= std::max(size, 3e-9 * std::max(1.0, std::abs(reference)))) continue;
+    size = miss;
+    field = std::abs(reference);
+  }
+}
+
+FieldError cavity_error(const Cell& cell, const MatrixSolver& solve) {
+  Options options = cell.options;
+  options.keep_currents = false;
+  options.observe.clear();
+  const physics::Scene scene(cell.shape, std::move(options), {cell.filament},
+                             points_in_cavity(cell.shape));
+  FieldError error;
+  error.add(cell.options, solve(scene, cell.method).cells.front());
+  return error;
+}
+
+std::optional<std::string> point_error_note(const FieldError& error, double log10_wall_error) {
+  return note_if_amplified("at the points", error, log10_wall_error);
+}
+
+std::optional<std::string> cavity_error_note(const FieldError& error, double log10_wall_error) {
+  if (error.points == 0) {
+    return "the error inside the cavity could not be measured, for lack of a reference there or of "
+           "memory. Near a resonance it is far above the wall's";
+  }
+  const auto note = note_if_amplified("inside the cavity", error, log10_wall_error);
+  if (!note) return {};
+  return *note + ", as it does near a resonance";
+}
+
+}  // namespace mfsweep::study
