@@ -3,8 +3,8 @@
 #include <memory>
 
 #include "cli/command.hpp"
+#include "study/errors/error_excess.hpp"
 #include "study/query/csv.hpp"
-#include "study/query/error_excess.hpp"
 
 namespace mfsweep::cli {
 namespace {

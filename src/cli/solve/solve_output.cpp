@@ -17,9 +17,9 @@
 #include "mfs/model/words.hpp"
 #include "study/drawings/cell_pieces.hpp"
 #include "study/drawings/circle_laws.hpp"
+#include "study/errors/error_excess.hpp"
 #include "study/query/caveats.hpp"
 #include "study/query/coordinate_json.hpp"
-#include "study/query/error_excess.hpp"
 #include "support/text.hpp"
 
 namespace mfsweep::cli {

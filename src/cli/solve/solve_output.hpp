@@ -7,7 +7,7 @@
 
 #include "geometry/placement/critical.hpp"
 #include "mfsweep/mfs/cell.hpp"
-#include "study/query/field_error.hpp"
+#include "study/errors/field_error.hpp"
 
 namespace mfsweep::cli {
 

@@ -8,10 +8,10 @@
 #include <numeric>
 
 #include "study/drawings/circle_laws.hpp"
+#include "study/errors/error_excess.hpp"
 #include "study/plot/labels.hpp"
 #include "study/plot/palette.hpp"
 #include "study/plot/sheet.hpp"
-#include "study/query/error_excess.hpp"
 #include "study/query/stored_job.hpp"
 #include "support/text.hpp"
 

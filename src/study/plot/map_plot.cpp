@@ -8,10 +8,10 @@
 #include <set>
 
 #include "mfs/model/words.hpp"
+#include "study/errors/error_excess.hpp"
 #include "study/plot/map_marks.hpp"
 #include "study/plot/palette.hpp"
 #include "study/plot/sheet.hpp"
-#include "study/query/error_excess.hpp"
 
 namespace mfsweep::study {
 namespace {

@@ -7,8 +7,8 @@
 
 #include "mfs/model/measure_table.hpp"
 #include "mfsweep/error.hpp"
+#include "study/errors/error_excess.hpp"
 #include "study/plot/labels.hpp"
-#include "study/query/error_excess.hpp"
 #include "study/query/shape_keys.hpp"
 #include "support/text.hpp"
 

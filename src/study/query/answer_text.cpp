@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "study/query/error_excess.hpp"
+#include "study/errors/error_excess.hpp"
 #include "study/query/selection.hpp"
 #include "support/text.hpp"
 

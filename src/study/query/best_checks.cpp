@@ -3,9 +3,9 @@
 #include <cmath>
 #include <map>
 
+#include "study/errors/error_excess.hpp"
+#include "study/errors/field_error.hpp"
 #include "study/query/best.hpp"
-#include "study/query/error_excess.hpp"
-#include "study/query/field_error.hpp"
 #include "study/query/stored_job.hpp"
 
 namespace mfsweep::study {

@@ -5,10 +5,10 @@
 #include <nlohmann/json.hpp>
 
 #include "mfs/model/words.hpp"
+#include "study/errors/error_excess.hpp"
 #include "study/query/answer_text.hpp"
 #include "study/query/best.hpp"
 #include "study/query/coordinate_json.hpp"
-#include "study/query/error_excess.hpp"
 
 namespace mfsweep::study {
 namespace {

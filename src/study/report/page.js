@@ -68,7 +68,7 @@ function showSummary() {
   byId("convergence").textContent = `The status ${result.meaning_of_ok}.`;
   if (large > 0) {
     const text = ` In ${counted(large)} of these cells the error is ${words}.`;
-    byId("convergence").append(element("b", { className: "remark" }, text));
+    byId("convergence").append(element("b", { className: "warning" }, text));
   }
 
   for (const text of result.caveats) byId("caveats").append(element("li", {}, `Note: ${text}.`));
@@ -114,7 +114,7 @@ function cellTable(place) {
   }
   if (state.map.status === "status" && hasLargeError(place)) {
     const title = `The error is ${result.large_errors.words}`;
-    rows.push(tableRow(["error", "not converged"], { className: "remark", title }));
+    rows.push(tableRow(["error", "not converged"], { className: "warning", title }));
   }
   return element("table", {}, ...rows);
 }

@@ -1,4 +1,4 @@
-#include "study/query/error_excess.hpp"
+#include "study/errors/error_excess.hpp"
 
 #include <fmt/format.h>
 

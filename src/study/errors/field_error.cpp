@@ -1,4 +1,4 @@
-#include "study/query/field_error.hpp"
+#include "study/errors/field_error.hpp"
 
 #include <fmt/format.h>
 
