@@ -71,9 +71,6 @@ int show_status(const StatusArguments& arguments) {
   std::vector<ShardStatus> shards;
   const store::ResultStatus status = read_status_and_shards(arguments, shards);
   const store::Tally& tally = status.tally;
-  if (const auto warning = sweep::large_error_warning(*status.job, tally)) {
-    fmt::print(stderr, "{}\n", *warning);
-  }
   if (arguments.json) {
     nlohmann::ordered_json value{{"cells", tally.cells()},
                                  {"done", tally.done()},
@@ -94,6 +91,9 @@ int show_status(const StatusArguments& arguments) {
     fmt::print("{}: {} of {} cells done ({}%)\n{}\n{}\n", arguments.result, tally.done(),
                tally.cells(), 100 * tally.done() / tally.cells(), sweep::counts_text(tally),
                run_state_text(status));
+    if (const auto warning = sweep::large_error_warning(*status.job, tally)) {
+      fmt::print("{}\n", *warning);
+    }
     for (const ShardStatus& each : shards) {
       fmt::print("  shard {}/{}: {} of {} cells done{}\n", each.shard.index, each.shard.of,
                  each.done, each.cells, each.is_running ? ", running" : "");

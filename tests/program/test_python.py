@@ -80,6 +80,15 @@ def test_a_result_that_would_crash_hdf5_is_refused():
             mfsweep.sweep(**CELL, **{use: "a.h5"})
 
 
+def test_a_sweep_gives_the_range_of_its_errors_and_warns_of_large_ones(capsys):
+    circle = {"kind": "circle", "radius": 1}
+    maps = mfsweep.sweep(shape=circle, N=[4, 100], aux_ratio=0.8, fil_ratio=2, measure=["force"])
+    low, high = maps.log10_error.min().item(), maps.log10_error.max().item()
+    log = capsys.readouterr().err
+    assert f"2 cells: 2 ok (log10_error from {low:.1f} to {high:.1f})" in log
+    assert "in 1 of the 2 ok cells the error is over 1%" in log
+
+
 def test_an_array_is_the_outline_that_a_file_of_it_is(capsys):
     rows = np.column_stack([BEAN.real + 5, BEAN.imag])
     np.savetxt("points.txt", rows)

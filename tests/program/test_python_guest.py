@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from conftest import output_of, run_json, write_job
 from package import EGG, FOLDER, mfsweep, run_python, start_python
-from sweeps import ENDLESS, wait_until
+from sweeps import ENDLESS, stopped_run, wait_until
 
 NEIGHBOURS = """
 import ctypes, os, sys
@@ -135,4 +135,4 @@ def test_a_sweep_shows_a_bar_and_keeps_its_work_at_ctrl_c(place):
         finally:
             process.kill()
     assert b"\r[" in shown and b"The work is saved" in shown
-    assert run_json("run", "job.toml", "--max-time", "0", status=3)["reused"] > 0
+    assert stopped_run("job.toml")["reused"] > 0

@@ -80,7 +80,9 @@ def test_a_shape_is_known_by_its_boundary():
     assert "another boundary" in log
 
 
-@pytest.mark.parametrize("setting", ["probes=9", 'scheme="bounded"', "error_floor=1e-9", "noise=0.1"])
+@pytest.mark.parametrize(
+    "setting", ["probes=9", 'scheme="bounded"', "error_floor=1e-9", "noise=0.1"]
+)
 def test_another_key_is_named_and_nothing_is_lost(setting):
     write_job(SMALL)
     solve("other.h5", setting)

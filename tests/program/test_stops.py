@@ -8,7 +8,6 @@ from pathlib import Path
 
 import h5py
 import numpy as np
-import pytest
 from conftest import run, write_job
 from sweeps import (
     ENDLESS,
@@ -82,7 +81,9 @@ def test_a_signal_to_any_rank_stops_the_loading():
 def test_a_stop_while_the_journal_is_read():
     def reads(process, file):
         with contextlib.suppress(OSError):
-            return any(each.readlink() == file for each in Path(f"/proc/{process.pid}/fd").iterdir())
+            return any(
+                each.readlink() == file for each in Path(f"/proc/{process.pid}/fd").iterdir()
+            )
 
     with running(write_job(ENDLESS)):
         wait_for_work("job.h5")

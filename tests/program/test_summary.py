@@ -40,7 +40,7 @@ def test_the_range_is_that_of_the_ok_cells_in_the_result():
     text = f"{errors.size} ok (log10_error from {errors.min():.1f} to {errors.max():.1f}), "
     for answer in (run("run", job), run("status", "job.h5")):
         assert text in answer.stdout
-        assert "incident field" not in answer.stderr
+        assert "incident field" not in answer.stdout + answer.stderr
 
 
 def test_a_shard_gives_the_range_of_its_share_and_status_that_of_the_journal():
@@ -65,9 +65,10 @@ def test_a_far_field_whose_error_is_as_large_as_the_wave_gets_a_warning():
         largest = 10 ** maps("job.h5")["log10_error"].max()
         assert largest > 1
         assert "3 ok (log10_error " in answer.stdout
-        assert "in 3 of the 3 ok cells the error is over 1% of the incident field" in answer.stderr
-        assert f"up to {largest:.2g} times as large" in answer.stderr
-        assert "their far field" in answer.stderr
+        said = answer.stderr if words[0] == "run" else answer.stdout
+        assert "in 3 of the 3 ok cells the error is over 1% of the incident field" in said
+        assert f"up to {largest:.2g} times as large" in said
+        assert "their far field" in said
 
 
 @pytest.mark.parametrize(

@@ -157,7 +157,7 @@ def test_a_terminal_gets_a_bar():
     with start("tune", job, "--error", 1e-8, stderr=terminal, env={"TERM": "xterm"}) as process:
         try:
             os.close(terminal)
-            while b" left" not in shown:
+            while b" rows" not in shown:
                 shown += os.read(screen, 1000)
         finally:
             process.kill()
