@@ -145,7 +145,9 @@ std::array<Axis, mfs::axis_count> read_axes(const Setting& job, Options& options
     const mfs::AxisKey& key = chosen_axis_key(job, id);
     const Setting* given = job.find(key.name);
     const auto read = key.values.words.empty() ? read_number_axis : read_text_axis;
-    AxisValues values = given ? read(*given, key.values) : default_axis(key, options);
+    AxisValues values = !given             ? default_axis(key, options)
+                        : key.values.whole ? read(given->without_roundoff(), key.values)
+                                           : read(*given, key.values);
     if (given || key.presence != mfs::Presence::optional)
       toml += fmt::format("{} = {}\n", key.name, values.toml);
     if (key.scale_option) options.*key.scale_option = key.scale;

@@ -52,8 +52,8 @@ struct Job {
   [[nodiscard]] Cell cell(Count matrix, Count filament) const;
 };
 
-/// Outlines that are in no file, by the name that a shape gives as its `file`.
-using GivenOutlines = std::map<std::string, std::vector<Point>>;
+/// The texts of outlines that are in no file, by the name that a shape gives as its `file`.
+using GivenOutlines = std::map<std::string, std::string>;
 
 struct JobRequest {
   std::vector<std::string> overrides{};  ///< each KEY=VALUE, as given to --set

@@ -17,7 +17,7 @@ double read_one_value(const Setting& setting, const mfs::Values& values) {
   if (!values.takes_numbers() || (!values.words.empty() && setting.type == Setting::Type::text)) {
     return values.value_of_word(setting.as_word(values.words));
   }
-  const double value = setting.as_number();
+  const double value = (values.whole ? setting.without_roundoff() : setting).as_number();
   setting.origin.blame([&] { values.require(setting.key, value); });
   return value;
 }

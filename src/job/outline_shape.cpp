@@ -20,6 +20,7 @@ namespace {
 
 constexpr std::size_t most_outline_mib = 256;
 constexpr std::array<std::string_view, 2> parameter_words{"conformal", "arclength"};
+constexpr std::array<std::string_view, 3> coordinates_words{"xy", "polar_degrees", "polar_radians"};
 
 const support::Origin& origin_of_key(const Setting& table, std::string_view key) {
   const Setting* setting = table.find(key);
@@ -60,6 +61,12 @@ outline::FitOptions read_fit_options(const ShapeInput& input) {
     options.parameters = {conformal, arclength};
   }
   return options;
+}
+
+outline::Coordinates read_coordinates(const Setting& table) {
+  const Setting* given = table.find("coordinates");
+  return given ? static_cast<outline::Coordinates>(given->as_word(coordinates_words))
+               : outline::Coordinates::unstated;
 }
 
 std::string why_no_fit(std::span<const Point> points, const outline::FitOptions& options,
@@ -104,7 +111,16 @@ void note_sides(const outline::OutlineFit& fit, std::vector<std::string>& notes)
                                 count == 1 ? "a side" : fmt::format("{} sides", count),
                                 count == 1 ? "" : "the longest ", ends(longest)));
   }
-  if (fit.doubtful_side) {
+  if (fit.bulge) {
+    notes.push_back(fmt::format(
+        "the step {} is drawn as a curve, so the wall leaves the polygon of the points by {:.2g}% "
+        "of the "
+        "diameter; if that side is straight, the wall has true corners, which the smooth fit "
+        "rounds: corner_angle = {} keeps the rounding within the tolerance (for a curve, add "
+        "points)",
+        ends(fit.bulge->side), 100 * fit.bulge->height, fit.bulge->corner_angle));
+  }
+  if (fit.doubtful_side && !(fit.bulge && fit.bulge->side.from == fit.doubtful_side->from)) {
     notes.push_back(
         fmt::format("the long step {} is drawn as a curve; if it is straight, add points on it or "
                     "lower corner_angle",
@@ -130,21 +146,15 @@ std::string fit_summary(const OutlineReport& report, const Curve& curve) {
   return corners > most_named ? text + " ..." : text;
 }
 
-/// As a file would list them, so that the same reader checks them.
-std::string listing_of(std::span<const Point> points) {
-  std::string text;
-  for (const Point z : points) text += fmt::format("{} {}\n", z.real(), z.imag());
-  return text;
-}
-
 /// The shape, and its notes.
 std::pair<Shape, std::vector<std::string>> fit_outline_text(const Setting& table,
                                                             std::string_view text,
                                                             const std::string& name,
                                                             outline::FitOptions options) {
   const Setting& file = *table.find("file");
-  const outline::OutlineFile outline =
-      file.origin.blame([&] { return outline::read_outline(text, name, options.tolerance); });
+  const outline::Coordinates coordinates = read_coordinates(table);
+  const outline::OutlineFile outline = file.origin.blame(
+      [&] { return outline::read_outline(text, name, options.tolerance, coordinates); });
   options.spurs = outline.spurs;
 
   const std::vector<Point> points = outline::positions(outline.points);
@@ -191,18 +201,16 @@ Shape build_outline_shape(const ShapeInput& input) {
   const auto given = request.outlines.find(file.text);
   const bool is_given = given != request.outlines.end();
   const std::string name = is_given ? file.text : path.string();
-  const std::string bytes =
-      is_given ? std::string(reinterpret_cast<const char*>(given->second.data()),
-                             given->second.size() * sizeof(Point))
-               : file.origin.blame([&] {
-                   return support::read_small_file(path, most_outline_mib, "outline file");
-                 });
-  const auto fit = [&] {
-    if (is_given) return fit_outline_text(input.table, listing_of(given->second), name, options);
-    return fit_outline_text(input.table, bytes, name, options);
-  };
-  const std::tuple key{name, std::hash<std::string>{}(bytes), options.tolerance,
-                       options.corner_angle, options.parameters};
+  const std::string bytes = is_given ? given->second : file.origin.blame([&] {
+    return support::read_small_file(path, most_outline_mib, "outline file");
+  });
+  const auto fit = [&] { return fit_outline_text(input.table, bytes, name, options); };
+  const std::tuple key{name,
+                       std::hash<std::string>{}(bytes),
+                       options.tolerance,
+                       options.corner_angle,
+                       options.parameters,
+                       read_coordinates(input.table)};
   auto [shape, notes] = request.fits ? *request.fits->get(key, fit) : fit();
   for (const std::string& note : notes) input.context.notices.push_back(name + ": " + note);
   return std::move(shape);

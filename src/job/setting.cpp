@@ -7,6 +7,8 @@
 #include <cmath>
 #include <utility>
 
+#include "job/number_advice.hpp"
+
 namespace mfsweep::job {
 namespace {
 
@@ -41,6 +43,15 @@ Sequence read_range(const Setting& range) {
                             topic);
 }
 
+/// As refuse_type, with advice where the numbers are spelled as in another language.
+[[noreturn]] void refuse_as_numbers(const Setting& setting, std::string_view expected) {
+  // TOML reads the range 10:10:50 as a time of day.
+  const bool is_time =
+      setting.type == Setting::Type::other && setting.text == Setting::date_or_time;
+  const std::string_view advice = is_time ? range_advice : number_advice('"' + setting.text + '"');
+  setting.refuse_type(expected, advice);
+}
+
 }  // namespace
 
 std::string canonical_key(std::string_view typed) {
@@ -63,7 +74,7 @@ std::span<const Setting> Setting::each() const {
 }
 
 double Setting::as_number() const {
-  if (type != Type::number) refuse_type("a number");
+  if (type != Type::number) refuse_as_numbers(*this, "a number");
   if (std::isnan(number)) refuse_type("a number");
   return number + 0.0;  // −0 becomes 0
 }
@@ -88,7 +99,8 @@ std::size_t Setting::as_word(support::Words choices) const {
 Sequence Setting::as_sequence() const {
   if (type == Type::table) return read_range(*this);
   if (type != Type::list && type != Type::number) {
-    refuse_type("a number such as 0.5, a list such as [1, 2], or a range {from, to, step}");
+    refuse_as_numbers(*this,
+                      "a number such as 0.5, a list such as [1, 2], or a range {from, to, step}");
   }
   std::vector<double> values;
   for (const Setting& item : each()) values.push_back(item.as_number());
@@ -101,17 +113,26 @@ Sequence Setting::as_sequence() const {
   return list;
 }
 
+Setting Setting::without_roundoff() const {
+  constexpr double roundoff = 1e-13;
+  Setting copy = *this;
+  const double whole = std::round(number);
+  if (std::abs(number - whole) <= roundoff * std::abs(whole)) copy.number = whole;
+  for (Setting& item : copy.items) item = item.without_roundoff();
+  return copy;
+}
+
 std::string Setting::toml(const Sequence& numbers) const {
   return is_plural() ? numbers.toml() : fmt::format("{}", numbers[0]);
 }
 
-void Setting::refuse_type(std::string_view expected) const {
+void Setting::refuse_type(std::string_view expected, std::string_view advice) const {
   const std::string found = type == Type::number  ? fmt::format("{}", number)
                             : type == Type::text  ? "the text " + support::excerpt(text)
                             : type == Type::list  ? "a list"
                             : type == Type::table ? "a range or a table"
                                                   : text;
-  origin.refuse(fmt::format("{} must be {}, not {}", key, expected, found));
+  origin.refuse(fmt::format("{} must be {}, not {}{}", key, expected, found, advice));
 }
 
 void Setting::refuse_key(support::Words known, std::string_view where) const {

@@ -18,6 +18,8 @@ namespace mfsweep::job {
 struct Setting {
   enum class Type { number, text, list, table, other };
 
+  static constexpr std::string_view date_or_time = "a date or a time";
+
   Type type = Type::table;
   std::string key{};  ///< in lower case, but for N; the items of a list have its key
   support::Origin origin{};
@@ -39,11 +41,14 @@ struct Setting {
   [[nodiscard]] std::size_t as_word(support::Words choices) const;
   /// A number, a list without repeats, or a range.
   [[nodiscard]] Sequence as_sequence() const;
+  /// For a key of whole numbers: a copy in which those that miss one by roundoff alone are whole,
+  /// such as the 32.00000000000001 of NumPy's geomspace.
+  [[nodiscard]] Setting without_roundoff() const;
   /// TOML that gives `numbers`, the result of as_sequence, again in the same form.
   [[nodiscard]] std::string toml(const Sequence& numbers) const;
 
-  /// "key must be <expected>, not <this value>".
-  [[noreturn]] void refuse_type(std::string_view expected) const;
+  /// "key must be <expected>, not <this value><advice>".
+  [[noreturn]] void refuse_type(std::string_view expected, std::string_view advice = {}) const;
   /// "unknown key", with the closest of `known`.
   [[noreturn]] void refuse_key(support::Words known, std::string_view where = {}) const;
 };

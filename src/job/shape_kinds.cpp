@@ -61,7 +61,8 @@ const std::vector<ShapeKind>& shape_kinds() {
        {{"file", other},
         {"tolerance", real, outline::FitOptions().tolerance},
         {"corner_angle", real, outline::FitOptions().corner_angle},
-        {"parameter", other, 0}},
+        {"parameter", other, 0},
+        {"coordinates", other, 0}},
        build_outline_shape},
   };
   return kinds;

@@ -18,7 +18,7 @@ std::vector<std::string_view> kind_words() {
 }
 
 Sequence read_shape_numbers(const Setting& setting, bool whole) {
-  Sequence values = setting.as_sequence();
+  Sequence values = (whole ? setting.without_roundoff() : setting).as_sequence();
   // An even range is whole if it starts so, and a log range soon fails unless it is short.
   const bool even =
       values.form() == Sequence::Form::step || values.form() == Sequence::Form::linear;

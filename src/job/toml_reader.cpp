@@ -7,6 +7,7 @@
 #include <set>
 #include <utility>
 
+#include "job/number_advice.hpp"
 #include "job/setting.hpp"
 
 namespace mfsweep::job {
@@ -145,7 +146,7 @@ Setting to_setting(const toml::node& node, const std::string& key, const support
     setting.text = text->get();
   } else {
     setting.type = Setting::Type::other;
-    setting.text = node.is_boolean() ? "true or false" : "a date or a time";
+    setting.text = node.is_boolean() ? "true or false" : Setting::date_or_time;
   }
   return setting;
 }
@@ -155,6 +156,12 @@ std::string_view line_of_text(std::string_view text, std::size_t line) {
     text.remove_prefix(text.find('\n') + 1);
   }
   return text.substr(0, text.find('\n'));
+}
+
+/// What follows a line's first =, without a comment.
+std::string_view value_on_line(std::string_view line) {
+  line = line.substr(0, line.find('#'));
+  return line.substr(line.find('=') + 1);
 }
 
 /// Advice for the usual slips, from the start of the line's value.
@@ -186,8 +193,16 @@ Setting parse_toml(std::string_view text, const support::Origin& origin) {
     return root;
   } catch (const toml::parse_error& error) {
     const std::size_t line = error.source().begin.line;
-    if (origin.is_override) origin.refuse(fmt::format("not valid TOML: {}", error.description()));
+    if (origin.is_override) {
+      origin.refuse(fmt::format("not valid TOML: {}{}", error.description(),
+                                number_advice(value_on_line(text))));
+    }
     const std::string_view typed = line_of_text(text, line);
+    if (const std::string_view advice = number_advice(value_on_line(typed)); !advice.empty()) {
+      // The parser's own words would mislead: it takes 20:10:100 for a time of day.
+      on_line(origin, line)
+          .refuse(fmt::format("{} is not valid TOML{}", support::excerpt(typed), advice));
+    }
     on_line(origin, line)
         .refuse(fmt::format("{} is not valid TOML{} ({})", support::excerpt(typed),
                             syntax_advice(typed), error.description()));

@@ -42,7 +42,25 @@ struct CentredOutline {
   std::vector<Point> spurs{};
   std::vector<Side> flat_sides{};
   std::optional<Side> doubtful_side{};
+  std::optional<Bulge> bulge{};
 };
+
+/// `points` have the diameter 1, and `as_given` are the same in the file's coordinates.
+Bulge largest_bulge(std::span<const Point> points, std::span<const Point> as_given,
+                    std::span<const std::size_t> breaks) {
+  const std::vector<double> heights = spline_bulges(points, breaks);
+  const std::size_t n = points.size();
+  const auto from = static_cast<std::size_t>(std::ranges::max_element(heights) - heights.begin());
+  const auto degrees_turned = [&](std::size_t i) {
+    return std::abs(turn_at(points[(i + n - 1) % n], points[i % n], points[(i + 1) % n])) * 180 /
+           std::numbers::pi;
+  };
+  // Half a degree less, so that the rounded corners of a regular polygon all count.
+  const double angle = std::min(degrees_turned(from), degrees_turned(from + 1)) - 0.5;
+  return {.side = {as_given[from], as_given[(from + 1) % n]},
+          .height = heights[from],
+          .corner_angle = static_cast<int>(angle)};
+}
 
 std::optional<CentredOutline> centred_outline(const std::vector<Point>& given, double diameter,
                                               double tolerance, const FitOptions& options) {
@@ -89,6 +107,11 @@ std::optional<CentredOutline> centred_outline(const std::vector<Point>& given, d
   };
   for (const SideEnds& ends : breaks.flat) outline.flat_sides.push_back(side(ends));
   if (breaks.doubtful) outline.doubtful_side = side(*breaks.doubtful);
+  constexpr double least_noted_bulge = 0.01;  // 16 equal steps around a circle stay under it
+  if (const Bulge bulge = largest_bulge(points, as_given, breaks.points);
+      options.corner_angle < 180 && bulge.height > std::max(least_noted_bulge, tolerance)) {
+    outline.bulge = bulge;
+  }
   return outline;
 }
 
@@ -225,6 +248,7 @@ void describe_outline(const CentredOutline& outline, OutlineFit& fit) {
   fit.corners = outline.corners;
   fit.flat_sides = outline.flat_sides;
   fit.doubtful_side = outline.doubtful_side;
+  fit.bulge = outline.bulge;
   for (const Point z : outline.path.vertices()) fit.outline.push_back(z * outline.diameter);
 }
 

@@ -26,6 +26,14 @@ struct Side {
   Point to;
 };
 
+/// Where the spline lies farthest from the polygon of the points.
+struct Bulge {
+  Side side;
+  double height = 0;  ///< over the diameter
+  int corner_angle =
+      0;  ///< the largest that makes corners of both ends, and so straightens the side
+};
+
 struct OutlineFit {
   Curve curve;
   OutlineParameter parameter = OutlineParameter::conformal;
@@ -36,6 +44,7 @@ struct OutlineFit {
   std::vector<Point> outline{};         ///< the spline for a drawing, after the shift
   std::vector<Side> flat_sides{};       ///< kept straight, though an end is no corner
   std::optional<Side> doubtful_side{};  ///< may be meant as straight, but is drawn as a curve
+  std::optional<Bulge> bulge{};         ///< if it is over 1% and over the tolerance
 };
 
 /// The Fourier boundary of a simple closed polygon's points (docs/outlines.md). Its bits depend on

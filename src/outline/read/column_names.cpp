@@ -1,5 +1,8 @@
 #include "outline/read/column_names.hpp"
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <array>
 #include <vector>
@@ -26,10 +29,17 @@ constexpr std::array<AxisWords, 7> axis_words{{
     {" x ", " z "},
 }};
 
-/// The words of a name in lower case: "POINT_X", "decimalLatitude" and "R[m]" have two each.
+/// An angle takes the place of x, and a radius that of y.
+constexpr AxisWords polar_words{
+    " theta phi angle ang azimuth deg degrees radians winkel \u03b8 \u03c6 \u03d5 ",
+    " radius r rho \u03c1 "};
+
+/// The words of a name in lower case: "POINT_X", "decimalLatitude" and "R[m]" have two each. A
+/// Greek letter is a word of its own.
 std::vector<std::string> name_words(std::string_view name) {
   std::vector<std::string> words;
   for (std::size_t i = 0; i < name.size(); ++i) {
+    if (name[i] == '\xce' || name[i] == '\xcf') words.emplace_back(name.substr(i, 2));
     if (!is_letter(name[i])) continue;
     if (i == 0 || !is_letter(name[i - 1]) || (name[i] < 'a' && name[i - 1] >= 'a'))
       words.emplace_back();
@@ -51,19 +61,26 @@ bool names_one_of_each(std::string_view axes) {
   return std::ranges::count(axes, 'x') == 1 && std::ranges::count(axes, 'y') == 1;
 }
 
+bool is_among(const std::string& word, std::string_view list) {
+  return list.find(' ' + word + ' ') != std::string_view::npos;
+}
+
+/// For each name, x or y by its first word that names an axis and is long enough, or else 0.
+std::string worded_axes(const CellTexts& names, const AxisWords& words, std::size_t least_size) {
+  std::string axes(names.size(), '\0');
+  for (std::size_t c = 0; c < names.size(); ++c) {
+    for (const std::string& word : name_words(names[c])) {
+      if (word.size() < least_size || axes[c] != '\0') continue;
+      axes[c] = is_among(word, words.x) ? 'x' : is_among(word, words.y) ? 'y' : '\0';
+    }
+  }
+  return axes;
+}
+
 std::string axes_by_words(const CellTexts& names, const AxisWords& words) {
-  const auto is_among = [](const std::string& word, std::string_view list) {
-    return list.find(' ' + word + ' ') != std::string_view::npos;
-  };
   // A single letter may be a unit or an index, so it counts only if longer words name no pair.
   for (const std::size_t least_size : {2, 1}) {
-    std::string axes(names.size(), '\0');
-    for (std::size_t c = 0; c < names.size(); ++c) {
-      for (const std::string& word : name_words(names[c])) {
-        if (word.size() < least_size || axes[c] != '\0') continue;
-        axes[c] = is_among(word, words.x) ? 'x' : is_among(word, words.y) ? 'y' : '\0';
-      }
-    }
+    std::string axes = worded_axes(names, words, least_size);
     if (names_one_of_each(axes)) return axes;
   }
   // Two names that differ only in the axis' letter at one end, as rlim and zlim, or posx and posy.
@@ -109,9 +126,24 @@ std::vector<CellTexts> header_cuts(const OutlineRows& text, std::string_view lin
   return cuts;
 }
 
-}  // namespace
+/// If a header names both axes but one of them twice: says so, with the names. Or else nothing.
+std::string clashing_names(const CellTexts& names, const AxisWords& words, std::string_view x,
+                           std::string_view y) {
+  const std::string axes = worded_axes(names, words, 1);
+  if (axes.find('x') == axes.npos || axes.find('y') == axes.npos) return {};
+  for (const char axis : {'x', 'y'}) {
+    std::vector<std::string> rivals;
+    for (std::size_t c = 0; c < names.size(); ++c) {
+      if (axes[c] == axis) rivals.push_back(support::excerpt(names[c]));
+    }
+    if (rivals.size() < 2) continue;
+    return fmt::format("the columns {} each name {}; rename or remove all but one of them",
+                       fmt::join(rivals, " and "), axis == 'x' ? x : y);
+  }
+  return {};
+}
 
-ColumnNames name_columns(std::span<const CellTexts> headers) {
+ColumnNames name_cartesian_columns(std::span<const CellTexts> headers) {
   for (const CellTexts& names : headers) {
     std::string axes;
     for (const std::string_view name : names) axes += lettered_axis(name);
@@ -128,6 +160,22 @@ ColumnNames name_columns(std::span<const CellTexts> headers) {
     }
   }
   return {};
+}
+
+}  // namespace
+
+ColumnNames name_columns(std::span<const CellTexts> headers) {
+  ColumnNames found = name_cartesian_columns(headers);
+  for (const CellTexts& names : headers) {
+    if (found.polar_axes.empty()) found.polar_axes = axes_by_words(names, polar_words);
+    if (found.polar_axes.empty() && found.polar_clash.empty())
+      found.polar_clash = clashing_names(names, polar_words, "the angle", "the radius");
+    for (const AxisWords& words : axis_words) {
+      if (found.axes.empty() && found.clash.empty())
+        found.clash = clashing_names(names, words, "x", "y");
+    }
+  }
+  return found;
 }
 
 ColumnNames read_column_names(const OutlineRows& text, const OutlineRow& first_row) {

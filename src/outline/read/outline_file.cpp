@@ -10,6 +10,7 @@
 #include "outline/fit/polygon_path.hpp"
 #include "outline/fit/untangle.hpp"
 #include "outline/read/open_sections.hpp"
+#include "outline/read/other_formats.hpp"
 #include "outline/read/outline_cells.hpp"
 
 namespace mfsweep::outline {
@@ -218,11 +219,21 @@ void close_outline(OutlineFile& outline, double tolerance, const support::Origin
   make_simple(outline, extent, tolerance, file);
 }
 
-OutlineFile read_outline(std::string_view bytes, const std::string& name, double tolerance) {
+OutlineFile read_outline(std::string_view bytes, const std::string& name, double tolerance,
+                         Coordinates coordinates) {
   const support::Origin file{.source = std::make_shared<std::string>(name)};
-  OutlineFile outline = read_point_table(bytes, file);
-  close_outline(outline, tolerance, file);
-  return outline;
+  try {
+    OutlineFile outline = read_point_table(bytes, file, coordinates);
+    close_outline(outline, tolerance, file);
+    return outline;
+  } catch (const InputError&) {
+    const std::string_view format = other_format(bytes);
+    if (format.empty()) throw;
+    file.refuse(
+        fmt::format("this is not a text file of points, but has the {} format, which mfsweep does "
+                    "not read; export the outline as CSV, with x and y on each line",
+                    format));
+  }
 }
 
 }  // namespace mfsweep::outline

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "outline/read/listed_points.hpp"
+#include "outline/read/polar_table.hpp"
 #include "support/origin.hpp"
 
 namespace mfsweep::outline {
@@ -17,7 +18,8 @@ struct OutlineFile {
 };
 
 /// The x and y of each row of the file's table, as listed. Throws InputError with the line.
-OutlineFile read_point_table(std::string_view bytes, const support::Origin& file);
+OutlineFile read_point_table(std::string_view bytes, const support::Origin& file,
+                             Coordinates coordinates = Coordinates::xy);
 
 /// Puts listed points in order around one simple closed curve, each once. Throws InputError with
 /// the line if they are no such curve, or if that is in doubt. `tolerance` is how far a spur may
@@ -28,6 +30,7 @@ void close_outline(OutlineFile& outline, double tolerance, const support::Origin
 std::size_t second_arc_start(Listing points);
 
 /// Both steps: the outline in the bytes of a file, which `name` names in messages.
-OutlineFile read_outline(std::string_view bytes, const std::string& name, double tolerance);
+OutlineFile read_outline(std::string_view bytes, const std::string& name, double tolerance,
+                         Coordinates coordinates = Coordinates::unstated);
 
 }  // namespace mfsweep::outline

@@ -40,7 +40,8 @@ std::size_t decimal_places(std::string_view number) {
 
 class PointTable {
  public:
-  PointTable(const OutlineRows& text, const support::Origin& file) : text_(text), file_(file) {
+  PointTable(const OutlineRows& text, const support::Origin& file, Coordinates coordinates)
+      : text_(text), file_(file), coordinates_(coordinates) {
     std::map<RowLayout, std::size_t> counts;
     std::size_t most = 0;
     for (const OutlineRow& row : text.rows()) {
@@ -62,10 +63,12 @@ class PointTable {
     measure_columns();
     const OutlineRow* const stray = check_other_rows();
     const Columns columns = choose_columns();
+    if (coordinates_ == Coordinates::unstated) refuse_if_polar(columns);
     if (!columns.doubt.empty()) {
       if (stray) refuse_row(*stray);
       refuse_line(file_, columns.doubt_line, columns.doubt);
     }
+    if (is_polar(coordinates_)) check_polar_columns(columns);
     note_reading(columns);
     OutlineFile outline{points(table_, columns), std::move(notes_)};
     if (stray) {
@@ -79,6 +82,7 @@ class PointTable {
   }
 
  private:
+  /// In a polar table, x is the column of the angle, and y that of the radius.
   struct Columns {
     std::size_t x = 0;
     std::size_t y = 1;
@@ -96,10 +100,11 @@ class PointTable {
     listed.reserve(rows.size());
     const OutlineRow* expected = rows[0];
     for (const OutlineRow* row : rows) {
-      listed.push_back({.z = {number(*row, columns.x), number(*row, columns.y)},
-                        .line = row->line,
-                        .after_gap = row->after_gap || row != expected,
-                        .after_title = row != expected});
+      listed.push_back(
+          {.z = point_of_row(coordinates_, number(*row, columns.x), number(*row, columns.y)),
+           .line = row->line,
+           .after_gap = row->after_gap || row != expected,
+           .after_title = row != expected});
       expected = row + 1;
     }
     return listed;
@@ -291,7 +296,15 @@ class PointTable {
       if (!std::isnan(spread(c))) columns.push_back(c);
     }
     const ColumnNames names = read_column_names(text_, *table_[0]);
-    const auto axis = [&](std::size_t c) { return names.axes.empty() ? '\0' : names.axes[c]; };
+    const std::string& axes = is_polar(coordinates_) ? names.polar_axes : names.axes;
+    if (is_polar(coordinates_) && !axes.empty() &&
+        !std::isnan(spread(axes.find('x')) + spread(axes.find('y')))) {
+      return {axes.find('x'), axes.find('y')};  // a radius may be constant
+    }
+    if (is_polar(coordinates_) && axes.empty() && !names.polar_clash.empty()) {
+      return {.doubt = names.polar_clash, .doubt_line = table_[0]->line};
+    }
+    const auto axis = [&](std::size_t c) { return axes.empty() ? '\0' : axes[c]; };
     double widest = 0;
     for (const std::size_t c : columns) widest = std::max(widest, spread(c));
     for (std::size_t i = columns.size(); i-- > 0 && columns.size() > 2;) {
@@ -312,22 +325,67 @@ class PointTable {
       std::erase(columns, c);
       break;
     }
-    if (columns.size() > 2 && !names.axes.empty()) {
+    if (columns.size() > 2 && !axes.empty()) {
       std::erase_if(columns, [&](std::size_t c) { return axis(c) == '\0'; });
     }
     if (columns.size() != 2) {
-      return {.doubt = fmt::format("it is unclear which of the {} columns are x and y: beside them "
-                                   "may stand an index and a constant z, or other columns under a "
-                                   "header that names x and y",
-                                   layout_.first),
-              .doubt_line = table_[0]->line};
+      return {.doubt = unclear_columns(names), .doubt_line = table_[0]->line};
     }
     if (axis(columns[0]) == 'y' && axis(columns[1]) == 'x') std::swap(columns[0], columns[1]);
     return {columns[0], columns[1]};
   }
 
+  [[nodiscard]] std::string unclear_columns(const ColumnNames& names) const {
+    if (!is_polar(coordinates_) && !names.clash.empty()) return names.clash;
+    return fmt::format(
+        "it is unclear which of the {0} columns are {1}: beside them "
+        "may stand an index and a constant z, or other columns under a "
+        "header that names {1}",
+        layout_.first, is_polar(coordinates_) ? "angle and radius" : "x and y");
+  }
+
+  [[nodiscard]] std::vector<double> column_values(std::size_t column) const {
+    std::vector<double> values;
+    values.reserve(table_.size());
+    for (const OutlineRow* row : table_) values.push_back(number(*row, column));
+    return values;
+  }
+
+  [[nodiscard]] support::Origin first_line() const {
+    return {.source = file_.source, .line = table_[0]->line};
+  }
+
+  /// Read as x and y, a polar table would give the graph of r(θ), closed by a chord.
+  void refuse_if_polar(const Columns& columns) const {
+    const ColumnNames names = read_column_names(text_, *table_[0]);
+    const bool is_chosen = columns.doubt.empty();
+    if (is_chosen && !names.axes.empty() && names.axes[columns.x] == 'x' &&
+        names.axes[columns.y] == 'y')
+      return;
+    if (!names.polar_axes.empty() || !names.polar_clash.empty()) {
+      refuse_unstated_polar(first_line(), "the header names an angle and a radius");
+    }
+    if (!is_chosen) return;
+    const std::vector<double> x = column_values(columns.x);
+    const std::vector<double> y = column_values(columns.y);
+    if (looks_polar(x, y) || looks_polar(y, x)) {
+      refuse_unstated_polar(first_line(), "one column runs through a full turn, as an angle does");
+    }
+  }
+
+  void check_polar_columns(const Columns& columns) const {
+    check_polar_angles(coordinates_, column_values(columns.x), first_line());
+    for (const OutlineRow* row : table_) {
+      if (const double radius = number(*row, columns.y); radius < 0)
+        refuse_line(file_, row->line, fmt::format("the radius {} is negative", radius));
+    }
+  }
+
   void note_reading(const Columns& columns) {
-    if (!text_.spelling().empty()) {
+    if (is_polar(coordinates_)) {
+      notes_.push_back(
+          fmt::format("angle and radius are columns {} and {}", columns.x + 1, columns.y + 1));
+    } else if (!text_.spelling().empty()) {
       notes_.push_back(text_.spelling());
     } else if (layout_.first > 2 || columns.x > columns.y) {
       notes_.push_back(fmt::format("x and y are columns {} and {}", columns.x + 1, columns.y + 1));
@@ -340,6 +398,7 @@ class PointTable {
 
   const OutlineRows& text_;
   const support::Origin& file_;
+  Coordinates coordinates_;
   RowLayout layout_;  ///< the commonest one with two numbers or more
   std::vector<const OutlineRow*> table_;
   const OutlineRow* heading_ = nullptr;            ///< a row of numbers before the points
@@ -349,9 +408,10 @@ class PointTable {
 
 }  // namespace
 
-OutlineFile read_point_table(std::string_view bytes, const support::Origin& file) {
+OutlineFile read_point_table(std::string_view bytes, const support::Origin& file,
+                             Coordinates coordinates) {
   const OutlineRows rows(bytes, file);
-  return PointTable(rows, file).read();
+  return PointTable(rows, file, coordinates).read();
 }
 
 }  // namespace mfsweep::outline

@@ -103,6 +103,7 @@ class PointRows {
       if (cells_.size() > 1 && find_named_columns()) return true;
     }
     if (numbers == 1 && cells_.size() > 2) return false;
+    if (numbers > 2 && !clash_.empty()) file_.refuse(clash_);
     if (numbers != 2) {
       file_.refuse(fmt::format("{} is not a point's x and y; {}, or start the line with #",
                                support::excerpt(row),
@@ -123,9 +124,15 @@ class PointRows {
       std::erase_if(names, [](std::string_view name) { return name[0] == '(' || name[0] == '['; });
       if (names.size() == cells_.size()) headers.push_back(std::move(names));
     }
-    const std::string axes = name_columns(headers).axes;
-    columns_ = {axes.find('x'), axes.find('y')};
-    return !axes.empty();
+    const ColumnNames names = name_columns(headers);
+    if (!names.clash.empty()) clash_ = names.clash;
+    if (names.axes.empty() && !names.polar_axes.empty()) {
+      file_.refuse(
+          "the header names an angle and a radius; give the points as x and y, and name the "
+          "columns so");
+    }
+    columns_ = {names.axes.find('x'), names.axes.find('y')};
+    return !names.axes.empty();
   }
 
   [[nodiscard]] double coordinate(std::size_t axis) const {
@@ -142,6 +149,7 @@ class PointRows {
   char mark_;
   char delimiter_ = ' ';
   std::deque<std::string> headings_;  ///< the nearest first; comments too
+  std::string clash_;                 ///< of the names in a header
   std::size_t width_ = 0;
   std::array<std::size_t, 2> columns_{};
   CellTexts cells_;
