@@ -22,6 +22,7 @@ case $(scontrol show job "${SLURM_JOB_ID:-0}" 2>/dev/null) in
   *MinMemoryNode=[1-9]*) unset SLURM_MEM_PER_CPU SLURM_MEM_PER_GPU ;;
   *) unset "${!SLURM_MEM_PER_@}" ;;
 esac
+unset SLURM_EXPORT_ENV # after `sbatch --export=NONE`, it would keep this shell's PATH from the ranks
 export OMP_NUM_THREADS=8
 
 program=mfsweep

@@ -15,6 +15,7 @@
 #include "mfsweep/error.hpp"
 #include "numeric/arithmetic/memory.hpp"
 #include "support/spelling.hpp"
+#include "support/thread_stack.hpp"
 #include "sweep/machine/mpi_session.hpp"
 
 namespace mfsweep::cli {
@@ -218,23 +219,27 @@ int report_failure(const std::string& cause) {
   return machine_failure;
 }
 
-}  // namespace
-}  // namespace mfsweep::cli
-
-int main(int argc, char** argv) {
-  using namespace mfsweep::cli;
-  occupy_standard_streams();
-  mfsweep::numeric::spare_address_space();
-  std::signal(SIGXFSZ, SIG_IGN);  // a write past `ulimit -f` fails as on a full disk
+int exit_status_of(int argc, char** argv) {
   try {
     const int status = dispatch({argv + std::min(argc, 1), argv + argc});
     flush_standard_output();
     return status;
-  } catch (const mfsweep::InputError& error) {
+  } catch (const InputError& error) {
     return refuse_input(error);
   } catch (const std::bad_alloc&) {
     return report_failure("out of memory");
   } catch (const std::exception& error) {
     return report_failure(error.what());
   }
+}
+
+}  // namespace
+}  // namespace mfsweep::cli
+
+int main(int argc, char** argv) {
+  using namespace mfsweep;
+  cli::occupy_standard_streams();
+  numeric::spare_address_space();
+  std::signal(SIGXFSZ, SIG_IGN);  // a write past `ulimit -f` fails as on a full disk
+  return support::call_with_solver_stack([&] { return cli::exit_status_of(argc, argv); });
 }

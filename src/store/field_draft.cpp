@@ -2,8 +2,10 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <hdf5_hl.h>
 
 #include <algorithm>
+#include <limits>
 #include <numeric>
 
 #include "store/result/file_structure.hpp"
@@ -13,6 +15,17 @@ namespace mfsweep::store {
 namespace {
 
 const std::pair<std::string, std::string> field_mark{"content", "mfsweep field"};
+
+/// By the CF conventions, `_FillValue` marks missing data. Without it, tools such as CDO and NCO
+/// would take the NaN behind the wall into every mean.
+void mark_nan_as_missing(const std::filesystem::path& path, const FieldLayout& layout) {
+  const hdf5::Handle access = hdf5::file_access();
+  hdf5::Handle file(H5Fopen(path.c_str(), H5F_ACC_RDWR, access));
+  const double nan = std::numeric_limits<double>::quiet_NaN();
+  for (const auto& [variable, long_name] : layout.variables)
+    hdf5::check(H5LTset_attribute_double(file, variable.c_str(), "_FillValue", &nan, 1));
+  file.close();
+}
 
 DatasetPlaces lay_out_field(const std::filesystem::path& path, const std::string& name,
                             const FieldLayout& layout) try {
@@ -39,7 +52,9 @@ DatasetPlaces lay_out_field(const std::filesystem::path& path, const std::string
   }
   for (const auto& [variable, long_name] : layout.variables)
     add(variable, long_name, is_grid ? "" : "x y");
-  return skeleton.close();
+  DatasetPlaces places = skeleton.close();
+  mark_nan_as_missing(path, layout);
+  return places;
 } catch (const hdf5::Error& error) {
   throw std::runtime_error(fmt::format("cannot write {}: {}", name, error.what()));
 }

@@ -1,11 +1,21 @@
 #pragma once
 
+#include <sys/syscall.h>
+#include <unistd.h>
+
 #include <atomic>
 #include <charconv>
 #include <cstdint>
 #include <cstdlib>
 #include <optional>
 #include <string_view>
+
+namespace mfsweep {
+
+/// The calling thread's id. It hides glibc's function, which versions before 2.30 lack.
+inline pid_t gettid() { return static_cast<pid_t>(syscall(SYS_gettid)); }
+
+}  // namespace mfsweep
 
 namespace mfsweep::support {
 

@@ -73,7 +73,14 @@ TEST(OutOfMemory, ATransformThrowsAndALaterOneIsRight) {
 }
 
 TEST(FftBytes, BoundsThePlansThatAThreadKeeps) {
-  const auto in_use = [] { return static_cast<double>(mallinfo2().uordblks + mallinfo2().hblkhd); };
+  const auto in_use = [] {
+#if __GLIBC_PREREQ(2, 33)
+    const auto heap = mallinfo2();
+#else
+    const auto heap = mallinfo();
+#endif
+    return static_cast<double>(heap.uordblks + heap.hblkhd);
+  };
   std::vector<std::complex<double>> values(200000);
   fft(std::span(values).first(8));
   const double before = in_use();

@@ -137,6 +137,7 @@ BLIS_COUNT = """
 #include <stdlib.h>
 typedef void *P;
 static __thread long count = 8;
+const char *bli_info_get_version_str(void) { return "2.0"; }
 long bli_thread_get_num_threads(void) { return count; }
 void bli_thread_set_num_threads(long threads) { count = threads; }
 void dgetrf_(P m, P n, P a, P lda, P pivots, P info) {

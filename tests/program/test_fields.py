@@ -7,6 +7,7 @@ import signal
 import time
 from pathlib import Path
 
+import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
@@ -274,3 +275,16 @@ def test_points_and_filament_in_the_coordinates_of_an_outline_file():
     assert again["currents"] == cell["currents"]
     moved = run("solve", *egg, "--filament", "-3,5", "--at", "127,-44")
     assert "--file-coordinates" in moved.stderr
+
+
+@pytest.mark.parametrize(
+    "points", [("--grid", "-20,20,5,-20,20,5"), ("--at", "0,0", "--at", "20,0")]
+)
+def test_nan_behind_the_wall_is_marked_as_missing(points):
+    run("solve", *ELLIPSE, *points, "--field", "f.h5")
+    with netCDF4.Dataset("f.h5") as field:
+        for name in ("scattered", "total", "reference", "Hx", "Hy"):
+            assert np.isnan(field[name].getncattr("_FillValue"))
+            assert field[name][:].mask.any()
+            assert field[name][:].mean() == pytest.approx(np.nanmean(dataset("f.h5")[name]))
+        assert "_FillValue" not in field["x"].ncattrs()

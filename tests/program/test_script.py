@@ -175,6 +175,41 @@ def test_pbs_passes_the_count_on():
 
 
 @pytest.mark.parametrize(
+    ("directive", "variables"),
+    [
+        ("-v A=1,B", "A=1,B"),
+        ("#PBS -q long  -vA=$HOME # -v C", "A=$HOME"),
+        (r"""-v "A='x, y'",B=a\ b""", "A='x, y',B=a b"),
+    ],
+)
+def test_pbs_passes_the_variables_of_a_directive_on_too(directive, variables):
+    make_script("pbs", *FAKED, f"--directive={directive}")
+    start_slot(GAIN="5", STATUS="3").wait()
+    assert submitted() == [f"-v {variables},MFSWEEP_RESUBMISSIONS=1 batch"]
+    twice = run("script", "pbs", "job.toml", *SLOT, f"--directive={directive}", "--directive=-v D")
+    assert "only the last -v" in twice.stderr
+
+
+def test_srun_exports_the_prologue_even_after_export_none():
+    make_script(
+        "slurm", *SLOT, "--relative", "--launcher", "env >seen; env", "--prologue=export A=1"
+    )
+    assert start_slot(GAIN="1", STATUS="0", SLURM_EXPORT_ENV="NONE").wait() == 0
+    assert "A=1" in Path("seen").read_text().splitlines()
+    assert "SLURM_EXPORT_ENV" not in Path("seen").read_text()
+
+
+@pytest.mark.parametrize(
+    ("system", "limit", "setting"),
+    [("slurm", 1001, "MaxArraySize"), ("pbs", 10000, "max_array_size")],
+)
+def test_an_array_over_the_default_limit_gets_a_warning(system, limit, setting):
+    words = ["script", system, write_job(JOB), *SLOT, "--array"]
+    assert setting not in run(*words, limit).stderr
+    assert setting in run(*words, limit + 1).stderr
+
+
+@pytest.mark.parametrize(
     ("options", "memory"),
     [
         ([], ["--mem=0"]),

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
+#include <utility>
 
 #include "mfsweep/error.hpp"
 #include "store/journal/shard.hpp"
@@ -29,15 +30,21 @@ void require_count(std::string_view option, std::optional<int> count, int least,
   }
 }
 
-/// The words of the user's directives, without quotes and comments.
+/// The words of the user's directives, without quotes, escapes and comments.
 std::vector<std::string> directive_words(const BatchRequest& request) {
   std::vector<std::string> words;
   for (const std::string& line : request.directives) {
     words.emplace_back();
     char quote = 0;
+    bool is_escaped = false;
     for (const char c : std::string_view(line).substr(line.starts_with('#') ? 1 : 0)) {
-      if (quote == 0 && c == '#') break;
-      if (quote == 0 && (c == ' ' || c == '\t')) {
+      if (std::exchange(is_escaped, false)) {
+        words.back() += c;
+      } else if (quote == 0 && c == '#') {
+        break;
+      } else if (quote == 0 && c == '\\') {
+        is_escaped = true;
+      } else if (quote == 0 && (c == ' ' || c == '\t')) {
         words.emplace_back();
       } else if (c == quote || (quote == 0 && (c == '"' || c == '\''))) {
         quote = quote == 0 ? c : '\0';
@@ -46,6 +53,7 @@ std::vector<std::string> directive_words(const BatchRequest& request) {
       }
     }
   }
+  std::erase(words, "");
   return words;
 }
 
@@ -74,6 +82,19 @@ bool directives_name_memory(const BatchRequest& request) {
          });
 }
 
+std::vector<std::string> pbs_variable_lists(const BatchRequest& request) {
+  const std::vector<std::string> words = directive_words(request);
+  std::vector<std::string> lists;
+  for (std::size_t i = 0; i < words.size(); ++i) {
+    if (words[i] == "-v" && i + 1 < words.size()) {
+      lists.push_back(words[++i]);
+    } else if (words[i].size() > 2 && words[i].starts_with("-v")) {
+      lists.push_back(words[i].substr(2));
+    }
+  }
+  return lists;
+}
+
 void check_batch_request(const BatchRequest& request) {
   require_count("--nodes", request.nodes, 1);
   require_count("--ranks-per-node", request.ranks_per_node, 1);
@@ -100,7 +121,17 @@ std::vector<std::string> batch_warnings(const BatchRequest& request) {
         "a --directive asks for a job array, whose tasks would all run the whole job on one "
         "result. Use --array K, which gives each task a share");
   }
-  if (request.system != BatchSystem::pbs) return warnings;
+  const bool is_slurm = request.system == BatchSystem::slurm;
+  if (const int default_limit = is_slurm ? 1001 : 10000; request.shards > default_limit) {
+    warnings.push_back(fmt::format(
+        "{} refuses an array of over {} tasks, unless your site has raised {}. Use a smaller "
+        "--array",
+        is_slurm ? "Slurm" : "PBS", default_limit, is_slurm ? "MaxArraySize" : "max_array_size"));
+  }
+  if (is_slurm) return warnings;
+  if (pbs_variable_lists(request).size() > 1) {
+    warnings.emplace_back("qsub keeps only the last -v. Give one, with commas between variables");
+  }
   if (directives_name_memory(request)) {
     warnings.emplace_back(
         "PBS refuses `-l mem=` beside `select`. Use --memory, which goes in the chunk");

@@ -42,6 +42,9 @@ std::vector<std::string> batch_warnings(const BatchRequest& request);
 
 bool directives_name_memory(const BatchRequest& request);
 
+/// The value of each `-v` among the directives, as qsub reads it.
+std::vector<std::string> pbs_variable_lists(const BatchRequest& request);
+
 /// The MiB in "500M", "1.5G" or "2tb", or 0 for "0". Throws InputError.
 std::int64_t parse_memory_mib(std::string_view text);
 

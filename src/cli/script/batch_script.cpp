@@ -53,6 +53,7 @@ case $(scontrol show job "${SLURM_JOB_ID:-0}" 2>/dev/null) in
   *MinMemoryNode=[1-9]*) unset SLURM_MEM_PER_CPU SLURM_MEM_PER_GPU ;;
   *) unset "${!SLURM_MEM_PER_@}" ;;
 esac
+unset SLURM_EXPORT_ENV # after `sbatch --export=NONE`, it would keep this shell's PATH from the ranks
 )sh";
 
 BatchDialect slurm_dialect(const BatchRequest& request) {
@@ -100,6 +101,9 @@ BatchDialect pbs_dialect(const BatchRequest& request) {
       whole ? "mpiprocs=1"
             : fmt::format("ncpus={}:mpiprocs={}:ompthreads={}", ranks * threads, ranks, threads);
   if (request.memory_mib) chunk += ":mem=" + memory_text(*request.memory_mib, "mb", "gb");
+  // A -v on qsub's command line takes the place of the script's, so it must hold those too.
+  std::string variables;
+  for (const std::string& list : pbs_variable_lists(request)) variables += list + ",";
   BatchDialect dialect{
       .marker = "#PBS",
       .directives = {"-N " + batch_job_name(request),
@@ -116,8 +120,9 @@ BatchDialect pbs_dialect(const BatchRequest& request) {
       .time_option = fmt::format(R"sh( --max-time "$((SECONDS < {0} ? {0} - SECONDS : 1))s")sh",
                                  request.seconds - closing_seconds(request)),
       // A range needs two different ends, so one index is a step that passes the second.
-      .submit = fmt::format(R"sh(qsub {}-v "MFSWEEP_RESUBMISSIONS=$((left - 1))" "$0")sh",
-                            request.shards ? R"(-J "$shard-$((shard + 1)):2" )" : "")};
+      .submit = fmt::format(R"sh(qsub {}-v {}"MFSWEEP_RESUBMISSIONS=$((left - 1))" "$0")sh",
+                            request.shards ? R"(-J "$shard-$((shard + 1)):2" )" : "",
+                            variables.empty() ? "" : support::shell_word(variables))};
   if (request.shards) {
     dialect.directives.push_back(request.shards == 1 ? "-J 0-1:2"
                                                      : fmt::format("-J 0-{}", *request.shards - 1));

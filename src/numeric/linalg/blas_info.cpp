@@ -6,6 +6,7 @@
 #include <link.h>
 #include <omp.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstdint>
@@ -27,10 +28,53 @@ void dgesv_(const int*, const int*, double*, const int*, int*, double*, const in
 namespace mfsweep::numeric {
 namespace {
 
+std::vector<std::string> loaded_libraries() {
+  std::vector<std::string> files;
+  const auto note = [](dl_phdr_info* library, std::size_t, void* list) {
+    static_cast<std::vector<std::string>*>(list)->emplace_back(library->dlpi_name);
+    return 0;
+  };
+  dl_iterate_phdr(note, &files);
+  return files;
+}
+
+/// The address of the library that holds a symbol; null for a null symbol.
+const void* library_of(const void* symbol) {
+  Dl_info origin{};
+  return dladdr(symbol, &origin) != 0 ? origin.dli_fbase : nullptr;
+}
+
+/// Where to look for vendors' own functions. FlexiBLAS passes all calls on to a backend, which it
+/// loads out of sight of the process. It also exports several vendors' setters of the thread count,
+/// each of which sets the backend's count, whatever that vendor means by it.
+void* vendor_scope() {
+  static void* const scope = []() -> void* {
+    for (const std::string& file : loaded_libraries()) {
+      if (file.find("libflexiblas_") == std::string::npos) continue;
+      void* const backend = dlopen(file.c_str(), RTLD_LAZY | RTLD_NOLOAD);
+      for (const char* name :
+           {"openblas_get_config", "MKL_Get_Version_String", "bli_info_get_version_str"}) {
+        if (backend != nullptr && dlsym(backend, name) != nullptr) return backend;
+      }
+    }
+    return RTLD_DEFAULT;
+  }();
+  return scope;
+}
+
 /// Vendors' own functions are looked up at run time, so that any BLAS can stand in.
 template <class Function>
 Function* loaded_function(const char* name) {
-  return reinterpret_cast<Function*>(dlsym(RTLD_DEFAULT, name));
+  return reinterpret_cast<Function*>(dlsym(vendor_scope(), name));
+}
+
+/// Null unless it is that of a real BLIS. FlexiBLAS exports such names too, and through them would
+/// change the count of an OpenBLAS while other threads are inside it.
+template <class Function>
+Function* blis_function(const char* name) {
+  const void* const blis = library_of(dlsym(vendor_scope(), "bli_info_get_version_str"));
+  const bool is_of_blis = blis != nullptr && library_of(dlsym(vendor_scope(), name)) == blis;
+  return is_of_blis ? loaded_function<Function>(name) : nullptr;
 }
 
 std::optional<BlasInfo> ask_openblas() {
@@ -92,8 +136,8 @@ BlasInfo ask_loaded_blas() {
 /// thread from version 1, and one for the process before.
 int exchange_blas_threads(int threads) {
   static const auto mkl_exchange = loaded_function<int(int)>("MKL_Set_Num_Threads_Local");
-  static const auto blis_get = loaded_function<int()>("bli_thread_get_num_threads");
-  static const auto blis_set = loaded_function<void(std::int64_t)>("bli_thread_set_num_threads");
+  static const auto blis_get = blis_function<int()>("bli_thread_get_num_threads");
+  static const auto blis_set = blis_function<void(std::int64_t)>("bli_thread_set_num_threads");
   if (mkl_exchange) return mkl_exchange(threads);
   if (!blis_get || !blis_set) return threads;
   const int before = blis_get();
@@ -103,14 +147,11 @@ int exchange_blas_threads(int threads) {
 
 /// MKL's Intel layer starts its threads in Intel's runtime, and then asks GNU's for their numbers.
 bool mkl_has_two_openmp_runtimes() {
-  const auto is_intel_layer = [](dl_phdr_info* library, std::size_t, void*) -> int {
-    return std::string_view(library->dlpi_name).find("libmkl_intel_thread") != std::string::npos;
+  const auto is_intel_layer = [](const std::string& file) {
+    return file.find("libmkl_intel_thread") != std::string::npos;
   };
-  const auto home = [](const char* function) {
-    Dl_info origin{};
-    return dladdr(dlsym(RTLD_DEFAULT, function), &origin) != 0 ? origin.dli_fbase : nullptr;
-  };
-  return dl_iterate_phdr(is_intel_layer, nullptr) != 0 &&
+  const auto home = [](const char* function) { return library_of(dlsym(RTLD_DEFAULT, function)); };
+  return std::ranges::any_of(loaded_libraries(), is_intel_layer) &&
          home("omp_get_thread_num") != home("__kmpc_fork_call");
 }
 

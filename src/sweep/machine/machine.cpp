@@ -14,6 +14,7 @@
 #include <thread>
 
 #include "support/environment.hpp"
+#include "support/thread_stack.hpp"
 #include "sweep/machine/cgroup.hpp"
 #include "sweep/machine/launcher.hpp"
 #include "sweep/machine/session.hpp"
@@ -112,6 +113,15 @@ std::optional<std::size_t> slurm_node_bytes() {
   const auto cpus = positive_variable("SLURM_CPUS_ON_NODE");
   if (mib && cpus) return *mib * one_mib * *cpus;
   return {};
+}
+
+/// PBS passes the job's `mem` for this node as `ulimit -m`. Linux ignores that limit, but PBS may
+/// end a job whose processes together exceed it.
+std::optional<std::size_t> resident_limit_bytes() {
+  rlimit limit{};
+  if (getrlimit(RLIMIT_RSS, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY || limit.rlim_cur == 0)
+    return {};
+  return limit.rlim_cur;
 }
 
 /// What `ulimit -v` and `ulimit -d` leave beyond the pages that are mapped already.
@@ -222,6 +232,7 @@ MachineLimits read_machine_limits(const Session& session) {
   if (cgroup.bytes) limits.cgroup_bytes = *cgroup.bytes * limits.ranks_on_node;
   limits.node_bytes = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
   limits.slurm_bytes = slurm_node_bytes();
+  limits.resident_bytes = resident_limit_bytes();
   limits.address_space_bytes = unmapped_bytes();
   limits.binding = cpu_list_text(mask);
   limits.launched = has_launcher();
@@ -252,10 +263,11 @@ RankShare rank_share(const MachineLimits& limits) {
   tighten_shared(limits.node_bytes, "the node's memory");
   tighten_shared(limits.cgroup_bytes, "the control group");
   tighten_shared(limits.slurm_bytes, "the Slurm allocation");
+  tighten_shared(limits.resident_bytes, "ulimit -m (PBS's mem)");
   if (limits.address_space_bytes) {
-    // Each thread maps, but hardly touches, a stack (8), a malloc arena (64) and a BLAS buffer
-    // (128).
-    tighten(*limits.address_space_bytes, resident + 200 * one_mib * share.threads, "ulimit");
+    // Each thread maps, but hardly touches, a stack, a malloc arena and a BLAS buffer.
+    constexpr std::size_t mapped = support::solver_stack_bytes + (64 + 128) * one_mib;
+    tighten(*limits.address_space_bytes, resident + mapped * share.threads, "ulimit");
   }
   return share;
 }

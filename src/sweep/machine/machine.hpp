@@ -23,6 +23,7 @@ struct MachineLimits {
   std::size_t node_bytes = 0;  ///< physical memory
   std::optional<std::size_t> cgroup_bytes{};
   std::optional<std::size_t> slurm_bytes{};          ///< for the job on this node
+  std::optional<std::size_t> resident_bytes{};       ///< RLIMIT_RSS, for all ranks on this node
   std::optional<std::size_t> address_space_bytes{};  ///< what RLIMIT_AS leaves this process
   bool launched = false;     ///< by mpirun or srun, which may have chosen the mask
   std::string binding{};     ///< the mask, such as "0-3,8"
