@@ -95,6 +95,16 @@ std::mutex loan_mutex;
 std::atomic<int> live_errands = 0;
 std::optional<int> host_blas_threads;
 
+/// Counts the callers that wait for an errand, also one that has not yet begun.
+struct WaitingCaller {
+  WaitingCaller() { ++count; }
+  WaitingCaller(const WaitingCaller&) = delete;
+  WaitingCaller& operator=(const WaitingCaller&) = delete;
+  ~WaitingCaller() { --count; }
+
+  static inline std::atomic<int> count = 0;
+};
+
 /// The errand's flag, which all its threads hold. If NumPy has loaded an OpenBLAS with one count of
 /// threads for the whole process, that is 1 until the last of them has ended.
 support::CancelFlag lend_blas(const std::shared_ptr<Errand>& errand,
@@ -150,6 +160,7 @@ void Errand::pass_on(py::handle console) {
 }
 
 void run_errand(std::function<void(Errand&)> work, py::handle console, OnInterrupt policy) {
+  const WaitingCaller caller;
   const auto errand =
       std::make_shared<Errand>(!console.is_none() && console.attr("has_bar").cast<bool>());
   const auto ending = std::make_shared<std::promise<void>>();
@@ -188,6 +199,8 @@ void run_errand(std::function<void(Errand&)> work, py::handle console, OnInterru
   errand->pass_on(console);
   done.get();
 }
+
+bool is_busy() { return WaitingCaller::count > 0 || live_errands > 0; }
 
 void prepare_exit() {
   if (live_errands == 0) return;

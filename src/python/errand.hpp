@@ -54,6 +54,9 @@ auto errand_result(Work work, pybind11::handle console = Py_None,
   return std::move(**result);
 }
 
+/// Whether any thread is inside the engine. A forked child asks it, about the moment of the fork.
+bool is_busy();
+
 /// For Python's atexit. A thread that is still inside LAPACK would crash on the destructors of the
 /// libraries, so the process then ends without them, once Python has finished.
 void prepare_exit();

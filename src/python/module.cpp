@@ -20,6 +20,7 @@
 #include "support/cancel.hpp"
 #include "support/environment.hpp"
 #include "support/text.hpp"
+#include "support/thread_stack.hpp"
 #include "sweep/ranks/summary.hpp"
 #include "sweep/ranks/sweep_run.hpp"
 
@@ -73,8 +74,8 @@ void refuse_rival_keywords(std::span<const std::string> overrides) {
 std::pair<std::string, job::JobRequest> request_in(py::handle given) {
   job::JobRequest request{.overrides = given.attr("overrides").cast<std::vector<std::string>>()};
   refuse_rival_keywords(request.overrides);
-  for (const auto& [name, bytes] : given.attr("outlines").cast<py::dict>()) {
-    request.outlines[name.cast<std::string>()] = points_in(bytes);
+  for (const auto& [name, text] : given.attr("outlines").cast<py::dict>()) {
+    request.outlines[name.cast<std::string>()] = text.cast<std::string>();
   }
   return {given.attr("file").cast<std::string>(), std::move(request)};
 }
@@ -203,6 +204,7 @@ Numbers array_of_cell(const std::string& toml) {
 
 PYBIND11_MODULE(_core, module) {
   support::is_guest = true;
+  support::enlarge_new_stacks();
   input_error = PyErr_NewExceptionWithDoc(
       "mfsweep.InputError", "Bad input. The message is the program's, and names the cause.",
       PyExc_ValueError, nullptr);
@@ -212,6 +214,7 @@ PYBIND11_MODULE(_core, module) {
   py::module_::import("atexit").attr("register")(py::cpp_function(prepare_exit));
 
   py::class_<Numbers>(module, "Numbers", py::buffer_protocol()).def_buffer(buffer_of);
+  module.def("is_busy", is_busy);
   module.def("sweep", run_sweep);
   module.attr("default_max_n") = study::default_max_n;
   module.def("tune", tune);

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from conftest import ROOT, run, run_json, write_job
@@ -261,3 +262,59 @@ def test_the_example_draws_its_figure():
     check = "assert (maps.status == 0).all() and len(plt.gcf().axes[0].texts) >= 2"
     run_python(f"{script.read_text()}\n{check}", "map.png", env={"MPLBACKEND": "agg"})
     assert Path("map.png").read_bytes().startswith(b"\x89PNG")
+
+
+X, Y = 5 * TURN.real, 2 * TURN.imag
+FRAME = pd.DataFrame({"y": Y, "x": X})
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        FRAME,
+        FRAME.T,
+        FRAME.to_records(index=False),
+        FRAME.to_xarray(),
+        FRAME.assign(label="wall", pressure=X * Y),
+        FRAME.set_axis(["Northing (m)", "Easting (m)"], axis=1),
+        {"y": Y.tolist(), "x": X},
+        xr.DataArray([Y, X], {"axis": ["y", "x"]}, ["axis", "point"]),
+        pd.DataFrame(np.c_[X, Y]),
+        pd.DataFrame([X, Y]),
+    ],
+)
+def test_a_table_is_read_by_its_names(table):
+    def currents(points):
+        return mfsweep.solve(**CELL | {"shape": {"kind": "points", "points": points}}).currents
+
+    np.testing.assert_array_equal(currents(table), currents(X + 1j * Y))
+
+
+def test_a_polar_table_needs_its_key():
+    shape = {"kind": "points", "points": {"r": np.full(48, 3), "theta": np.angle(TURN)}}
+    with pytest.raises(mfsweep.InputError, match="polar_radians"):
+        mfsweep.solve(**CELL | {"shape": shape})
+    cell = mfsweep.solve(**CELL | {"shape": shape | {"coordinates": "polar_radians"}})
+    assert abs(cell.collocation_points) == pytest.approx(3, rel=1e-3)
+
+
+def test_pairs_of_x_and_y_are_not_taken_for_points_on_the_x_axis():
+    cell = mfsweep.solve(**CELL)
+    pairs = np.array([[7, 4], [8, 1.5], [-9, 6]])
+    for z in (pairs, pairs.T, pairs.tolist(), [pairs] * 3, FRAME.assign(z=0)):
+        with pytest.raises(mfsweep.InputError, match=r"x \+ 1j \* y"):
+            cell.field(z)
+    assert cell.field(pairs + 0j).total[:, 0].tolist() == cell.field([7, 8, -9]).total.tolist()
+
+
+def test_geomspace_gives_whole_n():
+    maps = mfsweep.sweep(**CELL | {"N": np.geomspace(16, 256, 5)})
+    assert maps.N.values.tolist() == [16, 32, 64, 128, 256]
+
+
+def test_results_of_different_kinds_of_shape_merge_as_the_manual_says():
+    shapes = [{"kind": "circle", "radius": 1}, EGG]
+    parts = [mfsweep.sweep(**CELL | {"shape": shape}) for shape in shapes]
+    (line,) = re.findall(r"`(xarray\.merge\(.*?\))`", (ROOT / "docs/python.md").read_text())
+    merged = eval(line, {"xarray": xr, "parts": parts})
+    xr.testing.assert_equal(merged, mfsweep.sweep(**CELL | {"shape": shapes}))

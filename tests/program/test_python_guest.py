@@ -11,6 +11,8 @@ import pytest
 from conftest import output_of, run_json, write_job
 from package import EGG, FOLDER, mfsweep, run_python, start_python
 from sweeps import ENDLESS, stopped_run, wait_until
+from test_doctor import preloading
+from test_other_systems import NOTE_STACKS, least_stack_mib, stack_limit
 
 NEIGHBOURS = """
 import ctypes, os, sys
@@ -69,6 +71,63 @@ ours = error(1024)
 with multiprocessing.get_context("fork").Pool(1) as pool:
     assert abs(pool.apply(error, [1024]) - ours) < 0.01
 """)
+
+
+FORK_DURING_A_SWEEP = """
+import glob, multiprocessing, os, threading, time, mfsweep
+keys = dict(shape=EGG, N=20, aux_ratio=0.8, fil_ratio=2)
+
+def answers():
+    cell = mfsweep.solve(**keys)
+    maps = mfsweep.sweep(**keys, progress=False)
+    (row,) = mfsweep.tune(error=1e-3, shape=EGG, fil_ratio=2, progress=False)
+    try:
+        mfsweep.solve(**keys | {"N": 2})
+    except mfsweep.InputError as error:
+        refusal = str(error)
+    return cell.currents.tolist(), cell.field(9j).total, maps.log10_error.item(), row["N"], refusal
+
+ours = answers()
+threading.Thread(target=lambda: mfsweep.sweep("job.toml", output="job.h5"), daemon=True).start()
+while not glob.glob("job.h5.journal/*.cells"):
+    time.sleep(0.01)
+with multiprocessing.get_context("fork").Pool(1) as pool:
+    assert pool.apply(answers) == ours
+assert not os.path.exists("job.h5")  # so the fork did not wait for the sweep
+os._exit(0)
+"""
+
+
+def test_a_child_forked_during_a_sweep_gets_the_same_answers():
+    write_job(ENDLESS)
+    run_python(FORK_DURING_A_SWEEP, env={"OMP_NUM_THREADS": "1"})
+
+
+@pytest.mark.parametrize("mib", [None, 2])
+def test_its_threads_have_16_mib_of_stack(mib):
+    code = """
+import mfsweep
+keys = dict(shape=EGG, N=200, aux_ratio=0.97, fil_ratio=2, solver="lu")
+mfsweep.solve(**keys)
+mfsweep.sweep(**keys)
+mfsweep.tune(**keys, error=0.01)
+"""
+    run_python(code, env=preloading(NOTE_STACKS), preexec_fn=stack_limit(mib, True))
+    assert least_stack_mib() >= 16
+
+
+def test_a_sweep_needs_no_file_locks():
+    no_locks = "#include <errno.h>\nint flock(int file, int how) { errno = ENOLCK; return -1; }\n"
+    code = """
+import mfsweep
+keys = dict(shape=EGG, N=20, aux_ratio=0.8, fil_ratio=2)
+error = mfsweep.solve(**keys).log10_error
+assert mfsweep.sweep(**keys).log10_error == error
+assert mfsweep.sweep(**keys, output="a.h5").log10_error == error
+mfsweep._sweep._MOST_LOADED_BYTES = 0  # as for a large result
+assert mfsweep.sweep(**keys, output="a.h5").log10_error == error
+"""
+    run_python(code, env=preloading(no_locks))
 
 
 SLOW = {"shape": {"kind": "kite", "size": 1}, "N": 1500, "aux_ratio": 0.9, "fil_ratio": 2}

@@ -7,9 +7,10 @@ from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ._arrays import number_array as number_array
 from ._core import InputError
+from ._outline import outline_text
 
 FileName = str | os.PathLike[str]
 
@@ -26,39 +27,12 @@ def file_name(path: object, role: str) -> bytes:
     return name
 
 
-def number_array(value: object, role: str) -> NDArray[Any]:
-    """Real or complex numbers; NaN where they are masked."""
-    try:
-        array = np.asarray(value)
-    except ValueError as error:
-        raise InputError(f"{role} must be numeric: {error}") from None
-    if array.dtype.kind not in "iufc":
-        raise InputError(f"{role} must be numeric, not of type {array.dtype.name}")
-    return np.where(value.mask, np.nan, array) if isinstance(value, np.ma.MaskedArray) else array
-
-
-def _outline_points(value: object) -> NDArray[np.complex128]:
-    array = number_array(value, "points")
-    is_complex = array.dtype.kind == "c"
-    if not is_complex and array.ndim == 2 and 2 in array.shape:
-        rows = array if array.shape[1] == 2 else array.T
-        array = np.ascontiguousarray(rows, np.float64).view(np.complex128)[:, 0]
-    elif not is_complex or array.ndim != 1:
-        raise InputError(
-            "points must be n complex numbers, or real ones of shape (n, 2) or (2, n), "
-            f"not {array.dtype.name} of shape {array.shape}"
-        )
-    if not (is_finite := np.isfinite(array)).all():
-        raise InputError(f"points must be finite, and points[{is_finite.argmin()}] is not")
-    return array.astype(np.complex128)
-
-
 def _quoted(text: str) -> str:
     return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
 class Job:
-    """A job as the engine takes it. Outlines that are arrays stand in for files, by name."""
+    """A job as the engine takes it. Outlines that are arrays or tables stand in for files, by name."""
 
     def __init__(self, file: FileName | None, keys: Mapping[str, object]) -> None:
         self.file = b"" if file is None else file_name(file, "the job")
@@ -99,7 +73,7 @@ class Job:
             if "file" in items:
                 raise InputError("a shape has both points and file; give one")
             name = "<array>/points" + (f"_{len(self.outlines) + 1}" if self.outlines else "")
-            self.outlines[name] = _outline_points(items.pop("points")).tobytes()
+            self.outlines[name] = outline_text(items.pop("points")).encode()
             items["file"] = name
         pairs = (
             f"{key if key.isidentifier() else _quoted(key)}={self._toml(key, value, depth + 1)}"

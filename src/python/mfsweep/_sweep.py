@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import importlib
 import os
 import subprocess
 import sys
@@ -11,7 +13,7 @@ import warnings
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from . import _core
+from . import _core, _fork
 from ._console import Console
 from ._job import FileName, Job, file_name
 
@@ -22,6 +24,14 @@ _MOST_LOADED_BYTES = 1 << 30
 
 # A sweep takes all cores, and HDF5 may serve only one thread.
 _one_at_a_time = threading.RLock()
+
+
+def _forget_other_threads() -> None:
+    global _one_at_a_time
+    _one_at_a_time = threading.RLock()
+
+
+os.register_at_fork(after_in_child=_forget_other_threads)
 
 # It loads the engine alone, without the package and NumPy.
 _TRIAL = """
@@ -37,8 +47,25 @@ def _require_sound(result: bytes, advice: str = "") -> None:
     if not os.path.isfile(result) or not sys.executable:
         return
     words: list[str | bytes] = [sys.executable, "-I", "-S", "-c", _TRIAL, _core.__file__, result]
-    if fault := subprocess.run(words, stdin=subprocess.DEVNULL, capture_output=True).stdout:
+    with _fork.delay_forks:  # a forked child would keep the pipes open
+        fault = subprocess.run(words, stdin=subprocess.DEVNULL, capture_output=True).stdout
+    if fault:
         raise _core.InputError(fault.decode(errors="replace") + advice)
+
+
+def _open_result(path: str, lazily: bool) -> xarray.Dataset:
+    """h5py locks a file that it opens by name, which some network file systems refuse."""
+    import xarray
+
+    if lazily:
+        with contextlib.suppress(OSError):  # only by its name can it be pickled, as dask does
+            return xarray.open_dataset(path, engine="h5netcdf")
+        return xarray.open_dataset(open(path, "rb"), engine="h5netcdf")
+    with open(path, "rb") as file:
+        maps = xarray.load_dataset(file, engine="h5netcdf")
+    for part in (maps, *maps.variables.values()):
+        part.encoding["source"] = path
+    return maps
 
 
 def sweep(
@@ -71,7 +98,8 @@ def sweep(
     Raises:
         InputError: The job is bad, or `output` holds another.
     """
-    import xarray  # which takes a second, and so waits until it is needed
+    with _fork.delay_forks:
+        importlib.import_module("xarray")  # which takes a second, and so waits until it is needed
 
     if fresh and extend:
         raise _core.InputError("fresh and extend exclude each other")
@@ -89,8 +117,7 @@ def sweep(
         is_kept = output is not None
         if failed := _core.sweep(request, result, is_kept, fresh, extend, donors, console):
             warnings.warn(f"{failed} cells failed", RuntimeWarning, stacklevel=2)
-        maps = xarray.open_dataset(os.path.abspath(os.fsdecode(result)), engine="h5netcdf")
-        if not is_kept or os.path.getsize(result) <= _MOST_LOADED_BYTES:
-            with maps:
-                maps.load()
-        return maps
+        is_large = os.path.getsize(result) > _MOST_LOADED_BYTES
+        lazily = is_kept and is_large and not _fork.has_lost_locks
+        with _fork.delay_forks:
+            return _fork.call(_open_result, os.path.abspath(os.fsdecode(result)), lazily)
