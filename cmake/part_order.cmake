@@ -27,8 +27,9 @@ foreach(file ${files})
   elseif(part STREQUAL python)
     list(APPEND barred cli)
   endif()
-  # An equation's own folder is known only to itself, and to the table of equations.
-  if(NOT file MATCHES "^physics/(equations\\.cpp|.*/)")
+  # An equation's own folder is known only to itself, the table of equations, and the check of the
+  # kernels' arithmetic.
+  if(NOT file MATCHES "^physics/((equations|arithmetic_check)\\.cpp|.*/)")
     list(APPEND barred "physics/[^/]+")
   endif()
   list(JOIN barred | barred)

@@ -1,5 +1,5 @@
-# Error-free transforms, and equal bits in every run, need each rounding to stay as written.
-add_compile_options(-Wall -Wextra -Wshadow -ffp-contract=off)
+add_compile_options(-Wall -Wextra -Wshadow)
+include(cmake/floating_point.cmake)
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12\\.")
   add_compile_options(-Wno-restrict)  # g++ 12 sees a false overlap in "text" + std::string at -O3
 endif()

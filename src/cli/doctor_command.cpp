@@ -10,6 +10,7 @@
 
 #include "cli/command.hpp"
 #include "numeric/linalg/blas_info.hpp"
+#include "physics/arithmetic_check.hpp"
 #include "support/amount_text.hpp"
 #include "sweep/machine/machine.hpp"
 #include "sweep/machine/mpi_session.hpp"
@@ -81,6 +82,7 @@ DoctorReport examine_rank(const sweep::MpiSession& session) {
   const auto fault =
       numeric::blas_fault(blas.thread_safe ? std::min(share.threads, share.cores) : 1);
   std::vector<std::string> advice = advice_on_blas(share.threads, fault.has_value());
+  if (physics::arithmetic_fault()) advice.emplace_back(physics::arithmetic_advice);
   if (session.rank() == 0) {
     std::ranges::copy(sweep::binding_advice(limits), std::back_inserter(advice));
   }
@@ -102,7 +104,18 @@ DoctorReport examine_rank(const sweep::MpiSession& session) {
             {"threading", threading.at(static_cast<std::size_t>(blas.threading))},
             {"file", blas.file}}},
           {"check", fault.value_or("passed")},
+          {"arithmetic", physics::arithmetic_fault().value_or("passed")},
           {"advice", advice}};
+}
+
+/// "passed", or the host and the fault of a rank that failed the check of this key.
+std::string joint_verdict(const DoctorReport& ranks, const char* key) {
+  for (const DoctorReport& rank : ranks) {
+    if (rank[key] == "passed") continue;
+    return fmt::format("FAILED on {}: {}", rank["host"].get<std::string>(),
+                       rank[key].get<std::string>());
+  }
+  return "passed";
 }
 
 /// Rank 0 stands for all. What differs on another rank becomes advice.
@@ -110,7 +123,6 @@ DoctorReport join_rank_reports(const std::vector<std::string>& texts) {
   DoctorReport ranks = DoctorReport::array();
   for (const std::string& text : texts) ranks.push_back(DoctorReport::parse(text));
   const DoctorReport first = ranks.front();
-  std::string check = "passed";
   std::vector<std::string> advice;
   const auto advise = [&advice](const std::string& line) {
     if (std::ranges::find(advice, line) == advice.end()) advice.push_back(line);
@@ -118,10 +130,6 @@ DoctorReport join_rank_reports(const std::vector<std::string>& texts) {
   for (DoctorReport& rank : ranks) {
     for (const auto& line : rank["advice"]) advise(line.get<std::string>());
     rank.erase("advice");
-    if (rank["check"] != "passed") {
-      check = fmt::format("FAILED on {}: {}", rank["host"].get<std::string>(),
-                          rank["check"].get<std::string>());
-    }
     if (rank["simd"] != first["simd"] || rank["blas"] != first["blas"]) {
       advise(
           "The ranks differ in processor or BLAS, so the last bits of a map will vary from run "
@@ -135,9 +143,10 @@ DoctorReport join_rank_reports(const std::vector<std::string>& texts) {
           {"simd", first["simd"]},
           {"mpi", sweep::mpi_version()},
           {"gnuplot", plots},
-          {"check", check},
+          {"check", joint_verdict(ranks, "check")},
           {"ranks", ranks},
-          {"advice", advice}};
+          {"advice", advice},
+          {"arithmetic", joint_verdict(ranks, "arithmetic")}};
 }
 
 void print_doctor_page(const DoctorReport& report) {
@@ -152,6 +161,7 @@ void print_doctor_page(const DoctorReport& report) {
   fmt::print("  threading   {}\n", text(blas["threading"]));
   fmt::print("  check       known answers of dgemm and dgesv: {}\n", text(report["check"]));
   fmt::print("SIMD target   {}\n", text(report["simd"]));
+  fmt::print("  check       known answers in 32 to 80 digits: {}\n", text(report["arithmetic"]));
   fmt::print("MPI           {}, {} rank{}\n", text(report["mpi"]), ranks.size(),
              ranks.size() == 1 ? "" : "s");
   fmt::print("gnuplot       {}\n", report["gnuplot"].get<bool>() ? "found" : "not found");
@@ -185,14 +195,14 @@ int examine_machine(bool as_json) {
   } else {
     print_doctor_page(report);
   }
-  return report["check"] == "passed" ? done : machine_failure;
+  return report["check"] == "passed" && report["arithmetic"] == "passed" ? done : machine_failure;
 }
 
 }  // namespace
 
 Action doctor_command(Command& command) {
   const auto as_json = std::make_shared<bool>(false);
-  command.describe("Check the BLAS, MPI, binding and memory, and say what to change",
+  command.describe("Check the BLAS, arithmetic, MPI, binding and memory, and say what to change",
                    "  mfsweep doctor\n"
                    "  srun --mpi=pmix mfsweep doctor    (start it the way you start `run`)");
   command.flag("--json", *as_json, "Print JSON");

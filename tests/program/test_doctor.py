@@ -23,6 +23,8 @@ def test_the_page_names_every_part():
     page = run("doctor").stdout
     for part in ["BLAS", "kernels", "SIMD", "MPI", "binding", "threads", "dgesv: passed"]:
         assert part in page
+    assert "80 digits: passed" in page
+    assert run_json("doctor")["arithmetic"] == "passed"
 
 
 def test_ranks_divide_the_cores_and_the_memory():
@@ -119,6 +121,49 @@ def test_a_blas_with_wrong_answers_is_caught(source):
     assert "FAILED" in run("doctor", **options).stdout
     assert "wrong answer" in run("run", write_job(JOB), **options).stderr
     assert not Path("job.h5").exists()
+
+
+# tests/reassociated has a build that is really wrong. Here the answers that the check expects are.
+WRONG_ROOT = """
+typedef void *P;
+int arf_sqrt(P root, P x, long bits, int rounding) {
+  return ((int (*)(P, P, long, int))dlsym(RTLD_NEXT, "arf_sqrt"))(root, x, 60, rounding);
+}
+"""
+
+
+def test_arithmetic_that_misses_a_known_answer_solves_nothing():
+    options = {"env": preloading(WRONG_ROOT), "status": 1}
+    report = run_json("doctor", **options)
+    assert report["check"] == "passed"
+    assert "scalar arithmetic in 32 digits" in report["arithmetic"]
+    assert any("-fp-model=fast" in line for line in report["advice"])
+    job = write_job(JOB)
+    for words in (["run"], ["solve"], ["plan"], ["tune", "--error=1e-3"]):
+        assert "this build cannot be trusted" in run(*words, job, **options).stderr
+    assert not Path("job.h5").exists()
+
+
+def test_python_refuses_that_arithmetic_too():
+    from package import run_python  # skips where the build has no Python package
+
+    script = """
+import functools, mfsweep
+for call in (mfsweep.solve, mfsweep.sweep, functools.partial(mfsweep.tune, error=1e-3)):
+    try:
+        call(shape=EGG, N=9, aux_ratio=0.8, fil_ratio=2)
+    except RuntimeError as error:
+        print(error)
+"""
+    output, _ = run_python(script, env=preloading(WRONG_ROOT))
+    assert output.count("this build cannot be trusted") == 3
+
+
+@pytest.mark.parametrize("flag", ["-Ofast", "-ffast-math", "-fassociative-math"])
+def test_the_build_refuses_flags_that_reorder_sums(flag):
+    script = ["-P", ROOT / "cmake/floating_point.cmake"]
+    words = ["cmake", "-DCMAKE_BUILD_TYPE=Release", f"-DCMAKE_CXX_FLAGS_RELEASE=-g {flag}", *script]
+    assert f"holds {flag}," in subprocess.run(words, capture_output=True, text=True).stderr
 
 
 def test_a_serial_openblas_gets_one_thread_unless_it_is_said_to_be_safe():

@@ -10,6 +10,7 @@
 #include "mfs/precision/second_opinion.hpp"
 #include "mfs/system/system.hpp"
 #include "numeric/arithmetic/parallel.hpp"
+#include "physics/arithmetic_check.hpp"
 #include "physics/equation.hpp"
 
 namespace mfsweep::mfs {
@@ -62,6 +63,7 @@ Cost forecast(const physics::Scene& scene, const Method& method) {
 
 MatrixResult solve_matrix(const physics::Scene& scene, const Method& method,
                           const Resources& resources) {
+  physics::require_sound_arithmetic();
   const numeric::ThreadLimit team(method.n < least_threaded_n ? 1 : resources.threads);
   const numeric::MemoryAllowance allowance(resources.bytes);
   try {

@@ -40,6 +40,7 @@ struct Resources {
 Cost forecast(const physics::Scene& scene, const Method& method);
 
 /// Solves one matrix for all filaments of the scene. A bad cell gets a status, not an exception.
+/// It throws only if the build's arithmetic is wrong (physics/arithmetic_check.hpp).
 /// For N < 1024 the result's bits do not depend on the threads, or on any earlier call.
 MatrixResult solve_matrix(const physics::Scene& scene, const Method& method,
                           const Resources& resources = {});
