@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "physics/formulation.hpp"
 #include "physics/fourier_form.hpp"
@@ -15,6 +16,13 @@ namespace mfsweep::physics {
 struct Conflict {
   std::string_view key;  ///< the job key to point at; empty if there is no conflict
   std::string cause;
+};
+
+/// One dense solve of the integral equation on the wall, on the way to a reference.
+struct ReferenceSolve {
+  Rung rung;
+  Index nodes = 0;
+  Index filaments = 0;  ///< its right-hand sides
 };
 
 /// All that the engine knows of an equation. Each has a folder here, and a row in equations.cpp.
@@ -41,6 +49,10 @@ class Equation {
       const Scene& scene) const = 0;
   /// Roughly what the scene keeps for its reference, once that is found.
   [[nodiscard]] virtual double reference_bytes(const Scene& scene) const = 0;
+  /// The solves that `reference_errors` is likely to make. None where they cannot be foreseen.
+  [[nodiscard]] virtual std::vector<ReferenceSolve> reference_solves(const Scene& /*scene*/) const {
+    return {};
+  }
   /// In the job's units at the scene's points, a row for each part of each filament's: within 1e-9,
   /// or NaN.
   [[nodiscard]] virtual std::shared_ptr<const Matrix<double>> reference_at_points(

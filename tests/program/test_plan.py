@@ -1,18 +1,30 @@
-"""`plan`. How near its times come is measured by bench/measure, not here."""
+"""`plan`. Its times are held against processor time, and only as ratios."""
 
+import json
 import math
 import os
 from pathlib import Path
 
 import h5py
 import pytest
-from conftest import run, run_json, write_job
+from conftest import IS_SANITIZED, run, run_json, start, write_job
 
 SHAPES = '[[shape]]\nkind = "circle"\nradius = 8\n[[shape]]\nkind = "ellipse"\na = 6\nb = 3\n'
 JOB = (
     "N = [20, 40, 240]\naux_ratio = { from = 0.55, to = 0.95, count = 5 }\n"
     "fil_ratio = { from = 1.5, to = 3, count = 300 }\n" + SHAPES
 )
+ELLIPSE = 'aux_depth = 0.2\nshape = { kind = "ellipse", a = 2, b = 1 }\n'
+KITE = 'shape = { kind = "kite", size = 1 }\n'
+
+
+def with_usage(*arguments):
+    """The JSON of a command on one thread, its processor time, and its peak of memory."""
+    with start(*arguments, "--json", threads=1) as process:
+        answer = json.loads(process.stdout.read())
+        _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0
+    return answer, usage.ru_utime + usage.ru_stime, 1024 * usage.ru_maxrss
 
 
 def test_counts_size_and_digits_are_those_of_the_run():
@@ -67,6 +79,43 @@ def test_a_matrix_too_large_to_time_is_forecast():
     assert 1 <= plan["least_bytes_per_rank"] / (8 * 32768**2) < 3
     assert plan["bytes_per_rank"] > 1.9 * plan["least_bytes_per_rank"]
     assert plan["longest_seconds"] > 20  # 2.3e13 flops
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        'N = 2000\nfil_ratio = 1.05\nmeasure = ["force"]\n' + ELLIPSE,  # leaves the Fourier form
+        "N = 1000000\nfil_ratio = 1.5\n" + ELLIPSE,
+        "wavenumber = 150\nN = 600\naux_depth = 0.02\nfil_ratio = inf\n" + KITE,
+    ],
+    ids=["force", "many_sources", "reference"],
+)
+def test_work_that_is_too_long_to_time_is_forecast_within_three_times(job):
+    plan = run_json("plan", write_job(job))
+    _, seconds, _ = with_usage("run", "job.toml")
+    assert seconds / 3 < plan["core_seconds"] < 3 * seconds
+    with h5py.File("job.h5") as result:
+        assert plan["most_digits"] == result["digits"][:].max()
+
+
+@pytest.mark.skipif(IS_SANITIZED, reason="the sanitizers hold memory too")
+@pytest.mark.parametrize(
+    ("job", "mebibytes"),
+    [
+        ("wavenumber = 330\nN = 1000\naux_depth = 0.02\nfil_ratio = inf\n" + KITE, 786),
+        (
+            'N = 100\naux_ratio = 0.9\nplacement = "scaled"\nfil_ratio = 2\nerror_floor = 1e-20\n'
+            'shape = { kind = "star", radius = 1, amplitude = 0.5, arms = 12 }\n',
+            384,
+        ),
+    ],
+    ids=["waves", "laplace"],
+)
+def test_a_large_reference_is_counted_but_not_computed(job, mebibytes):
+    """The references take 4144 complex nodes and 4096 real ones, with 24 bytes to a real entry."""
+    plan, _, peak = with_usage("plan", write_job(job))
+    assert 1 < plan["least_bytes_per_rank"] / (mebibytes * 2**20) < 1.3
+    assert peak < 250 * 2**20
 
 
 @pytest.mark.parametrize("option", ["--ranks", "--threads"])

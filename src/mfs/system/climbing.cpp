@@ -77,7 +77,9 @@ std::optional<Cost> modal_cost(const physics::Scene& scene, const Method& method
     if (options.force) lacking = std::max(lacking, cond + error + 1);
   }
   if (lacking <= 0) return cost;
-  if (const auto second = paying_fourier_cost(scene, method, Rung::at_least(16 + lacking))) {
+  // The ladder aims a digit above what it lacks, and a bound lies about a digit above its error.
+  const Rung wanted = Rung::with_roundoff(-(16 + lacking + 2));
+  if (const auto second = paying_fourier_cost(scene, method, wanted)) {
     cost->then(*second);
   } else if (method.n <= most_dense_sources) {
     cost->then(ladder_cost(scene, method));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 
 #include "mfsweep/mfs/cell.hpp"
@@ -13,12 +14,14 @@ namespace mfsweep::mfs {
 struct Cost {
   double seconds = 0;  ///< on one core
   std::size_t bytes = 0;
-  int digits = 0;  ///< of the rung on which the ladder starts; 0 if no matrix is factored
+  int digits = 0;            ///< of the rung on which the ladder starts; 0 if no matrix is factored
+  int most_digits = digits;  ///< of the highest rung that it is likely to reach
 
   /// Adds a later step, which may use the same memory.
   void then(const Cost& step) {
     seconds += step.seconds;
     bytes = std::max(bytes, step.bytes);
+    most_digits = std::max(most_digits, step.most_digits);
   }
 };
 
@@ -32,6 +35,10 @@ Cost rung_cost(const physics::Scene& scene, const Method& method, const Rung& ru
 /// The same for a Fourier form of this size.
 Cost fourier_cost(const physics::Scene& scene, const Method& method, const Rung& rung,
                   const physics::FourierSize& size, std::size_t filaments);
+
+/// The reference on the wall, which all matrices of a scene share. It is 0 where the equation
+/// needs none, or cannot foresee its size.
+Cost reference_cost(const physics::Scene& scene);
 
 /// What a product pays for each entry that it reads or writes, in its own terms.
 double pass_in_terms(const Rung& rung);

@@ -64,6 +64,9 @@ class Helmholtz final : public Equation {
   double reference_bytes(const Scene& scene) const override {
     return helmholtz::reference_bytes(scene);
   }
+  std::vector<ReferenceSolve> reference_solves(const Scene& scene) const override {
+    return helmholtz::reference_solves(scene);
+  }
   std::shared_ptr<const Matrix<double>> reference_at_points(const Scene& scene) const override {
     return helmholtz::reference_at_points(scene);
   }

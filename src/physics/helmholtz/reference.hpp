@@ -1,7 +1,7 @@
 #pragma once
 
 #include "numeric/arithmetic/complex.hpp"
-#include "physics/formulation.hpp"
+#include "physics/equation.hpp"
 
 // The exact scattered wave, found without the MFS.
 
@@ -16,6 +16,7 @@ std::function<Matrix<Complex<Real>>(const geometry::Nodes<Real>&)> wall_referenc
 std::shared_ptr<const std::vector<Magnitude>> wall_reference_errors(const Scene& scene);
 
 double reference_bytes(const Scene& scene);
+std::vector<ReferenceSolve> reference_solves(const Scene& scene);
 
 /// As Equation::reference_at_points: for each filament a row of real parts, then one of imaginary.
 std::shared_ptr<const Matrix<double>> reference_at_points(const Scene& scene);

@@ -28,7 +28,8 @@ RunForecast forecast_run(const job::Job& job, const Workload& work, int ranks, i
     return std::ceil(std::min(static_cast<double>(all), units_per_rank) / threads);
   };
   const double setting_up =
-      work.scene_seconds * rounds(work.scenes) + work.curve_seconds * rounds(work.curves);
+      std::max(work.scene_seconds * rounds(work.scenes), work.longest_scene_seconds) +
+      work.curve_seconds * rounds(work.curves);
 
   RunForecast run;
   run.core_seconds = work.solving_seconds + work.scene_seconds * static_cast<double>(work.scenes) +

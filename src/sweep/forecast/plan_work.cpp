@@ -3,17 +3,15 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <ctime>
 #include <map>
 #include <memory>
 #include <numeric>
 #include <random>
 #include <set>
-#include <utility>
 
 #include "mfs/model/solve_matrix.hpp"
 #include "numeric/arithmetic/parallel.hpp"
-#include "physics/scene_geometry.hpp"
+#include "sweep/forecast/solve_timer.hpp"
 #include "sweep/schedule/cost_map.hpp"
 #include "sweep/schedule/scene_pool.hpp"
 
@@ -25,14 +23,6 @@ constexpr Count least_sampled_units = 32;
 constexpr Count most_sampled_scenes = 32;
 constexpr double sampling_seconds = 1;
 constexpr double timing_seconds = 2;
-constexpr double longest_timed_solve = 0.3;
-
-/// Processor time, so that other users of a login node do not spoil the forecast.
-double thread_cpu_seconds() {
-  timespec now{};
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-  return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
-}
 
 /// Term i of a sequence that fills [0, 1) evenly. Different primes give independent sequences.
 double weyl_fraction(Count i, int prime) {
@@ -75,7 +65,7 @@ std::vector<UnitPlace> spread_units(const UnitPlace& sizes, Count units) {
 
 struct SampledUnit {
   UnitPlace place;
-  mfs::Cost cost;
+  TimedMatrix matrix;
 };
 
 /// Unlike a run's pool, this keeps every scene, as a sample jumps between them.
@@ -98,7 +88,7 @@ class SampleScenes {
     return kept->scene;
   }
   SampledUnit sample(const UnitPlace& place) {
-    return {place, mfs::forecast(scene(place), method(place))};
+    return {place, {&scene(place), method(place), mfs::forecast(scene(place), method(place))}};
   }
 
  private:
@@ -107,74 +97,26 @@ class SampleScenes {
   std::map<Count, std::shared_ptr<const PooledScene>> kept_;
 };
 
-/// Times real solves against the model.
-class SolveTimer {
- public:
-  SolveTimer(SampleScenes& scenes, std::size_t bytes)
-      : pool_(scenes), bytes_(std::min<std::size_t>(bytes, std::size_t{1} << 30)) {}
+double model_seconds_of(const SampledUnit& unit) { return unit.matrix.cost.seconds; }
 
-  /// Seconds here for each second of the model, on this unit or a smaller one like it.
+/// Times each unit once, however often it is drawn.
+class UnitTimer {
+ public:
+  explicit UnitTimer(SolveTimer& timer) : timer_(timer) {}
+
   double slowness(const SampledUnit& unit) {
-    const auto [known, is_new] = slowness_.try_emplace(unit.place, 1.0);
-    if (!is_new) return known->second;
-    const physics::Scene& scene = pool_.scene(unit.place);
-    const Method method = affordable(scene, pool_.method(unit.place), unit.cost.digits);
-    const mfs::Cost cost = mfs::forecast(scene, method);
-    double seconds = time_solve(scene, method);
-    // The first solve on a rung also makes what the scene's later matrices share.
-    if (warm_.emplace(unit.place[0], cost.digits).second) {
-      const double first = std::exchange(seconds, time_solve(scene, method));
-      set_up_[unit.place[0]] += std::max(0.0, first - seconds);
-    }
-    if (cost.seconds > 0) known->second = seconds / cost.seconds;
+    const auto [known, is_new] = slowness_.try_emplace(unit.place);
+    if (is_new) known->second = timer_.slowness(unit.matrix);
     return known->second;
   }
-
-  /// Only a solve shows how many nodes a reference or a wall density takes.
-  [[nodiscard]] std::size_t most_bytes() const { return most_bytes_; }
   [[nodiscard]] Count timed() const { return std::ssize(slowness_); }
-  [[nodiscard]] double mean_set_up() const {
-    double sum = 0;
-    for (const auto& [scene, seconds] : set_up_) sum += seconds;
-    return set_up_.empty() ? 0 : sum / static_cast<double>(set_up_.size());
-  }
 
  private:
-  /// Lowers N, keeping the rung and, while it can, N's small factors, which decide the symmetry.
-  [[nodiscard]] Method affordable(const physics::Scene& scene, Method method, int digits) const {
-    while (method.n > 4) {
-      const mfs::Cost cost = mfs::forecast(scene, method);
-      if (cost.seconds <= longest_timed_solve && cost.bytes <= bytes_) break;
-      constexpr int period = 120;
-      const int step = method.n / 5;
-      method = physics::with_sources(
-          scene, method,
-          method.n - (method.n >= 2 * period ? std::max(period, step - step % period)
-                                             : std::max(1, step)));
-      if (digits > precision::plain_double) method.digits = digits;
-    }
-    return method;
-  }
-
-  [[nodiscard]] double time_solve(const physics::Scene& scene, const Method& method) {
-    const double start = thread_cpu_seconds();
-    const mfs::MatrixResult result =
-        mfs::solve_matrix(scene, method, {.threads = 1, .bytes = bytes_});
-    most_bytes_ = std::max({most_bytes_, result.bytes_used, result.bytes_wanted});
-    return thread_cpu_seconds() - start;
-  }
-
-  SampleScenes& pool_;
-  std::size_t bytes_;
-  std::size_t most_bytes_ = 0;
+  SolveTimer& timer_;
   std::map<UnitPlace, double> slowness_;
-  std::set<std::pair<Count, int>> warm_;
-  std::map<Count, double> set_up_;
 };
 
-double model_seconds_of(const SampledUnit& unit) { return unit.cost.seconds; }
-
-/// A sample may miss the dearest units, so its dearest are moved to the ends of the axes.
+/// A sample may miss the most expensive units, so its own are moved to the ends of the axes.
 std::vector<SampledUnit> with_extremes(const job::Grid& grid, SampleScenes& scenes,
                                        std::vector<SampledUnit> sample) {
   if (std::ssize(sample) == scenes.units().units()) return sample;
@@ -195,7 +137,7 @@ std::vector<SampledUnit> with_extremes(const job::Grid& grid, SampleScenes& scen
 
 /// Units are drawn in proportion to their cost, so the plain mean of their slowness is that of
 /// the whole job (Hansen and Hurwitz's estimator).
-double mean_slowness(const std::vector<SampledUnit>& sample, SolveTimer& timer) {
+double mean_slowness(const std::vector<SampledUnit>& sample, UnitTimer& timer) {
   std::vector<double> running(sample.size());
   std::transform_inclusive_scan(sample.begin(), sample.end(), running.begin(), std::plus{},
                                 model_seconds_of);
@@ -208,6 +150,22 @@ double mean_slowness(const std::vector<SampledUnit>& sample, SolveTimer& timer) 
     sum += timer.slowness(sample[drawn - running.begin()]);
   }
   return sum / static_cast<double>(draws);
+}
+
+/// Adds the references and tables of the sample's scenes. Call it after the timed solves.
+void add_scene_set_up(const std::vector<SampledUnit>& sample, SolveTimer& timer, Workload& work) {
+  std::map<Count, const physics::Scene*> factoring;  // a circle's spectrum needs no set-up
+  std::set<Count> all;
+  for (const auto& [place, matrix] : sample) {
+    all.insert(place[0]);
+    if (matrix.cost.digits > 0) factoring[place[0]] = matrix.scene;
+  }
+  for (const auto& [index, scene] : factoring) {
+    const mfs::Cost cost = timer.set_up(*scene);
+    work.scene_seconds += cost.seconds / static_cast<double>(all.size());
+    work.longest_scene_seconds = std::max(work.longest_scene_seconds, cost.seconds);
+    work.largest_bytes = std::max(work.largest_bytes, cost.bytes);
+  }
 }
 
 }  // namespace
@@ -231,7 +189,7 @@ Workload measure_workload(const std::shared_ptr<const job::Job>& job, std::size_
   const double start = thread_cpu_seconds();
   for (UnitPlace place : spread_units(scenes.sizes(), work.units)) {
     sample.push_back(scenes.sample(place));
-    model_seconds += sample.back().cost.seconds;
+    model_seconds += sample.back().matrix.cost.seconds;
     if (!curves_follow_n) place[mfs::axis::n] = 0;
     curves.insert(place);
     if (std::ssize(sample) >= least_sampled_units &&
@@ -243,22 +201,23 @@ Workload measure_workload(const std::shared_ptr<const job::Job>& job, std::size_
 
   SampledUnit longest = sample.back();
   for (const SampledUnit& unit : with_extremes(job->grid, scenes, sample)) {
-    if (unit.cost.seconds > longest.cost.seconds) longest = unit;
-    work.largest_bytes = std::max(work.largest_bytes, unit.cost.bytes);
-    work.most_digits = std::max(work.most_digits, unit.cost.digits);
+    if (unit.matrix.cost.seconds > longest.matrix.cost.seconds) longest = unit;
+    work.largest_bytes = std::max(work.largest_bytes, unit.matrix.cost.bytes);
+    work.most_digits = std::max(work.most_digits, unit.matrix.cost.most_digits);
   }
 
-  SolveTimer timer(scenes, bytes);
+  SolveTimer solves(bytes, scenes.units().units_per_scene() / job->grid.axis(mfs::axis::n).size());
+  UnitTimer timer(solves);
   work.longest_matrix = scenes.matrix(longest.place);
-  work.longest_seconds = longest.cost.seconds * timer.slowness(longest);
+  work.longest_seconds = longest.matrix.cost.seconds * timer.slowness(longest);
   work.threads_help =
-      longest.cost.digits > 0 && scenes.method(longest.place).n >= mfs::least_threaded_n;
+      longest.matrix.cost.digits > 0 && longest.matrix.method.n >= mfs::least_threaded_n;
   work.sampled_units = std::ssize(sample);
   work.solving_seconds = model_seconds * mean_slowness(sample, timer) *
                          static_cast<double>(work.units) / static_cast<double>(sample.size());
-  work.scene_seconds = timer.mean_set_up();
+  add_scene_set_up(sample, solves, work);
   work.timed_units = timer.timed();
-  work.largest_bytes = std::max(work.largest_bytes, timer.most_bytes());
+  work.largest_bytes = std::max(work.largest_bytes, solves.most_bytes());
   return work;
 }
 

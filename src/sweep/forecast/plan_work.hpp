@@ -15,6 +15,8 @@ struct Workload {
   double solving_seconds = 0;  ///< of all units together
   double scene_seconds = 0;    ///< what a rank spends once on a scene: the reference solution
   double curve_seconds = 0;    ///< and once on a curve: placing it, and predicting κ
+  double longest_scene_seconds =
+      0;  ///< the most that one scene takes, of which scene_seconds is the mean
   double longest_seconds = 0;
   Count longest_matrix = 0;
   bool threads_help = false;      ///< with the longest matrix

@@ -123,6 +123,11 @@ double reference_bytes(const Scene& scene) {
          BoundaryReference::bytes(options.probes, task.tolerance, table_size(1));
 }
 
+std::vector<ReferenceSolve> reference_solves(const Scene& scene) {
+  if (scene.options().wall == Wall::dirichlet) return {};
+  return likely_wall_solves(scene, neumann_task(scene));
+}
+
 #define MFSWEEP_WAVE_REFERENCE(Real)                                          \
   template std::function<Matrix<Complex<Real>>(const geometry::Nodes<Real>&)> \
   wall_reference<Real>(const Scene&, const Rung&, std::span<const Index>);

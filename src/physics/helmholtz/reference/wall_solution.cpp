@@ -279,4 +279,22 @@ double wall_solution_bytes(const Scene& scene, const WallTask& task) {
   return bytes;
 }
 
+std::vector<ReferenceSolve> likely_wall_solves(const Scene& scene, const WallTask& task) {
+  const WallPlan plan(scene, task);
+  std::map<std::pair<WallStart, Index>, Index> filaments_by_size;
+  for (const FilamentPlace& place : *filament_places(scene)) {
+    if (!place.valid) continue;
+    const WallStart start = plan.start(place);
+    const Index most = std::min(plan.likely_nodes(place), most_wall_nodes(start.rung, 1));
+    for (Index nodes = std::min(start.count, most * 3 / 32 * 8); nodes <= most;
+         nodes = more_nodes(nodes))
+      ++filaments_by_size[{start, nodes}];
+  }
+  std::vector<ReferenceSolve> solves;
+  solves.reserve(filaments_by_size.size());
+  for (const auto& [size, filaments] : filaments_by_size)
+    solves.push_back({size.first.rung, size.second, filaments});
+  return solves;
+}
+
 }  // namespace mfsweep::physics::helmholtz

@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "physics/boundary_reference.hpp"
+#include "physics/equation.hpp"
 #include "physics/helmholtz/reference/grading.hpp"
 #include "physics/scene.hpp"
 
@@ -37,5 +38,8 @@ void solve_on_wall(const Scene& scene, const WallTask& task,
 
 /// Of all those solutions, by the nodes that they are likely to need.
 double wall_solution_bytes(const Scene& scene, const WallTask& task);
+
+/// The matrices that solve_on_wall is likely to factor.
+std::vector<ReferenceSolve> likely_wall_solves(const Scene& scene, const WallTask& task);
 
 }  // namespace mfsweep::physics::helmholtz

@@ -1,0 +1,191 @@
+#include "sweep/forecast/solve_timer.hpp"
+
+#include <algorithm>
+#include <ctime>
+#include <utility>
+#include <vector>
+
+#include "mfs/model/settings.hpp"
+#include "mfs/model/solve_matrix.hpp"
+#include "mfs/precision/rung_choice.hpp"
+#include "numeric/linalg/rung_fft.hpp"
+#include "physics/equation.hpp"
+#include "physics/scene_geometry.hpp"
+
+namespace mfsweep::sweep {
+namespace {
+
+// Seconds are the model's.
+constexpr double longest_timed_solve = 0.3;
+constexpr double longest_timed_reference = 1;
+constexpr std::size_t most_solve_bytes = std::size_t{1} << 30;
+constexpr std::size_t most_reference_bytes = std::size_t{160} << 20;
+// On the ellipse of a small scene.
+constexpr double stand_in_wavenumber = 5;
+constexpr double timed_wavenumber = 80;  // its reference has 1000 nodes, so that LU counts in it
+
+/// A lower N on the same curve. While it can, it keeps N's small factors, which decide the
+/// symmetry.
+Method with_fewer_sources(const physics::Scene& scene, const Method& method) {
+  constexpr int period = 120;
+  const int fifth = method.n / 5;
+  // Past the dense limit FFTs take the time, and a large prime factor slows them several times.
+  if (method.n > mfs::most_dense_sources && numeric::has_small_factors(method.n)) {
+    return physics::with_sources(scene, method,
+                                 static_cast<int>(numeric::fast_length(method.n - fifth)));
+  }
+  const int step =
+      method.n >= 2 * period ? std::max(period, fifth - fifth % period) : std::max(1, fifth);
+  return physics::with_sources(scene, method, method.n - step);
+}
+
+/// An ellipse with a cheap reference, the other options of `scene`, and this many filaments.
+std::unique_ptr<physics::Scene> small_scene(const physics::Scene& scene, std::size_t filaments,
+                                            double wavenumber) {
+  Options options = scene.options();
+  options.aux_scale = Scale::depth;
+  options.filament_scale = Scale::ratio;
+  options.error_floor = std::max(options.error_floor, Options{}.error_floor);
+  if (options.wavenumber > 0) options.wavenumber = wavenumber;
+  const Filament filament{options.problem == Problem::exterior ? 2 : 0.5};
+  return std::make_unique<physics::Scene>(Curve::ellipse(2, 1), std::move(options),
+                                          std::vector(filaments, filament), std::vector<Point>{},
+                                          scene.noises());
+}
+
+/// The method for a small scene: a dense matrix that is well conditioned, in fixed precision.
+Method for_small_scene(Method method, int digits) {
+  constexpr int least_sources = 60;
+  constexpr double depth_times_sources = 12;  // two spacings
+  method.n = std::clamp(method.n, least_sources, mfs::most_dense_sources);
+  method.aux = depth_times_sources / method.n;
+  method.placement = Placement::scaled;
+  method.digits = digits;
+  return method;
+}
+
+struct TimedReference {
+  mfs::Cost cost;
+  bool finished = true;
+};
+
+/// Computes the reference, which the scene then keeps. It stops at a matrix larger than `bytes`.
+TimedReference time_reference(const physics::Scene& scene, std::size_t bytes) {
+  const numeric::MemoryAllowance allowance(bytes);
+  const double start = thread_cpu_seconds();
+  bool finished = true;
+  try {
+    static_cast<void>(physics::equation_of(scene.options()).reference_errors(scene));
+  } catch (const numeric::MemoryShortage&) {
+    finished = false;
+  }
+  return {{.seconds = thread_cpu_seconds() - start, .bytes = allowance.peak()}, finished};
+}
+
+}  // namespace
+
+double thread_cpu_seconds() {
+  timespec now{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+  return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
+}
+
+SolveTimer::SolveTimer(std::size_t bytes, Count matrices_per_size)
+    : bytes_(std::min(bytes, most_solve_bytes)),
+      matrices_per_size_(static_cast<double>(matrices_per_size)) {}
+
+double SolveTimer::slowness(const TimedMatrix& matrix) {
+  const bool is_factored = matrix.cost.digits > 0;
+  const int digits =
+      is_factored && mfs::climbs(matrix.method) ? matrix.cost.most_digits : matrix.method.digits;
+  SceneRecord unused;  // a circle's spectrum needs no reference
+  SceneRecord& record = is_factored ? record_of(*matrix.scene) : unused;
+  const physics::Scene& scene = record.stand_in ? *record.stand_in : *matrix.scene;
+  const Method method = affordable(
+      scene, record.stand_in ? for_small_scene(matrix.method, digits) : matrix.method, digits);
+  const mfs::Cost cost = mfs::forecast(scene, method);
+  if (cost.seconds <= 0) return 1;
+  if (!record.warm_digits.insert(cost.most_digits).second)
+    return time_solve(scene, method) / cost.seconds;
+
+  // The first solve in an arithmetic makes tables that the whole scene shares, and the first with
+  // some N makes nodes and FFT plans that those with this N share. A smaller N tells them apart.
+  Method smaller = method.n > 4 ? with_fewer_sources(scene, method) : method;
+  if (cost.digits > precision::plain_double) smaller.digits = cost.digits;
+  const double with_tables = time_solve(scene, smaller);
+  double seconds = time_solve(scene, method);
+  record.table_seconds +=
+      std::max(0.0, with_tables - seconds * mfs::forecast(scene, smaller).seconds / cost.seconds);
+  if (matrices_per_size_ > 1) {
+    const double again = time_solve(scene, method);
+    seconds = again + std::max(0.0, seconds - again) / matrices_per_size_;
+  }
+  return seconds / cost.seconds;
+}
+
+mfs::Cost SolveTimer::set_up(const physics::Scene& scene) {
+  if (const auto timed = records_.find(&scene); timed != records_.end()) {
+    const SceneRecord& record = timed->second;
+    return {record.reference.seconds + record.table_seconds, record.reference.bytes};
+  }
+  mfs::Cost cost = modelled_reference(scene);
+  const bool has_model = cost.seconds > 0;
+  for (const auto& [other, record] : records_) {
+    cost.seconds += (record.table_seconds + (has_model ? 0 : record.reference.seconds)) /
+                    static_cast<double>(records_.size());
+  }
+  return cost;
+}
+
+SolveTimer::SceneRecord& SolveTimer::record_of(const physics::Scene& scene) {
+  const auto [found, is_new] = records_.try_emplace(&scene);
+  SceneRecord& record = found->second;
+  if (!is_new) return record;
+
+  const std::size_t bytes = std::min(bytes_, most_reference_bytes);
+  if (const mfs::Cost model = mfs::reference_cost(scene);
+      model.seconds > longest_timed_reference || model.bytes > bytes) {
+    record.reference = modelled_reference(scene);
+  } else {
+    const TimedReference timed = time_reference(scene, bytes);
+    record.reference = timed.cost;
+    if (timed.finished) return record;
+    // The size that did not fit is taken to be the last. It has twice the nodes of the one before.
+    record.reference.seconds *= 4;
+  }
+  record.stand_in = small_scene(scene, scene.filaments().size(), stand_in_wavenumber);
+  time_reference(*record.stand_in, bytes_);
+  return record;
+}
+
+mfs::Cost SolveTimer::modelled_reference(const physics::Scene& scene) {
+  mfs::Cost cost = mfs::reference_cost(scene);
+  if (cost.seconds > 0 && reference_slowness_ == 0) {
+    const std::unique_ptr<physics::Scene> small = small_scene(scene, 1, timed_wavenumber);
+    reference_slowness_ =
+        time_reference(*small, bytes_).cost.seconds / mfs::reference_cost(*small).seconds;
+  }
+  cost.seconds *= reference_slowness_;
+  return cost;
+}
+
+/// Lowers N until the solve is short. It then keeps the digits, which would fall with N.
+Method SolveTimer::affordable(const physics::Scene& scene, Method method, int digits) const {
+  while (method.n > 4) {
+    const mfs::Cost cost = mfs::forecast(scene, method);
+    if (cost.seconds <= longest_timed_solve && cost.bytes <= bytes_) break;
+    method = with_fewer_sources(scene, method);
+    if (digits > precision::plain_double) method.digits = digits;
+  }
+  return method;
+}
+
+double SolveTimer::time_solve(const physics::Scene& scene, const Method& method) {
+  const double start = thread_cpu_seconds();
+  const mfs::MatrixResult result =
+      mfs::solve_matrix(scene, method, {.threads = 1, .bytes = bytes_});
+  most_bytes_ = std::max({most_bytes_, result.bytes_used, result.bytes_wanted});
+  return thread_cpu_seconds() - start;
+}
+
+}  // namespace mfsweep::sweep

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <memory>
+#include <set>
+
+#include "job/job.hpp"
+#include "mfs/system/cost.hpp"
+#include "physics/scene.hpp"
+
+namespace mfsweep::sweep {
+
+/// Processor time, so that other users of a login node do not spoil a forecast.
+double thread_cpu_seconds();
+
+/// A matrix with its cost by the model. The scene must outlive the timer.
+struct TimedMatrix {
+  const physics::Scene* scene = nullptr;
+  Method method;
+  mfs::Cost cost;
+};
+
+/// Times real solves against the cost model. What is too expensive to run is replaced by something
+/// smaller: a matrix by one with a lower N, and a scene with its reference by a small scene.
+class SolveTimer {
+ public:
+  /// A solve may use `bytes`. In the job, `matrices_per_size` of a scene's matrices have one N.
+  SolveTimer(std::size_t bytes, Count matrices_per_size);
+
+  /// Seconds on this machine for each second of the model.
+  double slowness(const TimedMatrix& matrix);
+
+  /// What a rank spends once on the scene: its reference, and tables for each arithmetic. For a
+  /// scene in which nothing was timed it comes from the model, and from the scenes that were.
+  mfs::Cost set_up(const physics::Scene& scene);
+
+  /// Of any timed solve. Only a solve shows how many nodes a wall density takes.
+  [[nodiscard]] std::size_t most_bytes() const { return most_bytes_; }
+
+ private:
+  struct SceneRecord {
+    mfs::Cost reference;                       ///< on this machine
+    std::unique_ptr<physics::Scene> stand_in;  ///< null if the scene itself is timed
+    double table_seconds = 0;
+    std::set<int> warm_digits;
+  };
+
+  SceneRecord& record_of(const physics::Scene& scene);
+  mfs::Cost modelled_reference(const physics::Scene& scene);
+  [[nodiscard]] Method affordable(const physics::Scene& scene, Method method, int digits) const;
+  double time_solve(const physics::Scene& scene, const Method& method);
+
+  std::size_t bytes_;
+  double matrices_per_size_;
+  std::size_t most_bytes_ = 0;
+  double reference_slowness_ = 0;  ///< 0 until it is measured
+  std::map<const physics::Scene*, SceneRecord> records_;
+};
+
+}  // namespace mfsweep::sweep
