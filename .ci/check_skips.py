@@ -15,7 +15,7 @@ def reason_of_skip(case: ElementTree.Element) -> str | None:
     if case.get("status") == "notrun":
         return "it is disabled"
     skipped = case.find("skipped")
-    return None if skipped is None else (skipped.text or skipped.get("message", "")).strip()
+    return None if skipped is None else (skipped.text or skipped.get("message") or "").strip()
 
 
 def main(build: str, folder: str) -> int:

@@ -63,9 +63,13 @@ def answer() -> None:
         os.read(sys.stdin.fileno(), 1)
         os._exit(1)
 
+    def as_array(numbers: _core.Numbers) -> Any:
+        return np.asarray, (np.asarray(numbers),)
+
     function, arguments = pickle.load(sys.stdin.buffer)
     threading.Thread(target=end_with_caller, daemon=True).start()
-    copyreg.pickle(_core.Numbers, lambda numbers: (np.asarray, (np.asarray(numbers),)))
+    copyreg.pickle(_core.Numbers, as_array)
+    reply: tuple[object, Exception | None]
     try:
         reply = function(*arguments), None
     except Exception as error:

@@ -32,7 +32,7 @@ def _quoted(text: str) -> str:
 
 
 class Job:
-    """A job as the engine takes it. Outlines that are arrays or tables stand in for files, by name."""
+    """A job as the engine takes it. Outlines in arrays or tables stand in for files, by name."""
 
     def __init__(self, file: FileName | None, keys: Mapping[str, object]) -> None:
         self.file = b"" if file is None else file_name(file, "the job")

@@ -63,8 +63,9 @@ def _open_result(path: str, lazily: bool) -> xarray.Dataset:
         return xarray.open_dataset(open(path, "rb"), engine="h5netcdf")
     with open(path, "rb") as file:
         maps = xarray.load_dataset(file, engine="h5netcdf")
-    for part in (maps, *maps.variables.values()):
-        part.encoding["source"] = path
+    maps.encoding["source"] = path
+    for variable in maps.variables.values():
+        variable.encoding["source"] = path
     return maps
 
 

@@ -14,11 +14,15 @@ import mfsweep
 from mfsweep import Cell, Field, InputError, __version__, solve, sweep, tune
 
 EGG = {"kind": "ellipse", "a": 2, "b": 1}
-MEASURES = """log10_cond log10_cond_eff log10_error log10_residual log10_current_max
-    log10_current_mean log10_current_swing oscillation log10_offset""".split()
-NUMBERS = """N shift log10_reference_error force_x force_y sources collocation_points currents swing
-    far_angle far_field echo_width observe log10_roundoff_current log10_roundoff_potential
-    log10_potential_gain""".split()
+MEASURES = [
+    "log10_cond", "log10_cond_eff", "log10_error", "log10_residual", "log10_current_max",
+    "log10_current_mean", "log10_current_swing", "oscillation", "log10_offset",
+]
+NUMBERS = [
+    "N", "shift", "log10_reference_error", "force_x", "force_y", "sources", "collocation_points",
+    "currents", "swing", "far_angle", "far_field", "echo_width", "observe",
+    "log10_roundoff_current", "log10_roundoff_potential", "log10_potential_gain",
+]
 
 
 def show(case, quantity, values):
@@ -53,7 +57,9 @@ def show_maps(case, maps):
 assert set(mfsweep.__all__) >= {"Cell", "Field", "InputError", "solve", "sweep", "tune"}
 assert re.match(r"\d+\.\d+\.\d+", __version__)
 job = Path("egg.toml")
-job.write_text('N = 12\naux_ratio = 0.8\nfil_ratio = 2\n[[shape]]\nkind = "ellipse"\na = 2\nb = 1\n')
+job.write_text(
+    'N = 12\naux_ratio = 0.8\nfil_ratio = 2\n[[shape]]\nkind = "ellipse"\na = 2\nb = 1\n'
+)
 
 measures = {"measure": ["force", "insensitivity"], "observe": [1, 2]}
 show_cell("laplace", solve(job=job, phi_fil=30, N=None, **measures, **{"shape.b": 1.5}), [[3j, 0]])
