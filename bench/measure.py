@@ -7,6 +7,7 @@ plain    asymmetric.toml and deep.toml under solver auto and lu, whose maps must
 sources  the Fourier form at N = 10007 and N = 100003, with its peak memory
 probes   study.toml with probes = "auto" over 257 probes, under solver auto and lu
 large    one matrix of N = 8192 by LU on one thread and on two, with its peak memory
+forecast plan's time over the real one, for cells too long for plan to time; a fault past 3 times
 
 Times are those of whole processes, and the least of --repeat runs. Use a quiet machine.
 """
@@ -31,7 +32,7 @@ from agreement import Agreement, compare_maps, compare_results
 from figures import Figure, Measurement, number, table
 
 BENCH = Path(__file__).resolve().parent
-SECTIONS = ["kernels", "scaling", "jobs", "plain", "sources", "probes", "large"]
+SECTIONS = ["kernels", "scaling", "jobs", "plain", "sources", "probes", "large", "forecast"]
 # For each row of `jobs`: the job file, our settings, and the baseline.
 JOBS: dict[str, tuple[str, list[str], str]] = {
     "study": ("study", [], "numpy_sweep.py"),
@@ -40,6 +41,15 @@ JOBS: dict[str, tuple[str, list[str], str]] = {
     "scattering": ("scattering", [], "numpy_scattering.py"),
     "true_scattering": ("scattering", ["precision=auto"], "numpy_scattering.py"),
 }
+# For each row of `forecast`: N, the N of quick mode, and the other keys of its job.
+ELLIPSE = 'aux_depth = 0.2\nshape = { kind = "ellipse", a = 2, b = 1 }\n'
+KITE = 'aux_depth = 0.02\nshape = { kind = "kite", size = 1 }\n'
+LONG_CELLS: dict[str, tuple[int, int, str]] = {
+    "a force by LU": (2000, 200, ELLIPSE + 'fil_ratio = 1.05\nmeasure = ["force"]\n'),
+    "a million sources": (10**6, 10**4, ELLIPSE + "fil_ratio = 1.5\n"),
+    "a wave's reference": (600, 300, KITE + "fil_ratio = inf\nwavenumber = 150\n"),
+}
+MAX_FORECAST_FACTOR = 3
 MILLISECONDS = {"ns": 1e-6, "us": 1e-3, "ms": 1, "s": 1e3}
 Row = tuple[str, float, str]  # name, value, unit
 
@@ -260,6 +270,19 @@ class Bench:
             yield f"N = {n}, threads: {threads}", run.seconds, "s"
             yield f"N = {n}, threads: {threads}, peak", run.peak_bytes / (8 * n * n), "8N^2 bytes"
         yield f"N = {n}, two threads over one", runs[0].seconds / runs[1].seconds, "speed-up"
+
+    def forecast(self) -> Iterator[Row]:
+        job = self.scratch / "long_cell.toml"
+        for name, (n, quick_n, keys) in LONG_CELLS.items():
+            job.write_text(f"N = {quick_n if self.options.quick else n}\n{keys}")
+            plan = execute([self.program, "plan", job, "--threads", 1, "--json"])
+            run = self.best_sweep(job, [], threads=1)
+            ratio = json.loads(plan.output)["seconds"] / run.seconds
+            yield f"{name}: mfsweep", run.seconds, "s"
+            yield f"{name}: plan itself", plan.seconds, "s"
+            yield f"{name}: forecast of plan over mfsweep", ratio, "ratio"
+            if not self.options.quick and max(ratio, 1 / ratio) > MAX_FORECAST_FACTOR:
+                self.faults.append(f"{name}: plan forecasts {ratio:.2g} of the real time")
 
 
 def read_options() -> argparse.Namespace:

@@ -1,4 +1,4 @@
-"""`plan`. Its times are held against processor time, and only as ratios."""
+"""`plan`. `bench/measure forecast` holds its times against those of real runs."""
 
 import json
 import math
@@ -18,13 +18,13 @@ ELLIPSE = 'aux_depth = 0.2\nshape = { kind = "ellipse", a = 2, b = 1 }\n'
 KITE = 'shape = { kind = "kite", size = 1 }\n'
 
 
-def with_usage(*arguments):
-    """The JSON of a command on one thread, its processor time, and its peak of memory."""
+def with_peak(*arguments):
+    """The JSON of a command on one thread, and its peak of memory."""
     with start(*arguments, "--json", threads=1) as process:
         answer = json.loads(process.stdout.read())
         _, status, usage = os.wait4(process.pid, 0)
     assert status == 0
-    return answer, usage.ru_utime + usage.ru_stime, 1024 * usage.ru_maxrss
+    return answer, 1024 * usage.ru_maxrss
 
 
 def test_counts_size_and_digits_are_those_of_the_run():
@@ -68,6 +68,7 @@ def test_a_billion_cells_are_sampled(sizes, filaments):
     assert plan["output_bytes"] > 50 * 10**9
     assert plan["core_seconds"] / 40 < plan["seconds"]
     assert plan["core_seconds"] > 10  # no machine solves a cell in 10 ns
+    assert plan["seconds"] > plan["output_bytes"] / 200e6  # rank 0 writes alone
 
 
 def test_a_matrix_too_large_to_time_is_forecast():
@@ -90,10 +91,9 @@ def test_a_matrix_too_large_to_time_is_forecast():
     ],
     ids=["force", "many_sources", "reference"],
 )
-def test_work_that_is_too_long_to_time_is_forecast_within_three_times(job):
+def test_the_digits_of_work_that_is_too_long_to_time_are_those_of_the_run(job):
     plan = run_json("plan", write_job(job))
-    _, seconds, _ = with_usage("run", "job.toml")
-    assert seconds / 3 < plan["core_seconds"] < 3 * seconds
+    run("run", "job.toml")
     with h5py.File("job.h5") as result:
         assert plan["most_digits"] == result["digits"][:].max()
 
@@ -113,7 +113,7 @@ def test_work_that_is_too_long_to_time_is_forecast_within_three_times(job):
 )
 def test_a_large_reference_is_counted_but_not_computed(job, mebibytes):
     """The references take 4144 complex nodes and 4096 real ones, with 24 bytes to a real entry."""
-    plan, _, peak = with_usage("plan", write_job(job))
+    plan, peak = with_peak("plan", write_job(job))
     assert 1 < plan["least_bytes_per_rank"] / (mebibytes * 2**20) < 1.3
     assert peak < 250 * 2**20
 

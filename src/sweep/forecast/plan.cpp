@@ -11,8 +11,7 @@ namespace {
 // Assumed, as plan starts no ranks and writes no file.
 constexpr double process_start_seconds = 0.04;
 constexpr double mpi_start_seconds = 0.35;
-constexpr double written_bytes_per_second = 200e6;  // by one rank
-constexpr int most_useful_writers = 16;             // on a common file system
+constexpr double written_bytes_per_second = 200e6;  // by rank 0, which writes alone
 constexpr double program_bytes = 32 << 20;
 constexpr double most_writer_bytes = 48 << 20;
 
@@ -36,7 +35,7 @@ RunForecast forecast_run(const job::Job& job, const Workload& work, int ranks, i
                      work.curve_seconds * static_cast<double>(work.curves);
   run.output_bytes = store::result_bytes(job);
   const auto output = static_cast<double>(run.output_bytes);
-  run.writing_seconds = output / written_bytes_per_second / std::min(ranks, most_useful_writers);
+  run.writing_seconds = output / written_bytes_per_second;
   run.seconds = process_start_seconds + (ranks > 1 ? mpi_start_seconds : 0) + setting_up + solving +
                 run.writing_seconds;
   const auto largest = static_cast<double>(work.largest_bytes);
