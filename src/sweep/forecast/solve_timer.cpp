@@ -28,12 +28,13 @@ constexpr double timed_wavenumber = 80;  // its reference has 1000 nodes, so tha
 /// symmetry.
 Method with_fewer_sources(const physics::Scene& scene, const Method& method) {
   constexpr int period = 120;
-  const int fifth = method.n / 5;
   // Past the dense limit FFTs take the time, and a large prime factor slows them several times.
   if (method.n > mfs::most_dense_sources && numeric::has_small_factors(method.n)) {
-    return physics::with_sources(scene, method,
-                                 static_cast<int>(numeric::fast_length(method.n - fifth)));
+    // Fast lengths lie up to 4/3 apart, so the next one above 0.7 N is under N.
+    const auto fewer = static_cast<int>(numeric::fast_length(0.7 * method.n));
+    return physics::with_sources(scene, method, fewer);
   }
+  const int fifth = method.n / 5;
   const int step =
       method.n >= 2 * period ? std::max(period, fifth - fifth % period) : std::max(1, fifth);
   return physics::with_sources(scene, method, method.n - step);
