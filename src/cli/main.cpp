@@ -15,7 +15,7 @@
 #include "mfsweep/error.hpp"
 #include "numeric/arithmetic/memory.hpp"
 #include "support/spelling.hpp"
-#include "support/thread_stack.hpp"
+#include "support/thread/thread_stack.hpp"
 #include "sweep/machine/mpi_session.hpp"
 
 namespace mfsweep::cli {

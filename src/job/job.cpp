@@ -11,7 +11,7 @@
 #include "job/axes.hpp"
 #include "job/options.hpp"
 #include "job/overrides.hpp"
-#include "job/shapes.hpp"
+#include "job/shape/shapes.hpp"
 #include "mfs/model/validate.hpp"
 #include "mfs/system/system.hpp"
 #include "outline/read/outline_file.hpp"

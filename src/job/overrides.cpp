@@ -4,7 +4,7 @@
 #include <array>
 #include <utility>
 
-#include "job/shapes.hpp"
+#include "job/shape/shapes.hpp"
 #include "mfs/model/axis_table.hpp"
 #include "support/text.hpp"
 

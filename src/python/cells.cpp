@@ -8,7 +8,7 @@
 #include <stdexcept>
 
 #include "job/options.hpp"
-#include "job/shapes.hpp"
+#include "job/shape/shapes.hpp"
 #include "mfs/model/solve_cell.hpp"
 #include "mfs/model/solve_matrix.hpp"
 #include "numeric/linalg/blas_info.hpp"

@@ -20,7 +20,7 @@
 #include "support/cancel.hpp"
 #include "support/environment.hpp"
 #include "support/text.hpp"
-#include "support/thread_stack.hpp"
+#include "support/thread/thread_stack.hpp"
 #include "sweep/ranks/summary.hpp"
 #include "sweep/ranks/sweep_run.hpp"
 

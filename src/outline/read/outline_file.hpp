@@ -5,8 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include "outline/read/columns/polar_table.hpp"
 #include "outline/read/listed_points.hpp"
-#include "outline/read/polar_table.hpp"
 #include "support/origin.hpp"
 
 namespace mfsweep::outline {

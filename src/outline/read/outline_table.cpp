@@ -9,8 +9,8 @@
 #include <map>
 #include <optional>
 
-#include "outline/read/column_names.hpp"
-#include "outline/read/heading_row.hpp"
+#include "outline/read/columns/column_names.hpp"
+#include "outline/read/columns/heading_row.hpp"
 #include "outline/read/open_sections.hpp"
 #include "outline/read/outline_file.hpp"
 #include "outline/read/outline_rows.hpp"

@@ -8,7 +8,7 @@
 #include <memory>
 #include <system_error>
 
-#include "outline/read/column_names.hpp"
+#include "outline/read/columns/column_names.hpp"
 #include "outline/read/outline_cells.hpp"
 #include "support/spelling.hpp"
 #include "support/text.hpp"

@@ -18,7 +18,7 @@
 #include "support/aside.hpp"
 #include "support/cancel.hpp"
 #include "support/memory_gate.hpp"
-#include "support/thread_place.hpp"
+#include "support/thread/thread_place.hpp"
 
 namespace mfsweep::study {
 namespace {

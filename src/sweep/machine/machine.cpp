@@ -14,7 +14,7 @@
 #include <thread>
 
 #include "support/environment.hpp"
-#include "support/thread_stack.hpp"
+#include "support/thread/thread_stack.hpp"
 #include "sweep/machine/cgroup.hpp"
 #include "sweep/machine/launcher.hpp"
 #include "sweep/machine/session.hpp"

@@ -14,7 +14,7 @@
 #include "support/amount_text.hpp"
 #include "support/cancel.hpp"
 #include "support/memory_gate.hpp"
-#include "support/thread_place.hpp"
+#include "support/thread/thread_place.hpp"
 
 namespace mfsweep::sweep {
 namespace {

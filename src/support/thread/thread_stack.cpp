@@ -1,4 +1,4 @@
-#include "support/thread_stack.hpp"
+#include "support/thread/thread_stack.hpp"
 
 #include <pthread.h>
 #include <sys/resource.h>

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "job/shape_kinds.hpp"
+#include "job/shape/shape_kinds.hpp"
 
 namespace mfsweep::job {
 

@@ -6,7 +6,7 @@
 #include <map>
 #include <utility>
 
-#include "job/shapes.hpp"
+#include "job/shape/shapes.hpp"
 #include "outline/fit/outline_series.hpp"
 #include "outline/fit/polygon_path.hpp"
 

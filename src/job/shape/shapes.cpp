@@ -1,4 +1,4 @@
-#include "job/shapes.hpp"
+#include "job/shape/shapes.hpp"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "job/shape_kinds.hpp"
+#include "job/shape/shape_kinds.hpp"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "outline/read/heading_row.hpp"
+#include "outline/read/columns/heading_row.hpp"
 
 #include <fmt/format.h>
 

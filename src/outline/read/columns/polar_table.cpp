@@ -1,4 +1,4 @@
-#include "outline/read/polar_table.hpp"
+#include "outline/read/columns/polar_table.hpp"
 
 #include <fmt/format.h>
 

@@ -8,7 +8,7 @@
 #include <tuple>
 #include <utility>
 
-#include "job/shape_kinds.hpp"
+#include "job/shape/shape_kinds.hpp"
 #include "outline/fit/outline_fit.hpp"
 #include "outline/fit/outline_series.hpp"
 #include "outline/read/outline_file.hpp"

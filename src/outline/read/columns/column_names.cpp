@@ -1,4 +1,4 @@
-#include "outline/read/column_names.hpp"
+#include "outline/read/columns/column_names.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
