@@ -148,7 +148,9 @@ def test_python_refuses_that_arithmetic_too():
     from package import run_python  # skips where the build has no Python package
 
     script = """
-import functools, mfsweep
+import functools, os, sys
+sys.setdlopenflags(os.RTLD_NOW | os.RTLD_GLOBAL)  # so that the stand-in finds the real arf_sqrt
+import mfsweep
 for call in (mfsweep.solve, mfsweep.sweep, functools.partial(mfsweep.tune, error=1e-3)):
     try:
         call(shape=EGG, N=9, aux_ratio=0.8, fil_ratio=2)

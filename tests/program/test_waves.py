@@ -190,7 +190,7 @@ def test_other_angles_or_another_equation_are_another_job(whole):
     def refusal(text, *options):
         return run("run", write_job(text), "--reuse", whole, *options, status=2).stderr
 
-    assert "far_angle was [0, 45, " in refusal(WAVES, "--set", "far_angle=[0, 45]")
+    assert "far_angle was [0, 45, " in refusal(WAVES, "--set", "far_angle=[0, 50]")
     solve("job.h5", "wavenumber=2", "measure=[]", "N=16")
     laplace = write_job(WAVES.replace("wavenumber", "#"))
     answer = run("run", laplace, "--extend", *sets("measure=[]", "N=16"), status=2)

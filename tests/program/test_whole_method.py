@@ -83,7 +83,8 @@ def test_best_warns_of_probes_and_of_outlines(study):
         return run("best", study, "--error", 1e-9, *(f"--select={s}" for s in select)).stderr
 
     assert "probes = 30" in notes()
-    assert notes("N=20", "shape=ellipse") == ""
+    (only_note,) = notes("N=20", "shape=ellipse").splitlines()
+    assert "the error is over 1% of the incident field" in only_note
     deviation = run_json("shape", study.with_suffix(".toml"))[-1]["deviation"]
     assert f"deviation from the outline is {deviation:.2e}" in notes("shape=cam")
     job = sets("N=300", "aux_ratio=0.9", "fil_ratio=2")
