@@ -13,6 +13,7 @@
 #include "mfs/model/solve_matrix.hpp"
 #include "numeric/linalg/blas_info.hpp"
 #include "physics/equation.hpp"
+#include "study/errors/error_notes.hpp"
 #include "support/cancel.hpp"
 #include "sweep/machine/machine.hpp"
 #include "sweep/machine/session.hpp"
@@ -51,6 +52,17 @@ CellSolution solve_or_throw(const physics::Scene& scene, const Method& method) {
   return solution;
 }
 
+std::vector<std::string> error_warnings_of(const Cell& cell, const CellSolution& solution) {
+  std::optional<study::FieldError> in_cavity;
+  if (study::may_resonate(cell.options) && solution.status <= Status::roundoff) {
+    in_cavity = study::cavity_error(cell, [](const physics::Scene& scene, const Method& method) {
+      return mfs::solve_matrix(scene, method,
+                               {.threads = omp_get_max_threads(), .bytes = memory_for_a_cell()});
+    });
+  }
+  return study::error_warnings(study::error_notes(cell, solution, in_cavity, {}), solution.status);
+}
+
 /// Enough for entries that are right to their last bit or two.
 Rung rung_for_entries(const physics::Scene& scene, const Method& method) {
   const Rung limbs = Rung::at_least(precision::dd);
@@ -87,7 +99,9 @@ SolvedCell solve_one(const std::string& file, job::JobRequest request) {
   const Method method = job.grid.method(0);
   if (!physics::filament_places(*scene)->front().valid || !physics::scene_aux_depth(*scene, method))
     sweep::require_valid_cell(job, file);  // which words it
-  return {std::move(job), solve_or_throw(*scene, method)};
+  CellSolution solution = solve_or_throw(*scene, method);
+  std::vector<std::string> warnings = error_warnings_of(job.cell(0, 0), solution);
+  return {std::move(job), std::move(solution), std::move(warnings)};
 }
 
 std::pair<Status, Numbers> field_of(const std::string& toml, std::span<const Point> points) {

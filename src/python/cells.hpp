@@ -14,6 +14,7 @@ namespace mfsweep::python {
 struct SolvedCell {
   job::Job job;
   CellSolution solution;
+  std::vector<std::string> error_warnings;
 };
 
 /// As the command `solve`. The last few fits and references are kept for later calls.

@@ -149,7 +149,7 @@ std::vector<std::string> printable_lines(std::vector<std::string> lines) {
 }
 
 py::dict solve(py::handle given) {
-  const auto [job, solution] = errand_result(
+  const auto [job, solution, error_warnings] = errand_result(
       [request = request_in(given)](Errand&) { return solve_one(request.first, request.second); });
   py::dict cell;
   const auto set = [&cell](std::string_view name, auto&& value) {
@@ -159,9 +159,10 @@ py::dict solve(py::handle given) {
   const int n = job.grid.method(0).n;
   set("_toml", job.toml);
   set("_notices", printable_lines(job.notices));
-  set("notes",
-      printable_lines(study::cell_caveats(shape.label, job.options, n, solution,
-                                          shape.outline ? shape.outline->deviation : no_value)));
+  std::vector<std::string> notes = study::cell_caveats(
+      shape.label, job.options, n, solution, shape.outline ? shape.outline->deviation : no_value);
+  notes.insert(notes.end(), error_warnings.begin(), error_warnings.end());
+  set("notes", printable_lines(notes));
   set("shape", python_text(shape.label));
   set("shift", shape.outline ? shape.outline->shift : Point());
   set("N", n);

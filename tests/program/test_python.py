@@ -164,6 +164,13 @@ def test_bad_values_of_pythons_own_are_named(change, cause):
         mfsweep.sweep(**CELL | change)
 
 
+def test_a_cell_near_a_resonance_notes_the_error_inside():
+    keys = {"problem": "interior", "wall": "dirichlet", "N": 17, "aux_depth": 1.399}
+    keys |= {"fil_ratio": 0.3, "shape": {"kind": "circle", "radius": 1}}
+    assert "inside the cavity reaches 1.9e-02" in mfsweep.solve(wavenumber=2.4048, **keys).notes[0]
+    assert mfsweep.solve(wavenumber=1.5, **keys).notes == []
+
+
 def test_each_cell_of_a_loop_is_the_commands():
     changes = [{}, {"N": 90, "aux_ratio": 0.5}, {"phi_fil": 30}, {"wall": "dirichlet"}]
     changes += [{"noise": 1e-3}, {"noise": 1e-3, "seed": 5}, {"measure": ["force"]}]

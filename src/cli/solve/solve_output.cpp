@@ -10,14 +10,13 @@
 #include <span>
 
 #include "cli/solve/field_columns.hpp"
-#include "job/large_error.hpp"
 #include "mfs/measures/rates.hpp"
 #include "mfs/model/axis_table.hpp"
 #include "mfs/model/measure_table.hpp"
 #include "mfs/model/words.hpp"
 #include "study/drawings/cell_pieces.hpp"
 #include "study/drawings/circle_laws.hpp"
-#include "study/errors/error_excess.hpp"
+#include "study/errors/error_notes.hpp"
 #include "study/query/caveats.hpp"
 #include "study/query/coordinate_json.hpp"
 #include "support/text.hpp"
@@ -314,15 +313,7 @@ std::vector<Point> moved(std::vector<Point> points, Point by) {
 }
 
 std::vector<std::string> error_notes(const CellReport& report) {
-  std::vector<std::string> notes;
-  if (const double excess = study::error_excess(report.cell, report.solution); excess > 0)
-    notes.push_back(study::large_error_text(excess));
-  const double on_wall = report.solution.measures.log10_error;
-  if (report.cavity_error) {
-    if (auto note = study::cavity_error_note(*report.cavity_error, on_wall)) notes.push_back(*note);
-  }
-  if (auto note = study::point_error_note(report.point_error, on_wall)) notes.push_back(*note);
-  return notes;
+  return study::error_notes(report.cell, report.solution, report.cavity_error, report.point_error);
 }
 
 std::vector<std::string> solve_notes(const CellReport& report) {
@@ -341,12 +332,8 @@ std::vector<std::string> solve_notes(const CellReport& report) {
         power_of_ten(solution.measures.log10_current_max), loss));
   }
   add_point_notes(report, notes);
-  const std::vector<std::string> of_errors = error_notes(report);
-  for (const std::string& note : of_errors) notes.push_back("warning: " + note);
-  if (!of_errors.empty() && solution.status == Status::ok) {
-    notes.push_back(fmt::format("the status {}. `mfsweep tune` finds a setting for a smaller error",
-                                job::meaning_of_ok));
-  }
+  for (const std::string& line : study::error_warnings(error_notes(report), solution.status))
+    notes.push_back(line);
   return notes;
 }
 

@@ -43,7 +43,7 @@ class Cell:
     status: str
     """"ok" if the measures are vouched for; else "roundoff" or "singular"."""
     notes: list[str]
-    """What "ok" does not vouch for, such as errors between too few probes."""
+    """What "ok" does not vouch for, such as a large error, or too few probes."""
     cond_status: str
     cap: str
     path: str
