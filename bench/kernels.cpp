@@ -4,14 +4,16 @@
 #include <chrono>
 #include <functional>
 
-#include "mfs/model/solve_matrix.hpp"
-#include "mfs/system/block_solver.hpp"
+#include <numeric>
+#include "mfs/solve_matrix.hpp"
+#include "model/scene.hpp"
+#include "model/scene_geometry.hpp"
 #include "numeric/arithmetic/arb.hpp"
 #include "numeric/arithmetic/parallel.hpp"
 #include "numeric/linalg/lapack.hpp"
 #include "numeric/simd/kernels.hpp"
-#include "physics/equation.hpp"
-#include "physics/scene_geometry.hpp"
+#include "solve/system/block_solver.hpp"
+#include "solve/system/evaluation.hpp"
 
 extern "C" void dgemm_(const char*, const char*, const int*, const int*, const int*, const double*,
                        const double*, const int*, const double*, const int*, const double*, double*,
@@ -21,13 +23,13 @@ namespace mfsweep {
 namespace {
 
 /// A shape with no symmetry, and 16 filaments.
-const physics::Scene& pebble() {
-  static const physics::Scene scene = [] {
+const Scene& pebble() {
+  static const Scene scene = [] {
     std::vector<Filament> filaments;
     for (int i = 0; i < 16; ++i) filaments.push_back({1.1 + 0.1 * i});
     const Curve shape(
         {{1, 1}, {-1, {0.1, 0.03}}, {2, {0.06, 0.04}}, {-2, {0.03, -0.05}}, {3, {0, 0.02}}});
-    return physics::Scene(shape, {}, filaments);
+    return Scene(shape, {}, filaments);
   }();
   return scene;
 }
@@ -46,10 +48,11 @@ Matrix<Real> pebble_matrix(Index n) {
           ? Rung::at_least(numeric::digits_per_limb * limb_count<Real>)
           : Rung::big(static_cast<int>(std::log10(2) * static_cast<double>(Big::bits() - 2)));
   auto a = Matrix<Real>::unfilled(n, n);
-  const auto nodes = physics::scene_nodes<Real>(pebble(), rung, n);
-  const auto formulation = formulate<Real>(pebble(), pebble_method(n), rung);
-  formulation->entries(physics::Quantity::condition, nodes->points())(
-      a.view(), formulation->sources().points.view());
+  const auto layout = model::discretize<Real>(pebble(), pebble_method(n), rung);
+  std::vector<Index> columns(n);
+  std::iota(columns.begin(), columns.end(), 0);
+  solve::Assembler<Real>(layout, layout.rows[0].condition, layout.rows[0].nodes->points())
+      .fill(a.view(), columns);
   return a;
 }
 
@@ -131,12 +134,12 @@ double dgetrf_seconds(const Matrix<double>& a) {
 
 void cond_over_dgetrf(benchmark::State& state) {
   const Matrix<double> a = pebble_matrix<double>(state.range(0));
-  mfs::Blocks<double> blocks;
+  solve::Blocks<double> blocks;
   blocks.push_back(a.clone());
-  const mfs::BlockSolver<double> solver(std::move(blocks), {.solver = Solver::lu}, 0);
-  mfs::Blocks<double> b;
+  const solve::BlockSolver<double> solver(std::move(blocks), {.solver = Solver::lu}, 0);
+  solve::Blocks<double> b;
   b.push_back(numeric::random_rows(4, a.rows(), 1));
-  const mfs::Blocks<double> x = solver.solve(b);
+  const solve::Blocks<double> x = solver.solve(b);
   report_ratio(
       state,
       [&] { return seconds_of([&] { benchmark::DoNotOptimize(solver.singular_values(b, x)); }); },

@@ -47,7 +47,7 @@ class MeasuredSolves {
  public:
   explicit MeasuredSolves(const job::Job& job)
       : ns_(job.grid.axis(mfs::axis::n).size()), auxes_(job.grid.axis(mfs::axis::aux).size()) {
-    const physics::Scene scene(job.shapes[job.shapes.size() / 2].curve, job.options,
+    const Scene scene(job.shapes[job.shapes.size() / 2].curve, job.options,
                                job.grid.filaments());
     const auto solve = [&](Count n, Count aux) {
       const Method method = job.grid.method(n * auxes_ + aux);
@@ -140,7 +140,7 @@ MeasuredStore measure_store(const job::Job& whole) {
   const Count filaments = job.grid.filament_count();
   const CellResult cell{.status = Status::ok,
                         .measures = {.log10_error = 0, .log10_current_swing = 0}};
-  const mfs::MatrixResult result{.cond_status = Status::ok, .log10_cond = 0, .cells = {cell}};
+  const solve::MatrixResult result{.cond_status = Status::ok, .log10_cond = 0, .cells = {cell}};
   const store::JobKey key = store::job_key(job.toml);
   const store::RowLayout layout(job);
   std::vector<Count> scattered(static_cast<std::size_t>(job.grid.matrix_count()));

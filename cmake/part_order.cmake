@@ -1,6 +1,7 @@
 # The parts of src/, in order. Each may include those before it, but `study` does not use `sweep`,
 # nor `python` `cli`.
-set(MFSWEEP_PARTS support numeric geometry outline physics mfs job store sweep study cli python)
+set(MFSWEEP_PARTS support numeric geometry outline kernel model reference solve fast mfs
+                  job store sweep study cli python)
 if(NOT CMAKE_SCRIPT_MODE_FILE)
   return()
 endif()
@@ -26,11 +27,6 @@ foreach(file ${files})
     list(APPEND barred sweep)
   elseif(part STREQUAL python)
     list(APPEND barred cli)
-  endif()
-  # An equation's own folder is known only to itself, the table of equations, and the check of the
-  # kernels' arithmetic.
-  if(NOT file MATCHES "^physics/((equations|arithmetic_check)\\.cpp|.*/)")
-    list(APPEND barred "physics/[^/]+")
   endif()
   list(JOIN barred | barred)
   file(STRINGS ${SOURCES}/${file} lines REGEX "^[ \t]*#[ \t]*include[ \t]*[\"<](${barred})/")

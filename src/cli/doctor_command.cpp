@@ -9,8 +9,8 @@
 #include <sstream>
 
 #include "cli/command.hpp"
+#include "mfs/arithmetic_check.hpp"
 #include "numeric/linalg/blas_info.hpp"
-#include "physics/arithmetic_check.hpp"
 #include "support/amount_text.hpp"
 #include "sweep/machine/machine.hpp"
 #include "sweep/machine/mpi_session.hpp"
@@ -82,7 +82,7 @@ DoctorReport examine_rank(const sweep::MpiSession& session) {
   const auto fault =
       numeric::blas_fault(blas.thread_safe ? std::min(share.threads, share.cores) : 1);
   std::vector<std::string> advice = advice_on_blas(share.threads, fault.has_value());
-  if (physics::arithmetic_fault()) advice.emplace_back(physics::arithmetic_advice);
+  if (mfs::arithmetic_fault()) advice.emplace_back(mfs::arithmetic_advice);
   if (session.rank() == 0) {
     std::ranges::copy(sweep::binding_advice(limits), std::back_inserter(advice));
   }
@@ -104,7 +104,7 @@ DoctorReport examine_rank(const sweep::MpiSession& session) {
             {"threading", threading.at(static_cast<std::size_t>(blas.threading))},
             {"file", blas.file}}},
           {"check", fault.value_or("passed")},
-          {"arithmetic", physics::arithmetic_fault().value_or("passed")},
+          {"arithmetic", mfs::arithmetic_fault().value_or("passed")},
           {"advice", advice}};
 }
 

@@ -9,7 +9,7 @@
 #include "geometry/curve/symmetry.hpp"
 #include "geometry/placement/critical.hpp"
 #include "job/job.hpp"
-#include "mfs/model/words.hpp"
+#include "mfs/keys/words.hpp"
 #include "study/drawings/shape_plot.hpp"
 #include "study/plot/gnuplot.hpp"
 #include "study/query/coordinate_json.hpp"

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "job/sequence.hpp"
-#include "mfs/model/axis_table.hpp"
+#include "mfs/keys/axis_table.hpp"
 
 namespace mfsweep::job {
 

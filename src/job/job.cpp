@@ -12,10 +12,9 @@
 #include "job/options.hpp"
 #include "job/overrides.hpp"
 #include "job/shape/shapes.hpp"
-#include "mfs/model/validate.hpp"
-#include "mfs/system/system.hpp"
+#include "mfs/keys/validate.hpp"
+#include "mfs/paths.hpp"
 #include "outline/read/outline_file.hpp"
-#include "physics/discretization.hpp"
 #include "support/text.hpp"
 #include "support/text_file.hpp"
 
@@ -130,15 +129,14 @@ void check_methods(const Setting& root, const Shape& shape, std::span<const mfs:
         .origin.refuse(fmt::format("{} (shape {})", cause, support::excerpt(shape.label)));
   };
   for (const auto& [method, filament, options] : extremes) {
-    const physics::Conflict conflict = mfs::find_conflict(shape.curve, method, options);
+    const mfs::Conflict conflict = mfs::find_conflict(shape.curve, method, options);
     if (!conflict.key.empty()) refuse(conflict.key, conflict.cause);
-    if (const std::size_t bytes =
-            mfs::system_for(shape.curve, method, options).least_bytes(shape.curve, method, options);
+    if (const std::size_t bytes = mfs::least_bytes(shape.curve, method, options);
         bytes > memory_bytes) {
       refuse("N",
              fmt::format("the {} x {} matrix needs {} MiB of memory even in double, and a rank "
                          "has {} MiB; lower N, or run fewer ranks on a node",
-                         physics::collocation_points(method), method.n, bytes >> 20,
+                         model::collocation_points(method), method.n, bytes >> 20,
                          memory_bytes >> 20));
     }
   }

@@ -11,7 +11,7 @@
 
 #include "job/grid.hpp"
 #include "mfsweep/mfs/cell.hpp"
-#include "physics/memo.hpp"
+#include "numeric/memo.hpp"
 
 namespace mfsweep::job {
 
@@ -62,7 +62,7 @@ struct JobRequest {
   /// The caller wants only the shapes, so the job may lack N, the auxiliary size and the filament.
   bool shapes_only = false;
   GivenOutlines outlines{};
-  physics::Memo* fits = nullptr;  ///< keeps fitted outlines from one job to the next
+  numeric::Memo* fits = nullptr;  ///< keeps fitted outlines from one job to the next
 };
 
 /// Reads and checks a job file; with an empty path, the overrides are the whole job.

@@ -7,8 +7,8 @@
 #include <sstream>
 #include <system_error>
 
-#include "mfs/model/axis_table.hpp"
-#include "mfs/model/option_table.hpp"
+#include "mfs/keys/axis_table.hpp"
+#include "mfs/keys/option_table.hpp"
 #include "mfsweep/error.hpp"
 #include "outline/read/outline_file.hpp"
 #include "support/posix_file.hpp"

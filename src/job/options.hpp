@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "job/setting.hpp"
-#include "mfs/model/option_table.hpp"
+#include "mfs/keys/option_table.hpp"
 
 namespace mfsweep::job {
 

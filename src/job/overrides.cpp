@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "job/shape/shapes.hpp"
-#include "mfs/model/axis_table.hpp"
+#include "mfs/keys/axis_table.hpp"
 #include "support/text.hpp"
 
 namespace mfsweep::job {

@@ -1,3 +1,3 @@
 mfsweep_part(mfs)
 target_compile_options(mfsweep_mfs PRIVATE -O2)
-target_link_libraries(mfsweep_mfs PUBLIC mfsweep_physics PRIVATE OpenMP::OpenMP_CXX)
+target_link_libraries(mfsweep_mfs PUBLIC mfsweep_fast PRIVATE OpenMP::OpenMP_CXX)

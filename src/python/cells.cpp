@@ -7,12 +7,14 @@
 #include <array>
 #include <stdexcept>
 
+#include <numeric>
 #include "job/options.hpp"
 #include "job/shape/shapes.hpp"
-#include "mfs/model/solve_cell.hpp"
-#include "mfs/model/solve_matrix.hpp"
+#include "mfs/solve_cell.hpp"
+#include "mfs/solve_matrix.hpp"
+#include "model/scene.hpp"
 #include "numeric/linalg/blas_info.hpp"
-#include "physics/equation.hpp"
+#include "solve/system/factored_matrix.hpp"
 #include "study/errors/error_notes.hpp"
 #include "support/cancel.hpp"
 #include "sweep/machine/machine.hpp"
@@ -22,8 +24,8 @@
 namespace mfsweep::python {
 namespace {
 
-physics::Memo kept_fits{8};
-physics::Memo kept_scenes{16};
+numeric::Memo kept_fits{8};
+numeric::Memo kept_scenes{16};
 
 std::size_t memory_for_a_cell() {
   static const std::size_t bytes =
@@ -32,18 +34,17 @@ std::size_t memory_for_a_cell() {
 }
 
 /// Shared by all cells that differ in their matrix alone.
-std::shared_ptr<const physics::Scene> scene_of(const job::Job& job) {
+std::shared_ptr<const Scene> scene_of(const job::Job& job) {
   std::string key = job::options_toml(job.options) + job::fourier_table(job.shapes.front());
   for (const job::Axis& axis : job.grid.axes()) {
     key += fmt::format("{}={}\n", axis.name(),
                        axis.changes() == mfs::Changes::matrix ? "" : axis.text(0));
   }
-  return *kept_scenes.get(key, [&] {
-    return std::shared_ptr<const physics::Scene>(mfs::scene_of_cell(job.cell(0, 0), {}));
-  });
+  return *kept_scenes.get(
+      key, [&] { return std::shared_ptr<const Scene>(mfs::scene_of_cell(job.cell(0, 0), {})); });
 }
 
-CellSolution solve_or_throw(const physics::Scene& scene, const Method& method) {
+CellSolution solve_or_throw(const Scene& scene, const Method& method) {
   const bool widens_pool = method.n >= mfs::least_threaded_n && numeric::blas_pool_threads();
   if (widens_pool) numeric::set_blas_pool_threads(omp_get_max_threads());
   CellSolution solution = mfs::solve_in_scene(memory_for_a_cell(), scene, method);
@@ -55,7 +56,7 @@ CellSolution solve_or_throw(const physics::Scene& scene, const Method& method) {
 std::vector<std::string> error_warnings_of(const Cell& cell, const CellSolution& solution) {
   std::optional<study::FieldError> in_cavity;
   if (study::may_resonate(cell.options) && solution.status <= Status::roundoff) {
-    in_cavity = study::cavity_error(cell, [](const physics::Scene& scene, const Method& method) {
+    in_cavity = study::cavity_error(cell, [](const Scene& scene, const Method& method) {
       return mfs::solve_matrix(scene, method,
                                {.threads = omp_get_max_threads(), .bytes = memory_for_a_cell()});
     });
@@ -64,23 +65,20 @@ std::vector<std::string> error_warnings_of(const Cell& cell, const CellSolution&
 }
 
 /// Enough for entries that are right to their last bit or two.
-Rung rung_for_entries(const physics::Scene& scene, const Method& method) {
+Rung rung_for_entries(const Scene& scene, const Method& method) {
   const Rung limbs = Rung::at_least(precision::dd);
   const BigPrecision precision(limbs.scalar_bits());
-  const double reach = std::max(physics::Sources<double>(scene, method, Rung{}).extent,
-                                std::abs(physics::filament_places(scene)->front().z));
-  return physics::roundoff_at(limbs, reach) < Magnitude(1) ? limbs : Rung::big(limbs.digits);
+  const double reach = std::max(model::RingSources<double>(scene, method, Rung{}).extent,
+                                std::abs(model::filament_places(scene)->front().z));
+  return model::roundoff_at(limbs, reach) < Magnitude(1) ? limbs : Rung::big(limbs.digits);
 }
 
-/// What `use(formulation, nodes)` gives, with the collocation points as nodes.
+/// What `use(layout, rung)` gives.
 template <class Use>
-Numbers with_system(const physics::Scene& scene, const Method& method, Use use) {
+Numbers with_layout(const Scene& scene, const Method& method, Use use) {
   const Rung rung = rung_for_entries(scene, method);
-  return physics::on_scalar(scene.options(), rung, [&]<class T>() {
-    const auto nodes =
-        physics::scene_nodes<RealOf<T>>(scene, rung, physics::collocation_points(method));
-    return use(*physics::formulate<T>(scene, method, rung), *nodes);
-  });
+  return model::on_scalar(
+      scene, rung, [&]<class T>() { return use(model::discretize<T>(scene, method, rung), rung); });
 }
 
 template <class T>
@@ -97,7 +95,7 @@ SolvedCell solve_one(const std::string& file, job::JobRequest request) {
   sweep::require_one_cell(job, file.empty() ? "--set" : file);
   const auto scene = scene_of(job);
   const Method method = job.grid.method(0);
-  if (!physics::filament_places(*scene)->front().valid || !physics::scene_aux_depth(*scene, method))
+  if (!model::filament_places(*scene)->front().valid || !model::scene_aux_depth(*scene, method))
     sweep::require_valid_cell(job, file);  // which words it
   CellSolution solution = solve_or_throw(*scene, method);
   std::vector<std::string> warnings = error_warnings_of(job.cell(0, 0), solution);
@@ -109,7 +107,7 @@ std::pair<Status, Numbers> field_of(const std::string& toml, std::span<const Poi
                                &FieldValue::hx, &FieldValue::hy};
   const Cell cell = job::restore_job(toml).cell(0, 0);
   const CellSolution solution = solve_or_throw(*mfs::scene_of_cell(cell, points), cell.method);
-  Numbers rows({std::ssize(members), std::ssize(points)}, cell.options.wavenumber > 0);
+  Numbers rows({std::ssize(members), std::ssize(points)}, model::is_complex_problem(cell.options));
   for (std::size_t at = 0; const auto member : members) {
     for (std::size_t i = 0; i < points.size(); ++i) {
       rows.set(at++, {solution.field[i].*member,
@@ -123,11 +121,10 @@ Numbers collocation_points_of(const std::string& toml) {
   const job::Job job = job::restore_job(toml);
   const auto scene = scene_of(job);
   const auto nodes =
-      physics::scene_nodes<double>(*scene, Rung{}, physics::collocation_points(job.grid.method(0)));
+      model::scene_nodes<double>(*scene, Rung{}, model::collocation_points(job.grid.method(0)));
   Numbers points({nodes->count()}, true);
   for (Index p = 0; p < nodes->count(); ++p) {
-    points.set(p,
-               Point(nodes->points()(p, 0), nodes->points()(p, 1)) * physics::length_unit(*scene));
+    points.set(p, Point(nodes->points()(p, 0), nodes->points()(p, 1)) * model::length_unit(*scene));
   }
   return points;
 }
@@ -135,48 +132,42 @@ Numbers collocation_points_of(const std::string& toml) {
 Numbers matrix_of(const std::string& toml) {
   const job::Job job = job::restore_job(toml);
   const Method method = job.grid.method(0);
-  const auto fill = [&]<class T>(const physics::Formulation<T>& formulation, const auto& nodes) {
+  const auto fill = [&]<class T>(const model::Layout<T>& layout, const Rung& /*rung*/) {
     constexpr Index tile_columns = 16;
-    const Index n = method.n;
+    const Index n = layout.column_count;
     const numeric::MemoryAllowance allowance(memory_for_a_cell());
-    const numeric::MemoryClaim claim(8.0 * static_cast<double>(parts_of<T> * nodes.count() * n),
+    const numeric::MemoryClaim claim(8.0 * static_cast<double>(parts_of<T> * layout.row_count * n),
                                      "for the matrix");
-    Numbers matrix({nodes.count(), n}, is_complex<T>);
-    const auto entries = formulation.entries(physics::Quantity::condition, nodes.points());
-    const auto unit = formulation.unit(physics::Quantity::condition);
-    Matrix<T> tile(nodes.count(), tile_columns);
-    for (Index first = 0; first < n; first += tile_columns) {
-      support::stop_if_cancelled();
-      const Index width = std::min(tile_columns, n - first);
-      entries(tile.view().col_range(0, width),
-              formulation.sources().points.view().row_range(first, width));
-      for (Index p = 0; p < tile.rows(); ++p) {
-        for (Index l = 0; l < width; ++l) matrix.set(p * n + first + l, rounded(tile(p, l)) * unit);
+    Numbers matrix({layout.row_count, n}, is_complex<T>);
+    for (const auto& [condition, nodes, first_row] : layout.rows) {
+      const solve::Assembler<T> assembler(layout, condition, nodes->points());
+      Matrix<T> tile(assembler.rows(), tile_columns);
+      for (Index first = 0; first < n; first += tile_columns) {
+        support::stop_if_cancelled();
+        std::vector<Index> columns(std::min(tile_columns, n - first));
+        std::iota(columns.begin(), columns.end(), first);
+        assembler.fill(tile.view().col_range(0, std::ssize(columns)), columns);
+        for (Index p = 0; p < tile.rows(); ++p) {
+          for (const Index l : columns)
+            matrix.set((first_row + p) * n + l, rounded(tile(p, l - first)) * layout.row_unit());
+        }
       }
     }
     return matrix;
   };
-  return with_system(*scene_of(job), method, fill);
+  return with_layout(*scene_of(job), method, fill);
 }
 
 Numbers rhs_of(const std::string& toml) {
   const job::Job job = job::restore_job(toml);
   const auto scene = scene_of(job);
-  const auto fill = [&]<class T>(const physics::Formulation<T>& formulation, const auto& nodes) {
-    const Matrix<T> row = formulation.data(nodes, std::array<Index, 1>{0});
+  const auto fill = [&]<class T>(const model::Layout<T>& layout, const Rung& rung) {
+    const Matrix<T> row = solve::right_hand_sides(*scene, rung, layout, std::array<Index, 1>{0});
     Numbers data({row.cols()}, is_complex<T>);
-    double largest = 0;
-    for (Index p = 0; p < row.cols(); ++p) {
-      data.set(p, rounded(row(0, p)) * formulation.unit(physics::Quantity::condition));
-      largest = std::max(largest, std::abs(data.get(p)));
-    }
-    for (Index p = 0; const double xi : physics::noise_samples(scene->options().seed, row.cols())) {
-      data.set(p, data.get(p) + scene->noise_of(0) * largest * xi);
-      ++p;
-    }
+    for (Index p = 0; p < row.cols(); ++p) data.set(p, rounded(row(0, p)) * layout.row_unit());
     return data;
   };
-  return with_system(*scene, job.grid.method(0), fill);
+  return with_layout(*scene, job.grid.method(0), fill);
 }
 
 }  // namespace mfsweep::python

@@ -11,7 +11,7 @@
 #include <system_error>
 
 #include "job/setting.hpp"
-#include "mfs/model/measure_table.hpp"
+#include "mfs/keys/measure_table.hpp"
 #include "mfsweep/error.hpp"
 #include "python/cells.hpp"
 #include "python/errand.hpp"

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "job/large_error.hpp"
-#include "mfs/model/words.hpp"
+#include "mfs/keys/words.hpp"
 #include "store/journal/claim.hpp"
 #include "store/saved_work.hpp"
 

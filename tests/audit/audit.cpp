@@ -1,42 +1,74 @@
 // Checks random cells against the same cells with many more digits, by the plain dense solver. The
 // exit status is 1 if any promise of `ok` or `roundoff` is broken, or a cell could not be checked.
-#include <fmt/format.h>
+// The kind `all` draws from every kind in turn, and also fails if it never took one of the branches
+// of a fast path.
+
+#include <fmt/core.h>
 
 #include <cstdio>
-#include <cstdlib>
 #include <span>
+#include <string>
 
 #include "scenes.hpp"
+#include "solve/branch_count.hpp"
 
-int main(int argc, char** argv) {
-  using namespace mfsweep::audit;  // NOLINT(google-build-using-namespace)
-  const std::map<std::string_view, decltype(&audit_laplace)> kinds{{"ranges", audit_ranges},
-                                                                   {"circles", audit_circles},
-                                                                   {"laplace", audit_laplace},
-                                                                   {"fourier", audit_fourier},
-                                                                   {"waves", audit_waves}};
-  std::span<char*> words(argv + 1, argc - 1);
-  auto audit_scene = audit_laplace;
-  if (!words.empty() && kinds.contains(words[0])) {
-    audit_scene = kinds.at(words[0]);
-    words = words.subspan(1);
+namespace mfsweep::audit {
+namespace {
+
+struct Kind {
+  std::string_view name;
+  void (*audit_scene)(Dice&, long, Tally&);
+};
+
+constexpr std::array<Kind, 5> kinds{{{"laplace", audit_laplace},
+                                     {"circles", audit_circles},
+                                     {"ranges", audit_ranges},
+                                     {"waves", audit_waves},
+                                     {"fourier", audit_fourier}}};
+
+/// Returns the number of branches that were never taken.
+long print_branches() {
+  long missed = 0;
+  for (const auto& [name, count] : solve::branch_counts()) {
+    fmt::print("  {}: yes {}, no {}\n", name, count[1].load(), count[0].load());
+    missed += static_cast<long>(count[0] == 0) + static_cast<long>(count[1] == 0);
   }
-  const long cells = words.empty() ? 0 : std::atol(words[0]);
-  const long seed = words.size() > 1 ? std::atol(words[1]) : 1;
-  const long first = words.size() > 2 ? std::atol(words[2]) : 0;
-  if (cells <= 0) {
-    fmt::print(stderr,
-               "usage: audit [ranges|circles|laplace|fourier|waves] CELLS [SEED [FIRST_SCENE]]\n");
+  return missed;
+}
+
+int run(std::span<char*> words) {
+  const std::string_view name = words.empty() ? "" : words[0];
+  const auto* const kind = std::ranges::find(kinds, name, &Kind::name);
+  const auto number = [&](std::size_t i, long usual) {
+    return i < words.size() ? std::atol(words[i]) : usual;
+  };
+  const long cells = number(1, 0);
+  if (cells <= 0 || (kind == kinds.end() && name != "all")) {
+    fmt::print(
+        stderr,
+        "usage: audit all|ranges|circles|laplace|fourier|waves CELLS [SEED [FIRST_SCENE]]\n");
     return 2;
   }
-  std::setvbuf(stdout, nullptr, _IOLBF, 0);
+
   Tally tally;
   // A scene gives some thirty cells, so this many scenes end an audit that draws none.
+  const long first = number(3, 0);
   for (long scene = first; tally.cells + tally.unchecked < cells && scene < first + cells + 20;
        ++scene) {
-    Dice dice(seed, scene);
-    audit_scene(dice, scene, tally);
+    Dice dice(number(2, 1), scene);
+    tally.drawn_kind = {};
+    (name == "all" ? kinds[scene % kinds.size()] : *kind).audit_scene(dice, scene, tally);
   }
   print_tally(tally);
-  return tally.broken == 0 && tally.unchecked == 0 && tally.cells >= cells ? 0 : 1;
+  const long missed = name == "all" ? print_branches() : 0;
+  if (missed > 0) fmt::print("{} branches were never taken\n", missed);
+  return tally.broken + tally.unchecked + missed == 0 && tally.cells >= cells ? 0 : 1;
+}
+
+}  // namespace
+}  // namespace mfsweep::audit
+
+int main(int argc, char** argv) {
+  std::setvbuf(stdout, nullptr, _IOLBF, 0);
+  return mfsweep::audit::run({argv + 1, static_cast<std::size_t>(argc - 1)});
 }

@@ -4,32 +4,32 @@
 
 #include "../mfs/contract_bounds.hpp"
 #include "draws.hpp"
-#include "mfs/model/axis_table.hpp"
-#include "mfs/model/option_table.hpp"
-#include "mfs/model/solve_matrix.hpp"
-#include "mfs/model/words.hpp"
-#include "mfs/precision/rung_choice.hpp"
-#include "mfs/system/factored_matrix.hpp"
-#include "mfs/system/symmetric_basis.hpp"
+#include "mfs/keys/axis_table.hpp"
+#include "mfs/keys/option_table.hpp"
+#include "mfs/keys/words.hpp"
+#include "mfs/solve_matrix.hpp"
+#include "solve/branch_count.hpp"
+#include "solve/precision/rung_choice.hpp"
+#include "solve/system/factored_matrix.hpp"
+#include "solve/system/symmetric_basis.hpp"
 
 namespace mfsweep::audit {
 namespace {
 
 /// The promise that a cell breaks, if any.
-std::string_view broken_promise(const physics::Scene& scene, const Method& method,
-                                const CellResult& cell, const Measures& truth, double miss) {
+std::string_view broken_promise(const Scene& scene, const Method& method, const CellResult& cell,
+                                const Measures& truth, double miss) {
   if (cell.status == Status::ok) return miss > 1 ? "ok and wrong" : "";
-  if (mfs::climbs(method) && method.solver != Solver::fft && cell.cap == Cap::none)
+  if (solve::climbs(method) && method.solver != Solver::fft && cell.cap == Cap::none)
     return "not ok under auto";
-  const bool easy = !mfs::is_regularised(method) && method.solver != Solver::fft &&
+  const bool easy = !model::is_regularised(method) && method.solver != Solver::fft &&
                     scene.options().problem == Problem::exterior && truth.log10_cond < 8 &&
                     truth.log10_error > -8 && truth.log10_residual > -8;
   return easy ? "hidden in roundoff" : "";
 }
 
-std::vector<std::pair<std::string_view, bool>> kinds_of(const physics::Scene& scene,
-                                                        const Method& method, Index load,
-                                                        const CellResult& cell) {
+std::vector<std::pair<std::string_view, bool>> kinds_of(const Scene& scene, const Method& method,
+                                                        Index load, const CellResult& cell) {
   const Options& options = scene.options();
   return {{"a Dirichlet wall", options.wall == Wall::dirichlet},
           {"a uniform field or a plane wave",
@@ -50,10 +50,10 @@ std::vector<std::pair<std::string_view, bool>> kinds_of(const physics::Scene& sc
           {"the circle's spectrum", cell.path == Path::circle && method.solver != Solver::fft},
           {"the circle's fft", method.solver == Solver::fft},
           {"symmetric blocks",
-           cell.path == Path::dense && mfs::usable_symmetry(scene.shape(), method).order() > 1}};
+           cell.path == Path::dense && system_size(scene, method).symmetry.order() > 1}};
 }
 
-bool leaves_usual_range(const physics::Scene& scene, const Method& method) {
+bool leaves_usual_range(const Scene& scene, const Method& method) {
   const auto is_extreme = [](double x) { return std::isnormal(x) && std::abs(std::log10(x)) > 30; };
   const double diameter = scene.shape().diameter();
   return is_extreme(diameter) || is_extreme(scene.options().wavenumber * diameter) ||
@@ -62,7 +62,7 @@ bool leaves_usual_range(const physics::Scene& scene, const Method& method) {
 }
 
 /// The cell as the options of `mfsweep solve`.
-std::string command_of(const physics::Scene& scene, const Method& method, Index load) {
+std::string command_of(const Scene& scene, const Method& method, Index load) {
   Options options = scene.options();
   options.noise = scene.noise_of(load);
   const mfs::Settings settings{method, scene.filaments()[scene.filament_of(load)], options};
@@ -94,10 +94,10 @@ std::string command_of(const physics::Scene& scene, const Method& method, Index 
 }
 
 /// The same cells by a plain solver with more digits.
-mfs::MatrixResult truths_for(const mfs::MatrixResult& result, const physics::Scene& strict,
-                             const Method& method) {
+solve::MatrixResult truths_for(const solve::MatrixResult& result, const Scene& strict,
+                               const Method& method) {
   Method exact = method;
-  exact.solver = physics::collocation_points(method) > method.n || mfs::is_regularised(method)
+  exact.solver = model::collocation_points(method) > method.n || model::is_regularised(method)
                      ? Solver::qr
                      : Solver::lu;
   exact.digits = std::ranges::max(result.cells, {}, &CellResult::digits).digits;
@@ -108,9 +108,9 @@ mfs::MatrixResult truths_for(const mfs::MatrixResult& result, const physics::Sce
   // Doubles and limbs share one range of exponents, which Arb's numbers do not.
   if (leaves_usual_range(strict, method) && !strict.options().whole_wall)
     exact.digits = std::max(exact.digits, numeric::most_limb_digits);
-  mfs::MatrixResult truths;
+  solve::MatrixResult truths;
   const auto falls_short = [](const CellResult& cell) { return cell.status == Status::roundoff; };
-  if (mfs::is_regularised(method)) exact.digits += 16;  // a residual brings in κ²
+  if (model::is_regularised(method)) exact.digits += 16;  // a residual brings in κ²
   for (int tries = 0; tries < 5; ++tries) {
     exact.digits += tries == 0 ? 16 : 24 << tries;
     truths = mfs::solve_matrix(strict, exact);
@@ -119,7 +119,7 @@ mfs::MatrixResult truths_for(const mfs::MatrixResult& result, const physics::Sce
   return truths;
 }
 
-bool differs(const mfs::MatrixResult& result, const mfs::MatrixResult& truths, double floor) {
+bool differs(const solve::MatrixResult& result, const solve::MatrixResult& truths, double floor) {
   return !std::ranges::equal(result.cells, truths.cells, [&](const auto& cell, const auto& truth) {
     return cell.status != Status::ok ||
            testing::worst_miss(cell, truth.measures, floor).share < 0.25;
@@ -128,26 +128,27 @@ bool differs(const mfs::MatrixResult& result, const mfs::MatrixResult& truths, d
 
 }  // namespace
 
-physics::Scene strict_scene(const physics::Scene& scene) {
+Scene strict_scene(const Scene& scene) {
   Options options = scene.options();
   if (std::exchange(options.whole_wall, false)) options.probes = 40 * most_whole_wall_sources;
   options.error_floor *= 1e-3;  // so the truth's reference and sums have more digits too
   return {scene.shape(), options, scene.filaments(), scene.points(), scene.noises()};
 }
 
-void audit_matrix(const physics::Scene& scene, const physics::Scene& strict, const Method& method,
-                  long number, Tally& tally) {
-  const mfs::MatrixResult result = mfs::solve_matrix(scene, method);
+void audit_matrix(const Scene& scene, const Scene& strict, const Method& method, long number,
+                  Tally& tally) {
+  solve::counts_branches = true;
+  const solve::MatrixResult result = mfs::solve_matrix(scene, method);
+  solve::counts_branches = false;
   ++tally.matrices;
-  mfs::MatrixResult truths = truths_for(result, strict, method);
+  solve::MatrixResult truths = truths_for(result, strict, method);
   // Beside a filament or a tip, the error may have a peak that is narrower than those probes' step.
   if (scene.options().whole_wall && !strict.options().whole_wall &&
       differs(result, truths, scene.options().error_floor)) {
     Options finer = strict.options();
     finer.probes = 200000;
     truths = truths_for(
-        result,
-        physics::Scene(strict.shape(), finer, strict.filaments(), strict.points(), strict.noises()),
+        result, Scene(strict.shape(), finer, strict.filaments(), strict.points(), strict.noises()),
         method);
     ++tally.with_finer_probes;
     fmt::print("scene {}: N {} is held against {} probes\n", number, method.n, finer.probes);

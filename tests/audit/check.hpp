@@ -3,7 +3,7 @@
 #include <map>
 #include <string_view>
 
-#include "physics/scene.hpp"
+#include "model/scene.hpp"
 
 namespace mfsweep::audit {
 
@@ -24,10 +24,10 @@ struct Tally {
 };
 
 /// The same scene, with the probes and the floor of a truth.
-physics::Scene strict_scene(const physics::Scene& scene);
+Scene strict_scene(const Scene& scene);
 
 /// Holds each cell against the same in `strict`, by a plain solver with more digits.
-void audit_matrix(const physics::Scene& scene, const physics::Scene& strict, const Method& method,
+void audit_matrix(const Scene& scene, const Scene& strict, const Method& method,
                   long number, Tally& tally);
 
 void print_tally(const Tally& tally);

@@ -3,8 +3,8 @@
 #include <array>
 #include <numbers>
 
-#include "mfs/precision/rung_choice.hpp"
-#include "physics/scene_geometry.hpp"
+#include "solve/precision/rung_choice.hpp"
+#include "model/scene_geometry.hpp"
 
 namespace mfsweep::audit {
 namespace {
@@ -74,7 +74,7 @@ std::vector<Filament> random_filaments(Dice& dice, const Options& options) {
   return filaments;
 }
 
-std::optional<Method> method_at_an_edge(Dice& dice, const physics::Scene& scene) {
+std::optional<Method> method_at_an_edge(Dice& dice, const Scene& scene) {
   const Problem problem = scene.options().problem;
   const int edge_digits = 16 * std::array{1, 1, 1, 1, 2, 2, 2, 3, 4}[dice.whole(0, 8)];
   const double cond = edge_digits - dice.between(0, 12);
@@ -109,14 +109,14 @@ std::optional<Method> method_at_an_edge(Dice& dice, const physics::Scene& scene)
       method.aux = dice.chance(0.2) ? 1 : dice.between(0.3, 1.8);
     if (options.aux_scale == Scale::depth && method.placement == Placement::offset)
       method.aux *= scene.shape().diameter() / 2;
-    if (!physics::scene_aux_depth(scene, method)) continue;
-    const double n = 200 * cond / mfs::predicted_log10_cond(scene, method);
+    if (!model::scene_aux_depth(scene, method)) continue;
+    const double n = 200 * cond / solve::predicted_log10_cond(scene, method);
     // A well conditioned matrix with few sources has the sharpest errors on the wall.
     if (!(n >= 3 && (n <= most || (options.whole_wall && dice.chance(0.3))))) continue;
     int count = n <= most ? static_cast<int>(n) : dice.whole(3, most);
     if (count > 60 && dice.chance(0.5)) count = count / 60 * 60;  // any symmetry divides it
-    method = physics::with_sources(scene, method, count);
-    if (!physics::scene_aux_depth(scene, method)) continue;
+    method = model::with_sources(scene, method, count);
+    if (!model::scene_aux_depth(scene, method)) continue;
     if (dice.chance(0.2) && method.solver != Solver::lu && method.solver != Solver::fft) {
       method.tikhonov = dice.decades(-cond - 2, -1);
     } else if (dice.chance(0.15) && edge_digits == 16 && count <= 100) {

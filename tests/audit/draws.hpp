@@ -4,7 +4,7 @@
 #include <optional>
 #include <random>
 
-#include "physics/scene.hpp"
+#include "model/scene.hpp"
 
 // Random problems and methods for the audit.
 namespace mfsweep::audit {
@@ -33,6 +33,6 @@ Options random_options(Dice& dice);
 std::vector<Filament> random_filaments(Dice& dice, const Options& options);
 
 /// A method whose κ is near the most that one of the rungs can vouch for, or none.
-std::optional<Method> method_at_an_edge(Dice& dice, const physics::Scene& scene);
+std::optional<Method> method_at_an_edge(Dice& dice, const Scene& scene);
 
 }  // namespace mfsweep::audit

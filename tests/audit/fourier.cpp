@@ -1,12 +1,14 @@
-// Cells for the Fourier form, with many loads to a matrix, as the truth's matrix is the dear part.
+// Cells for the Fourier form, with many loads to a matrix, as the truth's matrix is the expensive
+// part.
 #include <numbers>
 
-#include "mfs/model/solve_matrix.hpp"
-#include "mfs/precision/rung_choice.hpp"
+#include "fast/fourier/fourier.hpp"
+#include "mfs/solve_matrix.hpp"
 #include "mfsweep/error.hpp"
+#include "model/scene_geometry.hpp"
 #include "outline/fit/outline_fit.hpp"
-#include "physics/scene_geometry.hpp"
 #include "scenes.hpp"
+#include "solve/precision/rung_choice.hpp"
 
 namespace mfsweep::audit {
 namespace {
@@ -44,16 +46,16 @@ std::pair<Curve, std::string_view> shape_for_modes(Dice& dice) {
 }
 
 /// The last of some growing depths that is valid.
-double last_valid_depth(const physics::Scene& scene) {
+double last_valid_depth(const Scene& scene) {
   Method method{.n = 100, .aux = 1e-3};
   for (; method.aux < 2; method.aux *= 1.1) {
-    if (!physics::scene_aux_depth(scene, method)) break;
+    if (!model::scene_aux_depth(scene, method)) break;
   }
   return method.aux / 1.1;
 }
 
 /// Whether the truth takes a few seconds at most.
-bool is_affordable(const physics::Scene& scene, Method method, double log10_cond) {
+bool is_affordable(const Scene& scene, Method method, double log10_cond) {
   const Options& options = scene.options();
   const double digits =
       std::max({log10_cond + 4, 1.0 * method.digits, 4 - std::log10(options.error_floor)});
@@ -62,11 +64,11 @@ bool is_affordable(const physics::Scene& scene, Method method, double log10_cond
       options.wall == Wall::neumann && options.problem == Problem::interior;
   method.solver = Solver::lu;
   return std::isfinite(log10_cond) && (truth.limbs > 0 || !has_wall_density) &&
-         mfs::rung_cost(scene, method, truth, scene.load_count()).seconds < 2.5;
+         solve::rung_cost(scene, method, truth, scene.load_count()).seconds < 2.5;
 }
 
 /// One for which the form pays.
-std::optional<Method> method_with_a_form(Dice& dice, const physics::Scene& scene, double deepest) {
+std::optional<Method> method_with_a_form(Dice& dice, const Scene& scene, double deepest) {
   const Options& options = scene.options();
   Method method;
   if (options.wall == Wall::dirichlet) {
@@ -81,16 +83,14 @@ std::optional<Method> method_with_a_form(Dice& dice, const physics::Scene& scene
   for (int tries = 0; tries < 40; ++tries) {
     method.n = large ? dice.whole(500, 1500) : dice.whole(30, 500);
     method.aux = deepest * (dice.chance(0.5) ? dice.between(0, 1) : dice.decades(-2, 0));
-    if (!physics::scene_aux_depth(scene, method)) continue;
-    if (!is_affordable(scene, method, mfs::predicted_log10_cond(scene, method))) continue;
+    if (!model::scene_aux_depth(scene, method)) continue;
+    if (!is_affordable(scene, method, solve::predicted_log10_cond(scene, method))) continue;
     // Now and then the dense path is to take over, at depths where the form has no end.
-    if (!mfs::paying_fourier_cost(scene, method, mfs::first_fourier_rung(method)) &&
-        !dice.chance(0.01))
-      continue;
+    if (!fast::fourier::forecast(scene, method).cost && !dice.chance(0.01)) continue;
     // κ may be far above its law, such as where the curve leaves the origin out.
     Method quick = method;
     quick.digits = precision::plain_double;
-    const mfs::MatrixResult trial = mfs::solve_matrix(scene, quick);
+    const solve::MatrixResult trial = mfs::solve_matrix(scene, quick);
     if (is_affordable(scene, method, trial.log10_cond)) return method;
   }
   return {};
@@ -112,10 +112,10 @@ void audit_fourier(Dice& dice, long number, Tally& tally) {
     points.push_back(shape.at(dice.between(0, 7)) *
                      (options.problem == Problem::exterior ? ratio : 1 / ratio));
   }
-  const physics::Scene scene(shape, options, filaments, points, {0, dice.decades(-14, -1)});
+  const Scene scene(shape, options, filaments, points, {0, dice.decades(-14, -1)});
   // No number of probes that a truth could afford would cover the wall at these N.
   options.error_floor *= 1e-2;
-  const physics::Scene strict(shape, options, filaments, points, scene.noises());
+  const Scene strict(shape, options, filaments, points, scene.noises());
   const double deepest = last_valid_depth(scene);
   tally.drawn_kind = kind;
   for (int i = 0; i < matrices_per_scene; ++i) {

@@ -4,9 +4,9 @@
 #include <numbers>
 
 #include "geometry/placement/placement.hpp"
-#include "mfs/model/validate.hpp"
-#include "mfs/precision/rung_choice.hpp"
-#include "physics/scene_geometry.hpp"
+#include "mfs/keys/validate.hpp"
+#include "solve/precision/rung_choice.hpp"
+#include "model/scene_geometry.hpp"
 #include "scenes.hpp"
 
 namespace mfsweep::audit {
@@ -93,7 +93,7 @@ std::vector<Point> points_in_full_range(Dice& dice, const Curve& shape, const Op
 }
 
 /// The key's value for a depth; it need not be valid.
-double aux_at_depth(Dice& dice, const physics::Scene& scene, const Method& method, double depth) {
+double aux_at_depth(Dice& dice, const Scene& scene, const Method& method, double depth) {
   const Options& options = scene.options();
   const double ratio = std::exp(options.problem == Problem::exterior ? -depth : depth);
   switch (options.aux_scale) {
@@ -110,7 +110,7 @@ double aux_at_depth(Dice& dice, const physics::Scene& scene, const Method& metho
   }
 }
 
-Method method_in_full_range(Dice& dice, const physics::Scene& scene) {
+Method method_in_full_range(Dice& dice, const Scene& scene) {
   const Options& options = scene.options();
   Method method{.n = whole_in_decades(dice, 3, 400)};
   if (options.aux_scale != Scale::critical && dice.chance(0.3))
@@ -131,17 +131,17 @@ Method method_in_full_range(Dice& dice, const physics::Scene& scene) {
 }
 
 /// Whether the job would be taken, and the truth of its cells costs a fraction of a second.
-bool is_worth_solving(const physics::Scene& scene, Method method) {
+bool is_worth_solving(const Scene& scene, Method method) {
   if (!mfs::find_conflict(scene.shape(), method, scene.options()).key.empty() ||
-      !physics::scene_aux_depth(scene, method))
+      !model::scene_aux_depth(scene, method))
     return false;
   method.solver = Solver::lu;
   const double digits =
-      mfs::predicted_log10_cond(scene, method) + 48 - std::log10(scene.options().error_floor);
+      solve::predicted_log10_cond(scene, method) + 48 - std::log10(scene.options().error_floor);
   // The cost model leaves out the panels that the whole wall needs beside shallow sources.
   const double seconds = scene.options().whole_wall ? 0.004 : 0.08;
   return digits < 500 &&
-         mfs::rung_cost(scene, method, Rung::at_least(digits), scene.load_count()).seconds <
+         solve::rung_cost(scene, method, Rung::at_least(digits), scene.load_count()).seconds <
              seconds;
 }
 
@@ -149,14 +149,14 @@ void audit_full_range(Dice& dice, const Curve& shape, long number, Tally& tally)
   constexpr int matrices_per_scene = 4;
   const Options options = options_in_full_range(dice, shape);
   const std::vector<Filament> filaments = filaments_in_full_range(dice, shape, options);
-  const physics::Scene scene(shape, options, filaments,
+  const Scene scene(shape, options, filaments,
                              dice.chance(options.wavenumber * shape.diameter() < 60 ? 0.5 : 0.1)
                                  ? points_in_full_range(dice, shape, options)
                                  : std::vector<Point>{},
                              {0, usual_or_any(dice, 0.3, {-18, 1}, {-300, 300})});
   Options stricter = options;
   stricter.error_floor *= 1e-3;
-  const physics::Scene strict(shape, stricter, filaments, scene.points(), scene.noises());
+  const Scene strict(shape, stricter, filaments, scene.points(), scene.noises());
   for (int tries = 0, done = 0; tries < 40 && done < matrices_per_scene; ++tries) {
     const Method method = method_in_full_range(dice, scene);
     if (!is_worth_solving(scene, method)) continue;

@@ -1,7 +1,7 @@
 #include <numbers>
 
-#include "mfs/system/factored_matrix.hpp"
-#include "physics/scene_geometry.hpp"
+#include "solve/system/factored_matrix.hpp"
+#include "model/scene_geometry.hpp"
 #include "scenes.hpp"
 
 namespace mfsweep::audit {
@@ -14,14 +14,14 @@ double resonance_near(double start, const Curve& shape, Options options,
   const BigPrecision precision(Rung{}.scalar_bits());
   const auto cond = [&](double k) {
     options.wavenumber = k;
-    const physics::Scene scene(shape, options, filaments);
-    return mfs::FactoredMatrix<Complex<double>>(scene, method, {}).conditioning().log10_cond();
+    const Scene scene(shape, options, filaments);
+    return solve::FactoredMatrix<Complex<double>>(scene, method, {}).conditioning().log10_cond();
   };
   // The currents' response to one row of data has the same peak, and is smooth to the last digit.
   const auto response = [&](double k) {
     options.wavenumber = k;
-    const physics::Scene scene(shape, options, filaments);
-    const mfs::FactoredMatrix<Complex<double>> system(scene, method, {});
+    const Scene scene(shape, options, filaments);
+    const solve::FactoredMatrix<Complex<double>> system(scene, method, {});
     if (system.singular()) return HUGE_VAL;
     return row_sizes<Complex<double>>(system.noise_currents().view())[0].norm.log10();
   };
@@ -77,7 +77,7 @@ void audit_waves(Dice& dice, long number, Tally& tally) {
     tally.drawn_kind =
         outside ? "k at a resonance of the body's inside" : "k at a cavity's resonance";
     if (outside && dice.chance(0.5) && options.aux_scale != Scale::spacings) {
-      resonant = method_at_an_edge(dice, physics::Scene(shape, options, filaments));
+      resonant = method_at_an_edge(dice, Scene(shape, options, filaments));
     }
     if (resonant) {
       tally.drawn_kind = "k at a resonance of the auxiliary curve";
@@ -87,7 +87,7 @@ void audit_waves(Dice& dice, long number, Tally& tally) {
       searched.problem = Problem::interior;
       if (outside) searched.wall = Wall::dirichlet;
     }
-    if (physics::scene_aux_depth(physics::Scene(shape, searched, filaments), method)) {
+    if (model::scene_aux_depth(Scene(shape, searched, filaments), method)) {
       const double start = dice.between(5.5, 12) / shape.diameter() * (resonant ? 2 : 1);
       options.wavenumber = resonance_near(start, shape, searched, filaments, method) *
                            (1 + (dice.chance(0.5) ? 0 : dice.decades(-14, -3)));
@@ -95,11 +95,11 @@ void audit_waves(Dice& dice, long number, Tally& tally) {
       tally.drawn_kind = {};
     }
   }
-  const physics::Scene scene(
+  const Scene scene(
       shape, options, filaments,
       dice.chance(0.15) ? random_points(dice, shape, options.problem) : std::vector<Point>{},
       {0, dice.decades(-14, -1)});
-  const physics::Scene strict = strict_scene(scene);
+  const Scene strict = strict_scene(scene);
   if (resonant) {
     audit_matrix(scene, strict, *resonant, number, tally);
     tally.drawn_kind = {};

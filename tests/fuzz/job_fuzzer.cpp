@@ -6,7 +6,7 @@
 #include <stdexcept>
 
 #include "job/job.hpp"
-#include "mfs/model/validate.hpp"
+#include "mfs/keys/validate.hpp"
 #include "mfsweep/error.hpp"
 #include "support/spelling.hpp"
 

@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "contract_bounds.hpp"
-#include "mfs/system/symmetric_basis.hpp"
+#include "model/layout.hpp"
 
 namespace mfsweep::mfs {
 namespace {
@@ -53,7 +53,7 @@ TEST(Blocks, GiveThePlainSolversCurrentsOnEveryRung) {
                 {.n = n, .aux = 0.88, .scheme = scheme, .digits = digits},
                 {1.4, 37},
                 {.probes = 31}};
-      EXPECT_EQ(usable_symmetry(shape, cell.method).order(), order);
+      EXPECT_EQ(model::system_size(shape, cell.method, cell.options).symmetry.order(), order);
       expect_blocks_match_plain(cell, Solver::lu);
       cell.method.oversampling = digits == 32 ? 1.5 : 3;
       expect_blocks_match_plain(cell, Solver::qr);

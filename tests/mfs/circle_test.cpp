@@ -6,7 +6,7 @@
 #include <random>
 
 #include "contract_bounds.hpp"
-#include "mfs/model/solve_matrix.hpp"
+#include "mfs/solve_matrix.hpp"
 #include "mfsweep/mfs/cell.hpp"
 
 namespace mfsweep::mfs {
@@ -178,7 +178,7 @@ TEST(Circle, CavityWithACentredFilamentHasNoCurrents) {
 }
 
 TEST(Circle, BadCellsGetTheirStatusAndLeaveTheOthersAlone) {
-  const physics::Scene scene(Curve::circle(8), {}, {{0.5, 0}, {1.25, 10}, {1, 0}});
+  const Scene scene(Curve::circle(8), {}, {{0.5, 0}, {1.25, 10}, {1, 0}});
   const MatrixResult result = solve_matrix(scene, {.n = 20, .aux = 0.7});
   EXPECT_EQ(result.cells[0].status, Status::invalid_filament);
   EXPECT_EQ(result.cells[2].status, Status::invalid_filament);

@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "contract_bounds.hpp"
-#include "mfs/model/solve_matrix.hpp"
+#include "mfs/solve_matrix.hpp"
 #include "mfsweep/error.hpp"
 #include "numeric/linalg/rung_fft.hpp"
 
@@ -33,16 +33,16 @@ TEST(FourierForm, IsRightInDoubleAtAnyConditionNumber) {
     const Options options{
         .problem = c.problem, .aux_scale = Scale::depth, .keep_currents = true, .wall = c.wall};
     const double ratio = c.problem == Problem::exterior ? 1.15 : 1 / 1.15;
-    const physics::Scene scene(modal_pebble(), options, {{ratio, 40}}, {}, {0, 1e-6});
+    const Scene scene(modal_pebble(), options, {{ratio, 40}}, {}, {0, 1e-6});
     Method method{.n = c.n,
                   .aux = 0.3,
                   .scheme = c.scheme,
                   .oversampling = c.oversampling,
                   .tikhonov = c.tikhonov};
-    const mfs::MatrixResult result = mfs::solve_matrix(scene, method);
+    const solve::MatrixResult result = mfs::solve_matrix(scene, method);
     method.solver = Solver::qr;
     method.digits = precision::qd;
-    const mfs::MatrixResult truth = mfs::solve_matrix(scene, method);
+    const solve::MatrixResult truth = mfs::solve_matrix(scene, method);
     EXPECT_GT(result.log10_cond, 12);
     for (const int load : {0, 1}) {
       const CellResult& cell = result.cells[load];
@@ -64,10 +64,10 @@ TEST(FourierForm, ACellDoesNotDependOnTheOthers) {
   const Method method{.n = 401, .aux = 0.85};
   const Filament filament{1.3, 25};
   // The first is too near for a series, and so brings in the dense matrix.
-  const physics::Scene all(Curve::ellipse(2, 1), {}, {{1 + 1e-6, 0}, {HUGE_VAL, 10}, filament});
-  const mfs::MatrixResult together = mfs::solve_matrix(all, method);
+  const Scene all(Curve::ellipse(2, 1), {}, {{1 + 1e-6, 0}, {HUGE_VAL, 10}, filament});
+  const solve::MatrixResult together = mfs::solve_matrix(all, method);
   const CellResult alone =
-      mfs::solve_matrix(physics::Scene(all.shape(), {}, {filament}), method).cells[0];
+      mfs::solve_matrix(Scene(all.shape(), {}, {filament}), method).cells[0];
   EXPECT_EQ(together.cells[0].path, Path::dense);
   EXPECT_EQ(together.cells[0].status, Status::ok);
   EXPECT_EQ(alone.path, Path::fourier);

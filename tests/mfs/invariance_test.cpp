@@ -80,5 +80,26 @@ TEST(Invariance, OscillationHoldsForTinyAndHugeCurrents) {
     EXPECT_NEAR(oscillation(2, {.noise = noise}), 0.795, 1e-3) << noise;
 }
 
+TEST(Reference, AgreesWithAConvergedSolutionUpToTheBoundary) {
+  const Curve shape({{1, 1}, {-1, {0.08, 0.05}}, {2, {-0.05, 0.03}}});
+  for (const Problem problem : {Problem::exterior, Problem::interior}) {
+    const double side = problem == Problem::exterior ? 1 : -1;
+    std::vector<Point> points{problem == Problem::exterior ? Point(1e8, 0) : Point(0, 0)};
+    for (const double gap : {0.0, 1e-9, 1e-3, 0.3})
+      points.push_back(shape.at(2.2) * (1 + side * gap));
+    points.push_back(shape.at(2.2) * (1 - side * 1e-3));
+    const CellSolution cell = solve_cell(
+        {shape, {.n = 300, .aux = 1 - side * 0.15}, {1 + side * 0.4, 100}, {.problem = problem}},
+        points);
+    ASSERT_EQ(cell.status, Status::ok);
+    ASSERT_LT(cell.measures.log10_error, -11);
+    const double constant = problem == Problem::interior ? cell.field[0].scattered : 0;
+    for (std::size_t p = 0; p + 1 < points.size(); ++p) {
+      EXPECT_NEAR(cell.field[p].reference, cell.field[p].scattered - constant, 1e-10) << p;
+    }
+    EXPECT_TRUE(std::isnan(cell.field.back().scattered));
+  }
+}
+
 }  // namespace
 }  // namespace mfsweep::mfs

@@ -3,7 +3,7 @@
 #include <cstring>
 
 #include "contract_bounds.hpp"
-#include "mfs/model/solve_matrix.hpp"
+#include "mfs/solve_matrix.hpp"
 #include "numeric/arithmetic/big.hpp"
 
 namespace mfsweep::mfs {
@@ -122,13 +122,13 @@ TEST(Ladder, ACellsBitsDoNotDependOnTheOtherFilaments) {
   std::vector<Filament> filaments;
   for (int i = 0; i < 19; ++i) filaments.push_back({1.05 + 0.1 * i, 31.0 * i});
   for (const Curve& shape : {lopsided_shape(), Curve::star(1, 0.1, 3)}) {
-    const physics::Scene all(shape, {}, filaments);
+    const Scene all(shape, {}, filaments);
     for (const Method& method :
          {Method{.n = 150, .aux = 0.75}, Method{.n = 120, .aux = 0.65, .oversampling = 1.5}}) {
       const MatrixResult together = solve_matrix(all, method);
       for (const int i : {0, 5, 18}) {
         const CellResult alone =
-            solve_matrix(physics::Scene(shape, {}, {filaments[i]}), method).cells[0];
+            solve_matrix(Scene(shape, {}, {filaments[i]}), method).cells[0];
         ASSERT_EQ(alone.status, Status::ok);
         EXPECT_EQ(alone.digits, together.cells[i].digits);
         EXPECT_EQ(std::memcmp(&alone.measures, &together.cells[i].measures, sizeof(Measures)), 0);
@@ -168,7 +168,7 @@ TEST(Ladder, AnEasyLeastSquaresCellIsOkInDouble) {
 
 TEST(Ladder, ASecondOpinionThatLacksMemoryLeavesRoundoff) {
   const Curve kite = Curve::kite(1);
-  const physics::Scene scene(kite, {}, {{1.1, 25}}, {kite.at(2.0), kite.at(0.3) * 1.001});
+  const Scene scene(kite, {}, {{1.1, 25}}, {kite.at(2.0), kite.at(0.3) * 1.001});
   Method method{
       .n = 56, .aux = 0.8, .placement = Placement::scaled, .digits = precision::plain_double};
   ASSERT_EQ(solve_matrix(scene, method).cells[0].status, Status::ok);
@@ -212,7 +212,7 @@ TEST(Ladder, IsRightAtAnyScaleAndDistance) {
 }
 
 TEST(Ladder, FailsWithTheBytesItWantsWhenMemoryIsShort) {
-  const physics::Scene scene(lopsided_shape(), {}, {{1.5}});
+  const Scene scene(lopsided_shape(), {}, {{1.5}});
   EXPECT_NE(
       solve_matrix(scene, {.n = 200, .aux = 0.9}, {.bytes = 100000}).failure.find("reference"),
       std::string::npos);
@@ -225,7 +225,7 @@ TEST(Ladder, FailsWithTheBytesItWantsWhenMemoryIsShort) {
 }
 
 TEST(Ladder, ATeamGivesTheSameAnswerOnALargeMatrix) {
-  const physics::Scene scene(Curve::kite(1), {}, {{1.2, 70}});
+  const Scene scene(Curve::kite(1), {}, {{1.2, 70}});
   const Method method{.n = 1100, .aux = 0.95};
   const CellResult team = solve_matrix(scene, method, {.threads = 2}).cells[0];
   ASSERT_EQ(team.status, Status::ok);

@@ -1,4 +1,4 @@
-#include "mfs/measures/rates.hpp"
+#include "mfs/rates.hpp"
 
 #include <gtest/gtest.h>
 

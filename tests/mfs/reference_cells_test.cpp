@@ -4,7 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "contract_bounds.hpp"
-#include "mfs/model/measure_table.hpp"
+#include "mfs/keys/measure_table.hpp"
 
 namespace mfsweep::mfs {
 namespace {

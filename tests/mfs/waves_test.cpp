@@ -3,7 +3,7 @@
 #include <numbers>
 
 #include "contract_bounds.hpp"
-#include "mfs/model/solve_matrix.hpp"
+#include "mfs/solve_matrix.hpp"
 #include "mfsweep/error.hpp"
 
 namespace mfsweep::mfs {

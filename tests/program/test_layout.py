@@ -15,11 +15,10 @@ def check(sources):
 @pytest.mark.parametrize(
     ("file", "header", "allowed"),
     [
-        ("mfs/system/a.cpp", "physics/equation.hpp", True),
-        ("physics/equations.cpp", "physics/laplace/equation.hpp", True),
+        ("fast/circle/a.cpp", "solve/judge.hpp", True),
         ("numeric/simd/a.hpp", "geometry/curve/symmetry.hpp", False),
-        ("physics/laplace/a.cpp", "mfs/model/words.hpp", False),
-        ("mfs/system/a.cpp", "physics/laplace/kernels.hpp", False),
+        ("kernel/a.cpp", "model/scene.hpp", False),
+        ("solve/system/a.cpp", "fast/fourier/fourier.hpp", False),
         ("study/plot/a.cpp", "sweep/machine/machine.hpp", False),
         ("job/a.cpp", "../store/survey.hpp", False),
     ],

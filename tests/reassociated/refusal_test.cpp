@@ -2,14 +2,14 @@
 
 #include <stdexcept>
 
+#include "mfs/arithmetic_check.hpp"
 #include "mfsweep/mfs/cell.hpp"
-#include "physics/arithmetic_check.hpp"
 
 namespace mfsweep {
 namespace {
 
 TEST(ReassociatedBuild, TheCheckNamesTheOperation) {
-  EXPECT_EQ(physics::arithmetic_fault(), "scalar arithmetic in 32 digits gives a wrong answer");
+  EXPECT_EQ(mfs::arithmetic_fault(), "scalar arithmetic in 32 digits gives a wrong answer");
 }
 
 TEST(ReassociatedBuild, TheLibraryRefusesToSolve) {

@@ -29,7 +29,7 @@ job::Job merge_job(std::vector<std::string> overrides = {}) {
 }
 
 /// Values that tell a cell's settings, and not its place in a grid.
-mfs::MatrixResult made_up_cell(const job::Job& job, Count cell) {
+solve::MatrixResult made_up_cell(const job::Job& job, Count cell) {
   const Cell at = job.cell(cell / job.grid.filament_count(), cell % job.grid.filament_count());
   const double of_matrix = 1000 * at.shape.diameter() + at.method.n * at.method.aux;
   const double of_cell = of_matrix + 100 * at.filament.size;
@@ -53,11 +53,11 @@ using MergedMaps = std::map<std::string, std::vector<double>>;
 class Merge : public testing::TestWithParam<int> {
  protected:
   void save(const job::Job& job, std::vector<Count> cells,
-            const std::function<void(mfs::MatrixResult&)>& change = {}) {
+            const std::function<void(solve::MatrixResult&)>& change = {}) {
     std::ranges::shuffle(cells, std::mt19937(7));
     std::string records;
     for (const Count cell : cells) {
-      mfs::MatrixResult result = made_up_cell(job, cell);
+      solve::MatrixResult result = made_up_cell(job, cell);
       if (change) change(result);
       std::string row;
       RowLayout(job).append(row, cell, result, 0);
@@ -96,7 +96,7 @@ class Merge : public testing::TestWithParam<int> {
       const Count matrix = cell / filaments;
       const auto shape = static_cast<Count>(job.grid.shape_index(matrix));
       const Method method = job.grid.method(matrix);
-      const mfs::MatrixResult made = made_up_cell(job, cell);
+      const solve::MatrixResult made = made_up_cell(job, cell);
       const CellResult& own = made.cells[0];
       const Count line = shape * auxes + matrix % auxes;
       const std::vector<std::tuple<std::string, Count, double>> expected{
@@ -144,7 +144,7 @@ TEST_P(Merge, RowsInAnyOrderAndFromAnEarlierResultReachTheirCells) {
 
 TEST_P(Merge, AFailedCellGivesWayToASolvedOneInEitherOrder) {
   const job::Job job = merge_job();
-  const auto fail = [](mfs::MatrixResult& result) {
+  const auto fail = [](solve::MatrixResult& result) {
     result = {.cond_status = Status::failed, .cells = {{.status = Status::failed}}};
   };
   save(job, cells_of(job), fail);
@@ -180,7 +180,7 @@ TEST_P(Merge, CellsOfSmallerJobsMoveToTheirNewPlaces) {
 TEST_P(Merge, AHigherCapReopensOnlyWhatACapStopped) {
   const job::Job low = merge_job({"max_digits=40"});
   for (const Cap cap : {Cap::none, Cap::max_digits, Cap::max_minutes, Cap::wall_nodes}) {
-    save(low, {static_cast<Count>(cap)}, [&](mfs::MatrixResult& result) {
+    save(low, {static_cast<Count>(cap)}, [&](solve::MatrixResult& result) {
       result.cells[0].status = Status::roundoff;
       result.cells[0].cap = cap;
     });
@@ -193,8 +193,8 @@ TEST_P(Merge, AHigherCapReopensOnlyWhatACapStopped) {
 
 TEST_P(Merge, RowsThatDoNotFitTheJobArePassedOver) {
   const job::Job job = merge_job();
-  save(job, {0}, [](mfs::MatrixResult& result) { result.cells[0].currents.resize(10); });
-  save(job, {1}, [](mfs::MatrixResult& result) { result.cells[0].status = Status(-1); });
+  save(job, {0}, [](solve::MatrixResult& result) { result.cells[0].currents.resize(10); });
+  save(job, {1}, [](solve::MatrixResult& result) { result.cells[0].status = Status(-1); });
   save(job, {2});
   const Tally tally = write(job);
   EXPECT_EQ(tally.done(), 1);

@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "mfs/model/axis_table.hpp"
+#include "mfs/keys/axis_table.hpp"
 #include "study/query/csv.hpp"
 #include "study/query/selection.hpp"
 #include "study/report/packing.hpp"

@@ -29,7 +29,7 @@ double cubic_seconds(const job::Job& job, Count unit) {
 Schedule cubic_schedule(const job::Job& job, int ranks, int threads = 1,
                         UnitNeeds needs = UnitNeeds()) {
   const auto cubic = [&](Count unit) {
-    return mfs::Cost{.seconds = cubic_seconds(job, unit), .digits = 16};
+    return solve::Cost{.seconds = cubic_seconds(job, unit), .digits = 16};
   };
   return {job, map_costs(job, cubic, Count{ranks} * threads), std::move(needs), ranks, threads};
 }
@@ -125,7 +125,7 @@ TEST(Schedule, ForecastsABoundedSampleOfAHugeGrid) {
   int forecasts = 0;
   const auto counting = [&](Count) {
     ++forecasts;
-    return mfs::Cost{};
+    return solve::Cost{};
   };
   const auto boxes = map_costs(job, counting, 1000);
   Count units = 0;

@@ -22,7 +22,7 @@ std::shared_ptr<ScenePool> pool_shelf(std::vector<bool> some_filaments = {}) {
                                      std::move(some_filaments));
 }
 
-mfs::MatrixResult pool_result(const physics::Scene& scene, Status status) {
+solve::MatrixResult pool_result(const Scene& scene, Status status) {
   return {.cond_status = status, .cells = {scene.filaments().size(), {.status = status}}};
 }
 
@@ -58,14 +58,14 @@ PoolRun run_pool(const WorkerPool::Solve& solve, std::size_t forecast_bytes,
 TEST(WorkerPool, ThreadsNeverExceedTheMemoryTogetherAndRetryAlone) {
   for (const std::size_t forecast_bytes : {0, 300, 900}) {
     std::atomic<std::size_t> granted = 0;
-    const auto solve = [&](const physics::Scene& scene, const Method& method,
+    const auto solve = [&](const Scene& scene, const Method& method,
                            const mfs::Resources& resources) {
       EXPECT_LE(granted += resources.bytes, 1000);
       EXPECT_EQ(resources.threads, resources.bytes == 1000 ? 4 : 1);
       std::this_thread::sleep_for(std::chrono::microseconds(200));
       granted -= resources.bytes;
       const std::size_t needed = method.n == 2005 ? 1001 : method.n % 3 == 0 ? 800 : 100;
-      mfs::MatrixResult result =
+      solve::MatrixResult result =
           pool_result(scene, needed > resources.bytes ? Status::failed : Status::ok);
       if (needed > resources.bytes) result.bytes_wanted = needed;
       return result;
@@ -83,7 +83,7 @@ TEST(WorkerPool, ThreadsNeverExceedTheMemoryTogetherAndRetryAlone) {
 
 TEST(WorkerPool, AMatrixThatThrowsStopsNoOther) {
   const PoolRun run = run_pool(
-      [](const physics::Scene& scene, const Method& method, const mfs::Resources&) {
+      [](const Scene& scene, const Method& method, const mfs::Resources&) {
         if (method.n == 2000) throw std::logic_error("a cause");
         return pool_result(scene, Status::ok);
       },
@@ -96,7 +96,7 @@ TEST(WorkerPool, AMatrixThatThrowsStopsNoOther) {
 
 TEST(WorkerPool, APartlyDoneUnitSolvesOnlyTheMissingFilaments) {
   const PoolRun run = run_pool(
-      [](const physics::Scene& scene, const Method&, const mfs::Resources&) {
+      [](const Scene& scene, const Method&, const mfs::Resources&) {
         EXPECT_EQ(scene.filaments().size(), 1);
         EXPECT_EQ(scene.filaments().at(0).size, 3);
         return pool_result(scene, Status::ok);
@@ -114,7 +114,7 @@ TEST(WorkerPool, EndsWithoutWaitingForASolve) {
   {
     WorkerPool pool(
         pool_shelf(), {.bytes = 1000},
-        [at](const physics::Scene& scene, const Method&, const mfs::Resources&) {
+        [at](const Scene& scene, const Method&, const mfs::Resources&) {
           at->entered.count_down();
           at->released.wait();
           return pool_result(scene, Status::ok);

@@ -10,10 +10,10 @@
 #include <span>
 
 #include "cli/solve/field_columns.hpp"
-#include "mfs/measures/rates.hpp"
-#include "mfs/model/axis_table.hpp"
-#include "mfs/model/measure_table.hpp"
-#include "mfs/model/words.hpp"
+#include "mfs/keys/axis_table.hpp"
+#include "mfs/keys/measure_table.hpp"
+#include "mfs/keys/words.hpp"
+#include "mfs/rates.hpp"
 #include "study/drawings/cell_pieces.hpp"
 #include "study/drawings/circle_laws.hpp"
 #include "study/errors/error_notes.hpp"

@@ -12,7 +12,7 @@
 #include "outline/fit/outline_fit.hpp"
 #include "outline/fit/outline_series.hpp"
 #include "outline/read/outline_file.hpp"
-#include "physics/memo.hpp"
+#include "numeric/memo.hpp"
 #include "support/text_file.hpp"
 
 namespace mfsweep::job {

@@ -17,6 +17,7 @@ class Magnitude {
     result.log2_ = exponent;
     return result;
   }
+  static Magnitude exp(double exponent) { return exp2(exponent / std::numbers::ln2); }
   static Magnitude exp10(double exponent) { return exp2(exponent / log10_of_2); }
 
   [[nodiscard]] double log10() const { return log2_ * log10_of_2; }

@@ -21,4 +21,12 @@ std::size_t fft_bytes(std::size_t length);
 /// A thread keeps the plans of the last large length that it used, until it calls this.
 void forget_large_fft_plans();
 
+/// Calls that at the end of a scope, so that the next matrix's memory need not count the plans.
+struct FftPlanScope {
+  FftPlanScope() = default;
+  FftPlanScope(const FftPlanScope&) = delete;
+  FftPlanScope& operator=(const FftPlanScope&) = delete;
+  ~FftPlanScope() { forget_large_fft_plans(); }
+};
+
 }  // namespace mfsweep::numeric

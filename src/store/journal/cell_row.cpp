@@ -4,8 +4,8 @@
 #include <array>
 #include <span>
 
-#include "mfs/model/measure_table.hpp"
-#include "mfs/model/words.hpp"
+#include "mfs/keys/measure_table.hpp"
+#include "mfs/keys/words.hpp"
 
 namespace mfsweep::store {
 namespace {
@@ -59,7 +59,7 @@ bool RowLayout::fits(const RowHead& head) const {
   return sources <= most_sources_ && head.values == value_count(head.measures, sources);
 }
 
-void RowLayout::append(std::string& out, Count cell, const mfs::MatrixResult& matrix,
+void RowLayout::append(std::string& out, Count cell, const solve::MatrixResult& matrix,
                        std::size_t index) const {
   constexpr std::size_t measures = mfs::measure_table.size();
   const CellResult& result = matrix.cells[index];

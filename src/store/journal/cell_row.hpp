@@ -11,8 +11,8 @@
 #include <vector>
 
 #include "job/job.hpp"
-#include "mfs/model/measure_table.hpp"
-#include "mfs/model/vector_table.hpp"
+#include "mfs/keys/measure_table.hpp"
+#include "mfs/keys/vector_table.hpp"
 
 namespace mfsweep::store {
 
@@ -80,7 +80,7 @@ class RowLayout {
   [[nodiscard]] bool fits(const RowHead& head) const;
 
   /// Appends the row of `matrix.cells[index]`, which is the grid's `cell`.
-  void append(std::string& out, Count cell, const mfs::MatrixResult& matrix,
+  void append(std::string& out, Count cell, const solve::MatrixResult& matrix,
               std::size_t index) const;
 
   /// Calls `take` with the place in vectors() and the bytes of each vector of a row.

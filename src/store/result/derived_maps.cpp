@@ -8,7 +8,7 @@
 
 #include "geometry/placement/critical.hpp"
 #include "geometry/placement/depth.hpp"
-#include "mfs/measures/rates.hpp"
+#include "mfs/rates.hpp"
 
 namespace mfsweep::store {
 namespace {

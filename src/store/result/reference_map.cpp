@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "mfs/measures/rates.hpp"
+#include "mfs/rates.hpp"
 
 namespace mfsweep::store {
 ReferenceMap::ReferenceMap(const job::Job& job, const MergeSpace& space)

@@ -7,7 +7,7 @@
 #include <functional>
 #include <stdexcept>
 
-#include "mfs/model/words.hpp"
+#include "mfs/keys/words.hpp"
 #include "mfsweep/error.hpp"
 #include "store/result/result_layout.hpp"
 #include "store/result/result_reader.hpp"

@@ -3,8 +3,8 @@
 #include <functional>
 #include <numeric>
 
-#include "mfs/model/measure_table.hpp"
-#include "mfs/model/words.hpp"
+#include "mfs/keys/measure_table.hpp"
+#include "mfs/keys/words.hpp"
 
 namespace mfsweep::store {
 namespace {

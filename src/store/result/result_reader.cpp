@@ -7,7 +7,7 @@
 #include <functional>
 #include <numeric>
 
-#include "mfs/model/measure_table.hpp"
+#include "mfs/keys/measure_table.hpp"
 #include "mfsweep/error.hpp"
 #include "store/result/file_structure.hpp"
 #include "support/text.hpp"

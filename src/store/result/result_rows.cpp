@@ -6,8 +6,8 @@
 #include <array>
 #include <vector>
 
-#include "mfs/model/measure_table.hpp"
-#include "mfs/model/words.hpp"
+#include "mfs/keys/measure_table.hpp"
+#include "mfs/keys/words.hpp"
 #include "mfsweep/error.hpp"
 #include "store/result/result_layout.hpp"
 

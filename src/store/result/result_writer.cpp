@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "mfs/model/measure_table.hpp"
+#include "mfs/keys/measure_table.hpp"
 #include "store/result/critical_maps.hpp"
 #include "store/result/derived_maps.hpp"
 #include "store/result/result_layout.hpp"

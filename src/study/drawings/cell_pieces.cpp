@@ -7,8 +7,8 @@
 #include <stdexcept>
 
 #include "geometry/placement/placement.hpp"
-#include "mfs/model/axis_table.hpp"
-#include "mfs/model/words.hpp"
+#include "mfs/keys/axis_table.hpp"
+#include "mfs/keys/words.hpp"
 #include "mfsweep/error.hpp"
 
 namespace mfsweep::study {

@@ -9,7 +9,7 @@
 
 #include "geometry/placement/critical.hpp"
 #include "geometry/placement/placement.hpp"
-#include "mfs/model/words.hpp"
+#include "mfs/keys/words.hpp"
 #include "mfsweep/error.hpp"
 #include "outline/fit/outline_series.hpp"
 #include "outline/fit/polygon_path.hpp"

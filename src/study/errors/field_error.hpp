@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "mfs/model/solve_matrix.hpp"
+#include "mfs/solve_matrix.hpp"
 #include "mfsweep/mfs/cell.hpp"
 
 // The error of the field away from the wall, which `log10_error` does not always bound.
@@ -27,7 +27,7 @@ inline bool may_resonate(const Options& options) {
   return options.problem == Problem::interior && options.wavenumber > 0;
 }
 
-using MatrixSolver = std::function<mfs::MatrixResult(const physics::Scene&, const Method&)>;
+using MatrixSolver = std::function<mfs::MatrixResult(const Scene&, const Method&)>;
 
 /// Solves the cell, with points that are spread over its cavity.
 FieldError cavity_error(const Cell& cell, const MatrixSolver& solve);

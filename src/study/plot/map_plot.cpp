@@ -7,7 +7,7 @@
 #include <cmath>
 #include <set>
 
-#include "mfs/model/words.hpp"
+#include "mfs/keys/words.hpp"
 #include "study/errors/error_excess.hpp"
 #include "study/plot/map_marks.hpp"
 #include "study/plot/palette.hpp"

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <initializer_list>
 
-#include "mfs/model/measure_table.hpp"
+#include "mfs/keys/measure_table.hpp"
 #include "mfsweep/error.hpp"
 #include "study/errors/error_excess.hpp"
 #include "study/plot/labels.hpp"

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "mfs/model/words.hpp"
+#include "mfs/keys/words.hpp"
 #include "study/errors/error_excess.hpp"
 #include "study/query/answer_text.hpp"
 #include "study/query/best.hpp"

@@ -6,8 +6,8 @@
 #include <cmath>
 
 #include "job/job.hpp"
-#include "mfs/measures/rates.hpp"
-#include "mfs/model/words.hpp"
+#include "mfs/rates.hpp"
+#include "mfs/keys/words.hpp"
 #include "support/text.hpp"
 
 namespace mfsweep::study {

@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "job/kept_files.hpp"
-#include "mfs/model/measure_table.hpp"
+#include "mfs/keys/measure_table.hpp"
 #include "study/query/place.hpp"
 #include "support/output_file.hpp"
 

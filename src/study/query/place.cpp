@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "mfs/measures/rates.hpp"
-#include "mfs/model/measure_table.hpp"
-#include "mfs/model/words.hpp"
+#include "mfs/rates.hpp"
+#include "mfs/keys/measure_table.hpp"
+#include "mfs/keys/words.hpp"
 #include "mfsweep/error.hpp"
 #include "study/query/shape_keys.hpp"
 #include "support/text.hpp"

@@ -11,7 +11,7 @@
 #include <optional>
 #include <utility>
 
-#include "mfs/model/axis_table.hpp"
+#include "mfs/keys/axis_table.hpp"
 #include "mfsweep/error.hpp"
 #include "study/query/shape_keys.hpp"
 #include "support/spelling.hpp"

@@ -10,8 +10,8 @@
 
 #include "job/kept_files.hpp"
 #include "job/large_error.hpp"
-#include "mfs/model/measure_table.hpp"
-#include "mfs/model/words.hpp"
+#include "mfs/keys/measure_table.hpp"
+#include "mfs/keys/words.hpp"
 #include "report_page.hpp"
 #include "study/errors/error_excess.hpp"
 #include "study/plot/palette.hpp"

@@ -5,7 +5,7 @@
 #include <numbers>
 
 #include "geometry/placement/depth.hpp"
-#include "physics/scene_geometry.hpp"
+#include "model/scene_geometry.hpp"
 
 namespace mfsweep::study {
 namespace {
@@ -53,14 +53,14 @@ int resolving_n(const Curve& shape, double wavenumber) {
   return static_cast<int>(std::ceil(sources_per_wavelength * wavenumber * speed));
 }
 
-std::optional<ImageCurve> image_curve(const physics::Scene& scene, Placement placement) {
+std::optional<ImageCurve> image_curve(const Scene& scene, Placement placement) {
   const Curve& shape = scene.shape();
   const Options& options = scene.options();
   const auto filament = geometry::filament_position(shape, options.problem, options.filament_scale,
                                                     scene.filaments().front());
   if (!filament) return {};
   const double sign = geometry::depth_sign(options.problem);
-  const physics::FilamentPlace place = physics::filament_places(scene)->front();
+  const model::FilamentPlace place = model::filament_places(scene)->front();
   const auto root =
       parameter_of_point(shape, *filament, {place.nearest_t, -sign * place.image_depth});
   if (!root || sign * root->imag() >= 0) return {};

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "physics/scene.hpp"
+#include "model/scene.hpp"
 #include "study/search/depth_line.hpp"
 
 namespace mfsweep::study {
@@ -27,6 +27,6 @@ DepthSpace depth_space(const Curve& shape, Problem problem, Placement placement)
 int resolving_n(const Curve& shape, double wavenumber);
 
 /// For the image nearest to the scene's one filament. The curve need not be valid.
-std::optional<ImageCurve> image_curve(const physics::Scene& scene, Placement placement);
+std::optional<ImageCurve> image_curve(const Scene& scene, Placement placement);
 
 }  // namespace mfsweep::study

@@ -6,7 +6,7 @@
 #include <numbers>
 #include <tuple>
 
-#include "mfs/measures/rates.hpp"
+#include "mfs/rates.hpp"
 #include "study/query/best.hpp"
 #include "study/search/error_forecast.hpp"
 #include "support/text.hpp"

@@ -8,9 +8,9 @@
 
 #include "geometry/placement/critical.hpp"
 #include "geometry/placement/depth.hpp"
-#include "mfs/measures/rates.hpp"
-#include "mfs/precision/rung_choice.hpp"
-#include "physics/scene_geometry.hpp"
+#include "mfs/rates.hpp"
+#include "solve/precision/rung_choice.hpp"
+#include "model/scene_geometry.hpp"
 #include "study/search/least_n.hpp"
 #include "support/text.hpp"
 
@@ -35,7 +35,7 @@ class RowSearch {
         row_{.at = at} {}
 
   TunedRow run() {
-    if (physics::valid_filaments(scene_).empty()) {
+    if (model::valid_filaments(scene_).empty()) {
       row_.obstacle = "the filament is not on the field's side of the wall";
       return row_;
     }
@@ -60,7 +60,7 @@ class RowSearch {
     bool has_descended = false;
   };
 
-  [[nodiscard]] physics::Scene scene_at(const job::Coordinates& at) const {
+  [[nodiscard]] Scene scene_at(const job::Coordinates& at) const {
     mfs::Settings settings = job_.grid.settings(at, {.options = job_.options});
     settings.options.error_floor = error_floor_for(job_.options, limits_);
     settings.options.keep_currents = false;
@@ -82,7 +82,7 @@ class RowSearch {
     std::optional<ImageCurve> image = image_curve(scene_, method.placement);
     if (image && (image->depth < space.range.shallowest || image->depth > space.range.deepest))
       image.reset();
-    const double digits = mfs::climbs(method) ? job_.options.max_digits
+    const double digits = solve::climbs(method) ? job_.options.max_digits
                                               : std::max(method.digits, precision::plain_double);
     const double blur = std::max({scene_.options().noise, method.tikhonov, method.cutoff});
     ways_.push_back(
@@ -99,7 +99,7 @@ class RowSearch {
   }
 
   Trial solve(const Method& method) {
-    mfs::MatrixResult result = tools_.solve(scene_, method);
+    solve::MatrixResult result = tools_.solve(scene_, method);
     CellResult& cell = result.cells.front();
     ++row_.matrices;
     if (cell.status == Status::failed) {
@@ -168,7 +168,7 @@ class RowSearch {
   const RowTools& tools_;
   GoalLimits limits_;
   int ceiling_;
-  physics::Scene scene_;
+  Scene scene_;
   TunedRow row_;
   std::vector<Way> ways_;
 };

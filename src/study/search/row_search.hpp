@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "mfs/model/solve_matrix.hpp"
+#include "mfs/solve_matrix.hpp"
 #include "study/search/depth_space.hpp"
 #include "study/search/tune.hpp"
 
@@ -22,7 +22,7 @@ double error_floor_for(const Options& options, const GoalLimits& limits);
 
 /// What the rows share.
 struct RowTools {
-  std::function<mfs::MatrixResult(const physics::Scene&, const Method&)> solve;
+  std::function<solve::MatrixResult(const Scene&, const Method&)> solve;
   std::function<DepthSpace(Placement)> depth_space;
 };
 

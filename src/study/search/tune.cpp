@@ -7,8 +7,8 @@
 #include <memory>
 
 #include "geometry/placement/placement.hpp"
-#include "mfs/model/option_table.hpp"
-#include "mfs/model/validate.hpp"
+#include "mfs/keys/option_table.hpp"
+#include "mfs/keys/validate.hpp"
 #include "mfsweep/error.hpp"
 #include "numeric/linalg/blas_info.hpp"
 #include "study/errors/error_excess.hpp"
@@ -44,7 +44,7 @@ void check_tune_request(const job::Job& job, const TuneRequest& request) {
     Method method = job.grid.settings(with_combination(job.grid, false, way)).method;
     method.n = request.max_n;
     for (const job::Shape& shape : job.shapes) {
-      const physics::Conflict conflict = mfs::find_conflict(shape.curve, method, job.options);
+      const mfs::Conflict conflict = mfs::find_conflict(shape.curve, method, job.options);
       if (!conflict.key.empty())
         throw InputError(fmt::format("--max-n {}: {}", request.max_n, conflict.cause));
     }
@@ -87,8 +87,8 @@ class TuneWork {
     const job::Coordinates at = with_combination(job_.grid, true, row);
     const auto shape = static_cast<std::size_t>(at[mfs::axis::shape]);
     const double each = 1 / (most_trials * static_cast<double>(combinations(job_.grid, false)));
-    const auto counted_solve = [&](const physics::Scene& scene, const Method& method) {
-      mfs::MatrixResult result = solve(scene, method);
+    const auto counted_solve = [&](const Scene& scene, const Method& method) {
+      solve::MatrixResult result = solve(scene, method);
       ++matrices_;
       rows_weighed_ += each;
       return result;
@@ -120,13 +120,13 @@ class TuneWork {
 
   /// On one thread, so that no bit depends on their number; in an even share of the memory, or
   /// else alone in all of it.
-  mfs::MatrixResult solve(const physics::Scene& scene, const Method& method) {
+  solve::MatrixResult solve(const Scene& scene, const Method& method) {
     const auto within = [&](std::size_t bytes) {
       const support::MemoryGate::Pass pass(gate_, bytes);
       support::stop_if_cancelled();
       return mfs::solve_matrix(scene, method, {.threads = 1, .bytes = bytes});
     };
-    mfs::MatrixResult result = within(request_.bytes / static_cast<std::size_t>(threads_));
+    solve::MatrixResult result = within(request_.bytes / static_cast<std::size_t>(threads_));
     return result.bytes_wanted > 0 && threads_ > 1 ? within(request_.bytes) : result;
   }
 
@@ -135,7 +135,7 @@ class TuneWork {
   std::vector<TunedRow> rows_;
   int threads_;
   support::MemoryGate gate_;
-  physics::Memo spaces_{1024};
+  numeric::Memo spaces_{1024};
   std::atomic<Count> next_row_ = 0;
   std::atomic<Count> rows_done_ = 0;
   std::atomic<Count> matrices_ = 0;

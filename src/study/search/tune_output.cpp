@@ -7,7 +7,7 @@
 #include <nlohmann/json.hpp>
 
 #include "job/setting.hpp"
-#include "mfs/model/measure_table.hpp"
+#include "mfs/keys/measure_table.hpp"
 #include "store/result/result_layout.hpp"
 #include "study/errors/error_excess.hpp"
 #include "study/query/answer_text.hpp"

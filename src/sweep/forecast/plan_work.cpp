@@ -9,7 +9,7 @@
 #include <random>
 #include <set>
 
-#include "mfs/model/solve_matrix.hpp"
+#include "mfs/solve_matrix.hpp"
 #include "numeric/arithmetic/parallel.hpp"
 #include "sweep/forecast/solve_timer.hpp"
 #include "sweep/schedule/cost_map.hpp"
@@ -82,7 +82,7 @@ class SampleScenes {
   [[nodiscard]] Method method(const UnitPlace& place) const {
     return pool_.job().grid.method(matrix(place));
   }
-  const physics::Scene& scene(const UnitPlace& place) {
+  const Scene& scene(const UnitPlace& place) {
     auto& kept = kept_[place[0]];
     if (!kept) kept = pool_.scene(place[0], UnitNeed::all);
     return kept->scene;
@@ -154,7 +154,7 @@ double mean_slowness(const std::vector<SampledUnit>& sample, UnitTimer& timer) {
 
 /// Adds the references and tables of the sample's scenes. Call it after the timed solves.
 void add_scene_set_up(const std::vector<SampledUnit>& sample, SolveTimer& timer, Workload& work) {
-  std::map<Count, const physics::Scene*> factoring;  // a circle's spectrum needs no set-up
+  std::map<Count, const Scene*> factoring;  // a circle's spectrum needs no set-up
   std::set<Count> all;
   for (const auto& [place, matrix] : sample) {
     all.insert(place[0]);
@@ -178,7 +178,7 @@ Workload measure_workload(const std::shared_ptr<const job::Job>& job, std::size_
   work.scenes = scenes.units().scenes();
   work.curves = work.units / job->grid.axis(mfs::axis::n).size();
   constexpr Count cached_curves =
-      physics::SceneCache::most_curves;  // with more, each unit starts anew
+      model::SceneCache::most_curves;  // with more, each unit starts anew
   const bool curves_follow_n = job->options.aux_scale == Scale::spacings;
   if (curves_follow_n || job->grid.axis(mfs::axis::aux).size() > cached_curves)
     work.curves = work.units;

@@ -5,12 +5,13 @@
 #include <utility>
 #include <vector>
 
-#include "mfs/model/settings.hpp"
-#include "mfs/model/solve_matrix.hpp"
-#include "mfs/precision/rung_choice.hpp"
+#include "mfs/keys/settings.hpp"
+#include "mfs/solve_matrix.hpp"
+#include "model/scene.hpp"
+#include "model/scene_geometry.hpp"
 #include "numeric/linalg/rung_fft.hpp"
-#include "physics/equation.hpp"
-#include "physics/scene_geometry.hpp"
+#include "reference/reference.hpp"
+#include "solve/precision/rung_choice.hpp"
 
 namespace mfsweep::sweep {
 namespace {
@@ -26,39 +27,38 @@ constexpr double timed_wavenumber = 80;  // its reference has 1000 nodes, so tha
 
 /// A lower N on the same curve. While it can, it keeps N's small factors, which decide the
 /// symmetry.
-Method with_fewer_sources(const physics::Scene& scene, const Method& method) {
+Method with_fewer_sources(const Scene& scene, const Method& method) {
   constexpr int period = 120;
   // Past the dense limit FFTs take the time, and a large prime factor slows them several times.
-  if (method.n > mfs::most_dense_sources && numeric::has_small_factors(method.n)) {
+  if (method.n > solve::max_dense_sources && numeric::has_small_factors(method.n)) {
     // Fast lengths lie up to 4/3 apart, so the next one above 0.7 N is under N.
     const auto fewer = static_cast<int>(numeric::fast_length(0.7 * method.n));
-    return physics::with_sources(scene, method, fewer);
+    return model::with_sources(scene, method, fewer);
   }
   const int fifth = method.n / 5;
   const int step =
       method.n >= 2 * period ? std::max(period, fifth - fifth % period) : std::max(1, fifth);
-  return physics::with_sources(scene, method, method.n - step);
+  return model::with_sources(scene, method, method.n - step);
 }
 
 /// An ellipse with a cheap reference, the other options of `scene`, and this many filaments.
-std::unique_ptr<physics::Scene> small_scene(const physics::Scene& scene, std::size_t filaments,
-                                            double wavenumber) {
+std::unique_ptr<Scene> small_scene(const Scene& scene, std::size_t filaments, double wavenumber) {
   Options options = scene.options();
   options.aux_scale = Scale::depth;
   options.filament_scale = Scale::ratio;
   options.error_floor = std::max(options.error_floor, Options{}.error_floor);
   if (options.wavenumber > 0) options.wavenumber = wavenumber;
   const Filament filament{options.problem == Problem::exterior ? 2 : 0.5};
-  return std::make_unique<physics::Scene>(Curve::ellipse(2, 1), std::move(options),
-                                          std::vector(filaments, filament), std::vector<Point>{},
-                                          scene.noises());
+  return std::make_unique<Scene>(Curve::ellipse(2, 1), std::move(options),
+                                 std::vector(filaments, filament), std::vector<Point>{},
+                                 scene.noises());
 }
 
 /// The method for a small scene: a dense matrix that is well conditioned, in fixed precision.
 Method for_small_scene(Method method, int digits) {
   constexpr int least_sources = 60;
   constexpr double depth_times_sources = 12;  // two spacings
-  method.n = std::clamp(method.n, least_sources, mfs::most_dense_sources);
+  method.n = std::clamp(method.n, least_sources, solve::max_dense_sources);
   method.aux = depth_times_sources / method.n;
   method.placement = Placement::scaled;
   method.digits = digits;
@@ -71,12 +71,12 @@ struct TimedReference {
 };
 
 /// Computes the reference, which the scene then keeps. It stops at a matrix larger than `bytes`.
-TimedReference time_reference(const physics::Scene& scene, std::size_t bytes) {
+TimedReference time_reference(const Scene& scene, std::size_t bytes) {
   const numeric::MemoryAllowance allowance(bytes);
   const double start = thread_cpu_seconds();
   bool finished = true;
   try {
-    static_cast<void>(physics::equation_of(scene.options()).reference_errors(scene));
+    static_cast<void>(reference::wall_errors(scene));
   } catch (const numeric::MemoryShortage&) {
     finished = false;
   }
@@ -98,10 +98,10 @@ SolveTimer::SolveTimer(std::size_t bytes, Count matrices_per_size)
 double SolveTimer::slowness(const TimedMatrix& matrix) {
   const bool is_factored = matrix.cost.digits > 0;
   const int digits =
-      is_factored && mfs::climbs(matrix.method) ? matrix.cost.most_digits : matrix.method.digits;
+      is_factored && solve::climbs(matrix.method) ? matrix.cost.most_digits : matrix.method.digits;
   SceneRecord unused;  // a circle's spectrum needs no reference
   SceneRecord& record = is_factored ? record_of(*matrix.scene) : unused;
-  const physics::Scene& scene = record.stand_in ? *record.stand_in : *matrix.scene;
+  const Scene& scene = record.stand_in ? *record.stand_in : *matrix.scene;
   const Method method = affordable(
       scene, record.stand_in ? for_small_scene(matrix.method, digits) : matrix.method, digits);
   const mfs::Cost cost = mfs::forecast(scene, method);
@@ -124,7 +124,7 @@ double SolveTimer::slowness(const TimedMatrix& matrix) {
   return seconds / cost.seconds;
 }
 
-mfs::Cost SolveTimer::set_up(const physics::Scene& scene) {
+mfs::Cost SolveTimer::set_up(const Scene& scene) {
   if (const auto timed = records_.find(&scene); timed != records_.end()) {
     const SceneRecord& record = timed->second;
     return {record.reference.seconds + record.table_seconds, record.reference.bytes};
@@ -138,13 +138,13 @@ mfs::Cost SolveTimer::set_up(const physics::Scene& scene) {
   return cost;
 }
 
-SolveTimer::SceneRecord& SolveTimer::record_of(const physics::Scene& scene) {
+SolveTimer::SceneRecord& SolveTimer::record_of(const Scene& scene) {
   const auto [found, is_new] = records_.try_emplace(&scene);
   SceneRecord& record = found->second;
   if (!is_new) return record;
 
   const std::size_t bytes = std::min(bytes_, most_reference_bytes);
-  if (const mfs::Cost model = mfs::reference_cost(scene);
+  if (const mfs::Cost model = solve::reference_cost(scene);
       model.seconds > longest_timed_reference || model.bytes > bytes) {
     record.reference = modelled_reference(scene);
   } else {
@@ -159,19 +159,19 @@ SolveTimer::SceneRecord& SolveTimer::record_of(const physics::Scene& scene) {
   return record;
 }
 
-mfs::Cost SolveTimer::modelled_reference(const physics::Scene& scene) {
-  mfs::Cost cost = mfs::reference_cost(scene);
+mfs::Cost SolveTimer::modelled_reference(const Scene& scene) {
+  mfs::Cost cost = solve::reference_cost(scene);
   if (cost.seconds > 0 && reference_slowness_ == 0) {
-    const std::unique_ptr<physics::Scene> small = small_scene(scene, 1, timed_wavenumber);
+    const std::unique_ptr<Scene> small = small_scene(scene, 1, timed_wavenumber);
     reference_slowness_ =
-        time_reference(*small, bytes_).cost.seconds / mfs::reference_cost(*small).seconds;
+        time_reference(*small, bytes_).cost.seconds / solve::reference_cost(*small).seconds;
   }
   cost.seconds *= reference_slowness_;
   return cost;
 }
 
 /// Lowers N until the solve is short. It then keeps the digits, which would fall with N.
-Method SolveTimer::affordable(const physics::Scene& scene, Method method, int digits) const {
+Method SolveTimer::affordable(const Scene& scene, Method method, int digits) const {
   while (method.n > 4) {
     const mfs::Cost cost = mfs::forecast(scene, method);
     if (cost.seconds <= longest_timed_solve && cost.bytes <= bytes_) break;
@@ -181,7 +181,7 @@ Method SolveTimer::affordable(const physics::Scene& scene, Method method, int di
   return method;
 }
 
-double SolveTimer::time_solve(const physics::Scene& scene, const Method& method) {
+double SolveTimer::time_solve(const Scene& scene, const Method& method) {
   const double start = thread_cpu_seconds();
   const mfs::MatrixResult result =
       mfs::solve_matrix(scene, method, {.threads = 1, .bytes = bytes_});

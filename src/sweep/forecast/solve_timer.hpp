@@ -6,8 +6,8 @@
 #include <set>
 
 #include "job/job.hpp"
-#include "mfs/system/cost.hpp"
-#include "physics/scene.hpp"
+#include "model/scene.hpp"
+#include "solve/system/cost.hpp"
 
 namespace mfsweep::sweep {
 
@@ -16,7 +16,7 @@ double thread_cpu_seconds();
 
 /// A matrix with its cost by the model. The scene must outlive the timer.
 struct TimedMatrix {
-  const physics::Scene* scene = nullptr;
+  const Scene* scene = nullptr;
   Method method;
   mfs::Cost cost;
 };
@@ -33,29 +33,29 @@ class SolveTimer {
 
   /// What a rank spends once on the scene: its reference, and tables for each arithmetic. For a
   /// scene in which nothing was timed it comes from the model, and from the scenes that were.
-  mfs::Cost set_up(const physics::Scene& scene);
+  mfs::Cost set_up(const Scene& scene);
 
   /// Of any timed solve. Only a solve shows how many nodes a wall density takes.
   [[nodiscard]] std::size_t most_bytes() const { return most_bytes_; }
 
  private:
   struct SceneRecord {
-    mfs::Cost reference;                       ///< on this machine
-    std::unique_ptr<physics::Scene> stand_in;  ///< null if the scene itself is timed
+    mfs::Cost reference;              ///< on this machine
+    std::unique_ptr<Scene> stand_in;  ///< null if the scene itself is timed
     double table_seconds = 0;
     std::set<int> warm_digits;
   };
 
-  SceneRecord& record_of(const physics::Scene& scene);
-  mfs::Cost modelled_reference(const physics::Scene& scene);
-  [[nodiscard]] Method affordable(const physics::Scene& scene, Method method, int digits) const;
-  double time_solve(const physics::Scene& scene, const Method& method);
+  SceneRecord& record_of(const Scene& scene);
+  mfs::Cost modelled_reference(const Scene& scene);
+  [[nodiscard]] Method affordable(const Scene& scene, Method method, int digits) const;
+  double time_solve(const Scene& scene, const Method& method);
 
   std::size_t bytes_;
   double matrices_per_size_;
   std::size_t most_bytes_ = 0;
   double reference_slowness_ = 0;  ///< 0 until it is measured
-  std::map<const physics::Scene*, SceneRecord> records_;
+  std::map<const Scene*, SceneRecord> records_;
 };
 
 }  // namespace mfsweep::sweep

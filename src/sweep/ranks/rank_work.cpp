@@ -4,9 +4,9 @@
 #include <cstdlib>
 #include <utility>
 
+#include "mfs/arithmetic_check.hpp"
 #include "numeric/arithmetic/memory.hpp"
 #include "numeric/linalg/blas_info.hpp"
-#include "physics/arithmetic_check.hpp"
 #include "store/journal/claim.hpp"
 #include "support/aside.hpp"
 
@@ -41,7 +41,7 @@ RankWork::RankWork(const Briefing& briefing, std::shared_ptr<ScenePool> scenes,
       throw std::runtime_error("the BLAS gives wrong answers: " + *fault +
                                "; see `mfsweep doctor`");
     }
-    physics::require_sound_arithmetic();
+    mfs::require_sound_arithmetic();
     const store::JournalFolder folder(briefing.result);
     journal_ = std::make_shared<store::JournalWriter>(
         folder.cell_file(key_, briefing.run, rank),

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "job/large_error.hpp"
-#include "mfs/model/words.hpp"
+#include "mfs/keys/words.hpp"
 
 namespace mfsweep::sweep {
 

@@ -107,7 +107,7 @@ class WorkerPool::Shared {
         const Count matrix = units.matrix_of(unit);
         const Method method = job.grid.method(matrix);
         if (!pass) pass.emplace(gate_, claim);
-        mfs::MatrixResult result = solve_within(pooled->scene, method, pass->bytes());
+        solve::MatrixResult result = solve_within(pooled->scene, method, pass->bytes());
         if (result.bytes_wanted > 0 && claim < share_.bytes) {
           pass.emplace(gate_, share_.bytes);  // gives up the old claim before it waits
           result = solve_within(pooled->scene, method, share_.bytes);
@@ -129,7 +129,7 @@ class WorkerPool::Shared {
     }
   }
 
-  mfs::MatrixResult solve_within(const physics::Scene& scene, const Method& method,
+  solve::MatrixResult solve_within(const Scene& scene, const Method& method,
                                  std::size_t bytes) const {
     const bool teamed =
         share_.threads > 1 && bytes == share_.bytes && method.n >= mfs::least_threaded_n;
@@ -137,22 +137,22 @@ class WorkerPool::Shared {
       malloc_trim(0);  // what the other threads have freed must not count against this one
       numeric::set_blas_pool_threads(share_.threads);
     }
-    mfs::MatrixResult result;
+    solve::MatrixResult result;
     try {
       result = solve_(scene, method, {teamed ? share_.threads : 1, bytes});
     } catch (const std::bad_alloc&) {
-      result = mfs::result_with_status(scene, Status::failed);
+      result = solve::result_with_status(scene, Status::failed);
       result.failure = "out of memory";
       result.bytes_wanted = bytes;
     } catch (const std::exception& thrown) {
-      result = mfs::result_with_status(scene, Status::failed);
+      result = solve::result_with_status(scene, Status::failed);
       result.failure = thrown.what();
     }
     if (teamed) numeric::set_blas_pool_threads(1);
     return result;
   }
 
-  void note_failure(Count matrix, const mfs::MatrixResult& result) {
+  void note_failure(Count matrix, const solve::MatrixResult& result) {
     constexpr int most_noted = 5;
     const std::lock_guard lock(mutex);
     if (failures_noted_ == most_noted) return;

@@ -7,7 +7,7 @@
 #include <thread>
 #include <vector>
 
-#include "mfs/model/solve_matrix.hpp"
+#include "mfs/solve_matrix.hpp"
 #include "sweep/machine/machine.hpp"
 #include "sweep/schedule/scene_pool.hpp"
 #include "sweep/schedule/ticket.hpp"
@@ -25,7 +25,7 @@ struct WorkDone {
 class WorkerPool {
  public:
   using Solve =
-      std::function<mfs::MatrixResult(const physics::Scene&, const Method&, const mfs::Resources&)>;
+      std::function<solve::MatrixResult(const Scene&, const Method&, const mfs::Resources&)>;
   /// Takes the rows of one unit. Several threads call it at once.
   using Save = std::function<void(std::string_view rows)>;
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "mfs/model/solve_matrix.hpp"
+#include "mfs/solve_matrix.hpp"
 
 namespace mfsweep::sweep {
 namespace {
@@ -44,9 +44,9 @@ void forecast_box(CostBox& box, const job::Job& job, const UnitPlace& sizes,
   UnitPlace at;
   for (std::size_t a = 0; a < unit_axes; ++a) at[a] = box.first[a] + box.count[a] / 2;
   at[aux] = box.first[aux];
-  const mfs::Cost low = forecast(unit_at(at, sizes));
+  const solve::Cost low = forecast(unit_at(at, sizes));
   at[aux] += box.count[aux] - 1;
-  const mfs::Cost high = box.count[aux] == 1 ? low : forecast(unit_at(at, sizes));
+  const solve::Cost high = box.count[aux] == 1 ? low : forecast(unit_at(at, sizes));
   box.seconds = std::fmax((low.seconds + high.seconds) / 2, least_seconds);
   box.bytes = std::max(low.bytes, high.bytes);
   box.threads_help = std::max(low.digits, high.digits) > 0 &&

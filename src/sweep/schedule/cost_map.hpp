@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "job/job.hpp"
-#include "mfs/model/solve_matrix.hpp"
+#include "mfs/solve_matrix.hpp"
 #include "sweep/schedule/unit_space.hpp"
 
 namespace mfsweep::sweep {
@@ -30,7 +30,7 @@ struct CostBox {
   [[nodiscard]] Count units() const;
 };
 
-using UnitForecast = std::function<mfs::Cost(Count unit)>;
+using UnitForecast = std::function<solve::Cost(Count unit)>;
 
 /// Cuts the units into a bounded number of boxes, in the order of their scenes, and forecasts each.
 /// A run that will be long affords finer boxes than one of a second.

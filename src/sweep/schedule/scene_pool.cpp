@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "physics/equation.hpp"
+#include "model/scene.hpp"
+#include "reference/reference.hpp"
 #include "sweep/schedule/unit_order.hpp"
 
 namespace mfsweep::sweep {
@@ -32,17 +33,17 @@ std::shared_ptr<const PooledScene> ScenePool::scene(Count index, UnitNeed need) 
   }
   Cell cell = job_->cell(units_.matrix_of(index * units_.units_per_scene()), 0);
   kept_.emplace_front(new PooledScene{index, need, std::move(places),
-                                      physics::Scene(std::move(cell.shape), std::move(cell.options),
-                                                     std::move(filaments), {}, std::move(noises))});
-  const physics::Scene& latest = kept_.front()->scene;
-  const double each = physics::equation_of(latest.options()).reference_bytes(latest);
+                                      Scene(std::move(cell.shape), std::move(cell.options),
+                                            std::move(filaments), {}, std::move(noises))});
+  const Scene& latest = kept_.front()->scene;
+  const double each = reference::kept_bytes(latest);
   const double fitting = 1 + static_cast<double>(most_bytes_) / (each + 1);
   while (static_cast<double>(kept_.size()) > std::min<double>(kept_scenes, fitting))
     kept_.pop_back();
   return kept_.front();
 }
 
-mfs::Cost ScenePool::forecast_of(Count unit) {
+solve::Cost ScenePool::forecast_of(Count unit) {
   return mfs::forecast(scene(units_.scene_of(unit), UnitNeed::all)->scene,
                        job_->grid.method(units_.matrix_of(unit)));
 }

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "job/job.hpp"
-#include "mfs/model/solve_matrix.hpp"
-#include "physics/scene.hpp"
+#include "mfs/solve_matrix.hpp"
+#include "model/scene.hpp"
 #include "sweep/schedule/unit_space.hpp"
 
 namespace mfsweep::sweep {
@@ -18,7 +18,7 @@ struct PooledScene {
   Count index;
   UnitNeed need;
   std::vector<Count> filaments;
-  physics::Scene scene;
+  Scene scene;
 };
 
 /// The scenes that a rank has used last. Threads share it.
@@ -32,7 +32,7 @@ class ScenePool {
   /// Limits the references of the scenes that are kept beside the latest.
   void keep_within(std::size_t bytes) { most_bytes_ = bytes; }
   /// With all its filaments. What the forecast works out stays in the scene, for the solves.
-  mfs::Cost forecast_of(Count unit);
+  solve::Cost forecast_of(Count unit);
 
  private:
   std::shared_ptr<const job::Job> job_;

@@ -6,14 +6,14 @@
 #include <random>
 #include <tuple>
 
-#include "mfs/model/validate.hpp"
+#include "mfs/keys/validate.hpp"
 
 namespace mfsweep::sweep {
 namespace {
 
 /// Factoring, which takes N³, overtakes assembly and Lanczos near N = 1000.
 Count weight_of_sources(double sources) {
-  const Count n = std::min<Count>(static_cast<Count>(sources), mfs::most_dense_sources);
+  const Count n = std::min<Count>(static_cast<Count>(sources), solve::max_dense_sources);
   return (n + 50) * (n + 50) * (n + 1000);
 }
 

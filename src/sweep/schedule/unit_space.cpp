@@ -1,6 +1,6 @@
 #include "sweep/schedule/unit_space.hpp"
 
-#include "mfs/model/validate.hpp"
+#include "mfs/keys/validate.hpp"
 #include "store/journal/cell_row.hpp"
 
 namespace mfsweep::sweep {
@@ -12,8 +12,8 @@ UnitSpace::UnitSpace(const job::Job& job)
   // A further slice factors the matrix again, which costs as much as N/3 more right-hand sides.
   // The largest N are for circles alone: those have no matrix, and a slice takes about a second.
   const int n = job.grid.largest_n();
-  const Count worthwhile = n > mfs::most_dense_sources ? 8 * mfs::most_circle_sources / n
-                                                       : std::clamp(2 * n, 1024, 4096);
+  const Count worthwhile = n > solve::max_dense_sources ? 8 * mfs::most_circle_sources / n
+                                                        : std::clamp(2 * n, 1024, 4096);
   constexpr std::size_t most_row_bytes = 16 << 20;
   const auto fitting =
       static_cast<Count>(most_row_bytes / store::RowLayout(job).largest_row_bytes()) /

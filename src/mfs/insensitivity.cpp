@@ -1,0 +1,210 @@
+#include "mfs/insensitivity.hpp"
+
+#include "solve/precision/rung_choice.hpp"
+#include "solve/system/factored_matrix.hpp"
+#include "model/scene_geometry.hpp"
+#include <numeric>
+#include "fast/circle/plain_fft.hpp"
+#include "numeric/linalg/constant_views.hpp"
+
+namespace mfsweep::mfs {
+namespace {
+
+/// Whether the probes, times each factor of Options::observe, stay in the field region.
+struct ObservedRings {
+  std::vector<bool> inside;
+};
+
+ObservedRings find_observed_rings(const Scene& scene) {
+  const Options& options = scene.options();
+  const auto probes =
+      model::scene_nodes<double>(scene, Rung{}, options.probes, model::probe_shift);
+  ObservedRings rings;
+  for (const double factor : options.observe) {
+    bool inside = true;
+    for (Index j = 0; j < probes->count() && inside && factor != 1; ++j) {
+      const Point probe(probes->points()(j, 0), probes->points()(j, 1));
+      inside = geometry::in_field_region(scene.shape(), options.problem,
+                                         probe * model::length_unit(scene) * factor);
+    }
+    rings.inside.push_back(inside);
+  }
+  return rings;
+}
+
+template <class Real>
+Matrix<Real> observed_points(const Scene& scene, const Rung& rung, double factor) {
+  Matrix<Real> points(
+      model::scene_nodes<Real>(scene, rung, scene.options().probes, model::probe_shift)
+          ->points());
+  combine(points.view(), points.view(), [&](Real& x, const Real& /*same*/) { x *= factor; });
+  return points;
+}
+
+/// x̃, a row for each load; NaN where the plain solve meets a zero pivot.
+template <class T>
+Matrix<T> plain_unknowns(const Scene& scene, Method method, std::span<const Index> loads) {
+  const T missing = no_value;
+  Matrix<T> unknowns(numeric::repeated(missing, std::ssize(loads), system_size(scene, method).columns));
+  if (method.solver == Solver::fft) {
+    const fast::circle::PlainFft<T> system(scene, method);
+    for (Index i = 0; i < unknowns.rows() && !system.singular_values().smallest.value.is_zero(); ++i) {
+      const std::vector<Point> row = system.solve(loads[i]).unknowns;
+      for (Index l = 0; l < unknowns.cols(); ++l) {
+        for (Index part = 0; part < parts_of<T>; ++part)
+          parts(unknowns.view(), part)(i, l) = part == 0 ? row[l].real() : row[l].imag();
+      }
+    }
+    return unknowns;
+  }
+  if (method.solver == Solver::automatic) method.solver = Solver::lu;  // QR if it is not square
+  const numeric::MemoryClaim memory = solve::claim_rung(scene, method, Rung{});
+  const solve::FactoredMatrix<T> system(scene, method, {});
+  return system.singular() ? std::move(unknowns) : system.solve(loads).unknowns;
+}
+
+template <class T>
+void subtract_rounded(Matrix<T>& exact, const Matrix<Plain<T>>& rounded) {
+  combine(exact.view(), rounded.view(), [](T& value, const Plain<T>& other) { value -= convert<T>(other); });
+}
+
+/// A vectors × points matrix of the scattered potential, in the units of the kernel's sums.
+template <class T>
+Matrix<T> potentials(const Scene& scene, const model::Layout<T>& layout, const Matrix<T>& unknowns,
+                     const Matrix<RealOf<T>>& points) {
+  return solve::evaluate(layout, solve::scattered_field(layout, unknowns.view()),
+                         model::field_of<T>(scene, 0, Quantity::value), points.view());
+}
+
+/// ‖P A⁺‖, where P takes the unknowns to the potential at the points, in the units of the kernel's
+/// sums over the job's units of b.
+template <class T>
+Magnitude potential_gain(const solve::FactoredMatrix<T>& system, const Matrix<RealOf<T>>& points) {
+  const model::Layout<T>& layout = system.layout();
+  const model::Functional<T> potential = model::field_of<T>(system.scene(), 0, Quantity::value);
+  std::vector<Index> columns(layout.column_count);
+  std::iota(columns.begin(), columns.end(), 0);
+  auto p = Matrix<T>::unfilled(points.rows(), layout.column_count);
+  solve::Assembler<T>(layout, potential, points.view()).fill(p.view(), columns);
+  if (system.scene().has_free_constant()) {
+    p = Matrix<T>(p.view().transposed());
+    remove_row_means(p.view());
+    p = Matrix<T>(p.view().transposed());
+  }
+  return system.gain(p.view()) / layout.row_unit();
+}
+
+template <class T>
+void compare_with_plain(const solve::FactoredMatrix<T>& system, std::span<const Index> loads,
+                        const Matrix<Plain<T>>& plain, MatrixResult& result) {
+  const Scene& scene = system.scene();
+  const Options& options = scene.options();
+  const solve::Solution<T> truth = system.solve(loads);
+  const auto current_sizes = [&](const Matrix<T>& unknowns) {
+    return row_sizes<T>(solve::currents_of(system.layout(), unknowns.view()).view());
+  };
+  Matrix<T> misses = truth.unknowns.clone();
+  subtract_rounded(misses, plain);
+  const std::vector<RowSize> currents = current_sizes(truth.unknowns);
+  const std::vector<RowSize> current_misses = current_sizes(misses);
+
+  const auto in_double = model::discretize<Plain<T>>(scene, system.method(), Rung{});
+  const auto rings = scene.cache().per_scene.get([&] { return find_observed_rings(scene); });
+  for (std::size_t k = 0; k < options.observe.size(); ++k) {
+    if (!rings->inside[k]) continue;
+    const Matrix<RealOf<T>> points = observed_points<RealOf<T>>(scene, system.rung(), options.observe[k]);
+    // One point, less its mean, is exactly 0.
+    const bool vanishes = scene.has_free_constant() && (options.observe[k] == 0 || options.probes == 1);
+    const Magnitude unit = vanishes ? 0 : model::kernel_of<T>(scene).unit(Quantity::value);
+    result.log10_potential_gain[k] = (vanishes ? unit : potential_gain(system, points) * unit).log10();
+
+    misses = potentials(scene, system.layout(), truth.unknowns, points);
+    subtract_rounded(misses, potentials(scene, in_double, plain, convert<double>(points)));
+    if (scene.has_free_constant()) remove_row_means(misses.view());
+    const std::vector<RowSize> potential_misses = row_sizes<T>(misses.view());
+    for (std::size_t i = 0; i < loads.size(); ++i) {
+      CellResult& cell = result.cells[loads[i]];
+      if (truth.bounds[i].wall_limited) {
+        cell.cap = Cap::wall_nodes;
+        continue;
+      }
+      // Currents that symmetry makes exactly 0 have no relative error.
+      const bool is_zero = cell.measures.log10_current_max == -HUGE_VAL;
+      cell.log10_roundoff_current[k] = is_zero ? no_value : (current_misses[i].largest / currents[i].largest).log10();
+      cell.log10_roundoff_potential[k] = (potential_misses[i].largest * unit).log10();
+    }
+  }
+}
+
+/// The method of the true solve.
+Method exact_method(Method method) {
+  method.solver = method.cutoff > 0 ? Solver::qr : Solver::automatic;
+  method.digits = precision::automatic;
+  return method;
+}
+
+/// The digits of the true solve. Regularisation leaves a residual, which κ² amplifies.
+double exact_digits(const Method& method, double log10_cond) {
+  return (model::is_regularised(method) ? 2 : 1) * log10_cond + 21;
+}
+
+/// The terms and the sums at one ring of points.
+double ring_bytes(const Scene& scene, const Method& method, const Rung& rung) {
+  return solve::number_bytes(scene, rung) * scene.options().probes *
+         (5.0 * method.n + 3 * static_cast<double>(scene.load_count()) + 32);
+}
+
+}  // namespace
+
+Cost insensitivity_cost(const Scene& scene, Method method) {
+  const Method exact = exact_method(method);
+  const auto rung =
+      solve::rung_for(scene, exact, exact_digits(exact, solve::predicted_log10_cond(scene, exact))).rung;
+  if (!rung) return {};
+  const std::size_t loads = scene.load_count();
+  const std::size_t points = scene.options().probes * scene.options().observe.size();
+  Cost cost = solve::rung_cost(scene, exact, *rung, loads + points / 2, 0);
+  cost.bytes = solve::rung_cost(scene, exact, *rung, loads).bytes +
+               numeric::as_bytes(ring_bytes(scene, exact, *rung));
+  if (method.solver == Solver::automatic) method.solver = Solver::lu;
+  if (method.solver != Solver::fft) cost.then(solve::rung_cost(scene, method, Rung{}, loads));
+  return cost;
+}
+
+void measure_insensitivity(const Scene& scene, const Method& method,
+                           MatrixResult& result) {
+  const BigPrecision precision(Rung{}.scalar_bits());
+  std::vector<Index> loads = model::valid_loads(scene);
+  std::erase_if(loads, [&](Index i) { return result.cells[i].status == Status::singular; });
+
+  const Method exact = exact_method(method);
+  const double cond =
+      result.cond_status == Status::ok ? result.log10_cond : solve::predicted_log10_cond(scene, exact);
+  solve::RungChoice next = solve::rung_for(
+      scene, exact, exact_digits(exact, method.cutoff > 0 ? -std::log10(method.cutoff) : cond));
+  std::tuple<Matrix<double>, Matrix<Complex<double>>> plain;  // only the scene's type is used
+  if (next.rung) {
+    model::on_scalar(scene, Rung{}, [&]<class T>() {
+      std::get<Matrix<Plain<T>>>(plain) = plain_unknowns<Plain<T>>(scene, method, loads);
+    });
+  }
+  while (next.rung) {
+    const Rung rung = *next.rung;
+    const numeric::MemoryClaim matrix = solve::claim_rung(scene, exact, rung);
+    const numeric::MemoryClaim rings(ring_bytes(scene, exact, rung), "for insensitivity");
+    next = model::on_scalar(scene, rung, [&]<class T>() -> solve::RungChoice {
+      const solve::FactoredMatrix<T> system(scene, exact, {rung});
+      // The truth must be known to well under a double's last place.
+      const solve::Verdict verdict = system.conditioning().verdict(1e-18);
+      if (!verdict.ok()) return solve::next_rung(scene, exact, rung, verdict);
+      compare_with_plain(system, loads, std::get<Matrix<Plain<T>>>(plain), result);
+      return {};
+    });
+  }
+  if (result.cond_cap == Cap::none) result.cond_cap = next.cap;
+  for (const Index i : loads) {
+    if (result.cells[i].cap == Cap::none) result.cells[i].cap = next.cap;
+  }
+}
+
+}  // namespace mfsweep::mfs

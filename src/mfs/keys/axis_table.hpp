@@ -1,0 +1,173 @@
+#pragma once
+
+#include <array>
+
+#include "mfs/keys/settings.hpp"
+#include "mfs/keys/words.hpp"
+
+namespace mfsweep::mfs {
+
+/// What an axis changes. A new `problem` needs a new reference, a new `matrix` new factors, and new
+/// `data` or a new `filament` only a right-hand side. `best` chooses among matrices alone.
+enum class Changes { problem, matrix, data, filament };
+
+enum class Presence {
+  required,   ///< and always a dimension
+  rival,      ///< in place of the key above it, on the same axis
+  defaulted,  ///< Settings has the default, which a stored job states
+  optional    ///< the same, but a stored job states it only if it was given
+};
+
+struct AxisKey {
+  std::string_view name;
+  std::string_view long_name;
+  Changes changes;
+  Presence presence;
+  Field<Settings> field;
+  Values values;
+  /// Rival keys are scales for one number, and this option says which is in use.
+  Scale Options::*scale_option = nullptr;
+  Scale scale = Scale::ratio;
+  /// For a default that depends on the other keys.
+  double (*fallback)(const Options&) = nullptr;
+
+  /// Whether the value is one that no job can give, and so stands for leaving the key out.
+  [[nodiscard]] bool means_absent(double value) const {
+    return presence == Presence::optional && value < values.low && value == field.get({});
+  }
+};
+
+template <auto Member>
+inline constexpr auto of_method = field_at<Settings, &Settings::method, Member>;
+template <auto Member>
+inline constexpr auto of_filament = field_at<Settings, &Settings::filament, Member>;
+
+inline constexpr std::array<std::string_view, 4> precision_words{"auto", "double", "dd", "qd"};
+inline constexpr std::array<double, 4> precision_digits{
+    precision::automatic, precision::plain_double, precision::dd, precision::qd};
+
+inline constexpr Values distance_or_far{0, Values::infinity, "0 or more, or inf"};
+
+constexpr double default_scheme(const Options& options) {
+  const bool floats = options.wall == Wall::dirichlet && options.problem == Problem::exterior &&
+                      options.wavenumber == 0;
+  return static_cast<double>(floats ? Scheme::invariant : Scheme::traditional);
+}
+
+/// In the order of a result's dimensions.
+inline constexpr std::array axis_table = [] {
+  using enum Changes;
+  using enum Presence;
+  return std::to_array<AxisKey>({
+      {"shape", "shape of the boundary", problem, required, {}, {}},
+      {"wavenumber", "wavenumber of Helmholtz's equation", problem, optional,
+       field_at<Settings, &Settings::options, &Options::wavenumber>,
+       Values{Values::least_positive, Values::largest,
+              "above 0 (leave it out for Laplace's equation)"}},
+      {"scheme",
+       "fundamental solutions of the scheme",
+       matrix,
+       defaulted,
+       of_method<&Method::scheme>,
+       {.words = scheme_words},
+       nullptr,
+       Scale::ratio,
+       default_scheme},
+      {"placement",
+       "placement of the auxiliary curve",
+       matrix,
+       defaulted,
+       of_method<&Method::placement>,
+       {.words = placement_words}},
+      {"oversampling", "collocation points per source", matrix, defaulted,
+       of_method<&Method::oversampling>, Values{1, 1e6, "from 1 to 1e6"}},
+      {"solver",
+       "linear solver",
+       matrix,
+       defaulted,
+       of_method<&Method::solver>,
+       {.words = solver_words}},
+      {"precision", "precision of the arithmetic", matrix, defaulted, of_method<&Method::digits>,
+       Values{1, most_digits, "auto, double, dd, qd or from 1 to 10000 digits", true,
+              precision_words, precision_digits}},
+      {"tikhonov", "Tikhonov parameter over the Frobenius norm of the matrix", matrix, optional,
+       of_method<&Method::tikhonov>, zero_or_more},
+      {"cutoff", "least singular value kept, over the largest", matrix, optional,
+       of_method<&Method::cutoff>, Values{0, 1 - 0x1p-53, "from 0 to under 1"}},
+      {"noise", "noise in the boundary data, over their largest", data, optional,
+       field_at<Settings, &Settings::options, &Options::noise>, zero_or_more},
+      {"N", "number of sources", matrix, required, of_method<&Method::n>,
+       Values{3, most_circle_sources,
+              "a whole number from 3 to 32768 (for circles and the Fourier form, to 1048576)",
+              true}},
+      {"rho_aux", "distance of the first source from the origin", matrix, required,
+       of_method<&Method::aux>, zero_or_more, &Options::aux_scale, Scale::rho},
+      {"aux_ratio", "size of the auxiliary curve over the boundary's", matrix, rival,
+       of_method<&Method::aux>, zero_or_more, &Options::aux_scale, Scale::ratio},
+      {"aux_depth", "depth of the auxiliary curve", matrix, rival, of_method<&Method::aux>,
+       above_zero, &Options::aux_scale, Scale::depth},
+      {"aux_spacings", "depth of the auxiliary curve in spacings of the sources", matrix, rival,
+       of_method<&Method::aux>, above_zero, &Options::aux_scale, Scale::spacings},
+      {"aux_critical", "depth of the auxiliary curve over the critical depth", matrix, rival,
+       of_method<&Method::aux>, above_zero, &Options::aux_scale, Scale::critical},
+      {"rho_fil", "distance of the filament from the origin", filament, required,
+       of_filament<&Filament::size>, distance_or_far, &Options::filament_scale, Scale::rho},
+      {"fil_ratio", "distance of the filament over the boundary's", filament, rival,
+       of_filament<&Filament::size>, distance_or_far, &Options::filament_scale, Scale::ratio},
+      {"phi_fil", "angle of the filament in degrees", filament, defaulted,
+       of_filament<&Filament::phi>,
+       Values{-Values::largest, Values::largest, "an angle in degrees"}},
+  });
+}();
+
+/// An axis's place among the axes. Rival keys share one.
+using AxisId = std::size_t;
+
+constexpr AxisId axis_of(const AxisKey& key) {
+  return std::count_if(axis_table.begin(), &key + 1,
+                       [](const AxisKey& row) { return row.presence != Presence::rival; }) -
+         1;
+}
+
+/// Null if no axis has this key.
+constexpr const AxisKey* find_axis_key(std::string_view name) {
+  const auto* found = std::ranges::find(axis_table, name, &AxisKey::name);
+  return found == axis_table.end() ? nullptr : found;
+}
+
+/// The first axis that changes this.
+constexpr AxisId first_axis(Changes changes) {
+  return axis_of(*std::ranges::find(axis_table, changes, &AxisKey::changes));
+}
+
+inline constexpr std::size_t axis_count = axis_of(axis_table.back()) + 1;
+
+/// The axes that some formula names.
+namespace axis {
+inline constexpr AxisId shape = 0;
+inline constexpr AxisId wavenumber = axis_of(*find_axis_key("wavenumber"));
+inline constexpr AxisId placement = axis_of(*find_axis_key("placement"));
+inline constexpr AxisId n = axis_of(*find_axis_key("N"));
+inline constexpr AxisId aux = axis_of(*find_axis_key("aux_ratio"));
+inline constexpr AxisId fil = axis_of(*find_axis_key("fil_ratio"));
+}  // namespace axis
+
+/// The key that gives an axis under these options.
+constexpr const AxisKey& key_in_use(AxisId id, const Options& options) {
+  return *std::ranges::find_if(axis_table, [&](const AxisKey& key) {
+    return axis_of(key) == id && (!key.scale_option || options.*key.scale_option == key.scale);
+  });
+}
+
+static_assert(
+    std::ranges::is_sorted(axis_table, {},
+                           [](const AxisKey& key) {
+                             return key.changes == Changes::matrix && axis_of(key) >= axis::n
+                                        ? Changes::data
+                                        : key.changes;
+                           }) &&
+        std::ranges::count(axis_table, Changes::data, &AxisKey::changes) ==
+            axis::n - first_axis(Changes::data),
+    "a grid is its problems, their matrices with the data just before N, and then the filaments");
+
+}  // namespace mfsweep::mfs

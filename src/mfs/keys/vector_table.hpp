@@ -1,0 +1,70 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <string_view>
+#include <vector>
+
+#include "mfs/solve_matrix.hpp"
+
+namespace mfsweep::mfs {
+
+/// A dimension along which one cell has several values. It comes after the grid's.
+struct InnerDimension {
+  std::string_view name;
+  std::string_view long_name;
+  std::vector<double> Options::*coordinates = nullptr;  ///< null if it counts the sources
+};
+
+/// In the order of a result's dimensions.
+inline constexpr auto inner_dimensions = std::to_array<InnerDimension>({
+    {"source", "index of the source"},
+    {"observe", "factor on the probes", &Options::observe},
+    {"far_angle", "angle from the filament's direction in degrees", &Options::far_angle},
+});
+
+/// Null if no inner dimension has this name.
+constexpr const InnerDimension* find_inner_dimension(std::string_view name) {
+  const auto* found = std::ranges::find(inner_dimensions, name, &InnerDimension::name);
+  return found == inner_dimensions.end() ? nullptr : found;
+}
+
+/// What a dataset holds of a quantity that is complex for waves.
+enum class ComplexPart { whole, real, imaginary };
+
+/// A dataset with an inner dimension. The journal and the result read this table.
+struct VectorInfo {
+  std::string_view name;
+  std::string_view long_name;
+  std::string_view dimension;
+  std::vector<double> CellResult::*of_cell = nullptr;
+  ComplexPart part = ComplexPart::whole;
+  std::vector<double> MatrixResult::*of_matrix = nullptr;  ///< in place of `of_cell`
+
+  [[nodiscard]] constexpr bool per_filament() const { return of_cell != nullptr; }
+  [[nodiscard]] constexpr bool per_source() const { return dimension == "source"; }
+};
+
+/// A journal's row holds, in this order, those that its job has.
+inline constexpr auto vector_table = [] {
+  using enum ComplexPart;
+  constexpr std::string_view currents = "auxiliary currents over the filament's current";
+  constexpr std::string_view swing = "currents less their mean, over the largest of these";
+  return std::to_array<VectorInfo>({
+      {"log10_roundoff_current", "log10 of the relative roundoff in double currents", "observe",
+       &CellResult::log10_roundoff_current},
+      {"log10_roundoff_potential", "log10 of the roundoff in the double potential", "observe",
+       &CellResult::log10_roundoff_potential},
+      {"log10_potential_gain", "log10 of the gain from boundary data to potential", "observe",
+       nullptr, whole, &MatrixResult::log10_potential_gain},
+      {"far_field", "far field", "far_angle", &CellResult::far_field, real},
+      {"far_field_imag", "far field", "far_angle", &CellResult::far_field_imag, imaginary},
+      {"echo_width", "echo width", "far_angle", &CellResult::echo_width},
+      {"currents", currents, "source", &CellResult::currents, real},
+      {"swing", swing, "source", &CellResult::swing, real},
+      {"currents_imag", currents, "source", &CellResult::currents_imag, imaginary},
+      {"swing_imag", swing, "source", &CellResult::swing_imag, imaginary},
+  });
+}();
+
+}  // namespace mfsweep::mfs

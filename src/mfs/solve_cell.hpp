@@ -1,0 +1,17 @@
+#pragma once
+
+#include <memory>
+
+#include "mfsweep/mfs/cell.hpp"
+#include "model/scene.hpp"
+
+namespace mfsweep::mfs {
+
+/// solve_cell as a run would do it: a cell that needs more than `bytes` is `failed`, and says so.
+CellSolution solve_cell_within(std::size_t bytes, const Cell& cell, std::span<const Point> points);
+
+// Its two steps. A scene serves any number of methods, and keeps its reference for them.
+std::unique_ptr<Scene> scene_of_cell(const Cell& cell, std::span<const Point> points);
+CellSolution solve_in_scene(std::size_t bytes, const Scene& scene, const Method& method);
+
+}  // namespace mfsweep::mfs

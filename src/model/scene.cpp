@@ -1,0 +1,72 @@
+#include "model/scene.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace mfsweep::model {
+namespace {
+
+Domain simple_domain(Curve shape, const Options& options) {
+  const bool is_body = options.problem == Problem::exterior;
+  return {
+      {{options.wavenumber}},
+      {{std::move(shape), is_body ? 0 : none, is_body ? none : 0, conditions_of(options.wall)}}};
+}
+
+/// The weights of a wall that has one condition and a field on one side, or else zeros.
+Weights only_weights(const SceneWall& wall) {
+  if (wall.conditions.size() != 1) return {};
+  return wall.outside == none ? wall.conditions[0].inside : wall.conditions[0].outside;
+}
+
+}  // namespace
+
+std::vector<Condition> conditions_of(Wall wall) {
+  const Weights weights = wall == Wall::dirichlet ? Weights{1, 0} : Weights{0, 1};
+  return {{weights, weights}};
+}
+
+std::vector<Condition> penetrable_conditions(const Region& outside, const Region& inside) {
+  return {{{1, 0}, {-1, 0}},
+          {{0, inside.p}, {0, -outside.p}, std::abs(inside.p) + std::abs(outside.p)}};
+}
+
+bool SceneWall::is_dirichlet() const {
+  const auto [value, slope] = only_weights(*this);
+  return value != 0.0 && slope == 0.0;
+}
+
+bool SceneWall::is_neumann() const {
+  const auto [value, slope] = only_weights(*this);
+  return value == 0.0 && slope != 0.0;
+}
+
+Scene::Scene(Domain domain, Options options, std::vector<Filament> filaments,
+             std::vector<Point> points, std::vector<double> noises)
+    : domain_(std::move(domain)),
+      options_(std::move(options)),
+      filaments_(std::move(filaments)),
+      points_(std::move(points)),
+      noises_(noises.empty() ? std::vector{options_.noise} : std::move(noises)) {
+  for (Index w = 0; w < std::ssize(walls()); ++w) {
+    if (walls()[w].outside != none) rings_.push_back({w, walls()[w].outside, Problem::exterior});
+    if (walls()[w].inside != none) rings_.push_back({w, walls()[w].inside, Problem::interior});
+  }
+  const SceneWall& first = walls().front();
+  is_simple_ = rings_.size() == 1 && first.centre == 0.0 && regions().front().p == 1 &&
+               (first.is_dirichlet() || first.is_neumann());
+  options_.problem = rings_.front().side;
+  options_.wall = first.is_dirichlet() ? Wall::dirichlet : Wall::neumann;
+  options_.wavenumber = regions().front().wavenumber;
+}
+
+Scene::Scene(Curve shape, const Options& options, std::vector<Filament> filaments,
+             std::vector<Point> points, std::vector<double> noises)
+    : Scene(simple_domain(std::move(shape), options), options, std::move(filaments),
+            std::move(points), std::move(noises)) {}
+
+bool Scene::has_free_constant() const {
+  return !is_complex() && walls().front().outside == none && walls().front().is_neumann();
+}
+
+}  // namespace mfsweep::model

@@ -1,0 +1,149 @@
+#include "reference/helmholtz/wall_equation.hpp"
+
+#include "kernel/helmholtz.hpp"
+#include "model/incident.hpp"
+#include "numeric/simd/kernels.hpp"
+#include "reference/nystrom_size.hpp"
+
+namespace mfsweep::reference::helmholtz {
+namespace {
+
+/// Up to this gain, a step of refinement on double factors wins three digits.
+constexpr double most_refined_gain = 1e11;
+
+/// A kernel K holds −(Im K / π) ln(4 sin²(x/2)), where x = 2πj/n is the step from the target to the
+/// source. Kress's rule takes the logarithm's Fourier series, cut at n/2, in place of its value. So
+/// K gains Im K times entry j of this.
+template <class Real>
+std::vector<Real> kress_corrections(Index n) {
+  const Matrix<Real> circle =
+      geometry::Nodes<Real>(geometry::ExactCurve{{{1, {1, 0}}}, 0}, n, 0).unit_circle();
+  Matrix<Real> series(n / 2 + 1, 1);
+  Matrix<Real> cosines(n / 2 + 1, 1);
+  for (Index m = 1; m <= n / 2; ++m) {
+    for (Index j = 0; j <= n / 2; ++j) cosines(j, 0) = circle(m * j % n, 0);
+    const Real weight = Real(2 * m == n ? 1.0 : 2.0) / static_cast<double>(m);
+    multiply_add(series.view(), cosines.view(), {&weight, 1, 1});
+  }
+  std::vector<Real> corrections(n);
+  for (Index j = 1; j <= n / 2; ++j) {
+    const Big sine =
+        numeric::cos_sin_turns(static_cast<double>(j), static_cast<double>(2 * n)).second;
+    corrections[j] = corrections[n - j] =
+        convert<Real>((convert<Big>(series(j, 0)) + log(sine * 2) * 2) / Big::pi());
+  }
+  return corrections;
+}
+
+/// A step of the power method. Near a resonance it has converged, and elsewhere little hangs on it.
+template <class T>
+Magnitude inverse_norm(const numeric::Factors<T>& factors, Index n) {
+  if (factors.singular()) return HUGE_VAL;
+  Matrix<T> x = numeric::random_rows_of<T>(1, n, 1);
+  factors.solve_core(x.view());
+  const Magnitude before = numeric::row_sizes<T>(x.view())[0].norm;
+  factors.solve_core_adjoint(x.view());
+  return larger(numeric::row_sizes<T>(x.view())[0].norm / before, Magnitude(2));
+}
+
+}  // namespace
+
+Index most_wall_nodes(const Rung& rung, Magnitude gain) {
+  const auto in_memory =
+      static_cast<Index>(std::sqrt(most_second_kind_bytes / (2 * second_kind_bytes(rung, 1))));
+  const Index in_time = rung.limbs > 0 ? 9216 / rung.limbs : 1024;  // minutes, for wide factors
+  return (gain <= most_refined_gain ? in_memory : std::min(in_memory, in_time)) / 8 * 8;
+}
+
+template <RealNumber Real>
+WallEquation<Real>::WallEquation(const Scene& scene, const Rung& rung, const Grading& grading,
+                                 Index count)
+    : scene_(scene),
+      rung_(rung),
+      memory_(2 * second_kind_bytes(rung, count) + 2 * node_bytes(rung, count),
+              "for the reference"),
+      stored_(Rows::unfilled(count, count)) {
+  assemble(grading);
+  factor();
+}
+
+template <RealNumber Real>
+void WallEquation<Real>::assemble(const Grading& grading) {
+  const Index n = stored_.rows();
+  const auto count = static_cast<double>(n);
+  std::vector<Big> turns;
+  std::vector<Real> stretch(n, 1.0);  // dt/ds
+  for (Index j = 0; j < n && !grading.is_even(); ++j) {
+    const auto [t, slope] = grading.t_at(Big(static_cast<double>(j)) / count);
+    turns.push_back(t);
+    stretch[j] = convert<Real>(slope);
+  }
+  geometry::ExactCurve curve = scene_boundary(scene_);
+  const auto nodes =
+      grading.is_even() ? geometry::Nodes<Real>(curve, n, 0) : geometry::Nodes<Real>(curve, turns);
+  for (auto& [k, c] : curve.modes) c = c * Big(-k * k);
+  const Matrix<Real> bend = nodes.points_of(curve);  // z″
+
+  const double sign = (scene_.options().problem == Problem::exterior) == is_neumann() ? -1 : 1;
+  const Real turn = convert<Real>(Big::pi() * 2);
+  points_ = nodes.weighted_points();
+  Matrix<Real> targets = points_.clone();
+  double least_step = HUGE_VAL;
+  for (Index j = 0; j < n; ++j) {
+    for (const Index axis : {2, 3}) {
+      points_(j, axis) *= stretch[j] * turn;
+      targets(j, axis) = points_(j, axis) / (sign * count);
+    }
+    least_step = std::min(least_step, to_double(nodes.speed(j) * stretch[j] * turn) / count);
+  }
+  const double k = model::scaled_wavenumber(scene_);
+  rounding_ = 8 * nodes.extent() * (1 / least_step + k) + 32;
+
+  const std::vector<Real> corrections = kress_corrections<Real>(n);
+  kernel::fill_green_slope(stored_.view(), targets.view(), nodes.points(), k);
+  for (Index l = 0; l < n; ++l) {
+    for (Index p = 0; p < n; ++p)
+      stored_(p, l).re += stored_(p, l).im * corrections[std::abs(p - l)];
+    const Real curving = bend(l, 0) * nodes.points()(l, 2) + bend(l, 1) * nodes.points()(l, 3);
+    stored_(l, l) = curving * stretch[l] / (nodes.speed(l) * (2 * sign * count)) + 0.5;
+  }
+}
+
+template <RealNumber Real>
+void WallEquation<Real>::factor() {
+  const Index n = stored_.rows();
+  plain_ = numeric::factor_lu(convert<Complex<double>>(matrix()));
+  gain_ = inverse_norm(*plain_, n);
+  if (gain_ <= most_refined_gain || rung_.limbs == 1 || n > most_wall_nodes(rung_, gain_)) return;
+  plain_.reset();
+  wide_memory_.emplace(2 * (rung_.entry_bytes() - 8) * static_cast<double>(n * n),
+                       "for the reference");
+  wide_ = numeric::factor_lu(Rows(matrix()));
+  gain_ = inverse_norm(*wide_, n);
+}
+
+template <RealNumber Real>
+auto WallEquation<Real>::right_sides(std::span<const Index> filaments) const -> Rows {
+  return model::incident_rows<Complex<Real>>(
+      scene_, rung_, is_neumann() ? Quantity::value : Quantity::slope, filaments, points_.view());
+}
+
+template <RealNumber Real>
+auto WallEquation<Real>::solve(const Rows& right) const -> Rows {
+  if (wide_) return wide_->solve(right.view());
+  const double digits_per_step = std::fmax(3, 14 - gain_.log10());
+  return numeric::refined_solve<Complex<Real>>(matrix(), *plain_, right.view(),
+                                               static_cast<int>(rung_.digits / digits_per_step));
+}
+
+template <RealNumber Real>
+auto WallEquation<Real>::residuals(const Rows& right, const Rows& solved) const -> Rows {
+  Rows left = right.clone();
+  multiply_subtract(left.view(), solved.view(), matrix().transposed());
+  return left;
+}
+
+#define MFSWEEP_WALL_EQUATION(Real) template class WallEquation<Real>;
+MFSWEEP_FOR_EACH_REAL(MFSWEEP_WALL_EQUATION)
+
+}  // namespace mfsweep::reference::helmholtz

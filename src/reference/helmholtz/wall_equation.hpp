@@ -1,0 +1,57 @@
+#pragma once
+
+#include "model/scene_geometry.hpp"
+#include "numeric/arithmetic/allowance.hpp"
+#include "numeric/linalg/factors.hpp"
+#include "reference/helmholtz/grading.hpp"
+
+// Green's identity on the wall, for the incident wave f and the double layer D of G. Upper signs
+// are for the exterior.
+//   Neumann:    (1/2 ∓ D) u = f, for the total wave u.                       scattered = ±D u
+//   Dirichlet:  (1/2 ± Dᵀ) φ = ∂f/∂ν, for φ = ∂u/∂ν, with |ν| = |dz/ds|.     scattered = ∓∫ G φ ds
+// Near a resonance of the body's inside the matrix is nearly singular, as near one of a cavity. But
+// k is a double and never hits one, so more digits and more nodes mend both, for any shape.
+
+namespace mfsweep::reference::helmholtz {
+
+/// The most nodes that a rung can afford, for a matrix whose inverse has this norm.
+Index most_wall_nodes(const Rung& rung, Magnitude gain);
+
+/// The equation at s = j / count for an even count, by Kress's quadrature, and factored.
+template <RealNumber Real>
+class WallEquation {
+ public:
+  using Rows = Matrix<Complex<Real>>;
+
+  WallEquation(const Scene& scene, const Rung& rung, const Grading& grading, Index count);
+
+  /// About ‖A⁻¹‖.
+  [[nodiscard]] Magnitude gain() const { return gain_; }
+  /// A bound on the relative error of a row of A, in units of roundoff.
+  [[nodiscard]] double rounding() const { return rounding_; }
+
+  [[nodiscard]] Rows right_sides(std::span<const Index> filaments) const;
+  [[nodiscard]] Rows solve(const Rows& right) const;
+  [[nodiscard]] Rows residuals(const Rows& right, const Rows& solved) const;
+
+ private:
+  void assemble(const Grading& grading);
+  void factor();
+  [[nodiscard]] bool is_neumann() const { return scene_.options().wall == Wall::neumann; }
+  [[nodiscard]] View<const Complex<Real>> matrix() const {
+    return is_neumann() ? stored_.view().transposed() : stored_.view();
+  }
+
+  const Scene& scene_;
+  Rung rung_;
+  numeric::MemoryClaim memory_;
+  std::optional<numeric::MemoryClaim> wide_memory_;
+  Matrix<Real> points_;  ///< x, y and ν
+  Rows stored_;          ///< 1/2 ± Dᵀ
+  std::unique_ptr<numeric::Factors<Complex<double>>> plain_;
+  std::unique_ptr<numeric::Factors<Complex<Real>>> wide_;  ///< where refinement would not converge
+  Magnitude gain_;
+  double rounding_ = 0;
+};
+
+}  // namespace mfsweep::reference::helmholtz

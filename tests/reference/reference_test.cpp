@@ -1,0 +1,49 @@
+#include "reference/laplace/reference.hpp"
+
+#include <gtest/gtest.h>
+
+#include <array>
+
+#include "model/scene_geometry.hpp"
+
+namespace mfsweep::reference::laplace {
+namespace {
+
+/// Nyström's method against the closed form, which it does not use.
+void expect_nystrom_matches(const Scene& scene, double tolerance) {
+  const BigPrecision precision(500);
+  constexpr Index probes = 41;
+  const BoundaryReference exact = solve_reference(scene, probes, tolerance * 1e-6);
+  BoundaryReference found(std::ssize(scene.filaments()), probes, tolerance);
+  solve_by_nystrom(scene, valid_filaments(scene), found);
+  for (const Index i : valid_filaments(scene)) {
+    const auto miss = [&](Index j) { return found.value<Big>(i, j) - exact.value<Big>(i, j); };
+    Big constant;
+    for (Index j = 0; j < probes && scene.options().problem == Problem::interior; ++j)
+      constant += miss(j) / probes;
+    EXPECT_LE(found.error(i).value(), 1.1 * tolerance) << i;
+    for (Index j = 0; j < probes; ++j)
+      ASSERT_LE(to_double(abs(miss(j) - constant)), found.error(i).value()) << i;
+  }
+}
+
+TEST(Reference, NystromIsWithinItsOwnErrorEstimate) {
+  const std::vector<Filament> filaments{{1.002, 33}, {1.1, 0}, {3, 200}, {1e6, 90}};
+  expect_nystrom_matches(Scene(Curve::ellipse(6, 1), {}, filaments), 1e-12);
+  expect_nystrom_matches(Scene(Curve::polygon(2, 3, 0.6), {}, filaments), 1e-12);
+  expect_nystrom_matches(
+      Scene(Curve::circle(3), {.problem = Problem::interior}, {{0.99, 5}, {0.2, 90}}), 1e-12);
+}
+
+TEST(Reference, FollowsAnyFloor) {
+  expect_nystrom_matches(Scene(Curve::ellipse(2, 1), {}, {{1.5, 70}}), 1e-40);
+  expect_nystrom_matches(Scene(Curve::ellipse(1.1, 1), {}, {{4, 70}}), 1e-102);
+}
+
+TEST(Reference, SaysSoWhenItFallsShort) {
+  const Scene scene(Curve::star(1, 0.1, 3), {}, {{1 + 1e-9, 10}});
+  EXPECT_GT(scene_reference(scene)->error(0).value(), 1e-10);
+}
+
+}  // namespace
+}  // namespace mfsweep::reference::laplace
