@@ -7,7 +7,7 @@ plain    asymmetric.toml and deep.toml under solver auto and lu, whose maps must
 sources  the Fourier form at N = 10007 and N = 100003, with its peak memory
 probes   study.toml with probes = "auto" over 257 probes, under solver auto and lu
 large    one matrix of N = 8192 by LU on one thread and on two, with its peak memory
-forecast plan's time over the real one, for cells too long for plan to time; a fault past 3 times
+forecast plan's processor time over the real one, for cells that are too long for plan to time
 
 Times are those of whole processes, and the least of --repeat runs. Use a quiet machine.
 """
@@ -57,6 +57,7 @@ Row = tuple[str, float, str]  # name, value, unit
 @dataclass(frozen=True)
 class Process:
     seconds: float
+    processor_seconds: float
     peak_bytes: int
     output: str
 
@@ -77,7 +78,8 @@ def execute(command: list[Any], **variables: str) -> Process:
         err.seek(0)
         if child.returncode != 0:
             raise RuntimeError(f"{shlex.join(words)} gave status {child.returncode}:\n{err.read()}")
-        return Process(seconds, usage.ru_maxrss * 1024, out.read())
+        processor_seconds = usage.ru_utime + usage.ru_stime
+        return Process(seconds, processor_seconds, usage.ru_maxrss * 1024, out.read())
 
 
 def fastest(runs: Iterable[Process]) -> Process:
@@ -277,9 +279,9 @@ class Bench:
             job.write_text(f"N = {quick_n if self.options.quick else n}\n{keys}")
             plan = execute([self.program, "plan", job, "--threads", 1, "--json"])
             run = self.best_sweep(job, [], threads=1)
-            ratio = json.loads(plan.output)["seconds"] / run.seconds
-            yield f"{name}: mfsweep", run.seconds, "s"
-            yield f"{name}: plan itself", plan.seconds, "s"
+            ratio = json.loads(plan.output)["core_seconds"] / run.processor_seconds
+            yield f"{name}: mfsweep", run.processor_seconds, "s"
+            yield f"{name}: plan itself", plan.processor_seconds, "s"
             yield f"{name}: forecast of plan over mfsweep", ratio, "ratio"
             if not self.options.quick and max(ratio, 1 / ratio) > MAX_FORECAST_FACTOR:
                 self.faults.append(f"{name}: plan forecasts {ratio:.2g} of the real time")
