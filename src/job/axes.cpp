@@ -1,4 +1,4 @@
-#include "job/axes.hpp"
+#include "job/top_level_keys.hpp"
 
 #include <fmt/format.h>
 
@@ -18,7 +18,8 @@ struct AxisValues {
   std::string toml{};
 };
 
-/// A logarithmic range, rounded and without repeats. It takes time for the result's values only.
+/// Rounds a logarithmic range to whole numbers and drops the repeats. The time is proportional to
+/// the size of the result, however many values the range has.
 Sequence rounded_range(const Sequence& range) {
   const double from = range[0];
   const double to = range[range.size() - 1];
@@ -49,19 +50,19 @@ AxisValues text_axis(const Setting& setting, std::vector<double> numbers,
                      std::vector<std::string> words) {
   if (words.empty()) setting.origin.refuse(setting.key + " is an empty list; it needs a value");
   AxisValues axis{.numbers = Sequence(std::move(numbers)), .words = std::move(words)};
-  if (const auto twin = axis.numbers.repeated()) {
+  if (const auto repeat = axis.numbers.repeated()) {
     setting.origin.refuse(fmt::format("{} has the repeated value {}", setting.key,
-                                      axis.words[axis.numbers.nearest(*twin)]));
+                                      axis.words[axis.numbers.nearest(*repeat)]));
   }
   for (const std::string& each : axis.words) {
     axis.toml +=
         (axis.toml.empty() ? "" : ", ") + (each[0] <= '9' ? each : support::toml_string(each));
   }
-  if (setting.is_plural()) axis.toml = "[" + axis.toml + "]";
+  if (setting.is_list_or_range()) axis.toml = "[" + axis.toml + "]";
   return axis;
 }
 
-/// For a key that takes words, and perhaps numbers too.
+/// Reads an axis whose values are words, or words and numbers, as those of `precision` are.
 AxisValues read_text_axis(const Setting& setting, const mfs::Values& values) {
   std::vector<double> numbers;
   std::vector<std::string> words;
@@ -77,7 +78,7 @@ AxisValues read_text_axis(const Setting& setting, const mfs::Values& values) {
   }
   for (const Setting& item : setting.each()) {
     const char* end = item.text.data() + item.text.size();
-    int quoted = 0;  // as the result file spells numbers among words
+    int quoted = 0;  // the result file quotes the numbers of such an axis
     const bool is_quoted =
         !item.text.empty() && std::from_chars(item.text.data(), end, quoted).ptr == end;
     if (values.takes_numbers() && (item.type == Setting::Type::number || is_quoted)) {
@@ -132,7 +133,7 @@ Sequence checked_numbers(const Setting& setting, const mfs::Values& values) {
   check(setting, numbers[0]);
   check(setting, numbers[numbers.size() - 1]);
   if (numbers.form() != Sequence::Form::log && numbers.size() > 2) {
-    // With the first two values whole, all are.
+    // If the first two values of an evenly spaced range are whole, all its values are.
     check(setting, numbers[1], "the steps of this range are not whole: ");
   }
   return numbers;
@@ -146,17 +147,17 @@ std::array<Axis, mfs::axis_count> read_axes(const Setting& job, Options& options
     const Setting* given = job.find(key.name);
     const auto read = key.values.words.empty() ? read_number_axis : read_text_axis;
     AxisValues values = !given             ? default_axis(key, options)
-                        : key.values.whole ? read(given->without_roundoff(), key.values)
+                        : key.values.whole ? read(given->snapped_to_integers(), key.values)
                                            : read(*given, key.values);
     if (given || key.presence != mfs::Presence::optional)
       toml += fmt::format("{} = {}\n", key.name, values.toml);
     if (key.scale_option) options.*key.scale_option = key.scale;
     if (id == mfs::axis::wavenumber) options.wavenumber = values.numbers.max();
-    axes[id] = {
-        .key = &key,
-        .is_dimension = key.presence < mfs::Presence::defaulted || (given && given->is_plural()),
-        .numbers = std::move(values.numbers),
-        .words = std::move(values.words)};
+    axes[id] = {.key = &key,
+                .is_dimension =
+                    key.presence < mfs::Presence::defaulted || (given && given->is_list_or_range()),
+                .numbers = std::move(values.numbers),
+                .words = std::move(values.words)};
   }
   return axes;
 }

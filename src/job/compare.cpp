@@ -1,4 +1,4 @@
-// How one job stands to another: for resuming, --extend and --reuse.
+// Compares two jobs, for resuming a run and for --extend and --reuse.
 
 #include <fmt/format.h>
 
@@ -7,7 +7,7 @@
 #include <limits>
 
 #include "job/job.hpp"
-#include "job/options.hpp"
+#include "job/top_level_keys.hpp"
 #include "support/spelling.hpp"
 #include "support/text.hpp"
 
@@ -83,7 +83,8 @@ void compare_boundaries(const Job& was, const Job& is, ChangeList& changes) {
   }
 }
 
-/// Whether a cell that was finished with `other`'s value of a key has all that `wanted` asks for.
+/// True if a cell that was solved with the value of `key` in `other` holds every result that
+/// `wanted` asks for.
 bool covers(const mfs::OptionKey& key, const Options& other, const Options& wanted) {
   using enum mfs::OptionKey::Form;
   if (key.form == numbers) {
@@ -102,7 +103,7 @@ void compare_option(const mfs::OptionKey& key, const Options& was, const Options
                     ChangeList& changes) {
   const std::string before = option_text(key, was);
   const std::string now = option_text(key, is);
-  // A list that starts or ends does so by another key, which is named.
+  // A list of numbers is switched on or off by another key, and the message names only that key.
   if (before == now || (key.numbers && (before == "[]" || now == "[]"))) return;
   const bool raised =
       key.form == mfs::OptionKey::Form::cap && key.field.get(is) > key.field.get(was);
@@ -157,7 +158,8 @@ std::optional<Count> matching_index(const Axis& from, Count index, const Axis& t
   const Count found = to.numbers.nearest(value);
   const double allowed = 4 * std::numeric_limits<double>::epsilon() * std::abs(value);
   if (to.number(found) == value) return found;
-  // Two values of a list may be this close, and only the nearer one is the match.
+  // If two values of `from` lie within `allowed` of the value found, only the nearer one matches
+  // it.
   if (std::isfinite(value) && std::abs(to.number(found) - value) <= allowed &&
       from.numbers.nearest(to.number(found)) == index) {
     return found;

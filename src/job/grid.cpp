@@ -30,7 +30,7 @@ Grid::Grid(std::array<Axis, mfs::axis_count> axes)
     : axes_(std::move(axes)),
       variants_(count(mfs::first_axis(mfs::Changes::data), mfs::axis::n)),
       filaments_(count(first_filament_axis, mfs::axis_count)),
-      run_(count(mfs::axis::n, first_filament_axis)) {
+      lines_per_variant_(count(mfs::axis::n, first_filament_axis)) {
   matrices_ = count(0, first_filament_axis) / variants_;
   for (Axis& each : axes_) {
     each.word_order.resize(each.words.size());

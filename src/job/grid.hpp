@@ -12,13 +12,16 @@
 
 namespace mfsweep::job {
 
+/// The values that one key of a job sweeps over.
 struct Axis {
-  const mfs::AxisKey* key = mfs::axis_table.data();  ///< the one that the job uses
-  bool is_dimension = false;  ///< in the result file; if not, the axis has one value
+  /// Which of the axis' alternative keys the job uses.
+  const mfs::AxisKey* key = mfs::axis_table.data();
+  /// True if the result file has a dimension for this axis. Otherwise the axis has one value.
+  bool is_dimension = false;
   /// Every axis has numbers. Those of a text axis are enumerators, Method::digits or shape indices.
   Sequence numbers{};
   std::vector<std::string> words{};  ///< the values of a text axis; otherwise empty
-  std::vector<Count> word_order{};   ///< indices that sort `words`; a Grid fills it
+  std::vector<Count> word_order{};   ///< the indices that sort `words`; Grid's constructor fills it
 
   [[nodiscard]] mfs::AxisId id() const { return mfs::axis_of(*key); }
   [[nodiscard]] std::string name() const { return std::string(key->name); }
@@ -30,12 +33,13 @@ struct Axis {
   [[nodiscard]] std::string text(Count index) const;
 };
 
-/// A place in the grid: an index on each axis, dimension or not.
+/// A cell of the grid, as an index on every axis, including those that have one value.
 using Coordinates = std::array<Count, mfs::axis_count>;
 
-/// All cells of a job, in the row-major order of the result file: cell = line × filament_count() +
-/// filament, with the shape slowest and `phi_fil` fastest. A line is a matrix with one variant of
-/// the data, such as one `noise`.
+/// The Cartesian product of a job's axes. Cells are numbered in the row-major order of the result
+/// file: cell = line × filament_count() + filament, with the shape slowest and `phi_fil` fastest. A
+/// variant is one combination of the axes that change only the right-hand side, such as `noise`. A
+/// line is one matrix with one variant.
 class Grid {
  public:
   Grid() = default;
@@ -46,9 +50,9 @@ class Grid {
   /// The axis of this name, or null.
   [[nodiscard]] const Axis* find(std::string_view name) const;
 
-  /// The combinations of the axes from `begin` up to `end`.
+  /// The product of the sizes of the axes `begin` to `end` − 1.
   [[nodiscard]] Count count(mfs::AxisId begin, mfs::AxisId end) const;
-  /// Of the axes that change the problem. They are the slowest.
+  /// The number of combinations of the axes that change the physical problem, which vary slowest.
   [[nodiscard]] Count problem_count() const {
     return count(0, mfs::first_axis(mfs::Changes::matrix));
   }
@@ -58,13 +62,16 @@ class Grid {
   [[nodiscard]] Count variant_count() const { return variants_; }
 
   [[nodiscard]] Count line_of(Count matrix, Count variant) const {
-    return (matrix / run_ * variants_ + variant) * run_ + matrix % run_;
+    return (matrix / lines_per_variant_ * variants_ + variant) * lines_per_variant_ +
+           matrix % lines_per_variant_;
   }
   [[nodiscard]] Count matrix_of_line(Count line) const {
-    return variants_ == 1 ? line : line / run_ / variants_ * run_ + line % run_;
+    return variants_ == 1 ? line
+                          : line / lines_per_variant_ / variants_ * lines_per_variant_ +
+                                line % lines_per_variant_;
   }
   [[nodiscard]] Count variant_of_line(Count line) const {
-    return variants_ == 1 ? 0 : line / run_ % variants_;
+    return variants_ == 1 ? 0 : line / lines_per_variant_ % variants_;
   }
 
   [[nodiscard]] Coordinates cell_coordinates(Count cell) const;
@@ -75,9 +82,9 @@ class Grid {
   [[nodiscard]] Count filament_index(const Coordinates& at) const;
   [[nodiscard]] Count cell_index(const Coordinates& at) const;
 
-  /// The matrix's place in Job::shapes.
+  /// The index of the matrix's shape in Job::shapes.
   [[nodiscard]] std::size_t shape_index(Count matrix) const;
-  /// `base`, with the values of the axes at this place.
+  /// A copy of `base` in which each axis has its value at `at`.
   [[nodiscard]] mfs::Settings settings(const Coordinates& at, mfs::Settings base = {}) const;
   [[nodiscard]] Method method(Count matrix) const { return settings(coordinates(matrix)).method; }
 
@@ -92,7 +99,7 @@ class Grid {
   Count matrices_ = 0;
   Count variants_ = 0;
   Count filaments_ = 0;
-  Count run_ = 0;  ///< consecutive lines with one variant
+  Count lines_per_variant_ = 0;  ///< how many consecutive lines share one variant
 };
 
 }  // namespace mfsweep::job

@@ -5,13 +5,13 @@
 #include <algorithm>
 #include <array>
 #include <fstream>
+#include <functional>
 #include <set>
 #include <utility>
 
-#include "job/axes.hpp"
-#include "job/options.hpp"
-#include "job/overrides.hpp"
+#include "job/setting.hpp"
 #include "job/shape/shapes.hpp"
+#include "job/top_level_keys.hpp"
 #include "mfs/keys/validate.hpp"
 #include "mfs/paths.hpp"
 #include "outline/read/outline_file.hpp"
@@ -21,7 +21,7 @@
 namespace mfsweep::job {
 namespace {
 
-constexpr std::size_t most_job_mib = 1;
+constexpr std::size_t max_job_mib = 1;
 
 constexpr auto job_keys = [] {
   std::array<std::string_view, mfs::axis_table.size() + mfs::option_table.size()> names{};
@@ -46,7 +46,7 @@ void check_cell_count(const Setting& root, const std::array<Axis, mfs::axis_coun
   for (const ShapeFamily& family : families) shapes += family.size();
   double cells = shapes;
   double longest = shapes;
-  const support::Origin* culprit =
+  const support::Origin* longest_axis =
       &std::ranges::max_element(families, {}, &ShapeFamily::size)->origin();
   std::string factors = fmt::format("{:.12g} shape", shapes);
   for (const Axis& axis : axes) {
@@ -54,30 +54,30 @@ void check_cell_count(const Setting& root, const std::array<Axis, mfs::axis_coun
     const auto size = static_cast<double>(axis.size());
     cells *= size;
     factors += fmt::format(" x {} {}", axis.size(), axis.name());
-    if (size > longest) culprit = &root.find(axis.name())->origin;
+    if (size > longest) longest_axis = &root.find(axis.name())->origin;
     longest = std::max(longest, size);
   }
-  if (cells > most_cells) {
-    culprit->refuse(
+  if (cells > max_cells) {
+    longest_axis->refuse(
         fmt::format("the job has {:.12g} cells ({}), over the limit of 10^9", cells, factors));
   }
-  if (shapes > most_shapes) {
+  if (shapes > max_shapes) {
     std::ranges::max_element(families, {}, &ShapeFamily::size)
         ->origin()
-        .refuse(fmt::format("the job has {} shapes, over the limit of {}", shapes, most_shapes));
+        .refuse(fmt::format("the job has {} shapes, over the limit of {}", shapes, max_shapes));
   }
 }
 
 void check_loads(const Setting& root, const std::array<Axis, mfs::axis_count>& axes,
                  const Options& options) {
-  constexpr Count most_data_values = 10000;  // one matrix is solved for all of them at once
+  constexpr Count max_data_values = 10000;  // one matrix is solved for all of them at once
   for (const Axis& axis : axes) {
     const auto refuse = [&](const std::string& cause) {
       root.find(axis.name())->origin.refuse(cause);
     };
-    if (axis.changes() == mfs::Changes::data && axis.size() > most_data_values) {
+    if (axis.changes() == mfs::Changes::data && axis.size() > max_data_values) {
       refuse(fmt::format("{} has {} values, over the limit of {}", axis.name(), axis.size(),
-                         most_data_values));
+                         max_data_values));
     }
     if (axis.changes() == mfs::Changes::filament && axis.size() > 1 &&
         options.aux_scale == Scale::critical) {
@@ -98,8 +98,9 @@ void note_low_precision(std::span<const Axis> axes, std::vector<std::string>& no
   }
 }
 
-/// The settings that meet a conflict or a limit if any does: every word of an axis, and the ends of
-/// its numbers. But an N that shares the shape's symmetry needs less memory than a smaller one may.
+/// A few settings that violate a rule or a limit if any cell of the job does. They combine every
+/// word of an axis with the extremes of the numeric axes. N takes its eight largest values, because
+/// an N that shares the shape's symmetry needs less memory than a smaller N may.
 std::vector<mfs::Settings> extreme_settings(const std::array<Axis, mfs::axis_count>& axes,
                                             const Options& options) {
   std::vector<mfs::Settings> all{{.options = options}};
@@ -142,6 +143,7 @@ void check_methods(const Setting& root, const Shape& shape, std::span<const mfs:
   }
 }
 
+/// Gives a placeholder value to each required axis that the job lacks, for JobRequest::shapes_only.
 void fill_required_axes(Setting& root) {
   std::array<bool, mfs::axis_count> given{true};  // the shapes are not filled in
   for (const mfs::AxisKey& key : mfs::axis_table)
@@ -158,7 +160,8 @@ void fill_required_axes(Setting& root) {
 
 bool is_outline(std::string_view text, const support::Origin& origin) {
   try {
-    // A list in a job may look like rows of points, so beside a key they must form a curve too.
+    // A list in a job may look like rows of points. So in a text that has an "=", the points must
+    // also form a closed curve.
     outline::OutlineFile file = outline::read_point_table(text, origin);
     if (text.find('=') != std::string_view::npos) outline::close_outline(file, 0.1, origin);
     return file.points.size() >= 3 && text.find("[[shape]]") == std::string_view::npos;
@@ -187,11 +190,35 @@ Setting parse_job_toml(std::string_view text, const support::Origin& origin) {
 /// A file too large for a job may be an outline, which its first lines show.
 void refuse_if_large_outline(const std::filesystem::path& file) {
   std::error_code no_size;
-  if (std::filesystem::file_size(file, no_size) <= most_job_mib << 20 || no_size) return;
+  if (std::filesystem::file_size(file, no_size) <= max_job_mib << 20 || no_size) return;
   std::string start(1 << 16, '\0');
   std::ifstream(file, std::ios::binary).read(start.data(), std::ssize(start));
   start.resize(start.rfind('\n') + 1);
   refuse_if_outline(start, {.source = std::make_shared<std::string>(file.string())});
+}
+
+/// Appends the shapes to `job.shapes` and their tables to `job.toml`, and calls `check` on each as
+/// soon as it is built. Returns their labels.
+std::vector<std::string> build_shapes(Job& job, const std::vector<ShapeFamily>& families,
+                                      ShapeContext& context,
+                                      const std::function<void(const Shape&)>& check) {
+  std::vector<std::string> labels;
+  std::set<std::string> taken;
+  for (const ShapeFamily& family : families) {
+    const std::size_t first = job.shapes.size();
+    for (Count i = 0; i < static_cast<Count>(family.size()); ++i) {
+      const Shape& shape = job.shapes.emplace_back(family.build(i, context));
+      if (!taken.insert(shape.label).second) {
+        family.origin().refuse(fmt::format(
+            "two shapes have the label {}; labels must differ, so give each its own name",
+            support::excerpt(shape.label)));
+      }
+      labels.push_back(shape.label);
+      check(shape);
+    }
+    job.toml += family.toml(std::span(job.shapes).subspan(first));
+  }
+  return labels;
 }
 
 /// The cheap checks come first, so that a limit is refused before any shape is built.
@@ -214,22 +241,9 @@ Job check_job(const Setting& root, ShapeContext context, std::size_t memory_byte
 
   const std::vector<mfs::Settings> extremes = extreme_settings(axes, job.options);
   context.problem = job.options.problem;
-  std::vector<std::string> labels;
-  std::set<std::string> taken;
-  for (const ShapeFamily& family : families) {
-    const std::size_t first = job.shapes.size();
-    for (Count i = 0; i < static_cast<Count>(family.size()); ++i) {
-      const Shape& shape = job.shapes.emplace_back(family.build(i, context));
-      if (!taken.insert(shape.label).second) {
-        family.origin().refuse(fmt::format(
-            "two shapes have the label {}; labels must differ, so give each its own name",
-            support::excerpt(shape.label)));
-      }
-      labels.push_back(shape.label);
-      check_methods(root, shape, extremes, memory_bytes);
-    }
-    job.toml += family.toml(std::span(job.shapes).subspan(first));
-  }
+  std::vector<std::string> labels = build_shapes(job, families, context, [&](const Shape& shape) {
+    check_methods(root, shape, extremes, memory_bytes);
+  });
   axes[0] = shape_axis(std::move(labels));
   job.grid = Grid(std::move(axes));
   job.notices.insert(job.notices.end(), context.notices.begin(), context.notices.end());
@@ -254,12 +268,12 @@ std::optional<std::string> probe_warning(const Options& options, int largest_n) 
 Job load_job(const std::filesystem::path& file, const JobRequest& request) {
   if (file.empty()) return parse_job("", "--set", request);
   refuse_if_large_outline(file);
-  return parse_job(support::read_small_file(file, most_job_mib, "job file"), file, request);
+  return parse_job(support::read_small_file(file, max_job_mib, "job file"), file, request);
 }
 
 Job parse_job(std::string_view text, const std::filesystem::path& file, const JobRequest& request) {
   const support::Origin origin{.source = std::make_shared<std::string>(file.string())};
-  if (text.size() > most_job_mib << 20) origin.refuse("the job file is over the limit of 1 MiB");
+  if (text.size() > max_job_mib << 20) origin.refuse("the job file is over the limit of 1 MiB");
   if (text.starts_with("\x89HDF")) origin.refuse("this is an HDF5 file, not a job file (TOML)");
   Setting root = parse_job_toml(text, origin);
   apply_overrides(root, request.overrides);

@@ -15,14 +15,14 @@
 
 namespace mfsweep::job {
 
-/// How a boundary came from an outline file.
+/// How a boundary was fitted to the points of an outline file.
 struct OutlineReport {
   std::string file{};
   std::size_t points = 0;
   std::string parameter{};       ///< `conformal` or `arclength`
-  double deviation = 0;          ///< from the outline, over the diameter
+  double deviation = 0;          ///< distance from the outline, over the diameter
   Point shift{};                 ///< added to the file's points
-  std::vector<Point> corners{};  ///< that were rounded, in the file's coordinates
+  std::vector<Point> corners{};  ///< the rounded corners, in the file's coordinates
   std::vector<Point> spline{};   ///< the outline after the shift, as a fine polygon
 };
 
@@ -30,13 +30,15 @@ struct Shape {
   std::string label;
   Curve curve;
   std::optional<OutlineReport> outline{};
-  std::vector<std::pair<std::string_view, double>> numbers{};  ///< its kind's numeric keys
+  /// The values of its numeric keys, such as `radius`.
+  std::vector<std::pair<std::string_view, double>> numbers{};
   std::string table{};  ///< inline TOML that gives this shape alone, under its label
 };
 
-/// A checked job.
+/// A job that has been read and validated.
 struct Job {
-  /// Its `wavenumber` is the largest, and so tells the equation; cell() gives a cell's own.
+  /// `options.wavenumber` is the largest of the job, which is enough to identify the equation.
+  /// cell() gives the wavenumber of one cell.
   Options options{};
   std::vector<Shape> shapes{};
   Grid grid{};
@@ -62,14 +64,15 @@ struct JobRequest {
   /// The caller wants only the shapes, so the job may lack N, the auxiliary size and the filament.
   bool shapes_only = false;
   GivenOutlines outlines{};
-  numeric::Memo* fits = nullptr;  ///< keeps fitted outlines from one job to the next
+  numeric::Memo* fits = nullptr;  ///< an optional cache of fitted outlines
 };
 
 /// Reads and checks a job file; with an empty path, the overrides are the whole job.
 /// Throws InputError with file, line and cause.
 Job load_job(const std::filesystem::path& file, const JobRequest& request = {});
 
-/// The same from text. `file` names it in messages, and outline files are relative to it.
+/// Reads and checks the text of a job. `file` names it in messages, and outline files are relative
+/// to that path.
 Job parse_job(std::string_view text, const std::filesystem::path& file = "job",
               const JobRequest& request = {});
 
@@ -77,36 +80,38 @@ Job parse_job(std::string_view text, const std::filesystem::path& file = "job",
 /// neither memory nor the text's size. Throws InputError, whose message starts with `source`.
 Job restore_job(std::string_view toml, const std::string& source = "the stored job");
 
-/// In words: that none of the job's filaments is valid for this shape, and what to do.
+/// The message that none of the job's filaments is valid for this shape, with a remedy.
 std::string no_valid_filament(const Job& job, const Shape& shape);
 
-/// Where the largest N is above the number of probes, a warning that errors may be understated.
+/// Returns a warning if N exceeds the number of probes, since errors may then be understated.
 std::optional<std::string> probe_warning(const Options& options, int largest_n);
 
-/// How a requested job stands to a stored one. Comments, spacing and key order do not count.
+/// How a requested job differs from a stored one. Comments, spacing and key order do not count.
 struct JobChange {
   bool same = false;
   /// Every old cell is in the new grid, and no cap is lower. True also if `same`.
   bool extends = false;
-  bool caps_raised = false;  ///< so cells that a cap stopped must be solved again
+  bool caps_raised = false;  ///< if so, cells that a cap stopped are solved again
   std::string difference{};  ///< in words; empty if `same`
   std::string obstacle{};    ///< why it does not extend; empty if it does
 };
 JobChange compare_jobs(const Job& old_job, const Job& new_job);
 
-/// Why the cells of `other` cannot serve `job`, in words; empty if they can. They may differ in the
-/// values of axes that either job lists and in the caps, and `other` may have more measures.
+/// Says why the cells of `other` cannot be reused for `job`, or returns "" if they can. The jobs
+/// may differ in their caps and in the values of axes that either of them lists, and `other` may
+/// have more measures.
 std::string reuse_obstacle(const Job& other, const Job& job);
 
-/// `asked`, with the boundary of `stored` for each outline whose fit has come out a little
-/// differently, if that boundary still fits the file. None if there is no such outline.
+/// Fitting an outline again may give a slightly different boundary. This returns a copy of `asked`
+/// that uses the boundary of `stored` for each such outline, provided that the stored boundary
+/// still meets the tolerance. It returns nothing if there is no such outline.
 std::optional<Job> with_stored_boundaries(const Job& asked, const Job& stored);
 
 /// The index on `to` of a value of `from`, or none. Numbers match to a few units in the last
 /// place, as two ranges may round one value differently. Takes logarithmic time.
 std::optional<Count> matching_index(const Axis& from, Count index, const Axis& to);
 
-/// The place in `to` of a cell of `from`, or none. It serves in both directions of an extension.
+/// The coordinates in the grid `to` of the cell `at` of the grid `from`, if `to` has that cell.
 std::optional<Coordinates> matching_cell(const Grid& from, const Coordinates& at, const Grid& to);
 
 }  // namespace mfsweep::job

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "model/scene.hpp"
+
 namespace mfsweep::job {
 
 double incident_size(double diameter, const Options& options, const Filament& filament) {
@@ -13,7 +15,7 @@ double incident_size(double diameter, const Options& options, const Filament& fi
   const bool is_far = std::isinf(filament.size);
   const double radii =
       std::max(1.0, options.filament_scale == Scale::rho ? filament.size / radius : filament.size);
-  if (k == 0) return is_far ? radius : 1 / (two_pi * radii);
+  if (!model::is_complex_problem(options)) return is_far ? radius : 1 / (two_pi * radii);
 
   const double wave =
       is_far ? 1 : std::min(1 / two_pi, 1 / std::sqrt(4 * two_pi * k * radius * radii));

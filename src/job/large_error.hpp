@@ -7,7 +7,7 @@
 #include "mfsweep/mfs/cell.hpp"
 #include "support/count.hpp"
 
-// When a cell's error is too large for its field, currents, force or far field to serve as answers.
+// Decides when a cell's error is too large for its field, currents, force or far field to be used.
 namespace mfsweep::job {
 
 /// An error is large if it is over this share of incident_size().
@@ -16,7 +16,7 @@ inline constexpr double large_error_share = 0.01;
 /// Completes "the error is ...".
 inline constexpr std::string_view large_error_words = "over 1% of the incident field on the wall";
 
-/// The sentence for whoever may read `ok` as "converged". It has no full stop.
+/// A reminder for a user who may read `ok` as "converged". It has no full stop.
 inline constexpr std::string_view meaning_of_ok =
     "ok means that the values are exact for this N and these sources, not that they have converged";
 
@@ -33,21 +33,21 @@ double incident_size(double diameter, const Options& options, const Filament& fi
 /// The `log10_error` above which an error is large.
 double log10_large_error(double diameter, const Options& options, const Filament& filament);
 
-/// The same for the cells of a job, by Grid::cell_index. It keeps the limits of the last shape and
-/// wavenumber, so a line of cells costs a look-up each. Use it from one thread.
+/// Gives log10_large_error for the cells of a job, numbered as by Grid::cell_index. It caches the
+/// limits of the last shape and wavenumber. It is not thread-safe.
 class LargeErrors {
  public:
   /// `job` must outlive this.
   explicit LargeErrors(const Job& job) : job_(&job) {}
 
   double log10_limit(Count cell);
-  /// False for NaN.
+  /// Returns false if the error is NaN.
   bool is_large(Count cell, double log10_error) { return log10_error > log10_limit(cell); }
 
  private:
   const Job* job_;
   Count problem_ = 0;
-  std::vector<double> limits_;  ///< of `problem_`, for each filament; NaN until it is asked for
+  std::vector<double> limits_;  ///< the limit for each filament of `problem_`; NaN until computed
 };
 
 }  // namespace mfsweep::job

@@ -1,4 +1,4 @@
-#include "job/number_advice.hpp"
+#include "job/setting.hpp"
 
 #include <algorithm>
 #include <cstddef>

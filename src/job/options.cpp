@@ -1,9 +1,7 @@
-#include "job/options.hpp"
+#include "job/top_level_keys.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
-
-#include "job/axes.hpp"
 
 namespace mfsweep::job {
 namespace {
@@ -11,13 +9,13 @@ namespace {
 using OptionForm = mfs::OptionKey::Form;
 
 double read_one_value(const Setting& setting, const mfs::Values& values) {
-  if (setting.is_plural()) {
+  if (setting.is_list_or_range()) {
     setting.origin.refuse(fmt::format("{} takes one value; it cannot be an axis", setting.key));
   }
   if (!values.takes_numbers() || (!values.words.empty() && setting.type == Setting::Type::text)) {
     return values.value_of_word(setting.as_word(values.words));
   }
-  const double value = (values.whole ? setting.without_roundoff() : setting).as_number();
+  const double value = (values.whole ? setting.snapped_to_integers() : setting).as_number();
   setting.origin.blame([&] { values.require(setting.key, value); });
   return value;
 }
@@ -39,8 +37,8 @@ std::vector<double> read_numbers(const Setting& setting, const mfs::OptionKey& k
   return numbers;
 }
 
-/// Such as `measure = ["insensitivity"]`: what starts a key's list of numbers.
-std::string starter_of(const mfs::OptionKey& list) {
+/// The setting that switches on the list of numbers `list`, such as `measure = ["insensitivity"]`.
+std::string enabling_setting(const mfs::OptionKey& list) {
   for (const mfs::OptionKey& key : mfs::option_table) {
     for (std::size_t i = 0; key.form == OptionForm::word_set && i < key.values.words.size(); ++i) {
       Options options;
@@ -69,7 +67,8 @@ Options read_options(const Setting& job, std::vector<std::string>& notices) {
     } else if (auto numbers = read_numbers(*setting, key); !(options.*key.numbers).empty()) {
       options.*key.numbers = std::move(numbers);
     } else {
-      notices.push_back(fmt::format("{} has no effect without {}", key.name, starter_of(key)));
+      notices.push_back(
+          fmt::format("{} has no effect without {}", key.name, enabling_setting(key)));
     }
   }
   return options;

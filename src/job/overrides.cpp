@@ -1,4 +1,4 @@
-#include "job/overrides.hpp"
+#include "job/setting.hpp"
 
 #include <algorithm>
 #include <array>
@@ -11,8 +11,8 @@
 namespace mfsweep::job {
 namespace {
 
-/// Whether a table holds only one of these two keys.
-bool are_rivals(std::string_view a, std::string_view b) {
+/// True if setting one key must remove the other, as `rho_aux` removes `aux_ratio`.
+bool are_alternatives(std::string_view a, std::string_view b) {
   const mfs::AxisKey* first = mfs::find_axis_key(a);
   const mfs::AxisKey* second = mfs::find_axis_key(b);
   if (first && second) return mfs::axis_of(*first) == mfs::axis_of(*second);
@@ -24,7 +24,7 @@ std::string_view without_blanks(std::string_view text) {
   return text.substr(0, text.find_last_not_of(" \t") + 1);
 }
 
-/// [lu,qr] as ["lu","qr"]: the shell has taken the quotes.
+/// Turns [lu,qr] into ["lu","qr"], since the shell has removed the user's quotes.
 std::string quote_bare_words(std::string_view value) {
   std::string quoted;
   while (!value.empty()) {
@@ -63,12 +63,13 @@ void rename_setting(Setting& setting, const std::string& key) {
   for (Setting& item : setting.items) rename_setting(item, key);
 }
 
-/// Sets the dotted key `path` below `table`. A list of shapes passes it on to each.
+/// Sets the dotted key `path` below `table`. A key below a list of shapes is set in every shape.
 void assign_setting(Setting& table, std::string_view path, const Setting& value) {
   const std::size_t dot = path.find('.');
   const std::string key = canonical_key(without_blanks(path.substr(0, dot)));
   if (dot == std::string_view::npos) {
-    std::erase_if(table.items, [&](const Setting& item) { return are_rivals(item.key, key); });
+    std::erase_if(table.items,
+                  [&](const Setting& item) { return are_alternatives(item.key, key); });
     rename_setting(table.items.emplace_back(value), key);
     if (table.key == "shape" && key == "kind") drop_keys_of_other_kinds(table);
     return;

@@ -14,8 +14,8 @@
 namespace mfsweep::job {
 namespace {
 
-constexpr double exact_whole_limit = 0x1p53;
-constexpr double step_landing = 1e-9;
+constexpr double max_exact_integer = 0x1p53;
+constexpr double landing_tolerance = 1e-9;
 
 /// The least power of ten that makes both numbers whole, as decimals; 0 if none does in 15 digits.
 double decimal_scale(double a, double b) {
@@ -42,7 +42,7 @@ void check_range_ends(double from, double to) {
 }
 
 void check_range_size(double size) {
-  if (size > most_cells) {
+  if (size > max_cells) {
     throw InputError(
         fmt::format("the range has {:.12g} values, over the limit of 10^9 cells", size));
   }
@@ -57,9 +57,9 @@ void check_resolution(double relative_step) {
 }  // namespace
 
 Sequence::Sequence(std::vector<double> values)
-    : size_(std::ssize(values)), values_(std::move(values)), rising_(values_.size()) {
-  std::iota(rising_.begin(), rising_.end(), 0);
-  std::ranges::stable_sort(rising_, {}, [this](Count index) { return values_[index]; });
+    : size_(std::ssize(values)), values_(std::move(values)), sorted_order_(values_.size()) {
+  std::iota(sorted_order_.begin(), sorted_order_.end(), 0);
+  std::ranges::stable_sort(sorted_order_, {}, [this](Count index) { return values_[index]; });
 }
 
 Sequence Sequence::by_step(double from, double to, double step) {
@@ -76,14 +76,14 @@ Sequence Sequence::by_step(double from, double to, double step) {
     range.divisor_ = scale;
   }
   const double steps = (to - from) / step;
-  if (steps < -step_landing) {
+  if (steps < -landing_tolerance) {
     throw InputError(
         fmt::format("step = {} leads away from to = {}; use step = {}", step, to, -step));
   }
   // In a long range the quotient's own rounding exceeds the allowance, so test the value too.
   const auto value = [&](double i) { return (range.origin_ + i * range.stride_) / range.divisor_; };
   const double nearest = std::round(steps);
-  const bool lands = std::abs(steps - nearest) <= step_landing || value(nearest) == to;
+  const bool lands = std::abs(steps - nearest) <= landing_tolerance || value(nearest) == to;
   const double taken = lands ? nearest : std::floor(steps);
   check_range_size(taken + 1);
   range.size_ = static_cast<Count>(taken) + 1;
@@ -114,7 +114,7 @@ Sequence Sequence::by_count(double from, double to, Count count, bool logarithmi
   check_resolution(std::abs(logarithmic ? std::log(to / from) : (to - from) / largest) / steps);
   range.stride_ = (to - from) / steps;
   const double scale = decimal_scale(from, to);
-  if (scale > 0 && 2 * std::max(largest, 1.0) * scale * steps < exact_whole_limit) {
+  if (scale > 0 && 2 * std::max(largest, 1.0) * scale * steps < max_exact_integer) {
     range.origin_ = std::round(from * scale) * steps;
     range.stride_ = std::round(to * scale) - std::round(from * scale);
     range.divisor_ = scale * steps;
@@ -127,14 +127,14 @@ double Sequence::operator[](Count index) const {
   if (index == 0) return from_;
   if (index == size_ - 1) return last_;
   if (form_ != Form::log) return (origin_ + static_cast<double>(index) * stride_) / divisor_;
-  // Rounding makes 2 … 32 pass through exactly 8, whatever the maths library.
+  // Rounding to 15 digits makes the range 2 … 32 hold exactly 8, whatever the maths library.
   const long double share = static_cast<long double>(index) / static_cast<long double>(size_ - 1);
   return to_15_digits(
       static_cast<double>(from_ * std::pow(static_cast<long double>(to_) / from_, share)));
 }
 
 Count Sequence::index_by_rank(Count rank) const {
-  if (form_ == Form::list) return rising_[rank];
+  if (form_ == Form::list) return sorted_order_[rank];
   return from_ <= last_ ? rank : size_ - 1 - rank;
 }
 
@@ -156,9 +156,9 @@ Count Sequence::nearest(double value) const {
 }
 
 std::optional<double> Sequence::repeated() const {
-  const auto twin =
-      std::ranges::adjacent_find(rising_, {}, [this](Count index) { return values_[index]; });
-  return twin == rising_.end() ? std::nullopt : std::optional(values_[*twin]);
+  const auto repeat =
+      std::ranges::adjacent_find(sorted_order_, {}, [this](Count index) { return values_[index]; });
+  return repeat == sorted_order_.end() ? std::nullopt : std::optional(values_[*repeat]);
 }
 
 std::string Sequence::toml() const {

@@ -9,7 +9,7 @@
 
 namespace mfsweep::job {
 
-inline constexpr Count most_cells = 1'000'000'000;
+inline constexpr Count max_cells = 1'000'000'000;
 
 /// The numbers of one job key: a list, or a range that is never expanded. A range of short decimals
 /// gives the doubles that typing its values would: 0.1 + 2 × 0.1 is 0.3.
@@ -19,7 +19,7 @@ class Sequence {
 
   Sequence() = default;
   explicit Sequence(std::vector<double> values);
-  /// from, from + step, ..., with `to` if a step lands on it. Throws InputError.
+  /// The values from, from + step, ..., including `to` if a step lands on it. Throws InputError.
   static Sequence by_step(double from, double to, double step);
   /// `count` values, both ends included. Throws InputError.
   static Sequence by_count(double from, double to, Count count, bool logarithmic);
@@ -45,13 +45,14 @@ class Sequence {
   double from_ = 0;
   double to_ = 0;
   double step_ = 0;
-  // Value i of an even range is (origin_ + i stride_) / divisor_, in whole numbers where they fit.
+  // Value i of an evenly spaced range is (origin_ + i stride_) / divisor_. The three are whole
+  // numbers if they fit a double exactly, so that only the division rounds.
   double origin_ = 0;
   double stride_ = 0;
   double divisor_ = 1;
   double last_ = 0;
   std::vector<double> values_;
-  std::vector<Count> rising_;  ///< indices into values_
+  std::vector<Count> sorted_order_;  ///< the indices that sort values_
 };
 
 }  // namespace mfsweep::job

@@ -7,8 +7,6 @@
 #include <cmath>
 #include <utility>
 
-#include "job/number_advice.hpp"
-
 namespace mfsweep::job {
 namespace {
 
@@ -16,7 +14,7 @@ constexpr std::array<std::string_view, 5> range_keys{"from", "to", "step", "coun
 constexpr std::array<std::string_view, 2> spacing_words{"linear", "log"};
 
 Sequence read_range(const Setting& range) {
-  const std::string topic = range.key + ": ";
+  const std::string prefix = range.key + ": ";
   for (const Setting& item : range.items) {
     if (std::ranges::count(range_keys, item.key) == 0) {
       item.refuse_key(range_keys, "the range of " + range.key);
@@ -26,21 +24,21 @@ Sequence read_range(const Setting& range) {
   const Setting* count = range.find("count");
   const Setting* spacing = range.find("spacing");
   if (!range.find("from") || !range.find("to") || (step != nullptr) == (count != nullptr)) {
-    range.origin.refuse(topic + "a range needs from, to, and either step or count");
+    range.origin.refuse(prefix + "a range needs from, to, and either step or count");
   }
   const double from = range.find("from")->as_number();
   const double to = range.find("to")->as_number();
   const bool logarithmic = spacing && spacing->as_word(spacing_words) == 1;
   if (step) {
-    if (logarithmic) spacing->origin.refuse(topic + "log spacing needs count in place of step");
+    if (logarithmic) spacing->origin.refuse(prefix + "log spacing needs count in place of step");
     const double size = step->as_number();
-    return range.origin.blame([&] { return Sequence::by_step(from, to, size); }, topic);
+    return range.origin.blame([&] { return Sequence::by_step(from, to, size); }, prefix);
   }
   const double size = count->as_number();
   if (size != std::floor(size) || size < 1) count->refuse_type("a whole number, 1 or more");
   const auto values = static_cast<Count>(std::min(size, 1e18));
   return range.origin.blame([&] { return Sequence::by_count(from, to, values, logarithmic); },
-                            topic);
+                            prefix);
 }
 
 /// As refuse_type, with advice where the numbers are spelled as in another language.
@@ -106,24 +104,24 @@ Sequence Setting::as_sequence() const {
   for (const Setting& item : each()) values.push_back(item.as_number());
   if (values.empty()) origin.refuse(key + " is an empty list; it needs at least one value");
   Sequence list(std::move(values));
-  if (const auto twin = list.repeated()) {
-    const auto last = std::ranges::find(items.rbegin(), items.rend(), *twin, &Setting::number);
-    last->origin.refuse(fmt::format("{} has the repeated value {}", key, *twin));
+  if (const auto repeat = list.repeated()) {
+    const auto last = std::ranges::find(items.rbegin(), items.rend(), *repeat, &Setting::number);
+    last->origin.refuse(fmt::format("{} has the repeated value {}", key, *repeat));
   }
   return list;
 }
 
-Setting Setting::without_roundoff() const {
+Setting Setting::snapped_to_integers() const {
   constexpr double roundoff = 1e-13;
   Setting copy = *this;
   const double whole = std::round(number);
   if (std::abs(number - whole) <= roundoff * std::abs(whole)) copy.number = whole;
-  for (Setting& item : copy.items) item = item.without_roundoff();
+  for (Setting& item : copy.items) item = item.snapped_to_integers();
   return copy;
 }
 
 std::string Setting::toml(const Sequence& numbers) const {
-  return is_plural() ? numbers.toml() : fmt::format("{}", numbers[0]);
+  return is_list_or_range() ? numbers.toml() : fmt::format("{}", numbers[0]);
 }
 
 void Setting::refuse_type(std::string_view expected, std::string_view advice) const {

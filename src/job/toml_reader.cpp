@@ -1,4 +1,4 @@
-// The only file that sees toml++.
+// Parses TOML text into a Setting. This is the only file that uses toml++.
 
 #include <fmt/format.h>
 #include <toml++/toml.h>
@@ -7,14 +7,13 @@
 #include <set>
 #include <utility>
 
-#include "job/number_advice.hpp"
 #include "job/setting.hpp"
 
 namespace mfsweep::job {
 namespace {
 
-constexpr std::size_t deepest_nesting = 16;
-constexpr std::size_t most_dotted_keys = 10'000;
+constexpr std::size_t max_nesting = 16;
+constexpr std::size_t max_dotted_keys = 10'000;
 
 support::Origin on_line(support::Origin origin, std::size_t line) {
   if (!origin.is_override) origin.line = line;
@@ -22,7 +21,7 @@ support::Origin on_line(support::Origin origin, std::size_t line) {
 }
 
 /// The end of the string or comment that starts at `at`.
-std::size_t end_of_free_text(std::string_view text, std::size_t at) {
+std::size_t end_of_string_or_comment(std::string_view text, std::size_t at) {
   if (text[at] == '#') return std::min(text.find('\n', at), text.size());
   const char quote = text[at];
   const bool long_form = text.substr(at, 3) == std::string(3, quote);
@@ -50,7 +49,7 @@ bool header_has_key(std::string_view header) {
 
 /// Refuses what toml++ 3.3 does not survive. It recurses without limit on dotted keys and takes
 /// quadratic time on many. With assertions on, it aborts on a header without a key and on "[}".
-void screen_toml(std::string_view text, const support::Origin& origin) {
+void precheck_toml(std::string_view text, const support::Origin& origin) {
   std::string open;  // brackets
   std::size_t dots = 0;
   std::size_t key_dots = 0;
@@ -60,7 +59,7 @@ void screen_toml(std::string_view text, const support::Origin& origin) {
       on_line(origin, 1 + std::ranges::count(text.substr(0, at), '\n')).refuse(cause);
     };
     const char c = text[at];
-    if (c == '#' || c == '"' || c == '\'') at = end_of_free_text(text, at) - 1;
+    if (c == '#' || c == '"' || c == '\'') at = end_of_string_or_comment(text, at) - 1;
     if (c == '[' && open.empty() && !in_value && !header_has_key(text.substr(at))) {
       refuse("not valid TOML: a line that starts with [ must name a table, as [[shape]] does");
     }
@@ -75,11 +74,11 @@ void screen_toml(std::string_view text, const support::Origin& origin) {
     if (c == '=' || (c == ']' && !in_value)) key_dots += dots;
     if (c == ',' || c == '=' || c == '\n') dots = 0;
     if (open.empty() && (c == '=' || c == '\n')) in_value = c == '=';
-    if (open.size() > deepest_nesting || dots > deepest_nesting) {
-      refuse(fmt::format("lists, tables or keys are nested more than {} deep", deepest_nesting));
+    if (open.size() > max_nesting || dots > max_nesting) {
+      refuse(fmt::format("lists, tables or keys are nested more than {} deep", max_nesting));
     }
-    if (key_dots > most_dotted_keys)
-      refuse(fmt::format("over {} keys are nested by dots", most_dotted_keys));
+    if (key_dots > max_dotted_keys)
+      refuse(fmt::format("over {} keys are nested by dots", max_dotted_keys));
     if ((c & 0x80) != 0) {
       refuse(
           fmt::format("{} starts with a character that is not ASCII, such as a curly quote, a "
@@ -89,8 +88,9 @@ void screen_toml(std::string_view text, const support::Origin& origin) {
   }
 }
 
-/// TOML 1.1 lets an inline table run over lines, with comments and a last comma; toml++ does not.
-/// Its line ends move behind it, so that later lines keep their numbers.
+/// TOML 1.1 lets an inline table run over several lines, with comments and a trailing comma, but
+/// toml++ does not. This joins each such table into one line, and moves its line ends behind it so
+/// that later lines keep their numbers.
 std::string with_tables_on_one_line(std::string_view text) {
   std::string joined;
   std::string open;  // brackets
@@ -99,7 +99,7 @@ std::string with_tables_on_one_line(std::string_view text) {
     const char c = text[at];
     const bool in_table = open.ends_with('{');
     if (c == '#' || c == '"' || c == '\'') {
-      const std::size_t end = end_of_free_text(text, at);
+      const std::size_t end = end_of_string_or_comment(text, at);
       if (c != '#' || !in_table) joined += text.substr(at, end - at);
       at = end - 1;
     } else if (c == '\n') {
@@ -186,7 +186,7 @@ std::string_view syntax_advice(std::string_view line) {
 }  // namespace
 
 Setting parse_toml(std::string_view text, const support::Origin& origin) {
-  screen_toml(text, origin);
+  precheck_toml(text, origin);
   try {
     Setting root = to_setting(toml::parse(with_tables_on_one_line(text)), "", origin);
     root.origin = origin;

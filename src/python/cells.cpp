@@ -8,8 +8,8 @@
 #include <stdexcept>
 
 #include <numeric>
-#include "job/options.hpp"
 #include "job/shape/shapes.hpp"
+#include "job/top_level_keys.hpp"
 #include "mfs/solve_cell.hpp"
 #include "mfs/solve_matrix.hpp"
 #include "model/scene.hpp"

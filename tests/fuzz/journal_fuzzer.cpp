@@ -77,7 +77,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   const job::Job& target = (data[0] & 4) != 0 ? bench.larger : *bench.stored;
   const store::MergeSpace space{bench.home, (data[0] & 8) != 0 ? 400U : 1U << 16, 600};
   const store::SavedWork saved(bench.folder, bench.stored);
-  const store::Tally counted = store::survey(saved, target, space);
+  const store::Tally counted = store::format(saved, target, space);
   if (counted.settled() == 0) throw std::logic_error("a sound record was lost");
   if (data[0] < 0xf0) return 0;  // HDF5 takes a hundred times as long as the rest
   const store::Tally written =

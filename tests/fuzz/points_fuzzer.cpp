@@ -9,7 +9,7 @@
 #include <stdexcept>
 
 #include "mfsweep/error.hpp"
-#include "outline/read/point_list.hpp"
+#include "outline/read/outline_file.hpp"
 
 namespace {
 

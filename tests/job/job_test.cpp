@@ -246,7 +246,7 @@ TEST(JobLimits, AreRefusedWithoutExpandingAnything) {
       {"memory"}));
   EXPECT_EQ(with_overrides({"N=1048576"}).grid.largest_n(), 1 << 20);
   EXPECT_EQ(with_overrides({"aux_ratio={from=0.1,to=0.9,count=500000000}"}).grid.cell_count(),
-            most_cells);
+            max_cells);
 }
 
 TEST(JobLimits, DeepNestingIsRefused) {

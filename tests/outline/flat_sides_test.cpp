@@ -1,4 +1,3 @@
-#include "outline/fit/flat_sides.hpp"
 
 #include <gtest/gtest.h>
 
@@ -60,7 +59,7 @@ TEST(FlatSides, AWideGapInACurveIsAFlatAndANarrowOneIsInDoubt) {
   EXPECT_LT(drawn(circle_with_gap(15)).bulge, 1e-15);
   const Drawn narrow = drawn(circle_with_gap(4));
   EXPECT_TRUE(narrow.breaks.flat.empty());
-  EXPECT_EQ(narrow.breaks.doubtful, SideEnds(95, 0));
+  EXPECT_EQ(narrow.breaks.ambiguous, SideEnds(95, 0));
 }
 
 TEST(FlatSides, UnevenStepsAlongACurveAreNone) {

@@ -56,25 +56,25 @@ TEST(PolygonPath, AgreesWithBruteForceOnRandomStars) {
       star.push_back(std::polar(0.5 + share(random), 2 * std::numbers::pi * i / count));
     }
     const PolygonPath path(star);
-    EXPECT_FALSE(path.self_contact(0));
-    EXPECT_GT(path.clearance(0), 0);
+    EXPECT_FALSE(path.self_intersection(0));
+    EXPECT_GT(path.signed_distance(0), 0);
     for (int trial = 0; trial < 20; ++trial) {
       const Point z = std::polar(2 * share(random), 7 * share(random));
       double least = HUGE_VAL;
       for (int i = 0; i < 2000; ++i)
         least = std::min(least, std::abs(path.at(path.length() * i / 2000).z - z));
-      EXPECT_LE(std::abs(path.clearance(z)), least + 1e-12);
-      EXPECT_GE(std::abs(path.clearance(z)), least - path.length() / 4000);
+      EXPECT_LE(std::abs(path.signed_distance(z)), least + 1e-12);
+      EXPECT_GE(std::abs(path.signed_distance(z)), least - path.length() / 4000);
     }
     if (count == 3) continue;
     star[0] = -2;
-    EXPECT_TRUE(PolygonPath(star).self_contact(0)) << count;
+    EXPECT_TRUE(PolygonPath(star).self_intersection(0)) << count;
   }
 }
 
 TEST(PolygonPath, FindsTheIncircleOfATriangle) {
   const PolygonPath triangle({{0, 0}, {4, 0}, {0, 3}});
-  EXPECT_LT(std::abs(triangle.deepest_point(1e-7) - Point(1, 1)), 1e-6);
+  EXPECT_LT(std::abs(triangle.inscribed_circle_centre(1e-7) - Point(1, 1)), 1e-6);
   EXPECT_LT(std::abs(triangle.centroid() - Point(4.0 / 3, 1)), 1e-15);
 }
 
@@ -165,7 +165,7 @@ TEST(OutlineFit, ACShapeGoesAroundItsDeepestPoint) {
   EXPECT_EQ(fit->parameter, OutlineParameter::arclength);
   EXPECT_EQ(fit->tolerance, 3e-3);
   // The circle touches two outer walls and an inner corner: (1.5 − r)² + (1 − r)² = r².
-  EXPECT_NEAR(PolygonPath(c).clearance(-fit->shift), 2.5 - std::sqrt(3), 1e-4);
+  EXPECT_NEAR(PolygonPath(c).signed_distance(-fit->shift), 2.5 - std::sqrt(3), 1e-4);
 }
 
 TEST(OutlineFit, TellsWhereASplineCrossesItself) {

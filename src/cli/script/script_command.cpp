@@ -7,7 +7,7 @@
 #include "cli/command.hpp"
 #include "cli/script/batch_script.hpp"
 #include "job/job.hpp"
-#include "job/kept_files.hpp"
+#include "job/overwrite_guard.hpp"
 #include "mfsweep/error.hpp"
 #include "support/output_file.hpp"
 #include "support/spelling.hpp"
@@ -72,7 +72,7 @@ int print_batch_script(const ScriptArguments& arguments) {
       request.output.extension() == ".slurm" || request.output.extension() == ".sbatch") {
     throw InputError("-o names the run's result. The script goes to standard output: use `>`");
   }
-  job::refuse_to_replace(request.output, job::Written::result);
+  job::refuse_to_replace(request.output, job::OutputKind::result);
   if (!arguments.relative && !std::filesystem::is_directory(request.output.parent_path())) {
     fmt::print(stderr, "Make the folder {} before you submit this.\n",
                request.output.parent_path().string());

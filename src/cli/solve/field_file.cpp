@@ -5,7 +5,7 @@
 
 #include <filesystem>
 
-#include "job/kept_files.hpp"
+#include "job/overwrite_guard.hpp"
 #include "mfsweep/error.hpp"
 #include "support/spelling.hpp"
 #include "support/text.hpp"
@@ -27,7 +27,7 @@ void check_field_path(const std::string& path) {
   const auto refuse = [&](std::string_view cause) {
     throw InputError(fmt::format("{}: {}", support::printable(path), cause));
   };
-  if (!store::holds_field(path)) job::refuse_to_replace(path, job::Written::field);
+  if (!store::holds_field(path)) job::refuse_to_replace(path, job::OutputKind::field);
   if (!names_hdf5(path) && !support::lower_case(path).ends_with(".csv")) {
     refuse("a field's name must end in .csv or .h5");
   }

@@ -7,7 +7,7 @@
 
 #include "mfsweep/error.hpp"
 #include "outline/read/outline_cells.hpp"
-#include "outline/read/point_list.hpp"
+#include "outline/read/outline_file.hpp"
 #include "support/text.hpp"
 
 namespace mfsweep::cli {

@@ -9,16 +9,16 @@
 #include <utility>
 
 #include "job/shape/shape_kinds.hpp"
+#include "numeric/memo.hpp"
 #include "outline/fit/outline_fit.hpp"
 #include "outline/fit/outline_series.hpp"
 #include "outline/read/outline_file.hpp"
-#include "numeric/memo.hpp"
 #include "support/text_file.hpp"
 
 namespace mfsweep::job {
 namespace {
 
-constexpr std::size_t most_outline_mib = 256;
+constexpr std::size_t max_outline_mib = 256;
 constexpr std::array<std::string_view, 2> parameter_words{"conformal", "arclength"};
 constexpr std::array<std::string_view, 3> coordinates_words{"xy", "polar_degrees", "polar_radians"};
 
@@ -42,10 +42,10 @@ std::filesystem::path outline_path(const Setting& file, const ShapeContext& cont
 outline::FitOptions read_fit_options(const ShapeInput& input) {
   using enum outline::OutlineParameter;
   outline::FitOptions options{.tolerance = input.numbers[0], .corner_angle = input.numbers[1]};
-  if (options.tolerance <= 0 || options.tolerance > outline::loosest_tolerance) {
+  if (options.tolerance <= 0 || options.tolerance > outline::max_tolerance) {
     origin_of_key(input.table, "tolerance")
         .refuse(fmt::format("tolerance is a share of the diameter, above 0 and at most {}, not {}",
-                            outline::loosest_tolerance, options.tolerance));
+                            outline::max_tolerance, options.tolerance));
   }
   if (options.corner_angle < 0 || options.corner_angle > 180) {
     origin_of_key(input.table, "corner_angle")
@@ -86,7 +86,7 @@ std::string why_no_fit(std::span<const Point> points, const outline::FitOptions&
   return text;
 }
 
-/// The longest step that equal steps of t make along the boundary, over their mean.
+/// max |z′(t)| over mean |z′(t)|: how unevenly equal steps of t divide the boundary.
 double longest_step_ratio(const Curve& curve) {
   const std::size_t count = outline::series::sample_count(curve.modes(), curve.diameter());
   double sum = 0;
@@ -120,11 +120,11 @@ void note_sides(const outline::OutlineFit& fit, std::vector<std::string>& notes)
         "points)",
         ends(fit.bulge->side), 100 * fit.bulge->height, fit.bulge->corner_angle));
   }
-  if (fit.doubtful_side && !(fit.bulge && fit.bulge->side.from == fit.doubtful_side->from)) {
+  if (fit.ambiguous_side && !(fit.bulge && fit.bulge->side.from == fit.ambiguous_side->from)) {
     notes.push_back(
         fmt::format("the long step {} is drawn as a curve; if it is straight, add points on it or "
                     "lower corner_angle",
-                    ends(*fit.doubtful_side)));
+                    ends(*fit.ambiguous_side)));
   }
 }
 
@@ -137,16 +137,16 @@ std::string fit_summary(const OutlineReport& report, const Curve& curve) {
       report.points, modes.size(), modes.size() == 1 ? "" : "s", modes.front().k, modes.back().k,
       report.parameter, report.deviation, report.shift.real(), report.shift.imag());
   const std::size_t corners = report.corners.size();
-  constexpr std::size_t most_named = 8;
+  constexpr std::size_t max_named = 8;
   if (corners > 0)
     text += fmt::format("; rounded {} corner{} at", corners, corners == 1 ? "" : "s");
-  for (std::size_t i = 0; i < std::min(corners, most_named); ++i) {
+  for (std::size_t i = 0; i < std::min(corners, max_named); ++i) {
     text += fmt::format(" ({:.6g}, {:.6g})", report.corners[i].real(), report.corners[i].imag());
   }
-  return corners > most_named ? text + " ..." : text;
+  return corners > max_named ? text + " ..." : text;
 }
 
-/// The shape, and its notes.
+/// Reads and fits the outline in `text`. Returns the shape and the notes for the user.
 std::pair<Shape, std::vector<std::string>> fit_outline_text(const Setting& table,
                                                             std::string_view text,
                                                             const std::string& name,
@@ -202,7 +202,7 @@ Shape build_outline_shape(const ShapeInput& input) {
   const bool is_given = given != request.outlines.end();
   const std::string name = is_given ? file.text : path.string();
   const std::string bytes = is_given ? given->second : file.origin.blame([&] {
-    return support::read_small_file(path, most_outline_mib, "outline file");
+    return support::read_small_file(path, max_outline_mib, "outline file");
   });
   const auto fit = [&] { return fit_outline_text(input.table, bytes, name, options); };
   const std::tuple key{name,

@@ -15,16 +15,16 @@ namespace mfsweep::job {
 /// What the shapes of one job share.
 struct ShapeContext {
   Problem problem = Problem::exterior;
-  /// Outline files are relative to it. None: the job may open no file.
+  /// The folder to which outline files are relative. Without one, the job may not open files.
   std::optional<std::filesystem::path> folder{};
   std::vector<std::string> notices{};
-  const JobRequest* request = nullptr;  ///< there is one wherever there is a folder
+  const JobRequest* request = nullptr;  ///< never null if `folder` is set
 };
 
 /// One shape to build.
 struct ShapeInput {
   std::span<const double> numbers;  ///< a value for each of the kind's numeric keys
-  const Setting& table;             ///< for its other keys
+  const Setting& table;             ///< the [[shape]] table, for the keys that are no numbers
   ShapeContext& context;
 };
 
@@ -33,19 +33,20 @@ struct ShapeKey {
 
   std::string_view name;
   Type type = Type::real;
-  std::optional<double> fallback{};  ///< with one, the key may be left out
+  std::optional<double> default_value{};  ///< a key that has a default may be left out
 };
 
 struct ShapeKind {
   std::string_view word;
   std::vector<ShapeKey> keys;  ///< lists of numbers expand in this order, the first slowest
-  /// Throws InputError. If it gives the shape no label, that is the word with all its numbers.
+  /// Builds one shape, or throws InputError. If it leaves the label empty, the label is made of
+  /// `word` and all the numbers, as in "ellipse(a=2,b=1)".
   Shape (*build)(const ShapeInput&);
 };
 
 const std::vector<ShapeKind>& shape_kinds();
 
-/// The kind `points`, whose numbers are the tolerance and the corner angle.
+/// Builds a shape of the kind `points`, whose numbers are the tolerance and the corner angle.
 Shape build_outline_shape(const ShapeInput& input);
 
 }  // namespace mfsweep::job

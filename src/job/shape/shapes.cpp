@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "geometry/placement/placement.hpp"
+#include "model/scene.hpp"
 
 namespace mfsweep::job {
 namespace {
@@ -18,8 +19,9 @@ std::vector<std::string_view> kind_words() {
 }
 
 Sequence read_shape_numbers(const Setting& setting, bool whole) {
-  Sequence values = (whole ? setting.without_roundoff() : setting).as_sequence();
-  // An even range is whole if it starts so, and a log range soon fails unless it is short.
+  Sequence values = (whole ? setting.snapped_to_integers() : setting).as_sequence();
+  // Of a range it is enough to test the first two values and the last, except that a logarithmic
+  // range of whole numbers is tested in full. That fails early unless the range is short.
   const bool even =
       values.form() == Sequence::Form::step || values.form() == Sequence::Form::linear;
   const bool listed = values.form() == Sequence::Form::list;
@@ -36,14 +38,14 @@ Sequence read_shape_numbers(const Setting& setting, bool whole) {
   return values;
 }
 
-/// What the job's first filament lacks.
+/// Says how the job's first filament would have to change to be valid for `shape`.
 std::string filament_remedy(const Job& job, const Curve& shape) {
   const Problem problem = job.options.problem;
   const bool exterior = problem == Problem::exterior;
   const Filament filament = job.grid.filament(0);
   if (geometry::is_far(filament)) {
     return fmt::format("inf is a {}, which a cavity cannot hold",
-                       job.options.wavenumber > 0 ? "plane wave" : "uniform field");
+                       model::is_complex_problem(job.options) ? "plane wave" : "uniform field");
   }
   const double wall = job.options.filament_scale == Scale::rho
                           ? std::abs(shape.at(geometry::ray_crossing(shape, problem, filament.phi)))
@@ -93,13 +95,13 @@ ShapeFamily::ShapeFamily(const Setting& table, support::Words top_keys) : table_
   }
   for (const ShapeKey& key : kind_->keys) {
     const Setting* given = table.find(key.name);
-    if (!given && !key.fallback) {
+    if (!given && !key.default_value) {
       origin().refuse(fmt::format("the {} shape needs the key {}", kind_->word, key.name));
     }
     if (key.type == ShapeKey::Type::other) continue;
     numbers_.push_back({key.name, given,
                         given ? read_shape_numbers(*given, key.type == ShapeKey::Type::whole)
-                              : Sequence({*key.fallback})});
+                              : Sequence({*key.default_value})});
   }
 }
 
@@ -142,40 +144,41 @@ double ShapeFamily::size() const {
   return product;
 }
 
+std::string ShapeFamily::label_of(std::string_view stem, std::span<const double> values,
+                                  bool all_keys) const {
+  std::string list;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (!all_keys && !(numbers_[i].given && numbers_[i].given->is_list_or_range())) continue;
+    list += fmt::format("{}{}={}", list.empty() ? "(" : ",", numbers_[i].key, values[i]);
+  }
+  return fmt::format("{}{}{}", stem, list, list.empty() ? "" : ")");
+}
+
+Shape ShapeFamily::build_curve(std::span<const double> values, ShapeContext& context) const try {
+  return kind_->build({values, *table_, context});
+} catch (const InputError& error) {
+  // A kind that has non-numeric keys puts the file and the line in its own messages.
+  if (numbers_.size() < kind_->keys.size()) throw;
+  const std::string_view cause = error.what();
+  const auto key = std::ranges::find_if(numbers_, [&](const Numbers& each) {
+    return each.given &&
+           fmt::format(" {}", cause).find(fmt::format(" {} must", each.key)) != std::string::npos;
+  });
+  (key == numbers_.end() ? origin() : key->given->origin)
+      .refuse(fmt::format("{}: {}", label_of(kind_->word, values, true), cause));
+}
+
 Shape ShapeFamily::build(Count index, ShapeContext& context) const {
   std::vector<double> values(numbers_.size());
   for (std::size_t i = values.size(); i-- > 0; index /= numbers_[i].values.size()) {
     values[i] = numbers_[i].values[index % numbers_[i].values.size()];
   }
-  const auto with_numbers = [&](std::string_view stem, bool all) {
-    std::string list;
-    for (std::size_t i = 0; i < values.size(); ++i) {
-      if (!all && !(numbers_[i].given && numbers_[i].given->is_plural())) continue;
-      list += fmt::format("{}{}={}", list.empty() ? "(" : ",", numbers_[i].key, values[i]);
-    }
-    return fmt::format("{}{}{}", stem, list, list.empty() ? "" : ")");
-  };
-  const auto built = [&] {
-    try {
-      return kind_->build({values, *table_, context});
-    } catch (const InputError& error) {
-      // A kind with keys of its own types has named the place already.
-      if (numbers_.size() < kind_->keys.size()) throw;
-      const std::string_view cause = error.what();
-      const auto key = std::ranges::find_if(numbers_, [&](const Numbers& each) {
-        return each.given && fmt::format(" {}", cause).find(fmt::format(" {} must", each.key)) !=
-                                 std::string::npos;
-      });
-      (key == numbers_.end() ? origin() : key->given->origin)
-          .refuse(fmt::format("{}: {}", with_numbers(kind_->word, true), cause));
-    }
-  };
-  Shape shape = built();
+  Shape shape = build_curve(values, context);
   for (std::size_t i = 0; i < values.size(); ++i)
     shape.numbers.emplace_back(numbers_[i].key, values[i]);
   if (!name_.empty()) shape.label = name_;
-  shape.label =
-      shape.label.empty() ? with_numbers(kind_->word, true) : with_numbers(shape.label, false);
+  shape.label = shape.label.empty() ? label_of(kind_->word, values, true)
+                                    : label_of(shape.label, values, false);
   shape.table = table_of(shape);
   return shape;
 }

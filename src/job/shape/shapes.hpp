@@ -7,29 +7,34 @@
 
 namespace mfsweep::job {
 
-inline constexpr Count most_shapes = 100'000;
+inline constexpr Count max_shapes = 100'000;
 
 /// One [[shape]] table with its keys checked: a shape for each combination of its numbers.
 class ShapeFamily {
  public:
-  /// `table` must outlive the family. `top_keys` are those that belong above the shapes.
+  /// `table` must outlive the family. `top_keys` are the job's top-level keys, for error messages.
   ShapeFamily(const Setting& table, support::Words top_keys);
 
   [[nodiscard]] const support::Origin& origin() const { return table_->origin; }
   /// The number of shapes, which may be too large for an integer.
   [[nodiscard]] double size() const;
   [[nodiscard]] Shape build(Count index, ShapeContext& context) const;
-  /// Tables that give these shapes of the family again, with no other file.
+  /// TOML tables from which `shapes`, all of this family, can be rebuilt without any other file.
   [[nodiscard]] std::string toml(std::span<const Shape> shapes) const;
 
  private:
   struct Numbers {
     std::string_view key;
-    const Setting* given;  ///< null if the fallback stands
+    const Setting* given;  ///< null if the key has its default
     Sequence values;
   };
 
   void check_keys(support::Words top_keys) const;
+  /// Such as "ellipse(a=2,b=1)". Without `all_keys` it shows only the keys that are swept.
+  [[nodiscard]] std::string label_of(std::string_view stem, std::span<const double> values,
+                                     bool all_keys) const;
+  /// Calls the kind's builder, and adds the line of the offending key to its InputError.
+  [[nodiscard]] Shape build_curve(std::span<const double> values, ShapeContext& context) const;
   [[nodiscard]] std::string table_of(const Shape& shape) const;
 
   const Setting* table_;

@@ -15,15 +15,17 @@ namespace {
 
 namespace series = outline::series;
 
-series::Modes modes_over(const Curve& curve, double unit) {
+series::Modes scaled_modes(const Curve& curve, double unit) {
   series::Modes modes = curve.modes();
   for (Mode& mode : modes) mode.c /= unit;
   return modes;
 }
 
-/// Another `parameter` moves the points along the outline, and a looser `tolerance` drops many
-/// modes. Either is another job, though the stored boundary fits.
-bool is_like_refit(const series::Modes& stored, const series::Modes& refit, double tolerance) {
+/// True if two series, both scaled to the diameter 1, could come from the same fit options. Another
+/// `parameter` moves the points along the outline, and a looser `tolerance` drops many modes.
+/// Either makes it another job, even if the stored boundary still fits the outline.
+bool is_same_fit_up_to_noise(const series::Modes& stored, const series::Modes& refit,
+                             double tolerance) {
   const auto band = [](const series::Modes& modes) { return modes.back().k - modes.front().k; };
   if (band(stored) > band(refit) + band(refit) / 4 + 2) return false;
   std::map<int, Point> difference;
@@ -36,7 +38,8 @@ bool is_like_refit(const series::Modes& stored, const series::Modes& refit, doub
                              [&](Point z) { return std::abs(z) <= allowed; });
 }
 
-/// From the outline of `refit`, over the diameter. None unless it can stand in for that fit.
+/// The distance of `stored` from the outline of `refit`, over the diameter. Returns nothing if
+/// `stored` cannot replace that fit.
 std::optional<double> deviation_of_stored(const Curve& stored, const Shape& refit) {
   const double tolerance =
       std::ranges::find(refit.numbers, "tolerance", &std::pair<std::string_view, double>::first)
@@ -44,15 +47,17 @@ std::optional<double> deviation_of_stored(const Curve& stored, const Shape& refi
   std::vector<Point> spline = refit.outline->spline;
   const double diameter = outline::diameter_of_points(spline);
   for (Point& z : spline) z /= diameter;
-  const series::Modes modes = modes_over(stored, diameter);
-  if (!is_like_refit(modes, modes_over(refit.curve, diameter), tolerance)) return {};
-  const double sag = tolerance / 100;
-  const double enough = tolerance + 2 * sag;  // of both polygons
+  const series::Modes modes = scaled_modes(stored, diameter);
+  if (!is_same_fit_up_to_noise(modes, scaled_modes(refit.curve, diameter), tolerance)) return {};
+  const double chord_error = tolerance / 100;
+  const double stop_above =
+      tolerance + 2 * chord_error;  // each of the two polygons has a chord error
   const outline::PolygonPath given(std::move(spline));
-  const outline::PolygonPath fitted(series::sample(modes, series::sample_count(modes, sag)));
-  const double deviation = std::max(given.farthest(fitted.vertices(), enough),
-                                    fitted.farthest(given.vertices(), enough));
-  return deviation <= enough ? std::optional(deviation) : std::nullopt;
+  const outline::PolygonPath fitted(
+      series::sample(modes, series::sample_count(modes, chord_error)));
+  const double deviation = std::max(given.max_distance(fitted.vertices(), stop_above),
+                                    fitted.max_distance(given.vertices(), stop_above));
+  return deviation <= stop_above ? std::optional(deviation) : std::nullopt;
 }
 
 }  // namespace

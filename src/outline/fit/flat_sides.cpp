@@ -1,6 +1,6 @@
-// Tells a flat side from a long step along a curve. Lengths are in units of the diameter.
-
-#include "outline/fit/flat_sides.hpp"
+// Heuristics that tell a flat side from a long step along a curve. A step joins two consecutive
+// points, and its bulge is the spline's largest distance from it. Lengths are in units of the
+// diameter, and turning angles in radians.
 
 #include <algorithm>
 #include <cmath>
@@ -13,25 +13,23 @@
 namespace mfsweep::outline {
 namespace {
 
-constexpr double no_turn = 2e-3;  // radians: what rounding leaves of a straight line
+constexpr double no_turn = 2e-3;  // a smaller angle is rounding in the coordinates
 constexpr double sharp_turn = 0.3;
-constexpr double shortest_long_side = 0.05;
-constexpr double largest_table_bulge = 0.004;  // what the rounding in a coarse table may cause
-constexpr double largest_gap_bulge = 0.015;    // up to here, a lone long step may be missing points
-constexpr double largest_quiet_bulge = 0.031;  // that of nine equal steps around a circle
+constexpr double min_side_length = 0.05;
+constexpr double max_rounding_bulge = 0.004;  // what the rounding in a coarse table may cause
+constexpr double max_gap_bulge = 0.015;       // up to here, a lone long step may be missing points
+constexpr double max_unreported_bulge = 0.031;  // the bulge of nine equal steps around a circle
 
 /// What the points beyond one end of a step tell about it.
 struct StepEnd {
   bool is_corner;
-  double ratio;  ///< of the step to the next one
+  double ratio;  ///< the step's length over that of its neighbour at this end
   double turn;
-  /// Of the circle through this end and the next two points, unless a corner lies between.
+  /// The curvature of the circle through this end and the next two points, if none is a corner.
   std::optional<double> curvature{};
   bool is_regular = false;  ///< the next two steps are equal, as around a drawn fillet
 
-  [[nodiscard]] bool is_abrupt(double least_ratio) const {
-    return is_corner || ratio >= least_ratio;
-  }
+  [[nodiscard]] bool is_abrupt(double min_ratio) const { return is_corner || ratio >= min_ratio; }
 };
 
 class SideFinder {
@@ -69,7 +67,7 @@ class SideFinder {
     SideEnds ends;
     double length;
     double bulge;
-    bool is_plain = true;  ///< or else it may be chance, as in a table with few digits
+    bool is_certain = true;  ///< false if rounded coordinates could explain the flatness
   };
 
   /// The flat sides that have an end where the spline is not yet broken.
@@ -95,26 +93,27 @@ class SideFinder {
       const auto is_kink = [&](std::size_t i) {
         return !is_break_[i] && std::abs(turns_[i]) > sharp_turn;
       };
-      const auto is_drawn = [](const StepEnd& end) {
+      const auto is_deliberate_end = [](const StepEnd& end) {
         return !end.is_corner && (end.is_regular || end.ratio > 4);
       };
-      // Many points in line hold the spline down, and the step beyond a kink bulges instead.
-      const bool is_ruled = count > 8;
-      if (is_ruled && is_kink(from)) side.bulge = std::max(side.bulge, bulges_[previous(from)]);
-      if (is_ruled && is_kink(to)) side.bulge = std::max(side.bulge, bulges_[to]);
-      side.is_plain =
-          is_ruled || side.bulge > largest_table_bulge ||
-          ((by_steps || count > 2) && (is_kink(from) || is_kink(to))) ||
-          (by_steps && (is_drawn(ends_of(from).first) || is_drawn(ends_of(previous(to)).second)));
+      // Many collinear points keep the spline straight, so the step beyond a kink bulges instead.
+      const bool has_many_points = count > 8;
+      if (has_many_points && is_kink(from))
+        side.bulge = std::max(side.bulge, bulges_[previous(from)]);
+      if (has_many_points && is_kink(to)) side.bulge = std::max(side.bulge, bulges_[to]);
+      side.is_certain = has_many_points || side.bulge > max_rounding_bulge ||
+                        ((by_steps || count > 2) && (is_kink(from) || is_kink(to))) ||
+                        (by_steps && (is_deliberate_end(ends_of(from).first) ||
+                                      is_deliberate_end(ends_of(previous(to)).second)));
       sides.push_back(side);
     }
     return sides;
   }
 
-  [[nodiscard]] std::optional<SideEnds> doubtful_side(double least_bulge) const {
+  [[nodiscard]] std::optional<SideEnds> ambiguous_side(double min_bulge) const {
     std::optional<SideEnds> worst;
     for (std::size_t i = 0; i < n_; ++i) {
-      if (bulges_[i] <= (stands_out(i) ? least_bulge : largest_quiet_bulge)) continue;
+      if (bulges_[i] <= (stands_out(i) ? min_bulge : max_unreported_bulge)) continue;
       if (!worst || bulges_[i] > bulges_[worst->first]) worst = SideEnds(i, next(i));
     }
     return worst;
@@ -160,52 +159,51 @@ class SideFinder {
   [[nodiscard]] bool is_flat_step(std::size_t step) const {
     const auto [a, b] = ends_of(step);
     const bool is_lone = a.is_abrupt(2) && b.is_abrupt(2);
-    if (is_lone && !a.curvature && !b.curvature) return true;  // nothing speaks for a curve
-    const bool is_coarse = bulges_[step] > largest_gap_bulge ||
-                           std::min(std::abs(a.turn), std::abs(b.turn)) > sharp_turn;
+    if (is_lone && !a.curvature && !b.curvature) return true;  // no evidence of a curve
+    const bool is_coarse =
+        bulges_[step] > max_gap_bulge || std::min(std::abs(a.turn), std::abs(b.turn)) > sharp_turn;
     if (stands_out(step) && is_coarse) return true;
     if (is_uneven_curve_ && !stands_out(step)) return false;
     const auto breaks_off = [&](const StepEnd& end, const StepEnd& other) {
-      const double least_ratio = has_flat_sides_ || (is_lone && end.is_regular) ? 2
-                                 : is_lone                                      ? 3
-                                                                                : 4;
-      if (end.is_corner || end.ratio < least_ratio) return false;
+      const double min_ratio = has_flat_sides_ || (is_lone && end.is_regular) ? 2 : is_lone ? 3 : 4;
+      if (end.is_corner || end.ratio < min_ratio) return false;
       return end.curvature ? misfit(steps_[step], end, other) > 0.7 : std::abs(end.turn) > 0.2;
     };
     return breaks_off(a, b) || breaks_off(b, a);
   }
 
   std::size_t n_;
-  bool has_flat_sides_;         ///< some are known, so less speaks for one more
+  bool has_flat_sides_;         ///< some are known already, so one more needs less evidence
   std::vector<double> bulges_;  ///< step i runs from point i to the next
   std::vector<bool> is_break_;
   std::vector<double> steps_;
   std::vector<double> turns_;
   double outstanding_step_ = HUGE_VAL;
-  bool is_uneven_curve_ = false;  ///< the steps often jump, and the curvature goes on across them
+  /// True if the step length often jumps while the curvature stays continuous.
+  bool is_uneven_curve_ = false;
 };
 
 }  // namespace
 
 SplineBreaks break_at_flat_sides(std::span<const Point> points,
                                  std::span<const std::size_t> corners, double tolerance) {
-  const double least_bulge = std::clamp(tolerance, 1e-4, 1e-3);
+  const double min_bulge = std::clamp(tolerance, 1e-4, 1e-3);
   SplineBreaks breaks{.points = {corners.begin(), corners.end()}};
   // A new break acts as a corner, and so may show the side beyond it to be flat.
-  constexpr int most_rounds = 4;
+  constexpr int max_rounds = 4;
   for (int round = 0;; ++round) {
     const SideFinder finder(points, breaks.points, round > 0);
     const auto sides = finder.flat_sides();
     const bool must_break = std::ranges::any_of(sides, [&](const SideFinder::FlatSide& side) {
-      return side.bulge > least_bulge &&
-             (round > 0 || (side.is_plain && side.length >= shortest_long_side));
+      return side.bulge > min_bulge &&
+             (round > 0 || (side.is_certain && side.length >= min_side_length));
     });
-    if (!must_break || round == most_rounds) {
-      breaks.doubtful = finder.doubtful_side(least_bulge);
+    if (!must_break || round == max_rounds) {
+      breaks.ambiguous = finder.ambiguous_side(min_bulge);
       return breaks;
     }
     for (const SideFinder::FlatSide& side : sides) {
-      if (side.bulge <= least_bulge / 10) continue;
+      if (side.bulge <= min_bulge / 10) continue;
       breaks.flat.push_back(side.ends);
       breaks.points.insert(breaks.points.end(), {side.ends.first, side.ends.second});
     }

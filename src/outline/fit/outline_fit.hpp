@@ -8,7 +8,7 @@
 
 namespace mfsweep::outline {
 
-/// What equal steps of t carry: equal equilibrium charge, or equal length.
+/// How t runs along the boundary: equal steps hold equal equilibrium charge, or equal length.
 enum class OutlineParameter { conformal, arclength };
 
 struct FitOptions {
@@ -31,30 +31,30 @@ struct Bulge {
   Side side;
   double height = 0;  ///< over the diameter
   int corner_angle =
-      0;  ///< the largest that makes corners of both ends, and so straightens the side
+      0;  ///< The largest `corner_angle` that makes both ends corners, and so straightens the side.
 };
 
 struct OutlineFit {
   Curve curve;
   OutlineParameter parameter = OutlineParameter::conformal;
-  double tolerance = 0;                 ///< above the one asked for, if that cannot be met
-  double deviation = 0;                 ///< the larger of both ways, over the diameter
-  Point shift{};                        ///< added to the points
-  std::vector<Point> corners{};         ///< before the shift
-  std::vector<Point> outline{};         ///< the spline for a drawing, after the shift
-  std::vector<Side> flat_sides{};       ///< kept straight, though an end is no corner
-  std::optional<Side> doubtful_side{};  ///< may be meant as straight, but is drawn as a curve
-  std::optional<Bulge> bulge{};         ///< if it is over 1% and over the tolerance
+  double tolerance = 0;                  ///< above the one asked for, if that cannot be met
+  double deviation = 0;                  ///< Hausdorff distance, over the diameter
+  Point shift{};                         ///< added to the points
+  std::vector<Point> corners{};          ///< before the shift
+  std::vector<Point> outline{};          ///< the spline for a drawing, after the shift
+  std::vector<Side> flat_sides{};        ///< kept straight, though an end is no corner
+  std::optional<Side> ambiguous_side{};  ///< may be meant as straight, but is drawn as a curve
+  std::optional<Bulge> bulge{};          ///< only if over 1% and over the tolerance
 };
 
-/// The Fourier boundary of a simple closed polygon's points (docs/outlines.md). Its bits depend on
-/// neither the first point, the direction, nor the number of threads. None if even a tolerance of
-/// `loosest_tolerance` cannot be met.
+/// Fits a Fourier curve to the vertices of a simple closed polygon (docs/outlines.md). The result
+/// is the same, bit for bit, for any first point, direction and number of threads. Returns nothing
+/// if even a tolerance of `max_tolerance` cannot be met.
 std::optional<OutlineFit> fit_outline(std::span<const Point> points, const FitOptions& options);
 
 /// A place where the spline crosses itself, though its points do not. It explains a failed fit.
 std::optional<Point> spline_crossing(std::span<const Point> points, const FitOptions& options);
 
-inline constexpr double loosest_tolerance = 0.5;
+inline constexpr double max_tolerance = 0.5;
 
 }  // namespace mfsweep::outline

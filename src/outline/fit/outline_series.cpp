@@ -12,7 +12,7 @@
 namespace mfsweep::outline::series {
 namespace {
 
-std::size_t slot_of(int k, std::size_t count) { return k < 0 ? count - std::size_t(-k) : k; }
+std::size_t fft_index(int k, std::size_t count) { return k < 0 ? count - std::size_t(-k) : k; }
 
 Point first_mode(const Modes& modes) { return std::ranges::find(modes, 1, &Mode::k)->c; }
 
@@ -23,11 +23,12 @@ std::size_t resolving_count(const Modes& modes) {
 
 }  // namespace
 
-Modes analyse(std::vector<Point> samples, int lowest, int highest) {
+Modes fourier_modes(std::vector<Point> samples, int lowest, int highest) {
   numeric::fft(samples);
   Modes modes;
   for (int k = lowest; k <= highest; ++k) {
-    modes.push_back({k, samples[slot_of(k, samples.size())] / static_cast<double>(samples.size())});
+    modes.push_back(
+        {k, samples[fft_index(k, samples.size())] / static_cast<double>(samples.size())});
   }
   return modes;
 }
@@ -36,18 +37,18 @@ std::vector<Point> sample(const Modes& modes, std::size_t count, int order) {
   std::vector<Point> values(count);
   for (auto [k, c] : modes) {
     for (int i = 0; i < order; ++i) c *= Point(0, k);
-    values[slot_of(k, count)] = c;
+    values[fft_index(k, count)] = c;
   }
   numeric::inverse_fft(values);
   return values;
 }
 
-std::size_t sample_count(const Modes& modes, double sag) {
+std::size_t sample_count(const Modes& modes, double chord_error) {
   const std::size_t least = resolving_count(modes);
   double sharpest = 0;
-  for (const Point bend : sample(modes, least / 4, 2))
-    sharpest = std::max(sharpest, geometry::magnitude(bend));
-  const double needed = 2 * std::numbers::pi * std::sqrt(1.5 * sharpest / (8 * sag));
+  for (const Point second_derivative : sample(modes, least / 4, 2))
+    sharpest = std::max(sharpest, geometry::magnitude(second_derivative));
+  const double needed = 2 * std::numbers::pi * std::sqrt(1.5 * sharpest / (8 * chord_error));
   return std::max(least, std::bit_ceil(static_cast<std::size_t>(needed)));
 }
 
@@ -59,7 +60,7 @@ Modes truncated(const Modes& modes, int band) {
   return kept;
 }
 
-Modes faded(const Modes& modes, int band) {
+Modes windowed(const Modes& modes, int band) {
   Modes kept = truncated(modes, band);
   for (auto& [k, c] : kept) {
     c *= std::cos(std::numbers::pi / 2 * std::pow((k - 1.0) / (band + 1), 2));
@@ -67,29 +68,29 @@ Modes faded(const Modes& modes, int band) {
   return kept;
 }
 
-Modes advanced(Modes modes, double shift) {
+Modes shifted(Modes modes, double shift) {
   for (auto& [k, c] : modes) c *= std::polar(1.0, k * shift);
   return modes;
 }
 
-double tip_depth(const Modes& modes) {
+double singularity_depth(const Modes& modes) {
   const std::size_t count = 2 * resolving_count(modes);
   const std::vector<Point> velocity = sample(modes, count, 1);
-  const std::vector<Point> bend = sample(modes, count, 2);
+  const std::vector<Point> second_derivative = sample(modes, count, 2);
   const double step = 2 * std::numbers::pi / static_cast<double>(count);
   double least = std::numeric_limits<double>::infinity();
   for (std::size_t j = 0; j < count; ++j) {
     // Newton's step from t toward the root of z′ ends at t − z′/z″.
-    const double squared = geometry::dot(bend[j], bend[j]);
-    if (std::abs(geometry::dot(velocity[j], bend[j])) < step * squared) {
-      const double depth = geometry::cross(velocity[j], bend[j]) / squared;
+    const double squared = geometry::dot(second_derivative[j], second_derivative[j]);
+    if (std::abs(geometry::dot(velocity[j], second_derivative[j])) < step * squared) {
+      const double depth = geometry::cross(velocity[j], second_derivative[j]) / squared;
       if (std::abs(depth) < std::abs(least)) least = depth;
     }
   }
   return least;
 }
 
-Modes blunted(const Modes& modes, double thickness) {
+Modes with_rounded_tips(const Modes& modes, double thickness) {
   // z + w z′(w) h(w) is conformal too if h has no mode above 0, and it lies |z′| Re h farther out.
   // So take Re h = thickness / |z′| where the curve is slow, and 0 where it is fast.
   const std::size_t count = resolving_count(modes);
@@ -101,18 +102,18 @@ Modes blunted(const Modes& modes, double thickness) {
     const double slowness = std::max(0.0, 1 - speed / mean_speed);
     h[j] = thickness * slowness / std::sqrt(speed * speed + 2 * thickness * mean_speed);
   }
-  Modes analytic = analyse(std::move(h), modes.front().k - 1, 0);
+  Modes analytic = fourier_modes(std::move(h), modes.front().k - 1, 0);
   for (auto& [k, c] : analytic) c *= k < 0 ? 2 : 1;
   h = sample(analytic, count);
   std::vector<Point> z = sample(modes, count);
   for (std::size_t j = 0; j < count; ++j) z[j] += Point(0, -1) * velocity[j] * h[j];
-  return analyse(std::move(z), modes.front().k, 1);
+  return fourier_modes(std::move(z), modes.front().k, 1);
 }
 
 Modes symmetrised(Modes modes, double allowance) {
   // With a mirror in the x axis and t = 0 on it, every c_k is real. c_1 fixes that t best.
   if (const double phase = std::arg(first_mode(modes)); std::abs(phase) < 0.02) {
-    Modes mirrored = advanced(modes, -phase);
+    Modes mirrored = shifted(modes, -phase);
     double lost = 0;
     for (auto& [k, c] : mirrored) {
       lost += std::abs(c.imag());

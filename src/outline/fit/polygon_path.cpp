@@ -85,7 +85,7 @@ Box PolygonPath::build_boxes(Node node) {
   return boxes_[node.id] = joined_boxes(Box::around(starts), {last, last});
 }
 
-PolygonPath::Station PolygonPath::at(double arc) const {
+PolygonPath::PointAndTangent PolygonPath::at(double arc) const {
   arc -= length() * std::floor(arc / length());
   if (!(arc >= 0 && arc < length())) arc = 0;
   const std::size_t edge = std::ranges::upper_bound(arc_, arc) - arc_.begin() - 1;
@@ -102,7 +102,7 @@ Point PolygonPath::centroid() const {
   return moment / (6 * polygon_area(vertices_));
 }
 
-PolygonPath::NearestEdge PolygonPath::measure(std::size_t edge, Point z) const {
+PolygonPath::NearestEdge PolygonPath::distance_to_edge(std::size_t edge, Point z) const {
   const Point along = vertices_[next(edge)] - vertices_[edge];
   Point away = z - vertices_[edge];
   if (const double ahead = geometry::dot(away, along); ahead > 0) {
@@ -114,7 +114,7 @@ PolygonPath::NearestEdge PolygonPath::measure(std::size_t edge, Point z) const {
 void PolygonPath::find_nearest(Node node, Point z, NearestEdge& best) const {
   if (node.is_leaf()) {
     for (std::size_t edge = node.begin; edge < node.end; ++edge) {
-      const NearestEdge here = measure(edge, z);
+      const NearestEdge here = distance_to_edge(edge, z);
       if (here.squared_distance < best.squared_distance) best = here;
     }
     return;
@@ -140,14 +140,14 @@ int PolygonPath::crossings_right_of(Node node, Point z) const {
   return count;
 }
 
-double PolygonPath::clearance(Point z) const {
-  NearestEdge best = measure(0, z);
+double PolygonPath::signed_distance(Point z) const {
+  NearestEdge best = distance_to_edge(0, z);
   find_nearest(root(), z, best);
   return std::sqrt(best.squared_distance) * (crossings_right_of(root(), z) % 2 == 1 ? 1 : -1);
 }
 
-Point PolygonPath::deepest_point(double accuracy, std::optional<double> height) const {
-  // Quarter the square that may hold the deepest point, until none can beat the best centre.
+Point PolygonPath::inscribed_circle_centre(double accuracy, std::optional<double> height) const {
+  // Branch and bound: quarter the most promising square until none can beat the best centre.
   struct Square {
     Point centre;
     double half;
@@ -155,20 +155,20 @@ Point PolygonPath::deepest_point(double accuracy, std::optional<double> height) 
     [[nodiscard]] double bound() const { return depth + half * std::numbers::sqrt2; }
     bool operator<(const Square& other) const { return bound() < other.bound(); }
   };
-  constexpr int most_splits = 20'000;
+  constexpr int max_splits = 20'000;
   const Box& box = boxes_[root().id];
   const Point middle(box.centre().real(), height.value_or(box.centre().imag()));
-  const std::vector<Point> ways =
+  const std::vector<Point> directions =
       height ? std::vector<Point>{-1, 1} : std::vector<Point>{{1, 1}, {-1, 1}, {-1, -1}, {1, -1}};
-  Square best{middle, box.diagonal() / 2, clearance(middle)};
+  Square best{middle, box.diagonal() / 2, signed_distance(middle)};
   std::priority_queue<Square> squares;
   squares.push(best);
-  for (int i = 0; i < most_splits && squares.top().bound() > best.depth + accuracy; ++i) {
+  for (int i = 0; i < max_splits && squares.top().bound() > best.depth + accuracy; ++i) {
     const Square whole = squares.top();
     squares.pop();
-    for (const Point way : ways) {
-      const Point centre = whole.centre + way * (whole.half / 2);
-      const Square quarter{centre, whole.half / 2, clearance(centre)};
+    for (const Point direction : directions) {
+      const Point centre = whole.centre + direction * (whole.half / 2);
+      const Square quarter{centre, whole.half / 2, signed_distance(centre)};
       if (quarter.depth > best.depth) best = quarter;
       squares.push(quarter);
     }
@@ -191,39 +191,41 @@ double PolygonPath::outermost_crossing() const {
   return arc;
 }
 
-double PolygonPath::farthest(std::span<const Point> points, double enough) const {
+double PolygonPath::max_distance(std::span<const Point> points, double stop_above) const {
   double largest = 0;  // squared
   std::size_t edge = 0;
   for (const Point z : points) {
-    NearestEdge best = measure(edge, z);
+    NearestEdge best = distance_to_edge(edge, z);
     while (best.squared_distance > largest) {
-      const NearestEdge ahead = measure(next(best.edge), z);
+      const NearestEdge ahead = distance_to_edge(next(best.edge), z);
       if (!(ahead.squared_distance < best.squared_distance)) break;
       best = ahead;
     }
     if (best.squared_distance > largest) find_nearest(root(), z, best);
     edge = best.edge;
     largest = std::max(largest, best.squared_distance);
-    if (largest > enough * enough) break;
+    if (largest > stop_above * stop_above) break;
   }
   return std::sqrt(largest);
 }
 
-std::optional<PolygonPath::EdgePair> PolygonPath::self_contact(double negligible) const {
-  const std::vector<Contact> found = self_contacts(negligible, 1);
+std::optional<PolygonPath::EdgePair> PolygonPath::self_intersection(double negligible) const {
+  const std::vector<Intersection> found = self_intersections(negligible, 1);
   return found.empty() ? std::nullopt : std::optional(found[0].edges);
 }
 
-std::vector<PolygonPath::Contact> PolygonPath::self_contacts(double negligible,
-                                                             std::size_t most) const {
-  std::vector<Contact> found;
-  find_contacts(root(), root(), negligible, most, found);
+std::vector<PolygonPath::Intersection> PolygonPath::self_intersections(
+    double negligible, std::size_t max_count) const {
+  std::vector<Intersection> found;
+  find_intersections(root(), root(), negligible, max_count, found);
   return found;
 }
 
 std::optional<Point> PolygonPath::meeting_point(std::size_t i, std::size_t j, double touch) const {
-  if (next(j) != i && measure(j, vertices_[i]).squared_distance <= touch) return vertices_[i];
-  if (next(i) != j && measure(i, vertices_[j]).squared_distance <= touch) return vertices_[j];
+  if (next(j) != i && distance_to_edge(j, vertices_[i]).squared_distance <= touch)
+    return vertices_[i];
+  if (next(i) != j && distance_to_edge(i, vertices_[j]).squared_distance <= touch)
+    return vertices_[j];
   const auto crossing = [&](std::size_t line, std::size_t edge) -> std::optional<Point> {
     const Point along = vertices_[next(line)] - vertices_[line];
     const double from = geometry::cross(along, vertices_[edge] - vertices_[line]);
@@ -236,23 +238,25 @@ std::optional<Point> PolygonPath::meeting_point(std::size_t i, std::size_t j, do
   return crossing(i, j) ? crossing(j, i) : std::nullopt;
 }
 
-void PolygonPath::find_contacts(Node a, Node b, double negligible, std::size_t most,
-                                std::vector<Contact>& found) const {
+void PolygonPath::find_intersections(Node a, Node b, double negligible, std::size_t max_count,
+                                     std::vector<Intersection>& found) const {
   const double touch = std::pow(1e-14 * length(), 2);
-  if (found.size() >= most || b.end <= a.begin || arc_[b.end] - arc_[a.begin] <= negligible ||
+  if (found.size() >= max_count || b.end <= a.begin || arc_[b.end] - arc_[a.begin] <= negligible ||
       squared_box_gap(boxes_[a.id], boxes_[b.id]) > touch) {
     return;
   }
   if (!a.is_leaf() && (b.is_leaf() || a.end - a.begin >= b.end - b.begin)) {
-    for (const Node half : {a.first(), a.second()}) find_contacts(half, b, negligible, most, found);
+    for (const Node half : {a.first(), a.second()})
+      find_intersections(half, b, negligible, max_count, found);
     return;
   }
   if (!b.is_leaf()) {
-    for (const Node half : {b.first(), b.second()}) find_contacts(a, half, negligible, most, found);
+    for (const Node half : {b.first(), b.second()})
+      find_intersections(a, half, negligible, max_count, found);
     return;
   }
   for (std::size_t i = a.begin; i < a.end; ++i) {
-    for (std::size_t j = std::max(b.begin, i + 1); j < b.end && found.size() < most; ++j) {
+    for (std::size_t j = std::max(b.begin, i + 1); j < b.end && found.size() < max_count; ++j) {
       if (std::min(arc_[j + 1] - arc_[i], length() - arc_[j] + arc_[i + 1]) <= negligible) continue;
       const std::optional<Point> z = meeting_point(i, j, touch);
       if (!z) continue;

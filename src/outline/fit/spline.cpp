@@ -11,10 +11,10 @@ namespace mfsweep::outline {
 namespace {
 
 /// z″ at each knot of one unbroken run, with z″ constant on the first and the last interval.
-std::vector<Point> spline_bends(std::span<const Point> knots) {
+std::vector<Point> spline_second_derivatives(std::span<const Point> knots) {
   const std::size_t last = knots.size() - 1;
-  std::vector<Point> bend(knots.size());
-  if (last < 2) return bend;
+  std::vector<Point> second_derivative(knots.size());
+  if (last < 2) return second_derivative;
   // h₋ z″₋ + 2 (h₋ + h₊) z″ + h₊ z″₊ = 6 (slope₊ − slope₋), by elimination down the diagonal.
   std::vector<double> upper(knots.size());
   upper[0] = -1;
@@ -24,21 +24,21 @@ std::vector<Point> spline_bends(std::span<const Point> knots) {
     const Point turn = (knots[i + 1] - knots[i]) / after - (knots[i] - knots[i - 1]) / before;
     const double pivot = 2 * (before + after) - before * upper[i - 1];
     upper[i] = after / pivot;
-    bend[i] = (6.0 * turn - before * bend[i - 1]) / pivot;
+    second_derivative[i] = (6.0 * turn - before * second_derivative[i - 1]) / pivot;
   }
-  bend[last] = bend[last - 1] / (1 + upper[last - 1]);
-  for (std::size_t i = last; i-- > 0;) bend[i] -= upper[i] * bend[i + 1];
-  return bend;
+  second_derivative[last] = second_derivative[last - 1] / (1 + upper[last - 1]);
+  for (std::size_t i = last; i-- > 0;) second_derivative[i] -= upper[i] * second_derivative[i + 1];
+  return second_derivative;
 }
 
 struct CubicPiece {
   Point from, to;
-  Point bend_from, bend_to;
+  Point d2z_from, d2z_to;
   double chord;
 
   [[nodiscard]] Point at(double u) const {
     return from + u * (to - from) -
-           chord * chord / 6 * u * (1 - u) * ((2 - u) * bend_from + (1 + u) * bend_to);
+           chord * chord / 6 * u * (1 - u) * ((2 - u) * d2z_from + (1 + u) * d2z_to);
   }
 };
 
@@ -52,10 +52,11 @@ void for_each_piece(std::span<const Point> points, std::span<const std::size_t> 
     for (std::size_t i = 0; i < knots.size(); ++i) {
       knots[i] = points[(start + i + (n - 1) * margin) % n];
     }
-    const std::vector<Point> bend = spline_bends(knots);
+    const std::vector<Point> second_derivative = spline_second_derivatives(knots);
     for (std::size_t i = margin; i < margin + intervals; ++i) {
-      visit((start + i - margin) % n, CubicPiece{knots[i], knots[i + 1], bend[i], bend[i + 1],
-                                                 geometry::magnitude(knots[i + 1] - knots[i])});
+      visit((start + i - margin) % n,
+            CubicPiece{knots[i], knots[i + 1], second_derivative[i], second_derivative[i + 1],
+                       geometry::magnitude(knots[i + 1] - knots[i])});
     }
   };
   // An end's influence at least halves at each knot, so this overlap gives the periodic spline.
@@ -70,7 +71,8 @@ void for_each_piece(std::span<const Point> points, std::span<const std::size_t> 
 }  // namespace
 
 std::vector<std::size_t> find_corners(std::span<const Point> points, double corner_angle) {
-  // The allowance keeps a regular polygon that turns by exactly this angle in one piece.
+  // With the 1e-9, a regular polygon that turns by exactly this angle gets no corners from
+  // roundoff.
   const double limit = corner_angle * std::numbers::pi / 180 + 1e-9;
   const std::size_t n = points.size();
   std::vector<std::size_t> corners;
@@ -82,13 +84,13 @@ std::vector<std::size_t> find_corners(std::span<const Point> points, double corn
 }
 
 std::vector<Point> trace_spline(std::span<const Point> points, std::span<const std::size_t> corners,
-                                double sag, double longest_step) {
+                                double chord_error, double longest_step) {
   std::vector<Point> trace;
   for_each_piece(points, corners, [&](std::size_t, const CubicPiece& piece) {
     const double sharpest =
-        std::max(geometry::magnitude(piece.bend_from), geometry::magnitude(piece.bend_to));
-    const double steps =
-        std::ceil(piece.chord * std::max(1 / longest_step, std::sqrt(sharpest / (8 * sag))));
+        std::max(geometry::magnitude(piece.d2z_from), geometry::magnitude(piece.d2z_to));
+    const double steps = std::ceil(
+        piece.chord * std::max(1 / longest_step, std::sqrt(sharpest / (8 * chord_error))));
     for (int step = 0; step < steps; ++step) trace.push_back(piece.at(step / steps));
   });
   return trace;

@@ -6,7 +6,7 @@
 
 #include "mfsweep/geometry/curve.hpp"
 #include "outline/read/outline_cells.hpp"
-#include "outline/read/point_spellings.hpp"
+#include "outline/read/table_conversion.hpp"
 #include "support/spelling.hpp"
 
 namespace mfsweep::outline {
@@ -99,7 +99,7 @@ constexpr std::string_view complex_separators = " \t,;|()[]{}\"'";
 ComplexLine complex_cells(std::string_view line, bool as_pairs) {
   ComplexLine found{{}, line};
   if (line.find_first_of(as_pairs ? "([" : "ijIJ") == line.npos) return found;
-  for (std::size_t at = 0; at < found.after.size() && found.cells.size() <= most_outline_points;
+  for (std::size_t at = 0; at < found.after.size() && found.cells.size() <= max_outline_points;
        ++at) {
     const std::string_view rest = found.after;
     const bool starts_cell =
@@ -116,14 +116,14 @@ ComplexLine complex_cells(std::string_view line, bool as_pairs) {
 }
 
 /// How the first lines of a file hold complex numbers.
-struct ComplexSurvey {
+struct ComplexFormat {
   std::size_t numbers = 0;
   std::size_t lines = 0;
   std::size_t other_rows = 0;  ///< with digits, and no complex number
   bool is_printed_list = false;
-  bool spells_reals = false;  ///< as 3+0i, so that a plain number is no point
+  bool spells_reals = false;  ///< real points are written as 3+0i, so a plain number is no point
 
-  ComplexSurvey(std::string_view text, bool as_pairs) {
+  ComplexFormat(std::string_view text, bool as_pairs) {
     for_each_line(text, [&](std::size_t, std::string_view line) {
       const std::vector<ComplexCell> cells = complex_cells(line, as_pairs).cells;
       if (cells.empty()) {
@@ -142,14 +142,15 @@ struct ComplexSurvey {
   }
 };
 
-class ComplexRelister {
+/// Rewrites lines of complex numbers as rows of x and y.
+class ComplexConverter {
  public:
-  ComplexRelister(const ComplexSurvey& survey, bool as_pairs, const support::Origin& file)
-      : survey_(survey), as_pairs_(as_pairs), file_(file) {}
+  ComplexConverter(const ComplexFormat& format, bool as_pairs, const support::Origin& file)
+      : format_(format), as_pairs_(as_pairs), file_(file) {}
 
   void add_line(std::size_t number, std::string_view line) {
     const ComplexLine found = complex_cells(line, as_pairs_);
-    const bool is_list = survey_.lines == 1 || survey_.is_printed_list;
+    const bool is_list = format_.lines == 1 || format_.is_printed_list;
     if (found.cells.empty()) return add_other_line(number, line);
     if (found.cells.size() > 1 && !is_list) {
       refuse_line(file_, number, "several columns of complex numbers; keep the one of the outline");
@@ -170,7 +171,7 @@ class ComplexRelister {
     add_reals(number, found.after.substr(0, found.after.find_first_of("])}")));
   }
 
-  Relisting finish() { return std::move(listing_); }
+  ConvertedTable finish() { return std::move(listing_); }
 
  private:
   void add_point(std::size_t number, Point z) {
@@ -211,7 +212,7 @@ class ComplexRelister {
 
   void add_other_line(std::size_t number, std::string_view line) {
     const std::string_view content = trimmed(line, complex_separators);
-    if (content.starts_with("Column") && survey_.is_printed_list) return;
+    if (content.starts_with("Column") && format_.is_printed_list) return;
     if (content.ends_with('*')) {
       refuse_line(file_, number, "a common factor is not read; save the numbers in full");
     }
@@ -219,34 +220,34 @@ class ComplexRelister {
     const std::optional<double> real = cell_number(content, '.');
     const bool heads =
         real && !has_point_ && listing_.text.find(';') == std::string::npos &&
-        (*real == 0 || *real == static_cast<double>(survey_.numbers + survey_.other_rows - 1));
-    if (real && !heads && !survey_.spells_reals) return add_point(number, *real);
-    if (!content.empty() || !survey_.is_printed_list) listing_.add(number, line);
+        (*real == 0 || *real == static_cast<double>(format_.numbers + format_.other_rows - 1));
+    if (real && !heads && !format_.spells_reals) return add_point(number, *real);
+    if (!content.empty() || !format_.is_printed_list) listing_.add(number, line);
   }
 
-  const ComplexSurvey& survey_;
+  const ComplexFormat& format_;
   bool as_pairs_;
   const support::Origin& file_;
-  Relisting listing_{.note = as_pairs_ ? "x and y are read from pairs in brackets"
-                                       : "x and y are the parts of complex numbers"};
+  ConvertedTable listing_{.note = as_pairs_ ? "x and y are read from pairs in brackets"
+                                            : "x and y are the parts of complex numbers"};
   bool has_point_ = false;
 };
 
 }  // namespace
 
-std::optional<Relisting> relist_complex_numbers(std::string_view text,
-                                                const support::Origin& file) {
+std::optional<ConvertedTable> convert_complex_numbers(std::string_view text,
+                                                      const support::Origin& file) {
   for (const bool as_pairs : {false, true}) {
-    const ComplexSurvey survey(text, as_pairs);
+    const ComplexFormat format(text, as_pairs);
     // One pair on each line is a table already.
-    if (survey.numbers < 2 || survey.numbers < survey.other_rows || (as_pairs && survey.lines > 1))
+    if (format.numbers < 2 || format.numbers < format.other_rows || (as_pairs && format.lines > 1))
       continue;
-    ComplexRelister relister(survey, as_pairs, file);
+    ComplexConverter converter(format, as_pairs, file);
     for_each_line(text, [&](std::size_t number, std::string_view line) {
-      relister.add_line(number, line);
+      converter.add_line(number, line);
       return true;
     });
-    return relister.finish();
+    return converter.finish();
   }
   return std::nullopt;
 }

@@ -1,4 +1,4 @@
-// The points of a Gmsh script, where they alone tell the outline.
+// Reads the points of a Gmsh script, provided that they alone define the outline.
 
 #include <fmt/format.h>
 
@@ -9,7 +9,7 @@
 #include <set>
 
 #include "outline/read/outline_cells.hpp"
-#include "outline/read/point_spellings.hpp"
+#include "outline/read/table_conversion.hpp"
 #include "support/spelling.hpp"
 
 namespace mfsweep::outline {
@@ -76,16 +76,17 @@ class GmshPoints {
       }
       (row += statement.values[i]) += ';';
     }
-    if (const auto tag = cell_number(statement.tag, '.')) places_[*tag] = listing_.lines.size();
+    if (const auto tag = cell_number(statement.tag, '.'))
+      index_of_tag_[*tag] = listing_.lines.size();
     listing_.add(line, row);
   }
 
   /// The curves, if there are any, must join all the points in the order of the script.
-  Relisting finish() {
+  ConvertedTable finish() {
     const std::size_t count = listing_.lines.size();
     std::set<std::size_t> joined;  // each point that a curve joins to the next
     for (const auto& [line, values] : curves_) {
-      const std::vector<std::size_t> way = places_along(line, values);
+      const std::vector<std::size_t> way = indices_along(line, values);
       for (std::size_t i = 1; i < way.size(); ++i) {
         const bool forward = (way[i - 1] + 1) % count == way[i];
         if (!forward && (way[i] + 1) % count != way[i - 1]) {
@@ -108,18 +109,18 @@ class GmshPoints {
                             cause));
   }
 
-  /// A value is a tag, or a range of them such as 1:12.
-  [[nodiscard]] std::vector<std::size_t> places_along(std::size_t line,
-                                                      const CellTexts& values) const {
+  /// The indices of the points along a curve. Each value is a tag, or a range of tags such as 1:12.
+  [[nodiscard]] std::vector<std::size_t> indices_along(std::size_t line,
+                                                       const CellTexts& values) const {
     std::vector<std::size_t> way;
     for (const std::string_view value : values) {
       const auto first = cell_number(trimmed(value.substr(0, value.find(':')), " "), '.');
       const auto last = cell_number(trimmed(value.substr(value.find(':') + 1), " "), '.');
       for (double tag = first.value_or(0);; tag += tag < *last ? 1 : -1) {
-        if (!first || !last || !places_.contains(tag) || way.size() > places_.size()) {
+        if (!first || !last || !index_of_tag_.contains(tag) || way.size() > index_of_tag_.size()) {
           refuse(line, fmt::format("{} is not read as its points", support::excerpt(value)));
         }
-        way.push_back(places_.at(tag));
+        way.push_back(index_of_tag_.at(tag));
         if (tag == *last) break;
       }
     }
@@ -127,8 +128,8 @@ class GmshPoints {
   }
 
   const support::Origin& file_;
-  Relisting listing_{.note = "read the points of a Gmsh script"};
-  std::map<double, std::size_t> places_;
+  ConvertedTable listing_{.note = "read the points of a Gmsh script"};
+  std::map<double, std::size_t> index_of_tag_;
   std::vector<std::pair<std::size_t, CellTexts>> curves_;
 };
 
@@ -145,7 +146,8 @@ bool is_gmsh_script(std::string_view text) {
 
 }  // namespace
 
-std::optional<Relisting> relist_gmsh_points(std::string_view text, const support::Origin& file) {
+std::optional<ConvertedTable> convert_gmsh_points(std::string_view text,
+                                                  const support::Origin& file) {
   if (!is_gmsh_script(text)) return std::nullopt;
   const std::string script = without_gmsh_comments(text);
   GmshPoints points(file);

@@ -1,4 +1,4 @@
-// A unit after each number.
+// Removes the units that follow the numbers, as in "3.5mm 2mm".
 
 #include <fmt/format.h>
 
@@ -6,7 +6,7 @@
 #include <array>
 
 #include "outline/read/outline_cells.hpp"
-#include "outline/read/point_spellings.hpp"
+#include "outline/read/table_conversion.hpp"
 #include "support/spelling.hpp"
 
 namespace mfsweep::outline {

@@ -1,4 +1,4 @@
-#include "outline/read/other_formats.hpp"
+#include "outline/read/outline_file.hpp"
 
 #include <array>
 #include <cstddef>
@@ -10,13 +10,13 @@
 namespace mfsweep::outline {
 namespace {
 
-struct FormatMark {
+struct FormatSignature {
   std::string_view mark;
   std::string_view format;
 };
 
-/// The first bytes of a file.
-constexpr std::array<FormatMark, 9> leading_marks{{
+/// Signatures that are the first bytes of a file.
+constexpr std::array<FormatSignature, 9> leading_signatures{{
     {"AutoCAD Binary DXF", "DXF"},
     {"AC10", "DWG"},
     {"%PDF-", "PDF"},
@@ -28,8 +28,8 @@ constexpr std::array<FormatMark, 9> leading_marks{{
     {std::string_view("\0\0\x27\x0a", 4), "shapefile"},
 }};
 
-/// Anywhere near the start of a text, once that is in lower case and without spaces.
-constexpr std::array<FormatMark, 12> text_marks{{
+/// Signatures that are sought near the start of a text, in lower case and without its spaces.
+constexpr std::array<FormatSignature, 12> text_signatures{{
     {"<svg", "SVG"},
     {"<kml", "KML"},
     {"0\nsection\n2\n", "DXF"},
@@ -47,13 +47,13 @@ constexpr std::array<FormatMark, 12> text_marks{{
 }  // namespace
 
 std::string_view other_format(std::string_view bytes) {
-  for (const auto& [mark, format] : leading_marks) {
+  for (const auto& [mark, format] : leading_signatures) {
     if (bytes.starts_with(mark)) return format;
   }
   constexpr std::size_t searched_bytes = 1 << 14;
   std::string text = support::lower_case(support::decode_text(bytes.substr(0, searched_bytes)));
   std::erase_if(text, [](char c) { return c == ' ' || c == '\t'; });
-  for (const auto& [mark, format] : text_marks) {
+  for (const auto& [mark, format] : text_signatures) {
     if (text.find(mark) != std::string::npos) return format;
   }
   return {};

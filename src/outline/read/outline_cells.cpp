@@ -23,10 +23,10 @@ bool is_grouped(std::string_view whole, char separator) {
 }
 
 /// Cuts at commas, and where fixed columns have run together as in 0.5000-0.0123.
-void split_at_commas(std::string_view token, CellTexts& cells, std::size_t most) {
+void split_at_commas(std::string_view token, CellTexts& cells, std::size_t max_count) {
   std::size_t start = 0;
   bool has_point = false;
-  for (std::size_t i = 0; i <= token.size() && cells.size() <= most; ++i) {
+  for (std::size_t i = 0; i <= token.size() && cells.size() <= max_count; ++i) {
     const bool comma = i == token.size() || token[i] == ',';
     if (comma || (token[i] == '-' && has_point && is_digit(token[i - 1]) &&
                   token.substr(i, 8).find('.') < token.substr(i, 8).find(','))) {
@@ -61,7 +61,7 @@ std::string_view trimmed(std::string_view text, std::string_view characters) {
   return text.substr(0, text.find_last_not_of(characters) + 1);
 }
 
-std::string with_plain_signs(std::string text) {
+std::string with_ascii_signs(std::string text) {
   constexpr std::array<std::pair<std::string_view, char>, 8> signs{{{"\u2212", '-'},
                                                                     {"\u2013", '-'},
                                                                     {"\u00a0", ' '},
@@ -124,10 +124,10 @@ std::size_t comment_start(std::string_view line) {
   return line.size();
 }
 
-void split_row(std::string_view row, char mark, CellTexts& cells, std::size_t most) {
+void split_row(std::string_view row, char mark, CellTexts& cells, std::size_t max_count) {
   cells.clear();
   row = unwrapped(row);
-  for (std::size_t at = 0; at < row.size() && cells.size() <= most;) {
+  for (std::size_t at = 0; at < row.size() && cells.size() <= max_count;) {
     if (ends_cell(row[at]) ||
         (row[at] == ',' && (mark == '.' || (at > 0 && is_quote(row[at - 1]))))) {
       ++at;
@@ -150,7 +150,7 @@ void split_row(std::string_view row, char mark, CellTexts& cells, std::size_t mo
     if (token.find(',') != token.npos && (mark == ',' || !alone) && cell_number(token, mark)) {
       cells.push_back(token);
     } else {
-      split_at_commas(token, cells, most);
+      split_at_commas(token, cells, max_count);
     }
     at = end;
   }
@@ -187,7 +187,7 @@ char decimal_mark(std::string_view text, const support::Origin& file) {
       commas += any_cell(only_with(',', '.'));
       if (either.first == 0) either = {number, line};
     }
-    return rows < 2000 && number < most_other_lines;
+    return rows < 2000 && number < max_other_lines;
   });
   if (commas > 0 || points > 0 || either.first == 0) return commas > points ? ',' : '.';
   if (!has_hundreds) return ',';

@@ -14,9 +14,9 @@
 
 namespace mfsweep::outline {
 
-inline constexpr std::size_t most_outline_points = 1'000'000;
-inline constexpr std::size_t most_other_lines = 100'000;
-inline constexpr std::size_t most_row_cells = 32;
+inline constexpr std::size_t max_outline_points = 1'000'000;
+inline constexpr std::size_t max_other_lines = 100'000;
+inline constexpr std::size_t max_row_cells = 32;
 
 using CellTexts = std::vector<std::string_view>;
 
@@ -30,10 +30,10 @@ inline bool ends_cell(char c) { return c == ' ' || c == '\t' || c == ';' || c ==
 
 std::string_view trimmed(std::string_view text, std::string_view characters);
 
-/// Typographic minus signs, spaces and quotes, and full-width digits and signs, as ASCII.
-std::string with_plain_signs(std::string text);
+/// Replaces typographic minus signs, spaces and quotes, and full-width characters, by ASCII.
+std::string with_ascii_signs(std::string text);
 
-/// A finite number with this decimal mark: also 1., .5, +1, 1D-3 and 1,234.5.
+/// Parses a finite number with the decimal mark `mark`. It accepts 1., .5, +1, 1D-3 and 1,234.5.
 std::optional<double> cell_number(std::string_view cell, char mark);
 
 /// Where the line's comment starts. A spreadsheet's #N/A or #DIV/0! is a cell, not a comment.
@@ -49,11 +49,12 @@ void for_each_line(std::string_view text, Visit visit) {
   }
 }
 
-/// The cells of a row that are not empty. It stops soon after `most`.
+/// Sets `cells` to the row's cells that are not empty. It stops soon after `max_count` cells.
 void split_row(std::string_view row, char mark, CellTexts& cells,
-               std::size_t most = most_row_cells);
+               std::size_t max_count = max_row_cells);
 
-/// The mark under which more of the first rows read as numbers.
+/// Returns '.' or ',', whichever makes more of the first rows read as numbers. Throws InputError if
+/// a comma could mark either decimals or thousands.
 char decimal_mark(std::string_view text, const support::Origin& file);
 
 }  // namespace mfsweep::outline

@@ -8,34 +8,35 @@
 #include <cmath>
 
 #include "outline/fit/polygon_path.hpp"
-#include "outline/fit/untangle.hpp"
-#include "outline/read/open_sections.hpp"
-#include "outline/read/other_formats.hpp"
 #include "outline/read/outline_cells.hpp"
 
 namespace mfsweep::outline {
 namespace {
 
 /// As a share of the outline's size. A longer loop is a curve of its own, or a slip in the order.
-constexpr double longest_spur = 0.15;
+constexpr double max_spur = 0.15;
 
-void drop_repeats(std::vector<ListedPoint>& points, double near) {
-  const auto same = [near](const auto& a, const auto& b) { return apart(a, b) <= near; };
+void drop_repeats(std::vector<ListedPoint>& points, double merge_distance) {
+  const auto same = [merge_distance](const auto& a, const auto& b) {
+    return distance_between(a, b) <= merge_distance;
+  };
   points.erase(std::unique(points.begin(), points.end(), same), points.end());
 }
 
 /// Some programs close a curve by listing its first few points again.
-void drop_overlap(std::vector<ListedPoint>& points, double near) {
-  const std::size_t again = return_to_start(points, near);
+void drop_overlap(std::vector<ListedPoint>& points, double merge_distance) {
+  const std::size_t again = return_to_start(points, merge_distance);
   if (again == 0 || points.size() > 2 * again - 1) return;
-  const auto same = [near](const auto& a, const auto& b) { return apart(a, b) <= near; };
-  const Listing tail = Listing(points).subspan(again);
+  const auto same = [merge_distance](const auto& a, const auto& b) {
+    return distance_between(a, b) <= merge_distance;
+  };
+  const PointSpan tail = PointSpan(points).subspan(again);
   if (std::equal(tail.begin(), tail.end(), points.begin(), same)) points.resize(again + 1);
 }
 
 /// Where a second loop starts in a listing that never closes exactly, or 0. Each loop ends nearer
 /// to its own start than to the next one's.
-std::size_t second_loop_start(Listing points) {
+std::size_t second_loop_start(PointSpan points) {
   std::vector<std::size_t> starts{0};
   for (std::size_t i = 1; i < points.size(); ++i) {
     if (points[i].after_gap) starts.push_back(i);
@@ -43,8 +44,8 @@ std::size_t second_loop_start(Listing points) {
   const auto all_loops = [&](bool marked) {
     for (std::size_t i = 0; i < starts.size(); ++i) {
       const std::size_t end = i + 1 < starts.size() ? starts[i + 1] : points.size();
-      const Listing loop = points.subspan(starts[i], end - starts[i]);
-      const double jump = apart(loop.back(), points[end % points.size()]);
+      const PointSpan loop = points.subspan(starts[i], end - starts[i]);
+      const double jump = distance_between(loop.back(), points[end % points.size()]);
       const double gap = closing_step(loop);
       const double step = longest_step(loop);
       const bool closes = gap <= 1.5 * step;
@@ -60,12 +61,13 @@ std::size_t second_loop_start(Listing points) {
   return all_loops(false) ? starts[1] : 0;
 }
 
-void check_one_curve(Listing points, double near, const support::Origin& file) {
-  if (const std::size_t again = return_to_start(points, near, longest_spur * extent_of(points));
+void check_one_curve(PointSpan points, double merge_distance, const support::Origin& file) {
+  if (const std::size_t again =
+          return_to_start(points, merge_distance, max_spur * extent_of(points));
       again > 0) {
     refuse_second_curve(file, points[again + 1], points[again]);
   }
-  if (closing_step(points) <= near) return;
+  if (closing_step(points) <= merge_distance) return;
   if (const std::size_t second = second_loop_start(points); second > 0) {
     refuse_line(
         file, points[second].line,
@@ -75,7 +77,7 @@ void check_one_curve(Listing points, double near, const support::Origin& file) {
 }
 
 /// A count, a parameter or a slipped decimal point would be read as a spike.
-void check_strays(Listing points, const support::Origin& file) {
+void refuse_outliers(PointSpan points, const support::Origin& file) {
   const auto refuse = [&](const ListedPoint& point) {
     refuse_line(
         file, point.line,
@@ -84,19 +86,20 @@ void check_strays(Listing points, const support::Origin& file) {
                     point.z.real(), point.z.imag()));
   };
   if (points.size() < 9) return;
-  if (first_point_strays(points)) refuse(points.front());
+  if (first_point_is_outlier(points)) refuse(points.front());
   std::vector<ListedPoint> others(points.rbegin(), points.rend());
-  if (first_point_strays(others)) refuse(points.back());
+  if (first_point_is_outlier(others)) refuse(points.back());
   const std::size_t end = longest_step_end(points);
   for (const std::size_t suspect : {end - 1, end}) {
     others.assign(points.begin(), points.end());
     others.erase(others.begin() + static_cast<std::ptrdiff_t>(suspect));
-    if (apart(points[end - 1], points[end]) > 4 * extent_of(others)) refuse(points[suspect]);
+    if (distance_between(points[end - 1], points[end]) > 4 * extent_of(others))
+      refuse(points[suspect]);
   }
 }
 
 void check_closing_step(OutlineFile& outline, double extent, const support::Origin& file) {
-  const Listing points = outline.points;
+  const PointSpan points = outline.points;
   const double gap = closing_step(points);
   if (gap <= 3 * longest_step(points)) return;
   if (gap > 0.2 * extent) {
@@ -112,11 +115,11 @@ void check_closing_step(OutlineFile& outline, double extent, const support::Orig
 
 /// One long step may be a flat side, or points that are missing. Only the user can tell.
 void note_long_step(OutlineFile& outline) {
-  const Listing points = outline.points;
+  const PointSpan points = outline.points;
   const std::size_t end = longest_step_end(points);
   const double others = std::max(
       {longest_step(points.first(end)), longest_step(points.subspan(end)), closing_step(points)});
-  const double ratio = apart(points[end - 1], points[end]) / others;
+  const double ratio = distance_between(points[end - 1], points[end]) / others;
   if (ratio <= 3) return;
   outline.notes.push_back(
       fmt::format("the step from line {} to line {} is {:.0f} times as long as any other; check "
@@ -124,10 +127,10 @@ void note_long_step(OutlineFile& outline) {
                   points[end - 1].line, points[end].line, ratio));
 }
 
-/// Refuses an outline that crosses or touches itself, unless that mends within the tolerance.
+/// Removes self-intersections whose loops are within the tolerance, and refuses any others.
 void make_simple(OutlineFile& outline, double extent, double tolerance,
                  const support::Origin& file) {
-  const Listing points = outline.points;
+  const PointSpan points = outline.points;
   std::vector<Point> z = positions(points);
   for (Point& each : z) each = (each - points[0].z) / extent;
   const PolygonPath path(std::move(z));
@@ -138,19 +141,19 @@ void make_simple(OutlineFile& outline, double extent, double tolerance,
         "around the curve");
   }
   // Rounded coordinates may tangle where points are dense.
-  const auto contact = path.self_contact(1e-3);
-  if (!contact) {
+  const auto intersection = path.self_intersection(1e-3);
+  if (!intersection) {
     if (std::abs(polygon_area(path.vertices())) < 1e-12) file.refuse("the points enclose no area");
     return;
   }
-  std::optional<Untangled> simple = untangle(positions(points));
+  std::optional<SimplePolygon> simple = remove_loops(positions(points));
   if (!simple || simple->reach >= tolerance) {
-    const auto [a, b] = *contact;
+    const auto [a, b] = *intersection;
     std::string cause = fmt::format(
         "the outline crosses or touches itself: the step from line {} to line {} meets the step "
         "from line {} to line {}",
         line_of(a), line_of(a + 1), line_of(b), line_of(b + 1));
-    if (simple && simple->reach < longest_spur) {
+    if (simple && simple->reach < max_spur) {
       cause += fmt::format(
           "; its spurs and loops reach {:.2g} of the diameter, so tolerance = {:.2g} "
           "would pass over them",
@@ -158,10 +161,10 @@ void make_simple(OutlineFile& outline, double extent, double tolerance,
     }
     refuse_line(file, line_of(a), cause);
   }
-  outline.notes.push_back(
-      fmt::format("passed over spurs or steps back within the tolerance, as at line {}; the "
-                  "farthest reaches ({:.6g}, {:.6g})",
-                  line_of(contact->first + 1), simple->farthest.real(), simple->farthest.imag()));
+  outline.notes.push_back(fmt::format(
+      "passed over spurs or steps back within the tolerance, as at line {}; the "
+      "farthest reaches ({:.6g}, {:.6g})",
+      line_of(intersection->first + 1), simple->farthest.real(), simple->farthest.imag()));
   outline.spurs = std::move(simple->cut);
   outline.points.clear();
   for (const Point kept : simple->kept) outline.points.push_back({kept});
@@ -169,21 +172,24 @@ void make_simple(OutlineFile& outline, double extent, double tolerance,
 
 }  // namespace
 
-std::size_t second_arc_start(Listing points) {
+std::size_t second_arc_start(PointSpan points) {
   const double extent = extent_of(points);
   const auto ends_meet = [&](std::size_t second) {
-    const double jump = apart(points[second - 1], points[second]);
-    return jump > 0.25 * extent && apart(points[second - 1], points.back()) < 0.5 * jump &&
-           apart(points[0], points[second]) < 0.5 * jump && closing_step(points) > 0.5 * jump;
+    const double jump = distance_between(points[second - 1], points[second]);
+    return jump > 0.25 * extent &&
+           distance_between(points[second - 1], points.back()) < 0.5 * jump &&
+           distance_between(points[0], points[second]) < 0.5 * jump &&
+           closing_step(points) > 0.5 * jump;
   };
-  const std::size_t again = return_to_start(points, same_point * extent);
+  const std::size_t again = return_to_start(points, same_point_tolerance * extent);
   if (again > 0) return ends_meet(again) ? again : 0;
   // The arcs may start a little apart. The way back to the start is then the one long step.
   const std::size_t second = longest_step_end(points);
   if (second < 3 || second + 3 > points.size() || !ends_meet(second)) return 0;
   const double others =
       std::max(longest_step(points.first(second)), longest_step(points.subspan(second)));
-  return apart(points[second - 1], points[second]) > (points[second].after_gap ? 1 : 2) * others
+  return distance_between(points[second - 1], points[second]) >
+                 (points[second].after_gap ? 1 : 2) * others
              ? second
              : 0;
 }
@@ -195,25 +201,25 @@ void close_outline(OutlineFile& outline, double tolerance, const support::Origin
   }
   drop_open_sections(outline, file);
   const double extent = extent_of(points);
-  const double near = same_point * extent;
+  const double merge_distance = same_point_tolerance * extent;
   const auto require_three = [&] {
     if (points.size() >= 3 && extent > 1e-90) return;
     refuse_line(file, points.back().line, "an outline needs at least three different points");
   };
-  drop_repeats(points, near);
+  drop_repeats(points, merge_distance);
   require_three();
-  drop_overlap(points, near);
-  check_strays(points, file);
+  drop_overlap(points, merge_distance);
+  refuse_outliers(points, file);
   if (const std::size_t second = second_arc_start(points); second > 0) {
     outline.notes.push_back(
         fmt::format("joined two arcs, the second from line {}", points[second].line));
     std::reverse(points.begin() + static_cast<std::ptrdiff_t>(second), points.end());
-    drop_repeats(points, near);
+    drop_repeats(points, merge_distance);
   } else {
-    check_one_curve(points, near, file);
+    check_one_curve(points, merge_distance, file);
   }
   check_closing_step(outline, extent, file);
-  if (closing_step(points) <= near) points.pop_back();
+  if (closing_step(points) <= merge_distance) points.pop_back();
   require_three();
   note_long_step(outline);
   make_simple(outline, extent, tolerance, file);

@@ -4,32 +4,32 @@
 #include <utility>
 
 #include "mfsweep/mfs/cell.hpp"
-#include "outline/read/point_spellings.hpp"
+#include "outline/read/table_conversion.hpp"
 #include "support/text_file.hpp"
 
 namespace mfsweep::outline {
 
 OutlineRows::OutlineRows(std::string_view bytes, const support::Origin& file)
-    : text_(with_plain_signs(support::decode_text(bytes))) {
+    : text_(with_ascii_signs(support::decode_text(bytes))) {
   if (text_.substr(0, 4096).find('\0') != std::string::npos) {
     file.refuse("this is not a text file; save the points as CSV or plain text");
   }
   drop_units(text_, file);
-  std::optional<Relisting> relisted = relist_points(text_, file);
-  if (relisted) {
-    text_ = std::move(relisted->text);
-    spelling_ = std::move(relisted->note);
+  std::optional<ConvertedTable> converted = convert_to_table(text_, file);
+  if (converted) {
+    text_ = std::move(converted->text);
+    conversion_note_ = std::move(converted->note);
   }
   const auto file_line = [&](std::size_t line) {
-    return relisted ? relisted->lines[line - 1] : line;
+    return converted ? converted->lines[line - 1] : line;
   };
   std::size_t count = 0;
   for_each_line(text_, [&](std::size_t number, std::string_view line) {
     count += std::ranges::any_of(line, [](char c) { return c != ',' && !ends_cell(c); });
-    if (count <= most_outline_points + most_other_lines) return true;
+    if (count <= max_outline_points + max_other_lines) return true;
     refuse_line(file, file_line(number), "the outline is over the limit of 10^6 points");
   });
-  mark_ = relisted ? relisted->mark : decimal_mark(text_, file);
+  mark_ = converted ? converted->mark : decimal_mark(text_, file);
   rows_.reserve(count);
   CellTexts row_cells;
   bool after_gap = false;
@@ -39,7 +39,7 @@ OutlineRows::OutlineRows(std::string_view bytes, const support::Origin& file)
     OutlineRow row{.text = line,
                    .line = file_line(number),
                    .first_cell = numbers_.size(),
-                   .width = static_cast<std::uint32_t>(std::min(row_cells.size(), most_row_cells)),
+                   .width = static_cast<std::uint32_t>(std::min(row_cells.size(), max_row_cells)),
                    .after_gap = std::exchange(after_gap, false)};
     for (std::uint32_t i = 0; i < row.width; ++i) {
       const auto value = cell_number(row_cells[i], mark_);

@@ -37,12 +37,12 @@ class OutlineRows {
   /// The last few lines before a row, the nearest first; comments too, without their marks.
   [[nodiscard]] std::vector<std::string_view> lines_before(const OutlineRow& row) const;
   [[nodiscard]] bool has_decimal_commas() const { return mark_ == ','; }
-  /// A note on how the points were spelled, unless as a table.
-  [[nodiscard]] const std::string& spelling() const { return spelling_; }
+  /// A note for the user if the file was converted to a table, and otherwise "".
+  [[nodiscard]] const std::string& conversion_note() const { return conversion_note_; }
 
  private:
   std::string text_;
-  std::string spelling_;
+  std::string conversion_note_;
   char mark_ = '.';
   std::vector<OutlineRow> rows_;
   std::vector<double> numbers_;

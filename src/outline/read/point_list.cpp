@@ -1,4 +1,4 @@
-#include "outline/read/point_list.hpp"
+#include "outline/read/outline_file.hpp"
 
 #include <fmt/format.h>
 
@@ -8,7 +8,7 @@
 #include <memory>
 #include <system_error>
 
-#include "outline/read/columns/column_names.hpp"
+#include "outline/read/columns/point_table.hpp"
 #include "outline/read/outline_cells.hpp"
 #include "support/spelling.hpp"
 #include "support/text.hpp"
@@ -17,11 +17,11 @@
 namespace mfsweep::outline {
 namespace {
 
-constexpr std::size_t piece_bytes = 1 << 20;
+constexpr std::size_t chunk_bytes = 1 << 20;
 
-/// About `piece_bytes`, ending inside no character and no line end, in any encoding. Empty at the
-/// file's end.
-std::string next_piece(std::FILE* stream) {
+/// Reads about `chunk_bytes`, and stops neither inside a character nor inside a CR LF, in any
+/// encoding. Returns "" at the end of the file.
+std::string next_chunk(std::FILE* stream) {
   std::string bytes;
   const auto extend = [&](std::size_t count) {
     const std::size_t size = bytes.size();
@@ -33,9 +33,9 @@ std::string next_piece(std::FILE* stream) {
     const char last = bytes[std::min(bytes.find_last_not_of('\0'), bytes.size() - 1)];
     return last == '\r' || (last & 0x80) != 0;
   };
-  bool more = extend(piece_bytes);
+  bool more = extend(chunk_bytes);
   const std::size_t step = bytes.find('\0') == bytes.npos ? 1 : 4;  // UTF-16 and UTF-32 have zeros
-  while (more && bytes.size() < 2 * piece_bytes && may_go_on()) more = extend(step);
+  while (more && bytes.size() < 2 * chunk_bytes && may_go_on()) more = extend(step);
   return bytes;
 }
 
@@ -56,9 +56,9 @@ class PointRows {
     ++file_.line;
     const std::string_view row = line.substr(0, comment_start(line));
     if (points.empty() && !find_columns(row)) {
-      constexpr std::size_t most_headings = 4;
+      constexpr std::size_t max_headings = 4;
       if (const auto text = trimmed(line, "#%!/ "); !text.empty()) headings_.emplace_front(text);
-      if (headings_.size() > most_headings) headings_.pop_back();
+      if (headings_.size() > max_headings) headings_.pop_back();
       return;
     }
     if (trimmed(row, " \t\f,;|\"[]").empty()) return;
@@ -78,9 +78,10 @@ class PointRows {
   std::deque<Point> points;
 
  private:
-  /// At the delimiter alone if there is one, so that a cell may be empty or hold spaces.
+  /// Splits a row into cells. If the file has a delimiter, only that separates cells, so a cell may
+  /// be empty or hold spaces.
   void cut(std::string_view row, CellTexts& cells) const {
-    if (delimiter_ == ' ') return split_row(row, mark_, cells, most_columns);
+    if (delimiter_ == ' ') return split_row(row, mark_, cells, max_columns);
     cells.clear();
     bool quoted = false;
     for (std::size_t start = 0, i = 0; i <= row.size(); ++i) {
@@ -91,7 +92,8 @@ class PointRows {
     }
   }
 
-  /// False for a title or a header.
+  /// Finds the delimiter and the columns of x and y from the first row of numbers. Returns false if
+  /// `row` is a title or a header instead.
   bool find_columns(std::string_view row) {
     cut(row, cells_);
     const auto numbers = std::ranges::count_if(cells_, stands_for_number);
@@ -143,13 +145,13 @@ class PointRows {
                     axis == 0 ? 'x' : 'y', support::excerpt(cell)));
   }
 
-  static constexpr std::size_t most_columns = 4096;
+  static constexpr std::size_t max_columns = 4096;
 
   support::Origin file_;
   char mark_;
   char delimiter_ = ' ';
-  std::deque<std::string> headings_;  ///< the nearest first; comments too
-  std::string clash_;                 ///< of the names in a header
+  std::deque<std::string> headings_;  ///< the last lines before the points, nearest first
+  std::string clash_;                 ///< see ColumnNames::clash
   std::size_t width_ = 0;
   std::array<std::size_t, 2> columns_{};
   CellTexts cells_;
@@ -172,10 +174,10 @@ std::deque<Point> read_point_list(const std::filesystem::path& path) {
   std::optional<PointRows> rows;
   std::string text;
   for (bool more = true; more;) {
-    const std::string bytes = next_piece(stream);
+    const std::string bytes = next_chunk(stream);
     if (std::ferror(stream) != 0) unreadable();
     more = !bytes.empty();
-    text += more ? with_plain_signs(support::decode_text(bytes)) : "\n";
+    text += more ? with_ascii_signs(support::decode_text(bytes)) : "\n";
     if (text.find('\0') != text.npos) {
       file.refuse("this is not a text file; save the points as CSV or plain text");
     }
@@ -185,7 +187,7 @@ std::deque<Point> read_point_list(const std::filesystem::path& path) {
       rows->take(std::string_view(text).substr(start, end - start));
     }
     text.erase(0, start);
-    if (text.size() > piece_bytes) {
+    if (text.size() > chunk_bytes) {
       refuse_line(file, rows->lines() + 1,
                   "the line is over 1 MiB; put each point on its own line");
     }

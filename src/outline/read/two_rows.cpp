@@ -1,11 +1,11 @@
-// x and y as two rows.
+// Converts a file that has all the x in one row and all the y in another.
 
 #include <fmt/format.h>
 
 #include <algorithm>
 
 #include "outline/read/outline_cells.hpp"
-#include "outline/read/point_spellings.hpp"
+#include "outline/read/table_conversion.hpp"
 #include "support/spelling.hpp"
 
 namespace mfsweep::outline {
@@ -25,7 +25,7 @@ LongRow long_row(std::size_t number, std::string_view line, char mark) {
     line.remove_prefix(equals + 1);
   }
   line.remove_prefix(line.find_last_of('[', line.find_first_of("0123456789")) + 1);
-  split_row(trimmed(line, "()[]{},; \t"), mark, row.cells, most_outline_points + 2);
+  split_row(trimmed(line, "()[]{},; \t"), mark, row.cells, max_outline_points + 2);
   const auto first = std::ranges::find_if(
       row.cells, [&](auto cell) { return cell_number(cell, mark).has_value(); });
   if (first != row.cells.begin()) {
@@ -60,8 +60,8 @@ bool is_numbering(const LongRow& row, char mark) {
 
 }  // namespace
 
-std::optional<Relisting> relist_two_rows(std::string_view text, const support::Origin& file) {
-  Relisting listing{.note = "x and y are read from rows", .mark = decimal_mark(text, file)};
+std::optional<ConvertedTable> convert_two_rows(std::string_view text, const support::Origin& file) {
+  ConvertedTable listing{.note = "x and y are read from rows", .mark = decimal_mark(text, file)};
   std::vector<LongRow> rows;
   int pairs = 0;
   const char* after_last_row = text.data();

@@ -16,7 +16,7 @@
 #include <system_error>
 #include <utility>
 
-#include "job/kept_files.hpp"
+#include "job/overwrite_guard.hpp"
 #include "mfsweep/error.hpp"
 #include "support/output_file.hpp"
 #include "support/text.hpp"
@@ -167,7 +167,7 @@ void check_output(const std::filesystem::path& output) {
     throw InputError(fmt::format("{}: a picture's name must end in .png, .svg or .pdf",
                                  support::printable(output.string())));
   }
-  job::refuse_to_replace(output, job::Written::picture);
+  job::refuse_to_replace(output, job::OutputKind::picture);
 }
 
 void draw(const std::string& script, const std::filesystem::path& output, Page page) {

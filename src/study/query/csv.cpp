@@ -9,7 +9,7 @@
 #include <iterator>
 #include <vector>
 
-#include "job/kept_files.hpp"
+#include "job/overwrite_guard.hpp"
 #include "mfs/keys/measure_table.hpp"
 #include "study/query/place.hpp"
 #include "support/output_file.hpp"
@@ -105,7 +105,7 @@ std::string csv_field(std::string_view text) {
 
 void export_csv(const store::ResultReader& result, const Selection& selection,
                 const std::optional<std::string>& map, const std::filesystem::path& output) {
-  job::refuse_to_replace(output, job::Written::table);
+  job::refuse_to_replace(output, job::OutputKind::table);
   const store::ResultVariable& rows = require_variable(result, map.value_or("status"));
   const Indices dimensions = dimensions_of(result, rows);
   std::vector<CsvColumn> columns = map ? map_columns(result, rows) : cell_columns(result);

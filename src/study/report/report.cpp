@@ -8,8 +8,8 @@
 #include <memory>
 #include <nlohmann/json.hpp>
 
-#include "job/kept_files.hpp"
 #include "job/large_error.hpp"
+#include "job/overwrite_guard.hpp"
 #include "mfs/keys/measure_table.hpp"
 #include "mfs/keys/words.hpp"
 #include "report_page.hpp"
@@ -182,7 +182,7 @@ std::string script_element(const PageJson& json) {
 std::optional<std::string> write_report(const store::ResultReader& result,
                                         const Selection& selection, std::optional<double> error,
                                         const std::filesystem::path& output) {
-  job::refuse_to_replace(output, job::Written::page);
+  job::refuse_to_replace(output, job::OutputKind::page);
   const Indices cell_dimensions = dimensions_of(result, require_variable(result, "status"));
   Selection shown = selection;
   for (const Role role : {Role::far_angle, Role::observe}) {

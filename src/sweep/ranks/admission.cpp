@@ -4,7 +4,7 @@
 
 #include "geometry/placement/critical.hpp"
 #include "geometry/placement/placement.hpp"
-#include "job/kept_files.hpp"
+#include "job/overwrite_guard.hpp"
 #include "mfsweep/error.hpp"
 
 namespace mfsweep::sweep {
@@ -144,7 +144,7 @@ void require_usable_result_path(const store::JournalFolder& folder,
   if (equivalent(result, job_file, ignored)) {
     refuse(result, "the result would overwrite the job; name another with -o");
   }
-  job::refuse_to_replace(result, job::Written::result);
+  job::refuse_to_replace(result, job::OutputKind::result);
   const auto home = status(support::folder_of(result), ignored);
   if (status_known(home) && !is_directory(home)) refuse(result, "its folder does not exist");
   if (exists(folder.path(), ignored) && !is_directory(folder.path(), ignored)) {

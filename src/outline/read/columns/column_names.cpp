@@ -1,4 +1,4 @@
-#include "outline/read/columns/column_names.hpp"
+#include "outline/read/columns/point_table.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -65,12 +65,13 @@ bool is_among(const std::string& word, std::string_view list) {
   return list.find(' ' + word + ' ') != std::string_view::npos;
 }
 
-/// For each name, x or y by its first word that names an axis and is long enough, or else 0.
-std::string worded_axes(const CellTexts& names, const AxisWords& words, std::size_t least_size) {
+/// For each name, gives x or y by its first word that names an axis and has at least `min_letters`
+/// letters, or else 0.
+std::string worded_axes(const CellTexts& names, const AxisWords& words, std::size_t min_letters) {
   std::string axes(names.size(), '\0');
   for (std::size_t c = 0; c < names.size(); ++c) {
     for (const std::string& word : name_words(names[c])) {
-      if (word.size() < least_size || axes[c] != '\0') continue;
+      if (word.size() < min_letters || axes[c] != '\0') continue;
       axes[c] = is_among(word, words.x) ? 'x' : is_among(word, words.y) ? 'y' : '\0';
     }
   }
@@ -79,8 +80,8 @@ std::string worded_axes(const CellTexts& names, const AxisWords& words, std::siz
 
 std::string axes_by_words(const CellTexts& names, const AxisWords& words) {
   // A single letter may be a unit or an index, so it counts only if longer words name no pair.
-  for (const std::size_t least_size : {2, 1}) {
-    std::string axes = worded_axes(names, words, least_size);
+  for (const std::size_t min_letters : {2, 1}) {
+    std::string axes = worded_axes(names, words, min_letters);
     if (names_one_of_each(axes)) return axes;
   }
   // Two names that differ only in the axis' letter at one end, as rlim and zlim, or posx and posy.
@@ -103,16 +104,16 @@ std::string axes_by_words(const CellTexts& names, const AxisWords& words) {
   return {};
 }
 
-/// The ways to cut a header into a name for each of so many columns.
-std::vector<CellTexts> header_cuts(const OutlineRows& text, std::string_view line,
-                                   std::size_t width) {
+/// The ways to split a header line into exactly `width` names.
+std::vector<CellTexts> header_splits(const OutlineRows& text, std::string_view line,
+                                     std::size_t width) {
   std::vector<CellTexts> cuts;
   const auto add = [&](CellTexts names) {
     std::erase_if(names, [](std::string_view name) { return name[0] == '(' || name[0] == '['; });
     if (names.size() + 1 == width) names.insert(names.begin(), "-");  // an index has no name
     if (names.size() == width) cuts.push_back(std::move(names));
   };
-  // A lead may come first, as in "columns: Z R" or Tecplot's "VARIABLES = Z, R".
+  // A prefix may come before the names, as in "columns: Z R" or Tecplot's "VARIABLES = Z, R".
   for (std::string_view names : {line, line.substr(line.find_first_of(":=") + 1)}) {
     add(text.cells(names));
     CellTexts fields;  // which may hold spaces
@@ -126,19 +127,19 @@ std::vector<CellTexts> header_cuts(const OutlineRows& text, std::string_view lin
   return cuts;
 }
 
-/// If a header names both axes but one of them twice: says so, with the names. Or else nothing.
+/// Returns a message if a header names both axes but one of them twice, and otherwise "".
 std::string clashing_names(const CellTexts& names, const AxisWords& words, std::string_view x,
                            std::string_view y) {
   const std::string axes = worded_axes(names, words, 1);
   if (axes.find('x') == axes.npos || axes.find('y') == axes.npos) return {};
   for (const char axis : {'x', 'y'}) {
-    std::vector<std::string> rivals;
+    std::vector<std::string> clashing;
     for (std::size_t c = 0; c < names.size(); ++c) {
-      if (axes[c] == axis) rivals.push_back(support::excerpt(names[c]));
+      if (axes[c] == axis) clashing.push_back(support::excerpt(names[c]));
     }
-    if (rivals.size() < 2) continue;
+    if (clashing.size() < 2) continue;
     return fmt::format("the columns {} each name {}; rename or remove all but one of them",
-                       fmt::join(rivals, " and "), axis == 'x' ? x : y);
+                       fmt::join(clashing, " and "), axis == 'x' ? x : y);
   }
   return {};
 }
@@ -181,7 +182,7 @@ ColumnNames name_columns(std::span<const CellTexts> headers) {
 ColumnNames read_column_names(const OutlineRows& text, const OutlineRow& first_row) {
   std::vector<CellTexts> cuts;
   for (const std::string_view line : text.lines_before(first_row)) {
-    for (CellTexts& names : header_cuts(text, line, first_row.width))
+    for (CellTexts& names : header_splits(text, line, first_row.width))
       cuts.push_back(std::move(names));
   }
   return name_columns(cuts);

@@ -1,4 +1,4 @@
-#include "outline/fit/equal_charge.hpp"
+#include "outline/fit/polygon_path.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -16,23 +16,23 @@ namespace {
 /// The arc lengths at which panels meet, from 0 to the whole length. Panels are halved where the
 /// outline bends in or near them, so they shrink toward a corner.
 std::vector<double> charge_panel_ends(const PolygonPath& outline, double accuracy) {
-  constexpr std::size_t least_panels = 256;
-  constexpr std::size_t most_panels = 2048;
+  constexpr std::size_t min_panels = 256;
+  constexpr std::size_t max_panels = 2048;
   struct Panel {
-    double need;
+    double error_estimate;
     double from;
     double width;
-    bool operator<(const Panel& other) const { return need < other.need; }
+    bool operator<(const Panel& other) const { return error_estimate < other.error_estimate; }
   };
   std::priority_queue<Panel> panels;
   const auto add = [&](double from, double width) {
     const auto at = [&](double widths) { return outline.at(from + widths * width).z; };
-    const double bend = geometry::magnitude(at(-2.5) - 2.0 * at(0.5) + at(3.5)) / 9;
-    panels.push({bend + width * width, from, width});
+    const double curvature_term = geometry::magnitude(at(-2.5) - 2.0 * at(0.5) + at(3.5)) / 9;
+    panels.push({curvature_term + width * width, from, width});
   };
-  const double width = outline.length() / least_panels;
-  for (std::size_t i = 0; i < least_panels; ++i) add(static_cast<double>(i) * width, width);
-  while (panels.size() < most_panels && panels.top().need > 8 * accuracy) {
+  const double width = outline.length() / min_panels;
+  for (std::size_t i = 0; i < min_panels; ++i) add(static_cast<double>(i) * width, width);
+  while (panels.size() < max_panels && panels.top().error_estimate > 8 * accuracy) {
     const Panel whole = panels.top();
     panels.pop();
     add(whole.from, whole.width / 2);
@@ -78,28 +78,29 @@ std::vector<double> charge_before(const PolygonPath& outline, const std::vector<
     }
   }
 
-  const numeric::ThreadLimit alone(1);  // LAPACK's rounding depends on the number of threads
+  const numeric::ThreadLimit one_thread(1);  // LAPACK's rounding depends on the number of threads
   const bool solved = numeric::lapack::gesv(potential.view(), charge.view());
 
   std::vector<double> before(ends.size());
   for (Index j = 0; j < n; ++j) before[j + 1] = before[j] + charge(j, 0);
   const double total = before.back();
-  if (!solved || !std::isfinite(total) || total <= 0) before = ends;  // the fit will reject it
+  // The fit then rejects the result.
+  if (!solved || !std::isfinite(total) || total <= 0) before = ends;
   for (double& share : before) share /= before.back();
   return before;
 }
 
 /// The conformal map has no mode above k = 1. This drops those modes and slides each point along
 /// the outline toward the result, for as long as that helps (Wegmann's alternating projections).
-void polish_arcs(const PolygonPath& outline, std::vector<double>& arcs, double accuracy) {
-  constexpr int most_rounds = 200;
+void refine_arcs(const PolygonPath& outline, std::vector<double>& arcs, double accuracy) {
+  constexpr int max_rounds = 200;
   constexpr double over_relaxation = 1.5;
   const std::size_t count = arcs.size();
   std::vector<double> trial = arcs;
   std::vector<Point> excess(count);
   std::vector<Point> tangents(count);
   double least = std::numeric_limits<double>::infinity();
-  for (int round = 0; round < most_rounds; ++round) {
+  for (int round = 0; round < max_rounds; ++round) {
     for (std::size_t j = 0; j < count; ++j) {
       const auto [z, tangent] = outline.at(trial[j]);
       excess[j] = z / static_cast<double>(count);
@@ -122,8 +123,8 @@ void polish_arcs(const PolygonPath& outline, std::vector<double>& arcs, double a
 
 }  // namespace
 
-std::vector<double> equal_charge_arcs(const PolygonPath& outline, std::size_t count,
-                                      double accuracy) {
+std::vector<double> conformal_arc_lengths(const PolygonPath& outline, std::size_t count,
+                                          double accuracy) {
   const std::vector<double> ends = charge_panel_ends(outline, accuracy);
   const std::vector<double> before = charge_before(outline, ends);
   std::vector<double> arcs(count);
@@ -134,7 +135,7 @@ std::vector<double> equal_charge_arcs(const PolygonPath& outline, std::size_t co
     arcs[j] = std::lerp(ends[panel], ends[panel + 1],
                         (share - before[panel]) / (before[panel + 1] - before[panel]));
   }
-  polish_arcs(outline, arcs, accuracy);
+  refine_arcs(outline, arcs, accuracy);
   return arcs;
 }
 

@@ -1,4 +1,4 @@
-#include "job/kept_files.hpp"
+#include "job/overwrite_guard.hpp"
 
 #include <fmt/format.h>
 
@@ -33,8 +33,9 @@ bool is_hdf5(const support::PosixFile& file) {
   return false;
 }
 
-/// A picture, a page, or a table of `export` or `solve`, whose numbers might pass for points.
-bool is_answer(std::string_view head) {
+/// True if `head` starts a picture, a page, or a table of `export` or `solve`. These may be
+/// replaced, although their numbers might be mistaken for an outline.
+bool is_replaceable_output(std::string_view head) {
   for (const char* start : {"\x89PNG", "%PDF", "<?xml", "<!doctype html>", "shape,shape_",
                             "x,y,scattered,total,reference,Hx,Hy"}) {
     if (head.starts_with(start)) return true;
@@ -44,7 +45,8 @@ bool is_answer(std::string_view head) {
   return mfs::find_axis_key(second) != nullptr || second == "outline_deviation";
 }
 
-/// It goes by lines, so that a job with a mistake in it counts too.
+/// True if a line sets a key of a job. The text is not parsed, so that a job with a syntax error is
+/// recognised too.
 bool sets_job_key(const std::string& text) {
   std::istringstream lines(text);
   for (std::string line; std::getline(lines, line);) {
@@ -67,13 +69,13 @@ bool lists_points(std::string_view bytes) try {
   return false;
 }
 
-/// "result", "job" or "outline"; empty for any other file.
-std::string_view kind_held_by(const std::filesystem::path& path) {
-  constexpr std::uint64_t most_outline_bytes = 256 << 20;
+/// Returns "result", "job" or "outline" for a file of that kind, and "" for any other file.
+std::string_view detect_file_kind(const std::filesystem::path& path) {
+  constexpr std::uint64_t max_outline_bytes = 256 << 20;
   const support::PosixFile file(path, support::PosixFile::Mode::read);
   if (is_hdf5(file)) return "result";
   const std::string head = bytes_at(file, 0, 1 << 20);
-  if (is_answer(head) || file.size() > most_outline_bytes) return {};
+  if (is_replaceable_output(head) || file.size() > max_outline_bytes) return {};
   const std::string text = support::decode_text(head);
   if (text.find('\0') == std::string::npos && sets_job_key(text)) return "job";
   return lists_points(file.read_all()) ? "outline" : "";
@@ -92,28 +94,28 @@ void refuse_other_ending(const std::filesystem::path& output, std::string_view o
 
 }  // namespace
 
-void refuse_to_replace(const std::filesystem::path& output, Written kind) {
+void refuse_to_replace(const std::filesystem::path& output, OutputKind kind) {
   if (output == "-" || output == "/dev/stdout") return;
   std::error_code ignored;
   const std::filesystem::path target = weakly_canonical(absolute(output, ignored), ignored);
   std::string_view held;
   if (std::filesystem::is_directory(target.string() + ".journal", ignored)) {
-    held = "result";  // which a run has yet to finish
+    held = "result";  // a run has yet to finish it
   }
   if (is_regular_file(target, ignored)) {
     try {
-      if (const std::string_view found = kind_held_by(target); !found.empty()) held = found;
+      if (const std::string_view found = detect_file_kind(target); !found.empty()) held = found;
     } catch (const std::system_error& error) {
       throw InputError(fmt::format("{}, so it is not replaced", error.what()));
     }
     if (target.parent_path().extension() == ".journal") held = "journal";
   }
-  if (!held.empty() && !(held == "result" && kind == Written::result)) {
+  if (!held.empty() && !(held == "result" && kind == OutputKind::result)) {
     throw InputError(fmt::format("{}: the output would overwrite the {} there; name another file",
                                  support::printable(output.string()), held));
   }
-  if (kind == Written::table) refuse_other_ending(output, ".csv");
-  if (kind == Written::page) refuse_other_ending(output, ".html");
+  if (kind == OutputKind::table) refuse_other_ending(output, ".csv");
+  if (kind == OutputKind::page) refuse_other_ending(output, ".html");
 }
 
 }  // namespace mfsweep::job
