@@ -30,13 +30,14 @@ void explain_best(const store::ResultReader& result, const study::Selection& sel
   }
   if (const std::size_t left = table.roundoff + table.failed + table.pending; left > 0) {
     fmt::print(stderr, "mfsweep: left out {} cells that are {}failed or pending{}\n", left,
-               table.goal.unvouched ? "" : "roundoff, ",
+               table.goal.accept_roundoff ? "" : "roundoff, ",
                table.roundoff > 0 ? "; --unvouched also considers roundoff" : "");
   }
-  const auto unvouched = std::ranges::count(table.rows, Status::roundoff, &study::BestCell::status);
-  if (unvouched > 0) {
+  const auto accept_roundoff =
+      std::ranges::count(table.rows, Status::roundoff, &study::BestCell::status);
+  if (accept_roundoff > 0) {
     fmt::print(stderr, "mfsweep: {} of these cells are roundoff, so their values may be wrong\n",
-               unvouched);
+               accept_roundoff);
   }
   if (const auto caveat = study::probe_caveat(result, study::largest_n(result, table))) {
     fmt::print(stderr, "mfsweep: warning: {}\n", *caveat);
@@ -62,7 +63,7 @@ Action best_command(Command& command) {
   command.option("--max-oscillation", arguments->goal.max_oscillation,
                  "The largest oscillation, from 0 (smooth) to 1 (alternating)");
   command.option("--select", arguments->select, "Search only DIM=VALUE or DIM=FROM:TO");
-  command.flag("--unvouched", arguments->goal.unvouched,
+  command.flag("--unvouched", arguments->goal.accept_roundoff,
                "Also consider roundoff cells, and mark them");
   command.flag("--json", arguments->json, "Print a JSON list");
   return [arguments] {

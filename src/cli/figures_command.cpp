@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "cli/command.hpp"
-#include "study/drawings/paper_figures.hpp"
+#include "study/drawings/drawings.hpp"
 
 namespace mfsweep::cli {
 namespace {

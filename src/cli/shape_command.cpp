@@ -10,9 +10,9 @@
 #include "geometry/placement/critical.hpp"
 #include "job/job.hpp"
 #include "mfs/keys/words.hpp"
-#include "study/drawings/shape_plot.hpp"
+#include "study/drawings/drawings.hpp"
 #include "study/plot/gnuplot.hpp"
-#include "study/query/coordinate_json.hpp"
+#include "study/query/answer_text.hpp"
 #include "support/output_file.hpp"
 #include "support/text.hpp"
 
@@ -130,8 +130,8 @@ int describe_shapes(const ShapeArguments& arguments) {
     fmt::print(stderr, "{}\n", support::printable(notice));
   if (!arguments.picture.empty()) {
     study::plot_shapes(job.shapes, arguments.picture);
-    if (job.shapes.size() > study::most_drawn_shapes) {
-      fmt::print(stderr, "drew the first {} of {} shapes\n", study::most_drawn_shapes,
+    if (job.shapes.size() > study::max_drawn_shapes) {
+      fmt::print(stderr, "drew the first {} of {} shapes\n", study::max_drawn_shapes,
                  job.shapes.size());
     }
   }

@@ -252,9 +252,10 @@ Job check_job(const Setting& root, ShapeContext context, std::size_t memory_byte
 
 }  // namespace
 
-Cell Job::cell(Count matrix, Count filament) const {
-  mfs::Settings at = grid.settings(grid.coordinates(matrix, filament), {.options = options});
-  return {shape_of(matrix).curve, at.method, at.filament, std::move(at.options)};
+Cell Job::cell(const Coordinates& at) const {
+  mfs::Settings settings = grid.settings(at, {.options = options});
+  return {shapes[at[mfs::axis::shape]].curve, settings.method, settings.filament,
+          std::move(settings.options)};
 }
 
 std::optional<std::string> probe_warning(const Options& options, int largest_n) {

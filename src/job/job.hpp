@@ -51,7 +51,10 @@ struct Job {
     return shapes[grid.shape_index(matrix)];
   }
   /// One cell, as solve_cell takes it.
-  [[nodiscard]] Cell cell(Count matrix, Count filament) const;
+  [[nodiscard]] Cell cell(const Coordinates& at) const;
+  [[nodiscard]] Cell cell(Count matrix, Count filament) const {
+    return cell(grid.coordinates(matrix, filament));
+  }
 };
 
 /// The texts of outlines that are in no file, by the name that a shape gives as its `file`.

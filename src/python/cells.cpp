@@ -15,7 +15,7 @@
 #include "model/scene.hpp"
 #include "numeric/linalg/blas_info.hpp"
 #include "solve/system/factored_matrix.hpp"
-#include "study/errors/error_notes.hpp"
+#include "study/errors/field_error.hpp"
 #include "support/cancel.hpp"
 #include "sweep/machine/machine.hpp"
 #include "sweep/machine/session.hpp"

@@ -20,7 +20,7 @@ TEST(Roles, LetBestChooseAmongMatricesAlone) {
 }
 
 TEST(Selection, SpreadKeepsBothEnds) {
-  EXPECT_EQ(spread({0, 1, 2, 3, 4, 5, 6}, 3), (Indices{0, 3, 6}));
+  EXPECT_EQ(subsample({0, 1, 2, 3, 4, 5, 6}, 3), (Indices{0, 3, 6}));
 }
 
 TEST(Csv, TextStaysText) {

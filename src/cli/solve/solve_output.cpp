@@ -14,11 +14,11 @@
 #include "mfs/keys/measure_table.hpp"
 #include "mfs/keys/words.hpp"
 #include "mfs/rates.hpp"
-#include "study/drawings/cell_pieces.hpp"
 #include "study/drawings/circle_laws.hpp"
-#include "study/errors/error_notes.hpp"
+#include "study/drawings/common.hpp"
+#include "study/errors/field_error.hpp"
+#include "study/query/answer_text.hpp"
 #include "study/query/caveats.hpp"
-#include "study/query/coordinate_json.hpp"
 #include "support/text.hpp"
 
 namespace mfsweep::cli {

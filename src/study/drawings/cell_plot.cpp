@@ -1,4 +1,4 @@
-#include "study/drawings/cell_plot.hpp"
+#include "study/drawings/drawings.hpp"
 
 #include <fmt/format.h>
 
@@ -11,13 +11,13 @@
 #include "geometry/placement/placement.hpp"
 #include "mfs/keys/words.hpp"
 #include "mfsweep/error.hpp"
-#include "outline/fit/outline_series.hpp"
+#include "model/scene.hpp"
 #include "outline/fit/polygon_path.hpp"
-#include "study/drawings/cell_pieces.hpp"
+#include "study/drawings/common.hpp"
 #include "study/drawings/field_lines.hpp"
 #include "study/drawings/wave_views.hpp"
-#include "study/plot/extent.hpp"
 #include "study/plot/gnuplot.hpp"
+#include "study/plot/plot_axis.hpp"
 #include "support/text.hpp"
 
 namespace mfsweep::study {
@@ -26,7 +26,7 @@ namespace {
 namespace ink = gnuplot::colour;
 
 constexpr double cell_panel_side = 3.01;  // inches
-constexpr std::size_t most_drawn_sources = 4000;
+constexpr std::size_t max_drawn_sources = 4000;
 
 /// Two rows of square panels. Lengths are in inches.
 struct PanelGrid {
@@ -54,14 +54,14 @@ struct SolvedCell {
   Point origin;
   double ray_degrees = 0;
   std::vector<Point> ray{};
-  CellSolution solution{};  ///< its field starts with the ray's
+  CellSolution solution{};  ///< its field has the points of `ray` first
 
   void solve_with(std::vector<Point> points) {
     points.insert(points.begin(), ray.begin(), ray.end());
     solution = solve_for_picture(cell, points);
   }
 
-  [[nodiscard]] bool has_waves() const { return cell.options.wavenumber > 0; }
+  [[nodiscard]] bool has_waves() const { return model::is_complex_problem(cell.options); }
   [[nodiscard]] const PanelGrid& panels() const {
     return has_waves() ? wave_panels : static_panels;
   }
@@ -69,11 +69,11 @@ struct SolvedCell {
   [[nodiscard]] bool has_free_constant() const {
     return is_cavity() && cell.options.wall == Wall::neumann && !has_waves();
   }
-  /// Whether that constant leaves too few digits of `scattered` to draw.
-  [[nodiscard]] bool constant_swamps() const {
+  /// True if the free constant is so large that `scattered` has too few digits left to draw.
+  [[nodiscard]] bool constant_hides_field() const {
     return has_free_constant() && solution.measures.log10_offset > 10;
   }
-  /// None for a uniform field.
+  /// The filament's position, or an empty span for a uniform field or a plane wave.
   [[nodiscard]] std::span<const Point> filaments() const {
     return incident.filament ? std::span(&*incident.filament, 1) : std::span<const Point>();
   }
@@ -82,13 +82,6 @@ struct SolvedCell {
     return fmt::format(", $filament with points pt 7 ps 0.9 lc {} {}", ink::red, title);
   }
 };
-
-std::vector<Point> boundary_polygon(const Curve& shape) {
-  std::vector<Point> points = outline::series::sample(
-      shape.modes(), outline::series::sample_count(shape.modes(), 1e-4 * shape.diameter()));
-  points.push_back(points.front());
-  return points;
-}
 
 Viewport window_around(std::vector<Point> points, std::span<const Point> more, double margin) {
   points.insert(points.end(), more.begin(), more.end());
@@ -106,7 +99,7 @@ std::string cell_panel(const SolvedCell& solved, char letter, std::string_view t
                      gnuplot::quote(fmt::format("({}) {}", letter, title)));
 }
 
-/// With tics as far apart as their labels need.
+/// The gnuplot commands for a panel's x axis, with tics as far apart as their labels need.
 std::string panel_x_axis(double low, double high) {
   const double tenth = round_step((high - low) / 10);
   const double label =
@@ -121,21 +114,22 @@ std::string moved_axis_label(char axis, double origin) {
       origin == 0 ? "" : fmt::format(" {} {:.10g}", origin > 0 ? "−" : "+", std::abs(origin)));
 }
 
-/// The ranges, and the data block $iron: the cylinder, or the viewport with the cavity cut out.
+/// The gnuplot commands for a panel's ranges and the data block $body. That is the polygon to
+/// shade: the cylinder, or the viewport with the cavity cut out.
 std::string plane_settings(const SolvedCell& solved, Viewport viewport) {
-  std::vector<Point> iron = solved.boundary;
+  std::vector<Point> body = solved.boundary;
   if (solved.is_cavity()) {
-    iron.insert(iron.end(), {viewport.at(1, 0.5), viewport.at(1, 0), viewport.at(0, 0),
+    body.insert(body.end(), {viewport.at(1, 0.5), viewport.at(1, 0), viewport.at(0, 0),
                              viewport.at(0, 1), viewport.at(1, 1), viewport.at(1, 0.5)});
   }
-  return gnuplot::data_block("iron", iron) +
+  return gnuplot::data_block("body", body) +
          panel_x_axis(viewport.at(0, 0).real(), viewport.at(1, 1).real()) +
          gnuplot::range('y', viewport.at(0, 0).imag(), viewport.at(1, 1).imag()) +
          moved_axis_label('x', solved.origin.real()) + moved_axis_label('y', solved.origin.imag());
 }
 
-constexpr std::string_view iron_and_wall =
-    "$iron with filledcurves closed fs solid noborder fc rgb '#e4e4e4' notitle, "
+constexpr std::string_view body_and_wall =
+    "$body with filledcurves closed fs solid noborder fc rgb '#e4e4e4' notitle, "
     "$boundary with lines lc 'black' lw 1.3 notitle";
 
 /// A viewport that leaves room above `viewport` for the key.
@@ -143,9 +137,9 @@ Viewport with_headroom(Viewport viewport) {
   return {viewport.centre + Point(0, 0.16 * viewport.half_side), 1.16 * viewport.half_side};
 }
 
-/// The shallowest first. A long series has hundreds, and then only those that set the critical
-/// depth are kept.
-std::vector<geometry::SingularPoint> telling_points(const SolvedCell& solved) {
+/// The singular points to mark, the shallowest first. A long series has hundreds, and then only
+/// those that set the critical depth are kept.
+std::vector<geometry::SingularPoint> marked_singular_points(const SolvedCell& solved) {
   constexpr std::size_t few = 6;
   const Curve& shape = solved.cell.shape;
   const Problem problem = solved.cell.options.problem;
@@ -157,8 +151,8 @@ std::vector<geometry::SingularPoint> telling_points(const SolvedCell& solved) {
   const double least = std::abs(points.front().depth);
   for (std::size_t k = 1; k < points.size(); ++k) {
     const double depth = std::abs(points[k].depth);
-    const bool is_twin = depth <= least * (1 + 1e-6);  // by the shape's symmetry
-    if (!is_twin && (k >= few || depth > 1.05 * least)) points.resize(k);
+    const bool is_copy = depth <= least * (1 + 1e-6);  // a symmetric copy of the shallowest
+    if (!is_copy && (k >= few || depth > 1.05 * least)) points.resize(k);
   }
   return points;
 }
@@ -167,13 +161,13 @@ std::string geometry_panel(const SolvedCell& solved) {
   const std::vector<Point>& ray = solved.ray;
   const std::vector<Point>& all_sources = solved.solution.sources;
   const std::vector<Point> sources =
-      every_nth(all_sources, 1 + all_sources.size() / most_drawn_sources);
+      every_nth(all_sources, 1 + all_sources.size() / max_drawn_sources);
   std::vector<Point> shown = sources;
   if (solved.incident.filament) shown.push_back(*solved.incident.filament);
   const Viewport needed = window_around(solved.boundary, shown, 0.05);
   std::vector<Point> images;
   std::vector<Point> branches;
-  for (const geometry::SingularPoint& point : telling_points(solved)) {
+  for (const geometry::SingularPoint& point : marked_singular_points(solved)) {
     // In a cavity they may lie far out. The viewport grows only for the nearest.
     const bool is_first = images.empty() && branches.empty();
     if (is_first && std::abs(point.z - needed.centre) < 2 * needed.half_side)
@@ -189,7 +183,7 @@ std::string geometry_panel(const SolvedCell& solved) {
   std::string plot = fmt::format(
       "plot {}, $sources with points pt 7 ps {} lc {} title 'sources'{}, "
       "$ray with lines dt (6,5) lc 'black' title 'ray'",
-      iron_and_wall, sources.size() > 150 ? 0.2 : 0.35, ink::blue,
+      body_and_wall, sources.size() > 150 ? 0.2 : 0.35, ink::blue,
       solved.filament_layer("title 'filament'"));
   if (!images.empty()) {
     blocks += gnuplot::data_block("images", images);
@@ -207,10 +201,11 @@ std::string geometry_panel(const SolvedCell& solved) {
 /// One curve of a panel, with the style and the title of its `plot` clause.
 struct Trace {
   std::vector<Point> points;
-  std::string look;
+  std::string style;
 };
 
-/// With `headroom` for a key, as a share of the height.
+/// The gnuplot commands that plot the traces. `headroom` is the room left above them for the key,
+/// as a share of their height.
 std::string traces_plot(const std::vector<Trace>& traces, double headroom) {
   Extent heights;
   std::string blocks;
@@ -218,7 +213,7 @@ std::string traces_plot(const std::vector<Trace>& traces, double headroom) {
   for (std::size_t k = 0; k < traces.size(); ++k) {
     for (const Point point : traces[k].points) heights.include(point.imag());
     blocks += gnuplot::data_block(fmt::format("trace{}", k), traces[k].points);
-    plot += fmt::format(", $trace{} with {}", k, traces[k].look);
+    plot += fmt::format(", $trace{} with {}", k, traces[k].style);
   }
   heights = heights.widened(0.05);
   return blocks +
@@ -229,31 +224,30 @@ std::string traces_plot(const std::vector<Trace>& traces, double headroom) {
 std::string currents_panel(const SolvedCell& solved) {
   const CellSolution& solution = solved.solution;
   const Measures& measures = solution.measures;
-  const bool as_they_are = !(measures.log10_current_max - measures.log10_current_swing > 3) &&
-                           !(measures.log10_current_max > 100);
+  const bool unscaled = !(measures.log10_current_max - measures.log10_current_swing > 3) &&
+                        !(measures.log10_current_max > 100);
   std::vector<Trace> traces;
   const auto add = [&](const std::vector<double>& values, std::string_view colour,
                        std::string_view title) {
-    const std::vector<Point> points = around_the_curve(values);
-    // An odd stride keeps an alternation in sight.
-    traces.push_back({every_nth(points, (points.size() / most_drawn_sources) | 1U),
+    const std::vector<Point> points = periodic_graph(values);
+    // An odd stride still shows currents that alternate in sign.
+    traces.push_back({every_nth(points, (points.size() / max_drawn_sources) | 1U),
                       fmt::format("{} lc {} {}",
                                   points.size() > 130 ? "lines lw 0.7" : "linespoints pt 7 ps 0.35",
                                   colour, title)});
   };
-  add(as_they_are ? solution.currents : solution.swing, ink::blue,
+  add(unscaled ? solution.currents : solution.swing, ink::blue,
       solved.has_waves() ? "title 'real part'" : "notitle");
   if (solved.has_waves()) {
-    add(as_they_are ? solution.currents_imag : solution.swing_imag, ink::red,
+    add(unscaled ? solution.currents_imag : solution.swing_imag, ink::red,
         "title 'imaginary part'");
   }
-  const std::string title = as_they_are
-                                ? "currents"
-                                : fmt::format("currents, about a mean of size 10^{{{:.2f}}}",
-                                              measures.log10_current_mean);
+  const std::string title = unscaled ? "currents"
+                                     : fmt::format("currents, about a mean of size 10^{{{:.2f}}}",
+                                                   measures.log10_current_mean);
   const std::string height =
-      as_they_are ? "I_ℓ / I"
-                  : fmt::format("(I_ℓ / I − mean) / 10^{{{:.2f}}}", measures.log10_current_swing);
+      unscaled ? "I_ℓ / I"
+               : fmt::format("(I_ℓ / I − mean) / 10^{{{:.2f}}}", measures.log10_current_swing);
   return cell_panel(solved, 'b', title) +
          panel_x_axis(-0.025 * solved.cell.method.n, 1.025 * solved.cell.method.n) +
          fmt::format("set xlabel 'source ℓ'\nset ylabel '{}'\n", height) +
@@ -270,7 +264,7 @@ std::array<std::vector<Point>, 2> along_the_ray(const SolvedCell& solved,
   double integral = 0;
   for (std::size_t k = 0; k < ray.size(); ++k) {
     double scattered = field[k].scattered - (solved.has_free_constant() ? field[0].scattered : 0);
-    if (solved.constant_swamps() && k > 0) {  // H has no such constant: integrate it
+    if (solved.constant_hides_field() && k > 0) {  // H has no such constant: integrate it
       const Point gradient = solved.incident.scattered_gradient(field[k - 1], ray[k - 1]) +
                              solved.incident.scattered_gradient(field[k], ray[k]);
       const double step = (gradient * std::conj(ray[k] - ray[k - 1])).real() / 2;
@@ -305,10 +299,11 @@ std::string ray_panel(const SolvedCell& solved) {
 }
 
 std::string field_lines_panel(const SolvedCell& solved, Viewport viewport) {
-  return cell_panel(solved, 'd', solved.constant_swamps() ? "exact field lines" : "field lines") +
+  return cell_panel(solved, 'd',
+                    solved.constant_hides_field() ? "exact field lines" : "field lines") +
          plane_settings(solved, viewport) +
          fmt::format("plot NaN notitle, $field_lines with lines lw 0.8 lc {} notitle, {}{}\n",
-                     ink::blue, iron_and_wall, solved.filament_layer("notitle"));
+                     ink::blue, body_and_wall, solved.filament_layer("notitle"));
 }
 
 std::string wave_field_panels(const SolvedCell& solved, const WaveImages& images) {
@@ -321,7 +316,7 @@ std::string wave_field_panels(const SolvedCell& solved, const WaveImages& images
                        bar.real() + 0.03 * side.real(), bar.imag(), 0.04 * side.real(),
                        side.imag()) +
            images.script(solved.solution, kind) +
-           fmt::format(", {}{}\n", iron_and_wall, solved.filament_layer("notitle"));
+           fmt::format(", {}{}\n", body_and_wall, solved.filament_layer("notitle"));
   };
   return image('d', "total field, real part", total_real) +
          image('e', "total field, modulus", total_size) +
@@ -330,7 +325,8 @@ std::string wave_field_panels(const SolvedCell& solved, const WaveImages& images
                                    pattern_script(solved.cell, solved.solution.echo_width));
 }
 
-/// Around the shape and the filament. A distant one would leave too few pixels for waves.
+/// The part of the plane in which the field is drawn: around the shape and the filament. For waves
+/// it omits a distant filament, which would leave too few pixels for each wavelength.
 Viewport field_viewport(const SolvedCell& solved) {
   if (solved.is_cavity()) return window_around(solved.boundary, {}, 0.06);
   const std::optional<Point>& filament = solved.incident.filament;
@@ -340,15 +336,15 @@ Viewport field_viewport(const SolvedCell& solved) {
                : window_around(solved.boundary, {}, 0.5);
 }
 
-/// From the wall outward by a diameter, or from a cavity's origin; but only as many wavelengths
-/// from the wall as can be seen.
+/// The points of the ray: from the wall outward by a diameter, or in a cavity from the origin to
+/// the wall. For waves it keeps only the ten wavelengths nearest to the wall.
 std::vector<Point> drawn_ray(const Cell& cell, double degrees) {
   constexpr int count = 241;
-  constexpr double most_on_ray = 10;
+  constexpr double max_on_ray = 10;
   const Problem problem = cell.options.problem;
   const double wall = std::abs(cell.shape.at(geometry::ray_crossing(cell.shape, problem, degrees)));
   double length = problem == Problem::interior ? wall : cell.shape.diameter();
-  length /= std::max(1.0, wavelengths(cell, length) / most_on_ray);
+  length /= std::max(1.0, wavelengths(cell, length) / max_on_ray);
   return problem == Problem::interior ? ray_points(degrees, wall - length, wall, count)
                                       : ray_points(degrees, wall, wall + length, count);
 }
@@ -384,7 +380,7 @@ void plot_cell(const Cell& cell, double ray_degrees, const std::filesystem::path
                                    cell.filament)) {
     throw InputError("the cell is invalid_filament, so it has no solution to draw");
   }
-  SolvedCell solved{cell,   Incident(cell), boundary_polygon(cell.shape),
+  SolvedCell solved{cell,   Incident(cell), boundary_polygon(cell.shape, 1e-4),
                     origin, ray_degrees,    drawn_ray(cell, ray_degrees)};
   const Viewport viewport = field_viewport(solved);
   std::string script;
@@ -398,7 +394,7 @@ void plot_cell(const Cell& cell, double ray_degrees, const std::filesystem::path
     const FieldLines lines(cell, viewport);
     solved.solve_with(lines.points());
     script = lines.script(std::span(solved.solution.field).subspan(solved.ray.size()),
-                          solved.constant_swamps());
+                          solved.constant_hides_field());
     last_panels = field_lines_panel(solved, viewport);
   }
   script +=

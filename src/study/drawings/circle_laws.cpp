@@ -9,6 +9,7 @@
 #include "geometry/placement/critical.hpp"
 #include "geometry/placement/depth.hpp"
 #include "mfsweep/mfs/paper.hpp"
+#include "model/scene.hpp"
 
 namespace mfsweep::study {
 namespace {
@@ -22,7 +23,8 @@ double log10_largest_about(const std::vector<double>& values, double centre) {
   return std::log10(largest);
 }
 
-/// A large mean would round the swing away. The swing depends on t alone, so it is taken from the
+/// log10 of the largest deviation of the asymptotic currents from their mean. A large mean would
+/// cancel it in roundoff. It depends only on the paper's growth ratio t, so it is computed for the
 /// traditional exterior problem with the same t, whose mean is small.
 double log10_swing_law(paper::Circle circle, int n) {
   if (circle.rho_aux > circle.rho_cyl) {
@@ -54,7 +56,7 @@ double ring_radius(const Cell& cell, double radius) {
 
 std::optional<paper::Circle> paper_circle(const Cell& cell) {
   const bool is_plain = cell.method.tikhonov == 0 && cell.method.cutoff == 0 &&
-                        cell.options.noise == 0 && cell.options.wavenumber == 0;
+                        cell.options.noise == 0 && !model::is_complex_problem(cell.options);
   if (!cell.shape.is_circle() || cell.options.wall != Wall::neumann || !is_plain ||
       geometry::is_far(cell.filament)) {
     return {};

@@ -16,7 +16,7 @@ constexpr int coarse_steps = 64;
 constexpr int fine_steps = 3 * coarse_steps;
 constexpr int field_line_count = 22;
 
-double between_nodes(const std::vector<double>& coarse, double across, double up) {
+double bilinear(const std::vector<double>& coarse, double across, double up) {
   const int i = std::min(static_cast<int>(across * coarse_steps), coarse_steps - 1);
   const int j = std::min(static_cast<int>(up * coarse_steps), coarse_steps - 1);
   const auto along_row = [&](int row) {
@@ -62,7 +62,7 @@ std::string FieldLines::script(std::span<const FieldValue> field, bool exact) co
   for (std::size_t k = 0; k < grid_.size(); ++k) {
     double value = exact ? field[k].reference : field[k].scattered;
     const Point beyond = grid_[k] - points_[k];
-    if (beyond != Point{}) {  // go on linearly, so that the lines reach the wall unbent
+    if (beyond != Point{}) {  // extrapolate linearly, so that the lines reach the wall unbent
       const Point gradient = incident_.scattered_gradient(field[k], points_[k]);
       value += (gradient * std::conj(beyond)).real() * std::min(1.0, reach / std::abs(beyond));
     } else if (std::abs(grid_[k] - incident_.filament.value_or(HUGE_VAL)) > reach / 2 &&
@@ -81,7 +81,7 @@ std::string FieldLines::script(std::span<const FieldValue> field, bool exact) co
       const double up = 1.0 * j / fine_steps;
       const Point z = viewport_.at(across, up);
       const double incident = incident_.potential(z);
-      const double level = (between_nodes(coarse, across, up) + incident - low) / (high - low);
+      const double level = (bilinear(coarse, across, up) + incident - low) / (high - low);
       text += fmt::format("{:.7g} {:.7g} {:.6f}\n", z.real(), z.imag(),
                           std::isfinite(level) ? std::clamp(level, -1.0, 2.0) : 2.0);
     }

@@ -20,14 +20,14 @@ struct Viewport {
   }
 };
 
-/// What falls on the body: the field of a filament, or a uniform one.
+/// The incident field of Laplace's problem: that of a filament, or a uniform one.
 struct Incident {
   explicit Incident(const Cell& cell);
 
   std::optional<Point> filament;
-  Point direction;  ///< of `phi_fil`
+  Point direction;  ///< the unit vector at the angle `phi_fil`
 
-  /// Infinite on the filament.
+  /// The incident potential, which is infinite at the filament.
   [[nodiscard]] double potential(Point z) const;
   /// The gradient of the scattered potential at z, as a complex number, from the total H there.
   [[nodiscard]] Point scattered_gradient(const FieldValue& field, Point z) const;
@@ -39,12 +39,12 @@ class FieldLines {
  public:
   FieldLines(const Cell& cell, Viewport viewport);
 
-  /// Where the field is needed. A grid point in the iron has the nearest boundary point in its
-  /// place.
+  /// The points at which script() needs the field. A grid point inside the body is replaced by the
+  /// nearest point of the boundary.
   [[nodiscard]] const std::vector<Point>& points() const { return points_; }
 
   /// gnuplot commands that put the lines in the data block $field_lines, from the field at
-  /// points(). They run on a little into the iron, which must be painted over them. With `exact`,
+  /// points(). The lines run a little into the body, which must be painted over them. With `exact`,
   /// they are those of the reference potential.
   [[nodiscard]] std::string script(std::span<const FieldValue> field, bool exact) const;
 

@@ -1,4 +1,4 @@
-#include "study/drawings/paper_figures.hpp"
+#include "study/drawings/drawings.hpp"
 
 #include <fmt/format.h>
 
@@ -6,7 +6,7 @@
 
 #include "mfsweep/error.hpp"
 #include "mfsweep/mfs/paper.hpp"
-#include "study/drawings/cell_pieces.hpp"
+#include "study/drawings/common.hpp"
 #include "study/plot/gnuplot.hpp"
 #include "support/text.hpp"
 
@@ -52,12 +52,12 @@ std::string ExteriorFigure::script() const {
         distance, exact_scattered(ray[k]) + paper::incident_potential(cell.filament.size, ray[k]));
   }
   std::string text = std::string(figure_style) +
-                     gnuplot::data_block("currents", around_the_curve(solution.currents)) +
+                     gnuplot::data_block("currents", periodic_graph(solution.currents)) +
                      gnuplot::data_block("computed", computed) +
                      gnuplot::data_block("exact", every_nth(exact, 8));
   std::string formula;
   if (!asymptotic_currents.empty()) {
-    text += gnuplot::data_block("formula", around_the_curve(asymptotic_currents));
+    text += gnuplot::data_block("formula", periodic_graph(asymptotic_currents));
     formula = fmt::format(", $formula with points pt 7 ps 0.45 lc {} title 'asymptotic formula'",
                           gnuplot::colour::red);
   }

@@ -1,4 +1,4 @@
-#include "study/drawings/shape_plot.hpp"
+#include "study/drawings/drawings.hpp"
 
 #include <fmt/format.h>
 
@@ -6,8 +6,8 @@
 #include <cmath>
 #include <numbers>
 
-#include "outline/fit/outline_series.hpp"
 #include "outline/fit/polygon_path.hpp"
+#include "study/drawings/common.hpp"
 #include "study/plot/gnuplot.hpp"
 #include "support/text.hpp"
 
@@ -23,20 +23,13 @@ std::vector<Point> boundary_steps(const Curve& curve, int count) {
 }
 
 std::string shape_panel(const job::Shape& shape) {
-  const outline::series::Modes& modes = shape.curve.modes();
-  std::vector<Point> boundary = outline::series::sample(
-      modes, outline::series::sample_count(modes, 5e-4 * shape.curve.diameter()));
-  boundary.push_back(boundary[0]);
+  const std::vector<Point> boundary = boundary_polygon(shape.curve, 5e-4);
   std::string script = gnuplot::data_block("boundary", boundary) +
                        gnuplot::data_block("steps", boundary_steps(shape.curve, drawn_steps_of_t)) +
                        gnuplot::data_block("start", {boundary.data(), 1});
   std::string layers;
   if (const auto& outline = shape.outline) {
-    std::vector<Point> spline;
-    const std::size_t stride = outline->spline.size() / 20'000 + 1;
-    for (std::size_t i = 0; i < outline->spline.size(); i += stride) {
-      spline.push_back(outline->spline[i]);
-    }
+    std::vector<Point> spline = every_nth(outline->spline, outline->spline.size() / 20'000 + 1);
     spline.push_back(spline[0]);
     script += gnuplot::data_block("outline", spline);
     layers += "$outline with lines lw 5 lc rgb '#d0d0d0' title 'outline', ";
@@ -67,7 +60,7 @@ std::string shape_panel(const job::Shape& shape) {
 }  // namespace
 
 void plot_shapes(std::span<const job::Shape> shapes, const std::filesystem::path& output) {
-  shapes = shapes.first(std::min(shapes.size(), most_drawn_shapes));
+  shapes = shapes.first(std::min(shapes.size(), max_drawn_shapes));
   const auto count = static_cast<double>(shapes.size());
   const double columns = std::ceil(std::sqrt(count));
   const double rows = std::ceil(count / columns);

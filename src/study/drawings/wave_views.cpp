@@ -7,20 +7,20 @@
 #include <numbers>
 
 #include "geometry/placement/placement.hpp"
-#include "study/plot/extent.hpp"
 #include "study/plot/gnuplot.hpp"
 #include "study/plot/palette.hpp"
+#include "study/plot/plot_axis.hpp"
 
 namespace mfsweep::study {
 namespace {
 
-constexpr double most_wavelengths = 64;  // across an image
+constexpr double max_wavelengths = 64;  // across an image
 constexpr double pixels_per_wavelength = 16;
-constexpr double fewest_pixels = 200;
-constexpr double most_pixels = 440;  // about those of a panel in a PNG
+constexpr double min_pixels = 200;
+constexpr double max_pixels = 440;  // about those of a panel in a PNG
 
-/// That of all but a few pixels, such as those beside a filament.
-Extent usual_extent(std::vector<double> values) {
+/// The range of the values without the top and bottom 0.2%, such as those beside a filament.
+Extent trimmed_extent(std::vector<double> values) {
   std::erase_if(values, [](double value) { return !std::isfinite(value); });
   std::ranges::sort(values);
   const std::size_t few = values.size() / 500;
@@ -48,10 +48,10 @@ double wavelengths(const Cell& cell, double length) {
 
 WaveImages::WaveImages(const Cell& cell, Viewport whole) : viewport_(whole) {
   const double across = wavelengths(cell, 2 * whole.half_side);
-  side_ = static_cast<int>(std::clamp(pixels_per_wavelength * across, fewest_pixels, most_pixels));
-  if (across <= most_wavelengths) return;
+  side_ = static_cast<int>(std::clamp(pixels_per_wavelength * across, min_pixels, max_pixels));
+  if (across <= max_wavelengths) return;
   const double t = geometry::ray_crossing(cell.shape, cell.options.problem, cell.filament.phi);
-  viewport_.half_side *= most_wavelengths / across;
+  viewport_.half_side *= max_wavelengths / across;
   const double room = whole.half_side - viewport_.half_side;
   const Point way = cell.shape.at(t) - whole.centre;
   viewport_.centre +=
@@ -76,7 +76,7 @@ std::string WaveImages::script(const CellResult& solution, Kind kind) const {
     values.push_back(kind == Kind::total_size ? std::hypot(real, solution.field_imag.at(p).*member)
                                               : real);
   }
-  Extent range = usual_extent(values);
+  Extent range = trimmed_extent(values);
   const bool changes_sign = range.low < 0 && range.high > 0;
   if (changes_sign) range = {std::min(range.low, -range.high), std::max(-range.low, range.high)};
   const double width = range.high - range.low;
@@ -127,21 +127,21 @@ std::string pattern_script(const Cell& cell, std::span<const double> echo_width)
     text += fmt::format("set label '{}' at {},{} center front font ',8.5'\n", words, at.real(),
                         at.imag());
   };
-  std::vector<Point> web;
+  std::vector<Point> polar_grid;
   for (int ring = 1; ring <= rings; ++ring) {
     const double radius = 1.0 * ring / rings;
     for (int degrees = 0; degrees <= 360; degrees += 2)
-      web.push_back(radius * geometry::ray_direction(degrees));
-    web.emplace_back(no_value);
+      polar_grid.push_back(radius * geometry::ray_direction(degrees));
+    polar_grid.emplace_back(no_value);
     label(fmt::format("{:g}", rim - (rings - ring) * ring_decibels),
           (radius - 0.06) * geometry::ray_direction(67.5));
   }
   for (int degrees = 0; degrees < 360; degrees += 45) {
-    web.insert(web.end(), {0.0, geometry::ray_direction(degrees), no_value});
+    polar_grid.insert(polar_grid.end(), {0.0, geometry::ray_direction(degrees), no_value});
     label(fmt::format("{}°", degrees), 1.17 * geometry::ray_direction(degrees));
   }
   const Point source = geometry::ray_direction(cell.filament.phi);
-  return text + gnuplot::data_block("web", web) + gnuplot::data_block("pattern", pattern) +
+  return text + gnuplot::data_block("web", polar_grid) + gnuplot::data_block("pattern", pattern) +
          gnuplot::data_block("source", {&source, 1}) + gnuplot::range('x', -1.25, 1.25) +
          gnuplot::range('y', -1.25, 1.25) +
          fmt::format(

@@ -17,12 +17,11 @@ class WaveImages {
  public:
   enum class Kind { total_real, total_size, scattered_real };
 
-  /// Of a viewport with too many wavelengths to show, it takes a part where the wave meets the
-  /// wall.
+  /// If `whole` has too many wavelengths to show, it takes the part where the wave meets the wall.
   WaveImages(const Cell& cell, Viewport whole);
 
   [[nodiscard]] Viewport viewport() const { return viewport_; }
-  /// Where the field is needed.
+  /// The centres of the pixels, at which script() needs the field.
   [[nodiscard]] std::vector<Point> points() const;
 
   /// gnuplot commands that set the colours and begin a `plot`, from a field that ends with the
@@ -34,7 +33,7 @@ class WaveImages {
   int side_;  ///< in pixels
 };
 
-/// Equal steps of a whole turn, enough for every lobe of the far field.
+/// Equally spaced angles from 0 to 360 degrees, enough to resolve every lobe of the far field.
 std::vector<double> pattern_angles(const Cell& cell);
 
 /// gnuplot commands for a polar plot of the echo width at the cell's `far_angle`, in decibels.

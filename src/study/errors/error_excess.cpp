@@ -8,6 +8,7 @@
 
 #include "job/large_error.hpp"
 #include "mfs/keys/words.hpp"
+#include "model/scene.hpp"
 
 namespace mfsweep::study {
 namespace {
@@ -61,21 +62,24 @@ ErrorExcess::ErrorExcess(const store::ResultReader& result)
     wavenumber_ = wavenumbers - result.dimensions().data();
 }
 
-double ErrorExcess::log10_limit(const Place& place) {
-  const auto number = [&](std::size_t d) { return result_->dimensions()[d].numbers.at(place[d]); };
+double ErrorExcess::log10_limit(const MultiIndex& indices) {
+  const auto number = [&](std::size_t d) {
+    return result_->dimensions()[d].numbers.at(indices[d]);
+  };
   if (wavenumber_) options_.wavenumber = number(*wavenumber_);
   const Filament filament{filament_ ? number(*filament_) : 1};
-  // The usual case does not depend on the unit of length, and so need not build the shapes.
-  const bool has_scale =
-      options_.wavenumber > 0 || std::isinf(filament.size) || options_.filament_scale == Scale::rho;
-  return job::log10_large_error(has_scale ? diameter(place) : 1, options_, filament);
+  // For Laplace's equation with `fil_ratio`, the limit does not depend on the diameter. That saves
+  // building the shapes.
+  const bool has_scale = model::is_complex_problem(options_) || std::isinf(filament.size) ||
+                         options_.filament_scale == Scale::rho;
+  return job::log10_large_error(has_scale ? diameter(indices) : 1, options_, filament);
 }
 
 /// Without a job, the body is taken to be one unit of length across.
-double ErrorExcess::diameter(const Place& place) {
-  double& known = diameters_[place.front()];
+double ErrorExcess::diameter(const MultiIndex& indices) {
+  double& known = diameters_[indices.front()];
   if (std::isnan(known)) {
-    const std::optional<Cell> cell = job_.cell(place);
+    const std::optional<Cell> cell = job_.cell(indices);
     known = cell ? cell->shape.diameter() : 1;
   }
   return known;
@@ -98,9 +102,9 @@ LargeErrorCount count_large_errors(const store::ResultReader& result, const Sele
   LargeErrorCount count;
   if (result.find_variable("log10_error") == nullptr) return count;
   ErrorExcess excess(result);
-  for_each_place(selection, dimensions_of(result, require_variable(result, "status")),
-                 first_place(result, selection),
-                 [&](const Place& place) { count.add(excess.at(place)); });
+  for_each_index(selection, dimensions_of(result, require_variable(result, "status")),
+                 first_selected(result, selection),
+                 [&](const MultiIndex& indices) { count.add(excess.at(indices)); });
   return count;
 }
 

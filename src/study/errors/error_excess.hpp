@@ -6,10 +6,11 @@
 #include <string_view>
 #include <vector>
 
-#include "study/query/place.hpp"
 #include "study/query/stored_job.hpp"
+#include "study/query/variable_reader.hpp"
 
-// A cell's excess is its `log10_error` less job::log10_large_error. Above 0 the error is large.
+// A cell's excess is the number of decades by which its error is above the limit of a large error:
+// `log10_error` − job::log10_large_error. The error is large if the excess is positive.
 namespace mfsweep::study {
 
 /// Whether a dataset is an answer to the physical problem, such as the far field, the force or the
@@ -19,10 +20,11 @@ bool has_physical_answers(const store::ResultReader& result);
 
 double error_excess(const Cell& cell, const CellResult& solution);
 
-/// "not converged: the error is 25% of the incident field on the wall".
+/// A note such as "not converged: the error is 25% of the incident field on the wall".
 std::string large_error_text(double excess);
 
-/// For standard error: that the error is large `where`, and what `ok` means.
+/// A warning that the error is large, with a reminder of what `ok` means. `where` is a phrase such
+/// as "in this cell".
 std::string large_error_warning(std::string_view where, double largest_excess);
 
 /// The excess of each cell of a result.
@@ -30,30 +32,30 @@ class ErrorExcess {
  public:
   explicit ErrorExcess(const store::ResultReader& result);
 
-  /// NaN for a cell that has no error.
-  double at(const Place& place) { return error_.at(place) - log10_limit(place); }
-  double log10_limit(const Place& place);
+  /// The cell's excess, or NaN if it has no error.
+  double at(const MultiIndex& indices) { return error_.at(indices) - log10_limit(indices); }
+  double log10_limit(const MultiIndex& indices);
 
  private:
-  double diameter(const Place& place);
+  double diameter(const MultiIndex& indices);
 
   const store::ResultReader* result_;
-  Values error_;
+  VariableReader error_;
   StoredJob job_;
   Options options_;
-  std::optional<std::size_t> filament_;    ///< its dimension
-  std::optional<std::size_t> wavenumber_;  ///< the same
+  std::optional<std::size_t> filament_;    ///< the dimension of the filament's distance
+  std::optional<std::size_t> wavenumber_;  ///< the dimension `wavenumber`, if there is one
   std::vector<double> diameters_;          ///< of each shape; NaN until it is needed
 };
 
-/// The cells whose error is large, among some that have an error.
+/// Counts the cells that have an error, and those whose error is large.
 struct LargeErrorCount {
   std::size_t cells = 0;
   std::size_t large = 0;
   double largest_excess = 0;
 
   void add(double excess);
-  /// None if no error is large.
+  /// Returns nothing if no error is large.
   [[nodiscard]] std::optional<std::string> warning() const;
 };
 

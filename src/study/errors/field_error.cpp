@@ -9,11 +9,15 @@
 #include <utility>
 #include <vector>
 
+#include "job/large_error.hpp"
+#include "model/scene.hpp"
+#include "study/errors/error_excess.hpp"
+
 namespace mfsweep::study {
 namespace {
 
-/// Steps of the golden angle, so that no symmetry puts all of them on a mode's nodal lines. Those
-/// that fall outside a cavity which is not star-shaped get no values.
+/// Sample points on a golden-angle spiral, so that no symmetry puts all of them on a mode's nodal
+/// lines. If the cavity is not star-shaped, some may fall outside it and get no values.
 std::vector<Point> points_in_cavity(const Curve& shape) {
   constexpr int count = 24;
   std::vector<Point> points(count);
@@ -38,7 +42,7 @@ std::optional<std::string> note_if_amplified(std::string_view where, const Field
 void FieldError::add(const Options& options, const CellResult& solution) {
   // In Laplace's Neumann cavity the two differ by a free constant, which is no error.
   if (options.problem == Problem::interior && options.wall == Wall::neumann &&
-      options.wavenumber == 0)
+      !model::is_complex_problem(options))
     return;
   for (std::size_t p = 0; p < solution.field.size(); ++p) {
     const auto value = [&](double FieldValue::*part) {
@@ -54,6 +58,10 @@ void FieldError::add(const Options& options, const CellResult& solution) {
     size = miss;
     field = std::abs(reference);
   }
+}
+
+bool may_resonate(const Options& options) {
+  return options.problem == Problem::interior && model::is_complex_problem(options);
 }
 
 FieldError cavity_error(const Cell& cell, const MatrixSolver& solve) {
@@ -78,6 +86,29 @@ std::optional<std::string> cavity_error_note(const FieldError& error, double log
   const auto note = note_if_amplified("inside the cavity", error, log10_wall_error);
   if (!note) return {};
   return *note + ", as it does near a resonance";
+}
+
+std::vector<std::string> error_notes(const Cell& cell, const CellResult& solution,
+                                     const std::optional<FieldError>& in_cavity,
+                                     const FieldError& at_points) {
+  std::vector<std::string> notes;
+  if (const double excess = error_excess(cell, solution); excess > 0)
+    notes.push_back(large_error_text(excess));
+  const double on_wall = solution.measures.log10_error;
+  if (in_cavity) {
+    if (auto note = cavity_error_note(*in_cavity, on_wall)) notes.push_back(*note);
+  }
+  if (auto note = point_error_note(at_points, on_wall)) notes.push_back(*note);
+  return notes;
+}
+
+std::vector<std::string> error_warnings(std::vector<std::string> notes, Status status) {
+  for (std::string& note : notes) note.insert(0, "warning: ");
+  if (!notes.empty() && status == Status::ok) {
+    notes.push_back(fmt::format("the status {}. `mfsweep tune` finds a setting for a smaller error",
+                                job::meaning_of_ok));
+  }
+  return notes;
 }
 
 }  // namespace mfsweep::study

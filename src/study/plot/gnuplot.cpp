@@ -52,7 +52,7 @@ std::string terminal(const std::string& ending, Page page) {
                      height, 0.7 * page.zoom, 1.4 * page.zoom, 0.72 * page.zoom);
 }
 
-/// With a chunk after its header that says 300 dots an inch, which are 11811 a metre.
+/// Inserts a pHYs chunk after the PNG's header. It states 300 dots an inch, or 11811 a metre.
 std::string with_print_resolution(std::string png) {
   using namespace std::string_view_literals;
   constexpr std::size_t header_end = 33;
@@ -81,8 +81,8 @@ pid_t start_gnuplot(const std::array<int, 3>& streams) {
   return child;
 }
 
-/// What gnuplot prints for the script. The output's name never reaches gnuplot, which would run a
-/// name that starts with "|" and does not notice a full disk.
+/// Runs gnuplot and returns its standard output. The output file's name never reaches gnuplot,
+/// which would run a name that starts with "|" and would not notice a full disk.
 std::string run_gnuplot(const std::string& script) {
   support::PosixFile input(memfd_create("script", MFD_CLOEXEC), "gnuplot's script");
   const support::PosixFile messages(memfd_create("messages", MFD_CLOEXEC), "gnuplot's messages");

@@ -15,7 +15,7 @@ inline constexpr double font_points = 28.0 / 3;
 struct Page {
   double width = 6.4;
   double height = 4.8;
-  double zoom = 1;         ///< then enlarges the page and all that is on it
+  double zoom = 1;         ///< a factor that enlarges the page and all that is on it
   bool for_print = false;  ///< a PNG has twice the dots, and states its size
 };
 

@@ -1,4 +1,4 @@
-#include "study/plot/labels.hpp"
+#include "study/plot/plot_spec.hpp"
 
 #include <algorithm>
 #include <array>
@@ -11,7 +11,7 @@ namespace {
 struct Label {
   std::string_view name;
   std::string_view for_axis;
-  std::string_view symbol{};  ///< if the name itself is none
+  std::string_view symbol{};  ///< the short label, if it differs from `name`
 };
 
 constexpr auto label_table = std::to_array<Label>({

@@ -9,13 +9,13 @@ namespace {
 const Point pen_up{no_value, no_value};
 
 /// The position on the filament's axis at which `critical_aux` passes `aux`, or NaN.
-double critical_crossing(Values& critical, double aux, Place place, std::size_t dimension,
-                         const PlotAxis& axis) {
+double critical_crossing(VariableReader& critical, double aux, MultiIndex indices,
+                         std::size_t dimension, const PlotAxis& axis) {
   Point previous = pen_up;
   for (const Band& band : axis.bands()) {
-    if (band.is_apart) continue;
-    place[dimension] = band.index;
-    const Point here{band.centre, critical.at(place) - aux};
+    if (band.is_off_scale) continue;
+    indices[dimension] = band.index;
+    const Point here{band.centre, critical.at(indices) - aux};
     if (here.imag() * previous.imag() <= 0 && here.imag() != previous.imag()) {
       return std::lerp(previous.real(), here.real(),
                        previous.imag() / (previous.imag() - here.imag()));
@@ -68,41 +68,41 @@ std::vector<Point> region_border(const PlotAxis& x, const PlotAxis& y, const Reg
   return lines;
 }
 
-std::vector<Point> critical_curve(const Picture& picture, const Place& panel) {
-  const auto aux = find_role(picture.result, Role::aux);
-  const auto is_axis = [&](auto d) { return d == picture.x || d == picture.y; };
-  const auto along = is_axis(aux) ? aux : find_role(picture.result, Role::filament_size);
-  if (!aux || !is_axis(along) || picture.result.find_variable("critical_aux") == nullptr) return {};
+std::vector<Point> critical_curve(const PlotSpec& spec, const MultiIndex& panel) {
+  const auto aux = find_role(spec.result, Role::aux);
+  const auto is_axis = [&](auto d) { return d == spec.x || d == spec.y; };
+  const auto along = is_axis(aux) ? aux : find_role(spec.result, Role::filament_size);
+  if (!aux || !is_axis(along) || spec.result.find_variable("critical_aux") == nullptr) return {};
   // The curve belongs to a filament and an auxiliary size, so the map must have both.
-  const Indices dimensions = dimensions_of(picture.result, picture.variable);
+  const Indices dimensions = dimensions_of(spec.result, spec.variable);
   const auto has = [&](auto d) { return std::ranges::count(dimensions, d) > 0; };
-  if (!has(aux) || !has(find_role(picture.result, Role::filament_size))) return {};
+  if (!has(aux) || !has(find_role(spec.result, Role::filament_size))) return {};
 
-  constexpr std::size_t most_steps = 600;
+  constexpr std::size_t max_steps = 600;
   const auto axis_of = [&](std::size_t d) {
-    return PlotAxis(picture.dimension(d), spread(picture.selection[d], most_steps),
-                    picture.axis(d).is_logarithmic());
+    return PlotAxis(spec.dimension(d), subsample(spec.selection[d], max_steps),
+                    spec.axis(d).is_logarithmic());
   };
-  const std::size_t across = along == picture.x ? *picture.y : picture.x;
+  const std::size_t across = along == spec.x ? *spec.y : spec.x;
   const PlotAxis along_axis = axis_of(*along);
   const PlotAxis across_axis = axis_of(across);
   const bool moves_it =
-      is_filament(picture.dimension(across)) ||
-      (role_of(picture.dimension(across)) == Role::shape && !across_axis.has_words());
+      is_filament(spec.dimension(across)) ||
+      (role_of(spec.dimension(across)) == Role::shape && !across_axis.has_words());
   const bool smooth =
-      moves_it && std::ranges::count(across_axis.bands(), false, &Band::is_apart) > 1;
-  Values critical(picture.result, "critical_aux");
-  Place place = panel;
+      moves_it && std::ranges::count(across_axis.bands(), false, &Band::is_off_scale) > 1;
+  VariableReader critical(spec.result, "critical_aux");
+  MultiIndex indices = panel;
   std::vector<Point> curve;
   bool visible = false;
   for (const Band& band : across_axis.bands()) {
-    place[across] = band.index;
-    const double at =
-        along == aux ? along_axis.position(critical.at(place))
-                     : critical_crossing(critical, picture.dimension(*aux).numbers[place[*aux]],
-                                         place, *along, along_axis);
+    indices[across] = band.index;
+    const double at = along == aux
+                          ? along_axis.position(critical.at(indices))
+                          : critical_crossing(critical, spec.dimension(*aux).numbers[indices[*aux]],
+                                              indices, *along, along_axis);
     visible = visible || (along_axis.low() <= at && at <= along_axis.high());
-    if (smooth && !band.is_apart) {
+    if (smooth && !band.is_off_scale) {
       curve.emplace_back(band.centre, at);
     } else {
       if (moves_it) curve.push_back(pen_up);
@@ -111,7 +111,7 @@ std::vector<Point> critical_curve(const Picture& picture, const Place& panel) {
     }
   }
   if (!visible) return {};
-  if (along == picture.x) {
+  if (along == spec.x) {
     for (Point& point : curve) point = {point.imag(), point.real()};
   }
   return curve;

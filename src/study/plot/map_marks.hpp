@@ -4,11 +4,11 @@
 #include <vector>
 
 #include "mfsweep/geometry/curve.hpp"
-#include "study/plot/picture.hpp"
 #include "study/plot/plot_axis.hpp"
+#include "study/plot/plot_spec.hpp"
 
-/// What is drawn over a map. Each is a list of positions on the two axes, in which a NaN point ends
-/// a line.
+/// The lines that are drawn over a map. Each function returns positions on the two axes, in which a
+/// NaN point ends a line.
 namespace mfsweep::study {
 
 /// Whether the cell in a column and a row of the map belongs to a region.
@@ -22,8 +22,8 @@ std::vector<Point> hatch_lines(const PlotAxis& x, const PlotAxis& y, const Regio
 /// The region's border, so that a cell that falls between two hatch lines still shows.
 std::vector<Point> region_border(const PlotAxis& x, const PlotAxis& y, const Region& region);
 
-/// Where the auxiliary size equals `critical_aux`. Empty if that is nowhere in the panel, or if
-/// neither axis is the auxiliary size or the filament's.
-std::vector<Point> critical_curve(const Picture& picture, const Place& panel);
+/// The curve on which the auxiliary size equals `critical_aux`. It is empty if it misses the panel,
+/// or if neither axis is the auxiliary size or the filament's distance.
+std::vector<Point> critical_curve(const PlotSpec& spec, const MultiIndex& panel);
 
 }  // namespace mfsweep::study

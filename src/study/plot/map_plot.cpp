@@ -1,4 +1,4 @@
-#include "study/plot/map_plot.hpp"
+#include "study/plot/plot_spec.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -9,21 +9,21 @@
 
 #include "mfs/keys/words.hpp"
 #include "study/errors/error_excess.hpp"
+#include "study/plot/figure.hpp"
 #include "study/plot/map_marks.hpp"
 #include "study/plot/palette.hpp"
-#include "study/plot/sheet.hpp"
 
 namespace mfsweep::study {
 namespace {
 
 /// Up to this many cells, each is a rectangle. Beyond, a map is an image, which keeps the file
 /// small.
-constexpr std::size_t most_rectangles = 10000;
+constexpr std::size_t max_rectangles = 10000;
 constexpr double image_dots_per_inch = 150;
-constexpr double most_image_dots = 1500;
+constexpr double max_image_dots = 1500;
 
 struct MapColours {
-  std::span<const std::string_view> words;  ///< if the values are no numbers
+  std::span<const std::string_view> words;  ///< the meanings of the values, if they are codes
   std::span<const Rgb> of_words;
   Extent range;
   bool starts_at_floor = false;
@@ -37,21 +37,21 @@ struct MapColours {
   }
 };
 
-MapColours choose_colours(const Picture& picture, const std::vector<std::vector<Sample>>& maps) {
-  MapColours colours{Values(picture.result, picture.variable.name).words(), word_colours, {}};
-  if (picture.variable.name.ends_with("status")) colours.of_words = status_colours;
-  const double floor = picture.floor();
+MapColours choose_colours(const PlotSpec& spec, const std::vector<std::vector<Sample>>& maps) {
+  MapColours colours{VariableReader(spec.result, spec.variable.name).words(), word_colours, {}};
+  if (spec.variable.name.ends_with("status")) colours.of_words = status_colours;
+  const double floor = spec.floor();
   for (const auto& map : maps) {
     for (const Sample& sample : map) {
       if (sample.status > Status::roundoff) continue;
-      colours.starts_at_floor = colours.starts_at_floor || (sample.value < floor && !picture.range);
+      colours.starts_at_floor = colours.starts_at_floor || (sample.value < floor && !spec.range);
       colours.range.include(sample.value < floor ? floor : sample.value);
     }
   }
   colours.is_empty = colours.range.empty() && colours.words.empty();
   if (colours.starts_at_floor) colours.range.include(floor + 1);
-  if (picture.variable.name == "oscillation" && !picture.in_decades) colours.range = {0, 1};
-  colours.range = picture.range.value_or(colours.range.widened(0));
+  if (spec.variable.name == "oscillation" && !spec.in_decades) colours.range = {0, 1};
+  colours.range = spec.range.value_or(colours.range.widened(0));
   return colours;
 }
 
@@ -113,103 +113,102 @@ std::vector<LegendEntry> status_legend(const std::set<Status>& seen) {
   return legend;
 }
 
-/// Lines in a colour, with a thin casing that keeps them visible on any background.
-void add_cased_lines(std::string& blocks, std::string& plot, std::string_view name,
-                     const std::vector<Point>& lines, std::string_view casing,
-                     std::string_view core) {
+/// Adds lines with a thin outline in another colour, which keeps them visible on any background.
+void add_outlined_lines(std::string& blocks, std::string& plot, std::string_view name,
+                        const std::vector<Point>& lines, std::string_view outline_style,
+                        std::string_view core) {
   if (lines.empty()) return;
   blocks += gnuplot::data_block(name, lines);
-  plot += fmt::format(", ${0} with lines {1}, ${0} with lines {2}", name, casing, core);
+  plot += fmt::format(", ${0} with lines {1}, ${0} with lines {2}", name, outline_style, core);
 }
 
 /// Hatches the cells that are `roundoff`, and the other way those whose error is large.
 void add_hatching(std::string& blocks, std::string& plot, const PlotAxis& x, const PlotAxis& y,
-                  const std::vector<Sample>& map, const Sheet& sheet) {
+                  const std::vector<Sample>& map, const Figure& figure) {
   const auto marks = [&](bool mirrored, auto is_marked) {
     const Region region = [&](std::size_t column, std::size_t row) {
       return is_marked(map[row * x.bands().size() + column]);
     };
-    auto lines = hatch_lines(x, y, region, sheet.panel_width, sheet.panel_height, mirrored);
+    auto lines = hatch_lines(x, y, region, figure.panel_width, figure.panel_height, mirrored);
     std::ranges::copy(region_border(x, y, region), std::back_inserter(lines));
     return lines;
   };
-  add_cased_lines(blocks, plot, "roundoff",
-                  marks(false, [](const Sample& at) { return at.status == Status::roundoff; }),
-                  "lc rgb '#b0000000' lw 1.5", "lc 'white' lw 0.6");
-  add_cased_lines(blocks, plot, "large",
-                  marks(true, [](const Sample& at) { return at.excess > 0; }),
-                  "lc rgb '#70ffffff' lw 1.9", "lc 'black' lw 0.7");
+  add_outlined_lines(blocks, plot, "roundoff",
+                     marks(false, [](const Sample& at) { return at.status == Status::roundoff; }),
+                     "lc rgb '#b0000000' lw 1.5", "lc 'white' lw 0.6");
+  add_outlined_lines(blocks, plot, "large",
+                     marks(true, [](const Sample& at) { return at.excess > 0; }),
+                     "lc rgb '#70ffffff' lw 1.9", "lc 'black' lw 0.7");
 }
 
 }  // namespace
 
-Omissions plot_maps(const Picture& picture, const std::filesystem::path& output) {
-  const std::vector<Place> places = picture.panel_places();
-  Sheet sheet(picture);
-  PlotAxis x = picture.axis(picture.x);
-  PlotAxis y = picture.axis(*picture.y);
-  const bool as_image = x.bands().size() * y.bands().size() > most_rectangles;
+PlotNotes plot_maps(const PlotSpec& spec, const std::filesystem::path& output) {
+  const std::vector<MultiIndex> panel_indices = spec.panel_indices();
+  Figure figure(spec);
+  PlotAxis x = spec.axis(spec.x);
+  PlotAxis y = spec.axis(*spec.y);
+  const bool as_image = x.bands().size() * y.bands().size() > max_rectangles;
   if (as_image) {
     const auto dots = [&](double inches) {
-      return static_cast<std::size_t>(std::min(inches * image_dots_per_inch, most_image_dots));
+      return static_cast<std::size_t>(std::min(inches * image_dots_per_inch, max_image_dots));
     };
-    x = x.resampled(dots(sheet.panel_width));
-    y = y.resampled(dots(sheet.panel_height));
+    x = x.resampled(dots(figure.panel_width));
+    y = y.resampled(dots(figure.panel_height));
   }
   std::vector<std::vector<Sample>> maps;
   std::vector<std::vector<Point>> critical;
   std::set<Status> seen;
   double excess = 0;
-  for (const Place& place : places) {
-    maps.push_back(picture.read(picture.variable, place, x.indices(), y.indices()));
-    critical.push_back(critical_curve(picture, place));
+  for (const MultiIndex& indices : panel_indices) {
+    maps.push_back(spec.read(spec.variable, indices, x.indices(), y.indices()));
+    critical.push_back(critical_curve(spec, indices));
     for (const Sample& sample : maps.back()) {
       seen.insert(sample.status);
       excess = std::fmax(excess, sample.excess);
     }
   }
-  const MapColours colours = choose_colours(picture, maps);
+  const MapColours colours = choose_colours(spec, maps);
 
   const ValueAxis bar{colours.range};
-  sheet.x_name = picture.label(picture.x);
-  sheet.y_name = picture.label(*picture.y);
+  figure.x_name = spec.label(spec.x);
+  figure.y_name = spec.label(*spec.y);
   if (colours.words.empty()) {
-    sheet.bar_name = picture.value_label();
-    if (colours.starts_at_floor) sheet.bar_name += fmt::format(" (floor {:.3g})", bar.range.low);
+    figure.bar_name = spec.value_label();
+    if (colours.starts_at_floor) figure.bar_name += fmt::format(" (floor {:.3g})", bar.range.low);
   }
-  sheet.legend = colours.words.empty() ? status_legend(seen) : word_legend(maps, colours);
+  figure.legend = colours.words.empty() ? status_legend(seen) : word_legend(maps, colours);
   if (excess > 0)
-    sheet.legend.push_back(large_error_entry(LegendEntry::Mark::back_hatch, viridis_at(0.7)));
+    figure.legend.push_back(large_error_entry(LegendEntry::Mark::back_hatch, viridis_at(0.7)));
   if (!std::ranges::all_of(critical, &std::vector<Point>::empty)) {
-    sheet.legend.push_back({LegendEntry::Mark::line, critical_colour, "critical curve"});
+    figure.legend.push_back({LegendEntry::Mark::line, critical_colour, "critical curve"});
   }
-  const auto bar_inches = [&] { return sheet.panel_height * static_cast<double>(sheet.rows); };
-  Omissions omissions = sheet.fit([&] {
-    sheet.x_labels = x.label_inches('x', sheet.panel_width);
-    sheet.y_labels = y.label_inches('y', sheet.panel_height);
-    sheet.overhang = x.overhang_inches(sheet.panel_width);
-    sheet.bar_labels = bar.label_inches(bar_inches());
+  const auto bar_inches = [&] { return figure.panel_height * static_cast<double>(figure.rows); };
+  PlotNotes notes = figure.fit([&] {
+    figure.x_labels = x.label_inches('x', figure.panel_width);
+    figure.y_labels = y.label_inches('y', figure.panel_height);
+    figure.overhang = x.overhang_inches(figure.panel_width);
+    figure.bar_labels = bar.label_inches(bar_inches());
   });
-  if (colours.is_empty)
-    omissions.emplace_back("no cell of this map is valid and has a finite value");
-  if (excess > 0) omissions.push_back(large_error_warning("under the black hatching", excess));
+  if (colours.is_empty) notes.emplace_back("no cell of this map is valid and has a finite value");
+  if (excess > 0) notes.push_back(large_error_warning("under the black hatching", excess));
 
-  std::vector<Sheet::Panel> panels;
-  for (std::size_t p = 0; p < places.size(); ++p) {
+  std::vector<Figure::Panel> panels;
+  for (std::size_t p = 0; p < panel_indices.size(); ++p) {
     std::string blocks = cell_block(x, y, maps[p], colours, as_image);
     std::string plot = "plot $cells " + cell_style(x, y, as_image);
     if (colours.words.empty()) {
       plot += ", keyentry with lines lc palette frac 0";  // makes gnuplot draw the colour bar
-      add_hatching(blocks, plot, x, y, maps[p], sheet);
+      add_hatching(blocks, plot, x, y, maps[p], figure);
     }
-    add_cased_lines(blocks, plot, "critical", critical[p], "lc 'white' lw 3.6",
-                    line_colour(critical_colour) + " lw 2");
-    panels.push_back({picture.panel_title(places[p]), blocks + plot});
+    add_outlined_lines(blocks, plot, "critical", critical[p], "lc 'white' lw 3.6",
+                       line_colour(critical_colour) + " lw 2");
+    panels.push_back({spec.panel_title(panel_indices[p]), blocks + plot});
   }
-  sheet.draw(x.settings('x', sheet.panel_width) + y.settings('y', sheet.panel_height) +
-                 palette_setting(viridis) + bar.settings('c', bar_inches()) + "set clip two\n",
-             panels, output);
-  return omissions;
+  figure.draw(x.settings('x', figure.panel_width) + y.settings('y', figure.panel_height) +
+                  palette_setting(viridis) + bar.settings('c', bar_inches()) + "set clip two\n",
+              panels, output);
+  return notes;
 }
 
 }  // namespace mfsweep::study

@@ -29,11 +29,11 @@ struct PlotRequest {
 };
 
 /// Lines for the user, about what a picture leaves out and what in it might mislead.
-using Omissions = std::vector<std::string>;
+using PlotNotes = std::vector<std::string>;
 
 /// Draws one dataset as maps or as curves. Throws InputError, with the valid choices, for a request
 /// that the result cannot meet.
-Omissions plot_result(const store::ResultReader& result, const PlotRequest& request,
+PlotNotes plot_result(const store::ResultReader& result, const PlotRequest& request,
                       const std::filesystem::path& output);
 
 }  // namespace mfsweep::study

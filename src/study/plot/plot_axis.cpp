@@ -13,28 +13,29 @@
 namespace mfsweep::study {
 namespace {
 
-constexpr std::size_t longest_tic_label = 32;
+constexpr std::size_t max_tic_label = 32;
 constexpr double slant_degrees = 35;
 constexpr double slant_radians = slant_degrees * std::numbers::pi / 180;
 
-/// The largest distance of a value from its place in an even spread, over the whole length.
-double unevenness(std::span<const double> rising, double (*scale)(double)) {
-  const double first = scale(rising.front());
-  const double length = scale(rising.back()) - first;
+/// The largest distance of a scaled value from where even spacing would put it, over the whole
+/// length.
+double unevenness(std::span<const double> ascending, double (*scale)(double)) {
+  const double first = scale(ascending.front());
+  const double length = scale(ascending.back()) - first;
   double worst = 0;
-  for (std::size_t i = 0; i < rising.size(); ++i) {
-    const double even = static_cast<double>(i) / static_cast<double>(rising.size() - 1);
-    worst = std::max(worst, std::abs((scale(rising[i]) - first) / length - even));
+  for (std::size_t i = 0; i < ascending.size(); ++i) {
+    const double even = static_cast<double>(i) / static_cast<double>(ascending.size() - 1);
+    worst = std::max(worst, std::abs((scale(ascending[i]) - first) / length - even));
   }
   return worst;
 }
 
-/// At most about `most` multiples of 1, 2 or 5 times a power of ten.
-std::vector<double> round_numbers(double low, double high, std::size_t most, double least_step) {
-  const double step = round_step(std::max((high - low) / static_cast<double>(most), least_step));
+/// At most about `max_count` multiples of 1, 2 or 5 times a power of ten.
+std::vector<double> round_numbers(double low, double high, std::size_t max_count, double min_step) {
+  const double step = round_step(std::max((high - low) / static_cast<double>(max_count), min_step));
   std::vector<double> numbers;
   const double first = std::ceil(low / step);
-  for (double k = 0; (first + k) * step <= high && numbers.size() <= most; ++k) {
+  for (double k = 0; (first + k) * step <= high && numbers.size() <= max_count; ++k) {
     numbers.push_back((first + k) * step);
   }
   return numbers;
@@ -42,15 +43,16 @@ std::vector<double> round_numbers(double low, double high, std::size_t most, dou
 
 }  // namespace
 
-bool looks_logarithmic(std::span<const double> rising) {
-  if (rising.size() >= 3 && rising.front() == 0) {
-    return rising.back() >= 100 * rising[1] &&
-           (rising.size() == 3 || looks_logarithmic(rising.subspan(1)));
+bool looks_logarithmic(std::span<const double> ascending) {
+  if (ascending.size() >= 3 && ascending.front() == 0) {
+    return ascending.back() >= 100 * ascending[1] &&
+           (ascending.size() == 3 || looks_logarithmic(ascending.subspan(1)));
   }
-  if (rising.size() < 3 || rising.front() <= 0 || rising.back() < 4 * rising.front()) return false;
-  return unevenness(rising, [](double v) { return std::log(v); }) <
+  if (ascending.size() < 3 || ascending.front() <= 0 || ascending.back() < 4 * ascending.front())
+    return false;
+  return unevenness(ascending, [](double v) { return std::log(v); }) <
          0.5 * unevenness(
-                   rising, [](double v) { return v; });
+                   ascending, [](double v) { return v; });
 }
 
 PlotAxis::PlotAxis(const store::ResultDimension& dimension, Indices indices,
@@ -73,16 +75,16 @@ PlotAxis::PlotAxis(const store::ResultDimension& dimension, Indices indices,
     }
   }
   if (!indices.empty()) lay_out(indices);
-  if (zero) add_apart(*zero, false);
-  if (infinite) add_apart(*infinite, true);
+  if (zero) add_off_scale(*zero, false);
+  if (infinite) add_off_scale(*infinite, true);
   bands_ = values_;
 }
 
-void PlotAxis::lay_out(const Indices& rising) {
-  for (std::size_t k = 0; k < rising.size(); ++k) {
-    double centre = has_words() ? static_cast<double>(k) : dimension_->numbers[rising[k]];
+void PlotAxis::lay_out(const Indices& ascending) {
+  for (std::size_t k = 0; k < ascending.size(); ++k) {
+    double centre = has_words() ? static_cast<double>(k) : dimension_->numbers[ascending[k]];
     if (logarithmic_) centre = std::log10(centre);
-    values_.push_back({rising[k], centre, centre, centre});
+    values_.push_back({ascending[k], centre, centre, centre});
     if (k > 0) values_[k].low = values_[k - 1].high = (values_[k - 1].centre + centre) / 2;
   }
   Band& first = values_.front();
@@ -96,7 +98,7 @@ void PlotAxis::lay_out(const Indices& rising) {
   scaled_ = {first.low, last.high};
 }
 
-void PlotAxis::add_apart(std::size_t index, bool at_top) {
+void PlotAxis::add_off_scale(std::size_t index, bool at_top) {
   const auto share = static_cast<double>(std::clamp<std::size_t>(values_.size(), 1, 9));
   const double width = scaled_.empty() ? 1 : (scaled_.high - scaled_.low) / share;
   double start = 0;
@@ -113,9 +115,9 @@ Indices PlotAxis::indices() const {
 
 double PlotAxis::position(double number) const {
   const double at = logarithmic_ ? std::log10(number) : number;
-  const bool is_lost = (at < scaled_.low && values_.front().is_apart) ||
-                       (at > scaled_.high && values_.back().is_apart);
-  return is_lost ? std::nan("") : at;
+  const bool is_outside = (at < scaled_.low && values_.front().is_off_scale) ||
+                          (at > scaled_.high && values_.back().is_off_scale);
+  return is_outside ? std::nan("") : at;
 }
 
 std::size_t PlotAxis::band_at(double position) const {
@@ -135,20 +137,20 @@ PlotAxis PlotAxis::resampled(std::size_t count) const {
   return even;
 }
 
-std::vector<PlotAxis::Tic> PlotAxis::round_tics(std::size_t most) const {
+std::vector<PlotAxis::Tic> PlotAxis::round_tics(std::size_t max_count) const {
   const auto [from, to] = scaled_;
   std::vector<double> numbers;
   const Role role = role_of(*dimension_);
   if (!logarithmic_ && role == Role::far_angle && to - from > 135) {
-    numbers = round_numbers(from / 45, to / 45, most, 1);
+    numbers = round_numbers(from / 45, to / 45, max_count, 1);
     for (double& number : numbers) number *= 45;
   } else if (!logarithmic_) {
-    numbers = round_numbers(from, to, most, role == Role::n || role == Role::source ? 1 : 0);
+    numbers = round_numbers(from, to, max_count, role == Role::n || role == Role::source ? 1 : 0);
   } else if (to - from < 1) {
-    numbers = round_numbers(std::pow(10, from), std::pow(10, to), most * 2 / 3, 0);
+    numbers = round_numbers(std::pow(10, from), std::pow(10, to), max_count * 2 / 3, 0);
   } else {
-    const bool has_room = 3 * (to - from) <= static_cast<double>(most);
-    for (const double power : round_numbers(std::floor(from), to, most, 1)) {
+    const bool has_room = 3 * (to - from) <= static_cast<double>(max_count);
+    for (const double power : round_numbers(std::floor(from), to, max_count, 1)) {
       for (const double factor : {1, 2, 5}) {
         if (has_room || factor == 1) numbers.push_back(factor * std::pow(10, power));
       }
@@ -160,8 +162,8 @@ std::vector<PlotAxis::Tic> PlotAxis::round_tics(std::size_t most) const {
     if (from <= at && at <= to) found.push_back({at, fmt::format("{:.12g}", number + 0.0)});
   }
   for (const Band& band : values_) {
-    if (!band.is_apart) continue;
-    const double room = 0.8 * (high() - low()) / static_cast<double>(most);
+    if (!band.is_off_scale) continue;
+    const double room = 0.8 * (high() - low()) / static_cast<double>(max_count);
     std::erase_if(found,
                   [&](const Tic& tic) { return std::abs(tic.position - band.centre) < room; });
     found.push_back({band.centre, coordinate_label(*dimension_, band.index)});
@@ -170,18 +172,18 @@ std::vector<PlotAxis::Tic> PlotAxis::round_tics(std::size_t most) const {
 }
 
 std::vector<PlotAxis::Tic> PlotAxis::tics(char side, double inches) const {
-  const auto most =
+  const auto max_count =
       std::max<std::size_t>(static_cast<std::size_t>(inches / (side == 'x' ? 0.5 : 0.35)), 3);
-  if (!has_words() && values_.size() > most) return round_tics(most);
+  if (!has_words() && values_.size() > max_count) return round_tics(max_count);
   const std::size_t stride = 1 + static_cast<std::size_t>(0.2 * values_.size() / inches);
   std::vector<Tic> found;
   for (std::size_t k = 0; k < values_.size(); k += stride) {
     Tic tic{values_[k].centre,
-            support::shortened(coordinate_label(*dimension_, values_[k].index), longest_tic_label)};
+            support::shortened(coordinate_label(*dimension_, values_[k].index), max_tic_label)};
     const double needed = side == 'x' ? gnuplot::text_inches(tic.label) + 0.1 : 0.2;
     if (!has_words() && k > 0 &&
         (tic.position - found.back().position) / (high() - low()) * inches < needed) {
-      return round_tics(most);
+      return round_tics(max_count);
     }
     found.push_back(tic);
   }
@@ -228,13 +230,13 @@ double PlotAxis::overhang_inches(double inches) const {
   return overhang;
 }
 
-std::vector<std::pair<double, std::string>> ValueAxis::tics(double most) const {
+std::vector<std::pair<double, std::string>> ValueAxis::tics(double max_count) const {
   std::vector<std::pair<double, std::string>> found;
   for (const std::string_view word : words) found.emplace_back(found.size(), word);
   if (!words.empty()) return found;
   // A step of 1, 2 or 5 may leave a single tic, which gives no scale.
-  for (auto count = static_cast<std::size_t>(std::max(most, 2.0)); found.size() < 2 && count < 400;
-       ++count) {
+  for (auto count = static_cast<std::size_t>(std::max(max_count, 2.0));
+       found.size() < 2 && count < 400; ++count) {
     found.clear();
     for (const double number : round_numbers(range.low, range.high, count, 0)) {
       found.emplace_back(number, fmt::format("{:.12g}", number + 0.0));
@@ -259,6 +261,28 @@ double ValueAxis::label_inches(double inches) const {
   for (const auto& tic : tics(inches / 0.33))
     widest = std::max(widest, gnuplot::text_inches(tic.second));
   return widest;
+}
+
+void Extent::include(double value) {
+  if (!std::isfinite(value)) return;
+  low = std::min(low, value);
+  high = std::max(high, value);
+}
+
+Extent Extent::widened(double margin) const {
+  if (empty()) return {0, 1};
+  const double size = std::max(std::abs(low), std::abs(high));
+  const double extra =
+      high - low > 1e-9 * size ? margin * (high - low) : (size > 0 ? 0.05 * size : 0.5);
+  return {low - extra, high + extra};
+}
+
+double round_step(double rough) {
+  const double decade = std::pow(10, std::floor(std::log10(rough)));
+  for (const double factor : {1, 2, 5}) {
+    if (factor * decade >= rough) return factor * decade;
+  }
+  return 10 * decade;
 }
 
 }  // namespace mfsweep::study

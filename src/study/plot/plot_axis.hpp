@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <optional>
 #include <span>
@@ -8,14 +9,29 @@
 #include <vector>
 
 #include "store/result/result_reader.hpp"
-#include "study/plot/extent.hpp"
 #include "study/query/selection.hpp"
 
 namespace mfsweep::study {
 
-/// Whether rising values span a factor of four, and lie much more evenly on a logarithmic scale.
-/// After a 0 they must span a factor of 100.
-bool looks_logarithmic(std::span<const double> rising);
+/// The smallest and the largest of some values.
+struct Extent {
+  double low = HUGE_VAL;
+  double high = -HUGE_VAL;
+
+  /// Ignores NaN and infinities.
+  void include(double value);
+  [[nodiscard]] bool empty() const { return low > high; }
+  /// A copy with `margin` times its length added at both ends. The result has a positive length
+  /// even if this is empty or a single point.
+  [[nodiscard]] Extent widened(double margin) const;
+};
+
+/// The least of 1, 2 or 5 times a power of ten that is not under `rough`.
+double round_step(double rough);
+
+/// True if ascending values span a factor of four and lie much more evenly on a logarithmic scale.
+/// If the first is 0, the others must span a factor of 100.
+bool looks_logarithmic(std::span<const double> ascending);
 
 /// One value of a dimension, and the stretch of the axis that it covers.
 struct Band {
@@ -23,7 +39,7 @@ struct Band {
   double low = 0;
   double centre = 0;
   double high = 0;
-  bool is_apart = false;  ///< the scale has no place for its value
+  bool is_off_scale = false;  ///< its value is ∞, or 0 on a logarithmic scale
 };
 
 /// A dimension laid along one side of a picture. A position on it is the number itself, its log10,
@@ -35,16 +51,16 @@ class PlotAxis {
   PlotAxis(const store::ResultDimension& dimension, Indices indices,
            std::optional<bool> logarithmic);
 
-  /// By rising position.
+  /// The bands, sorted by position.
   [[nodiscard]] const std::vector<Band>& bands() const { return bands_; }
   [[nodiscard]] Indices indices() const;
   [[nodiscard]] bool has_words() const { return !dimension_->words.empty(); }
   [[nodiscard]] bool is_logarithmic() const { return logarithmic_; }
   [[nodiscard]] double low() const { return bands_.front().low; }
   [[nodiscard]] double high() const { return bands_.back().high; }
-  /// NaN for a number that would fall in a band that is apart.
+  /// The position of a number on the axis, or NaN if it would fall in a band that is off the scale.
   [[nodiscard]] double position(double number) const;
-  /// The place in bands() of the band at a position, or of the nearest.
+  /// The index in bands() of the band at a position, or of the nearest band.
   [[nodiscard]] std::size_t band_at(double position) const;
   /// The same stretch in `count` equal bands, each with the value that lies at its centre.
   [[nodiscard]] PlotAxis resampled(std::size_t count) const;
@@ -62,15 +78,15 @@ class PlotAxis {
     double position;
     std::string label;
   };
-  void lay_out(const Indices& rising);
-  void add_apart(std::size_t index, bool at_top);
+  void lay_out(const Indices& ascending);
+  void add_off_scale(std::size_t index, bool at_top);
   [[nodiscard]] std::vector<Tic> tics(char side, double inches) const;
-  [[nodiscard]] std::vector<Tic> round_tics(std::size_t most) const;
+  [[nodiscard]] std::vector<Tic> round_tics(std::size_t max_count) const;
   [[nodiscard]] bool is_slanted(char side, double inches) const;
 
   const store::ResultDimension* dimension_;
   bool logarithmic_ = false;
-  Extent scaled_;  ///< the stretch without the bands that are apart
+  Extent scaled_;  ///< the interval without the off-scale bands
   std::vector<Band> values_;
   std::vector<Band> bands_;
 };
@@ -86,7 +102,7 @@ struct ValueAxis {
   [[nodiscard]] double label_inches(double inches) const;
 
  private:
-  [[nodiscard]] std::vector<std::pair<double, std::string>> tics(double most) const;
+  [[nodiscard]] std::vector<std::pair<double, std::string>> tics(double max_count) const;
 };
 
 }  // namespace mfsweep::study

@@ -56,10 +56,10 @@ AnswerJson row_notes(double excess, const std::optional<std::string>& cavity_not
 }
 
 void shorten_cavity_notes(std::vector<std::string>& notes) {
-  constexpr std::size_t most_named = 8;
-  if (notes.size() <= most_named) return;
-  const std::size_t others = notes.size() - most_named;
-  notes.resize(most_named);
+  constexpr std::size_t max_named = 8;
+  if (notes.size() <= max_named) return;
+  const std::size_t others = notes.size() - max_named;
+  notes.resize(max_named);
   notes.push_back(fmt::format("{} more rows have such a note, which --json gives", others));
 }
 

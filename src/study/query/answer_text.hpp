@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <functional>
 #include <nlohmann/json.hpp>
@@ -9,8 +10,13 @@
 
 #include "support/count.hpp"
 
-// How `best` and `tune` word their rows.
+// The output that `best` and `tune` share: their rows as JSON and as text.
 namespace mfsweep::study {
+
+/// JSON has no infinity, so an infinite coordinate is the string "inf".
+inline nlohmann::ordered_json coordinate_json(double number) {
+  return std::isinf(number) ? nlohmann::ordered_json("inf") : nlohmann::ordered_json(number);
+}
 
 /// A row is a JSON object, whose `N` is null if no cell reaches the goal.
 struct Answers {
@@ -18,17 +24,17 @@ struct Answers {
   std::function<nlohmann::ordered_json(std::size_t)> row;
 };
 
-/// Gives a row its key `closest`, which is a row too, or null.
+/// Sets a row's key `closest` to the row of the cell that came nearest to the goal, or to null.
 void add_closest(nlohmann::ordered_json& row, nlohmann::ordered_json closest,
                  std::optional<Count> predicted_n);
 
-/// A row's key `notes`: that its error is large, and what was found inside its cavity.
+/// The value of a row's key `notes`: a note if its error is large, and the one on its cavity.
 nlohmann::ordered_json row_notes(double excess, const std::optional<std::string>& cavity_note);
 
 /// Keeps the first few of the rows' notes on cavities, and counts the rest.
 void shorten_cavity_notes(std::vector<std::string>& notes);
 
-/// The keys that a table shows around the chief measures.
+/// The keys of a text table's columns. The main measures stand between `method` and `last`.
 struct AnswerColumns {
   std::vector<std::string> problem{};
   std::vector<std::string> method{};

@@ -12,37 +12,39 @@
 namespace mfsweep::study {
 namespace {
 
-std::size_t best_row_of(const Selection& selection, const Indices& dimensions, const Place& place) {
+std::size_t best_row_of(const Selection& selection, const Indices& dimensions,
+                        const MultiIndex& indices) {
   std::size_t row = 0;
   for (const std::size_t d : dimensions) {
     const Indices& kept = selection[d];
-    row = row * kept.size() + (std::ranges::lower_bound(kept, place[d]) - kept.begin());
+    row = row * kept.size() + (std::ranges::lower_bound(kept, indices[d]) - kept.begin());
   }
   return row;
 }
 
-/// By `rate_error` along the closest cell's N, from the last cell there that is above the floor.
+/// Predicts the N that would reach the goal in each row that missed it. It extrapolates by
+/// `rate_error` from the largest N, up to the closest cell's, whose error is above the floor.
 void predict_n(const store::ResultReader& result, std::size_t n_dimension, BestTable& table) {
   if (result.find_variable("rate_error") == nullptr) return;
   const std::vector<double>& ns = result.dimensions()[n_dimension].numbers;
-  Indices falling(ns.size());
-  std::iota(falling.begin(), falling.end(), 0);
-  std::ranges::sort(falling, {}, [&](std::size_t i) { return -ns[i]; });
-  Values rate(result, "rate_error");
-  Values status(result, "status");
-  Values error(result, "log10_error");
+  Indices descending(ns.size());
+  std::iota(descending.begin(), descending.end(), 0);
+  std::ranges::sort(descending, {}, [&](std::size_t i) { return -ns[i]; });
+  VariableReader rate(result, "rate_error");
+  VariableReader status(result, "status");
+  VariableReader error(result, "log10_error");
   ErrorFloor floor(result);
   for (BestCell& row : table.rows) {
-    if (row.found || !row.has_cell() || !(rate.at(row.place) < 0)) continue;
-    Place place = row.place;
-    const auto start = std::ranges::find_if(falling, [&](std::size_t i) {
-      place[n_dimension] = i;
-      return ns[i] <= ns[row.place[n_dimension]] && status.status_at(place) == Status::ok &&
-             error.at(place) > floor.at(place);
+    if (row.found || !row.has_cell() || !(rate.at(row.indices) < 0)) continue;
+    MultiIndex indices = row.indices;
+    const auto start = std::ranges::find_if(descending, [&](std::size_t i) {
+      indices[n_dimension] = i;
+      return ns[i] <= ns[row.indices[n_dimension]] && status.status_at(indices) == Status::ok &&
+             error.at(indices) > floor.at(indices);
     });
-    if (start == falling.end()) continue;
+    if (start == descending.end()) continue;
     row.predicted_n =
-        n_by_rate(ns[*start], error.at(place), rate.at(place), std::log10(table.goal.error));
+        n_by_rate(ns[*start], error.at(indices), rate.at(indices), std::log10(table.goal.error));
   }
 }
 
@@ -83,7 +85,7 @@ std::vector<BestTable> find_best(const store::ResultReader& result, const Select
   const Indices cell_dimensions = dimensions_of(result, require_variable(result, "status"));
   const Indices row_dimensions = best_row_dimensions(result);
   const std::size_t n_dimension = require_dimension(result, "N", cell_dimensions, "status");
-  const Place start = first_place(result, selection);
+  const MultiIndex start = first_selected(result, selection);
   ErrorFloor floor(result);
 
   std::vector<GoalLimits> limits;
@@ -91,48 +93,48 @@ std::vector<BestTable> find_best(const store::ResultReader& result, const Select
   for (const Goal& goal : goals) {
     limits.push_back(limits_of(goal));
     tables.push_back({.goal = goal});
-    for_each_place(selection, row_dimensions, start, [&](const Place& place) {
+    for_each_index(selection, row_dimensions, start, [&](const MultiIndex& indices) {
       tables.back().rows.push_back(
-          {.place = place, .below_floor = limits.back().is_under(floor.at(place))});
+          {.indices = indices, .below_floor = limits.back().is_under(floor.at(indices))});
     });
   }
 
-  Values status(result, "status");
-  Values error(result, "log10_error");
-  Values cond(result, "log10_cond");
-  Values oscillation(result, "oscillation");
-  Values digits(result, "digits");
-  std::vector<Values> measures = stored_measures(result);
+  VariableReader status(result, "status");
+  VariableReader error(result, "log10_error");
+  VariableReader cond(result, "log10_cond");
+  VariableReader oscillation(result, "oscillation");
+  VariableReader digits(result, "digits");
+  std::vector<VariableReader> measures = stored_measures(result);
   using Cost = std::tuple<double, double, double>;  // log10 of an error that misses, N, log10 κ
   std::vector<Cost> least(selection.count(row_dimensions) * goals.size(), {HUGE_VAL, HUGE_VAL, 0});
 
-  for_each_place(selection, cell_dimensions, start, [&](const Place& place) {
-    const Status state = status.status_at(place);
-    const std::size_t row = best_row_of(selection, row_dimensions, place);
-    const double n = result.dimensions()[n_dimension].numbers.at(place[n_dimension]);
+  for_each_index(selection, cell_dimensions, start, [&](const MultiIndex& indices) {
+    const Status state = status.status_at(indices);
+    const std::size_t row = best_row_of(selection, row_dimensions, indices);
+    const double n = result.dimensions()[n_dimension].numbers.at(indices[n_dimension]);
     for (std::size_t g = 0; g < goals.size(); ++g) {
-      if (state != Status::ok && !(state == Status::roundoff && goals[g].unvouched)) {
+      if (state != Status::ok && !(state == Status::roundoff && goals[g].accept_roundoff)) {
         tables[g].roundoff += state == Status::roundoff ? 1 : 0;
         tables[g].failed += state == Status::failed ? 1 : 0;
         tables[g].pending += state == Status::pending ? 1 : 0;
         continue;
       }
-      const double miss = error.at(place);
+      const double miss = error.at(indices);
       const bool reaches = miss <= limits[g].log10_error;
-      const Cost cost{reaches ? -HUGE_VAL : miss, n, cond.at(place)};
+      const Cost cost{reaches ? -HUGE_VAL : miss, n, cond.at(indices)};
       Cost& record = least[row * goals.size() + g];
       // Currents that are all zero have NaN for their oscillation, and meet any bound on it.
-      const bool wins = cost < record && cond.at(place) <= limits[g].log10_cond &&
-                        !(oscillation.at(place) > limits[g].oscillation);
+      const bool wins = cost < record && cond.at(indices) <= limits[g].log10_cond &&
+                        !(oscillation.at(indices) > limits[g].oscillation);
       if (!wins) continue;
       record = cost;
       BestCell& best = tables[g].rows[row];
-      best.place = place;
+      best.indices = indices;
       best.found = reaches;
       best.status = state;
-      best.digits = static_cast<int>(digits.at(place));
+      best.digits = static_cast<int>(digits.at(indices));
       best.measures.clear();
-      for (Values& measure : measures) best.measures.push_back(measure.at(place));
+      for (VariableReader& measure : measures) best.measures.push_back(measure.at(indices));
     }
   });
   for (BestTable& table : tables) predict_n(result, n_dimension, table);
@@ -143,7 +145,7 @@ int largest_n(const store::ResultReader& result, const BestTable& table) {
   const std::size_t d = find_role(result, Role::n).value();
   double largest = 0;
   for (const BestCell& row : table.rows) {
-    if (row.has_cell()) largest = std::max(largest, result.dimensions()[d].numbers[row.place[d]]);
+    if (row.has_cell()) largest = std::max(largest, result.dimensions()[d].numbers[row.indices[d]]);
   }
   return static_cast<int>(largest);
 }

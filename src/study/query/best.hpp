@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "store/result/result_reader.hpp"
-#include "study/query/place.hpp"
 #include "study/query/selection.hpp"
+#include "study/query/variable_reader.hpp"
 #include "support/count.hpp"
 
 namespace mfsweep::study {
@@ -18,10 +18,10 @@ struct Goal {
   double error = 0;
   std::optional<double> max_cond{};
   std::optional<double> max_oscillation{};
-  bool unvouched = false;  ///< whether `roundoff` cells count too
+  bool accept_roundoff = false;  ///< whether `roundoff` cells count too
 };
 
-/// A goal on the scale of the stored measures.
+/// A Goal's bounds in the units of the stored measures. An absent bound is infinite.
 struct GoalLimits {
   double log10_error;
   double log10_cond;
@@ -33,19 +33,20 @@ struct GoalLimits {
 /// Throws InputError for a bad goal.
 GoalLimits limits_of(const Goal& goal);
 
-/// Where an error that changes by `rate` decades for each source past n meets the goal, if it does.
+/// Extrapolates linearly: the N at which an error that changes by `rate` decades for each source
+/// beyond n meets the goal. Returns nothing if it never does.
 std::optional<Count> n_by_rate(double n, double log10_error, double rate, double log10_goal);
 
 /// The answer for one problem: the cell that reaches the goal, or else the one that comes nearest.
 struct BestCell {
-  Place place;               ///< without a cell, only its problem counts
+  MultiIndex indices;        ///< without a cell, only the problem's entries have a meaning
   bool found = false;        ///< the cell reaches the goal
-  bool below_floor = false;  ///< the goal is under the floor of `log10_error`, so `ok` cannot vouch
+  bool below_floor = false;  ///< the goal is under the floor of `log10_error`
   Status status = Status::pending;
   int digits = 0;
   std::vector<double> measures{};  ///< those of stored_measures
   std::optional<Count> predicted_n{};
-  // check_best gives these.
+  // check_best fills in the members below.
   double excess = no_value;  ///< see error_excess.hpp
   std::optional<std::string> cavity_note{};
   bool is_unchecked = false;  ///< its cavity may resonate, and the error inside was not measured

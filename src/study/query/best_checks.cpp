@@ -1,4 +1,4 @@
-// What might mislead about the cells that `best` recommends.
+// Checks the cells that `best` recommends for a large error, on the wall and inside a cavity.
 
 #include <cmath>
 #include <map>
@@ -16,22 +16,24 @@ class CavityChecks {
  public:
   explicit CavityChecks(const store::ResultReader& result) : job_(result) {}
 
-  /// None if the rest of the budget does not cover the cell.
+  /// The error inside the row's cavity. Returns nothing if the remaining budget does not cover it.
   std::optional<FieldError> error_of(const BestCell& row) {
-    if (const auto found = measured_.find(row.place); found != measured_.end())
+    if (const auto found = measured_.find(row.indices); found != measured_.end())
       return found->second;
-    const std::optional<Cell> cell = job_.cell(row.place);
+    const std::optional<Cell> cell = job_.cell(row.indices);
     if (!cell) return {};
     const double cost = entries(*cell, row.digits);
     if (cost > entries_left_) return {};
     entries_left_ -= cost;
-    return measured_[row.place] = cavity_error(*cell, [](const auto& scene, const Method& method) {
-             return mfs::solve_matrix(scene, method);
-           });
+    return measured_[row.indices] =
+               cavity_error(*cell, [](const auto& scene, const Method& method) {
+                 return mfs::solve_matrix(scene, method);
+               });
   }
 
  private:
-  /// About those of the cell's matrix and of the reference's, with a weight for more digits.
+  /// The cost of a check: about the number of entries in the cell's matrix and in the reference's,
+  /// with a weight for extended precision.
   static double entries(const Cell& cell, int digits) {
     const double nodes = 150 + 6 * cell.options.wavenumber * cell.shape.diameter();
     const double words = std::ceil(digits / 16.0);
@@ -40,7 +42,7 @@ class CavityChecks {
   }
 
   StoredJob job_;
-  std::map<Place, FieldError> measured_;
+  std::map<MultiIndex, FieldError> measured_;
   double entries_left_ = 1e7;  ///< one or two seconds
 };
 
@@ -54,15 +56,15 @@ bool holds_waves_in_cavity(const store::ResultReader& result) {
 void check_best(const store::ResultReader& result, std::span<BestTable> tables) {
   const bool may_resonate = holds_waves_in_cavity(result);
   ErrorExcess excess(result);
-  Values error(result, "log10_error");
+  VariableReader error(result, "log10_error");
   CavityChecks checks(result);
   for (BestTable& table : tables) {
     for (BestCell& row : table.rows) {
       if (!row.has_cell()) continue;
-      row.excess = excess.at(row.place);
+      row.excess = excess.at(row.indices);
       if (!row.found || !may_resonate) continue;
       if (const auto inside = checks.error_of(row)) {
-        row.cavity_note = cavity_error_note(*inside, error.at(row.place));
+        row.cavity_note = cavity_error_note(*inside, error.at(row.indices));
       } else {
         row.is_unchecked = true;
       }

@@ -8,12 +8,12 @@
 #include "study/errors/error_excess.hpp"
 #include "study/query/answer_text.hpp"
 #include "study/query/best.hpp"
-#include "study/query/coordinate_json.hpp"
 
 namespace mfsweep::study {
 namespace {
 
-/// Words the rows of a table. A row that shows no cell has only what its problem fixes.
+/// Turns the rows of a table into JSON. In a row without a cell, only the values that depend on the
+/// problem alone are filled in.
 class BestRows {
  public:
   using Json = nlohmann::ordered_json;
@@ -32,27 +32,27 @@ class BestRows {
       Json& value = entry[dimension.name];
       if (!with_cell && !is_of_problem(d)) continue;
       if (!dimension.words.empty()) {
-        value = dimension.words[row.place[d]];
+        value = dimension.words[row.indices[d]];
       } else if (role_of(dimension) == Role::n) {
-        value = std::llround(dimension.numbers[row.place[d]]);
+        value = std::llround(dimension.numbers[row.indices[d]]);
       } else {
-        value = coordinate_json(dimension.numbers[row.place[d]]);
+        value = coordinate_json(dimension.numbers[row.indices[d]]);
       }
     }
     for (std::size_t m = 0; m < measures_.size(); ++m) {
       Json& value = entry[measures_[m].name()];
       if (!with_cell) continue;
       value = measures_[m].words().empty() ? Json(row.measures[m])
-                                           : Json(measures_[m].word_at(row.place));
+                                           : Json(measures_[m].word_at(row.indices));
     }
     entry["digits"] = with_cell ? Json(row.digits) : Json();
     entry["below_floor"] = row.below_floor;
     entry["status"] = with_cell ? Json(word(row.status)) : Json();
-    for (Values& values : geometry_) {
+    for (VariableReader& values : geometry_) {
       const Indices own = dimensions_of(result_, require_variable(result_, values.name()));
       const bool is_known =
           with_cell || std::ranges::all_of(own, [&](std::size_t d) { return is_of_problem(d); });
-      entry[values.name()] = is_known ? values.at(row.place) : no_value;
+      entry[values.name()] = is_known ? values.at(row.indices) : no_value;
     }
     entry["notes"] = with_cell ? row_notes(row.excess, row.cavity_note) : Json::array();
     if (row.is_unchecked) entry["notes"].push_back("the error inside the cavity was not measured");
@@ -73,7 +73,7 @@ class BestRows {
     AnswerColumns names;
     for (const std::size_t d : all_)
       (is_of_problem(d) ? names.problem : names.method).push_back(result_.dimensions()[d].name);
-    if (goal.unvouched) names.last = {"status"};
+    if (goal.accept_roundoff) names.last = {"status"};
     return names;
   }
 
@@ -85,8 +85,8 @@ class BestRows {
   const store::ResultReader& result_;
   Indices all_;
   Indices problem_;
-  std::vector<Values> measures_;
-  std::vector<Values> geometry_;
+  std::vector<VariableReader> measures_;
+  std::vector<VariableReader> geometry_;
 };
 
 }  // namespace
@@ -101,7 +101,7 @@ std::vector<std::string> best_notes(const store::ResultReader& result, const Bes
     std::string problem;
     for (const std::size_t d : dimensions) {
       const store::ResultDimension& dimension = result.dimensions()[d];
-      const std::string value = coordinate_label(dimension, row.place[d]);
+      const std::string value = coordinate_label(dimension, row.indices[d]);
       problem += problem.empty() ? value : fmt::format(", {} = {}", dimension.name, value);
     }
     notes.push_back(fmt::format("{}: {}", problem, *row.cavity_note));

@@ -6,8 +6,8 @@
 #include <cmath>
 
 #include "job/job.hpp"
-#include "mfs/rates.hpp"
 #include "mfs/keys/words.hpp"
+#include "mfs/rates.hpp"
 #include "support/text.hpp"
 
 namespace mfsweep::study {
@@ -21,7 +21,7 @@ std::string outline_caveat(std::string_view label, double deviation) {
 
 std::vector<std::string> outline_caveats(const store::ResultReader& result,
                                          const Selection& selection) {
-  constexpr std::size_t most_named = 8;
+  constexpr std::size_t max_named = 8;
   const store::ResultVariable* stored = result.find_variable("outline_deviation");
   if (stored == nullptr || stored->dimensions != std::vector<std::string>{"shape"}) return {};
   const std::vector<double> deviations = result.read_all(stored->name);
@@ -29,17 +29,16 @@ std::vector<std::string> outline_caveats(const store::ResultReader& result,
   std::erase_if(shapes, [&](std::size_t i) { return std::isnan(deviations[i]); });
   std::ranges::stable_sort(shapes, {}, [&](std::size_t i) { return -deviations[i]; });
   std::vector<std::string> lines;
-  for (const std::size_t i : std::span(shapes).first(std::min(shapes.size(), most_named))) {
+  for (const std::size_t i : std::span(shapes).first(std::min(shapes.size(), max_named))) {
     lines.push_back(outline_caveat(coordinate_text(result.dimensions()[0], i), deviations[i]));
   }
-  if (shapes.size() > most_named) {
+  if (shapes.size() > max_named) {
     lines.push_back(fmt::format("the same holds for {} more outlines; see outline_deviation",
-                                shapes.size() - most_named));
+                                shapes.size() - max_named));
   }
   return lines;
 }
 
-// A stored job always states the key, on a line of its own. To restore it would build every shape.
 std::vector<std::string> cell_caveats(std::string_view label, const Options& options, int n,
                                       const CellResult& cell, double outline_deviation) {
   std::vector<std::string> notes;
@@ -62,6 +61,8 @@ std::vector<std::string> cell_caveats(std::string_view label, const Options& opt
 }
 
 std::optional<std::string> probe_caveat(const store::ResultReader& result, int largest_n) {
+  // A stored job always states this key on a line of its own. Searching the text is much cheaper
+  // than restore_job, which builds every shape.
   constexpr std::string_view key = "\nprobes = ";
   const std::string job = '\n' + result.text_attribute("job").value_or("") + '\n';
   Options options;

@@ -11,15 +11,16 @@
 
 #include "job/overwrite_guard.hpp"
 #include "mfs/keys/measure_table.hpp"
-#include "study/query/place.hpp"
+#include "study/query/variable_reader.hpp"
 #include "support/output_file.hpp"
 
 namespace mfsweep::study {
 namespace {
 
-/// One column; or one for each selected value of an inner dimension.
+/// One variable of the table. With `along`, it has a column for each selected value of that
+/// dimension.
 struct CsvColumn {
-  Values values;
+  VariableReader values;
   std::optional<std::size_t> along{};
 };
 
@@ -37,22 +38,23 @@ void add_columns_along(const store::ResultReader& result, Role role,
   if (!along) return;
   for (const store::ResultVariable& variable : result.variables()) {
     if (std::ranges::count(variable.dimensions, result.dimensions()[*along].name) > 0)
-      columns.push_back({Values(result, variable.name), along});
+      columns.push_back({VariableReader(result, variable.name), along});
   }
 }
 
 std::vector<CsvColumn> cell_columns(const store::ResultReader& result) {
-  std::vector<CsvColumn> columns{{Values(result, "status")}};
+  std::vector<CsvColumn> columns{{VariableReader(result, "status")}};
   std::vector<CsvColumn> later;
-  for (const Values& measure : stored_measures(result)) {
+  for (const VariableReader& measure : stored_measures(result)) {
     const bool is_first =
         mfs::find_measure(measure.name()) < mfs::measure_table.data() + mfs::first_measures;
     (is_first ? columns : later).push_back({measure});
   }
-  for (const char* name : {"digits", "cond_status"}) columns.push_back({Values(result, name)});
+  for (const char* name : {"digits", "cond_status"})
+    columns.push_back({VariableReader(result, name)});
   add_columns_along(result, Role::observe, columns);
   columns.insert(columns.end(), later.begin(), later.end());
-  for (const Values& values : stored_geometry(result)) columns.push_back({values});
+  for (const VariableReader& values : stored_geometry(result)) columns.push_back({values});
   add_columns_along(result, Role::far_angle, columns);
   return columns;
 }
@@ -63,7 +65,7 @@ std::vector<CsvColumn> map_columns(const store::ResultReader& result,
   if (const auto status = status_for(result, map); status && status->name() != map.name) {
     columns.push_back({*status});
   }
-  columns.push_back({Values(result, map.name)});
+  columns.push_back({VariableReader(result, map.name)});
   return columns;
 }
 
@@ -78,10 +80,10 @@ std::string csv_headings(const store::ResultReader& result, const Selection& sel
   return text;
 }
 
-void append_csv_value(std::string& text, Values& values, const Place& place) {
+void append_csv_value(std::string& text, VariableReader& values, const MultiIndex& indices) {
   if (!values.words().empty()) {
-    text += values.word_at(place);
-  } else if (const double value = values.at(place); std::isnan(value)) {
+    text += values.word_at(indices);
+  } else if (const double value = values.at(indices); std::isnan(value)) {
     text += "nan";
   } else {
     std::array<char, 32> digits{};
@@ -116,36 +118,37 @@ void export_csv(const store::ResultReader& result, const Selection& selection,
   for (const CsvColumn& column : columns) text += csv_headings(result, selection, column);
   text.back() = '\n';
 
-  Place previous(result.dimensions().size(), SIZE_MAX);
-  Place inner;
+  MultiIndex previous(result.dimensions().size(), SIZE_MAX);
+  MultiIndex inner;
   std::vector<std::string> fields(previous.size());
-  for_each_place(selection, dimensions, first_place(result, selection), [&](const Place& place) {
-    for (const std::size_t d : dimensions) {
-      if (place[d] != previous[d]) {
-        const store::ResultDimension& dimension = result.dimensions()[d];
-        const std::string value = coordinate_text(dimension, place[d]);
-        fields[d] = (dimension.words.empty() ? value : csv_field(value)) + ',';
-        previous[d] = place[d];
-      }
-      text += fields[d];
-    }
-    for (CsvColumn& column : columns) {
-      if (!column.along) {
-        append_csv_value(text, column.values, place);
-        continue;
-      }
-      inner = place;
-      for (const std::size_t i : selection[*column.along]) {
-        inner[*column.along] = i;
-        append_csv_value(text, column.values, inner);
-      }
-    }
-    text.back() = '\n';
-    if (text.size() > std::size_t{1} << 16) {
-      file.write(text);
-      text.clear();
-    }
-  });
+  for_each_index(selection, dimensions, first_selected(result, selection),
+                 [&](const MultiIndex& indices) {
+                   for (const std::size_t d : dimensions) {
+                     if (indices[d] != previous[d]) {
+                       const store::ResultDimension& dimension = result.dimensions()[d];
+                       const std::string value = coordinate_text(dimension, indices[d]);
+                       fields[d] = (dimension.words.empty() ? value : csv_field(value)) + ',';
+                       previous[d] = indices[d];
+                     }
+                     text += fields[d];
+                   }
+                   for (CsvColumn& column : columns) {
+                     if (!column.along) {
+                       append_csv_value(text, column.values, indices);
+                       continue;
+                     }
+                     inner = indices;
+                     for (const std::size_t i : selection[*column.along]) {
+                       inner[*column.along] = i;
+                       append_csv_value(text, column.values, inner);
+                     }
+                   }
+                   text.back() = '\n';
+                   if (text.size() > std::size_t{1} << 16) {
+                     file.write(text);
+                     text.clear();
+                   }
+                 });
   file.write(text);
   file.commit();
 }

@@ -35,12 +35,13 @@ bool names_number(const store::ResultDimension& dimension, std::size_t index, do
           support::typed_number(coordinate_label(dimension, index)) == typed);
 }
 
-std::optional<double> typed_coordinate(std::string_view text) {
+std::optional<double> parse_coordinate(std::string_view text) {
   const std::string word = support::lower_case(text.substr(text.starts_with('+') ? 1 : 0));
   return word == "inf" ? HUGE_VAL : support::typed_number(text);
 }
 
-/// All that have the value nearest to `typed`, if that is meant. Shapes may share a value.
+/// The indices of the coordinate nearest to `typed`, if names_number accepts it. There may be
+/// several, since shapes may share the value of a key.
 Indices nearest_numbers(const store::ResultDimension& dimension, double typed) {
   const auto& numbers = dimension.numbers;
   const double nearest = std::ranges::min(numbers, {}, [&](double v) {
@@ -57,11 +58,11 @@ Indices matching_numbers(const store::ResultDimension& dimension, std::string_vi
   const auto& numbers = dimension.numbers;
   const std::size_t colon = text.find(':');
   if (colon == std::string_view::npos) {
-    const auto typed = typed_coordinate(text);
+    const auto typed = parse_coordinate(text);
     return typed ? nearest_numbers(dimension, *typed) : Indices{};
   }
-  const auto from = colon == 0 ? -HUGE_VAL : typed_coordinate(text.substr(0, colon));
-  const auto to = colon + 1 == text.size() ? HUGE_VAL : typed_coordinate(text.substr(colon + 1));
+  const auto from = colon == 0 ? -HUGE_VAL : parse_coordinate(text.substr(0, colon));
+  const auto to = colon + 1 == text.size() ? HUGE_VAL : parse_coordinate(text.substr(colon + 1));
   Indices found;
   for (std::size_t i = 0; from && to && i < numbers.size(); ++i) {
     const auto is_end = [&](double end) {
@@ -116,7 +117,7 @@ Role role_of(const store::ResultDimension& dimension) {
   if (dimension.name == "far_angle") return Role::far_angle;
   if (is_shape_key(dimension.name)) return Role::shape;
   const mfs::AxisKey* key = mfs::find_axis_key(dimension.name);
-  if (key == nullptr) return Role::problem;  // never choose along what is not known
+  if (key == nullptr) return Role::problem;  // `best` must not optimise over it
   switch (mfs::axis_of(*key)) {
     case mfs::axis::shape:
       return Role::shape;
@@ -165,11 +166,11 @@ const store::ResultVariable& require_variable(const store::ResultReader& result,
 
 Indices dimensions_of(const store::ResultReader& result, const store::ResultVariable& variable) {
   const Indices all = first_indices(result.dimensions().size());
-  Indices places;
+  Indices found;
   for (const std::string& name : variable.dimensions) {
-    places.push_back(require_dimension(result, name, all, result.path().string()));
+    found.push_back(require_dimension(result, name, all, result.path().string()));
   }
-  return places;
+  return found;
 }
 
 std::size_t require_dimension(const store::ResultReader& result, std::string_view name,
@@ -184,11 +185,11 @@ std::size_t require_dimension(const store::ResultReader& result, std::string_vie
       "{} has no dimension \"{}\". Its dimensions are: {}", owner, name, fmt::join(names, ", "))));
 }
 
-Indices spread(const Indices& indices, std::size_t most) {
-  if (indices.size() <= most) return indices;
+Indices subsample(const Indices& indices, std::size_t max_count) {
+  if (indices.size() <= max_count) return indices;
   Indices kept{indices.front()};
-  for (std::size_t i = 1; i < most; ++i) {
-    kept.push_back(indices[(i * (indices.size() - 1) + (most - 1) / 2) / (most - 1)]);
+  for (std::size_t i = 1; i < max_count; ++i) {
+    kept.push_back(indices[(i * (indices.size() - 1) + (max_count - 1) / 2) / (max_count - 1)]);
   }
   return kept;
 }
@@ -247,11 +248,11 @@ void Selection::keep(std::size_t dimension, Indices indices) {
   kept_[dimension] = std::move(indices);
 }
 
-void Selection::thin(const Indices& dimensions, std::size_t most) {
-  while (count(dimensions) > most) {
+void Selection::thin(const Indices& dimensions, std::size_t max_count) {
+  while (count(dimensions) > max_count) {
     Indices& longest =
         kept_[std::ranges::max(dimensions, {}, [&](std::size_t d) { return kept_[d].size(); })];
-    longest = spread(longest, (longest.size() + 1) / 2);
+    longest = subsample(longest, (longest.size() + 1) / 2);
   }
 }
 

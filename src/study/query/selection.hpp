@@ -12,7 +12,8 @@ namespace mfsweep::study {
 
 using Indices = std::vector<std::size_t>;
 
-/// What a dimension means to a study, whichever scale the job used.
+/// What a dimension stands for, whichever key the job used: `rho_aux` and `aux_ratio` are both
+/// `aux`.
 enum class Role {
   shape,
   n,
@@ -27,28 +28,28 @@ enum class Role {
 };
 Role role_of(const store::ResultDimension& dimension);
 bool is_filament(const store::ResultDimension& dimension);
-/// Whether it says which problem is solved, and not how.
+/// True if the dimension says which problem is solved, and false if it says how.
 bool poses_problem(const store::ResultDimension& dimension);
 
 /// The word, or the shortest decimal that reads back as the number.
 std::string coordinate_text(const store::ResultDimension& dimension, std::size_t index);
-/// The same for the eye: one printable line, with six digits of a fraction.
+/// The coordinate for display: one printable line, with six significant digits unless it is whole.
 std::string coordinate_label(const store::ResultDimension& dimension, std::size_t index);
 
-/// Throws InputError, with the choices, if there is none of that name.
+/// The variable of this name. Throws InputError, with the choices, if there is none.
 const store::ResultVariable& require_variable(const store::ResultReader& result,
                                               std::string_view name);
 
-/// The places of a variable's dimensions in ResultReader::dimensions(), slowest first.
+/// The indices of a variable's dimensions in ResultReader::dimensions(), slowest first.
 Indices dimensions_of(const store::ResultReader& result, const store::ResultVariable& variable);
 
-/// The one of `among` that has this name; a shape's key names `shape`. Throws InputError, with the
-/// choices.
+/// Finds the dimension of this name in `among`. A key such as `shape_b` finds `shape`. Throws
+/// InputError, with the choices, and calls the thing that lacks the dimension `owner`.
 std::size_t require_dimension(const store::ResultReader& result, std::string_view name,
                               const Indices& among, std::string_view owner);
 
-/// At most `most` of the indices, evenly spread, with the first and the last.
-Indices spread(const Indices& indices, std::size_t most);
+/// At most `max_count` of the indices, evenly spread, with the first and the last.
+Indices subsample(const Indices& indices, std::size_t max_count);
 
 /// The values in use on each dimension of a result.
 class Selection {
@@ -58,7 +59,7 @@ class Selection {
   /// InputError, with the choices.
   explicit Selection(const store::ResultReader& result, std::span<const std::string> requests = {});
 
-  /// Rising, and never empty.
+  /// The selected indices of a dimension. They are sorted, and there is at least one.
   [[nodiscard]] const Indices& operator[](std::size_t dimension) const { return kept_[dimension]; }
   [[nodiscard]] bool was_requested(std::size_t dimension) const { return requested_[dimension]; }
   [[nodiscard]] const std::vector<std::string>& requests() const { return requests_; }
@@ -66,8 +67,8 @@ class Selection {
   [[nodiscard]] std::size_t count(const Indices& dimensions) const;
 
   void keep(std::size_t dimension, Indices indices);
-  /// Leaves out values of the longest of these dimensions until count(dimensions) ≤ `most`.
-  void thin(const Indices& dimensions, std::size_t most);
+  /// Leaves out values of the longest of these dimensions until count(dimensions) ≤ `max_count`.
+  void thin(const Indices& dimensions, std::size_t max_count);
 
  private:
   std::vector<Indices> kept_;

@@ -14,7 +14,8 @@
 namespace mfsweep::study {
 namespace {
 
-/// A result of the first release holds them only in its job.
+/// The values of each shape key, by its name. A result of the first release has no datasets for
+/// them, so they come from its stored job.
 std::map<std::string, std::vector<double>> shape_keys_of(const store::ResultReader& result) {
   std::map<std::string, std::vector<double>> keys;
   for (const store::ResultVariable& variable : result.variables()) {
@@ -28,7 +29,7 @@ std::map<std::string, std::vector<double>> shape_keys_of(const store::ResultRead
   return fits ? store::shape_coordinates(job) : keys;
 }
 
-/// Empty if the key tells the shapes apart.
+/// Says why the key cannot be an axis, or returns "" if it tells the shapes apart.
 std::string why_no_axis(const store::ResultReader& result, const store::ResultDimension& key,
                         const Indices& shapes) {
   const auto label = [&](std::size_t i) {
@@ -73,8 +74,8 @@ std::optional<store::ResultDimension> family_axis(const store::ResultReader& res
   if (shapes.size() < 2 || labels.empty()) return {};
   const std::string& first = labels[shapes.front()];
   const std::string stem = first.substr(0, first.rfind('(') + 1);
-  const auto is_kin = [&](std::size_t i) { return labels[i].starts_with(stem); };
-  if (stem.empty() || !std::ranges::all_of(shapes, is_kin)) return {};
+  const auto is_same_family = [&](std::size_t i) { return labels[i].starts_with(stem); };
+  if (stem.empty() || !std::ranges::all_of(shapes, is_same_family)) return {};
   std::optional<store::ResultDimension> found;
   for (auto& [name, values] : shape_keys_of(result)) {
     store::ResultDimension key{name, "", std::move(values), {}};

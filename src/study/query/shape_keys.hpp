@@ -13,7 +13,7 @@ inline bool is_shape_key(std::string_view name) { return name.starts_with("shape
 /// The key's value for every shape: NaN for one without it. Throws InputError, with the choices.
 store::ResultDimension shape_key(const store::ResultReader& result, std::string_view name);
 
-/// The same, but it also throws unless the values tell these shapes apart.
+/// Like shape_key, but it also throws unless the key's values tell these shapes apart.
 store::ResultDimension shape_axis(const store::ResultReader& result, std::string_view name,
                                   const Indices& shapes);
 

@@ -15,19 +15,18 @@ std::optional<job::Job> readable_job(const store::ResultReader& result) try {
 
 }  // namespace
 
-std::optional<Cell> StoredJob::cell(const Place& place) {
+std::optional<Cell> StoredJob::cell(const MultiIndex& indices) {
   if (!std::exchange(is_read_, true)) job_ = readable_job(*result_);
   if (!job_) return {};
   job::Coordinates at{};
-  for (std::size_t d = 0; d < place.size(); ++d) {
+  for (std::size_t d = 0; d < indices.size(); ++d) {
     const store::ResultDimension& dimension = result_->dimensions()[d];
     const job::Axis* axis = job_->grid.find(dimension.name);
     if (axis == nullptr) continue;
     if (std::cmp_not_equal(axis->size(), dimension.size())) return {};
-    at[axis->id()] = static_cast<Count>(place[d]);
+    at[axis->id()] = static_cast<Count>(indices[d]);
   }
-  auto [method, filament, options] = job_->grid.settings(at, {.options = job_->options});
-  return Cell{job_->shapes[at[mfs::axis::shape]].curve, method, filament, std::move(options)};
+  return job_->cell(at);
 }
 
 }  // namespace mfsweep::study

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "job/job.hpp"
-#include "study/query/place.hpp"
+#include "study/query/variable_reader.hpp"
 
 namespace mfsweep::study {
 
@@ -12,8 +12,9 @@ class StoredJob {
  public:
   explicit StoredJob(const store::ResultReader& result) : result_(&result) {}
 
-  /// None if the result lacks a job that has its dimensions, as after editing by another program.
-  std::optional<Cell> cell(const Place& place);
+  /// The cell at a multi-index. Returns nothing if the result lacks a job that matches its
+  /// dimensions, as it may after another program has edited it.
+  std::optional<Cell> cell(const MultiIndex& indices);
 
  private:
   const store::ResultReader* result_;

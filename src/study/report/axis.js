@@ -2,18 +2,20 @@
 
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
-/** At most about `most` multiples of 1, 2 or 5 times a power of ten. */
-function roundNumbers(low, high, most, leastStep = 0) {
-  const rough = Math.max((high - low) / most, leastStep);
+/** At most about `maxCount` multiples of 1, 2 or 5 times a power of ten. */
+function roundNumbers(low, high, maxCount, minStep = 0) {
+  const rough = Math.max((high - low) / maxCount, minStep);
   const decade = 10 ** Math.floor(Math.log10(rough));
   const step = decade * [1, 2, 5, 10].find((factor) => factor * decade >= rough);
   const first = Math.ceil(low / step);
-  return Array.from({ length: most + 1 }, (_, k) => (first + k) * step).filter((v) => v <= high);
+  const multiples = Array.from({ length: maxCount + 1 }, (_, k) => (first + k) * step);
+  return multiples.filter((v) => v <= high);
 }
 
 /**
- * A dimension along one side. Bands rise, and meet halfway between their values. ∞, and 0 on a
- * logarithmic scale, have a band apart at the end.
+ * A dimension along one side of a picture. Each value has a band, and neighbouring bands meet
+ * halfway between their values. ∞, and 0 on a logarithmic scale, have a band of their own at the
+ * end.
  */
 class Axis {
   constructor(d) {
@@ -22,7 +24,7 @@ class Axis {
     this.order = this.values.map((_, i) => i);
     if (!this.hasWords) this.order.sort((i, j) => this.values[i] - this.values[j]);
     const positions = this.order.map((i) => (this.hasWords ? i : this.position(this.values[i])));
-    this.isApart = positions.map((position) => !Number.isFinite(position));
+    this.isOffScale = positions.map((position) => !Number.isFinite(position));
     const centres = positions.filter(Number.isFinite);
     const edges = centres.length ? this.edgesAround(centres) : [0];
     [this.from, this.to] = [edges[0], edges.at(-1)];
@@ -67,7 +69,7 @@ class Axis {
     return first;
   }
 
-  /** Pairs of a fraction and a label. `gap` is the fraction that a label needs. */
+  /** The ticks, as pairs [fraction of the axis, label]. One label needs the fraction `gap`. */
   ticks(gap) {
     const roomy = this.centres.every((centre, k) => k === 0 || centre - this.centres[k - 1] >= gap);
     if (roomy || this.hasWords) {
@@ -76,50 +78,50 @@ class Axis {
         .map((i, k) => [this.centres[k], label(this.values[i])])
         .filter((_, k) => roomy || k % stride === 0);
     }
-    const most = Math.floor(1 / gap);
+    const maxCount = Math.floor(1 / gap);
     const { from, to } = this;
-    let numbers = roundNumbers(from, to, most, this.d === SOURCES ? 1 : 0);
+    let numbers = roundNumbers(from, to, maxCount, this.d === SOURCES ? 1 : 0);
     if (!this.log && this.d === FAR_ANGLE && to - from > 135) {
-      numbers = roundNumbers(from / 45, to / 45, most, 1).map((number) => 45 * number);
+      numbers = roundNumbers(from / 45, to / 45, maxCount, 1).map((number) => 45 * number);
     } else if (this.log && to - from < 1) {
-      numbers = roundNumbers(10 ** from, 10 ** to, Math.ceil(most / 2));
+      numbers = roundNumbers(10 ** from, 10 ** to, Math.ceil(maxCount / 2));
     } else if (this.log) {
-      const factors = 3 * (to - from) <= most ? [1, 2, 5] : [1];
-      numbers = roundNumbers(Math.floor(from), to, most, 1).flatMap((power) =>
+      const factors = 3 * (to - from) <= maxCount ? [1, 2, 5] : [1];
+      numbers = roundNumbers(Math.floor(from), to, maxCount, 1).flatMap((power) =>
         factors.map((factor) => factor * Number(`1e${power}`)),
       );
     }
-    const apart = this.order
+    const offScale = this.order
       .map((i, k) => [this.centres[k], label(this.values[i])])
-      .filter((_, k) => this.isApart[k]);
+      .filter((_, k) => this.isOffScale[k]);
     return numbers
       .filter((number) => this.position(number) >= from && this.position(number) <= to)
       .map((number) => [this.fraction(this.position(number)), label(number)])
-      .filter(([fraction]) => apart.every(([other]) => Math.abs(fraction - other) > 0.7 * gap))
-      .concat(apart);
+      .filter(([fraction]) => offScale.every(([other]) => Math.abs(fraction - other) > 0.7 * gap))
+      .concat(offScale);
   }
 }
 
 /**
- * Names of at most `most` characters that still differ. Each keeps its start, and either its end or
- * the place where it parts from the name most like it.
+ * Shortens names to at most `maxCount` characters so that they still differ. Each keeps its start,
+ * and either its end or the part where it first differs from the most similar name.
  */
-function distinctLabels(names, most) {
+function distinctLabels(names, maxCount) {
   const all = names.map((name) => [...name]);
   const shared = (a, b) => {
     const first = a.findIndex((letter, i) => letter !== b[i]);
     return first < 0 ? a.length : first;
   };
-  const head = Math.floor(most / 3);
-  const rest = most - head - 1;
+  const head = Math.floor(maxCount / 3);
+  const rest = maxCount - head - 1;
   const labels = all.map((letters) => {
-    if (letters.length <= most) return letters.join("");
-    const parting = Math.max(0, ...all.filter((b) => b !== letters).map((b) => shared(letters, b)));
-    const from = clamp(parting - Math.floor(rest / 2), head, letters.length - rest);
-    const isEnd = parting < head || from + rest === letters.length;
+    if (letters.length <= maxCount) return letters.join("");
+    const prefix = Math.max(0, ...all.filter((b) => b !== letters).map((b) => shared(letters, b)));
+    const from = clamp(prefix - Math.floor(rest / 2), head, letters.length - rest);
+    const isEnd = prefix < head || from + rest === letters.length;
     const kept = isEnd ? letters.slice(-rest) : [...letters.slice(from, from + rest - 1), "…"];
     return [...letters.slice(0, head), "…", ...kept].join("");
   });
-  const isTwin = (text) => labels.indexOf(text) !== labels.lastIndexOf(text);
-  return labels.map((text, k) => (isTwin(text) ? `${k + 1}: ${text}` : text));
+  const isRepeated = (text) => labels.indexOf(text) !== labels.lastIndexOf(text);
+  return labels.map((text, k) => (isRepeated(text) ? `${k + 1}: ${text}` : text));
 }

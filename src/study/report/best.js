@@ -1,15 +1,15 @@
 // The table of best settings.
 
 function goToBest(row) {
-  const place = [...state.place];
-  for (const d of maps.get("status").dimensions) place[d] = indexOfValue(d, row[nameOf(d)]);
+  const indices = [...state.indices];
+  for (const d of maps.get("status").dimensions) indices[d] = indexOfValue(d, row[nameOf(d)]);
   const map = state.map.status ? state.map : maps.get("log10_error");
-  change({ place, map, pinned: true, side: 0 });
+  change({ indices, map, pinned: true, side: 0 });
   byId("maps").scrollIntoView();
   byId("map").focus({ preventScroll: true });
 }
 
-/** What the search has not seen. */
+/** Notes on the cells and the rows that the table leaves out. */
 function bestNotes(rows) {
   const cells = result.counts.reduce((sum, count) => sum + count);
   const leftOut = (word, why) => {

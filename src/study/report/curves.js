@@ -5,16 +5,16 @@ const DASHES = [[], [7, 4], [2, 3], [9, 3, 2, 3], [14, 4], [9, 3, 2, 3, 2, 3], [
 /** Curves along x, for up to eight values of y. */
 class CurvePicture extends MapPicture {
   /** The value of a cell, or NaN if it has none to draw. */
-  heightAt(place) {
-    const value = valueAt(this.map, place);
-    return statusAt(this.map, place) <= STATUS.roundoff && Number.isFinite(value) ? value : NaN;
+  heightAt(indices) {
+    const value = valueAt(this.map, indices);
+    return statusAt(this.map, indices) <= STATUS.roundoff && Number.isFinite(value) ? value : NaN;
   }
 
   hasValues(row) {
-    return this.x.order.some((_, k) => !Number.isNaN(this.heightAt(this.placeOf(k, row))));
+    return this.x.order.some((_, k) => !Number.isNaN(this.heightAt(this.indicesOf(k, row))));
   }
 
-  /** Evenly spread over the rows that have values in any of these pictures. */
+  /** Chooses the rows to draw, evenly spread over those that have values in any of the pictures. */
   static chooseRows(pictures) {
     const all = [...pictures[0].y.order.keys()];
     const filled = all.filter((row) => pictures.some((picture) => picture.hasValues(row)));
@@ -32,25 +32,26 @@ class CurvePicture extends MapPicture {
     return 0.04 + (0.92 * (value - this.low)) / (this.high - this.low);
   }
 
-  /** That of the nearest curve. */
+  /** The row of the curve nearest to the height `up` in this column. */
   rowAt(up, column) {
-    const miss = (row) => Math.abs(this.fractionOf(this.heightAt(this.placeOf(column, row))) - up);
+    const miss = (row) =>
+      Math.abs(this.fractionOf(this.heightAt(this.indicesOf(column, row))) - up);
     const drawn = this.chosen.filter((row) => !Number.isNaN(miss(row)));
     return drawn.sort((a, b) => miss(a) - miss(b))[0] ?? 0;
   }
 
   /** Up and down go from one drawn curve to the next. */
   neighbour(columns, rows) {
-    const place = super.neighbour(columns, 0);
-    const here = this.y.order.indexOf(place[this.y.d]);
+    const indices = super.neighbour(columns, 0);
+    const here = this.y.order.indexOf(indices[this.y.d]);
     const ahead = this.chosen.filter((row) => (row - here) * rows > 0);
-    if (ahead.length > 0) place[this.y.d] = this.y.order[ahead.at(rows > 0 ? 0 : -1)];
-    return place;
+    if (ahead.length > 0) indices[this.y.d] = this.y.order[ahead.at(rows > 0 ? 0 : -1)];
+    return indices;
   }
 
-  placePoint() {
-    const up = this.fractionOf(this.heightAt(this.place));
-    return [super.placePoint()[0], this.point(0, Number.isNaN(up) ? 0 : up)[1]];
+  cellPoint() {
+    const up = this.fractionOf(this.heightAt(this.indices));
+    return [super.cellPoint()[0], this.point(0, Number.isNaN(up) ? 0 : up)[1]];
   }
 
   draw(scale, ratio) {
@@ -75,15 +76,15 @@ class CurvePicture extends MapPicture {
     const colour = cssColour(result.colours.curves[k]);
     let joined = false;
     this.x.centres.forEach((across, column) => {
-      const place = this.placeOf(column, row);
-      const [x, y] = this.point(across, this.fractionOf(this.heightAt(place)));
-      const standsAlone = this.x.isApart[column] || this.x.hasWords;
+      const indices = this.indicesOf(column, row);
+      const [x, y] = this.point(across, this.fractionOf(this.heightAt(indices)));
+      const standsAlone = this.x.isOffScale[column] || this.x.hasWords;
       line[joined && !standsAlone ? "lineTo" : "moveTo"](x, y);
       joined = !Number.isNaN(y) && !standsAlone;
-      const marks = statusAt(this.map, place) === STATUS.ok ? dots : rings;
+      const marks = statusAt(this.map, indices) === STATUS.ok ? dots : rings;
       marks.moveTo(x + 2.5, y);
       marks.arc(x, y, 2.5, 0, 2 * Math.PI);
-      if (Number.isNaN(y) || !isUnconverged(this.map, place)) return;
+      if (Number.isNaN(y) || !isUnconverged(this.map, indices)) return;
       crosses.addPath(new Path2D(`M${x - 4} ${y - 4}l8 8m0-8l-8 8`));
     });
     this.pen.setLineDash(DASHES[k]);
@@ -96,9 +97,9 @@ class CurvePicture extends MapPicture {
     this.stroke(crosses, [cssColour(result.colours.critical), 1.2]);
   }
 
-  markPlace() {
+  markCell() {
     const ring = new Path2D();
-    ring.arc(...this.placePoint(), 7, 0, 2 * Math.PI);
+    ring.arc(...this.cellPoint(), 7, 0, 2 * Math.PI);
     this.stroke(ring, ["#fff", 4], ["#000", 2]);
   }
 }

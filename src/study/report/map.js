@@ -15,11 +15,11 @@ function scaleColour(fraction) {
   return rgb;
 }
 
-/** One map over the dimensions x and y, through `place`. Making it surveys its values. */
+/** One map over the dimensions x and y. `indices` fixes the other dimensions. */
 class MapPicture {
-  constructor(canvas, map, x, y, place) {
-    Object.assign(this, { canvas, map, place, x: new Axis(x), y: new Axis(y) });
-    this.survey();
+  constructor(canvas, map, x, y, indices) {
+    Object.assign(this, { canvas, map, indices, x: new Axis(x), y: new Axis(y) });
+    this.scanValues();
   }
 
   /** Clears the canvas, and sets the frame between these margins. */
@@ -35,7 +35,7 @@ class MapPicture {
     this.pen.font = "13px system-ui, sans-serif";
   }
 
-  /** `scale` is that of commonScale, and `ratio` the dots to a pixel. */
+  /** `scale` comes from commonScale, and `ratio` is the number of device pixels in a CSS pixel. */
   draw(scale, ratio) {
     Object.assign(this, scale);
     this.prepare(this.y.hasWords ? 170 : 78, 84, ratio);
@@ -45,43 +45,43 @@ class MapPicture {
     if (!showsWords(this.map)) this.drawColourBar();
   }
 
-  /** The rows that it shows, as places in this.y.order. */
+  /** The rows that it shows, as indices into this.y.order. */
   rows() {
     return [...this.y.order.keys()];
   }
 
-  placeOf(column, row) {
-    const place = [...this.place];
-    place[this.x.d] = this.x.order[column];
-    place[this.y.d] = this.y.order[row];
-    return place;
+  indicesOf(column, row) {
+    const indices = [...this.indices];
+    indices[this.x.d] = this.x.order[column];
+    indices[this.y.d] = this.y.order[row];
+    return indices;
   }
 
-  /** The place under the pointer, or null. */
-  placeAt({ clientX, clientY }) {
+  /** The multi-index of the cell under the pointer, or null. */
+  indicesAt({ clientX, clientY }) {
     const box = this.canvas.getBoundingClientRect();
     const across = (clientX - box.left - this.left) / this.width;
     const up = 1 - (clientY - box.top - this.top) / this.height;
     if (Math.min(across, up) < 0 || Math.max(across, up) > 1) return null;
     const column = this.x.bandAt(across);
-    return this.placeOf(column, this.rowAt(up, column));
+    return this.indicesOf(column, this.rowAt(up, column));
   }
 
   rowAt(up) {
     return this.y.bandAt(up);
   }
 
-  /** Where on the canvas the cell at this.place is. */
-  placePoint() {
-    const middle = (axis) => axis.centres[axis.order.indexOf(this.place[axis.d])];
+  /** Where on the canvas the cell at this.indices is. */
+  cellPoint() {
+    const middle = (axis) => axis.centres[axis.order.indexOf(this.indices[axis.d])];
     return this.point(middle(this.x), middle(this.y));
   }
 
-  /** The place some bands away from this.place. */
+  /** The multi-index of the cell that many columns and rows away from the one at this.indices. */
   neighbour(columns, rows) {
     const band = (axis, move) =>
-      clamp(axis.order.indexOf(this.place[axis.d]) + move, 0, axis.order.length - 1);
-    return this.placeOf(band(this.x, columns), band(this.y, rows));
+      clamp(axis.order.indexOf(this.indices[axis.d]) + move, 0, axis.order.length - 1);
+    return this.indicesOf(band(this.x, columns), band(this.y, rows));
   }
 
   point(across, up) {
@@ -89,18 +89,18 @@ class MapPicture {
   }
 
   /** Finds the statuses in the map and the range of its values. */
-  survey() {
+  scanValues() {
     this.statuses = new Set();
     this.codes = new Set();
     let [low, high, floor] = [Infinity, -Infinity, Infinity];
-    const place = [...this.place];
-    for (place[this.y.d] of this.y.order) {
-      for (place[this.x.d] of this.x.order) {
-        const status = statusAt(this.map, place);
-        const value = valueAt(this.map, place);
+    const indices = [...this.indices];
+    for (indices[this.y.d] of this.y.order) {
+      for (indices[this.x.d] of this.x.order) {
+        const status = statusAt(this.map, indices);
+        const value = valueAt(this.map, indices);
         this.statuses.add(status);
         if (showsWords(this.map)) this.codes.add(value);
-        floor = Math.min(floor, floorAt(this.map, place));
+        floor = Math.min(floor, floorAt(this.map, indices));
         if (status > STATUS.roundoff || !Number.isFinite(value)) continue;
         low = Math.min(low, value);
         high = Math.max(high, value);
@@ -112,35 +112,35 @@ class MapPicture {
   /** Whether it shows a physical answer whose error is large. */
   showsUnconverged() {
     const inRow = (row) =>
-      this.x.order.some((_, column) => isUnconverged(this.map, this.placeOf(column, row)));
+      this.x.order.some((_, column) => isUnconverged(this.map, this.indicesOf(column, row)));
     return this.map.is_answer && this.rows().some(inRow);
   }
 
-  colourOf(place, status) {
-    const value = valueAt(this.map, place);
+  colourOf(indices, status) {
+    const value = valueAt(this.map, indices);
     if (showsWords(this.map)) return wordColour(this.map, value);
     if (status >= STATUS.singular) return result.colours.missing;
     if (status > STATUS.roundoff || Number.isNaN(value)) return result.colours.blank;
     return scaleColour((value - this.low) / (this.high - this.low));
   }
 
-  /** Goes by pixels, so the time does not grow with the number of cells. */
+  /** Fills the map pixel by pixel, so the time does not grow with the number of cells. */
   drawCells() {
     const [width, height] = [this.width, this.height].map((size) => Math.round(size * this.ratio));
     const image = this.pen.createImageData(width, height);
     const columns = Array.from({ length: width }, (_, i) => this.x.bandAt((i + 0.5) / width));
     const spacing = Math.round(10 * this.ratio);
-    const place = [...this.place];
+    const indices = [...this.indices];
     for (let j = 0, at = 0; j < height; j++) {
-      place[this.y.d] = this.y.order[this.y.bandAt(1 - (j + 0.5) / height)];
+      indices[this.y.d] = this.y.order[this.y.bandAt(1 - (j + 0.5) / height)];
       let [rgb, hatched, unconverged] = [0, false, false];
       for (let i = 0; i < width; i++) {
         if (columns[i] !== columns[i - 1]) {
-          place[this.x.d] = this.x.order[columns[i]];
-          const status = statusAt(this.map, place);
-          rgb = this.colourOf(place, status);
+          indices[this.x.d] = this.x.order[columns[i]];
+          const status = statusAt(this.map, indices);
+          rgb = this.colourOf(indices, status);
           hatched = status === STATUS.roundoff && !showsWords(this.map);
-          unconverged = isUnconverged(this.map, place);
+          unconverged = isUnconverged(this.map, indices);
         }
         const phase = hatched ? Math.floor(((i + j) % spacing) / this.ratio) : 2;
         const back = unconverged ? Math.floor(((i + height - j) % spacing) / this.ratio) : 2;
@@ -162,24 +162,27 @@ class MapPicture {
     }
   }
 
-  /** Returns whether any of it lies in the picture, and its sizes; null if it has no place here. */
+  /**
+   * Returns whether any of the curve is visible, and its values of the auxiliary size. Returns null
+   * if this map has no critical curve.
+   */
   drawCriticalCurve() {
     const [along, across] = this.x.d === AUX ? [this.x, this.y] : [this.y, this.x];
     const critical = maps.get("critical_aux");
     if (!critical || along.d !== AUX || !this.map.dimensions.includes(FILAMENT)) return null;
     const movesIt = [FILAMENT, ANGLE].includes(across.d) || across.name.startsWith("shape_");
-    const smooth = movesIt && across.isApart.filter((isApart) => !isApart).length > 1;
-    const place = [...this.place];
+    const smooth = movesIt && across.isOffScale.filter((isOffScale) => !isOffScale).length > 1;
+    const indices = [...this.indices];
     const path = new Path2D();
     let [visible, joined] = [false, false];
     const sizes = [];
     across.order.forEach((index, k) => {
-      place[across.d] = index;
-      sizes.push(valueAt(critical, place));
-      const at = along.fraction(along.position(valueAt(critical, place)));
+      indices[across.d] = index;
+      sizes.push(valueAt(critical, indices));
+      const at = along.fraction(along.position(valueAt(critical, indices)));
       visible ||= at >= 0 && at <= 1;
-      joined &&= !across.isApart[k];
-      const isStep = !smooth || across.isApart[k];
+      joined &&= !across.isOffScale[k];
+      const isStep = !smooth || across.isOffScale[k];
       for (const side of isStep ? across.edges.slice(k, k + 2) : [across.centres[k]]) {
         const point = along === this.y ? this.point(side, at) : this.point(at, side);
         path[joined ? "lineTo" : "moveTo"](...point);
@@ -200,13 +203,13 @@ class MapPicture {
     this.pen.restore();
   }
 
-  /** The ticks, with words that fit this many pixels and still differ. */
+  /** The ticks, with their labels shortened to `room` pixels so that they still differ. */
   fitted(ticks, room) {
     const words = ticks.map(([, text]) => text);
     const fits = (text) => this.pen.measureText(text).width <= room;
     let labels = words;
-    for (let most = 60; most >= 6 && !labels.every(fits); most -= 2) {
-      labels = distinctLabels(words, most);
+    for (let maxCount = 60; maxCount >= 6 && !labels.every(fits); maxCount -= 2) {
+      labels = distinctLabels(words, maxCount);
     }
     return ticks.map(([fraction], k) => [fraction, labels[k]]);
   }
@@ -261,9 +264,9 @@ class MapPicture {
     }
   }
 
-  /** Frames the cell at this.place. */
-  markPlace() {
-    const [column, row] = [this.x, this.y].map((axis) => axis.order.indexOf(this.place[axis.d]));
+  /** Frames the cell at this.indices. */
+  markCell() {
+    const [column, row] = [this.x, this.y].map((axis) => axis.order.indexOf(this.indices[axis.d]));
     const [x0, y0] = this.point(this.x.edges[column], this.y.edges[row + 1]);
     const [x1, y1] = this.point(this.x.edges[column + 1], this.y.edges[row]);
     const path = new Path2D();

@@ -23,7 +23,8 @@ class Packer {
   std::int64_t previous_ = 0;
 };
 
-/// Packed, this keeps the leading digits of a number of any size: ±(400 + log10 |value|), or 0.
+/// Returns ±(400 + log10 |value|), or 0 for 0. Packing this in place of the value keeps a fixed
+/// number of significant digits at any magnitude.
 double signed_decades(double value);
 
 }  // namespace mfsweep::study

@@ -3,9 +3,9 @@
 const byId = (id) => document.getElementById(id);
 const counted = (number) => number.toLocaleString("en-US");
 
-/** One, or two side by side. */
+/** The pictures on show: one, or two side by side. */
 let pictures = [];
-/** The one that holds the pinned cell. */
+/** The picture that holds the pinned cell. */
 let picture;
 /** Where the tooltip points: the pointer's last position, "pinned" after a key, or null. */
 let pointer = null;
@@ -22,7 +22,7 @@ const tableCell = (tag, text) =>
 const tableRow = (texts, properties = {}, tag = "td") =>
   element("tr", properties, ...texts.map((text) => tableCell(tag, text)));
 
-function keyed({ rgb, text, kind, dashes }) {
+function legendItem({ rgb, text, kind, dashes }) {
   const swatch = element("span", { className: `swatch ${kind}` });
   swatch.style.backgroundColor = cssColour(rgb);
   if (dashes?.length) {
@@ -34,14 +34,15 @@ function keyed({ rgb, text, kind, dashes }) {
 }
 
 const entry = (rgb, text, kind = "patch") => ({ rgb, text, kind });
-const setting = (d, place) => `${nameOf(d)} = ${label(result.dimensions[d].values[place[d]])}`;
+const setting = (d, indices) => `${nameOf(d)} = ${label(result.dimensions[d].values[indices[d]])}`;
 
 /** A drop-down list, or a slider if there are too many choices for one. */
 function selector(id, title, choices, chosen, choose) {
   const isLong = choices.length > 500;
+  const option = (text, value) => element("option", { value }, text);
   const input = isLong
     ? element("input", { id, type: "range", max: choices.length - 1 })
-    : element("select", { id }, ...choices.map((text, value) => element("option", { value }, text)));
+    : element("select", { id }, ...choices.map(option));
   const caption = element("span");
   const retitle = () => (caption.textContent = isLong ? `${title} ${choices[input.value]}` : title);
   input.autocomplete = "off"; // or Back would restore a value that is not drawn
@@ -61,7 +62,7 @@ function showSummary() {
   byId("counts").append(element("b", { className: "keyed" }, `${counted(cells)} cells${whole} `));
   result.counts.forEach((count, code) => {
     const text = `${counted(count)} ${result.status_words[code]}`;
-    if (count > 0) byId("counts").append(keyed(entry(result.colours.status[code], text)));
+    if (count > 0) byId("counts").append(legendItem(entry(result.colours.status[code], text)));
   });
 
   const { cells: large, words } = result.large_errors;
@@ -93,12 +94,12 @@ function showSummary() {
     "For every cell of a part, write a report with --select.";
 }
 
-/** The coordinates of a place in the shown map, and every value that they determine. */
-function cellTable(place) {
+/** A table of the coordinates of a cell of the shown map, and of every value stored for them. */
+function cellTable(indices) {
   const { dimensions } = state.map;
   const rows = dimensions.map((d) => {
     const { name, values } = result.dimensions[d];
-    return tableRow([name, label(values[place[d]])]);
+    return tableRow([name, label(values[indices[d]])]);
   });
   const cell = maps.get(state.map.status);
   for (const map of new Set([cell, ...maps.values()])) {
@@ -107,12 +108,12 @@ function cellTable(place) {
       map.dimensions.every((d) => dimensions.includes(d)) &&
       (!cell || map.status || /^critical_|^depth$/.test(map.name));
     if (!belongs) continue;
-    const row = tableRow([map.name, valueText(map, place)], { title: map.long_name });
+    const row = tableRow([map.name, valueText(map, indices)], { title: map.long_name });
     row.classList.toggle("shown", map === state.map);
     row.classList.toggle("first-value", rows.length === dimensions.length);
     rows.push(row);
   }
-  if (state.map.status === "status" && hasLargeError(place)) {
+  if (state.map.status === "status" && hasLargeError(indices)) {
     const title = `The error is ${result.large_errors.words}`;
     rows.push(tableRow(["error", "not converged"], { className: "warning", title }));
   }
@@ -128,7 +129,7 @@ const unconvergedEntry = (rgb, kind) =>
 function curveEntries() {
   const { y, chosen } = picture;
   const curves = chosen.map((row, k) => ({
-    ...entry(result.colours.curves[k], setting(y.d, picture.placeOf(0, row)), "line"),
+    ...entry(result.colours.curves[k], setting(y.d, picture.indicesOf(0, row)), "line"),
     dashes: DASHES[k],
   }));
   return [
@@ -179,7 +180,7 @@ function whyEmpty({ map, statuses }) {
   return [...new Set(reasons.map((reason) => reason ?? otherwise))].join(", or ");
 }
 
-/** What a reader would otherwise miss in a picture. */
+/** The text under a picture, which says what it leaves out. */
 function remarksOn(shown) {
   const remarks = [];
   const isEmpty = shown.found.low > shown.found.high && !showsWords(shown.map);
@@ -211,8 +212,8 @@ function showPictures() {
   const ids = ["map", "second-map"];
   byId("second-map").parentElement.hidden = !state.beside;
   byId("maps").classList.toggle("comparing", Boolean(state.beside));
-  pictures = shownPlaces().map(
-    (place, k) => new Picture(byId(ids[k]), state.map, state.x, state.y, place),
+  pictures = shownIndices().map(
+    (indices, k) => new Picture(byId(ids[k]), state.map, state.x, state.y, indices),
   );
   picture = pictures[state.side];
   if (state.curves) CurvePicture.chooseRows(pictures);
@@ -220,16 +221,16 @@ function showPictures() {
   for (const shown of pictures) {
     shown.draw(scale);
     const [title, , remarks] = shown.canvas.parentElement.children;
-    title.textContent = state.beside ? setting(state.beside.d, shown.place) : "";
+    title.textContent = state.beside ? setting(state.beside.d, shown.indices) : "";
     remarks.textContent = remarksOn(shown);
   }
-  if (state.pinned) picture.markPlace();
+  if (state.pinned) picture.markCell();
   byId("caption").textContent = captionText();
-  byId("legend").replaceChildren(...legendEntries().map(keyed));
+  byId("legend").replaceChildren(...legendEntries().map(legendItem));
   byId("command").textContent = plotCommand();
   const hint = "Point at a cell for its values. Click to keep them here; the arrow keys then move.";
   byId("pinned").replaceChildren(
-    state.pinned ? cellTable(picture.place) : element("p", { className: "note" }, hint),
+    state.pinned ? cellTable(picture.indices) : element("p", { className: "note" }, hint),
   );
   showTooltip();
 }
@@ -245,7 +246,7 @@ function showState() {
 /** A small step leaves the controls as they are, so that a slider can be dragged on. */
 function change(changes, isSmallStep = false) {
   Object.assign(state, changes);
-  settleState();
+  normaliseState();
   if (isSmallStep) showPictures();
   else showState();
   writeAddress(isSmallStep);
@@ -258,7 +259,7 @@ function comparisonSelectors() {
   const chosen = offered.indexOf(beside?.d) + 1;
   const which = selector("compare", "side by side", ["no", ...offered.map(nameOf)], chosen, (k) => {
     const d = offered[k - 1];
-    const next = () => (state.place[d] + 1) % result.dimensions[d].values.length;
+    const next = () => (state.indices[d] + 1) % result.dimensions[d].values.length;
     change({ beside: k === 0 ? null : { d, index: next() } });
   });
   if (!beside) return [which];
@@ -280,8 +281,8 @@ function showControls() {
   const valueSelector = (d) => {
     const { name, values } = result.dimensions[d];
     const choose = (index, isSlider) =>
-      change({ place: Object.assign([...state.place], { [d]: index }) }, isSlider);
-    return selector(`select-${name}`, name, values.map(label), state.place[d], choose);
+      change({ indices: Object.assign([...state.indices], { [d]: index }) }, isSlider);
+    return selector(`select-${name}`, name, values.map(label), state.indices[d], choose);
   };
   const mapNames = offered.map((map) => map.name);
   const views = ["map", `curves against ${nameOf(state.x)}`];
@@ -297,24 +298,24 @@ function showControls() {
   );
 }
 
-/** The pointer's position, or that of the pinned cell, with the place there. */
+/** The position of the pointer or of the pinned cell, with the multi-index of the cell there. */
 function tooltipTarget() {
   if (pointer !== "pinned") {
-    const place = pointer && pictures.map((shown) => shown.placeAt(pointer)).find(Boolean);
-    return { ...pointer, place };
+    const indices = pointer && pictures.map((shown) => shown.indicesAt(pointer)).find(Boolean);
+    return { ...pointer, indices };
   }
   const { left, top } = picture.canvas.getBoundingClientRect();
-  const [x, y] = picture.placePoint();
+  const [x, y] = picture.cellPoint();
   const isInSight = top + y >= 0 && top + y <= innerHeight;
-  return { clientX: left + x, clientY: top + y, place: isInSight && picture.place };
+  return { clientX: left + x, clientY: top + y, indices: isInSight && picture.indices };
 }
 
 function showTooltip() {
   const tooltip = byId("tooltip");
-  const { clientX, clientY, place } = tooltipTarget();
-  tooltip.hidden = !place;
-  if (!place) return;
-  tooltip.replaceChildren(cellTable(place));
+  const { clientX, clientY, indices } = tooltipTarget();
+  tooltip.hidden = !indices;
+  if (!indices) return;
+  tooltip.replaceChildren(cellTable(indices));
   tooltip.style.left = "0"; // so that it is measured with all the room
   const { offsetWidth: width, offsetHeight: height } = tooltip;
   const fitsRight = clientX + width + 32 < window.innerWidth;
@@ -327,17 +328,17 @@ function pointAt(target) {
   showTooltip();
 }
 
-/** `at` is a place in the picture on this side. */
+/** Pins the cell with the multi-index `at` in the picture on this side. */
 function pin(at, side, isSmallStep) {
   if (!at) return;
-  const place = [...state.place];
-  for (const d of [state.x, state.y]) place[d] = at[d];
-  change({ place, side, pinned: true }, isSmallStep);
+  const indices = [...state.indices];
+  for (const d of [state.x, state.y]) indices[d] = at[d];
+  change({ indices, side, pinned: true }, isSmallStep);
 }
 
 function listenToPicture(canvas, side) {
   const moves = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], ArrowUp: [0, 1] };
-  canvas.addEventListener("click", (event) => pin(pictures[side].placeAt(event), side, false));
+  canvas.addEventListener("click", (event) => pin(pictures[side].indicesAt(event), side, false));
   canvas.addEventListener("blur", () => pointer === "pinned" && pointAt(null));
   canvas.addEventListener("keydown", (event) => {
     if (event.key === "Escape") pointAt(null);

@@ -16,11 +16,11 @@
 #include "study/errors/error_excess.hpp"
 #include "study/plot/palette.hpp"
 #include "study/plot/plot_axis.hpp"
+#include "study/query/answer_text.hpp"
 #include "study/query/best.hpp"
 #include "study/query/caveats.hpp"
-#include "study/query/coordinate_json.hpp"
-#include "study/query/place.hpp"
 #include "study/query/shape_keys.hpp"
+#include "study/query/variable_reader.hpp"
 #include "study/report/packing.hpp"
 #include "support/output_file.hpp"
 
@@ -30,16 +30,17 @@ namespace {
 using PageJson = nlohmann::ordered_json;
 
 /// A browser opens a page of this many cells in a few seconds.
-constexpr std::size_t most_report_cells = 2'000'000;
-constexpr std::size_t most_best_rows = 1000;
+constexpr std::size_t max_report_cells = 2'000'000;
+constexpr std::size_t max_best_rows = 1000;
 
 PageJson report_counts(const store::ResultReader& result, const Selection& selection,
                        const Indices& dimensions) {
   std::array<std::size_t, status_words.size()> counts{};
-  Values status(result, "status");
-  for_each_place(selection, dimensions, first_place(result, selection), [&](const Place& place) {
-    ++counts[static_cast<std::size_t>(status.status_at(place))];
-  });
+  VariableReader status(result, "status");
+  for_each_index(selection, dimensions, first_selected(result, selection),
+                 [&](const MultiIndex& indices) {
+                   ++counts[static_cast<std::size_t>(status.status_at(indices))];
+                 });
   return counts;
 }
 
@@ -65,7 +66,7 @@ PageJson report_best(const store::ResultReader& result, Selection selection,
   }
   const Indices row_dimensions = best_row_dimensions(result);
   PageJson best{{"asked", error.has_value()}, {"rows", selection.count(row_dimensions)}};
-  selection.thin(row_dimensions, most_best_rows);
+  selection.thin(row_dimensions, max_best_rows);
   std::vector<BestTable> tables = find_best(result, selection, goals);
   check_best(result, tables);
   for (const BestTable& table : tables) {
@@ -116,7 +117,7 @@ PageJson report_dimensions(const store::ResultReader& result, const Selection& s
   return dimensions;
 }
 
-/// How a map's values are kept.
+/// How a map's values are rounded for the page.
 struct Packing {
   double step = 1e-3;
   bool in_decades = false;  ///< as signed_decades
@@ -125,16 +126,16 @@ struct Packing {
 /// One array of the page.
 struct PackedMap {
   std::string name;
-  std::string long_name;
   Indices dimensions;
-  std::optional<Values> status;
-  std::span<const std::string_view> words;
-  Packing packing;
-  std::function<double(const Place&)> value;
+  std::function<double(const MultiIndex&)> value;
+  std::string long_name{};  ///< empty for an array that the page does not offer as a map
+  std::optional<VariableReader> status{};
+  std::span<const std::string_view> words{};
+  Packing packing{};
 };
 
 /// Three decimals of a logarithm, four digits of the oscillation, and seven of anything else.
-Packing packing_of(const Values& values) {
+Packing packing_of(const VariableReader& values) {
   const std::string& name = values.name();
   if (!values.words().empty() || name == "digits" || name.ends_with("cap")) return {1};
   if (name.starts_with("log10_")) return {};
@@ -145,27 +146,47 @@ std::vector<PackedMap> report_maps(const store::ResultReader& result) {
   std::vector<PackedMap> maps;
   for (const store::ResultVariable& variable : result.variables()) {
     if (variable.dimensions.size() < 2 || variable.dimensions.back() == "source") continue;
-    Values values(result, variable.name);
-    maps.push_back({variable.name, variable.long_name, dimensions_of(result, variable),
-                    status_for(result, variable), values.words(), packing_of(values),
-                    [values](const Place& place) mutable { return values.at(place); }});
+    VariableReader values(result, variable.name);
+    maps.push_back({variable.name, dimensions_of(result, variable),
+                    [values](const MultiIndex& indices) mutable { return values.at(indices); },
+                    variable.long_name, status_for(result, variable), values.words(),
+                    packing_of(values)});
   }
-  maps.push_back({"floor",
-                  "",
-                  best_row_dimensions(result),
-                  std::nullopt,
-                  {},
-                  {},
-                  [floor = ErrorFloor(result)](const Place& at) mutable { return floor.at(at); }});
+  const Indices problems = best_row_dimensions(result);
+  maps.push_back({"floor", problems, [floor = ErrorFloor(result)](const MultiIndex& at) mutable {
+                    return floor.at(at);
+                  }});
   const auto excess = std::make_shared<ErrorExcess>(result);
-  maps.push_back({"large_error",
-                  "",
-                  best_row_dimensions(result),
-                  std::nullopt,
-                  {},
-                  {},
-                  [excess](const Place& at) { return excess->log10_limit(at); }});
+  maps.push_back({"large_error", problems,
+                  [excess](const MultiIndex& at) { return excess->log10_limit(at); }});
   return maps;
+}
+
+PageJson map_description(const PackedMap& map) {
+  constexpr std::array floors{"none", "job", "reference", "current", "one"};
+  const mfs::MeasureInfo* measure = mfs::find_measure(map.name);
+  return {{"name", map.name},
+          {"floor", floors[static_cast<std::size_t>(measure ? measure->floor : mfs::Floor::none)]},
+          {"long_name", map.long_name},
+          {"is_answer", is_physical_answer(map.name)},
+          {"dimensions", map.dimensions},
+          {"status", map.status ? PageJson(map.status->name()) : PageJson()},
+          {"words", map.words},
+          {"in_decades", map.packing.in_decades},
+          {"step", map.packing.step}};
+}
+
+/// The <script> element with the values of one map.
+std::string packed_element(const store::ResultReader& result, const Selection& shown,
+                           const PackedMap& map) {
+  std::string text = "<script type=\"text/plain\" class=\"packed\">";
+  Packer packer(map.packing.step);
+  for_each_index(shown, map.dimensions, first_selected(result, shown),
+                 [&](const MultiIndex& indices) {
+                   const double value = map.value(indices);
+                   packer.append(map.packing.in_decades ? signed_decades(value) : value, text);
+                 });
+  return text + "</script>\n";
 }
 
 /// JSON that cannot end its <script> element or open a comment in it.
@@ -188,7 +209,7 @@ std::optional<std::string> write_report(const store::ResultReader& result,
   for (const Role role : {Role::far_angle, Role::observe}) {
     Indices widest = cell_dimensions;
     if (const auto inner = find_role(result, role)) widest.push_back(*inner);
-    shown.thin(widest, most_report_cells);
+    shown.thin(widest, max_report_cells);
   }
   const std::vector<PackedMap> maps = report_maps(result);
   const LargeErrorCount errors = count_large_errors(result, selection);
@@ -215,35 +236,14 @@ std::optional<std::string> write_report(const store::ResultReader& result,
                   {"critical", critical_colour}}}};
   if (const auto source = find_role(result, Role::source)) shown.keep(*source, {0});
   page["dimensions"] = report_dimensions(result, selection, shown);
-  for (const PackedMap& map : maps) {
-    constexpr std::array floors{"none", "job", "reference", "current", "one"};
-    const mfs::MeasureInfo* measure = mfs::find_measure(map.name);
-    page["maps"].push_back(
-        {{"name", map.name},
-         {"floor", floors[static_cast<std::size_t>(measure ? measure->floor : mfs::Floor::none)]},
-         {"long_name", map.long_name},
-         {"is_answer", is_physical_answer(map.name)},
-         {"dimensions", map.dimensions},
-         {"status", map.status ? PageJson(map.status->name()) : PageJson()},
-         {"words", map.words},
-         {"in_decades", map.packing.in_decades},
-         {"step", map.packing.step}});
-  }
+  for (const PackedMap& map : maps) page["maps"].push_back(map_description(map));
 
-  const std::size_t data_place = report_page.find("<!-- data -->");
+  const std::size_t data_offset = report_page.find("<!-- data -->");
   support::OutputFile file(output);
-  file.write(report_page.substr(0, data_place));
+  file.write(report_page.substr(0, data_offset));
   file.write(script_element(page));
-  for (const PackedMap& map : maps) {
-    std::string text = "<script type=\"text/plain\" class=\"packed\">";
-    Packer packer(map.packing.step);
-    for_each_place(shown, map.dimensions, first_place(result, shown), [&](const Place& place) {
-      const double value = map.value(place);
-      packer.append(map.packing.in_decades ? signed_decades(value) : value, text);
-    });
-    file.write(text + "</script>\n");
-  }
-  file.write(report_page.substr(data_place));
+  for (const PackedMap& map : maps) file.write(packed_element(result, shown, map));
+  file.write(report_page.substr(data_offset));
   file.commit();
   return has_physical_answers(result) ? errors.warning() : std::nullopt;
 }

@@ -1,4 +1,4 @@
-// The result that the page holds. A place is an index on each of result.dimensions.
+// The result that the page holds. A multi-index has an index on each of result.dimensions.
 
 const result = JSON.parse(document.getElementById("result").textContent);
 const packed = document.querySelectorAll("script.packed");
@@ -38,50 +38,51 @@ function unpack(text, count, { step, in_decades }) {
 }
 
 /** A map is unpacked when it is first read. Indices on dimensions that it lacks are ignored. */
-function valueAt(map, place) {
+function valueAt(map, indices) {
   let position = 0;
   let count = 1;
   for (const d of map.dimensions) {
     const size = result.dimensions[d].values.length;
-    position = position * size + place[d];
+    position = position * size + indices[d];
     count *= size;
   }
   map.values ??= unpack(map.element.textContent, count, map);
   return map.values[position];
 }
 
-const statusAt = (map, place) => (map.status ? valueAt(maps.get(map.status), place) : STATUS.ok);
+const statusAt = (map, indices) =>
+  map.status ? valueAt(maps.get(map.status), indices) : STATUS.ok;
 const showsWords = (map) => map.words.length > 0;
 const wordColour = (map, code) =>
   result.colours[map.name === map.status ? "status" : "words"][code];
 
 /** The first cell that has values, so that the page does not open on an empty map. */
-function firstSolvedPlace() {
+function firstSolvedCell() {
   const status = maps.get("status");
-  const place = result.dimensions.map(() => 0);
-  if (valueAt(status, place) <= STATUS.roundoff) return place;
+  const indices = result.dimensions.map(() => 0);
+  if (valueAt(status, indices) <= STATUS.roundoff) return indices;
   let position = Math.max(status.values.findIndex((code) => code <= STATUS.roundoff), 0);
   for (const d of [...status.dimensions].reverse()) {
     const size = result.dimensions[d].values.length;
-    place[d] = position % size;
+    indices[d] = position % size;
     position = Math.floor(position / size);
   }
-  return place;
+  return indices;
 }
 
-/** The level under which the map's values are not vouched for. */
-function floorAt(map, place) {
-  if (map.floor === "reference") return valueAt(maps.get("floor"), place);
+/** The floor under which `ok` does not guarantee the map's values. */
+function floorAt(map, indices) {
+  if (map.floor === "reference") return valueAt(maps.get("floor"), indices);
   return map.floor === "job" ? result.job_floor : -Infinity;
 }
 
-/** Whether the cell's error is large, so that its far field and force are no answers. */
-const hasLargeError = (place) =>
-  valueAt(maps.get("log10_error"), place) > valueAt(maps.get("large_error"), place);
+/** Whether the cell's error is too large for its far field and force to be used. */
+const hasLargeError = (indices) =>
+  valueAt(maps.get("log10_error"), indices) > valueAt(maps.get("large_error"), indices);
 
-/** Whether the map's value there is such an answer. */
-const isUnconverged = (map, place) =>
-  map.is_answer && !Number.isNaN(valueAt(map, place)) && hasLargeError(place);
+/** Whether the map holds a physical answer, such as the force, and this cell's error is large. */
+const isUnconverged = (map, indices) =>
+  map.is_answer && !Number.isNaN(valueAt(map, indices)) && hasLargeError(indices);
 
 function label(value) {
   if (value === Infinity) return "inf";
@@ -89,8 +90,8 @@ function label(value) {
   return String(isFraction ? Number(value.toPrecision(6)) : value);
 }
 
-function valueText(map, place) {
-  const value = valueAt(map, place);
+function valueText(map, indices) {
+  const value = valueAt(map, indices);
   if (showsWords(map)) return map.words[value];
   if (Number.isNaN(value)) return "–";
   if (!Number.isFinite(value)) return value < 0 ? "-∞" : "∞";

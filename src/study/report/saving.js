@@ -25,10 +25,10 @@ function shownCsv() {
   for (const shown of pictures) {
     for (const row of shown.rows()) {
       for (const column of shown.x.order.keys()) {
-        const place = shown.placeOf(column, row);
-        const texts = columns.map((each) => valueText(each, place));
+        const indices = shown.indicesOf(column, row);
+        const texts = columns.map((each) => valueText(each, indices));
         lines.push([
-          ...map.dimensions.map((d) => coordinate(d, place[d])),
+          ...map.dimensions.map((d) => coordinate(d, indices[d])),
           ...texts.map((text) => spelling[text] ?? text),
         ]);
       }
@@ -38,7 +38,7 @@ function shownCsv() {
 }
 
 /** Items, each with a text and perhaps a mark, in lines that fit the width. */
-function brokenIntoLines(pen, items, width) {
+function wrapLines(pen, items, width) {
   const lines = [];
   let x = Infinity;
   for (const item of items) {
@@ -87,12 +87,12 @@ function captionedCanvas() {
   const words = (text) => text.split(" ").map((word) => ({ text: word }));
   const settings = fixedDimensions()
     .filter((d) => d !== state.beside?.d)
-    .map((d) => ({ text: `${setting(d, state.place)};` }));
+    .map((d) => ({ text: `${setting(d, state.indices)};` }));
   const above = [words(captionText()), [...settings, { text: result.file }]].flatMap((items) =>
-    brokenIntoLines(pen, items, width),
+    wrapLines(pen, items, width),
   );
   const below = [legendEntries(), ...result.caveats.map((text) => words(`Note: ${text}.`))].flatMap(
-    (items) => brokenIntoLines(pen, items, width),
+    (items) => wrapLines(pen, items, width),
   );
   const top = pitch * (above.length + (state.beside ? 1 : 0));
   canvas.width = scale * (width + 2 * margin);
@@ -115,7 +115,7 @@ function captionedCanvas() {
     shown.draw(scaleOfValues, scale); // finer, and without the mark of the pinned cell
     pen.drawImage(shown.canvas, k * each, top, each, height);
     if (!state.beside) return;
-    const title = `(${"ab"[k]}) ${setting(state.beside.d, shown.place)}`;
+    const title = `(${"ab"[k]}) ${setting(state.beside.d, shown.indices)}`;
     pen.fillText(title, k * each + shown.left, top - pitch / 2 + 4, each - shown.left);
   });
   showPictures();

@@ -20,8 +20,8 @@ const fixedDimensions = () => state.map.dimensions.filter((d) => d !== state.x &
 const comparableDimensions = () =>
   fixedDimensions().filter((d) => result.dimensions[d].values.length > 1);
 
-/** Keeps the axes that the map has, and gives the others to its most telling dimensions. */
-function settleState() {
+/** Makes the state valid for its map: an axis that the map lacks goes to its next dimension. */
+function normaliseState() {
   Object.assign(state, state.chosen);
   const { dimensions } = state.map;
   const preferred = [SOURCES, AUX, FILAMENT, ...dimensions].filter((d) => dimensions.includes(d));
@@ -31,18 +31,18 @@ function settleState() {
   if (!state.beside) state.side = 0;
 }
 
-/** A place for each picture. The second differs on the dimension that is compared. */
-function shownPlaces() {
-  if (!state.beside) return [state.place];
-  const other = [...state.place];
+/** A multi-index for each picture. The second differs on the dimension that is compared. */
+function shownIndices() {
+  if (!state.beside) return [state.indices];
+  const other = [...state.indices];
   other[state.beside.d] = state.beside.index;
-  return [state.place, other];
+  return [state.indices, other];
 }
 
 function addressOfState() {
   const [x, y] = [state.x, state.y].map(nameOf);
   const words = new URLSearchParams({ map: state.map.name, x, y });
-  state.place.forEach((index, d) => words.set(`at.${nameOf(d)}`, exactValue(d, index)));
+  state.indices.forEach((index, d) => words.set(`at.${nameOf(d)}`, exactValue(d, index)));
   words.set("error", result.best.tables[state.goal].error);
   if (state.curves) words.set("curves", 1);
   if (state.pinned) words.set("pinned", state.side + 1);
@@ -67,14 +67,14 @@ function readAddress() {
   Object.assign(state, {
     map: named.find((map) => map?.long_name),
     chosen: { x, y: y === x ? -1 : y }, // the axes, wherever the map has them
-    place: firstSolvedPlace().map((first, d) => or(index(d, `at.${nameOf(d)}`), first)),
+    indices: firstSolvedCell().map((first, d) => or(index(d, `at.${nameOf(d)}`), first)),
     goal: or(goal, firstGoal()),
     curves: words.has("curves"),
     beside: compared < 0 ? null : { d: compared, index: or(index(compared, "with"), 0) },
     pinned: words.has("pinned"),
     side: words.get("pinned") === "2" ? 1 : 0, // the picture whose cell is pinned
   });
-  settleState();
+  normaliseState();
 }
 
 /** A small step, such as one of an arrow key, gets no entry of its own in the history. */
@@ -84,7 +84,7 @@ function writeAddress(isSmallStep) {
   history[isSmallStep ? "replaceState" : "pushState"](null, "", address);
 }
 
-/** `requests` are of --select. */
+/** A command line for a shell. `requests` are the arguments of --select. */
 function shellCommand(command, options, requests, ...more) {
   const words = ["mfsweep", command, result.file.replace(/^-/, "./-"), ...options];
   words.push(...requests.flatMap((request) => ["--select", request]), ...more);
@@ -102,7 +102,7 @@ function plotCommand() {
   const axes = [state.x, state.y].map(nameOf);
   const requests = new Set(result.select.filter((request) => axes.includes(dimensionOf(request))));
   for (const d of fixedDimensions()) {
-    for (const place of shownPlaces()) requests.add(`${nameOf(d)}=${exactValue(d, place[d])}`);
+    for (const indices of shownIndices()) requests.add(`${nameOf(d)}=${exactValue(d, indices[d])}`);
   }
   return shellCommand("plot", options, [...requests], "-o", "map.pdf");
 }

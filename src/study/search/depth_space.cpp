@@ -35,7 +35,7 @@ DepthSpace depth_space(const Curve& shape, Problem problem, Placement placement)
     return std::abs(geometry::depth_of_size(shape, family, ratio).value_or(HUGE_VAL));
   };
   const bool shrinks = problem == Problem::exterior;
-  // With three sources, e^{−Nd} is then under the lowest `error_floor`.
+  // At this depth e^{−Nd} is under the lowest `error_floor` even for N = 3.
   const double deepest = placement == Placement::continuation ? 80 : 1e35 * unit;
   return {{std::max(1.002 * depth_at(shrinks ? high : low), 1e-11 * unit),
            std::min(0.998 * depth_at(shrinks ? low : high), deepest)},
@@ -43,7 +43,6 @@ DepthSpace depth_space(const Curve& shape, Problem problem, Placement placement)
 }
 
 int resolving_n(const Curve& shape, double wavenumber) {
-  if (wavenumber == 0) return 0;
   constexpr int samples = 257;
   constexpr double sources_per_wavelength = 2.2;
   double speed = 0;

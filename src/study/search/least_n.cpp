@@ -8,26 +8,26 @@
 
 #include "mfs/rates.hpp"
 #include "study/query/best.hpp"
-#include "study/search/error_forecast.hpp"
+#include "study/search/gaussian_process.hpp"
 #include "support/text.hpp"
 
 namespace mfsweep::study {
 namespace {
 
 constexpr int first_level = 8;
-constexpr int least_dear_n = 500;  ///< from here on, trials are spared
-constexpr int most_trials_in_line = 24;
+constexpr int min_expensive_n = 500;  ///< from this N on, the search makes fewer trials
+constexpr int max_trials_per_n = 24;
 
-/// Past this many, the climb takes one trial for each N, and leaves the rest to the descent.
-constexpr int most_climbing_trials = 80;
+/// After this many trials, each level gets only one, which leaves the rest for the second phase.
+constexpr int max_level_trials = 80;
 
 }  // namespace
 
-const Trial* LeastNSearch::attempt(DepthLine& line, int n, double depth) {
-  if (trials_ == most_trials || std::ranges::count(line.trials(), depth, &Trial::depth) > 0)
+const Trial* LeastNSearch::run_trial(DepthSearch& search, int n, double depth) {
+  if (trials_ == max_trials || std::ranges::count(search.trials(), depth, &Trial::depth) > 0)
     return nullptr;
   ++trials_;
-  const Trial& trial = line.add(task_.solve(n, depth));
+  const Trial& trial = search.add(task_.solve(n, depth));
   // Under the reference's floor the errors are noise.
   task_.target =
       std::max(task_.target, mfs::log10_error_floor(0, trial.cell.log10_reference_error));
@@ -35,15 +35,15 @@ const Trial* LeastNSearch::attempt(DepthLine& line, int n, double depth) {
   return &trial;
 }
 
-// Four digits are short to type, and finer than any step.
-const Trial* LeastNSearch::attempt_rounded(int n, double depth) {
+// The depth is rounded to four digits, which are short to type and finer than any step.
+const Trial* LeastNSearch::run_rounded_trial(int n, double depth) {
   const auto [shallowest, deepest] = task_.space.range;
   const std::string text = fmt::format("{:.3e}", std::clamp(depth, shallowest, deepest));
-  return attempt(lines_[n], n, support::typed_number(text).value());
+  return run_trial(by_n_[n], n, support::typed_number(text).value());
 }
 
-/// That of the last level's best trial, unless κ, whose logarithm goes with N × depth, would grow
-/// for nothing.
+/// The depth to try first at a new level. It is that of the last level's best trial, reduced if κ
+/// would grow beyond what is useful: log κ is proportional to N × depth.
 double LeastNSearch::first_depth(int n) const {
   const auto fresh = [&](double exponent) {
     return std::min(exponent * task_.space.unit / n, 0.7 * task_.space.range.deepest);
@@ -52,55 +52,58 @@ double LeastNSearch::first_depth(int n) const {
   if (levels_.back() < task_.resolving_n) {
     // The error is at best e^{−Nd}, so no shallower curve reaches the target.
     return fresh(4 +
-                 std::numbers::ln10 * std::max(0.0, std::min(-task_.target, 2 * task_.most_cond)));
+                 std::numbers::ln10 * std::max(0.0, std::min(-task_.target, 2 * task_.max_cond)));
   }
-  const Trial* known = lines_.at(levels_.back()).best(0.1);
+  const Trial* known = by_n_.at(levels_.back()).best(0.1);
   if (known == nullptr) return fresh(4);
-  const double ample = std::max(known->cond(), ample_cond(expected_error(n)));
-  const double allowed = std::min(ample, std::max(known->cond(), task_.most_cond));
+  const double useful = std::max(known->cond(), max_useful_cond(expected_error(n)));
+  const double allowed = std::min(useful, std::max(known->cond(), task_.max_cond));
   return known->depth * std::fmin(1, allowed / (known->cond() * n / known->n));
 }
 
-void LeastNSearch::explore(int n, int trials, double step, bool gives_up) {
-  const DepthLine& line = lines_[n];
-  while (line.size() > 0 && line.error() > task_.target &&
-         line.size() < (line.best() ? trials : std::max(trials, 4))) {
-    const auto next = line.propose(task_.space.range, task_.target, step);
-    if (!next || (gives_up && next->hope > task_.target) || !attempt_rounded(n, next->depth)) break;
+void LeastNSearch::search_depth(int n, int trials, double step, bool gives_up) {
+  const DepthSearch& search = by_n_[n];
+  while (search.size() > 0 && search.error() > task_.target &&
+         search.size() < (search.best() ? trials : std::max(trials, 4))) {
+    const auto next = search.propose(task_.space.range, task_.target, step);
+    if (!next || (gives_up && next->optimistic_error > task_.target) ||
+        !run_rounded_trial(n, next->depth))
+      break;
   }
 }
 
-/// Decades for each source, from about half the last level's N: 0 unless the error falls.
-double LeastNSearch::climb_rate() const {
+/// The decades of error gained for each added source, between the last level and one of about half
+/// its N. It is 0 unless the error falls.
+double LeastNSearch::convergence_rate() const {
   for (std::size_t i = levels_.size(); i-- > 0;) {
     if (levels_[i] > 0.7 * levels_.back()) continue;
-    const double gain = lines_.at(levels_[i]).error() - lines_.at(levels_.back()).error();
+    const double gain = by_n_.at(levels_[i]).error() - by_n_.at(levels_.back()).error();
     const int start = std::max(levels_[i], std::min(task_.resolving_n, levels_.back()) * 3 / 4);
     return std::isfinite(gain) && gain > 0.05 ? gain / (levels_.back() - start) : 0;
   }
   return 0;
 }
 
-/// Between the levels, or past the last at its rate.
+/// log10 of the error at n, interpolated between the levels or extrapolated beyond the last.
 double LeastNSearch::expected_error(int n) const {
   if (levels_.empty()) return HUGE_VAL;
   const auto above = std::ranges::lower_bound(levels_, n);
   if (above == levels_.end())
-    return lines_.at(levels_.back()).error() - climb_rate() * (n - levels_.back());
-  const double upper = lines_.at(*above).error();
+    return by_n_.at(levels_.back()).error() - convergence_rate() * (n - levels_.back());
+  const double upper = by_n_.at(*above).error();
   if (above == levels_.begin()) return upper;
-  const double rise = lines_.at(above[-1]).error() - upper;
+  const double rise = by_n_.at(above[-1]).error() - upper;
   return upper + (std::isfinite(rise) ? rise * (*above - n) / (*above - above[-1]) : 0);
 }
 
-/// Whether four times the sources have gained nothing, where there is a cause for that.
+/// True if four times the sources have gained nothing, at an error under `stall_error`.
 bool LeastNSearch::has_stalled() const {
   double early = HUGE_VAL;
   double late = HUGE_VAL;
   for (const int n : levels_) {
     if (n < task_.resolving_n) continue;
     double& least = 4 * n <= levels_.back() ? early : late;
-    least = std::min(least, lines_.at(n).error());
+    least = std::min(least, by_n_.at(n).error());
   }
   return early < task_.stall_error && late > early - 0.1;
 }
@@ -108,36 +111,38 @@ bool LeastNSearch::has_stalled() const {
 std::optional<int> LeastNSearch::next_level(int ceiling) const {
   if (levels_.empty()) return std::min(first_level, ceiling);
   const int last = levels_.back();
-  const DepthLine& line = lines_.at(last);
+  const DepthSearch& search = by_n_.at(last);
   const bool has_failed = std::ranges::any_of(
-      line.trials(), [](const Trial& trial) { return trial.cell.status == Status::failed; });
-  if (has_reached() || last >= ceiling || has_stalled() || (has_failed && !line.best())) return {};
-  const double wanted = 1.03 * (last + (line.error() - task_.target) / climb_rate());
+      search.trials(), [](const Trial& trial) { return trial.cell.status == Status::failed; });
+  if (has_reached() || last >= ceiling || has_stalled() || (has_failed && !search.best()))
+    return {};
+  const double wanted = 1.03 * (last + (search.error() - task_.target) / convergence_rate());
   // Many short steps would use up the trials.
-  const double least_growth = levels_.size() < 12 ? 1.2 : 2;
-  const double n = std::max<double>(std::ceil(std::clamp(wanted, least_growth * last, 2.0 * last)),
+  const double min_growth = levels_.size() < 12 ? 1.2 : 2;
+  const double n = std::max<double>(std::ceil(std::clamp(wanted, min_growth * last, 2.0 * last)),
                                     task_.resolving_n);
   return 1.1 * n > ceiling ? ceiling : static_cast<int>(n);
 }
 
-void LeastNSearch::climb(int n) {
-  const int last = levels_.empty() ? least_sources - 1 : levels_.back();
-  const bool is_hopeless = expected_error(n) > task_.target + 1;
-  attempt_rounded(n, first_depth(n));
+void LeastNSearch::try_level(int n) {
+  const int last = levels_.empty() ? min_sources - 1 : levels_.back();
+  const bool is_far_from_target = expected_error(n) > task_.target + 1;
+  run_rounded_trial(n, first_depth(n));
   int trials = 5;
-  if (n >= least_dear_n) trials = is_hopeless ? 2 : 4;
-  if (trials_ < most_climbing_trials) explore(n, trials, n < 50 ? 0.5 : 0.3, false);
+  if (n >= min_expensive_n) trials = is_far_from_target ? 2 : 4;
+  if (trials_ < max_level_trials) search_depth(n, trials, n < 50 ? 0.5 : 0.3, false);
   levels_.push_back(n);
 
-  if (has_reached() || !task_.image || trials_ >= most_climbing_trials) return;
+  if (has_reached() || !task_.image || trials_ >= max_level_trials) return;
   int aligned = n;
   for (int other = n; other > last; --other) {
     if (image_gain(other) > image_gain(aligned) + 0.3) aligned = other;
   }
-  if (image_may_reach(aligned)) attempt(on_image_[aligned], aligned, task_.image->depth);
+  if (image_may_reach(aligned)) run_trial(on_image_[aligned], aligned, task_.image->depth);
 }
 
-/// In decades: the image's part of the error has the factor |1 − e^{iNt}|.
+/// The decades gained at n on the image curve, where the image's part of the error has the factor
+/// |1 − e^{iNt}|.
 double LeastNSearch::image_gain(int n) const {
   return -std::log10(std::max(2 * std::abs(std::sin(n * task_.image->t / 2)), 1e-12));
 }
@@ -146,21 +151,23 @@ bool LeastNSearch::image_may_reach(int n) const {
   const double periods = n * task_.image->depth / (task_.space.unit * std::numbers::ln10);
   if (periods > 2.5 * (2 - task_.target) || image_gain(n) < 0) return false;
   const double usual = std::fmin(expected_error(n), 0);
-  // What is left falls twice as fast, unless the image is all there is, as on a circle.
+  // The rest of the error falls twice as fast. On a circle the image is the only singularity, and
+  // there is no rest.
   const double gain =
-      n < least_dear_n && image_gain(n) > 11 ? HUGE_VAL : std::min(image_gain(n), 2 - usual);
+      n < min_expensive_n && image_gain(n) > 11 ? HUGE_VAL : std::min(image_gain(n), 2 - usual);
   return usual - gain <= task_.target + 0.5;
 }
 
-/// Bisects the N that may reach. One that fails speaks for each smaller N that is no better placed.
-void LeastNSearch::descend_image(int top) {
+/// Bisects over the N under `top` that may reach the target on the image curve. One that fails
+/// rules out each smaller N whose image_gain is no larger.
+void LeastNSearch::search_image_curve(int top) {
   std::vector<int> open;
-  for (int n = least_sources; task_.image && n < top; ++n) {
+  for (int n = min_sources; task_.image && n < top; ++n) {
     if (image_may_reach(n)) open.push_back(n);
   }
   for (int count = 0; count < 16 && !open.empty(); ++count) {
     const int n = open[open.size() / 2];
-    attempt(on_image_[n], n, task_.image->depth);
+    run_trial(on_image_[n], n, task_.image->depth);
     std::erase_if(open, [&](int other) {
       return other >= reached_ ||
              (n < reached_ && other <= n && image_gain(other) <= image_gain(n));
@@ -168,14 +175,14 @@ void LeastNSearch::descend_image(int top) {
   }
 }
 
-/// False position between the N that has reached and the nearest that has not.
-void LeastNSearch::narrow() {
-  while (has_reached() && trials_ < most_trials) {
-    const auto upper = lines_.lower_bound(reached_);
-    const int low = upper == lines_.begin() ? least_sources - 1 : std::prev(upper)->first;
+/// Regula falsi on N, between the least that has reached the target and the nearest that has not.
+void LeastNSearch::regula_falsi() {
+  while (has_reached() && trials_ < max_trials) {
+    const auto upper = by_n_.lower_bound(reached_);
+    const int low = upper == by_n_.begin() ? min_sources - 1 : std::prev(upper)->first;
     if (reached_ - low <= std::max(1, reached_ / 100)) return;
     double n = (low + reached_) / 2.0;
-    if (upper != lines_.begin() && upper != lines_.end()) {
+    if (upper != by_n_.begin() && upper != by_n_.end()) {
       const double high_error = std::prev(upper)->second.error();
       const double share = (high_error - task_.target) / (high_error - upper->second.error());
       if (share > 0) n = low + share * (upper->first - low);
@@ -183,21 +190,24 @@ void LeastNSearch::narrow() {
     const int margin = std::max(1, (reached_ - low) / 8);
     const int next =
         static_cast<int>(std::clamp<double>(std::round(n), low + margin, reached_ - margin));
-    attempt_rounded(next, answer()->depth);
-    explore(next, 4, 0.15, true);
+    run_rounded_trial(next, answer()->depth);
+    search_depth(next, 4, 0.15, true);
   }
 }
 
-/// From half of `top` up, and around a trial's depth as far as the digits stay cheap.
-std::vector<ErrorForecast::Place> LeastNSearch::places_under(int top, const Trial& around) const {
-  constexpr int most_sizes = 100;
+/// The candidate sites: N from top/2 to top − 1, and depths around that of a trial, as deep as a
+/// moderate κ allows.
+std::vector<GaussianProcess::Site> LeastNSearch::candidate_sites(int top,
+                                                                 const Trial& around) const {
+  constexpr int max_sizes = 100;
   constexpr int depths = 30;
-  const double most_cond = std::max(around.cond(), ample_cond(task_.target)) + (top < 250 ? 25 : 3);
-  std::vector<ErrorForecast::Place> places;
-  const int stride = (top / 2 / most_sizes + 1) | 1;  // odd, to meet both parities
-  for (int n = top - 1; n >= std::max(least_sources, top / 2); n -= n > top - 5 ? 1 : stride) {
+  const double max_cond =
+      std::max(around.cond(), max_useful_cond(task_.target)) + (top < 250 ? 25 : 3);
+  std::vector<GaussianProcess::Site> sites;
+  const int stride = (top / 2 / max_sizes + 1) | 1;  // odd, to meet both parities
+  for (int n = top - 1; n >= std::max(min_sources, top / 2); n -= n > top - 5 ? 1 : stride) {
     const double stagger = std::fmod(n * std::numbers::phi, 1.0);
-    const double deepest = around.depth * around.n / n * std::min(3.0, most_cond / around.cond());
+    const double deepest = around.depth * around.n / n * std::min(3.0, max_cond / around.cond());
     // The steps in ln depth grow with the distance from the trial's.
     const auto spread = [&](double depth) {
       return std::asinh(std::log(depth / around.depth) / 0.1);
@@ -206,35 +216,35 @@ std::vector<ErrorForecast::Place> LeastNSearch::places_under(int top, const Tria
     const double to = spread(std::min(deepest, task_.space.range.deepest));
     for (int i = 0; i < depths; ++i) {
       const double step = std::lerp(from, to, (i + stagger) / depths);
-      places.push_back({n, around.depth * std::exp(0.1 * std::sinh(step))});
+      sites.push_back({n, around.depth * std::exp(0.1 * std::sinh(step))});
     }
   }
-  return places;
+  return sites;
 }
 
-/// The error is monotone neither in N nor in the depth. So each trial goes where a forecast from
-/// all the others sees the best chance of a much lower N. True if N has fallen so far that the
-/// places should be laid anew.
-bool LeastNSearch::survey(int top, int last_trial) {
-  std::vector<ErrorForecast::Place> places = places_under(top, *answer());
-  const std::size_t open = places.size();
+/// Bayesian optimisation, since the error is monotone neither in N nor in the depth. Each trial
+/// goes to the site with the largest expected reduction of N, under a Gaussian process fitted to
+/// the trials so far. Returns true if N has fallen so far that new sites are needed.
+bool LeastNSearch::bayesian_search(int top, int last_trial) {
+  std::vector<GaussianProcess::Site> sites = candidate_sites(top, *answer());
+  const std::size_t open = sites.size();
   std::vector<const Trial*> known;
-  for (const auto& [n, line] : lines_) {
-    for (const Trial& trial : line.trials()) {
+  for (const auto& [n, search] : by_n_) {
+    for (const Trial& trial : search.trials()) {
       if (3 * n < top || n > 2 * top) continue;
       known.push_back(&trial);
-      places.push_back({n, trial.depth});
+      sites.push_back({n, trial.depth});
     }
   }
-  const double rate = climb_rate();
+  const double rate = convergence_rate();
   const auto trend = [&](int n) { return task_.target + rate * (top - n); };
-  ErrorForecast forecast(places);
-  // The heights of the walls between the valleys do not matter.
-  const auto learn = [&](std::size_t place, const Trial& trial) {
-    const double height = trial.merit(task_.target) - trend(trial.n);
-    forecast.learn(place, std::clamp(height, -2.0, 2.0));
+  GaussianProcess process(sites);
+  // The values are clipped, since it does not matter how high the error is between its minima.
+  const auto observe = [&](std::size_t site, const Trial& trial) {
+    const double height = trial.penalised_error(task_.target) - trend(trial.n);
+    process.observe(site, std::clamp(height, -2.0, 2.0));
   };
-  for (std::size_t i = 0; i < known.size(); ++i) learn(open + i, *known[i]);
+  for (std::size_t i = 0; i < known.size(); ++i) observe(open + i, *known[i]);
 
   std::vector<bool> tried(open);
   while (trials_ < last_trial && 4 * std::min(reached_, top) > 3 * top) {
@@ -242,56 +252,57 @@ bool LeastNSearch::survey(int top, int last_trial) {
     std::optional<std::size_t> chosen;
     double best = 1e-6;  // less is not worth a trial
     for (std::size_t i = 0; i < open; ++i) {
-      if (tried[i] || places[i].n >= least) continue;
-      const double z = (trend(places[i].n) + forecast.mean(i) - task_.target) / forecast.doubt(i);
-      const double chance = 1 / (1 + std::exp(1.7 * z));  // the normal law, with longer tails
-      const double worth = chance * std::min(1.0 * (least - places[i].n) / least, 0.15);
-      if (worth > best) chosen = i;
-      best = std::max(best, worth);
+      if (tried[i] || sites[i].n >= least) continue;
+      const double z =
+          (trend(sites[i].n) + process.mean(i) - task_.target) / process.standard_deviation(i);
+      const double chance = 1 / (1 + std::exp(1.7 * z));  // a logistic approximation of Φ(−z)
+      const double expected_gain = chance * std::min(1.0 * (least - sites[i].n) / least, 0.15);
+      if (expected_gain > best) chosen = i;
+      best = std::max(best, expected_gain);
     }
     if (!chosen) return false;
     tried[*chosen] = true;
-    const auto [n, depth] = places[*chosen];
-    if (const Trial* trial = attempt_rounded(n, depth)) learn(*chosen, *trial);
+    const auto [n, depth] = sites[*chosen];
+    if (const Trial* trial = run_rounded_trial(n, depth)) observe(*chosen, *trial);
   }
   return trials_ < last_trial;
 }
 
-/// Follows the most hopeful lines under `top` to their lowest points, which may be sharp.
-void LeastNSearch::polish(int top, int last_trial) {
+/// Continues the most promising depth searches at N under `top`, whose minima may be narrow.
+void LeastNSearch::refine_depths(int top, int last_trial) {
   while (trials_ < last_trial) {
     top = std::min(top, reached_);
-    if (top > least_sources && lines_[top - 1].size() == 0) {
-      if (!attempt_rounded(top - 1, answer()->depth)) return;
+    if (top > min_sources && by_n_[top - 1].size() == 0) {
+      if (!run_rounded_trial(top - 1, answer()->depth)) return;
       continue;
     }
     std::optional<std::tuple<double, int, double>> chosen;  // rank, N, depth
-    for (const auto& [n, line] : lines_) {
-      if (n >= top || line.size() == 0 || line.size() >= most_trials_in_line) continue;
-      const auto next = line.propose(task_.space.range, task_.target, 0.04);
-      // Pits are steeper than the line expects.
-      if (!next || 3 * next->hope - 2 * line.error() > task_.target) continue;
-      const std::tuple offer{line.error() + 0.03 * line.size(), n, next->depth};
-      if (!chosen || offer < *chosen) chosen = offer;
+    for (const auto& [n, search] : by_n_) {
+      if (n >= top || search.size() == 0 || search.size() >= max_trials_per_n) continue;
+      const auto next = search.propose(task_.space.range, task_.target, 0.04);
+      // Narrow minima are steeper than the Lipschitz bound, so allow three times its gain.
+      if (!next || 3 * next->optimistic_error - 2 * search.error() > task_.target) continue;
+      const std::tuple candidate{search.error() + 0.03 * search.size(), n, next->depth};
+      if (!chosen || candidate < *chosen) chosen = candidate;
     }
-    if (!chosen || !attempt_rounded(std::get<1>(*chosen), std::get<2>(*chosen))) return;
+    if (!chosen || !run_rounded_trial(std::get<1>(*chosen), std::get<2>(*chosen))) return;
   }
 }
 
-void LeastNSearch::descend(int ceiling) {
+void LeastNSearch::reduce_n(int ceiling) {
   if (levels_.empty()) return;
-  descend_image(std::min({reached_, ceiling + 1, levels_.back() + 1}));
-  narrow();
+  search_image_curve(std::min({reached_, ceiling + 1, levels_.back() + 1}));
+  regula_falsi();
   const Trial* nearest = answer();
   if (nearest == nullptr) return;
   const int top = std::min(nearest->n, ceiling) + 1;
-  if (nearest->error() > task_.target + (top < least_dear_n ? 2 : 0.5)) return;
-  // Dear matrices get fewer trials.
-  const int spare = std::min(most_trials - trials_, std::max(30000 / top, 16));
+  if (nearest->error() > task_.target + (top < min_expensive_n ? 2 : 0.5)) return;
+  // Large matrices get fewer trials.
+  const int spare = std::min(max_trials - trials_, std::max(30000 / top, 16));
   const int last_trial = trials_ + spare;
-  while (survey(std::min(top, reached_), last_trial - spare / 5)) {
+  while (bayesian_search(std::min(top, reached_), last_trial - spare / 5)) {
   }
-  polish(top, last_trial);
+  refine_depths(top, last_trial);
 }
 
 const Trial* LeastNSearch::answer() const {
@@ -299,10 +310,11 @@ const Trial* LeastNSearch::answer() const {
     return std::tuple{std::max(trial.error(), task_.target), trial.n, trial.cond()};
   };
   const Trial* chosen = nullptr;
-  for (const auto* lines : {&lines_, &on_image_}) {
-    for (const auto& [n, line] : *lines) {
-      for (const Trial& trial : line.trials()) {
-        if (trial.counts() && (chosen == nullptr || rank(trial) < rank(*chosen))) chosen = &trial;
+  for (const auto* searches : {&by_n_, &on_image_}) {
+    for (const auto& [n, search] : *searches) {
+      for (const Trial& trial : search.trials()) {
+        if (trial.is_feasible() && (chosen == nullptr || rank(trial) < rank(*chosen)))
+          chosen = &trial;
       }
     }
   }
@@ -312,7 +324,7 @@ const Trial* LeastNSearch::answer() const {
 std::optional<Count> LeastNSearch::predicted_n() const {
   const Trial* nearest = answer();
   if (nearest == nullptr || has_stalled()) return {};
-  return n_by_rate(nearest->n, nearest->error(), -climb_rate(), task_.target);
+  return n_by_rate(nearest->n, nearest->error(), -convergence_rate(), task_.target);
 }
 
 }  // namespace mfsweep::study

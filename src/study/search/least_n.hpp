@@ -6,72 +6,78 @@
 #include <optional>
 #include <vector>
 
-#include "study/search/depth_line.hpp"
+#include "study/search/depth_search.hpp"
 #include "study/search/depth_space.hpp"
-#include "study/search/error_forecast.hpp"
+#include "study/search/gaussian_process.hpp"
 #include "support/count.hpp"
 
 namespace mfsweep::study {
 
-inline constexpr int least_sources = 3;
-inline constexpr int most_trials = 150;
+inline constexpr int min_sources = 3;
+inline constexpr int max_trials = 150;
 
-/// One problem and method, as the search sees it. Errors and κ are in decades.
+/// One problem and method, as the search sees it. Errors and κ are given as their log10.
 struct SearchTask {
   std::function<Trial(int n, double depth)> solve;
   double target = 0;
   DepthSpace space{};
   std::optional<ImageCurve> image{};
-  double most_cond = HUGE_VAL;  ///< about where the goal's bound or the digits end
-  /// Under this, noise, regularisation or the digits may hold the error up for good.
+  double max_cond = HUGE_VAL;  ///< about the largest κ that the goal and the digits allow
+  /// Under this error, noise, regularisation or a lack of digits may stop the convergence.
   double stall_error = -HUGE_VAL;
   /// Under this N a wave is not resolved. The error is then about that of having no sources, and is
   /// least on the shallowest curves, so it says nothing of the depth or the rate at a larger N.
   int resolving_n = 0;
 };
 
-/// The least N at which some depth reaches the target, from at most `most_trials` trials.
-/// It climbs in N, and then comes down through the valleys. `ceiling` is the largest N of use.
+/// Finds the least N at which some depth reaches the target, in at most `max_trials` solves. The
+/// first phase brackets it, by trying increasing N, called levels, until one reaches the target.
+/// The second phase looks for a smaller N that does so too. `ceiling` is the largest N to try.
 class LeastNSearch {
  public:
   explicit LeastNSearch(SearchTask task) : task_(std::move(task)) {}
 
-  /// The next N of the climb, or none at its end.
+  /// The N of the next level, or nothing if the first phase is over.
   [[nodiscard]] std::optional<int> next_level(int ceiling) const;
-  void climb(int n);
-  void descend(int ceiling);
+  /// Searches the depth at the level n.
+  void try_level(int n);
+  /// Runs the second phase.
+  void reduce_n(int ceiling);
 
   /// The trial of the least N that reaches the target, or else that of the least error; or null.
   [[nodiscard]] const Trial* answer() const;
   [[nodiscard]] bool has_reached() const { return reached_ < unreached; }
-  /// The N at which the climb's last rate meets the target, if the error was still falling.
+  /// The N at which the rate of the last levels meets the target, if the error was still falling.
   [[nodiscard]] std::optional<Count> predicted_n() const;
 
  private:
   static constexpr int unreached = std::numeric_limits<int>::max();
 
-  /// Null if the trials are used up, or that one was made before.
-  const Trial* attempt(DepthLine& line, int n, double depth);
-  const Trial* attempt_rounded(int n, double depth);
-  /// Up to `trials` in the line of this N. With `gives_up` it ends once the target is out of reach.
-  void explore(int n, int trials, double step, bool gives_up);
+  /// Solves and records a trial. Returns null if no trials are left, or if it was made before.
+  const Trial* run_trial(DepthSearch& search, int n, double depth);
+  const Trial* run_rounded_trial(int n, double depth);
+  /// Searches the depth at this N until that has `trials` trials. With `gives_up`, it stops once
+  /// the target seems out of reach.
+  void search_depth(int n, int trials, double step, bool gives_up);
   [[nodiscard]] double first_depth(int n) const;
 
   [[nodiscard]] double expected_error(int n) const;
-  [[nodiscard]] double climb_rate() const;
+  [[nodiscard]] double convergence_rate() const;
   [[nodiscard]] bool has_stalled() const;
 
   [[nodiscard]] double image_gain(int n) const;
   [[nodiscard]] bool image_may_reach(int n) const;
-  void descend_image(int top);
-  void narrow();
-  [[nodiscard]] std::vector<ErrorForecast::Place> places_under(int top, const Trial& around) const;
-  bool survey(int top, int last_trial);
-  void polish(int top, int last_trial);
+  void search_image_curve(int top);
+  void regula_falsi();
+  [[nodiscard]] std::vector<GaussianProcess::Site> candidate_sites(int top,
+                                                                   const Trial& around) const;
+  bool bayesian_search(int top, int last_trial);
+  void refine_depths(int top, int last_trial);
 
   SearchTask task_;
-  std::map<int, DepthLine> lines_;
-  std::map<int, DepthLine> on_image_;  ///< apart, as their errors say little of any other N
+  std::map<int, DepthSearch> by_n_;
+  /// Trials on the image curve. They are kept apart, since their errors say little of other N.
+  std::map<int, DepthSearch> on_image_;
   std::vector<int> levels_;
   int trials_ = 0;
   int reached_ = unreached;

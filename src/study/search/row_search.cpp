@@ -9,15 +9,15 @@
 #include "geometry/placement/critical.hpp"
 #include "geometry/placement/depth.hpp"
 #include "mfs/rates.hpp"
-#include "solve/precision/rung_choice.hpp"
 #include "model/scene_geometry.hpp"
+#include "solve/precision/rung_choice.hpp"
 #include "study/search/least_n.hpp"
 #include "support/text.hpp"
 
 namespace mfsweep::study {
 namespace {
 
-double excess_over_bounds(const Measures& measures, const GoalLimits& limits) {
+double bound_violation(const Measures& measures, const GoalLimits& limits) {
   // Currents that are all zero have NaN for their oscillation, and meet any bound on it.
   const double swing = 3 * std::log10((measures.oscillation + 1e-3) / (limits.oscillation + 1e-3));
   return std::max(std::fmax(measures.log10_cond - limits.log10_cond, swing), -1e3);
@@ -26,9 +26,9 @@ double excess_over_bounds(const Measures& measures, const GoalLimits& limits) {
 class RowSearch {
  public:
   RowSearch(const job::Job& job, const job::Coordinates& at, const TuneRequest& request,
-            const RowTools& tools)
+            const RowContext& context)
       : job_(job),
-        tools_(tools),
+        context_(context),
         limits_(limits_of(request.goal)),
         ceiling_(request.max_n),
         scene_(scene_at(at)),
@@ -40,24 +40,25 @@ class RowSearch {
       return row_;
     }
     for (Count i = 0; i < combinations(job_.grid, false); ++i)
-      add_way(with_combination(job_.grid, false, i, row_.at));
-    if (ways_.empty()) row_.obstacle = "no auxiliary curve of this placement is valid";
+      add_candidate(with_combination(job_.grid, false, i, row_.at));
+    if (candidates_.empty()) row_.obstacle = "no auxiliary curve of this placement is valid";
 
-    // The ways climb together, so that the first to arrive spares the others their large matrices.
-    while (Way* way = lowest_way()) {
-      way->search.climb(way->search.next_level(ceiling_).value());
-      if (way->search.has_reached()) descend(*way);
+    // Always advance the method with the smallest next N. The first to reach the goal then spares
+    // the others their large matrices.
+    while (MethodSearch* candidate = next_candidate()) {
+      candidate->search.try_level(candidate->search.next_level(ceiling_).value());
+      if (candidate->search.has_reached()) reduce_n(*candidate);
     }
-    for (Way& way : ways_) descend(way);
+    for (MethodSearch& candidate : candidates_) reduce_n(candidate);
     choose_answer();
     return row_;
   }
 
  private:
-  struct Way {
+  struct MethodSearch {
     job::Coordinates at;
     LeastNSearch search;
-    bool has_descended = false;
+    bool is_reduced = false;
   };
 
   [[nodiscard]] Scene scene_at(const job::Coordinates& at) const {
@@ -75,31 +76,31 @@ class RowSearch {
     return method;
   }
 
-  void add_way(const job::Coordinates& at) {
+  void add_candidate(const job::Coordinates& at) {
     const Method method = job_.grid.settings(at).method;
-    const DepthSpace space = tools_.depth_space(method.placement);
+    const DepthSpace space = context_.depth_space(method.placement);
     if (!(space.range.shallowest < space.range.deepest)) return;
     std::optional<ImageCurve> image = image_curve(scene_, method.placement);
     if (image && (image->depth < space.range.shallowest || image->depth > space.range.deepest))
       image.reset();
     const double digits = solve::climbs(method) ? job_.options.max_digits
-                                              : std::max(method.digits, precision::plain_double);
-    const double blur = std::max({scene_.options().noise, method.tikhonov, method.cutoff});
-    ways_.push_back(
+                                                : std::max(method.digits, precision::plain_double);
+    const double perturbation = std::max({scene_.options().noise, method.tikhonov, method.cutoff});
+    candidates_.push_back(
         {at,
          LeastNSearch({
              .solve = [this, at](int n, double depth) { return solve(method_at(at, n, depth)); },
              .target = limits_.log10_error,
              .space = space,
              .image = image,
-             .most_cond = std::min(limits_.log10_cond, digits - 4),
-             .stall_error = std::min(std::max(std::log10(blur) + 3, 8 - digits), -2.5),
+             .max_cond = std::min(limits_.log10_cond, digits - 4),
+             .stall_error = std::min(std::max(std::log10(perturbation) + 3, 8 - digits), -2.5),
              .resolving_n = resolving_n(scene_.shape(), scene_.options().wavenumber),
          })});
   }
 
   Trial solve(const Method& method) {
-    solve::MatrixResult result = tools_.solve(scene_, method);
+    solve::MatrixResult result = context_.solve(scene_, method);
     CellResult& cell = result.cells.front();
     ++row_.matrices;
     if (cell.status == Status::failed) {
@@ -111,41 +112,41 @@ class RowSearch {
                                   : method.digits != precision::automatic ? "the fixed precision"
                                                                           : "the solver");
     }
-    const double excess = excess_over_bounds(cell.measures, limits_);
-    return {method.n, method.aux, std::move(cell), excess};
+    const double violation = bound_violation(cell.measures, limits_);
+    return {method.n, method.aux, std::move(cell), violation};
   }
 
-  Way* lowest_way() {
-    Way* lowest = nullptr;
+  MethodSearch* next_candidate() {
+    MethodSearch* lowest = nullptr;
     int least = ceiling_ + 1;
-    for (Way& way : ways_) {
-      const std::optional<int> n = way.search.next_level(ceiling_);
+    for (MethodSearch& candidate : candidates_) {
+      const std::optional<int> n = candidate.search.next_level(ceiling_);
       if (!n || *n >= least) continue;
       least = *n;
-      lowest = &way;
+      lowest = &candidate;
     }
     return lowest;
   }
 
-  void descend(Way& way) {
-    if (std::exchange(way.has_descended, true)) return;
-    way.search.descend(ceiling_);
-    if (way.search.has_reached()) ceiling_ = std::min(ceiling_, way.search.answer()->n);
+  void reduce_n(MethodSearch& candidate) {
+    if (std::exchange(candidate.is_reduced, true)) return;
+    candidate.search.reduce_n(ceiling_);
+    if (candidate.search.has_reached()) ceiling_ = std::min(ceiling_, candidate.search.answer()->n);
   }
 
   void choose_answer() {
-    const auto rank = [](const Way& way) {
-      const Trial* trial = way.search.answer();
+    const auto rank = [](const MethodSearch& candidate) {
+      const Trial* trial = candidate.search.answer();
       if (trial == nullptr) return std::tuple{HUGE_VAL, 0, 0.0};
-      return std::tuple{way.search.has_reached() ? -HUGE_VAL : trial->error(), trial->n,
+      return std::tuple{candidate.search.has_reached() ? -HUGE_VAL : trial->error(), trial->n,
                         trial->cond()};
     };
-    const auto way = std::ranges::min_element(ways_, {}, rank);
-    if (way == ways_.end() || way->search.answer() == nullptr) return;
-    const Trial& trial = *way->search.answer();
+    const auto candidate = std::ranges::min_element(candidates_, {}, rank);
+    if (candidate == candidates_.end() || candidate->search.answer() == nullptr) return;
+    const Trial& trial = *candidate->search.answer();
     const Options& options = scene_.options();
-    row_.at = way->at;
-    row_.method = method_at(way->at, trial.n, trial.depth);
+    row_.at = candidate->at;
+    row_.method = method_at(candidate->at, trial.n, trial.depth);
     row_.cell = trial.cell;
     row_.below_floor = limits_.is_under(
         mfs::log10_error_floor(options.error_floor, trial.cell.log10_reference_error));
@@ -160,17 +161,17 @@ class RowSearch {
       row_.failed = false;
       row_.obstacle.clear();
     } else if (!row_.below_floor) {
-      row_.predicted_n = way->search.predicted_n();
+      row_.predicted_n = candidate->search.predicted_n();
     }
   }
 
   const job::Job& job_;
-  const RowTools& tools_;
+  const RowContext& context_;
   GoalLimits limits_;
   int ceiling_;
   Scene scene_;
   TunedRow row_;
-  std::vector<Way> ways_;
+  std::vector<MethodSearch> candidates_;
 };
 
 }  // namespace
@@ -201,8 +202,8 @@ job::Coordinates with_combination(const job::Grid& grid, bool of_problem, Count 
 }
 
 TunedRow search_row(const job::Job& job, const job::Coordinates& at, const TuneRequest& request,
-                    const RowTools& tools) {
-  return RowSearch(job, at, request, tools).run();
+                    const RowContext& context) {
+  return RowSearch(job, at, request, context).run();
 }
 
 }  // namespace mfsweep::study

@@ -11,23 +11,25 @@ namespace mfsweep::study {
 /// Whether `tune` gives a row for each value of the axis.
 inline bool poses_problem(const job::Axis& axis) { return axis.changes() != mfs::Changes::matrix; }
 
-/// The combinations of the axes that pose the problem, or else of those that say how to solve it.
+/// The number of combinations of the axes that pose the problem if `of_problem`, and otherwise of
+/// those that choose the method.
 Count combinations(const job::Grid& grid, bool of_problem);
-/// `at`, moved to one of them. The last axis is the fastest.
+/// A copy of `at` with those axes set to their combination number `index`, the last axis fastest.
 job::Coordinates with_combination(const job::Grid& grid, bool of_problem, Count index,
                                   job::Coordinates at = {});
 
-/// The job's `error_floor`; or for a goal under that, a power of ten at least a decade lower.
+/// The `error_floor` to search with: the job's, or if the goal is under that, a power of ten at
+/// least a decade under the goal.
 double error_floor_for(const Options& options, const GoalLimits& limits);
 
-/// What the rows share.
-struct RowTools {
+/// The solver and the cache that all rows share.
+struct RowContext {
   std::function<solve::MatrixResult(const Scene&, const Method&)> solve;
   std::function<DepthSpace(Placement)> depth_space;
 };
 
 /// Searches the problem at `at`, under every combination of the job's other axes.
 TunedRow search_row(const job::Job& job, const job::Coordinates& at, const TuneRequest& request,
-                    const RowTools& tools);
+                    const RowContext& context);
 
 }  // namespace mfsweep::study

@@ -23,25 +23,25 @@
 namespace mfsweep::study {
 namespace {
 
-constexpr Count most_tuned_rows = 1'000'000;
+constexpr Count max_tuned_rows = 1'000'000;
 
 void check_tune_request(const job::Job& job, const TuneRequest& request) {
-  const double least_floor =
+  const double min_floor =
       std::ranges::find(mfs::option_table, "error_floor", &mfs::OptionKey::name)->values.low;
-  if (limits_of(request.goal).is_under(std::log10(least_floor))) {
+  if (limits_of(request.goal).is_under(std::log10(min_floor))) {
     throw InputError(fmt::format("--error {}: no cell vouches for an error under {}",
-                                 request.goal.error, least_floor));
+                                 request.goal.error, min_floor));
   }
-  if (request.max_n < least_sources || request.max_n > mfs::most_circle_sources) {
+  if (request.max_n < min_sources || request.max_n > mfs::most_circle_sources) {
     throw InputError(fmt::format("--max-n {}: give a number of sources from {} to {}",
-                                 request.max_n, least_sources, mfs::most_circle_sources));
+                                 request.max_n, min_sources, mfs::most_circle_sources));
   }
-  if (const Count rows = combinations(job.grid, true); rows > most_tuned_rows) {
-    throw InputError(fmt::format("the job has {} problems to tune, over the limit of {}", rows,
-                                 most_tuned_rows));
+  if (const Count rows = combinations(job.grid, true); rows > max_tuned_rows) {
+    throw InputError(
+        fmt::format("the job has {} problems to tune, over the limit of {}", rows, max_tuned_rows));
   }
-  for (Count way = 0; way < combinations(job.grid, false); ++way) {
-    Method method = job.grid.settings(with_combination(job.grid, false, way)).method;
+  for (Count candidate = 0; candidate < combinations(job.grid, false); ++candidate) {
+    Method method = job.grid.settings(with_combination(job.grid, false, candidate)).method;
     method.n = request.max_n;
     for (const job::Shape& shape : job.shapes) {
       const mfs::Conflict conflict = mfs::find_conflict(shape.curve, method, job.options);
@@ -59,10 +59,10 @@ void check_tune_request(const job::Job& job, const TuneRequest& request) {
   throw InputError("the job has no valid cell: " + job::no_valid_filament(job, job.shapes.front()));
 }
 
-/// All that the threads use. They own it together, so that a stop need not wait for them.
-class TuneWork {
+/// The state that the threads share. They own it together, so that a stop need not wait for them.
+class TuneState {
  public:
-  TuneWork(job::Job job, const TuneRequest& request)
+  TuneState(job::Job job, const TuneRequest& request)
       : job_(std::move(job)),
         request_(request),
         rows_(static_cast<std::size_t>(combinations(job_.grid, true))),
@@ -79,18 +79,18 @@ class TuneWork {
 
   [[nodiscard]] TuneProgress progress() const {
     const Count rows = std::ssize(rows_);
-    return {rows, rows_done_, matrices_, rows_weighed_ / static_cast<double>(rows)};
+    return {rows, rows_done_, matrices_, rows_progress_ / static_cast<double>(rows)};
   }
 
  private:
   void search(Count row) {
     const job::Coordinates at = with_combination(job_.grid, true, row);
     const auto shape = static_cast<std::size_t>(at[mfs::axis::shape]);
-    const double each = 1 / (most_trials * static_cast<double>(combinations(job_.grid, false)));
+    const double each = 1 / (max_trials * static_cast<double>(combinations(job_.grid, false)));
     const auto counted_solve = [&](const Scene& scene, const Method& method) {
       solve::MatrixResult result = solve(scene, method);
       ++matrices_;
-      rows_weighed_ += each;
+      rows_progress_ += each;
       return result;
     };
     const auto shared_space = [&](Placement placement) {
@@ -102,15 +102,14 @@ class TuneWork {
     TunedRow& answer = rows_[static_cast<std::size_t>(row)];
     answer = search_row(job_, at, request_, {counted_solve, shared_space});
     if (answer.has_cell()) check(answer);
-    rows_weighed_ += 1 - each * static_cast<double>(answer.matrices);
+    rows_progress_ += 1 - each * static_cast<double>(answer.matrices);
     ++rows_done_;
   }
 
   /// Finds whether the row's error is large, and how large it is inside a cavity.
   void check(TunedRow& row) {
-    mfs::Settings settings = job_.grid.settings(row.at, {.options = job_.options});
-    const Cell cell{job_.shapes[row.at[mfs::axis::shape]].curve, row.method, settings.filament,
-                    std::move(settings.options)};
+    Cell cell = job_.cell(row.at);
+    cell.method = row.method;
     row.excess = error_excess(cell, row.cell);
     if (!row.found || !may_resonate(cell.options)) return;
     const FieldError inside = cavity_error(
@@ -118,8 +117,8 @@ class TuneWork {
     row.cavity_note = cavity_error_note(inside, row.cell.measures.log10_error);
   }
 
-  /// On one thread, so that no bit depends on their number; in an even share of the memory, or
-  /// else alone in all of it.
+  /// Solves on one thread, so that no bit depends on the number of threads. It tries an even share
+  /// of the memory first, and then waits to have all of it.
   solve::MatrixResult solve(const Scene& scene, const Method& method) {
     const auto within = [&](std::size_t bytes) {
       const support::MemoryGate::Pass pass(gate_, bytes);
@@ -139,16 +138,17 @@ class TuneWork {
   std::atomic<Count> next_row_ = 0;
   std::atomic<Count> rows_done_ = 0;
   std::atomic<Count> matrices_ = 0;
-  std::atomic<double> rows_weighed_ = 0;  ///< with a part for each row in hand
+  std::atomic<double> rows_progress_ = 0;  ///< rows_done_, plus a fraction for each running row
 };
 
-/// However `tune` ends, its threads do.
-struct CancelAtEnd {
-  /// It keeps the caller's flag alive, by which the caller knows that threads are left.
+/// A scope guard that cancels the threads when `tune` returns or throws.
+struct CancelGuard {
+  /// The deleter holds the caller's own flag. While that has other owners, the caller can tell that
+  /// threads are still running.
   std::shared_ptr<std::atomic<bool>> flag{
       new std::atomic<bool>(false),
       [outer = support::CancelScope::current()](std::atomic<bool>* own) { delete own; }};
-  ~CancelAtEnd() { *flag = true; }
+  ~CancelGuard() { *flag = true; }
 };
 
 }  // namespace
@@ -163,12 +163,12 @@ job::JobRequest tune_job_request(job::JobRequest request) {
 std::optional<TuneTable> tune(const job::Job& job, const TuneRequest& request,
                               const TuneHooks& hooks) {
   check_tune_request(job, request);
-  const auto work = std::make_shared<TuneWork>(job, request);
+  const auto work = std::make_shared<TuneState>(job, request);
   numeric::set_blas_pool_threads(1);
   if (const auto fault = numeric::blas_fault(work->threads()))
     throw std::runtime_error("the BLAS gives wrong answers: " + *fault + "; see `mfsweep doctor`");
 
-  const CancelAtEnd cancel;
+  const CancelGuard cancel;
   std::vector<std::future<void>> workers;
   for (int t = 0; t < work->threads(); ++t) {
     const support::CancelScope scope(cancel.flag);

@@ -16,7 +16,7 @@ namespace mfsweep::study {
 inline constexpr int default_max_n = 4096;
 
 struct TuneRequest {
-  Goal goal{};  ///< `unvouched` has no effect
+  Goal goal{};  ///< `accept_roundoff` has no effect
   int max_n = default_max_n;
   int threads = 1;
   std::size_t bytes = std::numeric_limits<std::size_t>::max();  ///< for all threads together
@@ -26,7 +26,7 @@ struct TuneProgress {
   Count rows = 0;
   Count rows_done = 0;
   Count matrices = 0;
-  double share = 0;  ///< of the work, roughly: it rises from 0 to 1
+  double share = 0;  ///< a rough share of the work done, from 0 to 1
 };
 
 /// Both are called on the caller's thread alone, some twenty times a second, and may throw.
@@ -37,16 +37,16 @@ struct TuneHooks {
 
 /// The answer for one problem: the cell that reaches the goal, or else the one that came nearest.
 struct TunedRow {
-  job::Coordinates at{};  ///< the problem, and the cell's place on the job's other axes
+  job::Coordinates at{};  ///< the problem, and the method's other axes
   bool found = false;
-  bool below_floor = false;  ///< the reference cannot vouch for the goal
+  bool below_floor = false;  ///< the reference is too inaccurate for the goal
   Method method{};
   CellResult cell{};  ///< `pending` if there is none
   double aux_ratio = no_value;
   double critical_depth = no_value;
   Count matrices = 0;
   std::optional<Count> predicted_n{};
-  std::string obstacle{};    ///< what else than `max_n` and the goal's bounds stood in the way
+  std::string obstacle{};    ///< any cause of a miss but `max_n` and the goal's bounds
   bool failed = false;       ///< for lack of memory, or another failure of the machine
   double excess = no_value;  ///< see error_excess.hpp
   std::optional<std::string> cavity_note{};
@@ -60,12 +60,13 @@ struct TuneTable {
   std::vector<TunedRow> rows{};  ///< in the order of `best`
 };
 
-/// For load_job or parse_job: `request`, with the job's N, auxiliary size and probes replaced.
+/// Adapts a request for load_job or parse_job to tune: it overrides the job's N, auxiliary size and
+/// probes.
 job::JobRequest tune_job_request(job::JobRequest request = {});
 
-/// Searches every problem of a job that was loaded so. The rows do not depend on the threads.
-/// None if it was stopped: it then returns at once, and each thread ends after its matrix.
-/// Throws InputError for a bad request.
+/// Searches every problem of a job that was loaded with tune_job_request. The rows do not depend on
+/// the number of threads. If `is_stopped` says so, it returns nothing at once, and each thread ends
+/// after its present matrix. Throws InputError for a bad request.
 std::optional<TuneTable> tune(const job::Job& job, const TuneRequest& request,
                               const TuneHooks& hooks = {});
 
@@ -77,7 +78,7 @@ std::string tune_json(const job::Job& job, const TuneTable& table);
 std::string tune_text(const job::Job& job, const TuneTable& table, const std::string& file,
                       const std::vector<std::string>& overrides);
 
-/// Lines for the user: what stood in the way, and what `ok` does not vouch for.
+/// Notes for the user: why rows missed the goal, and what the status `ok` does not cover.
 std::vector<std::string> tune_notes(const job::Job& job, const TuneTable& table);
 
 }  // namespace mfsweep::study

@@ -12,7 +12,6 @@
 #include "study/errors/error_excess.hpp"
 #include "study/query/answer_text.hpp"
 #include "study/query/caveats.hpp"
-#include "study/query/coordinate_json.hpp"
 #include "study/search/row_search.hpp"
 #include "study/search/tune.hpp"
 #include "support/shell_word.hpp"
@@ -30,7 +29,7 @@ TunedJson tuned_coordinate(const job::Axis& axis, const TunedRow& row) {
   return axis.is_text() ? TunedJson(axis.words[index]) : coordinate_json(axis.number(index));
 }
 
-/// A row that shows no cell has only what its problem fixes.
+/// A row as JSON. Without a cell, only the values that depend on the problem alone are filled in.
 TunedJson tuned_entry(const job::Job& job, const TunedRow& row, bool with_cell,
                       const std::map<std::string, std::vector<double>>& shape_numbers) {
   TunedJson entry;
@@ -147,7 +146,7 @@ std::string tune_text(const job::Job& job, const TuneTable& table, const std::st
 }
 
 std::vector<std::string> tune_notes(const job::Job& job, const TuneTable& table) {
-  constexpr std::size_t most_named = 8;
+  constexpr std::size_t max_named = 8;
   std::vector<std::string> notes;
   LargeErrorCount errors;
   for (const TunedRow& row : table.rows) {
@@ -159,7 +158,7 @@ std::vector<std::string> tune_notes(const job::Job& job, const TuneTable& table)
   if (const auto warning = errors.warning()) notes.push_back(*warning);
   std::size_t hindered = 0;
   for (const TunedRow& row : table.rows) {
-    if ((!row.below_floor && row.obstacle.empty()) || ++hindered > most_named) continue;
+    if ((!row.below_floor && row.obstacle.empty()) || ++hindered > max_named) continue;
     notes.push_back(fmt::format(
         "{}: {}", problem_in_words(job, row),
         row.below_floor
@@ -168,8 +167,8 @@ std::vector<std::string> tune_notes(const job::Job& job, const TuneTable& table)
                           std::pow(10, row.cell.log10_reference_error))
             : support::printable(row.obstacle)));
   }
-  if (hindered > most_named)
-    notes.push_back(fmt::format("{} more rows met such an obstacle", hindered - most_named));
+  if (hindered > max_named)
+    notes.push_back(fmt::format("{} more rows met such an obstacle", hindered - max_named));
   if (table.error_floor != job.options.error_floor) {
     notes.push_back(fmt::format("{:g} is under the job's error_floor, so the search used {:g}",
                                 table.goal.error, table.error_floor));

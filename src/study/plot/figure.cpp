@@ -1,4 +1,4 @@
-#include "study/plot/sheet.hpp"
+#include "study/plot/figure.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -14,11 +14,11 @@
 namespace mfsweep::study {
 namespace {
 
-constexpr double sheet_line = 0.21;
+constexpr double line_height = 0.21;
 constexpr double small_line = 0.17;
 constexpr double small_text = 0.85;
 constexpr std::string_view small_font = "font ',8.5'";
-constexpr double sheet_edge = 0.06;
+constexpr double page_margin = 0.06;
 constexpr double panel_gap = 0.22;
 constexpr double legend_mark = 0.28;
 
@@ -30,9 +30,9 @@ double mark_inches(LegendEntry::Mark mark) {
 }
 
 /// Writes gnuplot commands that place things by inches from the page's lower left corner.
-class SheetPen {
+class Annotator {
  public:
-  explicit SheetPen(gnuplot::Page page) : page_(page) {}
+  explicit Annotator(gnuplot::Page page) : page_(page) {}
 
   [[nodiscard]] std::string at(double x, double y) const {
     return fmt::format("screen {:.5f}, screen {:.5f}", x / page_.width, y / page_.height);
@@ -51,7 +51,7 @@ class SheetPen {
   gnuplot::Page page_;
 };
 
-std::string SheetPen::entry(const LegendEntry& entry, double x, double y) const {
+std::string Annotator::entry(const LegendEntry& entry, double x, double y) const {
   using enum LegendEntry::Mark;
   constexpr double half = 0.055;
   const std::string colour = line_colour(entry.colour);
@@ -98,10 +98,10 @@ double legend_entry_inches(const LegendEntry& entry) {
   return mark_inches(entry.mark) + 0.12 + small_text * letters;
 }
 
-/// Breaks items into lines that are no wider than `width`, where each item allows.
+/// Wraps items into lines no wider than `width`. An item that is wider gets a line of its own.
 template <class Item, class Width>
-std::vector<std::vector<Item>> broken_into_lines(const std::vector<Item>& items, double width,
-                                                 Width inches) {
+std::vector<std::vector<Item>> wrap_lines(const std::vector<Item>& items, double width,
+                                          Width inches) {
   std::vector<std::vector<Item>> lines;
   double used = width;
   for (const Item& item : items) {
@@ -115,8 +115,8 @@ std::vector<std::vector<Item>> broken_into_lines(const std::vector<Item>& items,
   return lines;
 }
 
-std::vector<std::vector<LegendEntry>> legend_lines(const Sheet& sheet, double width) {
-  return broken_into_lines(sheet.legend, width - sheet_edge, legend_entry_inches);
+std::vector<std::vector<LegendEntry>> legend_lines(const Figure& figure, double width) {
+  return wrap_lines(figure.legend, width - page_margin, legend_entry_inches);
 }
 
 std::vector<std::string> joined_lines(const std::vector<std::string>& items, std::string_view joint,
@@ -125,48 +125,49 @@ std::vector<std::string> joined_lines(const std::vector<std::string>& items, std
     return gnuplot::text_inches(text) + gnuplot::text_inches(joint);
   };
   std::vector<std::string> lines;
-  for (const auto& line : broken_into_lines(items, width, inches)) {
+  for (const auto& line : wrap_lines(items, width, inches)) {
     lines.push_back(fmt::format("{}", fmt::join(line, joint)));
   }
   return lines;
 }
 
-std::vector<std::string> heading_lines(const Sheet& sheet, double width) {
+std::vector<std::string> heading_lines(const Figure& figure, double width) {
   std::vector<std::string> words;
-  for (std::size_t start = 0; start < sheet.heading.size();) {
-    const std::size_t end = std::min(sheet.heading.find(' ', start), sheet.heading.size());
-    words.push_back(support::shortened(sheet.heading.substr(start, end - start), 64));
+  for (std::size_t start = 0; start < figure.heading.size();) {
+    const std::size_t end = std::min(figure.heading.find(' ', start), figure.heading.size());
+    words.push_back(support::shortened(figure.heading.substr(start, end - start), 64));
     start = end + 1;
   }
-  return joined_lines(words, " ", width - 2 * sheet_edge);
+  return joined_lines(words, " ", width - 2 * page_margin);
 }
 
-std::vector<std::string> setting_lines(const Sheet& sheet, double width) {
-  return joined_lines(sheet.settings, ", ", (width - 2 * sheet_edge) / small_text);
+std::vector<std::string> setting_lines(const Figure& figure, double width) {
+  return joined_lines(figure.settings, ", ", (width - 2 * page_margin) / small_text);
 }
 
-/// Where the parts of a sheet lie, from its lower left corner.
-struct SheetLayout {
-  explicit SheetLayout(const Sheet& sheet) {
+/// Where the parts of a figure lie, from its lower left corner.
+struct FigureLayout {
+  explicit FigureLayout(const Figure& figure) {
     const auto count = [](const auto& lines) { return static_cast<double>(lines.size()); };
-    const auto room = [](const std::string& name) { return name.empty() ? 0 : sheet_line; };
-    left = sheet_edge + std::max(room(sheet.y_name) + 0.17 + sheet.y_labels, sheet.overhang);
-    right = left + static_cast<double>(sheet.columns) * (sheet.panel_width + panel_gap) - panel_gap;
-    width =
-        right + (sheet.bar_name.empty() ? 0.2 : 0.45 + sheet.bar_labels + sheet_line + sheet_edge);
-    const double page = sheet.look.size ? sheet.look.size->width / sheet.look.zoom : width;
-    legend_top = sheet_edge + small_line * count(legend_lines(sheet, page));
-    bottom = legend_top + room(sheet.x_name) + 0.13 + sheet.x_labels;
-    const double headroom = sheet.has_panel_titles ? 0.25 : 0.05;
-    row_pitch = sheet.panel_height + headroom + sheet.x_labels + 0.13;
-    top = bottom + static_cast<double>(sheet.rows - 1) * row_pitch + sheet.panel_height;
-    height = top + headroom + sheet_line * count(heading_lines(sheet, page)) +
-             small_line * count(setting_lines(sheet, page)) + sheet_edge + 0.03;
+    const auto room = [](const std::string& name) { return name.empty() ? 0 : line_height; };
+    left = page_margin + std::max(room(figure.y_name) + 0.17 + figure.y_labels, figure.overhang);
+    right =
+        left + static_cast<double>(figure.columns) * (figure.panel_width + panel_gap) - panel_gap;
+    width = right +
+            (figure.bar_name.empty() ? 0.2 : 0.45 + figure.bar_labels + line_height + page_margin);
+    const double page = figure.style.size ? figure.style.size->width / figure.style.zoom : width;
+    legend_top = page_margin + small_line * count(legend_lines(figure, page));
+    bottom = legend_top + room(figure.x_name) + 0.13 + figure.x_labels;
+    const double headroom = figure.has_panel_titles ? 0.25 : 0.05;
+    row_pitch = figure.panel_height + headroom + figure.x_labels + 0.13;
+    top = bottom + static_cast<double>(figure.rows - 1) * row_pitch + figure.panel_height;
+    height = top + headroom + line_height * count(heading_lines(figure, page)) +
+             small_line * count(setting_lines(figure, page)) + page_margin + 0.03;
   }
 
-  /// The middle of something this long, as near to that of the panels as the page allows.
+  /// The x at which to centre a text of this length: under the panels, as far as the page allows.
   [[nodiscard]] double centre_across(double length) const {
-    const double half = length / 2 + sheet_edge;
+    const double half = length / 2 + page_margin;
     return std::max(std::min((left + right) / 2, width - half), half);
   }
 
@@ -174,35 +175,36 @@ struct SheetLayout {
   double legend_top, bottom, row_pitch, top, height;
 };
 
-std::string sheet_texts(const Sheet& sheet, const SheetLayout& at, const SheetPen& pen) {
+std::string figure_texts(const Figure& figure, const FigureLayout& at, const Annotator& annotator) {
   std::string script;
-  double y = at.height - sheet_edge;
-  for (const std::string& line : heading_lines(sheet, at.width)) {
-    y -= sheet_line;
-    script +=
-        pen.text(line, at.centre_across(gnuplot::text_inches(line)), y + sheet_line / 2, "center");
+  double y = at.height - page_margin;
+  for (const std::string& line : heading_lines(figure, at.width)) {
+    y -= line_height;
+    script += annotator.text(line, at.centre_across(gnuplot::text_inches(line)),
+                             y + line_height / 2, "center");
   }
-  for (const std::string& line : setting_lines(sheet, at.width)) {
+  for (const std::string& line : setting_lines(figure, at.width)) {
     y -= small_line;
-    script += pen.text(line, at.centre_across(small_text * gnuplot::text_inches(line)),
-                       y + small_line / 2, fmt::format("center {}", small_font));
+    script += annotator.text(line, at.centre_across(small_text * gnuplot::text_inches(line)),
+                             y + small_line / 2, fmt::format("center {}", small_font));
   }
-  script += pen.text(sheet.x_name, at.centre_across(gnuplot::text_inches(sheet.x_name)),
-                     at.legend_top + 0.13, "center");
+  script += annotator.text(figure.x_name, at.centre_across(gnuplot::text_inches(figure.x_name)),
+                           at.legend_top + 0.13, "center");
   const auto upright = [&](const std::string& name, double x) {
-    const double highest = at.height - sheet_edge - gnuplot::text_inches(name) / 2;
-    script += pen.text(name, x, std::min((at.top + at.bottom) / 2, highest), "center rotate by 90");
+    const double highest = at.height - page_margin - gnuplot::text_inches(name) / 2;
+    script +=
+        annotator.text(name, x, std::min((at.top + at.bottom) / 2, highest), "center rotate by 90");
   };
-  upright(sheet.y_name, sheet_edge + sheet_line / 2);
-  if (!sheet.bar_name.empty()) upright(sheet.bar_name, at.width - sheet_edge - sheet_line / 2);
+  upright(figure.y_name, page_margin + line_height / 2);
+  if (!figure.bar_name.empty()) upright(figure.bar_name, at.width - page_margin - line_height / 2);
   y = at.legend_top + small_line / 2;
-  for (const auto& line : legend_lines(sheet, at.width)) {
+  for (const auto& line : legend_lines(figure, at.width)) {
     double length = -0.12;
     for (const LegendEntry& entry : line) length += legend_entry_inches(entry);
     double x = at.centre_across(length) - length / 2;
     y -= small_line;
     for (const LegendEntry& entry : line) {
-      script += pen.entry(entry, x, y);
+      script += annotator.entry(entry, x, y);
       x += legend_entry_inches(entry);
     }
   }
@@ -210,22 +212,22 @@ std::string sheet_texts(const Sheet& sheet, const SheetLayout& at, const SheetPe
 }
 
 /// Sets the panels to fill the given size, and returns their share of its height.
-double fill_page(Sheet& sheet, const std::function<void()>& measure) {
-  constexpr double least_side = 0.3;
-  const double width = sheet.look.size->width / sheet.look.zoom;
-  const double height = sheet.look.size->height / sheet.look.zoom;
-  const auto rows = static_cast<double>(sheet.rows);
+double fill_page(Figure& figure, const std::function<void()>& measure) {
+  constexpr double min_side = 0.3;
+  const double width = figure.style.size->width / figure.style.zoom;
+  const double height = figure.style.size->height / figure.style.zoom;
+  const auto rows = static_cast<double>(figure.rows);
   for (int turn = 0; turn < 3; ++turn) {
-    sheet.panel_width = std::max(sheet.panel_width, least_side);
-    sheet.panel_height = std::max(sheet.panel_height, least_side);
+    figure.panel_width = std::max(figure.panel_width, min_side);
+    figure.panel_height = std::max(figure.panel_height, min_side);
     measure();
-    const SheetLayout layout(sheet);
-    sheet.panel_width += (width - layout.width) / static_cast<double>(sheet.columns);
-    sheet.panel_height += (height - layout.height) / rows;
+    const FigureLayout layout(figure);
+    figure.panel_width += (width - layout.width) / static_cast<double>(figure.columns);
+    figure.panel_height += (height - layout.height) / rows;
   }
-  return std::min(sheet.panel_width, sheet.panel_height) < least_side
+  return std::min(figure.panel_width, figure.panel_height) < min_side
              ? 0
-             : sheet.panel_height * rows / height;
+             : figure.panel_height * rows / height;
 }
 
 }  // namespace
@@ -252,73 +254,74 @@ std::string curve_marker(std::size_t k, bool filled) {
   return fmt::format("pt {} ps {}", filled ? type : type - 1, size);
 }
 
-Sheet::Sheet(const Picture& picture)
-    : look(picture.look),
-      has_panel_titles(picture.panels.has_value()),
-      heading(picture.heading()),
-      settings(picture.fixed_settings()) {
-  const std::size_t panel_count = picture.panel_places().size();
+Figure::Figure(const PlotSpec& spec)
+    : style(spec.style),
+      has_panel_titles(spec.panels.has_value()),
+      heading(spec.heading()),
+      settings(spec.fixed_settings()) {
+  const std::size_t panel_count = spec.panel_indices().size();
   columns = panel_count == 4 ? 2 : std::min<std::size_t>(panel_count, 3);
   // On a given page, a panel comes as near as it can to the usual proportions.
   const auto distortion = [&](std::size_t count) {
     const std::size_t lines = (panel_count + count - 1) / count;
-    return std::abs(std::log(look.size->width / static_cast<double>(count) /
-                             (1.3 * look.size->height / static_cast<double>(lines))));
+    return std::abs(std::log(style.size->width / static_cast<double>(count) /
+                             (1.3 * style.size->height / static_cast<double>(lines))));
   };
-  for (std::size_t count = 1; look.size && count <= panel_count; ++count) {
+  for (std::size_t count = 1; style.size && count <= panel_count; ++count) {
     if (distortion(count) < distortion(columns)) columns = count;
   }
   rows = (panel_count + columns - 1) / columns;
   panel_width = columns == 1 ? 4.8 : (columns == 2 ? 3.3 : 2.8);
   panel_height = columns == 1 ? 3.4 : (columns == 2 ? 2.8 : 2.4);
-  if (!look.size) return;
-  panel_width = look.size->width / look.zoom / static_cast<double>(columns);
-  panel_height = look.size->height / look.zoom / static_cast<double>(rows);
+  if (!style.size) return;
+  panel_width = style.size->width / style.zoom / static_cast<double>(columns);
+  panel_height = style.size->height / style.zoom / static_cast<double>(rows);
 }
 
-Omissions Sheet::fit(const std::function<void()>& measure) {
-  x_name = look.x_label.value_or(x_name);
-  y_name = look.y_label.value_or(y_name);
-  if (!look.size) {
+PlotNotes Figure::fit(const std::function<void()>& measure) {
+  x_name = style.x_label.value_or(x_name);
+  y_name = style.y_label.value_or(y_name);
+  if (!style.size) {
     measure();
     return {};
   }
-  Omissions omissions;
-  if (fill_page(*this, measure) < 0.4 && !look.title) {
+  PlotNotes notes;
+  if (fill_page(*this, measure) < 0.4 && !style.title) {
     settings.insert(settings.begin(), std::exchange(heading, ""));
-    omissions.push_back(support::printable(fmt::format(
-        "this size has no room for the title: {}", fmt::join(std::exchange(settings, {}), ", "))));
+    notes.push_back(support::printable(fmt::format("this size has no room for the title: {}",
+                                                   fmt::join(std::exchange(settings, {}), ", "))));
   }
   if (fill_page(*this, measure) == 0) {
     throw InputError(
         "--size leaves no room for the panels beside their text. Enlarge it, lower --font-size, or "
         "select fewer panels or curves");
   }
-  return omissions;
+  return notes;
 }
 
-void Sheet::draw(const std::string& common, const std::vector<Panel>& panels,
-                 const std::filesystem::path& output) const {
-  const SheetLayout at(*this);
-  const gnuplot::Page page{at.width, at.height, look.zoom, look.size.has_value()};
-  const SheetPen pen(page);
+void Figure::draw(const std::string& common, const std::vector<Panel>& panels,
+                  const std::filesystem::path& output) const {
+  const FigureLayout at(*this);
+  const gnuplot::Page page{at.width, at.height, style.zoom, style.size.has_value()};
+  const Annotator annotator(page);
   std::string script =
       "unset key\nset tics out nomirror scale 0.6\nset xtics offset 0,0.25\nset multiplot\n" +
-      sheet_texts(*this, at, pen);
+      figure_texts(*this, at, annotator);
   if (!bar_name.empty()) {
     script += fmt::format("set colorbox vertical user origin {} size {}\n",
-                          pen.at(at.right + 0.12, at.bottom), pen.at(0.14, at.top - at.bottom));
+                          annotator.at(at.right + 0.12, at.bottom),
+                          annotator.at(0.14, at.top - at.bottom));
   }
   for (std::size_t p = 0; p < panels.size(); ++p) {
     const std::size_t row = p / columns;
     const double x0 = at.left + static_cast<double>(p % columns) * (panel_width + panel_gap);
     const double y1 = at.top - static_cast<double>(row) * at.row_pitch;
     const double indent = panels.size() > 1 ? 0.28 : 0;
-    if (indent > 0) script += pen.text(fmt::format("({:c})", 'a' + p), x0, y1 + 0.12, "left");
+    if (indent > 0) script += annotator.text(fmt::format("({:c})", 'a' + p), x0, y1 + 0.12, "left");
     const auto room =
         static_cast<std::size_t>(std::max((panel_width - indent) / gnuplot::text_inches("x"), 3.0));
-    script += pen.text(support::shortened(panels[p].title, room), x0 + (panel_width + indent) / 2,
-                       y1 + 0.12, "center");
+    script += annotator.text(support::shortened(panels[p].title, room),
+                             x0 + (panel_width + indent) / 2, y1 + 0.12, "center");
     script += gnuplot::margins(x0 / at.width, (x0 + panel_width) / at.width,
                                (y1 - panel_height) / at.height, y1 / at.height);
     script += p % columns == 0 ? "set ytics out nomirror scale 0.6\n" + common : "unset ytics\n";

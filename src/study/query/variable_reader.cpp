@@ -1,35 +1,35 @@
-#include "study/query/place.hpp"
+#include "study/query/variable_reader.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "mfs/rates.hpp"
 #include "mfs/keys/measure_table.hpp"
 #include "mfs/keys/words.hpp"
+#include "mfs/rates.hpp"
 #include "mfsweep/error.hpp"
 #include "study/query/shape_keys.hpp"
 #include "support/text.hpp"
 
 namespace mfsweep::study {
 
-Place first_place(const store::ResultReader& result, const Selection& selection) {
-  Place place(result.dimensions().size());
-  for (std::size_t d = 0; d < place.size(); ++d) place[d] = selection[d].front();
-  return place;
+MultiIndex first_selected(const store::ResultReader& result, const Selection& selection) {
+  MultiIndex indices(result.dimensions().size());
+  for (std::size_t d = 0; d < indices.size(); ++d) indices[d] = selection[d].front();
+  return indices;
 }
 
-void for_each_place(const Selection& selection, const Indices& dimensions, Place place,
-                    const std::function<void(const Place&)>& visit) {
+void for_each_index(const Selection& selection, const Indices& dimensions, MultiIndex indices,
+                    const std::function<void(const MultiIndex&)>& visit) {
   Indices steps(dimensions.size());
-  for (const std::size_t d : dimensions) place[d] = selection[d].front();
+  for (const std::size_t d : dimensions) indices[d] = selection[d].front();
   for (std::size_t left = selection.count(dimensions); left > 0; --left) {
-    visit(place);
+    visit(indices);
     for (std::size_t k = dimensions.size(); k-- > 0;) {
       const Indices& kept = selection[dimensions[k]];
       if (++steps[k] == kept.size()) steps[k] = 0;
-      place[dimensions[k]] = kept[steps[k]];
+      indices[dimensions[k]] = kept[steps[k]];
       if (steps[k] != 0) break;
     }
   }
@@ -42,7 +42,7 @@ std::optional<std::size_t> find_role(const store::ResultReader& result, Role rol
   return {};
 }
 
-Values::Values(const store::ResultReader& result, std::string_view name)
+VariableReader::VariableReader(const store::ResultReader& result, std::string_view name)
     : result_(&result),
       variable_(&require_variable(result, name)),
       strides_(result.dimensions().size()) {
@@ -55,10 +55,10 @@ Values::Values(const store::ResultReader& result, std::string_view name)
   }
 }
 
-double Values::at(const Place& place) {
+double VariableReader::at(const MultiIndex& indices) {
   constexpr std::size_t block_size = std::size_t{1} << 16;
   std::size_t position = 0;
-  for (std::size_t d = 0; d < strides_.size(); ++d) position += strides_[d] * place[d];
+  for (std::size_t d = 0; d < strides_.size(); ++d) position += strides_[d] * indices[d];
   if (position < block_start_ || position >= block_start_ + block_.size()) {
     block_start_ = position - position % block_size;
     block_ = result_->read_flat(name(), block_start_, std::min(block_size, size_ - block_start_));
@@ -66,8 +66,8 @@ double Values::at(const Place& place) {
   return block_[position - block_start_];
 }
 
-std::size_t Values::code_at(const Place& place) {
-  const double number = at(place);
+std::size_t VariableReader::code_at(const MultiIndex& indices) {
+  const double number = at(indices);
   if (number >= 0 && number < static_cast<double>(words_.size())) {
     return static_cast<std::size_t>(number);
   }
@@ -75,16 +75,16 @@ std::size_t Values::code_at(const Place& place) {
                                support::printable(result_->path().string()), name(), number));
 }
 
-std::vector<Values> stored_measures(const store::ResultReader& result) {
-  std::vector<Values> measures;
+std::vector<VariableReader> stored_measures(const store::ResultReader& result) {
+  std::vector<VariableReader> measures;
   for (const mfs::MeasureInfo& measure : mfs::measure_table) {
     if (result.find_variable(measure.name) != nullptr) measures.emplace_back(result, measure.name);
   }
   return measures;
 }
 
-std::vector<Values> stored_geometry(const store::ResultReader& result) {
-  std::vector<Values> found;
+std::vector<VariableReader> stored_geometry(const store::ResultReader& result) {
+  std::vector<VariableReader> found;
   for (const char* name : {"depth", "critical_depth"}) {
     if (result.find_variable(name) != nullptr) found.emplace_back(result, name);
   }
@@ -97,13 +97,13 @@ std::vector<Values> stored_geometry(const store::ResultReader& result) {
   return found;
 }
 
-std::optional<Values> status_for(const store::ResultReader& result,
-                                 const store::ResultVariable& variable) {
+std::optional<VariableReader> status_for(const store::ResultReader& result,
+                                         const store::ResultVariable& variable) {
   if (variable.name == "depth") return {};
   for (const std::string_view name : {"status", "cond_status"}) {
     const auto& needed = require_variable(result, name).dimensions;
     if (std::ranges::mismatch(needed, variable.dimensions).in1 == needed.end()) {
-      return Values(result, name);
+      return VariableReader(result, name);
     }
   }
   return {};
@@ -116,9 +116,9 @@ ErrorFloor::ErrorFloor(const store::ResultReader& result)
   }
 }
 
-double ErrorFloor::at(const Place& place) {
+double ErrorFloor::at(const MultiIndex& indices) {
   return mfs::log10_error_floor(error_floor_,
-                                reference_error_ ? reference_error_->at(place) : no_value);
+                                reference_error_ ? reference_error_->at(indices) : no_value);
 }
 
 double ErrorFloor::of_job() const { return std::log10(error_floor_); }

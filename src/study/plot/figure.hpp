@@ -9,7 +9,7 @@
 
 #include "study/plot/gnuplot.hpp"
 #include "study/plot/palette.hpp"
-#include "study/plot/picture.hpp"
+#include "study/plot/plot_spec.hpp"
 
 namespace mfsweep::study {
 
@@ -18,7 +18,7 @@ struct LegendEntry {
   Mark mark = Mark::line;
   Rgb colour = 0;
   std::string text{};
-  std::size_t curve = 0;  ///< whose dashes and marker it shows
+  std::size_t curve = 0;  ///< for Mark::curve, the number of the curve
 };
 
 /// The entry for the mark on physical answers whose error is large.
@@ -26,17 +26,17 @@ LegendEntry large_error_entry(LegendEntry::Mark mark, Rgb colour);
 
 /// A page of equal panels, under a title and above one legend. Lengths are in the inches of a
 /// gnuplot::Page. Fill in its texts, fit it, and then draw it.
-struct Sheet {
-  explicit Sheet(const Picture& picture);
+struct Figure {
+  explicit Figure(const PlotSpec& spec);
 
-  const Look& look;
+  const PlotStyle& style;
   bool has_panel_titles;
   std::size_t columns = 1;
   std::size_t rows = 1;
   double panel_width = 0;
   double panel_height = 0;
   double x_labels = 0.17;  ///< the room for the tic labels below a panel
-  double y_labels = 0.4;   ///< and left of it
+  double y_labels = 0.4;   ///< the room for those left of it
   double overhang = 0;     ///< the least room left of the first panel
   double bar_labels = 0;   ///< the room for the colour bar's tic labels
   std::string bar_name;    ///< empty without a colour bar
@@ -51,16 +51,17 @@ struct Sheet {
     std::string script;  ///< ends with its `plot` command
   };
 
-  /// Gives the panels what a given size leaves. `measure` sets the room for tic labels, which
-  /// depends on the panels' size. Throws InputError if too little is left.
-  Omissions fit(const std::function<void()>& measure);
+  /// If the request gives a size, resizes the panels to fill it. `measure` must set the room for
+  /// the tic labels, which depends on the panels' size. Throws InputError if too little room is
+  /// left.
+  PlotNotes fit(const std::function<void()>& measure);
 
   /// `common` is gnuplot's settings for all panels, which share their ranges.
   void draw(const std::string& common, const std::vector<Panel>& panels,
             const std::filesystem::path& output) const;
 };
 
-/// What tells the k-th curve from the others in grey: a `dt`, and a filled or open `pt`.
+/// The gnuplot dash type and point type that tell the k-th curve from the others without colour.
 std::string_view curve_dashes(std::size_t k);
 std::string curve_marker(std::size_t k, bool filled);
 

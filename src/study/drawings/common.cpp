@@ -1,4 +1,4 @@
-#include "study/drawings/cell_pieces.hpp"
+#include "study/drawings/common.hpp"
 
 #include <fmt/format.h>
 
@@ -10,6 +10,8 @@
 #include "mfs/keys/axis_table.hpp"
 #include "mfs/keys/words.hpp"
 #include "mfsweep/error.hpp"
+#include "model/scene.hpp"
+#include "outline/fit/outline_series.hpp"
 
 namespace mfsweep::study {
 
@@ -32,7 +34,7 @@ std::string size_settings(const Cell& cell, int digits) {
 
 std::string incident_setting(const Cell& cell) {
   if (!geometry::is_far(cell.filament)) return {};
-  return cell.options.wavenumber > 0 ? ", plane wave" : ", uniform field";
+  return model::is_complex_problem(cell.options) ? ", plane wave" : ", uniform field";
 }
 
 std::string further_settings(const Cell& cell) {
@@ -45,6 +47,13 @@ std::string further_settings(const Cell& cell) {
   return cell.options.noise > 0 ? fmt::format("{}, seed = {}", text, cell.options.seed) : text;
 }
 
+std::vector<Point> boundary_polygon(const Curve& shape, double tolerance) {
+  std::vector<Point> points = outline::series::sample(
+      shape.modes(), outline::series::sample_count(shape.modes(), tolerance * shape.diameter()));
+  points.push_back(points.front());
+  return points;
+}
+
 std::vector<Point> ray_points(double degrees, double from, double to, int count) {
   const Point direction = std::polar(1.0, std::fmod(degrees, 360) * std::numbers::pi / 180);
   std::vector<Point> points;
@@ -53,7 +62,7 @@ std::vector<Point> ray_points(double degrees, double from, double to, int count)
   return points;
 }
 
-std::vector<Point> around_the_curve(const std::vector<double>& values) {
+std::vector<Point> periodic_graph(const std::vector<double>& values) {
   std::vector<Point> points;
   for (std::size_t l = 0; l <= values.size(); ++l)
     points.emplace_back(l, values[l % values.size()]);

@@ -1,4 +1,4 @@
-#include "study/plot/look.hpp"
+#include "study/plot/plot_spec.hpp"
 
 #include <fmt/format.h>
 
@@ -11,7 +11,7 @@
 namespace mfsweep::study {
 namespace {
 
-std::optional<double> typed_inches(std::string_view text) {
+std::optional<double> parse_inches(std::string_view text) {
   constexpr std::array<std::pair<std::string_view, double>, 4> per_inch{
       {{"cm", 2.54}, {"mm", 25.4}, {"in", 1}, {"pt", 72}}};
   for (const auto& [unit, count] : per_inch) {
@@ -22,11 +22,11 @@ std::optional<double> typed_inches(std::string_view text) {
   return {};
 }
 
-gnuplot::Page typed_size(std::string text) {
+gnuplot::Page parse_size(std::string text) {
   std::erase(text, ' ');
   const std::size_t comma = text.find(',');
-  const auto width = typed_inches(text.substr(0, comma));
-  const auto height = comma < text.size() ? typed_inches(text.substr(comma + 1)) : std::nullopt;
+  const auto width = parse_inches(text.substr(0, comma));
+  const auto height = comma < text.size() ? parse_inches(text.substr(comma + 1)) : std::nullopt;
   if (width && height) return {*width, *height};
   throw InputError(
       fmt::format("--size {}: write WIDTH,HEIGHT, such as 8.5cm,6cm: each from 2.54 to 100 cm, in "
@@ -36,9 +36,9 @@ gnuplot::Page typed_size(std::string text) {
 
 }  // namespace
 
-Look::Look(const PlotRequest& request)
+PlotStyle::PlotStyle(const PlotRequest& request)
     : title(request.title), x_label(request.x_label), y_label(request.y_label) {
-  if (request.size) size = typed_size(*request.size);
+  if (request.size) size = parse_size(*request.size);
   const double points = request.font_size.value_or(size ? 8 : gnuplot::font_points);
   if (!(points >= 4 && points <= 40)) {
     throw InputError(fmt::format("--font-size {}: give it in points, from 4 to 40", points));

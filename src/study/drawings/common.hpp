@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "mfsweep/mfs/cell.hpp"
+
+/// What the picture of one cell and the paper's figures share.
+namespace mfsweep::study {
+
+/// Calls solve_cell, and throws InputError if the cell has no solution to draw.
+CellSolution solve_for_picture(const Cell& cell, std::span<const Point> points);
+
+/// A caption such as "N = 40, aux_ratio = 0.8, fil_ratio = 2, phi_fil = 0", with the job's keys and
+/// at most `digits` significant digits.
+std::string size_settings(const Cell& cell, int digits);
+
+/// Returns ", uniform field" or ", plane wave" for a caption, or "" for a filament.
+std::string incident_setting(const Cell& cell);
+
+/// The part of a caption, such as ", tikhonov = 1e-08", that states the cell's wavenumber,
+/// regularisation and noise, if it has any.
+std::string further_settings(const Cell& cell);
+
+/// A closed polygon that stays within `tolerance` times the diameter of the curve.
+std::vector<Point> boundary_polygon(const Curve& shape, double tolerance);
+
+/// `count` evenly spaced points on the ray at `degrees`, from one distance to another.
+std::vector<Point> ray_points(double degrees, double from, double to, int count);
+
+/// The graph (l, values[l]) for l = 0 … N of N periodic values, so that the last repeats the first.
+std::vector<Point> periodic_graph(const std::vector<double>& values);
+
+/// Every `stride`-th point.
+std::vector<Point> every_nth(const std::vector<Point>& points, std::size_t stride);
+
+}  // namespace mfsweep::study
