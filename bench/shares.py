@@ -1,4 +1,4 @@
-"""Measures the dearest of four shards over their mean, in processor time. It fails above 1.2."""
+"""Measures the slowest of four shards over their mean, in processor time. It fails above 1.2."""
 
 import argparse
 import resource
@@ -35,7 +35,7 @@ def main() -> int:
         ratio = max(seconds) / statistics.mean(seconds)
         holds &= ratio <= 1.2
         rows.append([name, ", ".join(f"{each:.2f}" for each in seconds), f"{ratio:.2f}"])
-    print(table(["Job", "Seconds", "Dearest over mean"], rows), end="")
+    print(table(["Job", "Seconds", "Slowest over mean"], rows), end="")
     return 0 if holds else 1
 
 

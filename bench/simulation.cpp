@@ -1,5 +1,5 @@
 // A discrete-event simulation of a run on many ranks of one thread each. The schedule, the ranks'
-// questions and the messages are the program's own code. Solving and the final write are measured
+// requests and the messages are the program's own code. Solving and the final write are measured
 // on this machine; the network and the file system are the stated figures of `Cluster`.
 //
 //     bench_simulation JOB [KEY=VALUE]... [RANKS]...
@@ -16,9 +16,10 @@
 #include <random>
 
 #include "numeric/arithmetic/memory.hpp"
-#include "store/journal/held_journal.hpp"
+#include "store/journal/claimed_journal.hpp"
 #include "store/result/result_writer.hpp"
 #include "sweep/ranks/messages.hpp"
+#include "sweep/ranks/timeouts.hpp"
 #include "sweep/schedule/schedule.hpp"
 
 namespace {
@@ -47,8 +48,7 @@ class MeasuredSolves {
  public:
   explicit MeasuredSolves(const job::Job& job)
       : ns_(job.grid.axis(mfs::axis::n).size()), auxes_(job.grid.axis(mfs::axis::aux).size()) {
-    const Scene scene(job.shapes[job.shapes.size() / 2].curve, job.options,
-                               job.grid.filaments());
+    const Scene scene(job.shapes[job.shapes.size() / 2].curve, job.options, job.grid.filaments());
     const auto solve = [&](Count n, Count aux) {
       const Method method = job.grid.method(n * auxes_ + aux);
       return std::max(cpu_seconds([&] { mfs::solve_matrix(scene, method); }), 1e-6);
@@ -114,7 +114,7 @@ struct MeasuredStore {
   double cells = 0;
   double record_per_cell = 0;  ///< on the rank that solved it
   FileWork write;
-  FileWork survey;  ///< of the result and the journal, as after a stop
+  FileWork counting;  ///< of the result and the journal, as after a stop
 };
 
 /// The measured step on rank 0, grown to `cells`, with a journal file for each rank.
@@ -136,7 +136,7 @@ MeasuredStore measure_store(const job::Job& whole) {
   const auto home = std::filesystem::temp_directory_path() / ("mfsweep-" + support::unique_name());
   const store::JournalFolder folder(home / "out.h5");
   create_directories(folder.path());
-  store::HeldJournal(folder).save_job(job.toml);
+  store::ClaimedJournal(folder).save_job(job.toml);
   const Count filaments = job.grid.filament_count();
   const CellResult cell{.status = Status::ok,
                         .measures = {.log10_error = 0, .log10_current_swing = 0}};
@@ -145,7 +145,7 @@ MeasuredStore measure_store(const job::Job& whole) {
   const store::RowLayout layout(job);
   std::vector<Count> scattered(static_cast<std::size_t>(job.grid.matrix_count()));
   std::iota(scattered.begin(), scattered.end(), 0);
-  std::ranges::shuffle(scattered, std::mt19937(1));  // the dearest order to merge
+  std::ranges::shuffle(scattered, std::mt19937(1));  // the most expensive order to merge
   std::string records;
   const double recording = cpu_seconds([&] {
     for (const Count matrix : scattered) {
@@ -189,18 +189,18 @@ class Simulation {
       events_.pop();
       now = event.time;
       Rank& rank = ranks_[static_cast<std::size_t>(event.rank)];
-      if (event.kind == Event::question) {
+      if (event.kind == Event::request) {
         answer(event.rank, now);
         continue;
       }
       if (event.kind == Event::assignment) {
-        rank.demand.receive(rank.assignment);
-        for (const sweep::Ticket& ticket : rank.assignment.tickets) {
-          rank.busy_until = std::max(rank.busy_until, now) + solve(rank, ticket);
-          events_.push({rank.busy_until, Event::ticket_done, event.rank});
+        rank.requester.receive(rank.assignment);
+        for (const sweep::WorkChunk& chunk : rank.assignment.chunks) {
+          rank.busy_until = std::max(rank.busy_until, now) + solve(rank, chunk);
+          events_.push({rank.busy_until, Event::chunk_done, event.rank});
         }
       } else {
-        rank.demand.finish(1);
+        rank.requester.finish(1);
       }
       ask(event.rank, now);
     }
@@ -213,14 +213,14 @@ class Simulation {
 
  private:
   struct Event {
-    enum Kind { question, assignment, ticket_done };
+    enum Kind { request, assignment, chunk_done };
     double time;
     Kind kind;
     int rank;
     bool operator<(const Event& other) const { return time > other.time; }
   };
   struct Rank {
-    sweep::WorkDemand demand{1};
+    sweep::WorkRequester requester{1};
     int wanted = 0;
     double asked_at = 0;
     double busy_until = 0;
@@ -237,21 +237,21 @@ class Simulation {
 
   void ask(int index, double now) {
     Rank& rank = ranks_[static_cast<std::size_t>(index)];
-    const int wanted = rank.demand.ask();
+    const int wanted = rank.requester.ask();
     if (wanted == 0) return;
     rank.wanted = wanted;
     rank.asked_at = now;
-    events_.push({now + cluster_.latency, Event::question, index});
+    events_.push({now + cluster_.latency, Event::request, index});
   }
 
   void answer(int index, double now) {
     Rank& rank = ranks_[static_cast<std::size_t>(index)];
     std::string bytes;
-    const double service = 2 * cluster_.per_message + cpu_seconds([&] {
-                             bytes = sweep::encode_message(
-                                 sweep::RankOrder{.assignment = schedule_.assign(rank.wanted, 1)});
-                           });
-    rank.assignment = sweep::decode_message<sweep::RankOrder>(bytes).assignment;
+    const double service =
+        2 * cluster_.per_message + cpu_seconds([&] {
+          bytes = support::pack(sweep::RankCommand{.assignment = schedule_.assign(rank.wanted, 1)});
+        });
+    rank.assignment = support::unpack<sweep::RankCommand>(bytes).assignment;
     dispatcher_seconds += service;
     dispatcher_free_ = next_look(dispatcher_free_, now) + service;
     ranks_[0].busy_until += service;  // its one core does both
@@ -259,9 +259,9 @@ class Simulation {
         {next_look(rank.asked_at, dispatcher_free_ + cluster_.latency), Event::assignment, index});
   }
 
-  double solve(Rank& rank, const sweep::Ticket& ticket) {
+  double solve(Rank& rank, const sweep::WorkChunk& chunk) {
     double seconds = 0;
-    for (const sweep::UnitRun& run : ticket.runs) {
+    for (const sweep::UnitRange& run : chunk.ranges) {
       for (Count unit = run.first; unit < run.first + run.count; ++unit) {
         const double solving = solves_.seconds(unit) * noise_(random_);
         useful_seconds += solving;
@@ -269,7 +269,7 @@ class Simulation {
         seconds += solving + record_per_unit_;
         if (std::erase(rank.scenes, units_.scene_of(unit)) == 0) seconds += solves_.new_scene;
         rank.scenes.push_front(units_.scene_of(unit));
-        rank.scenes.resize(std::min(rank.scenes.size(), sweep::kept_scenes));
+        rank.scenes.resize(std::min(rank.scenes.size(), sweep::max_cached_scenes));
       }
     }
     return seconds;
@@ -306,7 +306,7 @@ void simulate(const std::shared_ptr<const job::Job>& job, const MeasuredSolves& 
 
   // A journal is opened, sized, read and closed, and after the write renamed and removed.
   const double writing = seconds_on_rank_0(store.write, store, cells, ranks, 6);
-  const double resuming = seconds_on_rank_0(store.survey, store, cells, ranks, 4);
+  const double resuming = seconds_on_rank_0(store.counting, store, cells, ranks, 4);
   const double ideal = simulation.useful_seconds / ranks;
   fmt::print("| {} | {:.0f} s | {:.0f} s | {:.0f} s | {:.1f} s | {:.1f}% | {:.1f}% | {:.1f} s |\n",
              ranks, ideal, start, solving, writing, 100 * simulation.dispatcher_seconds / solving,

@@ -6,10 +6,11 @@
 namespace mfsweep::cli {
 namespace {
 
-/// The valid ones among a few filaments, from the job's first to its last.
-std::vector<Filament> listed_filaments(const job::Job& job, const Curve& curve, Count most) {
+/// Picks up to `max_count` filaments, evenly from the job's first to its last, and keeps the valid
+/// ones.
+std::vector<Filament> listed_filaments(const job::Job& job, const Curve& curve, Count max_count) {
   const Count all = job.grid.filament_count();
-  const Count count = std::min<Count>(all, most);
+  const Count count = std::min<Count>(all, max_count);
   std::vector<Filament> listed;
   for (Count k = 0; k < count; ++k) {
     const Filament filament = job.grid.filament(k * (all - 1) / std::max<Count>(count - 1, 1));
@@ -23,8 +24,8 @@ std::vector<Filament> listed_filaments(const job::Job& job, const Curve& curve, 
 }  // namespace
 
 std::vector<AuxSizes> sizes_by_placement(const job::Job& job, const Curve& curve,
-                                         Count most_filaments) {
-  const std::vector<Filament> filaments = listed_filaments(job, curve, most_filaments);
+                                         Count max_filaments) {
+  const std::vector<Filament> filaments = listed_filaments(job, curve, max_filaments);
   std::optional<geometry::CriticalAux> critical;
   if (!filaments.empty()) critical.emplace(curve, job.options);
   std::vector<AuxSizes> all;
@@ -36,7 +37,7 @@ std::vector<AuxSizes> sizes_by_placement(const job::Job& job, const Curve& curve
       sizes.critical.emplace_back(filament, (*critical)(placement, filament));
     }
     const auto [family, unit] = geometry::aux_curve_of(
-        curve, job.options, {.n = least_n(job), .aux = 1, .placement = placement},
+        curve, job.options, {.n = smallest_n(job), .aux = 1, .placement = placement},
         filaments.empty() ? no_value : sizes.critical.front().second.depth);
     if (!std::isfinite(unit)) continue;
     const geometry::AuxRange range = geometry::valid_aux_range(curve, family);

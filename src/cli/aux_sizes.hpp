@@ -12,17 +12,19 @@ namespace mfsweep::cli {
 /// A shape's auxiliary sizes under one placement, on the job's scale.
 struct AuxSizes {
   std::string placement;
-  geometry::AuxRange valid;  ///< NaN where the scale has no unit
+  geometry::AuxRange valid;  ///< This is NaN if the scale has no finite unit.
   std::vector<std::pair<Filament, geometry::Critical>> critical;
 };
 
-/// `aux_spacings` reaches deepest at this N, so what is valid there is valid for all.
-inline int least_n(const job::Job& job) {
+/// Returns the job's least N. With `aux_spacings` the sources lie deepest at this N, so a size that
+/// is valid there is valid for every N.
+inline int smallest_n(const job::Job& job) {
   return static_cast<int>(job.grid.axis(mfs::axis::n).numbers.min());
 }
 
-/// With the critical sizes for up to this many filaments. `aux_critical` needs one.
+/// Returns an entry for each placement, with the critical sizes of up to `max_filaments` filaments.
+/// A job with `aux_critical` needs at least one filament for its valid range.
 std::vector<AuxSizes> sizes_by_placement(const job::Job& job, const Curve& curve,
-                                         Count most_filaments);
+                                         Count max_filaments);
 
 }  // namespace mfsweep::cli

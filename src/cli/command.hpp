@@ -35,10 +35,11 @@ class Command {
   template <class T>
   void required(const std::string& name, T& target, const std::string& help);
 
-  /// Gives `test` each value of an option, before any stray argument is refused. It may throw.
+  /// Calls `test`, which may throw, for each value of an option. This happens before any stray
+  /// argument is refused.
   void check(const std::string& name, const std::function<void(std::string)>& test);
 
-  /// JOB and --set. With `optional_help`, JOB may be left out.
+  /// Declares JOB and --set. If `optional_help` is given, JOB may be left out.
   void job(JobArguments& target, const std::string& optional_help = {});
 
  private:

@@ -11,7 +11,8 @@
 #include "cli/command.hpp"
 #include "mfs/arithmetic_check.hpp"
 #include "numeric/linalg/blas_info.hpp"
-#include "support/amount_text.hpp"
+#include "support/environment.hpp"
+#include "support/text.hpp"
 #include "sweep/machine/machine.hpp"
 #include "sweep/machine/mpi_session.hpp"
 
@@ -33,7 +34,7 @@ bool gnuplot_is_on_path() {
   return false;
 }
 
-/// OpenBLAS falls back to these on a processor that is newer than itself.
+/// OpenBLAS falls back to these old kernels on a processor that it does not know.
 bool has_kernels_without_avx2(const numeric::BlasInfo& blas) {
   constexpr std::array old_families{"Katmai",  "Prescott",  "Core2",      "Penryn",
                                     "Nehalem", "Barcelona", "Sandybridge"};
@@ -87,11 +88,9 @@ DoctorReport examine_rank(const sweep::MpiSession& session) {
     std::ranges::copy(sweep::binding_advice(limits), std::back_inserter(advice));
   }
 
-  std::array<char, 256> host{};
-  gethostname(host.data(), host.size() - 1);
   constexpr std::array threading{"OpenMP", "pthreads", "serial", "unknown"};
   return {{"rank", session.rank()},
-          {"host", host.data()},
+          {"host", support::host_name()},
           {"binding", limits.binding},
           {"cores", share.cores},
           {"threads", share.threads},
@@ -108,7 +107,7 @@ DoctorReport examine_rank(const sweep::MpiSession& session) {
           {"advice", advice}};
 }
 
-/// "passed", or the host and the fault of a rank that failed the check of this key.
+/// Returns "passed", or the host and the fault of the first rank that failed the check `key`.
 std::string joint_verdict(const DoctorReport& ranks, const char* key) {
   for (const DoctorReport& rank : ranks) {
     if (rank[key] == "passed") continue;
@@ -118,7 +117,8 @@ std::string joint_verdict(const DoctorReport& ranks, const char* key) {
   return "passed";
 }
 
-/// Rank 0 stands for all. What differs on another rank becomes advice.
+/// Merges the ranks' reports. Rank 0's values are shown, and a difference on another rank becomes
+/// advice.
 DoctorReport join_rank_reports(const std::vector<std::string>& texts) {
   DoctorReport ranks = DoctorReport::array();
   for (const std::string& text : texts) ranks.push_back(DoctorReport::parse(text));
@@ -166,19 +166,19 @@ void print_doctor_page(const DoctorReport& report) {
              ranks.size() == 1 ? "" : "s");
   fmt::print("gnuplot       {}\n", report["gnuplot"].get<bool>() ? "found" : "not found");
 
-  constexpr std::size_t most_rows = 32;
+  constexpr std::size_t max_rows = 32;
   constexpr auto row = "{:>4}  {:<20}  {:<14}  {:>5}  {:>7}  {}\n";
   fmt::print("\n");
   fmt::print(row, "rank", "host", "binding (CPUs)", "cores", "threads", "memory for matrices");
-  for (std::size_t i = 0; i < std::min(ranks.size(), most_rows); ++i) {
+  for (std::size_t i = 0; i < std::min(ranks.size(), max_rows); ++i) {
     const DoctorReport& rank = ranks[i];
     fmt::print(row, i, text(rank["host"]), text(rank["binding"]), rank["cores"].get<int>(),
                rank["threads"].get<int>(),
                fmt::format("{}, set by {}", support::bytes_text(rank["bytes"].get<double>()),
                            text(rank["memory_limit"])));
   }
-  if (ranks.size() > most_rows) {
-    fmt::print("and {} more ranks, which --json lists\n", ranks.size() - most_rows);
+  if (ranks.size() > max_rows) {
+    fmt::print("and {} more ranks, which --json lists\n", ranks.size() - max_rows);
   }
 
   fmt::print("\n{}\n", report["advice"].empty() ? "Nothing to change." : "To change:");

@@ -15,7 +15,7 @@
 #include "mfsweep/error.hpp"
 #include "numeric/arithmetic/memory.hpp"
 #include "support/spelling.hpp"
-#include "support/thread/thread_stack.hpp"
+#include "support/threads.hpp"
 #include "sweep/machine/mpi_session.hpp"
 
 namespace mfsweep::cli {
@@ -186,8 +186,21 @@ int dispatch(std::vector<std::string> arguments) {
                    support::suggestion(first, choices));
 }
 
-/// A closed standard stream would lend its number to the next file opened, and messages would land
-/// in that file. Writes to a read-only stand-in fail, as they should.
+// UCX installs a handler for HUP as soon as it is loaded, which with MPICH is before main. That
+// would undo nohup, and let commands outlive their terminal. So the inherited action is restored.
+struct sigaction inherited_hangup;
+
+void note_inherited_hangup() { sigaction(SIGHUP, nullptr, &inherited_hangup); }
+
+// The first runs before the constructors of all shared libraries, and the second after them.
+[[gnu::used,
+  gnu::section(".preinit_array")]] void (*const before_libraries)() = note_inherited_hangup;
+[[gnu::constructor]] void restore_inherited_hangup() {
+  sigaction(SIGHUP, &inherited_hangup, nullptr);
+}
+
+/// Opens /dev/null on each closed standard stream. Otherwise the next file opened would get that
+/// descriptor, and messages would land in it. It is read-only, so that writes still fail.
 void occupy_standard_streams() {
   for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
     if (fcntl(stream, F_GETFD) == -1) open("/dev/null", O_RDONLY);
@@ -201,8 +214,8 @@ void flush_standard_output() {
   throw std::runtime_error("cannot write to standard output" + cause);
 }
 
-/// Every rank meets the same bad input, and rank 0 names it. A launcher kills all ranks when one
-/// fails, so the others must not fail first.
+/// Every rank finds the same bad input, and rank 0 reports it. A launcher kills all ranks when one
+/// fails, so the others wait to let rank 0 print first.
 int refuse_input(const InputError& error) {
   if (sweep::launcher_rank() == 0) {
     std::cerr << "mfsweep: " + std::string(error.what()) + '\n';

@@ -8,9 +8,8 @@
 #include "cli/command.hpp"
 #include "mfsweep/error.hpp"
 #include "numeric/linalg/blas_info.hpp"
-#include "support/amount_text.hpp"
 #include "support/text.hpp"
-#include "sweep/forecast/plan.hpp"
+#include "sweep/forecast/run_forecast.hpp"
 #include "sweep/machine/machine.hpp"
 #include "sweep/machine/mpi_session.hpp"
 

@@ -10,11 +10,11 @@
 #include "cli/command.hpp"
 #include "cli/tally_output.hpp"
 #include "mfsweep/error.hpp"
-#include "support/amount_text.hpp"
 #include "support/spelling.hpp"
+#include "support/text.hpp"
 #include "sweep/machine/mpi_session.hpp"
-#include "sweep/ranks/summary.hpp"
-#include "sweep/ranks/sweep_run.hpp"
+#include "sweep/run/summary.hpp"
+#include "sweep/run/sweep_run.hpp"
 
 namespace mfsweep::cli {
 namespace {
@@ -30,17 +30,17 @@ struct RunArguments {
   bool json = false;
 };
 
-void say_of_run(const std::string& line) { std::fputs((line + '\n').c_str(), stderr); }
+void print_message(const std::string& line) { std::fputs((line + '\n').c_str(), stderr); }
 
 int report_run(const sweep::SweepOutcome& outcome, const std::string& result, double seconds,
                bool json) {
   const store::Tally& tally = outcome.tally;
-  for (const std::string& note : sweep::outcome_notes(outcome)) say_of_run(note);
+  for (const std::string& note : sweep::outcome_notes(outcome)) print_message(note);
   if (json) {
     nlohmann::ordered_json value{{"cells", tally.cells()},       {"computed", outcome.computed},
                                  {"reused", outcome.reused},     {"seconds", seconds},
                                  {"counts", counts_json(tally)}, {"result", result}};
-    value["written"] = outcome.has_result && !outcome.is_by_fellow;
+    value["written"] = outcome.has_result && !outcome.written_by_other_shard;
     add_errors_json(value, *outcome.job, tally);
     fmt::print("{}\n", value.dump(2, ' ', false, nlohmann::json::error_handler_t::replace));
   } else {
@@ -57,20 +57,20 @@ int report_run(const sweep::SweepOutcome& outcome, const std::string& result, do
         outcome.critical_pending > 0
             ? fmt::format(" and {} values of critical_aux", outcome.critical_pending)
             : "";
-    say_of_run(
+    print_message(
         fmt::format("mfsweep: stopped by {} with {} cells{} pending. The work is saved: run "
                     "the job again to go on",
                     outcome.stop, tally[Status::pending], critical));
     return stopped_early;
   }
   if (!tally.any(Status::failed)) return done;
-  say_of_run(fmt::format("mfsweep: {} cells failed; running the job again retries them",
-                         tally[Status::failed]));
+  print_message(fmt::format("mfsweep: {} cells failed; running the job again retries them",
+                            tally[Status::failed]));
   return machine_failure;
 }
 
-int report_unprepared(const sweep::StoppedUnprepared& stop, const std::string& result,
-                      double seconds, bool json) {
+int report_stop_during_setup(const sweep::StoppedDuringSetup& stop, const std::string& result,
+                             double seconds, bool json) {
   if (json) {
     nlohmann::ordered_json value{{"cells", nullptr},   {"computed", 0},     {"reused", nullptr},
                                  {"seconds", seconds}, {"counts", nullptr}, {"result", result}};
@@ -80,21 +80,21 @@ int report_unprepared(const sweep::StoppedUnprepared& stop, const std::string& r
     fmt::print("{}\n", value.dump(2, ' ', false, nlohmann::json::error_handler_t::replace));
     std::fflush(stdout);
   }
-  say_of_run(fmt::format(
+  print_message(fmt::format(
       "mfsweep: {}. Nothing was solved or lost: run the job again, with more time", stop.what()));
   return stopped_early;
 }
 
-/// MPI's start waits for every rank, also for a silent one. Until `started` is set, a stop ends
-/// this process from another thread.
-void watch_start(const sweep::StopSignals& signals, std::future<void> started) {
+/// MPI_Init blocks until every rank has arrived, even a suspended one. So until `started` is ready,
+/// a watchdog thread ends this process after a stop.
+void start_watchdog(const sweep::StopSignals& signals, std::future<void> started) {
   std::thread([signals, started = std::move(started)] {
     while (signals.reason().empty()) {
-      if (support::comes_within(started, 0.05)) return;
+      if (support::is_ready_within(started, 0.05)) return;
     }
-    if (support::comes_within(started, 2 * sweep::stop_patience)) return;
+    if (support::is_ready_within(started, 2 * sweep::stop_timeout)) return;
     if (sweep::launcher_rank() == 0) {
-      say_of_run("mfsweep: stopped by " + signals.reason() + " before all ranks had started");
+      print_message("mfsweep: stopped by " + signals.reason() + " before all ranks had started");
     }
     std::_Exit(stopped_early);
   }).detach();
@@ -109,7 +109,7 @@ sweep::SweepRequest request_of(const RunArguments& arguments) {
   const auto shard = arguments.shard ? store::parse_shard(*arguments.shard, "/") : std::nullopt;
   if (arguments.shard && !shard) {
     throw InputError(fmt::format("--shard {}: give I/K, with I from 0 to K - 1 and K at most {}",
-                                 support::excerpt(*arguments.shard), store::most_shards));
+                                 support::excerpt(*arguments.shard), store::max_shards));
   }
   if (shard && arguments.fresh) {
     throw InputError(
@@ -126,24 +126,24 @@ sweep::SweepRequest request_of(const RunArguments& arguments) {
           arguments.reuse};
 }
 
-/// Rank 0 words its own errors, since it must still dismiss the other ranks.
-int lead_run(sweep::SweepRun& run, const sweep::SweepRequest& request, bool json,
-             const sweep::StopSignals& signals) try {
+/// Runs the sweep on rank 0 and returns the exit status. Errors are reported here and not in main,
+/// because rank 0 must still shut the other ranks down.
+int run_on_rank_0(sweep::RunContext& context, const sweep::SweepRequest& request, bool json) try {
   const std::string result = request.result.string();
   try {
-    const sweep::SweepOutcome outcome = run.lead(request);
-    return report_run(outcome, result, signals.seconds(), json);
-  } catch (const sweep::StoppedUnprepared& stop) {
-    return report_unprepared(stop, result, signals.seconds(), json);
+    const sweep::SweepOutcome outcome = sweep::run_sweep(context, request);
+    return report_run(outcome, result, context.signals.seconds(), json);
+  } catch (const sweep::StoppedDuringSetup& stop) {
+    return report_stop_during_setup(stop, result, context.signals.seconds(), json);
   }
 } catch (const InputError& error) {
-  say_of_run(fmt::format("mfsweep: {}", error.what()));
+  print_message(fmt::format("mfsweep: {}", error.what()));
   return bad_input;
 } catch (const std::bad_alloc&) {
-  say_of_run("mfsweep: out of memory");
+  print_message("mfsweep: out of memory");
   return machine_failure;
 } catch (const std::exception& error) {
-  say_of_run(fmt::format("mfsweep: {}", error.what()));
+  print_message(fmt::format("mfsweep: {}", error.what()));
   return machine_failure;
 }
 
@@ -153,13 +153,14 @@ int lead_run(sweep::SweepRun& run, const sweep::SweepRequest& request, bool json
                                        ? std::optional(sweep::parse_max_time(*arguments.max_time))
                                        : std::nullopt);
   std::promise<void> started;
-  if (sweep::has_launcher()) watch_start(signals, started.get_future());
+  if (sweep::has_launcher()) start_watchdog(signals, started.get_future());
   sweep::MpiSession session;
-  sweep::SweepRun run(session, signals);
+  sweep::RunContext context{session, signals};
   started.set_value();
-  const int status =
-      session.rank() == 0 ? lead_run(run, request, arguments.json, signals) : run.follow();
-  if (session.rank() == 0) run.dismiss(status);
+  const int status = session.rank() == 0 ? run_on_rank_0(context, request, arguments.json)
+                                         : sweep::serve_rank_0(context.mailbox, context.share,
+                                                               session.rank(), signals);
+  if (session.rank() == 0) context.monitor.shut_down(status);
   session.finalize();
   std::_Exit(status);  // threads may still be inside a solve
 }

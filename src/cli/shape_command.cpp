@@ -32,8 +32,9 @@ std::string range_in_words(const job::Job& job, const geometry::AuxRange& range)
   const std::string text = std::isfinite(range.high)
                                ? fmt::format("between {:.6g} and {:.6g}", range.low, range.high)
                                : fmt::format("above {:.6g}", range.low);
-  return job.options.aux_scale == Scale::spacings ? fmt::format("{} at N = {}", text, least_n(job))
-                                                  : text;
+  return job.options.aux_scale == Scale::spacings
+             ? fmt::format("{} at N = {}", text, smallest_n(job))
+             : text;
 }
 
 std::string symmetry_in_words(const geometry::Symmetry& symmetry) {
@@ -45,14 +46,14 @@ std::string symmetry_in_words(const geometry::Symmetry& symmetry) {
 }
 
 std::string shape_page(const job::Job& job, const job::Shape& shape) {
-  constexpr std::size_t most_listed = 8;
+  constexpr std::size_t max_listed = 8;
   std::string page = support::printable(shape.label) + "\n";
   const auto row = [&](std::string_view name, const std::string& value) {
     page += fmt::format("  {:<18} {}\n", name, value);
   };
   const std::vector<Mode>& modes = shape.curve.modes();
   row("modes", fmt::format("{}, k from {} to {}", modes.size(), modes.front().k, modes.back().k));
-  for (std::size_t i = 0; modes.size() <= most_listed && i < modes.size(); ++i) {
+  for (std::size_t i = 0; modes.size() <= max_listed && i < modes.size(); ++i) {
     const auto& [k, c] = modes[i];
     row(fmt::format("  k = {}", k), c.imag() == 0
                                         ? fmt::format("{:.9g}", c.real())

@@ -5,7 +5,7 @@
 
 #include "cli/command.hpp"
 #include "cli/tally_output.hpp"
-#include "sweep/ranks/summary.hpp"
+#include "sweep/run/summary.hpp"
 #include "sweep/schedule/shares.hpp"
 
 namespace mfsweep::cli {
@@ -24,7 +24,7 @@ struct ShardStatus {
   bool is_running;
 };
 
-/// With the shards of every K that has worked in the journal.
+/// Reads the status, and fills `shards` for every K with which shards have run in the journal.
 store::ResultStatus read_status_and_shards(const StatusArguments& arguments,
                                            std::vector<ShardStatus>& shards) {
   std::vector<sweep::ShareTallies> sets;
@@ -34,8 +34,8 @@ store::ResultStatus read_status_and_shards(const StatusArguments& arguments,
         for (const int count : store::JournalFolder(arguments.result).shard_counts()) {
           sets.emplace_back(job, count);
         }
-        return [&](const store::RowChooser& chosen) {
-          for (sweep::ShareTallies& set : sets) set.look(chosen);
+        return [&](const store::RowSelector& selected) {
+          for (sweep::ShareTallies& set : sets) set.add_window(selected);
         };
       });
   std::set<std::string> roles;

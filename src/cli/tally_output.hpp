@@ -3,11 +3,11 @@
 #include <nlohmann/json.hpp>
 #include <string>
 
-#include "store/survey.hpp"
+#include "store/tally.hpp"
 
 namespace mfsweep::cli {
 
-/// Every status word, with its cells.
+/// Returns an object that maps every status to its number of cells.
 inline nlohmann::ordered_json counts_json(const store::Tally& tally) {
   nlohmann::ordered_json counts;
   for (std::size_t s = 0; s < status_words.size(); ++s) {

@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <chrono>
 #include <memory>
 
 #include "cli/command.hpp"
@@ -12,7 +11,7 @@
 #include "support/text.hpp"
 #include "sweep/machine/mpi_session.hpp"
 #include "sweep/ranks/progress.hpp"
-#include "sweep/ranks/rank_work.hpp"
+#include "sweep/ranks/rank_worker.hpp"
 
 namespace mfsweep::cli {
 namespace {
@@ -24,11 +23,9 @@ struct TuneArguments {
 };
 
 study::TuneTable tune_with_progress(const job::Job& job, const study::TuneRequest& request) {
-  const auto start = std::chrono::steady_clock::now();
   sweep::Progress progress;
   const auto show = [&](const study::TuneProgress& state) {
-    const std::chrono::duration<double> now = std::chrono::steady_clock::now() - start;
-    progress.show_share(now.count(), state.rows, state.rows_done, state.share, "rows");
+    progress.show_share(state.rows, state.rows_done, state.share, "rows");
   };
   return study::tune(job, request, {.progress = show}).value();
 }

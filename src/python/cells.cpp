@@ -19,7 +19,7 @@
 #include "support/cancel.hpp"
 #include "sweep/machine/machine.hpp"
 #include "sweep/machine/session.hpp"
-#include "sweep/ranks/admission.hpp"
+#include "sweep/run/preflight.hpp"
 
 namespace mfsweep::python {
 namespace {
@@ -96,7 +96,7 @@ SolvedCell solve_one(const std::string& file, job::JobRequest request) {
   const auto scene = scene_of(job);
   const Method method = job.grid.method(0);
   if (!model::filament_places(*scene)->front().valid || !model::scene_aux_depth(*scene, method))
-    sweep::require_valid_cell(job, file);  // which words it
+    sweep::require_valid_cell(job, file);  // It throws, and names the cause.
   CellSolution solution = solve_or_throw(*scene, method);
   std::vector<std::string> warnings = error_warnings_of(job.cell(0, 0), solution);
   return {std::move(job), std::move(solution), std::move(warnings)};

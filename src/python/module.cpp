@@ -7,22 +7,22 @@
 
 #include <algorithm>
 #include <array>
-#include <chrono>
 #include <system_error>
 
 #include "job/setting.hpp"
 #include "mfs/keys/measure_table.hpp"
 #include "mfsweep/error.hpp"
+#include "model/scene.hpp"
+#include "python/background_call.hpp"
 #include "python/cells.hpp"
-#include "python/errand.hpp"
 #include "study/query/caveats.hpp"
 #include "study/search/tune.hpp"
 #include "support/cancel.hpp"
 #include "support/environment.hpp"
 #include "support/text.hpp"
-#include "support/thread/thread_stack.hpp"
-#include "sweep/ranks/summary.hpp"
-#include "sweep/ranks/sweep_run.hpp"
+#include "support/threads.hpp"
+#include "sweep/run/summary.hpp"
+#include "sweep/run/sweep_run.hpp"
 
 namespace mfsweep::python {
 namespace {
@@ -51,7 +51,7 @@ py::buffer_info buffer_of(Numbers& numbers) {
           std::ssize(numbers.shape), numbers.shape, strides};
 }
 
-/// From the bytes of complex128 numbers.
+/// Converts the bytes of a complex128 array to points.
 std::vector<Point> points_in(py::handle bytes) {
   const auto view = bytes.cast<std::string_view>();
   std::vector<Point> points(view.size() / sizeof(Point));
@@ -59,8 +59,9 @@ std::vector<Point> points_in(py::handle bytes) {
   return points;
 }
 
-/// A later --set replaces its rival, but keywords have no order.
-void refuse_rival_keywords(std::span<const std::string> overrides) {
+/// Refuses two keywords for one axis, such as aux_ratio and aux_depth. On the command line the
+/// later --set wins, but keywords have no order.
+void refuse_conflicting_keywords(std::span<const std::string> overrides) {
   std::array<const mfs::AxisKey*, mfs::axis_count> given{};
   for (const std::string& pair : overrides) {
     const auto* key = mfs::find_axis_key(job::canonical_key(pair.substr(0, pair.find('='))));
@@ -70,10 +71,10 @@ void refuse_rival_keywords(std::span<const std::string> overrides) {
   }
 }
 
-/// From a Job of _job.py.
+/// Converts a Job of _job.py to the name of its file and its overrides.
 std::pair<std::string, job::JobRequest> request_in(py::handle given) {
   job::JobRequest request{.overrides = given.attr("overrides").cast<std::vector<std::string>>()};
-  refuse_rival_keywords(request.overrides);
+  refuse_conflicting_keywords(request.overrides);
   for (const auto& [name, text] : given.attr("outlines").cast<py::dict>()) {
     request.outlines[name.cast<std::string>()] = text.cast<std::string>();
   }
@@ -81,7 +82,7 @@ std::pair<std::string, job::JobRequest> request_in(py::handle given) {
 }
 
 /// Returns the number of cells that failed.
-Count run_sweep(py::handle given, const std::string& result, bool is_kept, bool fresh, bool extend,
+Count sweep_job(py::handle given, const std::string& result, bool is_kept, bool fresh, bool extend,
                 const std::vector<std::string>& reuse, py::handle console) {
   auto [file, job] = request_in(given);
   const sweep::SweepRequest request{.job_file = file,
@@ -91,39 +92,37 @@ Count run_sweep(py::handle given, const std::string& result, bool is_kept, bool 
                                     .extend = extend,
                                     .reuse = reuse,
                                     .outlines = std::move(job.outlines)};
-  const auto work = [request, is_kept](Errand& errand) {
+  const auto work = [request, is_kept](BackgroundCall& call) {
     const sweep::Session session;
-    const sweep::StopSignals signals([&errand] { return errand.is_stopped.load(); });
-    const sweep::SweepOutcome outcome = sweep::SweepRun(session, signals, errand).lead(request);
-    errand.say(
-        fmt::format("{} cells: {}", outcome.tally.cells(), sweep::counts_text(outcome.tally)));
-    for (const std::string& note : sweep::outcome_notes(outcome)) errand.say(note);
+    const sweep::StopSignals signals([&call] { return call.is_stopped.load(); });
+    sweep::RunContext context{session, signals, call};
+    const sweep::SweepOutcome outcome = sweep::run_sweep(context, request);
+    call.say(fmt::format("{} cells: {}", outcome.tally.cells(), sweep::counts_text(outcome.tally)));
+    for (const std::string& note : sweep::outcome_notes(outcome)) call.say(note);
     if (is_kept && !outcome.stop.empty()) {
-      errand.say(fmt::format(
+      call.say(fmt::format(
           "mfsweep: stopped with {} cells pending. The work is saved: call sweep again to go on",
           outcome.tally[Status::pending]));
     }
     return outcome.tally[Status::failed];
   };
-  return errand_result(work, console, OnInterrupt::stop_and_wait);
+  return call_in_background(work, console, OnInterrupt::stop_and_wait);
 }
 
-/// The rows as JSON, and whether the machine has failed for any.
+/// Returns the rows as JSON, and whether any cell failed.
 std::pair<std::string, bool> tune(py::handle given, double error, std::optional<double> max_cond,
                                   std::optional<double> max_oscillation, int max_n,
                                   py::handle console) {
   const study::Goal goal{error, max_cond, max_oscillation};
-  const auto work = [goal, max_n, request = request_in(given)](Errand& errand) {
+  const auto work = [goal, max_n, request = request_in(given)](BackgroundCall& call) {
     const sweep::RankShare share =
         sweep::share_for_solving(sweep::read_machine_limits(sweep::Session()));
     const job::Job job = job::load_job(request.first, study::tune_job_request(request.second));
-    for (const std::string& notice : job.notices) errand.say(notice);
-    const auto start = std::chrono::steady_clock::now();
-    sweep::Progress progress(errand);
+    for (const std::string& notice : job.notices) call.say(notice);
+    sweep::Progress progress(call);
     const auto show = [&](const study::TuneProgress& state) {
       support::stop_if_cancelled();
-      const std::chrono::duration<double> now = std::chrono::steady_clock::now() - start;
-      progress.show_share(now.count(), state.rows, state.rows_done, state.share, "rows");
+      progress.show_share(state.rows, state.rows_done, state.share, "rows");
     };
     const study::TuneTable table =
         study::tune(job, {goal, max_n, share.threads, share.bytes}, {.progress = show}).value();
@@ -131,10 +130,11 @@ std::pair<std::string, bool> tune(py::handle given, double error, std::optional<
     return std::pair(study::tune_json(job, table),
                      std::ranges::any_of(table.rows, &study::TunedRow::failed));
   };
-  return errand_result(work, console);
+  return call_in_background(work, console);
 }
 
-/// For a process of its own, which may fork. Returns why the result cannot be used, if so.
+/// Returns why a result cannot be used, or nothing. It may fork, so _sweep.py calls it in a
+/// separate process.
 py::bytes fault_of_result(const std::string& result) try {
   support::is_guest = false;
   const store::SavedWork saved{store::JournalFolder(result)};
@@ -149,8 +149,10 @@ std::vector<std::string> printable_lines(std::vector<std::string> lines) {
 }
 
 py::dict solve(py::handle given) {
-  const auto [job, solution, error_warnings] = errand_result(
-      [request = request_in(given)](Errand&) { return solve_one(request.first, request.second); });
+  const auto [job, solution, error_warnings] =
+      call_in_background([request = request_in(given)](BackgroundCall&) {
+        return solve_one(request.first, request.second);
+      });
   py::dict cell;
   const auto set = [&cell](std::string_view name, auto&& value) {
     cell[py::str(name.data(), name.size())] = std::forward<decltype(value)>(value);
@@ -176,10 +178,10 @@ py::dict solve(py::handle given) {
                                       : py::cast(info.flags[static_cast<std::size_t>(value)]));
   }
   set("log10_reference_error", solution.log10_reference_error);
-  const bool waves = job.options.wavenumber > 0;
+  const bool is_complex = model::is_complex_problem(job.options);
   set("sources", Numbers(solution.sources));
-  set("currents", Numbers(solution.currents, solution.currents_imag, waves));
-  set("swing", Numbers(solution.swing, solution.swing_imag, waves));
+  set("currents", Numbers(solution.currents, solution.currents_imag, is_complex));
+  set("swing", Numbers(solution.swing, solution.swing_imag, is_complex));
   set("far_angle", Numbers(job.options.far_angle));
   set("far_field", Numbers(solution.far_field, solution.far_field_imag, true));
   set("echo_width", Numbers(solution.echo_width));
@@ -191,14 +193,14 @@ py::dict solve(py::handle given) {
 }
 
 py::tuple field(const std::string& toml, py::handle bytes) {
-  auto [status, rows] =
-      errand_result([toml, points = points_in(bytes)](Errand&) { return field_of(toml, points); });
+  auto [status, rows] = call_in_background(
+      [toml, points = points_in(bytes)](BackgroundCall&) { return field_of(toml, points); });
   return py::make_tuple(word(status), std::move(rows));
 }
 
 template <Numbers (*Make)(const std::string&)>
 Numbers array_of_cell(const std::string& toml) {
-  return errand_result([toml](Errand&) { return Make(toml); });
+  return call_in_background([toml](BackgroundCall&) { return Make(toml); });
 }
 
 }  // namespace
@@ -216,7 +218,7 @@ PYBIND11_MODULE(_core, module) {
 
   py::class_<Numbers>(module, "Numbers", py::buffer_protocol()).def_buffer(buffer_of);
   module.def("is_busy", is_busy);
-  module.def("sweep", run_sweep);
+  module.def("sweep", sweep_job);
   module.attr("default_max_n") = study::default_max_n;
   module.def("tune", tune);
   module.def("fault_of_result", fault_of_result);

@@ -23,7 +23,7 @@ struct Numbers {
   explicit Numbers(std::span<const Point> points) : Numbers({std::ssize(points)}, true) {
     for (std::size_t i = 0; i < points.size(); ++i) set(i, points[i]);
   }
-  /// Real unless it is `complex`.
+  /// Makes a vector. `imag` is ignored unless `complex` is true.
   explicit Numbers(std::span<const double> real, std::span<const double> imag = {},
                    bool complex = false)
       : Numbers({std::ssize(real)}, complex) {

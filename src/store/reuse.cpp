@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "mfsweep/error.hpp"
-#include "store/journal/journal_writer.hpp"
+#include "store/journal/journal_file.hpp"
 
 namespace mfsweep::store {
 namespace {
@@ -31,8 +31,8 @@ const JournalFolder& require_other(const JournalFolder& other, const JournalFold
   return other;
 }
 
-/// Makes the rows of another job into those that a run of the target would have made. The other may
-/// have more measures, more values of `observe` and `far_angle`, and another largest N.
+/// Converts another job's rows to those that a run of the target job would have written. The other
+/// job may have more measures, more values of `observe` and `far_angle`, and another largest N.
 class RowConverter {
  public:
   RowConverter(const job::Job& other, const job::Job& target)
@@ -52,16 +52,17 @@ class RowConverter {
     }
   }
 
-  /// False also for a cell that may have fallen short only in a measure that the target lacks.
-  [[nodiscard]] bool is_final(const RowHead& head) const {
+  /// True for a finished cell. A cell at `roundoff` or at a cap is not reused if the other job has
+  /// more measures, because one of those may have been the cause.
+  [[nodiscard]] bool is_reusable(const RowHead& head) const {
     const bool fell_short = head.status == Status::roundoff || head.cap != Cap::none ||
                             head.cond_status == Status::roundoff || head.cond_cap != Cap::none;
-    return is_settled(head.status) && !(fell_short && has_more_measures_);
+    return is_finished(head.status) && !(fell_short && has_more_measures_);
   }
 
   void append(std::string& out, const CellRow& row) const {
     std::string values(row.bytes.substr(0, (1 + row.head.measures) * sizeof(double)));
-    // A result gives the reference's error also to cells that were never solved.
+    // A row from a result has a reference's error even if the cell was never solved. Clear it.
     if (row.head.status == Status::invalid_aux || row.head.status == Status::invalid_filament) {
       std::memcpy(values.data(), &no_value, sizeof no_value);
     }
@@ -84,12 +85,13 @@ class RowConverter {
   RowLayout from_;
   RowLayout to_;
   bool has_more_measures_;
-  std::vector<std::vector<std::size_t>> places_;  ///< of each vector's values, in the other's
+  /// places_[v][i] is the index, in the other job's vector, of value i of the target's vector v.
+  std::vector<std::vector<std::size_t>> places_;
 };
 
 }  // namespace
 
-ReusedWork::ReusedWork(const fs::path& other, const JournalFolder& own)
+ReusedResult::ReusedResult(const fs::path& other, const JournalFolder& own)
     : folder_(result_named_by(other)), saved_(require_other(folder_, own)) {
   if (!saved_.latest_job()) {
     throw InputError(fmt::format("--reuse {}: there is no such result, and no work in {}",
@@ -98,15 +100,15 @@ ReusedWork::ReusedWork(const fs::path& other, const JournalFolder& own)
   if (saved_.result() != nullptr) saved_.result()->verify();
 }
 
-void ReusedWork::require_fit(const job::Job& target) const {
+void ReusedResult::require_compatible(const job::Job& target) const {
   const std::string obstacle = job::reuse_obstacle(job(), target);
   if (obstacle.empty()) return;
   throw InputError(
       fmt::format("{} cannot be reused for this job: {}", folder_.result().string(), obstacle));
 }
 
-void ReusedWork::copy(const job::Job& target, const fs::path& cell_file,
-                      const std::function<bool(Count)>& wanted) const {
+void ReusedResult::copy(const job::Job& target, const fs::path& cell_file,
+                        const std::function<bool(Count)>& wanted) const {
   constexpr std::size_t record_bytes = 1 << 16;
   const JobKey key = job_key(target.toml);
   const RowConverter converter(job(), target);
@@ -119,7 +121,7 @@ void ReusedWork::copy(const job::Job& target, const fs::path& cell_file,
     rows.clear();
   };
   saved_.read_rows(target, [&](const CellRow& row) {
-    if (!converter.is_final(row.head) || !wanted(row.head.cell)) return;
+    if (!converter.is_reusable(row.head) || !wanted(row.head.cell)) return;
     converter.append(rows, row);
     if (rows.size() >= record_bytes) close_record();
   });

@@ -7,17 +7,18 @@
 
 namespace mfsweep::store {
 
-/// Another result, or its journal, from which a run takes cells. It is only read.
-class ReusedWork {
+/// A result or journal given with --reuse, from which a run copies cells. It is never changed.
+class ReusedResult {
  public:
-  /// `other` may also name the journal's folder. Throws InputError if it has no work, is damaged,
-  /// or is the result of `own`.
-  ReusedWork(const std::filesystem::path& other, const JournalFolder& own);
+  /// `other` names a result or its journal's folder. Throws InputError if it holds no work, is
+  /// damaged, or is the result that belongs to `own`.
+  ReusedResult(const std::filesystem::path& other, const JournalFolder& own);
 
   [[nodiscard]] const job::Job& job() const { return *saved_.latest_job(); }
-  /// Throws InputError, and names the keys, unless its cells can serve `target`.
-  void require_fit(const job::Job& target) const;
-  /// Appends the finished cells of `target` that are `wanted` to a new file of its journal.
+  /// Throws an InputError that names the differing keys, unless these cells are valid for `target`.
+  void require_compatible(const job::Job& target) const;
+  /// Writes the finished cells for which `wanted(index in target's grid)` is true to `cell_file`, a
+  /// new file in the journal of `target`.
   void copy(const job::Job& target, const std::filesystem::path& cell_file,
             const std::function<bool(Count cell)>& wanted) const;
 

@@ -48,10 +48,10 @@ void RowSorter::spill(Bucket& bucket) {
   bucket.bytes.clear();
 }
 
-void RowSorter::drain(Count window, const TakeRow& take) {
+void RowSorter::drain(Count window, const RowCallback& take) {
   const auto pass_on = [&](std::string_view chunk) {
     chunk.remove_prefix(std::min(chunk.size(), sizeof(Chunk)));
-    while (const auto row = take_row(chunk)) take(*row);
+    while (const auto row = pop_row(chunk)) take(*row);
   };
   const Bucket bucket = std::move(buckets_[static_cast<std::size_t>(window)]);
   std::vector<Chunk> chain;

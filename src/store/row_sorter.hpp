@@ -12,13 +12,14 @@
 
 namespace mfsweep::store {
 
-/// Consecutive cells that fit in memory: whole lines, or some filaments of one.
+/// A range of consecutive cells that fits in memory. A line is the cells that differ only in their
+/// filament. A window holds whole lines, or a part of one line.
 struct Window {
   Count first = 0;
   Count cells = 0;
 };
 
-/// The cells of a grid, cut into windows of at most `limit`.
+/// Divides the cells of a grid into windows of at most `limit` cells.
 class Windows {
  public:
   Windows(const job::Grid& grid, Count limit);
@@ -32,22 +33,23 @@ class Windows {
  private:
   Count cells_;
   Count size_;
-  Count period_;  ///< windows start afresh at each multiple of this
+  Count period_;  ///< A new window starts at each multiple of this index.
   Count per_period_;
 };
 
-/// Sorts rows by window, through a scratch file, so that memory does not grow with their number.
-/// Within a window they keep the order in which they came.
+/// An external bucket sort of rows by window. It spills to a scratch file, so that memory does not
+/// grow with the number of rows. The sort is stable.
 class RowSorter {
  public:
   RowSorter(const Windows& windows, std::filesystem::path scratch_folder, std::size_t memory_bytes);
 
   void add(const CellRow& row);
-  /// Passes on the rows of one window, and forgets them.
-  void drain(Count window, const TakeRow& take);
+  /// Calls `take` for each row of a window, and then releases those rows.
+  void drain(Count window, const RowCallback& take);
 
  private:
-  /// A stretch of the scratch file. It starts with the place of its window's previous one.
+  /// A region of the scratch file. It starts with the Chunk that was spilled before it for the same
+  /// window, so the chunks of a window form a linked list.
   struct Chunk {
     std::uint64_t offset = 0;
     std::uint64_t size = 0;

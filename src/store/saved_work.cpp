@@ -28,10 +28,10 @@ std::vector<std::optional<Count>> matching_shapes(const job::Job& from, const jo
   return places;
 }
 
-/// Makes the rows of one job into those of another, and drops the cells that it lacks.
-class RowMover {
+/// Renumbers the rows of one job for the grid of another, and drops the cells that it lacks.
+class RowRenumberer {
  public:
-  RowMover(const job::Job& from, const job::Job& to, TakeRow take)
+  RowRenumberer(const job::Job& from, const job::Job& to, RowCallback take)
       : from_(from.grid),
         to_(to.grid),
         change_(change_between(from, to)),
@@ -45,7 +45,7 @@ class RowMover {
       reopen(head.cond_status, head.cond_cap);
     }
     if (!change_.same) {
-      const auto cell = moved(head.cell);
+      const auto cell = new_index(head.cell);
       if (!cell) return;
       head.cell = static_cast<std::uint32_t>(*cell);
     }
@@ -60,7 +60,7 @@ class RowMover {
   }
 
   /// Neighbouring rows differ on few axes, so only those are looked up again.
-  std::optional<Count> moved(Count cell) {
+  std::optional<Count> new_index(Count cell) {
     const job::Coordinates at = from_.cell_coordinates(cell);
     for (std::size_t a = 0; a < mfs::axis_count; ++a) {
       if (started_ && at[a] == last_from_[a]) continue;
@@ -79,13 +79,13 @@ class RowMover {
   const job::Grid& to_;
   job::JobChange change_;
   std::vector<std::optional<Count>> shapes_;
-  TakeRow take_;
+  RowCallback take_;
   bool started_ = false;
   job::Coordinates last_from_{};
   job::Coordinates last_to_{};
 };
 
-Windows windows_within(const job::Job& job, RowDetail detail, const MergeSpace& space) {
+Windows windows_within(const job::Job& job, RowDetail detail, const MergeWorkspace& space) {
   // A result's summaries are read as six columns of doubles.
   const std::size_t row =
       detail == RowDetail::summary ? 6 * sizeof(double) : RowLayout(job).largest_row_bytes();
@@ -93,8 +93,8 @@ Windows windows_within(const job::Job& job, RowDetail detail, const MergeSpace& 
 }
 
 std::size_t read_journal_rows(const std::filesystem::path& path, JobKey key, const job::Job& job,
-                              RowDetail detail, RowMover& take) {
-  const RowCheck fits(job);
+                              RowDetail detail, RowRenumberer& take) {
+  const RowValidator fits(job);
   std::size_t unfit = 0;
   const auto take_fit = [&](CellRow row) {
     if (detail == RowDetail::summary) {
@@ -114,26 +114,27 @@ std::size_t read_journal_rows(const std::filesystem::path& path, JobKey key, con
 
 }  // namespace
 
-MergeSpace temporary_space() {
+MergeWorkspace temporary_workspace() {
   const char* folder = std::getenv("TMPDIR");
   return {folder != nullptr && *folder != '\0' ? folder : "/tmp"};
 }
 
 SavedWork::SavedWork(const JournalFolder& folder, std::shared_ptr<const job::Job> known) {
-  const auto restored = [&](const std::string& toml, const std::filesystem::path& source) {
+  const auto job_from_toml = [&](const std::string& toml, const std::filesystem::path& source) {
     for (const auto& job : {known, latest_}) {
       if (job && job->toml == toml) return job;
     }
     return std::make_shared<const job::Job>(job::restore_job(toml, source.string()));
   };
-  const auto note = [&](const std::shared_ptr<const job::Job>& job) {
+  const auto update_latest = [&](const std::shared_ptr<const job::Job>& job) {
     if (latest_ && !change_between(*latest_, *job).extends) return;
-    // Two orders of the same values extend each other. The one that is asked for then counts.
+    // Two jobs with the same values in different orders extend each other. `known` then wins.
     const bool tie = latest_ && change_between(*job, *latest_).extends;
     if (!tie || (known && change_between(*job, *known).same)) latest_ = job;
   };
 
-  // The journals come first: a run that ends meanwhile removes them only once its result is there.
+  // Read the journals before the result. A run that ends meanwhile removes its journals only after
+  // it has published its result, so no cell is missed.
   for (auto& [key, files] : folder.jobs()) {
     const std::filesystem::path job_file = folder.job_file(key);
     std::string toml;
@@ -142,36 +143,36 @@ SavedWork::SavedWork(const JournalFolder& folder, std::shared_ptr<const job::Job
     } else if (exists(job_file)) {
       toml = support::PosixFile(job_file, support::PosixFile::Mode::read).read_all();
     }
-    // Cells without their job are those of a rank that outlived its run.
+    // Cell files without a job file come from a rank that outlived its run, and are ignored.
     if (toml.empty() && !exists(job_file)) continue;
     if (job_key(toml) != key) {
       throw InputError(
           fmt::format("{}: the journal's copy of its job is damaged; run that job to mend it",
                       job_file.string()));
     }
-    journals_.push_back({key, restored(toml, job_file), std::move(files)});
-    note(journals_.back().job);
+    journals_.push_back({key, job_from_toml(toml, job_file), std::move(files)});
+    update_latest(journals_.back().job);
   }
-  if (exists(folder.result()) && !folder.result_is_disowned()) {
+  if (exists(folder.result()) && !folder.result_is_obsolete()) {
     try {
       result_.emplace(folder.result());
       result_->verify(":job");
-      result_job_ = restored(*result_->text_attribute("job"), folder.result());
+      result_job_ = job_from_toml(*result_->text_attribute("job"), folder.result());
       check_result_fits(*result_, *result_job_);
     } catch (const InputError& error) {
       throw UnusableResult(error.what());
     }
-    note(result_job_);
+    update_latest(result_job_);
   }
 
-  const auto require_held = [&](const job::Job& job) {
+  const auto require_included = [&](const job::Job& job) {
     const job::JobChange change = change_between(job, *latest_);
     if (change.extends) return;
     throw InputError(fmt::format("{} and its journal hold different jobs: {}",
                                  folder.result().string(), change.difference));
   };
-  if (result_job_) require_held(*result_job_);
-  for (const Journal& journal : journals_) require_held(*journal.job);
+  if (result_job_) require_included(*result_job_);
+  for (const Journal& journal : journals_) require_included(*journal.job);
 }
 
 Count SavedWork::critical_pending() const {
@@ -179,69 +180,69 @@ Count SavedWork::critical_pending() const {
   return pending > 0 ? static_cast<Count>(std::min<double>(pending, INT32_MAX)) : 0;
 }
 
-bool SavedWork::is_all_in_result_of(const job::Job& job) const {
+bool SavedWork::has_current_result(const job::Job& job) const {
   return result_job_ && change_between(*result_job_, job).same && critical_pending() == 0 &&
          std::ranges::all_of(journals_, [](const Journal& j) { return j.files.empty(); });
 }
 
-void SavedWork::leave_out_fellows(const job::Job& job, const Shard& shard) {
+void SavedWork::ignore_other_shards(const job::Job& job, const Shard& shard) {
   for (Journal& journal : journals_) {
     if (journal.job->toml != job.toml) continue;
     std::erase_if(journal.files, [&](const std::filesystem::path& file) {
-      const auto maker = parse_shard(role_in_name(file.filename().string()));
-      return maker && maker->of == shard.of && maker->index != shard.index;
+      const auto writer = parse_shard(role_in_name(file.filename().string()));
+      return writer && writer->of == shard.of && writer->index != shard.index;
     });
   }
 }
 
-void SavedWork::move_result_rows(const job::Job& target, RowDetail detail, const MergeSpace& space,
-                                 const TakeRow& take) const {
+void SavedWork::read_rows_of_result(const job::Job& target, RowDetail detail,
+                                    const MergeWorkspace& space, const RowCallback& take) const {
   if (!result_) return;
   const Windows old = windows_within(*result_job_, detail, space);
-  const TakeRow mover = RowMover(*result_job_, target, take);
+  const RowCallback renumber = RowRenumberer(*result_job_, target, take);
   for (Count w = 0; w < old.count(); ++w) {
-    read_result_rows(*result_, *result_job_, old[w], detail, mover);
+    read_result_rows(*result_, *result_job_, old[w], detail, renumber);
   }
 }
 
-std::size_t SavedWork::move_journal_rows(const job::Job& target, RowDetail detail,
-                                         const TakeRow& take) const {
+std::size_t SavedWork::read_rows_of_journals(const job::Job& target, RowDetail detail,
+                                             const RowCallback& take) const {
   std::size_t damaged = 0;
   for (const Journal& journal : journals_) {
-    RowMover mover(*journal.job, target, take);
+    RowRenumberer renumber(*journal.job, target, take);
     for (const auto& file : journal.files) {
-      damaged += read_journal_rows(file, journal.key, *journal.job, detail, mover);
+      damaged += read_journal_rows(file, journal.key, *journal.job, detail, renumber);
     }
   }
   return damaged;
 }
 
-void SavedWork::read_rows(const job::Job& target, const TakeRow& take) const {
-  move_result_rows(target, RowDetail::values, {}, take);
-  move_journal_rows(target, RowDetail::values, take);
+void SavedWork::read_rows(const job::Job& target, const RowCallback& take) const {
+  read_rows_of_result(target, RowDetail::values, {}, take);
+  read_rows_of_journals(target, RowDetail::values, take);
 }
 
 MergedRows SavedWork::merge(const job::Job& target, RowDetail detail,
-                            const MergeSpace& space) const {
+                            const MergeWorkspace& space) const {
   if (result_ && detail == RowDetail::values) result_->verify();
   MergedRows merged(target, detail, space);
-  const TakeRow sort = [&](const CellRow& row) { merged.sorter_.add(row); };
+  const RowCallback sort = [&](const CellRow& row) { merged.sorter_.add(row); };
   if (result_ && change_between(*result_job_, target).same) {
     merged.result_in_order_ = &*result_;
   } else {
-    move_result_rows(target, detail, space, sort);
+    read_rows_of_result(target, detail, space, sort);
   }
-  merged.damaged_ = move_journal_rows(target, detail, sort);
+  merged.damaged_ = read_rows_of_journals(target, detail, sort);
   return merged;
 }
 
-MergedRows::MergedRows(const job::Job& target, RowDetail detail, const MergeSpace& space)
+MergedRows::MergedRows(const job::Job& target, RowDetail detail, const MergeWorkspace& space)
     : target_(target),
       detail_(detail),
       windows_(windows_within(target, detail, space)),
       sorter_(windows_, space.scratch_folder, space.sorter_bytes) {}
 
-void MergedRows::read(Count window, const TakeRow& take) {
+void MergedRows::read(Count window, const RowCallback& take) {
   if (result_in_order_)
     read_result_rows(*result_in_order_, target_, windows_[window], detail_, take);
   sorter_.drain(window, take);

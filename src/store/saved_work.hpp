@@ -15,29 +15,29 @@
 
 namespace mfsweep::store {
 
-/// How a merge may use memory and the disk.
-struct MergeSpace {
+/// The scratch folder and the memory that a merge of saved rows may use.
+struct MergeWorkspace {
   std::filesystem::path scratch_folder;
   std::size_t window_bytes = 8 << 20;
   std::size_t sorter_bytes = 16 << 20;
 };
 
-/// For a reader that may not write beside the result.
-MergeSpace temporary_space();
+/// Returns a workspace in TMPDIR, for a reader that must not write beside the result.
+MergeWorkspace temporary_workspace();
 
 /// The saved rows of a job, one window after another. A cell may come several times, or
 /// not at all.
 class MergedRows {
  public:
   [[nodiscard]] const Windows& windows() const { return windows_; }
-  /// Passes on the rows of a window. Each window can be read once.
-  void read(Count window, const TakeRow& take);
-  /// The records of the journals that were passed over.
+  /// Calls `take` for each row of a window. Each window can be read once.
+  void read(Count window, const RowCallback& take);
+  /// Returns the number of journal records that were skipped as damaged.
   [[nodiscard]] std::size_t damaged_records() const { return damaged_; }
 
  private:
   friend class SavedWork;
-  MergedRows(const job::Job& target, RowDetail detail, const MergeSpace& space);
+  MergedRows(const job::Job& target, RowDetail detail, const MergeWorkspace& space);
 
   const job::Job& target_;
   RowDetail detail_;
@@ -47,7 +47,7 @@ class MergedRows {
   std::size_t damaged_ = 0;
 };
 
-/// The result file cannot be used, though the journal beside it may be sound.
+/// Thrown if the result file cannot be used. The journal beside it may still be intact.
 class UnusableResult : public InputError {
  public:
   using InputError::InputError;
@@ -61,27 +61,29 @@ class SavedWork {
   /// Throws InputError for a result or a journal that cannot be used.
   explicit SavedWork(const JournalFolder& folder, std::shared_ptr<const job::Job> known = {});
 
-  /// Null if nothing is saved.
+  /// Returns the job that includes all other saved jobs, or null if nothing is saved.
   [[nodiscard]] const std::shared_ptr<const job::Job>& latest_job() const { return latest_; }
-  /// The result file and its job; null if there is none that counts.
+  /// These return the result file and its job, or null if the file is missing or obsolete.
   [[nodiscard]] const ResultReader* result() const { return result_ ? &*result_ : nullptr; }
   [[nodiscard]] const job::Job* result_job() const { return result_job_.get(); }
-  /// How many of the last values of `critical_aux` a stop has kept out of the result.
+  /// Returns how many trailing values of `critical_aux` the result lacks because of a stop.
   [[nodiscard]] Count critical_pending() const;
-  /// Whether the result file is of this job, and only solving could add anything to it.
-  [[nodiscard]] bool is_all_in_result_of(const job::Job& job) const;
-  /// From now on only the result counts.
-  void forget_journals() { journals_.clear(); }
+  /// True if the result file is of this job and is up to date: no journal has cells for it, and
+  /// `critical_aux` is complete.
+  [[nodiscard]] bool has_current_result(const job::Job& job) const;
+  /// Ignores the journals from now on.
+  void ignore_journals() { journals_.clear(); }
 
-  /// Passes over the files of a shard's fellows, which hold nothing of its share.
-  void leave_out_fellows(const job::Job& job, const Shard& shard);
+  /// Ignores the cell files of the other shards of the same K. They hold nothing of this share.
+  void ignore_other_shards(const job::Job& job, const Shard& shard);
 
-  /// Passes on, in any order, the rows that are cells of `target`, whatever its grid.
-  void read_rows(const job::Job& target, const TakeRow& take) const;
-  /// The same rows in the order of the windows. What a lower cap has stopped comes as pending. A
-  /// result's values come only if they match its checksums.
+  /// Calls `take`, in any order, for each saved row that is a cell of `target`, with its index in
+  /// the grid of `target`.
+  void read_rows(const job::Job& target, const RowCallback& take) const;
+  /// Returns the same rows, sorted by window. A cell that stopped at a cap which `target` has
+  /// raised comes as `pending`. For RowDetail::values, the result's checksums are verified first.
   [[nodiscard]] MergedRows merge(const job::Job& target, RowDetail detail,
-                                 const MergeSpace& space) const;
+                                 const MergeWorkspace& space) const;
 
  private:
   struct Journal {
@@ -90,11 +92,12 @@ class SavedWork {
     std::vector<std::filesystem::path> files;
   };
 
-  void move_result_rows(const job::Job& target, RowDetail detail, const MergeSpace& space,
-                        const TakeRow& take) const;
+  void read_rows_of_result(const job::Job& target, RowDetail detail, const MergeWorkspace& space,
+                           const RowCallback& take) const;
   /// Returns the number of damaged records.
-  std::size_t move_journal_rows(const job::Job& target, RowDetail detail,  // NOLINT(*-nodiscard)
-                                const TakeRow& take) const;
+  std::size_t read_rows_of_journals(const job::Job& target,
+                                    RowDetail detail,  // NOLINT(*-nodiscard)
+                                    const RowCallback& take) const;
 
   std::optional<ResultReader> result_;
   std::shared_ptr<const job::Job> result_job_;

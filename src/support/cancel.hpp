@@ -4,15 +4,17 @@
 #include <memory>
 #include <utility>
 
-// Ends work that nobody waits for any more. A program need not: it ends the process.
+// Cooperative cancellation, for threads whose result is no longer wanted. The Python module needs
+// it. The program does not, because it can end the whole process.
 namespace mfsweep::support {
 
-/// No std::exception, so that nothing turns it into a `failed` cell.
+/// This is not a std::exception, so that no handler turns it into a `failed` cell.
 struct Cancelled {};
 
 using CancelFlag = std::shared_ptr<const std::atomic<bool>>;
 
-/// While it lives, this thread's work heeds the flag. Threads that it starts should take it over.
+/// During the life of this object, stop_if_cancelled() on this thread tests `flag`. A thread that
+/// is started meanwhile should open its own scope with current().
 class CancelScope {
  public:
   explicit CancelScope(CancelFlag flag) : outer_(std::exchange(current_, std::move(flag))) {}
@@ -20,7 +22,7 @@ class CancelScope {
   CancelScope& operator=(const CancelScope&) = delete;
   ~CancelScope() { current_ = std::move(outer_); }
 
-  /// Null outside any scope.
+  /// Returns this thread's flag, or null outside any scope.
   static const CancelFlag& current() { return current_; }
 
  private:

@@ -3,11 +3,13 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include <array>
 #include <atomic>
 #include <charconv>
 #include <cstdint>
 #include <cstdlib>
 #include <optional>
+#include <string>
 #include <string_view>
 
 namespace mfsweep {
@@ -19,9 +21,16 @@ inline pid_t gettid() { return static_cast<pid_t>(syscall(SYS_gettid)); }
 
 namespace mfsweep::support {
 
-/// Set, before any other call, where the process belongs to another program, such as Python. The
-/// engine then neither forks, nor changes the environment or the allocator.
+/// True if the engine is embedded in another program's process, such as Python's. The engine then
+/// does not fork, and does not change the environment or the allocator. Set it before any other
+/// call.
 inline std::atomic<bool> is_guest = false;
+
+inline std::string host_name() {
+  std::array<char, 256> name{};
+  gethostname(name.data(), name.size() - 1);
+  return name.data();
+}
 
 /// The whole number, 0 or more, with which `text` starts after any blanks.
 inline std::optional<std::int64_t> leading_number(std::string_view text) {

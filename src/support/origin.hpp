@@ -11,7 +11,7 @@ namespace mfsweep::support {
 /// Where a value was typed: a line of a file, or a --set argument.
 struct Origin {
   std::shared_ptr<const std::string> source{};
-  std::size_t line = 0;  ///< 0 for a file as a whole, and for an argument
+  std::size_t line = 0;  ///< This is 0 for a whole file, and for an argument.
   bool is_override = false;
 
   /// Throws InputError: "source:line: cause".

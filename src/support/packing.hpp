@@ -7,13 +7,13 @@
 #include <type_traits>
 #include <utility>
 
-/// Values as bytes, for another process of the same build. A struct lists its fields once, for
-/// both directions, in a function `packed_fields(io, value)` of its own namespace.
+/// Serialization for another process of the same build. A struct lists its fields once, for both
+/// packing and unpacking, in a function `packed_fields(io, value)` in its own namespace.
 namespace mfsweep::support {
 
 /// Walks the fields of a value, and has `copy(address, size)` move the bytes of each.
 template <class Copy>
-struct FieldWalk {
+struct FieldVisitor {
   Copy copy;
 
   void operator()(auto&... fields) { (walk(fields), ...); }
@@ -45,7 +45,7 @@ std::string pack(Value value) {
   const auto append = [&](const void* from, std::size_t size) {
     bytes.append(static_cast<const char*>(from), size);
   };
-  FieldWalk<decltype(append)>{append}(value);
+  FieldVisitor<decltype(append)>{append}(value);
   return bytes;
 }
 
@@ -57,7 +57,7 @@ Value unpack(std::string_view bytes) {
     bytes.remove_prefix(size);
   };
   Value value;
-  FieldWalk<decltype(take)>{take}(value);
+  FieldVisitor<decltype(take)>{take}(value);
   return value;
 }
 

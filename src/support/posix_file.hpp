@@ -15,9 +15,10 @@ class PosixFile {
   enum class Mode { read, update, create };
 
   PosixFile(const std::filesystem::path& path, Mode mode);
-  /// Takes over what a system call returned. If that is negative, it throws for `errno`.
+  /// Takes ownership of a descriptor that a system call returned. If it is negative, this throws
+  /// the error in `errno`.
   PosixFile(int descriptor, std::string name, Mode mode = Mode::update);
-  /// A file without a name, which is gone when this process is.
+  /// Creates an unlinked file in `folder`, which disappears when it is closed.
   static PosixFile scratch(const std::filesystem::path& folder);
   PosixFile(PosixFile&& other) noexcept;
   PosixFile& operator=(PosixFile&&) = delete;
@@ -32,14 +33,15 @@ class PosixFile {
   void write_at(std::uint64_t offset, std::string_view text) {
     write_at(offset, std::as_bytes(std::span(text)));
   }
-  // These two go on from the file's own position, so they serve pipes and devices too.
+  // The next two functions use the descriptor's own position, so they also work on pipes and
+  // devices.
   [[nodiscard]] std::string read_to_end();
   void write(std::string_view bytes);
 
   /// Asks the system to start writing to the disk, so that a later sync has less to wait for.
   void start_sync() const;
   void sync();
-  /// NFS may report a full disk only here.
+  /// Unlike the destructor, this reports errors. NFS may report a full disk only here.
   void close();
 
  private:

@@ -1,5 +1,6 @@
 #include "support/spelling.hpp"
 
+#include <fmt/core.h>
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -9,8 +10,9 @@
 namespace mfsweep::support {
 namespace {
 
-/// Insertions, deletions, changes and swaps of neighbours that turn `a` into `b`.
-std::size_t typing_distance(std::string_view a, std::string_view b) {
+/// The Damerau-Levenshtein distance: the fewest insertions, deletions, changes and swaps of
+/// neighbours that turn `a` into `b`.
+std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> row(b.size() + 1);
   std::iota(row.begin(), row.end(), 0);
   std::vector<std::size_t> previous = row;
@@ -46,7 +48,7 @@ std::string_view closest_word(std::string_view typed, Words choices) {
   std::size_t least = std::string::npos;
   for (const std::string_view choice : choices) {
     const std::string wanted = lower_case(choice);
-    const std::size_t distance = typing_distance(lower, wanted);
+    const std::size_t distance = edit_distance(lower, wanted);
     const std::size_t shorter = std::min(lower.size(), wanted.size());
     const bool slip = distance <= (std::max(lower.size(), wanted.size()) + 1) / 3;
     const bool part = shorter >= 3 && (lower.starts_with(wanted) || wanted.starts_with(lower));
@@ -78,7 +80,7 @@ std::string toml_string(std::string_view text) {
   for (const char c : text) {
     const auto byte = static_cast<unsigned char>(c);
     if (c == '"' || c == '\\') quoted += '\\';
-    if (byte < 0x20 || byte == 0x7f) {
+    if (is_control_byte(c)) {
       quoted += fmt::format("\\u{:04X}", byte);
     } else {
       quoted += c;
@@ -90,11 +92,26 @@ std::string toml_string(std::string_view text) {
 std::string excerpt(std::string_view text) {
   std::size_t size = std::min<std::size_t>(text.size(), 60);
   while (size > 0 && size < text.size() && (text[size] & 0xc0) == 0x80)
-    --size;  // inside a character
+    --size;  // Do not cut a UTF-8 character in two.
   std::string shown(text.substr(0, size));
-  std::ranges::replace_if(
-      shown, [](unsigned char c) { return c < 0x20 || c == 0x7f; }, ' ');
+  std::ranges::replace_if(shown, is_control_byte, ' ');
   return fmt::format("\"{}{}\"", shown, size < text.size() ? "..." : "");
+}
+
+std::string shell_word(std::string_view text) {
+  const auto is_plain = [](char c) { return is_name_byte(c) || c == '/'; };
+  if (!text.empty() && std::ranges::all_of(text, is_plain)) return std::string(text);
+  std::string word = "'";
+  for (const char c : text) {
+    if (c == '\'') {
+      word += R"('\'')";
+    } else if (is_control_byte(c)) {
+      word += fmt::format(R"('$'\x{:02x}'')", static_cast<int>(c));
+    } else {
+      word += c;
+    }
+  }
+  return word + "'";
 }
 
 }  // namespace mfsweep::support

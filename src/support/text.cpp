@@ -1,5 +1,6 @@
 #include "support/text.hpp"
 
+#include <fmt/core.h>
 #include <utf8.h>
 
 #include <algorithm>
@@ -13,11 +14,15 @@ namespace {
 
 bool continues_character(unsigned char byte) { return (byte & 0xC0U) == 0x80U; }
 
+std::string amount_text(double amount, const char* unit) {
+  return fmt::format("{:.{}f} {}", amount, amount < 9.95 ? 1 : 0, unit);
+}
+
 }  // namespace
 
 bool is_utf8(std::string_view text) { return utf8::is_valid(text.begin(), text.end()); }
 
-std::string mended_utf8(std::string_view bytes, char32_t (*replace)(unsigned char)) {
+std::string repaired_utf8(std::string_view bytes, char32_t (*replace)(unsigned char)) {
   std::string text;
   text.reserve(bytes.size());
   for (const auto* at = bytes.begin(); at != bytes.end();) {
@@ -30,7 +35,7 @@ std::string mended_utf8(std::string_view bytes, char32_t (*replace)(unsigned cha
 }
 
 std::string printable(std::string_view text) {
-  const std::string valid = mended_utf8(text, [](unsigned char) { return U'?'; });
+  const std::string valid = repaired_utf8(text, [](unsigned char) { return U'?'; });
   std::string line;
   for (auto at = valid.begin(); at != valid.end();) {
     const char32_t c = utf8::next(at, valid.end());
@@ -45,23 +50,41 @@ std::size_t character_count(std::string_view text) {
   return text.size() - static_cast<std::size_t>(std::ranges::count_if(text, continues_character));
 }
 
-std::string shortened(std::string_view text, std::size_t most) {
+std::string shortened(std::string_view text, std::size_t max_characters) {
   std::string line = printable(text);
   std::vector<std::size_t> starts;
   for (std::size_t i = 0; i < line.size(); ++i) {
     if (!continues_character(line[i])) starts.push_back(i);
   }
-  if (starts.size() <= most || most < 3) return line;
-  const std::size_t tail = (most - 1) / 2;
-  return line.substr(0, starts[most - 1 - tail]) + "…" + line.substr(starts[starts.size() - tail]);
+  if (starts.size() <= max_characters || max_characters < 3) return line;
+  const std::size_t tail = (max_characters - 1) / 2;
+  return line.substr(0, starts[max_characters - 1 - tail]) + "…" +
+         line.substr(starts[starts.size() - tail]);
 }
 
-std::optional<double> typed_number(std::string_view text) {
+std::optional<double> parse_number(std::string_view text) {
   if (text.starts_with('+')) text.remove_prefix(1);
   double number = 0;
   const auto [end, error] = std::from_chars(text.begin(), text.end(), number);
   if (error != std::errc{} || end != text.end() || !std::isfinite(number)) return {};
   return number;
+}
+
+std::string bytes_text(double bytes) {
+  if (bytes < 1024) return fmt::format("{:.0f} bytes", bytes);
+  for (const char* unit : {"KiB", "MiB", "GiB"}) {
+    bytes /= 1024;
+    if (bytes < 1024) return amount_text(bytes, unit);
+  }
+  return amount_text(bytes / 1024, "TiB");
+}
+
+std::string duration_text(double seconds) {
+  if (seconds < 1) return amount_text(seconds * 1000, "ms");
+  if (seconds < 120) return amount_text(seconds, "s");
+  if (seconds < 7200) return amount_text(seconds / 60, "min");
+  if (seconds < 172800) return amount_text(seconds / 3600, "h");
+  return amount_text(seconds / 86400, "days");
 }
 
 }  // namespace mfsweep::support

@@ -9,8 +9,8 @@ namespace mfsweep::support {
 
 bool is_utf8(std::string_view text);
 
-/// `bytes` with a character in the place of each byte that is not UTF-8.
-std::string mended_utf8(std::string_view bytes, char32_t (*replace)(unsigned char));
+/// Returns `bytes` as valid UTF-8. Each invalid byte becomes the character `replace(byte)`.
+std::string repaired_utf8(std::string_view bytes, char32_t (*replace)(unsigned char));
 
 /// `text` as one line of valid UTF-8: a control character becomes a space, and a stray byte "?".
 std::string printable(std::string_view text);
@@ -18,10 +18,16 @@ std::string printable(std::string_view text);
 /// The number of characters in valid UTF-8.
 std::size_t character_count(std::string_view text);
 
-/// printable(text), with "…" for its middle if it has more than `most` characters.
-std::string shortened(std::string_view text, std::size_t most);
+/// Returns printable(text). If that has more than `max_characters`, "…" replaces its middle.
+std::string shortened(std::string_view text, std::size_t max_characters);
 
-/// The finite number that all of `text` spells, whatever the locale.
-std::optional<double> typed_number(std::string_view text);
+/// Parses all of `text` as a finite number, in any locale. Returns nothing if it is not one.
+std::optional<double> parse_number(std::string_view text);
+
+/// Formats a size for a message, such as "1.5 GiB".
+std::string bytes_text(double bytes);
+
+/// Formats a time for a message, such as "40 ms", "12 s", "3.5 h" or "21 days".
+std::string duration_text(double seconds);
 
 }  // namespace mfsweep::support

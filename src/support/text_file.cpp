@@ -35,7 +35,8 @@ struct WideEncoding {
     return c;
   }
 
-  /// By its mark, or because most of the first units are ASCII.
+  /// True if the text starts with this encoding's byte-order mark, or if most of its first code
+  /// units are ASCII in this encoding.
   [[nodiscard]] bool fits(std::string_view bytes) const {
     const std::size_t units = std::min<std::size_t>(bytes.size() / width, 256);
     std::size_t ascii = 0;
@@ -62,24 +63,24 @@ std::string as_utf8(std::string_view bytes) {
   for (const WideEncoding wide : {WideEncoding{4, false}, {4, true}, {2, false}, {2, true}}) {
     if (wide.fits(bytes)) return wide.decode(bytes);
   }
-  // Windows' dash may be a minus sign.
-  return mended_utf8(
+  // Other bytes are read as Latin-1. Windows' en dash, 0x96, is kept since it may be a minus sign.
+  return repaired_utf8(
       bytes, [](unsigned char byte) -> char32_t { return byte == 0x96 ? U'\u2013' : byte; });
 }
 
 }  // namespace
 
-std::string read_small_file(const std::filesystem::path& file, std::size_t most_mib,
+std::string read_small_file(const std::filesystem::path& file, std::size_t max_mib,
                             std::string_view what) {
-  const std::size_t most = most_mib << 20;
+  const std::size_t max_bytes = max_mib << 20;
   const auto unreadable = [&](int code) {
     return InputError(fmt::format("{}: cannot read the {}: {}", file.string(), what,
                                   std::generic_category().message(code)));
   };
   const auto check_size = [&](std::uintmax_t size) {
-    if (size <= most) return;
+    if (size <= max_bytes) return;
     throw InputError(
-        fmt::format("{}: the {} is over the limit of {} MiB", file.string(), what, most_mib));
+        fmt::format("{}: the {} is over the limit of {} MiB", file.string(), what, max_mib));
   };
   std::error_code no_size;
   if (const auto size = std::filesystem::file_size(file, no_size); !no_size) check_size(size);
@@ -91,7 +92,7 @@ std::string read_small_file(const std::filesystem::path& file, std::size_t most_
     stream.read(chunk.data(), std::ssize(chunk));
     if (stream.bad()) throw unreadable(errno);
     bytes.append(chunk, 0, stream.gcount());
-    check_size(bytes.size());  // a pipe tells no size beforehand
+    check_size(bytes.size());  // The size of a pipe is not known in advance.
   }
   return bytes;
 }

@@ -6,7 +6,7 @@
 #include <cstdlib>
 #include <stdexcept>
 
-#include "store/journal/held_journal.hpp"
+#include "store/journal/claimed_journal.hpp"
 #include "store/result/result_writer.hpp"
 
 namespace {
@@ -37,7 +37,7 @@ std::string row_of(Count cell) {
 struct Bench {
   Bench() {
     create_directories(folder.path());
-    store::HeldJournal(folder).save_job(stored->toml);
+    store::ClaimedJournal(folder).save_job(stored->toml);
   }
   ~Bench() { remove_all(home); }
 
@@ -75,10 +75,10 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
       .write_at(0, bytes);
 
   const job::Job& target = (data[0] & 4) != 0 ? bench.larger : *bench.stored;
-  const store::MergeSpace space{bench.home, (data[0] & 8) != 0 ? 400U : 1U << 16, 600};
+  const store::MergeWorkspace space{bench.home, (data[0] & 8) != 0 ? 400U : 1U << 16, 600};
   const store::SavedWork saved(bench.folder, bench.stored);
-  const store::Tally counted = store::format(saved, target, space);
-  if (counted.settled() == 0) throw std::logic_error("a sound record was lost");
+  const store::Tally counted = store::count_saved_cells(saved, target, space);
+  if (counted.finished() == 0) throw std::logic_error("a sound record was lost");
   if (data[0] < 0xf0) return 0;  // HDF5 takes a hundred times as long as the rest
   const store::Tally written =
       store::write_result(bench.home / "draft", target, saved, {}, space).tally;

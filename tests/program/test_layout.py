@@ -20,7 +20,7 @@ def check(sources):
         ("kernel/a.cpp", "model/scene.hpp", False),
         ("solve/system/a.cpp", "fast/fourier/fourier.hpp", False),
         ("study/plot/a.cpp", "sweep/machine/machine.hpp", False),
-        ("job/a.cpp", "../store/survey.hpp", False),
+        ("job/a.cpp", "../store/tally.hpp", False),
     ],
 )
 def test_an_include_must_follow_the_order(file, header, allowed):

@@ -70,10 +70,7 @@ TEST_F(Claims, AnotherHostBlocksWhileItBeats) {
   int beat = 0;
   claim_from_afar(beat);
   EXPECT_EQ(running_claimants(journal).at(0).owner, "process 12 on node7");
-  const auto beat_while_watched = [&] {
-    claim_from_afar(++beat);
-    return false;
-  };
+  const auto beat_while_watched = [&] { claim_from_afar(++beat); };
   EXPECT_THROW(Claim(journal, 1h, beat_while_watched), InputError);
   EXPECT_TRUE(exists(far_claim));
 }
@@ -88,8 +85,10 @@ TEST_F(Claims, AnOldClaimIsNotWaitedFor) {
   claim_from_afar(0);
   last_write_time(far_claim, last_write_time(far_claim) - 2h);
   EXPECT_TRUE(running_claimants(journal).empty());
-  int glances = 0;
-  const Claim claim(journal, 1h, [&] { return ++glances > 1; });
+  int polls = 0;
+  const Claim claim(journal, 1h, [&] {
+    if (++polls > 1) throw std::logic_error("it waits for the old claim");
+  });
   EXPECT_FALSE(exists(far_claim));
 }
 

@@ -4,8 +4,7 @@
 #include <thread>
 #include <vector>
 
-#include "store/journal/journal_record.hpp"
-#include "store/journal/journal_writer.hpp"
+#include "store/journal/journal_file.hpp"
 #include "test_folder.hpp"
 
 namespace mfsweep::store {

@@ -7,7 +7,7 @@
 #include <numeric>
 #include <random>
 
-#include "store/journal/held_journal.hpp"
+#include "store/journal/claimed_journal.hpp"
 #include "store/result/result_writer.hpp"
 #include "test_folder.hpp"
 
@@ -63,7 +63,7 @@ class Merge : public testing::TestWithParam<int> {
       RowLayout(job).append(row, cell, result, 0);
       append_record(records, job_key(job.toml), row);
     }
-    held.save_job(job.toml);
+    claimed.save_job(job.toml);
     support::PosixFile(journal.cell_file(job_key(job.toml), std::to_string(++files), 0),
                        support::PosixFile::Mode::create)
         .write_at(0, records);
@@ -76,10 +76,12 @@ class Merge : public testing::TestWithParam<int> {
   }
 
   Tally write(const job::Job& job) {
-    const MergeSpace space{folder.path(), GetParam() * RowLayout(job).largest_row_bytes(), 4000};
-    const Tally tally = write_result(held.draft(), job, SavedWork(journal), {}, space).tally;
-    held.publish();
-    held.clear();
+    const MergeWorkspace space{folder.path(), GetParam() * RowLayout(job).largest_row_bytes(),
+                               4000};
+    const Tally tally =
+        write_result(claimed.temporary_path(), job, SavedWork(journal), {}, space).tally;
+    claimed.publish();
+    claimed.clear();
     return tally;
   }
 
@@ -122,7 +124,7 @@ class Merge : public testing::TestWithParam<int> {
 
   TestFolder folder;
   JournalFolder journal{folder / "out.h5"};
-  HeldJournal held{journal};
+  ClaimedJournal claimed{journal};
   int files = 0;
 };
 
@@ -201,7 +203,7 @@ TEST_P(Merge, RowsThatDoNotFitTheJobArePassedOver) {
   EXPECT_EQ(tally.damaged_records, 2);
 }
 
-TEST_P(Merge, AnyStretchOfAMapCanBeRead) {
+TEST_P(Merge, AnyRangeOfAMapCanBeRead) {
   const job::Job job = merge_job();
   save(job, cells_of(job));
   write(job);

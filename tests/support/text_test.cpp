@@ -2,7 +2,6 @@
 
 #include <gtest/gtest.h>
 
-#include "support/amount_text.hpp"
 #include "support/text_file.hpp"
 
 namespace mfsweep::support {

@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-#include "support/amount_text.hpp"
+#include "support/text.hpp"
 
 namespace mfsweep::sweep {
 namespace {

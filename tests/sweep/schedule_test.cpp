@@ -38,11 +38,11 @@ Schedule cubic_schedule(const job::Job& job, int ranks, int threads = 1,
 std::vector<std::pair<Count, UnitNeed>> dealt_units(Schedule schedule) {
   std::vector<std::pair<Count, UnitNeed>> units;
   for (Assignment assignment; !assignment.last;) {
-    assignment =
-        decode_message<RankOrder>(encode_message(RankOrder{.assignment = schedule.assign(2, 2)}))
-            .assignment;
-    for (const Ticket& ticket : assignment.tickets) {
-      for (const UnitRun& run : ticket.runs) {
+    assignment = support::unpack<RankCommand>(
+                     support::pack(RankCommand{.assignment = schedule.assign(2, 2)}))
+                     .assignment;
+    for (const WorkChunk& chunk : assignment.chunks) {
+      for (const UnitRange& run : chunk.ranges) {
         for (Count i = 0; i < run.count; ++i) units.emplace_back(run.first + i, run.need);
       }
     }
@@ -65,7 +65,7 @@ TEST(Schedule, DealsEveryUnitOnceWhateverTheGrid) {
   }
 }
 
-TEST(Schedule, DealsTheDearestFirst) {
+TEST(Schedule, AssignsTheMostExpensiveFirst) {
   const job::Job job = schedule_job({"shape.a=[3,4,5]", "N=[400,100,300,200]"});
   double last = std::numeric_limits<double>::infinity();
   for (const auto& [unit, need] : dealt_units(cubic_schedule(job, 2))) {
@@ -102,18 +102,18 @@ TEST(Schedule, GivesAllThreadsOnlyToAMatrixThatWouldOutlastTheRest) {
     return cubic_schedule(schedule_job({n, "aux_ratio=0.9"}), 1, 2).assign(2, 2);
   };
   const Assignment outlasting = first("N=[100,4096,2000]");
-  ASSERT_EQ(outlasting.tickets.size(), 1);
-  EXPECT_TRUE(outlasting.tickets[0].whole_rank);
-  EXPECT_FALSE(first("N=[4096,4098]").tickets[0].whole_rank);
-  EXPECT_FALSE(first("N=[1000]").tickets[0].whole_rank);
+  ASSERT_EQ(outlasting.chunks.size(), 1);
+  EXPECT_TRUE(outlasting.chunks[0].whole_rank);
+  EXPECT_FALSE(first("N=[4096,4098]").chunks[0].whole_rank);
+  EXPECT_FALSE(first("N=[1000]").chunks[0].whole_rank);
 }
 
 TEST(Schedule, LetsARankAskAheadOnlyWhileNoOtherWouldGoWithout) {
   const auto asks_ahead = [](const char* aux) {
     Schedule schedule = cubic_schedule(schedule_job({"N=2000", aux}), 4);
-    WorkDemand demand(1);
-    demand.receive(schedule.assign(demand.ask(), 1));
-    return demand.ask() > 0;
+    WorkRequester requester(1);
+    requester.receive(schedule.assign(requester.ask(), 1));
+    return requester.ask() > 0;
   };
   EXPECT_FALSE(asks_ahead("aux_ratio={from=0.7,to=0.9,count=4}"));
   EXPECT_TRUE(asks_ahead("aux_ratio={from=0.7,to=0.9,count=400}"));

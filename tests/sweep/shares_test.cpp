@@ -8,7 +8,7 @@
 namespace mfsweep::sweep {
 namespace {
 
-/// The dearest share over the mean, where cost also depends on what the shares do not know.
+/// The most expensive share over the mean, where cost also depends on what the shares do not know.
 double imbalance_of_shares(const std::string& axes, int shapes, int count) {
   const job::Job job =
       job::parse_job(axes + "\nfil_ratio = 2\n[[shape]]\nkind = 'kite'\nsize = { from = 1, to = " +

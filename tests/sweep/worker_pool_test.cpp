@@ -11,7 +11,7 @@
 namespace mfsweep::sweep {
 namespace {
 
-std::shared_ptr<ScenePool> pool_shelf(std::vector<bool> some_filaments = {}) {
+std::shared_ptr<ScenePool> make_scenes(std::vector<bool> some_filaments = {}) {
   return std::make_shared<ScenePool>(std::make_shared<const job::Job>(job::parse_job(R"(
     N = { from = 2000, to = 2023, step = 1 }
     aux_ratio = 0.9
@@ -31,23 +31,23 @@ struct PoolRun {
   WorkDone done;
 };
 
-/// Solves the 24 matrices, a ticket each, on four threads with 1000 bytes.
+/// Solves the 24 matrices, a chunk each, on four threads with 1000 bytes.
 PoolRun run_pool(const WorkerPool::Solve& solve, std::size_t forecast_bytes,
                  const std::vector<bool>& some_filaments = {}) {
   constexpr int matrices = 24;
   PoolRun run;
   std::mutex mutex;
-  WorkerPool pool(pool_shelf(some_filaments),
+  WorkerPool pool(make_scenes(some_filaments),
                   {.threads = 4, .bytes = 1000, .memory_limit = "ulimit"}, solve,
                   [&](std::string_view rows) {
                     const std::lock_guard lock(mutex);
-                    while (const auto row = store::take_row(rows))
+                    while (const auto row = store::pop_row(rows))
                       run.cells[row->head.cell] = row->head.status;
                   });
   Assignment assignment;
   const UnitNeed need = some_filaments.empty() ? UnitNeed::all : UnitNeed::some;
   for (Count unit = 0; unit < matrices; ++unit) {
-    assignment.tickets.push_back({.runs = {{unit, 1, need}}, .units = 1, .bytes = forecast_bytes});
+    assignment.chunks.push_back({.ranges = {{unit, 1, need}}, .units = 1, .bytes = forecast_bytes});
   }
   pool.add(assignment);
   for (int done = 0; done < matrices;) done += pool.wait(1);
@@ -113,14 +113,14 @@ TEST(WorkerPool, EndsWithoutWaitingForASolve) {
   const auto at = std::make_shared<Latches>();
   {
     WorkerPool pool(
-        pool_shelf(), {.bytes = 1000},
+        make_scenes(), {.bytes = 1000},
         [at](const Scene& scene, const Method&, const mfs::Resources&) {
           at->entered.count_down();
           at->released.wait();
           return pool_result(scene, Status::ok);
         },
         [at](std::string_view) { at->saved.count_down(); });
-    pool.add({.tickets = {{.runs = {{0, 1}}, .units = 1}}});
+    pool.add({.chunks = {{.ranges = {{0, 1}}, .units = 1}}});
     at->entered.wait();
   }
   EXPECT_FALSE(at->saved.try_wait());

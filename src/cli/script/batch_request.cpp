@@ -1,5 +1,5 @@
 // The checks of a BatchRequest, and the reading of its values.
-#include "cli/script/batch_request.hpp"
+#include "cli/script/batch_script.hpp"
 
 #include <fmt/core.h>
 
@@ -9,8 +9,7 @@
 #include <utility>
 
 #include "mfsweep/error.hpp"
-#include "store/journal/shard.hpp"
-#include "support/shell_word.hpp"
+#include "store/journal/journal_folder.hpp"
 #include "support/spelling.hpp"
 #include "support/text.hpp"
 
@@ -23,10 +22,11 @@ void require_one_line(std::string_view option, std::string_view text) {
   }
 }
 
-void require_count(std::string_view option, std::optional<int> count, int least,
-                   int most = 1000000) {
-  if (count && (*count < least || *count > most)) {
-    throw InputError(fmt::format("{} must be from {} to {}, not {}", option, least, most, *count));
+void require_count(std::string_view option, std::optional<int> count, int minimum,
+                   int maximum = 1000000) {
+  if (count && (*count < minimum || *count > maximum)) {
+    throw InputError(
+        fmt::format("{} must be from {} to {}, not {}", option, minimum, maximum, *count));
   }
 }
 
@@ -100,7 +100,7 @@ void check_batch_request(const BatchRequest& request) {
   require_count("--ranks-per-node", request.ranks_per_node, 1);
   require_count("--threads", request.threads, 1);
   require_count("--resubmit", request.resubmissions, 0);
-  require_count("--array", request.shards, 1, store::most_shards);
+  require_count("--array", request.shards, 1, store::max_shards);
   require_one_line("--launcher", request.launcher.value_or(""));
   for (const std::string& line : request.directives) require_one_line("--directive", line);
   if (request.shards && directives_name_array(request)) {
@@ -148,7 +148,7 @@ std::int64_t parse_memory_mib(std::string_view text) {
   if (text == "0") return 0;
   const std::string lower = support::lower_case(text);
   const std::size_t unit = lower.find_first_of("mgt");
-  const std::optional<double> number = support::typed_number(lower.substr(0, unit));
+  const std::optional<double> number = support::parse_number(lower.substr(0, unit));
   if (unit != std::string::npos && number > 0) {
     const std::string rest = lower.substr(unit + 1);
     const int steps = static_cast<int>(std::string_view("mgt").find(lower[unit]));

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "support/shell_word.hpp"
+#include "support/spelling.hpp"
 
 namespace mfsweep::cli {
 namespace {
@@ -27,7 +27,7 @@ std::string wall_time_text(std::int64_t seconds) {
   return fmt::format("{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
 }
 
-/// Such as 200G, with the scheduler's own words for the units.
+/// Formats a size such as 200G, with the scheduler's own suffixes for MiB and GiB.
 std::string memory_text(std::int64_t mib, const char* mega, const char* giga) {
   return mib % 1024 == 0 ? fmt::format("{}{}", mib / 1024, giga) : fmt::format("{}{}", mib, mega);
 }
@@ -36,13 +36,13 @@ std::string memory_text(std::int64_t mib, const char* mega, const char* giga) {
 struct BatchDialect {
   std::string marker;
   std::vector<std::string> directives;
-  std::string resubmissions_left;  ///< the shell parameter that carries the count to the next slot
-  std::string array_index;         ///< the variable
+  std::string resubmissions_left;  ///< This shell parameter carries the count to the next job.
+  std::string array_index;         ///< This variable holds the index in a job array.
   std::string set_up;
   std::string launcher;
-  std::string rank_prefix;  ///< between the launcher and the program
+  std::string rank_prefix;  ///< This goes between the launcher and the program.
   std::string time_option;
-  std::string submit;  ///< in an array, of this shard alone
+  std::string submit;  ///< This command resubmits the job, or in an array only this shard.
 };
 
 constexpr std::string_view slurm_inheritance_lines =
@@ -119,7 +119,8 @@ BatchDialect pbs_dialect(const BatchRequest& request) {
       // PBS sends no warning, so the run watches the clock.
       .time_option = fmt::format(R"sh( --max-time "$((SECONDS < {0} ? {0} - SECONDS : 1))s")sh",
                                  request.seconds - closing_seconds(request)),
-      // A range needs two different ends, so one index is a step that passes the second.
+      // PBS needs a range with two different ends. For one index, the step jumps over the second
+      // end.
       .submit = fmt::format(R"sh(qsub {}-v {}"MFSWEEP_RESUBMISSIONS=$((left - 1))" "$0")sh",
                             request.shards ? R"(-J "$shard-$((shard + 1)):2" )" : "",
                             variables.empty() ? "" : support::shell_word(variables))};
@@ -211,7 +212,7 @@ std::string batch_script(const BatchRequest& request) {
       "\nprogram={}\njob={}\nresult={}\n", support::shell_word(request.program.string()),
       support::shell_word(request.job.string()), support::shell_word(request.output.string()));
   std::string options;
-  std::string own_shard;  // picks its entry of `status`
+  std::string own_shard;  // This filter picks the shard's entry from the output of `status`.
   if (request.shards) {
     script += fmt::format("shard=${{{}:?this script runs as a job array}}\n", dialect.array_index);
     options = fmt::format(R"( --shard "$shard/{}")", *request.shards);

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "mfsweep/mfs/cell.hpp"
+#include "model/scene.hpp"
 
 namespace mfsweep::cli {
 
@@ -16,7 +17,7 @@ struct FieldColumn {
   double FieldValue::*member;
   std::vector<FieldValue> CellResult::*values = &CellResult::field;
 
-  /// Never the NaN that prints as "-nan".
+  /// Returns the value at a point. Any NaN is made positive, so that it does not print as "-nan".
   [[nodiscard]] double at(const CellResult& cell, std::size_t point) const {
     const double value = point < (cell.*values).size() ? (cell.*values)[point].*member : no_value;
     return std::isnan(value) ? no_value : value;
@@ -31,10 +32,10 @@ inline const std::array<FieldColumn, 5> real_field_columns{{
     {"Hy", "derivative of the total along -x", &FieldValue::hy},
 }};
 
-/// Those, and for waves their imaginary twins after them.
+/// Returns `real_field_columns`, followed by their imaginary parts if the field is complex.
 inline std::vector<FieldColumn> field_columns(const Options& options) {
   std::vector columns(real_field_columns.begin(), real_field_columns.end());
-  if (options.wavenumber == 0) return columns;
+  if (!model::is_complex_problem(options)) return columns;
   for (const FieldColumn& real : real_field_columns) {
     columns.push_back({real.name + "_imag", real.long_name + ", imaginary part", real.member,
                        &CellResult::field_imag});

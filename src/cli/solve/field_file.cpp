@@ -13,27 +13,25 @@
 namespace mfsweep::cli {
 namespace {
 
-bool names_hdf5(const std::string& path) {
+bool is_hdf5_name(const std::string& path) {
   const std::string name = support::lower_case(path);
   return name.ends_with(".h5") || name.ends_with(".hdf5");
 }
 
 }  // namespace
 
-bool is_standard_output(const std::string& path) { return path == "-" || path == "/dev/stdout"; }
-
 void check_field_path(const std::string& path) {
-  if (is_standard_output(path)) return;
+  if (support::is_standard_output(path)) return;
   const auto refuse = [&](std::string_view cause) {
     throw InputError(fmt::format("{}: {}", support::printable(path), cause));
   };
   if (!store::holds_field(path)) job::refuse_to_replace(path, job::OutputKind::field);
-  if (!names_hdf5(path) && !support::lower_case(path).ends_with(".csv")) {
+  if (!is_hdf5_name(path) && !support::lower_case(path).ends_with(".csv")) {
     refuse("a field's name must end in .csv or .h5");
   }
   std::error_code ignored;
   const auto found = std::filesystem::status(path, ignored);
-  if (is_directory(found) || (names_hdf5(path) && is_other(found))) {
+  if (is_directory(found) || (is_hdf5_name(path) && is_other(found))) {
     refuse("the field must be a file");
   }
   const auto home = status(support::folder_of(path), ignored);
@@ -42,15 +40,15 @@ void check_field_path(const std::string& path) {
 
 FieldFile::FieldFile(const std::string& path, const Options& options, std::size_t points,
                      std::size_t row_length)
-    : columns_(field_columns(options)), file_(path), draft_(file_.draft()) {
+    : columns_(field_columns(options)), file_(path), cleanup_(file_.temporary_path()) {
   store::FieldLayout layout{.points = points, .row_length = row_length};
   std::string header = "x,y";
   for (const FieldColumn& column : columns_) {
     layout.variables.emplace_back(column.name, column.long_name);
     header += ',' + column.name;
   }
-  if (names_hdf5(path)) {
-    hdf5_.emplace(file_.draft(), support::printable(path), layout);
+  if (is_hdf5_name(path)) {
+    hdf5_.emplace(file_.temporary_path(), support::printable(path), layout);
   } else {
     file_.write(header + '\n');
   }
@@ -80,7 +78,7 @@ void FieldFile::write(std::span<const Point> points, const CellResult& cell) {
   }
 }
 
-void FieldFile::commit(const store::Provenance& attributes) {
+void FieldFile::commit(const store::Attributes& attributes) {
   if (hdf5_) hdf5_->finish(attributes);
   file_.commit();
 }

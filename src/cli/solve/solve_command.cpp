@@ -8,8 +8,8 @@
 
 #include "cli/command.hpp"
 #include "cli/solve/field_file.hpp"
+#include "cli/solve/point_arguments.hpp"
 #include "cli/solve/solve_output.hpp"
-#include "cli/solve/typed_points.hpp"
 #include "geometry/placement/critical.hpp"
 #include "geometry/placement/depth.hpp"
 #include "job/job.hpp"
@@ -23,7 +23,7 @@
 #include "support/text.hpp"
 #include "sweep/machine/machine.hpp"
 #include "sweep/machine/mpi_session.hpp"
-#include "sweep/ranks/admission.hpp"
+#include "sweep/run/preflight.hpp"
 
 namespace mfsweep::cli {
 namespace {
@@ -43,22 +43,29 @@ struct SolveArguments {
   bool json = false;
 
   [[nodiscard]] bool gives_points() const { return !points.empty() || points_file || grid; }
-  [[nodiscard]] bool prints_field_alone() const { return field && is_standard_output(*field); }
+  [[nodiscard]] bool prints_field_alone() const {
+    return field && support::is_standard_output(*field);
+  }
 };
 
-/// The points of the first solve. More are not printed, and go to a file in further solves.
+/// The most points in the first solve. Any more cannot be printed: they go to a file, in further
+/// solves.
 constexpr std::size_t first_batch = 100'000;
 
-void keep_input(const SolveArguments& arguments, const std::string& input) {
+void refuse_to_overwrite_input(const SolveArguments& arguments, const std::string& input) {
   support::refuse_to_overwrite(input, arguments.picture);
   if (arguments.field) support::refuse_to_overwrite(input, *arguments.field);
 }
 
-void check_outputs(const SolveArguments& arguments) {
+void check_arguments(const SolveArguments& arguments) {
+  if (arguments.job.file.empty() && arguments.job.overrides.empty()) {
+    throw InputError(
+        "solve needs a job file, or a cell given with --set; see `mfsweep solve --help`");
+  }
   if (!arguments.picture.empty()) study::gnuplot::check_output(arguments.picture);
-  if (arguments.points_file) keep_input(arguments, *arguments.points_file);
+  if (arguments.points_file) refuse_to_overwrite_input(arguments, *arguments.points_file);
   if (arguments.field) check_field_path(*arguments.field);
-  keep_input(arguments, arguments.job.file);
+  refuse_to_overwrite_input(arguments, arguments.job.file);
   if (arguments.field && !arguments.gives_points() && !arguments.ray) {
     throw InputError("--field needs points: give --points, --grid, --at or --ray");
   }
@@ -67,24 +74,36 @@ void check_outputs(const SolveArguments& arguments) {
   }
 }
 
-/// By default from the boundary to three times as far, or from a cavity's origin to its wall.
+PointSeries requested_series(const SolveArguments& arguments) {
+  PointSeries series(arguments.points_file, arguments.grid);
+  if (!arguments.field && series.size() > first_batch) {
+    throw InputError(
+        fmt::format("{} points are more than the {} that solve prints; give --field OUT.csv or "
+                    "--field OUT.h5",
+                    series.size(), first_batch));
+  }
+  return series;
+}
+
+/// Returns the points of --ray. By default they reach from the boundary to three times as far, or
+/// from a cavity's origin to its wall.
 std::vector<Point> requested_ray(const SolveArguments& arguments, const Cell& cell) {
-  constexpr int most_ray_points = 1000000;
+  constexpr int max_ray_points = 1000000;
   if (!arguments.ray) {
     if (!arguments.ray_range && !arguments.ray_count) return {};
     throw InputError("--ray-range and --ray-points need --ray DEGREES");
   }
   if (!std::isfinite(*arguments.ray)) throw InputError("--ray must be a finite angle in degrees");
   const int count = arguments.ray_count.value_or(21);
-  if (count < 2 || count > most_ray_points) {
+  if (count < 2 || count > max_ray_points) {
     throw InputError(
-        fmt::format("--ray-points must be from 2 to {}, not {}", most_ray_points, count));
+        fmt::format("--ray-points must be from 2 to {}, not {}", max_ray_points, count));
   }
   const Problem problem = cell.options.problem;
   const double wall =
       std::abs(cell.shape.at(geometry::ray_crossing(cell.shape, problem, *arguments.ray)));
   Point range = problem == Problem::exterior ? Point(wall, 3 * wall) : Point(0, wall);
-  if (arguments.ray_range) range = typed_pair("--ray-range", "FROM,TO", *arguments.ray_range);
+  if (arguments.ray_range) range = parse_pair("--ray-range", "FROM,TO", *arguments.ray_range);
   if (range.real() < 0 || range.imag() < 0) {
     throw InputError("--ray-range takes distances from the origin, which are 0 or more");
   }
@@ -97,7 +116,8 @@ Point user_origin(const SolveArguments& arguments, const job::Job& job) {
   return arguments.file_coordinates && outline ? Point() - outline->shift : Point();
 }
 
-/// --filament becomes `rho_fil` and `phi_fil`, once the fit has told where the origin is.
+/// Loads the job. --filament is converted to `rho_fil` and `phi_fil`. That needs the origin of the
+/// fitted outline, so the job is first loaded with a dummy filament.
 job::Job load_cell_job(const SolveArguments& arguments, std::size_t memory) {
   const auto placing = [](Point z) {
     return std::vector{fmt::format("rho_fil={:.17e}", std::abs(z)),
@@ -108,7 +128,7 @@ job::Job load_cell_job(const SolveArguments& arguments, std::size_t memory) {
   for (const std::string& anywhere : placing(1)) request.overrides.push_back(anywhere);
   job::Job job = job::load_job(arguments.job.file, request);
   const Point z =
-      typed_pair("--filament", "X,Y", *arguments.filament) - user_origin(arguments, job);
+      parse_pair("--filament", "X,Y", *arguments.filament) - user_origin(arguments, job);
   job::Job placed = job::parse_job(job.toml, "--filament", {.overrides = placing(z)});
   job.grid = std::move(placed.grid);
   job.toml = std::move(placed.toml);
@@ -126,7 +146,7 @@ job::Job load_cell_job(const SolveArguments& arguments, std::size_t memory) {
   return job;
 }
 
-/// All but the solution.
+/// Fills in everything that is known before the solve.
 CellReport requested_report(const SolveArguments& arguments, const job::Job& job) {
   CellReport report{job.shapes.front().label, job.cell(0, 0)};
   const auto& [shape, method, filament, options] = report.cell;
@@ -143,7 +163,7 @@ CellReport requested_report(const SolveArguments& arguments, const job::Job& job
                               std::abs(outline->shift) > 1e-9 * shape.diameter();
   }
   for (const std::string& text : arguments.points) {
-    report.points.push_back(typed_pair("--at", "X,Y", text));
+    report.points.push_back(parse_pair("--at", "X,Y", text));
   }
   report.typed_points = report.points.size();
   report.ray = requested_ray(arguments, report.cell);
@@ -160,14 +180,19 @@ std::vector<Point> joined(std::vector<Point> points, const std::vector<Point>& m
   return points;
 }
 
+/// Returns the report's points and then its ray, in the cell's coordinates.
+std::vector<Point> printed_points(const CellReport& report) {
+  return joined(moved(report.points, -report.origin), report.ray);
+}
+
 CellSolution solved_at(const Cell& cell, std::span<const Point> points, std::size_t memory) {
   CellSolution solution = mfs::solve_cell_within(memory, cell, points);
   if (solution.status == Status::failed) throw std::runtime_error(solution.failure);
   return solution;
 }
 
-/// Writes the points from `first` on. Each batch is a solve of its own, which climbs to the digits
-/// that its points need, so the report takes the worst status and the most digits.
+/// Writes the points from index `first` on. Each batch is a separate solve with the digits that its
+/// points need, so the report takes the worst status and the most digits.
 void write_later_batches(const PointSeries& series, std::size_t first, std::size_t memory,
                          FieldFile& file, CellReport& report) {
   CellSolution& whole = report.solution;
@@ -192,7 +217,8 @@ void write_later_batches(const PointSeries& series, std::size_t first, std::size
   }
 }
 
-/// A cavity's points get a solve of their own, so that they do not change the cell's digits.
+/// Estimates the error away from the wall. The probes inside a cavity get a separate solve, so that
+/// they do not change the cell's digits.
 void measure_field_errors(CellReport& report, std::size_t memory) {
   report.point_error.add(report.cell.options, report.solution);
   if (!study::may_resonate(report.cell.options) || report.solution.status > Status::roundoff)
@@ -203,68 +229,83 @@ void measure_field_errors(CellReport& report, std::size_t memory) {
   });
 }
 
-int solve_one_cell(const SolveArguments& arguments) {
-  if (arguments.job.file.empty() && arguments.job.overrides.empty()) {
-    throw InputError(
-        "solve needs a job file, or a cell given with --set; see `mfsweep solve --help`");
-  }
-  check_outputs(arguments);
-  const PointSeries series(arguments.points_file, arguments.grid);
-  if (!arguments.field && series.size() > first_batch) {
-    throw InputError(
-        fmt::format("{} points are more than the {} that solve prints; give --field OUT.csv or "
-                    "--field OUT.h5",
-                    series.size(), first_batch));
-  }
-  const sweep::MpiSession session;
-  const std::size_t memory = sweep::rank_share(sweep::read_machine_limits(session)).bytes;
-  const job::Job job = load_cell_job(arguments, memory);
+/// Loads the job, and refuses it unless it is one valid cell.
+job::Job load_checked_cell(const SolveArguments& arguments, std::size_t memory) {
+  job::Job job = load_cell_job(arguments, memory);
   const std::string source = arguments.job.file.empty() ? "--set" : arguments.job.file;
   sweep::require_one_cell(job, source);
   sweep::require_valid_cell(job, source);
-  if (const auto& outline = job.shapes.front().outline) keep_input(arguments, outline->file);
-  CellReport report = requested_report(arguments, job);
-  for (const std::string& notice : job.notices)
-    fmt::print(stderr, "{}\n", support::printable(notice));
+  if (const auto& outline = job.shapes.front().outline)
+    refuse_to_overwrite_input(arguments, outline->file);
+  return job;
+}
 
-  // The first solve has the printed points, the ray, and then the file's first batch.
-  const std::vector<Point> batch = series.part(0, first_batch);
-  if (!arguments.field) report.points = joined(report.points, batch);
-  std::vector<Point> points = joined(moved(report.points, -report.origin), report.ray);
-  std::vector<Point> filed;
-  std::optional<FieldFile> file;
-  if (arguments.field) {
-    points = joined(points, moved(batch, -report.origin));
-    filed = batch.empty() ? joined(report.points, moved(report.ray, report.origin)) : batch;
-    file.emplace(*arguments.field, report.cell.options, std::max(series.size(), filed.size()),
-                 series.row_length());
-  }
-  report.solution = solved_at(report.cell, points, memory);
-  const std::span field(report.solution.field);
-  report.tally.add(file ? field.last(filed.size())
-                        : field.subspan(report.typed_points, batch.size()));
+void plot_if_asked(const SolveArguments& arguments, const CellReport& report) {
+  if (arguments.picture.empty()) return;
+  study::plot_cell(report.cell, report.ray_degrees, arguments.picture, report.label, report.origin,
+                   error_notes(report));
+}
+
+/// The solve without --field, in which all of `series` joins the printed points.
+void solve_for_printing(const SolveArguments& arguments, const PointSeries& series,
+                        std::size_t memory, CellReport& report) {
+  report.points = joined(report.points, series.part(0, series.size()));
+  report.solution = solved_at(report.cell, printed_points(report), memory);
+  report.tally.add(std::span(report.solution.field).subspan(report.typed_points, series.size()));
   measure_field_errors(report, memory);
+  plot_if_asked(arguments, report);
+}
 
-  if (!arguments.picture.empty()) {
-    study::plot_cell(report.cell, report.ray_degrees, arguments.picture, report.label,
-                     report.origin, error_notes(report));
-  }
-  if (file) {
-    file->write(filed, report.solution);
-    write_later_batches(series, batch.size(), memory, *file, report);
-    file->commit({{"status", std::string(word(report.solution.status))},
-                  {"digits", report.solution.digits},
-                  {"log10_error", report.solution.measures.log10_error},
-                  {"origin_x", report.origin.real()},
-                  {"origin_y", report.origin.imag()},
-                  {"job", job.toml}});
-  }
+/// The solves with --field. The first has the printed points and then the first batch of `series`.
+/// If `series` is empty, the file gets the printed points.
+void solve_into_file(const SolveArguments& arguments, const PointSeries& series,
+                     const job::Job& job, std::size_t memory, CellReport& report) {
+  const std::vector<Point> batch = series.part(0, first_batch);
+  const std::vector<Point> written =
+      batch.empty() ? joined(report.points, moved(report.ray, report.origin)) : batch;
+  FieldFile file(*arguments.field, report.cell.options, std::max(series.size(), written.size()),
+                 series.row_length());
+  report.solution =
+      solved_at(report.cell, joined(printed_points(report), moved(batch, -report.origin)), memory);
+  report.tally.add(std::span(report.solution.field).last(written.size()));
+  measure_field_errors(report, memory);
+  plot_if_asked(arguments, report);
+
+  file.write(written, report.solution);
+  write_later_batches(series, batch.size(), memory, file, report);
+  file.commit({{"status", std::string(word(report.solution.status))},
+               {"digits", report.solution.digits},
+               {"log10_error", report.solution.measures.log10_error},
+               {"origin_x", report.origin.real()},
+               {"origin_y", report.origin.imag()},
+               {"job", job.toml}});
+}
+
+void print_report(const SolveArguments& arguments, const CellReport& report) {
   if (!arguments.prints_field_alone()) {
     support::OutputFile out("-");
     out.write(arguments.json ? solve_json(report) : solve_page(report));
     out.commit();
   }
   for (const std::string& note : solve_notes(report)) fmt::print(stderr, "mfsweep: {}\n", note);
+}
+
+int solve_one_cell(const SolveArguments& arguments) {
+  check_arguments(arguments);
+  const PointSeries series = requested_series(arguments);
+  const sweep::MpiSession session;
+  const std::size_t memory = sweep::rank_share(sweep::read_machine_limits(session)).bytes;
+  const job::Job job = load_checked_cell(arguments, memory);
+  CellReport report = requested_report(arguments, job);
+  for (const std::string& notice : job.notices)
+    fmt::print(stderr, "{}\n", support::printable(notice));
+
+  if (arguments.field) {
+    solve_into_file(arguments, series, job, memory, report);
+  } else {
+    solve_for_printing(arguments, series, memory, report);
+  }
+  print_report(arguments, report);
   return done;
 }
 
@@ -301,9 +342,9 @@ Action solve_command(Command& command) {
   for (const auto& pair :
        {std::pair{"--at", "X,Y"}, {"--filament", "X,Y"}, {"--ray-range", "FROM,TO"}}) {
     command.check(pair.first,
-                  [pair](const std::string& text) { typed_pair(pair.first, pair.second, text); });
+                  [pair](const std::string& text) { parse_pair(pair.first, pair.second, text); });
   }
-  command.check("--grid", typed_grid);
+  command.check("--grid", parse_grid);
   command.option("--plot", arguments->picture, "Draw the cell in FILE.png, .svg or .pdf");
   command.flag("--json", arguments->json, "Print JSON, with every current and source");
   return [arguments] { return solve_one_cell(*arguments); };

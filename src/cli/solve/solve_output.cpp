@@ -14,6 +14,7 @@
 #include "mfs/keys/measure_table.hpp"
 #include "mfs/keys/words.hpp"
 #include "mfs/rates.hpp"
+#include "model/scene.hpp"
 #include "study/drawings/circle_laws.hpp"
 #include "study/drawings/common.hpp"
 #include "study/errors/field_error.hpp"
@@ -33,7 +34,7 @@ std::string power_of_ten(double exponent) {
   return fmt::format("{:.3g}e{:+.0f}", std::pow(10, exponent - whole), whole);
 }
 
-bool has_waves(const CellReport& report) { return report.cell.options.wavenumber > 0; }
+bool has_waves(const CellReport& report) { return model::is_complex_problem(report.cell.options); }
 
 std::string solve_row(std::string_view name, std::string_view value) {
   return fmt::format("{:<22}{}\n", name, value);
@@ -130,15 +131,16 @@ std::string measure_lines(const CellReport& report) {
   return lines;
 }
 
-/// Bars from the mean to each current. With many sources, a column covers all of its share.
+/// Draws a bar chart of the currents about their mean. With many sources, each column shows the
+/// range of several.
 std::string currents_sketch(std::string_view part, std::span<const double> swing,
                             double log10_size) {
   constexpr int half_height = 5;
-  constexpr std::size_t most_columns = 81;
+  constexpr std::size_t max_columns = 81;
   if (swing.empty() || !std::ranges::all_of(swing, [](double v) { return std::isfinite(v); })) {
     return {};
   }
-  const std::size_t columns = std::min(swing.size(), most_columns);
+  const std::size_t columns = std::min(swing.size(), max_columns);
   const std::string size = power_of_ten(log10_size);
   std::string sketch = fmt::format("\ncurrents about their mean{}\n", part);
   for (int row = half_height; row >= -half_height; --row) {
@@ -186,7 +188,8 @@ std::string far_field_table(const CellReport& report) {
   return table;
 }
 
-/// Of points whose values start at `first`. Imaginary parts follow in a table of their own.
+/// Formats the field at `points`, whose values start at index `first` of the solution's field.
+/// Imaginary parts follow in a second table.
 std::string field_tables(const CellReport& report, std::string_view title,
                          std::span<const Point> points, std::size_t first) {
   if (points.empty()) return {};
@@ -195,7 +198,7 @@ std::string field_tables(const CellReport& report, std::string_view title,
   std::string text;
   for (std::size_t start = 0; start < columns.size(); start += real_field_columns.size()) {
     const auto shown = std::span(columns).subspan(start, real_field_columns.size());
-    std::swap(shown[1], shown[2]);  // the reference beside what it checks
+    std::swap(shown[1], shown[2]);  // Show the reference next to the scattered potential.
     text += fmt::format("\n{}{}\n{:>12}{:>12}{:>12}", title, start == 0 ? "" : ", imaginary parts",
                         "x", "y", "rho");
     for (const FieldColumn& column : shown) text += fmt::format("{:>18}", column.name);

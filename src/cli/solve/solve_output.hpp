@@ -11,11 +11,11 @@
 
 namespace mfsweep::cli {
 
-/// Of the points of --points and --grid, or of those in the field's file.
+/// Counts the points of --points and --grid, or those in the field's file.
 struct PointTally {
   std::size_t points = 0;
   std::size_t without_values = 0;
-  std::size_t without_reference = 0;  ///< of the others
+  std::size_t without_reference = 0;  ///< These have values, but no reference.
 
   void add(std::span<const FieldValue> field);
 };
@@ -24,21 +24,23 @@ struct PointTally {
 struct CellReport {
   std::string label;
   Cell cell;
-  std::optional<Point> filament{};  ///< none for a uniform field
+  std::optional<Point> filament{};  ///< This is empty for a uniform field.
   geometry::Critical critical{};
   double depth = no_value;
   double outline_deviation = no_value;
-  /// Where the cell's origin is in the user's coordinates. Only `points` are in those already.
+  /// The cell's origin in the user's coordinates. `points` are in the user's coordinates, and all
+  /// other positions are in the cell's.
   Point origin{};
-  bool outline_is_moved = false;  ///< away from the points that the user gave
+  /// The fit moved the outline, but not the points that the user gave.
+  bool outline_is_moved = false;
   std::vector<Point> points{};
-  std::size_t typed_points = 0;  ///< the first so many are those of --at
+  std::size_t typed_points = 0;  ///< This many leading `points` come from --at.
   double ray_degrees = 0;
   std::vector<Point> ray{};
   CellSolution solution{};
   PointTally tally{};
   std::string field_file{};
-  study::FieldError point_error{};  ///< at every point that is printed or written
+  study::FieldError point_error{};  ///< This covers every point that is printed or written.
   std::optional<study::FieldError> cavity_error{};
 };
 
@@ -46,9 +48,9 @@ std::vector<Point> moved(std::vector<Point> points, Point by);
 
 std::string solve_page(const CellReport& report);
 std::string solve_json(const CellReport& report);
-/// That the error is large on the wall, or far larger away from it, a line each.
+/// Returns a line if the error is large on the wall, and one if it is far larger away from it.
 std::vector<std::string> error_notes(const CellReport& report);
-/// Whatever might mislead a reader of either, a line each.
+/// Returns a line for each thing that might mislead a reader of the page or the JSON.
 std::vector<std::string> solve_notes(const CellReport& report);
 
 }  // namespace mfsweep::cli

@@ -23,7 +23,7 @@ class Field:
     """The field at some points, in arrays of their shape. All is NaN behind the wall."""
 
     status: str
-    """The cell's with these points. If it is "ok", the values are vouched for."""
+    """The cell's status when solved with these points. "ok" vouches for the values."""
     scattered: Values
     total: Values
     reference: Values

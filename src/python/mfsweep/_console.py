@@ -8,9 +8,9 @@ import sys
 class Console:
     """A bar on a terminal or in a notebook, and in a log a line now and then."""
 
-    def __init__(self, unsaid: str = "") -> None:
-        """`unsaid` is left out of every line."""
-        self._unsaid = unsaid
+    def __init__(self, omit: str = "") -> None:
+        """The text `omit` is left out of every line."""
+        self._omit = omit
         self._bar_width = 0
         self.has_bar = "ipykernel" in sys.modules
         with contextlib.suppress(AttributeError, ValueError):
@@ -18,7 +18,7 @@ class Console:
 
     def say(self, line: str) -> None:
         self.draw_bar("")
-        self._write(line.replace(self._unsaid, "") + "\n")
+        self._write(line.replace(self._omit, "") + "\n")
 
     def draw_bar(self, text: str) -> None:
         """Blanks cover the last bar, as a notebook has no code to erase a line."""

@@ -1,7 +1,7 @@
 """Calls in a process that was forked while another thread was inside the engine.
 
 A fork copies only the thread that asks for it. Locks that other threads held in the engine, in
-HDF5, in FFTW or in the BLAS stay shut in the child for ever. So such a child hands each call to a
+HDF5, in FFTW or in the BLAS stay held in the child for ever. So such a child hands each call to a
 new interpreter.
 """
 
@@ -21,14 +21,14 @@ from . import _core
 
 Result = TypeVar("Result")
 
-delay_forks = threading.RLock()
+fork_lock = threading.RLock()
 """A fork waits for it. Hold it during short steps that take Python's own locks, as imports do."""
 
-has_lost_locks = False
+has_stale_locks = False
 
 _ENGINE_CALLS = ("sweep", "tune", "solve", "field", "collocation_points", "matrix", "rhs")
 
-_ANSWER = """
+_CHILD_SCRIPT = """
 import pickle, sys
 sys.path[:] = pickle.load(sys.stdin.buffer)
 from mfsweep._fork import answer
@@ -38,10 +38,10 @@ answer()
 
 def call(function: Callable[..., Result], *arguments: object) -> Result:
     """`function(*arguments)`, in a new interpreter if this process cannot use the engine."""
-    if not has_lost_locks:
+    if not has_stale_locks:
         return function(*arguments)
     request = pickle.dumps(sys.path) + pickle.dumps((function, arguments))
-    words = [sys.executable, "-c", _ANSWER]
+    words = [sys.executable, "-c", _CHILD_SCRIPT]
     with subprocess.Popen(words, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         assert process.stdin is not None and process.stdout is not None
         process.stdin.write(request)
@@ -82,16 +82,16 @@ def _call_engine(name: str, *arguments: object) -> Any:
 
 
 def _after_fork_in_child() -> None:
-    global has_lost_locks
+    global has_stale_locks
     if _core.is_busy():
-        has_lost_locks = True
+        has_stale_locks = True
         for name in _ENGINE_CALLS:
             setattr(_core, name, functools.partial(call, _call_engine, name))
-    delay_forks.release()
+    fork_lock.release()
 
 
 os.register_at_fork(
-    before=delay_forks.acquire,
-    after_in_parent=delay_forks.release,
+    before=fork_lock.acquire,
+    after_in_parent=fork_lock.release,
     after_in_child=_after_fork_in_child,
 )

@@ -8,14 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ._arrays import number_array as number_array
 from ._core import InputError
 from ._outline import outline_text
 
 FileName = str | os.PathLike[str]
 
-_DEEPEST = 16
-_LONGEST_LISTED_RANGE = 10_000
+_MAX_DEPTH = 16
+_MAX_LISTED_RANGE = 10_000
 
 
 def file_name(path: object, role: str) -> bytes:
@@ -32,7 +31,7 @@ def _quoted(text: str) -> str:
 
 
 class Job:
-    """A job as the engine takes it. Outlines in arrays or tables stand in for files, by name."""
+    """A job as the engine takes it. An outline in an array or table gets a made-up file name."""
 
     def __init__(self, file: FileName | None, keys: Mapping[str, object]) -> None:
         self.file = b"" if file is None else file_name(file, "the job")
@@ -44,8 +43,8 @@ class Job:
         ]
 
     def _toml(self, key: str, value: object, depth: int = 0) -> str:
-        if depth > _DEEPEST:
-            raise InputError(f"{key}: lists or dicts are nested more than {_DEEPEST} deep")
+        if depth > _MAX_DEPTH:
+            raise InputError(f"{key}: lists or dicts are nested more than {_MAX_DEPTH} deep")
         if isinstance(value, bool):
             return str(value).lower()
         if isinstance(value, numbers.Integral):
@@ -57,7 +56,7 @@ class Job:
             return text if text == "inf" and key not in ("name", "file") else _quoted(text)
         if isinstance(value, Mapping):
             return self._table(value, depth)
-        if isinstance(value, range) and value[_LONGEST_LISTED_RANGE:]:
+        if isinstance(value, range) and value[_MAX_LISTED_RANGE:]:
             return f"{{from={value[0]},to={value[-1]},step={value.step}}}"
         if hasattr(value, "__array__"):
             return self._toml(key, np.asanyarray(value).tolist(), depth + 1)

@@ -20,21 +20,21 @@ from ._job import FileName, Job, file_name
 if TYPE_CHECKING:
     import xarray
 
-_MOST_LOADED_BYTES = 1 << 30
+_MAX_LOADED_BYTES = 1 << 30
 
 # A sweep takes all cores, and HDF5 may serve only one thread.
-_one_at_a_time = threading.RLock()
+_sweep_lock = threading.RLock()
 
 
-def _forget_other_threads() -> None:
-    global _one_at_a_time
-    _one_at_a_time = threading.RLock()
+def _reset_lock() -> None:
+    global _sweep_lock
+    _sweep_lock = threading.RLock()
 
 
-os.register_at_fork(after_in_child=_forget_other_threads)
+os.register_at_fork(after_in_child=_reset_lock)
 
-# It loads the engine alone, without the package and NumPy.
-_TRIAL = """
+# This script loads only the engine, without the package and NumPy.
+_CHECK_SCRIPT = """
 import importlib.util, os, sys
 core = importlib.util.module_from_spec(importlib.util.spec_from_file_location("_core", sys.argv[1]))
 core.__loader__.exec_module(core)
@@ -42,12 +42,12 @@ sys.stdout.buffer.write(core.fault_of_result(os.fsencode(sys.argv[2])))
 """
 
 
-def _require_sound(result: bytes, advice: str = "") -> None:
+def _require_intact(result: bytes, advice: str = "") -> None:
     """HDF5 can crash on a damaged file, so another process opens it first."""
     if not os.path.isfile(result) or not sys.executable:
         return
-    words: list[str | bytes] = [sys.executable, "-I", "-S", "-c", _TRIAL, _core.__file__, result]
-    with _fork.delay_forks:  # a forked child would keep the pipes open
+    words: list[str | bytes] = [sys.executable, "-I", "-S", "-c", _CHECK_SCRIPT, _core.__file__, result]
+    with _fork.fork_lock:  # a forked child would keep the pipes open
         fault = subprocess.run(words, stdin=subprocess.DEVNULL, capture_output=True).stdout
     if fault:
         raise _core.InputError(fault.decode(errors="replace") + advice)
@@ -58,7 +58,7 @@ def _open_result(path: str, lazily: bool) -> xarray.Dataset:
     import xarray
 
     if lazily:
-        with contextlib.suppress(OSError):  # only by its name can it be pickled, as dask does
+        with contextlib.suppress(OSError):  # dask can pickle only a file opened by name.
             return xarray.open_dataset(path, engine="h5netcdf")
         return xarray.open_dataset(open(path, "rb"), engine="h5netcdf")
     with open(path, "rb") as file:
@@ -99,26 +99,26 @@ def sweep(
     Raises:
         InputError: The job is bad, or `output` holds another.
     """
-    with _fork.delay_forks:
-        importlib.import_module("xarray")  # which takes a second, and so waits until it is needed
+    with _fork.fork_lock:
+        importlib.import_module("xarray")  # It takes a second, so it is imported only here.
 
     if fresh and extend:
         raise _core.InputError("fresh and extend exclude each other")
     request = Job(job, keys)
     several = [reuse] if isinstance(reuse, str | bytes | os.PathLike) else reuse
-    donors = [file_name(other, "reuse") for other in several]
-    with _one_at_a_time, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+    reused = [file_name(other, "reuse") for other in several]
+    with _sweep_lock, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         scratch = os.path.join(folder, "maps.h5")
         result = file_name(scratch if output is None else output, "output")
         if not fresh:
-            _require_sound(result, ". Move the file away, or use another output")
-        for donor in donors:
-            _require_sound(donor)
-        console = Console(unsaid=scratch + ": ") if progress else None
+            _require_intact(result, ". Move the file away, or use another output")
+        for other in reused:
+            _require_intact(other)
+        console = Console(omit=scratch + ": ") if progress else None
         is_kept = output is not None
-        if failed := _core.sweep(request, result, is_kept, fresh, extend, donors, console):
+        if failed := _core.sweep(request, result, is_kept, fresh, extend, reused, console):
             warnings.warn(f"{failed} cells failed", RuntimeWarning, stacklevel=2)
-        is_large = os.path.getsize(result) > _MOST_LOADED_BYTES
-        lazily = is_kept and is_large and not _fork.has_lost_locks
-        with _fork.delay_forks:
+        is_large = os.path.getsize(result) > _MAX_LOADED_BYTES
+        lazily = is_kept and is_large and not _fork.has_stale_locks
+        with _fork.fork_lock:
             return _fork.call(_open_result, os.path.abspath(os.fsdecode(result)), lazily)

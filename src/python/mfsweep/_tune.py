@@ -5,8 +5,9 @@ import warnings
 from typing import Any
 
 from . import _core
+from ._arrays import number_array
 from ._console import Console
-from ._job import FileName, Job, number_array
+from ._job import FileName, Job
 
 
 def _number(value: object, role: str) -> float:
@@ -48,15 +49,15 @@ def tune(
     Raises:
         InputError: The job or the goal is bad.
     """
-    most = _number(max_n, "max_n")
-    if not (most.is_integer() and abs(most) <= 1e9):
+    limit = _number(max_n, "max_n")
+    if not (limit.is_integer() and abs(limit) <= 1e9):
         raise _core.InputError(f"max_n must be a whole number up to 10^9, not {max_n}")
     text, has_failed = _core.tune(
         Job(job, keys),
         _number(error, "error"),
         None if max_cond is None else _number(max_cond, "max_cond"),
         None if max_oscillation is None else _number(max_oscillation, "max_oscillation"),
-        int(most),
+        int(limit),
         Console() if progress else None,
     )
     if has_failed:

@@ -6,11 +6,12 @@
 
 #include "mfs/keys/measure_table.hpp"
 #include "mfs/keys/words.hpp"
+#include "model/scene.hpp"
 
 namespace mfsweep::store {
 namespace {
 
-/// Appends exactly `count` values: NaN where there are fewer.
+/// Appends exactly `count` doubles, and pads with NaN if `values` has fewer.
 void append_row_values(std::string& out, std::span<const double> values, std::size_t count) {
   const std::size_t given = std::min(values.size(), count);
   if (given > 0) out.append(reinterpret_cast<const char*>(values.data()), given * sizeof(double));
@@ -32,12 +33,13 @@ std::size_t inner_size(const job::Job& job, const mfs::InnerDimension& dimension
 RowLayout::RowLayout(const job::Job& job) {
   for (const mfs::VectorInfo& info : mfs::vector_table) {
     const std::size_t width = inner_size(job, *mfs::find_inner_dimension(info.dimension));
-    if (width == 0 || (info.part == mfs::ComplexPart::imaginary && job.options.wavenumber == 0))
+    if (width == 0 ||
+        (info.part == mfs::ComplexPart::imaginary && !model::is_complex_problem(job.options)))
       continue;
     vectors_.push_back({&info, width});
     if (info.per_source()) {
       ++values_per_source_;
-      most_sources_ = width;
+      max_sources_ = width;
     } else {
       fixed_values_ += width;
     }
@@ -45,7 +47,7 @@ RowLayout::RowLayout(const job::Job& job) {
 }
 
 std::size_t RowLayout::largest_row_bytes() const {
-  return sizeof(RowHead) + sizeof(double) * value_count(mfs::measure_table.size(), most_sources_);
+  return sizeof(RowHead) + sizeof(double) * value_count(mfs::measure_table.size(), max_sources_);
 }
 
 std::size_t RowLayout::sources_in(const RowHead& head) const {
@@ -56,7 +58,7 @@ std::size_t RowLayout::sources_in(const RowHead& head) const {
 bool RowLayout::fits(const RowHead& head) const {
   if (head.values < value_count(head.measures, 0)) return false;
   const std::size_t sources = sources_in(head);
-  return sources <= most_sources_ && head.values == value_count(head.measures, sources);
+  return sources <= max_sources_ && head.values == value_count(head.measures, sources);
 }
 
 void RowLayout::append(std::string& out, Count cell, const solve::MatrixResult& matrix,
@@ -76,7 +78,7 @@ void RowLayout::append(std::string& out, Count cell, const solve::MatrixResult& 
   std::array<double, 1 + measures> fixed{result.log10_reference_error};
   for (std::size_t m = 0; m < measures; ++m) fixed[1 + m] = mfs::measure_table[m].field.get(result);
   static_assert(mfs::measure_table[0].name == "log10_cond");
-  fixed[1] = matrix.log10_cond;  // known also where the filament is invalid
+  fixed[1] = matrix.log10_cond;  // The matrix has a κ even if this filament is invalid.
   append_row(out, {head, {reinterpret_cast<const char*>(fixed.data()), sizeof fixed}});
   for (const Vector& vector : vectors_) {
     const mfs::VectorInfo& info = *vector.info;
@@ -90,9 +92,9 @@ void append_row(std::string& out, const CellRow& row) {
   out.append(row.bytes);
 }
 
-RowCheck::RowCheck(const job::Job& job) : cells_(job.grid.cell_count()), layout_(job) {}
+RowValidator::RowValidator(const job::Job& job) : cells_(job.grid.cell_count()), layout_(job) {}
 
-bool RowCheck::operator()(const CellRow& row) const {
+bool RowValidator::operator()(const CellRow& row) const {
   const RowHead& head = row.head;
   return head.cell < cells_ && is_known(head.status) && is_known(head.cond_status) &&
          is_known(head.cap) && is_known(head.cond_cap) && layout_.fits(head);

@@ -24,20 +24,20 @@ struct RowHead {
   Status cond_status = Status::pending;
   Cap cond_cap = Cap::none;
   std::int16_t digits = 0;
-  std::uint16_t measures = 0;  ///< how many of measure_table the row holds
-  std::uint32_t values = 0;    ///< doubles that follow
+  std::uint16_t measures = 0;  ///< The row holds this many of the first entries of measure_table.
+  std::uint32_t values = 0;    ///< This many doubles follow the head.
 };
 static_assert(sizeof(RowHead) == 16 && std::endian::native == std::endian::little);
 
-/// The place of `log10_error` among a row's measures.
+/// The index of `log10_error` among a row's measures.
 inline constexpr std::size_t error_measure =
     mfs::find_measure("log10_error") - mfs::measure_table.data();
 
-/// All that is known of one cell, as a view of bytes. The values are the reference's error, the
-/// measures, and then the vectors of its job's RowLayout.
+/// A row is everything that is saved for one cell. Its values are doubles in this order: log10 of
+/// the reference's error, the measures, and the vectors of the job's RowLayout.
 struct CellRow {
   RowHead head{};
-  std::string_view bytes{};  ///< of the values
+  std::string_view bytes{};  ///< These are the values. The row does not own them.
 
   [[nodiscard]] double value(std::size_t index) const {
     double number = 0;
@@ -50,40 +50,43 @@ struct CellRow {
   }
 };
 
-using TakeRow = std::function<void(const CellRow&)>;
+using RowCallback = std::function<void(const CellRow&)>;
 
-/// Whether a later run leaves a cell of this status alone.
-constexpr bool is_settled(Status status) { return status < Status::failed; }
+/// True if a later run does not solve a cell of this status again.
+constexpr bool is_finished(Status status) { return status < Status::failed; }
 
-/// Of two rows for one cell, the first is kept unless the second has got further.
+/// True if a row of status `later` replaces an earlier row of the same cell. Only a `pending` or
+/// `failed` row is replaced, and only by a better status.
 constexpr bool supersedes(Status later, Status earlier) {
-  return !is_settled(earlier) && later < earlier;
+  return !is_finished(earlier) && later < earlier;
 }
 
-/// The size of an inner dimension in the job's result; 0 if it has none such.
+/// Returns the size of an inner dimension, such as `source`, in the job's result. It is 0 if the
+/// result lacks that dimension.
 std::size_t inner_size(const job::Job& job, const mfs::InnerDimension& dimension);
 
-/// The vectors that the rows of a job hold. Those along `source` may be shorter than in the result,
-/// but are all of one length.
+/// Describes which vectors, such as the currents, follow the measures in a job's rows. Vectors
+/// along `source` have the cell's own N values in a row, and the job's largest N in the result
+/// file.
 class RowLayout {
  public:
   struct Vector {
     const mfs::VectorInfo* info;
-    std::size_t width;  ///< in the result
+    std::size_t width;  ///< This is its length in the result.
   };
 
   explicit RowLayout(const job::Job& job);
 
   [[nodiscard]] const std::vector<Vector>& vectors() const { return vectors_; }
   [[nodiscard]] std::size_t largest_row_bytes() const;
-  /// Whether the number of values is one that a row may have.
+  /// True if `head.values` is a possible length for a row of this job.
   [[nodiscard]] bool fits(const RowHead& head) const;
 
-  /// Appends the row of `matrix.cells[index]`, which is the grid's `cell`.
+  /// Appends the row of `matrix.cells[index]` to `out`. `cell` is that cell's index in the grid.
   void append(std::string& out, Count cell, const solve::MatrixResult& matrix,
               std::size_t index) const;
 
-  /// Calls `take` with the place in vectors() and the bytes of each vector of a row.
+  /// Calls `take(index in vectors(), bytes)` for each vector of a row.
   void split(const CellRow& row, const auto& take) const {
     const std::size_t sources = sources_in(row.head);
     std::size_t start = (1 + row.head.measures) * sizeof(double);
@@ -104,15 +107,15 @@ class RowLayout {
   [[nodiscard]] std::size_t sources_in(const RowHead& head) const;
 
   std::vector<Vector> vectors_;
-  std::size_t fixed_values_ = 0;  ///< of the vectors that are not along `source`
+  std::size_t fixed_values_ = 0;  ///< This sums the widths of the vectors not along `source`.
   std::size_t values_per_source_ = 0;
-  std::size_t most_sources_ = 0;
+  std::size_t max_sources_ = 0;
 };
 
 void append_row(std::string& out, const CellRow& row);
 
-/// Takes the first row off `rows`. None if it is cut short.
-inline std::optional<CellRow> take_row(std::string_view& rows) {
+/// Removes the first row from `rows` and returns it. Returns nothing if that row is incomplete.
+inline std::optional<CellRow> pop_row(std::string_view& rows) {
   CellRow row;
   if (rows.size() < sizeof row.head) return {};
   std::memcpy(&row.head, rows.data(), sizeof row.head);
@@ -123,16 +126,17 @@ inline std::optional<CellRow> take_row(std::string_view& rows) {
   return row;
 }
 
-/// What the rows of a job may hold. Every row read from a file must pass it before it is used.
-class RowCheck {
+/// Checks that a row is possible for a job. Every row from a file must pass before it is used.
+class RowValidator {
  public:
-  explicit RowCheck(const job::Job& job);
+  explicit RowValidator(const job::Job& job);
   [[nodiscard]] bool operator()(const CellRow& row) const;
-  /// Passes on a record's rows up to the first that fails, and returns their bytes.
+  /// Calls `take` for each row of a record, up to the first invalid one. Returns the valid part of
+  /// the record.
   std::string_view walk(const std::string_view record, const auto& take) const {
     for (std::string_view rest = record;;) {
       const std::size_t left = rest.size();
-      const std::optional<CellRow> row = take_row(rest);
+      const std::optional<CellRow> row = pop_row(rest);
       if (!row || !(*this)(*row)) return record.substr(0, record.size() - left);
       take(*row);
     }

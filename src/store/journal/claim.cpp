@@ -4,12 +4,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include <array>
 #include <cerrno>
 #include <fstream>
 #include <random>
 #include <sstream>
 #include <utility>
+
+#include "support/environment.hpp"
 
 namespace mfsweep::store {
 namespace {
@@ -23,14 +24,16 @@ std::string first_line_of(const fs::path& file) {
   return line;
 }
 
-/// Equal for two processes only if each can find the other in /proc.
-std::string process_space() {
+/// Identifies the boot, the PID namespace and the user. Two processes that agree in these can find
+/// each other in /proc.
+std::string process_namespace() {
   std::error_code ignored;
   return fmt::format("{}/{}/{}", first_line_of("/proc/sys/kernel/random/boot_id"),
                      fs::read_symlink("/proc/self/ns/pid", ignored).string(), getuid());
 }
 
-/// When a process began, which tells it from a later one of the same id. Empty if it has ended.
+/// Returns the start time of a process, which distinguishes it from a later one with the same id.
+/// The result is empty if the process has ended.
 std::string process_start(const std::string& id) {
   const std::string line = first_line_of("/proc/" + id + "/stat");
   std::istringstream fields(line.substr(line.rfind(')') + 1));
@@ -42,30 +45,30 @@ std::string process_start(const std::string& id) {
   return field;
 }
 
-/// Tells a claim from its copy, as in a backup of a live run's folder.
+/// The inode distinguishes a claim from a copy of it, such as one in a backup of the folder.
 std::string inode_text(const fs::path& file) {
   struct stat facts {};
   return stat(file.c_str(), &facts) == 0 ? std::to_string(facts.st_ino) : "-";
 }
 
 std::string own_claim_text() {
-  std::array<char, 256> host{};
-  gethostname(host.data(), host.size() - 1);
   const std::string id = std::to_string(getpid());
-  return fmt::format("{} {} {} {}", host.data(), id, process_space(), process_start(id));
+  return fmt::format("{} {} {} {}", support::host_name(), id, process_namespace(),
+                     process_start(id));
 }
 
 /// A claim as it was when it was read.
-struct SeenClaim {
-  explicit SeenClaim(fs::path path) : file(std::move(path)), text(first_line_of(file)) {
-    std::istringstream(text) >> host >> id >> space >> start >> inode >> beat;
+struct ClaimSnapshot {
+  explicit ClaimSnapshot(fs::path path) : file(std::move(path)), text(first_line_of(file)) {
+    std::istringstream(text) >> host >> id >> space >> start >> inode >> heartbeat;
   }
 
-  /// Whether its process lives, if that can be seen from here.
-  [[nodiscard]] std::optional<bool> lives() const {
-    // A claim without text is being made, and its maker will see ours; or its maker is dead.
-    if (beat.empty()) return false;
-    if (space != process_space()) return {};
+  /// Returns whether the owner's process is alive, or nothing if this process cannot see it.
+  [[nodiscard]] std::optional<bool> is_alive() const {
+    // An empty claim can be ignored. Either its owner is dead, or the owner is still writing it and
+    // will see our claim afterwards.
+    if (heartbeat.empty()) return false;
+    if (space != process_namespace()) return {};
     return process_start(id) == start && inode_text(file) == inode;
   }
 
@@ -79,16 +82,16 @@ struct SeenClaim {
   }
 
   fs::path file;
-  std::string text, host, id, space, start, inode, beat;
+  std::string text, host, id, space, start, inode, heartbeat;
 };
 
 bool may_work_together(std::string_view role, std::string_view other) {
-  const auto bears_company = [](std::string_view r) { return !r.empty() && r != writing_role; };
-  return role != other && bears_company(role) && bears_company(other);
+  const auto is_shareable = [](std::string_view r) { return !r.empty() && r != writing_role; };
+  return role != other && is_shareable(role) && is_shareable(other);
 }
 
-/// Those that exclude the claim `own`, or all.
-std::vector<fs::path> rival_claims(const JournalFolder& folder, const fs::path& own = {}) {
+/// Returns the claim files that exclude the claim `own`, or all of them if `own` is empty.
+std::vector<fs::path> conflicting_claims(const JournalFolder& folder, const fs::path& own = {}) {
   const std::string role = role_in_name(own.filename().string());
   std::vector<fs::path> claims;
   for (const std::string& name : folder.names()) {
@@ -100,17 +103,18 @@ std::vector<fs::path> rival_claims(const JournalFolder& folder, const fs::path& 
   return claims;
 }
 
-/// Watches another host's claim for a beat. `now` is by the file server's clock.
-bool claim_beats(const SeenClaim& claim, fs::file_time_type now, milliseconds patience,
-                 const std::function<bool()>& give_up) {
-  constexpr milliseconds glance{50};
-  for (milliseconds waited{0}; waited < patience; waited += glance) {
+/// Waits up to `timeout` for a heartbeat in another host's claim, and returns whether one came.
+/// `now` is the time by the file server's clock.
+bool has_heartbeat(const ClaimSnapshot& claim, fs::file_time_type now, milliseconds timeout,
+                   const std::function<void()>& on_poll) {
+  constexpr milliseconds poll_interval{50};
+  for (milliseconds waited{0}; waited < timeout; waited += poll_interval) {
     // Reading opens the file, and that makes NFS refresh its time too.
     const std::string text = first_line_of(claim.file);
     if (text != claim.text) return !text.empty();
-    if (claim.is_older_than(now + waited - patience)) return false;
-    if (give_up && give_up()) return true;
-    std::this_thread::sleep_for(glance);
+    if (claim.is_older_than(now + waited - timeout)) return false;
+    if (on_poll) on_poll();
+    std::this_thread::sleep_for(poll_interval);
   }
   return false;
 }
@@ -119,7 +123,7 @@ bool claim_beats(const SeenClaim& claim, fs::file_time_type now, milliseconds pa
 
 // Each contender writes its own claim and then looks for others, so of two at least one sees the
 // other. If both do, both withdraw, and try again after a random pause.
-Claim::Claim(JournalFolder folder, milliseconds patience, const std::function<bool()>& give_up,
+Claim::Claim(JournalFolder folder, milliseconds timeout, const std::function<void()>& on_poll,
              std::string_view role)
     : folder_(std::move(folder)), owner_(own_claim_text()) {
   constexpr int attempts = 4;
@@ -131,12 +135,12 @@ Claim::Claim(JournalFolder folder, milliseconds patience, const std::function<bo
       if (error) throw std::system_error(error, "cannot write " + folder_.path().string());
       run_ = support::unique_name() + (role.empty() ? "" : ".") + std::string(role);
       file_ = folder_.claim_file(run_);
-      write_beat(support::PosixFile::Mode::create);
+      write_heartbeat(support::PosixFile::Mode::create);
       const auto now = last_write_time(file_);
-      for (const fs::path& file : rival_claims(folder_, file_)) {
-        const SeenClaim other(file);
-        const std::optional<bool> lives = other.lives();
-        if (lives ? *lives : claim_beats(other, now, patience, give_up)) {
+      for (const fs::path& file : conflicting_claims(folder_, file_)) {
+        const ClaimSnapshot other(file);
+        const std::optional<bool> is_alive = other.is_alive();
+        if (is_alive ? *is_alive : has_heartbeat(other, now, timeout, on_poll)) {
           rival = other.claimant();
           break;
         }
@@ -144,19 +148,20 @@ Claim::Claim(JournalFolder folder, milliseconds patience, const std::function<bo
       }
       if (!rival && exists(file_)) break;
     } catch (const std::system_error& error) {
-      // A run that ends takes the empty folder with it.
+      // Another run may just have ended and removed the empty folder. Then try again.
       const bool is_race = error.code() == std::errc::no_such_file_or_directory ||
                            error.code() == std::errc::file_exists;
       if (!is_race || attempt >= 4 * attempts) {
-        withdraw();
+        release();
         throw;
       }
     } catch (...) {
-      withdraw();
+      release();
       throw;
     }
-    withdraw();
-    // A shard that meets a writer's claim waits, so the writer need not contend with it.
+    release();
+    // A shard that wants to write the result gives up at once if another shard is still solving.
+    // That one waits for this claim to go, and writes the result later.
     if (rival && (attempt >= attempts || (role == writing_role && parse_shard(rival->role)))) {
       throw ClaimTaken(fmt::format("{}: another run is working on it ({}); wait, or stop that run",
                                    folder_.result().string(), rival->owner),
@@ -164,7 +169,7 @@ Claim::Claim(JournalFolder folder, milliseconds patience, const std::function<bo
     }
     std::this_thread::sleep_for(milliseconds(50 + std::random_device{}() % 100));
   }
-  heart_ = std::thread([this] { beat_until_released(); });
+  heartbeat_thread_ = std::thread([this] { send_heartbeats(); });
 }
 
 Claim::~Claim() {
@@ -173,12 +178,12 @@ Claim::~Claim() {
     released_ = true;
   }
   wake_.notify_all();
-  heart_.join();
-  withdraw();
+  heartbeat_thread_.join();
+  release();
 }
 
 void confirm_claim(const fs::path& claim_file) {
-  // Unlike a look at its name, opening it makes NFS ask the server.
+  // Opening the file makes NFS ask the server, whereas stat may answer from a cache.
   if (std::ifstream(claim_file) || (errno != ENOENT && errno != ESTALE)) return;
   throw std::runtime_error(
       fmt::format("{}: this run's claim is gone: another run took over, or the folder was removed, "
@@ -186,34 +191,34 @@ void confirm_claim(const fs::path& claim_file) {
                   claim_file.parent_path().string()));
 }
 
-void Claim::write_beat(support::PosixFile::Mode mode) {
+void Claim::write_heartbeat(support::PosixFile::Mode mode) {
   support::PosixFile file(file_, mode);
-  file.write_at(0, fmt::format("{} {} {:012}\n", owner_, inode_text(file_), beats_++));
+  file.write_at(0, fmt::format("{} {} {:012}\n", owner_, inode_text(file_), heartbeats_++));
   file.close();
 }
 
-void Claim::beat_until_released() {
+void Claim::send_heartbeats() {
   std::unique_lock lock(mutex_);
   while (!wake_.wait_for(lock, std::chrono::seconds(1), [&] { return released_; })) {
     try {
-      write_beat(support::PosixFile::Mode::update);
+      write_heartbeat(support::PosixFile::Mode::update);
     } catch (const std::system_error&) {
-      // The next beat may succeed, and confirm() reports a claim that is gone.
+      // The next heartbeat may succeed, and confirm() reports a claim that is gone.
     }
   }
 }
 
-void Claim::withdraw() const {
+void Claim::release() const {
   unlink(file_.c_str());
   rmdir(folder_.path().c_str());
 }
 
 std::vector<Claimant> running_claimants(const JournalFolder& folder) {
   std::vector<Claimant> running;
-  for (const fs::path& file : rival_claims(folder)) {
-    const SeenClaim claim(file);
-    const bool recent = !claim.is_older_than(fs::file_time_type::clock::now() - claim_patience);
-    if (claim.lives().value_or(recent)) running.push_back(claim.claimant());
+  for (const fs::path& file : conflicting_claims(folder)) {
+    const ClaimSnapshot claim(file);
+    const bool recent = !claim.is_older_than(fs::file_time_type::clock::now() - claim_timeout);
+    if (claim.is_alive().value_or(recent)) running.push_back(claim.claimant());
   }
   return running;
 }

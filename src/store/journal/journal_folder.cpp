@@ -15,7 +15,7 @@ namespace fs = std::filesystem;
 
 constexpr std::string_view shard_count_prefix = "shards-";
 
-/// What a name of the form v<version>-<key>... says.
+/// The parts of a file name of the form v<version>-<key>...
 struct JournalName {
   int version = 0;
   JobKey job = 0;
@@ -32,15 +32,32 @@ std::optional<JournalName> parse_journal_name(std::string_view name) {
 }
 
 fs::path without_links(fs::path path) {
-  constexpr int most_links = 40;
+  constexpr int max_links = 40;
   std::error_code ignored;
-  for (int i = 0; i < most_links && is_symlink(path, ignored); ++i) {
+  for (int i = 0; i < max_links && is_symlink(path, ignored); ++i) {
     path = path.parent_path() / read_symlink(path);
   }
   return path;
 }
 
 }  // namespace
+
+std::string Shard::name() const { return std::to_string(index) + "of" + std::to_string(of); }
+
+std::optional<Shard> parse_shard(std::string_view text, std::string_view between) {
+  const auto read = [](std::string_view digits, int& number) {
+    const auto [end, error] = std::from_chars(digits.begin(), digits.end(), number);
+    return error == std::errc{} && end == digits.end();
+  };
+  const std::size_t at = text.find(between);
+  Shard shard;
+  if (at == std::string_view::npos || !read(text.substr(0, at), shard.index) ||
+      !read(text.substr(at + between.size()), shard.of) || shard.index < 0 ||
+      shard.index >= shard.of || shard.of > max_shards) {
+    return {};
+  }
+  return shard;
+}
 
 std::string role_in_name(std::string_view name) {
   name = name.substr(0, name.find('-', name.find('.')));
@@ -115,9 +132,9 @@ std::vector<int> JournalFolder::shard_counts() const {
   return counts;
 }
 
-bool JournalFolder::result_is_disowned() const {
+bool JournalFolder::result_is_obsolete() const {
   std::error_code ignored;
-  return exists(disowning_file(), ignored);
+  return exists(obsolete_marker(), ignored);
 }
 
 }  // namespace mfsweep::store

@@ -15,15 +15,15 @@ struct Checksum {
   std::uint32_t crc = 0;
   std::uint64_t bytes = 0;
 
-  /// Each with a zero byte after it.
+  /// Returns the checksum of the texts, each followed by a zero byte.
   static Checksum of_texts(std::span<const std::string> texts);
   void append(std::span<const std::byte> values);
 };
 
-/// By the name of a dataset, or by a colon and that of a root attribute.
+/// The key is the name of a dataset, or a colon followed by the name of a root attribute.
 using Checksums = std::map<std::string, std::uint32_t, std::less<>>;
 
-/// The root attribute `checksums`: "NAME=CRC", in hexadecimal, with a blank between two.
+/// Formats the root attribute `checksums`: entries "NAME=CRC" in hexadecimal, separated by blanks.
 std::string checksums_text(const Checksums& checksums);
 std::optional<Checksums> parse_checksums(std::string_view text);
 

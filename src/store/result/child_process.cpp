@@ -27,9 +27,9 @@ void limit_growth(std::size_t more_bytes) {
   setrlimit(RLIMIT_AS, &space);
 }
 
-[[noreturn]] void live_as_child(const ChildWork& work, const ChildLimits& limits,
-                                support::PosixFile& answer) try {
-  // It leaves no core, and no last words of the C library or of MPI.
+[[noreturn]] void child_main(const ChildWork& work, const ChildLimits& limits,
+                             support::PosixFile& answer) try {
+  // A crash must leave no core file, and no message from the C library or from MPI.
   sigset_t fatal{};
   for (const int signal : {SIGSEGV, SIGBUS, SIGABRT, SIGFPE, SIGILL, SIGPROF}) {
     std::signal(signal, [](int) { _exit(1); });
@@ -46,7 +46,7 @@ void limit_growth(std::size_t more_bytes) {
   next_step();
   const std::string text = work(next_step);
   answer.write(text);
-  answer.write(support::pack(text.size()));  // shows that it is whole
+  answer.write(support::pack(text.size()));  // The length at the end shows that nothing is missing.
   _exit(0);
 } catch (...) {
   _exit(1);
@@ -63,7 +63,7 @@ std::optional<std::string> run_in_child(const ChildWork& work, const ChildLimits
   if (child < 0) return work([] {});
   if (child == 0) {
     from_child.close();
-    live_as_child(work, limits, to_parent);
+    child_main(work, limits, to_parent);
   }
   to_parent.close();
   std::string text = from_child.read_to_end();

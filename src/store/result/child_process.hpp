@@ -6,17 +6,17 @@
 
 namespace mfsweep::store {
 
-/// What work in a child process may use.
+/// The resource limits of a child process.
 struct ChildLimits {
-  double step_seconds = 0;  ///< of processor time
+  double step_seconds = 0;  ///< Each step may take this much processor time.
   std::size_t more_bytes = 0;
 };
 
-/// It calls its argument before each step.
+/// The work calls `next_step` before each step, which restarts the timer.
 using ChildWork = std::function<std::string(const std::function<void()>& next_step)>;
 
-/// What `work` returns in a copy of this process. None if it crashes, throws or passes a limit.
-/// Where no process can be started, the work is done in this one.
+/// Runs `work` in a forked process and returns its result. Returns nothing if the child crashes,
+/// throws or exceeds a limit. If no process can be started, `work` runs in this one.
 std::optional<std::string> run_in_child(const ChildWork& work, const ChildLimits& limits);
 
 }  // namespace mfsweep::store

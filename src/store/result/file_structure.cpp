@@ -120,7 +120,7 @@ StoredDataset describe_dataset(hid_t dataset, const std::string& name) {
   }
   const Handle type(H5Dget_type(dataset));
   const H5T_class_t kind = H5Tget_class(type);
-  // A size with no data behind it is not to be believed.
+  // A huge extent with hardly any storage is damage, and must not be allocated.
   found.has_coordinates = (kind == H5T_STRING || kind == H5T_INTEGER || kind == H5T_FLOAT) &&
                           shape[0] > 0 && H5Dget_storage_size(dataset) > shape[0] / 1024;
   if (found.has_coordinates && kind == H5T_STRING) {
@@ -159,14 +159,15 @@ auto file_version(const struct stat& facts) {
 }  // namespace
 
 FileStructure read_structure(hid_t file) {
-  if (support::is_guest) return describe_file(file, [] {});  // the host has tried it elsewhere
+  // An embedded engine must not fork. Its host has already opened the file in another process.
+  if (support::is_guest) return describe_file(file, [] {});
   void* handle = nullptr;
   check(H5Fget_vfd_handle(file, H5P_DEFAULT, &handle));
   const int descriptor = *static_cast<int*>(handle);
   struct stat facts {};
   fstat(descriptor, &facts);
-  // A run reads its result again after a stop, when a solve may still be at work. OpenBLAS would
-  // answer a fork by taking that solve's threads away.
+  // The last answer is cached to avoid a second fork. After a stop, a run reads its result again
+  // while a solve may still be running, and OpenBLAS ends that solve's threads on a fork.
   static struct stat last_facts {};
   static FileStructure last;
   if (file_version(facts) == file_version(last_facts)) return last;
@@ -174,7 +175,7 @@ FileStructure read_structure(hid_t file) {
   const auto bytes = static_cast<std::size_t>(facts.st_size);
   const ChildLimits limits{.step_seconds = std::min(2 + static_cast<double>(bytes) / 2e7, 10.0),
                            .more_bytes = (std::size_t{256} << 20) + 16 * bytes};
-  const off_t position = lseek(descriptor, 0, SEEK_CUR);  // which the child shares
+  const off_t position = lseek(descriptor, 0, SEEK_CUR);  // The child shares this position.
   const auto answer = run_in_child(
       [&](const auto& next_step) { return support::pack(describe_file(file, next_step)); }, limits);
   lseek(descriptor, position, SEEK_SET);

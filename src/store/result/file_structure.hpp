@@ -20,20 +20,23 @@ struct StoredDataset {
   std::string long_name;
   std::vector<std::size_t> shape;
   bool is_scale = false;
-  bool has_coordinates = false;         ///< netCDF keeps a bare dimension as a scale without them
-  std::vector<std::string> words;       ///< of a scale of strings
-  std::vector<std::string> dimensions;  ///< of any other: its scales; empty where it has none
+  bool has_coordinates = false;    ///< This is false for a netCDF dimension without values.
+  std::vector<std::string> words;  ///< These are the coordinates of a scale of strings.
+  /// For a dataset that is not a scale, this names the scale of each dimension. The name is empty
+  /// if none is attached.
+  std::vector<std::string> dimensions;
 };
 
-/// All of an HDF5 file but its numbers.
+/// The metadata of an HDF5 file: everything except the numbers in its datasets.
 struct FileStructure {
   ScalarAttributes attributes;
-  std::vector<StoredDataset> datasets;  ///< in the order of their creation, if the file keeps it
-  std::string damage;                   ///< why the rest could not be read
+  /// They are in the order of creation, if the file records it.
+  std::vector<StoredDataset> datasets;
+  std::string damage;  ///< If this is not empty, it says why reading stopped.
 };
 
-/// HDF5 keeps strings and the links to dimensions without a checksum, and crashes, loops or spoils
-/// memory if they are damaged. So they are read here alone, and in a child process.
+/// HDF5 stores strings and links to dimensions without a checksum. If they are damaged, the library
+/// may crash, loop or corrupt memory. So only this function reads them, in a child process.
 FileStructure read_structure(hid_t file);
 
 }  // namespace mfsweep::store

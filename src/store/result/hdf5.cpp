@@ -40,8 +40,9 @@ Handle file_access() {
   }
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   Handle access(H5Pcreate(H5P_FILE_ACCESS));
-  // HDF5 refuses a file that the host has open with other settings, unless the drivers differ.
-  // `log` is `sec2` with a log, which stays empty.
+  // HDF5 refuses a file that the host program has open with other settings, unless the drivers
+  // differ. So an embedded engine uses the driver `log`, which is `sec2` with a log. No log is
+  // kept.
   check(support::is_guest ? H5Pset_fapl_log(access, nullptr, 0, 0) : H5Pset_fapl_sec2(access));
 #if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0))
   check(H5Pset_file_locking(access, false, true));

@@ -43,11 +43,11 @@ class Handle {
   hid_t id_;
 };
 
-/// Access to one plain file, without the locks that NFS and Lustre may lack. It also sets the
-/// library up, so call it before anything else.
+/// Returns a file access property list without file locking, which NFS and Lustre may lack. It also
+/// configures the library, so call it before any other HDF5 function.
 Handle file_access();
 
-/// UTF-8 of any length.
+/// Returns the type of variable-length UTF-8 strings.
 Handle text_type();
 
 /// The extent of a dataspace; empty for a scalar.

@@ -6,13 +6,10 @@
 #include "mfs/rates.hpp"
 
 namespace mfsweep::store {
-ReferenceMap::ReferenceMap(const job::Job& job, const MergeSpace& space)
-    : job_(job),
-      filaments_(job.grid.filament_count()),
-      per_problem_(job.grid.cell_count() / job.grid.problem_count()),
-      scratch_(support::PosixFile::scratch(space.scratch_folder)) {}
+ReferenceMap::ReferenceMap(const job::Job& job, const MergeWorkspace& space)
+    : job_(job), index_of_(job.grid), scratch_(support::PosixFile::scratch(space.scratch_folder)) {}
 
-// The file grows in order, so what lies past its end is not yet known.
+// The scratch file is written in order. Values past its end have no row yet, and stay NaN.
 void ReferenceMap::load(Count first, Count count) {
   first_ = first;
   errors_.assign(static_cast<std::size_t>(count), no_value);
@@ -20,12 +17,12 @@ void ReferenceMap::load(Count first, Count count) {
 }
 
 void ReferenceMap::begin(const Window& window) {
-  const Count first = scene_of(window.first);
-  load(first, scene_of(window.first + window.cells - 1) - first + 1);
+  const Count first = index_of_(window.first);
+  load(first, index_of_(window.first + window.cells - 1) - first + 1);
 }
 
 void ReferenceMap::take(const CellRow& row) {
-  double& error = errors_[static_cast<std::size_t>(scene_of(row.head.cell) - first_)];
+  double& error = errors_[static_cast<std::size_t>(index_of_(row.head.cell) - first_)];
   if (std::isnan(error) || row.reference_error() > error) error = row.reference_error();
 }
 
@@ -33,15 +30,15 @@ void ReferenceMap::end() {
   scratch_.write_at(first_ * sizeof(double), std::as_bytes(std::span(errors_)));
 }
 
-RaisedFloors ReferenceMap::write(ResultDraft& draft) {
+RaisedFloors ReferenceMap::write(TemporaryResult& file) {
   constexpr Count piece = 1 << 15;
   const double asked = std::log10(job_.options.error_floor);
-  const Count scenes = job_.grid.problem_count() * filaments_;
+  const Count scenes = job_.grid.problem_count() * job_.grid.filament_count();
   const Count per_shape = scenes / std::ssize(job_.shapes);
   RaisedFloors raised;
   for (Count first = 0; first < scenes; first += piece) {
     load(first, std::min(piece, scenes - first));
-    draft.write("log10_reference_error", first, errors_);
+    file.write("log10_reference_error", first, errors_);
     for (Count scene = first; const double error : errors_) {
       const double floor = mfs::log10_error_floor(job_.options.error_floor, error);
       if (floor > asked) ++raised.filaments;

@@ -3,41 +3,38 @@
 #include <vector>
 
 #include "job/job.hpp"
-#include "store/result/result_draft.hpp"
+#include "store/result/result_layout.hpp"
+#include "store/result/temporary_result.hpp"
 #include "store/saved_work.hpp"
 
 namespace mfsweep::store {
 
-/// Where the reference's own error has raised the floor of `log10_error`.
+/// Tells where the reference's own error has raised the floor of `log10_error` above `error_floor`.
 struct RaisedFloors {
-  Count filaments = 0;  ///< pairs of a problem and a filament
+  Count filaments = 0;  ///< This counts pairs of a problem and a filament.
   double log10_highest = no_value;
   std::size_t shape_of_highest = 0;
 };
 
-/// Makes `log10_reference_error`: for each problem and filament, the largest that any row states.
-/// A problem may span many windows, so what is known waits in a scratch file.
+/// Builds `log10_reference_error`: for each problem and filament, the largest value in any row. One
+/// problem may span many windows, so the maxima so far are kept in a scratch file.
 class ReferenceMap {
  public:
-  ReferenceMap(const job::Job& job, const MergeSpace& space);
+  ReferenceMap(const job::Job& job, const MergeWorkspace& space);
 
-  /// The windows come in their order.
+  /// For each window in order, call begin(), take() for its rows, and end().
   void begin(const Window& window);
   void take(const CellRow& row);
   void end();
-  RaisedFloors write(ResultDraft& draft);
+  RaisedFloors write(TemporaryResult& file);
 
  private:
-  [[nodiscard]] Count scene_of(Count cell) const {
-    return cell / per_problem_ * filaments_ + cell % filaments_;
-  }
   void load(Count first, Count count);
 
   const job::Job& job_;
-  Count filaments_;
-  Count per_problem_;
+  ReferenceIndex index_of_;
   support::PosixFile scratch_;
-  Count first_ = 0;  ///< of the scenes in memory
+  Count first_ = 0;  ///< This is the index of errors_[0] in the dataset.
   std::vector<double> errors_;
 };
 

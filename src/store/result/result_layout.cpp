@@ -5,6 +5,7 @@
 
 #include "mfs/keys/measure_table.hpp"
 #include "mfs/keys/words.hpp"
+#include "model/scene.hpp"
 
 namespace mfsweep::store {
 namespace {
@@ -22,7 +23,7 @@ DimensionNames dimensions_where(const job::Grid& grid, bool (*wanted)(const job:
 DatasetLayout vector_layout(const mfs::VectorInfo& info, const Options& options,
                             DimensionNames dimensions) {
   std::string long_name(info.long_name);
-  if (info.part != mfs::ComplexPart::whole && options.wavenumber > 0)
+  if (info.part != mfs::ComplexPart::whole && model::is_complex_problem(options))
     long_name.insert(
         0, info.part == mfs::ComplexPart::real ? "real part of the " : "imaginary part of the ");
   dimensions.emplace_back(info.dimension);

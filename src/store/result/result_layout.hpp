@@ -13,7 +13,7 @@
 
 namespace mfsweep::store {
 
-/// The value is the size in bytes.
+/// Each enumerator's value is the size of the type in bytes.
 enum class StoredType { int8 = 1, int16 = 2, float64 = 8 };
 
 /// One dataset of a result that is not a coordinate.
@@ -22,16 +22,31 @@ struct DatasetLayout {
   std::string long_name;
   std::vector<std::string> dimensions;
   StoredType type = StoredType::float64;
-  std::span<const std::string_view> flags{};  ///< the meanings of 0, 1, 2, ..., if it has any
-  bool may_be_absent = false;                 ///< from a file of an earlier release
+  /// For a dataset of codes, these are the meanings of 0, 1, 2, ...
+  std::span<const std::string_view> flags{};
+  bool may_be_absent = false;  ///< Files of earlier releases may lack the dataset.
   std::vector<std::size_t> shape{};
 
   [[nodiscard]] std::size_t size() const;
 };
 
-/// The numeric keys of the job's shapes, each once, as `shape_b` and the like. NaN for a shape
-/// without that key. With outlines, also `outline_deviation`.
+/// Returns a dataset for each numeric key of the job's shapes, such as `shape_b`, with one value
+/// for each shape. It is NaN for a shape without that key. Outlines add `outline_deviation`.
 std::map<std::string, std::vector<double>> shape_coordinates(const job::Job& job);
+
+/// Maps the index of a cell to that of its problem and filament in `log10_reference_error`.
+class ReferenceIndex {
+ public:
+  explicit ReferenceIndex(const job::Grid& grid)
+      : filaments_(grid.filament_count()), per_problem_(grid.cell_count() / grid.problem_count()) {}
+  Count operator()(Count cell) const {
+    return cell / per_problem_ * filaments_ + cell % filaments_;
+  }
+
+ private:
+  Count filaments_;
+  Count per_problem_;
+};
 
 /// Every dataset of the job's result, in the file's order.
 std::vector<DatasetLayout> result_layout(const job::Job& job);

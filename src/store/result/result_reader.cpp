@@ -94,8 +94,8 @@ std::size_t box_volume(std::span<const std::size_t> sides) {
 
 using Sizes = std::span<const std::size_t>;
 
-/// Cuts `count` values from position `first` of the flat order into boxes. Each is the largest
-/// that starts where the last has ended.
+/// Splits `count` values from position `first` in row-major order into hyperslabs. Each is the
+/// largest one that starts where the previous one ended.
 void for_each_box(Sizes shape, std::size_t first, std::size_t count,
                   const std::function<void(Sizes start, Sizes sides)>& take) {
   const std::size_t end = first + count;
@@ -163,7 +163,7 @@ ResultReader::ResultReader(const std::filesystem::path& path)
     for (const StoredDataset& dataset : found.datasets) {
       if (dataset.has_coordinates) dimensions_.push_back(read_dimension(file_->handle, dataset));
     }
-    // What a user has added without coordinates is passed over.
+    // A dataset without coordinates that a user has added is ignored.
     for (const auto& dataset : found.datasets) {
       if (fits_dimensions(*this, dataset)) {
         variables_.push_back({dataset.name, dataset.long_name, dataset.dimensions, dataset.shape});

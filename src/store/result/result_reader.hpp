@@ -31,7 +31,7 @@ struct ResultDimension {
 struct ResultVariable {
   std::string name;
   std::string long_name;
-  std::vector<std::string> dimensions;  ///< slowest first
+  std::vector<std::string> dimensions;  ///< The slowest dimension comes first.
   std::vector<std::size_t> shape;
 };
 
@@ -46,24 +46,24 @@ class ResultReader {
   ~ResultReader();
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
-  /// Those of `status` in its order, then any others (such as `source`).
+  /// Returns the dimensions of `status` in order, followed by any others, such as `source`.
   [[nodiscard]] const std::vector<ResultDimension>& dimensions() const { return dimensions_; }
-  /// In the order in which they were written.
+  /// Returns the variables in the order in which they were written.
   [[nodiscard]] const std::vector<ResultVariable>& variables() const { return variables_; }
-  /// Null if there is none of that name.
+  /// Both return null if there is none of that name.
   [[nodiscard]] const ResultDimension* find_dimension(std::string_view name) const;
   [[nodiscard]] const ResultVariable* find_variable(std::string_view name) const;
 
-  /// Root attributes, such as `job` and `problem`, or `error_floor` and `ranks`.
+  /// These return a root attribute, such as the text `job` or the number `error_floor`.
   [[nodiscard]] std::optional<std::string> text_attribute(std::string_view name) const;
   [[nodiscard]] std::optional<double> number_attribute(std::string_view name) const;
 
-  /// The box of `count` values from `start` along each dimension, the last one fastest. Whole
-  /// numbers come as doubles too. Throws InputError if the data is damaged.
+  /// Reads a hyperslab of count[d] values from start[d] along each dimension d, in row-major order.
+  /// Integers are converted to double. Throws InputError if the data is damaged.
   [[nodiscard]] std::vector<double> read(std::string_view variable,
                                          std::span<const std::size_t> start,
                                          std::span<const std::size_t> count) const;
-  /// `count` values from position `first` of the flattened variable: the way to stream it.
+  /// Reads `count` values from position `first` of the variable in row-major order.
   [[nodiscard]] std::vector<double> read_flat(std::string_view variable, std::size_t first,
                                               std::size_t count) const;
   [[nodiscard]] std::vector<double> read_all(std::string_view variable) const;
@@ -71,7 +71,7 @@ class ResultReader {
   /// Reads every value that has a checksum, and throws InputError for the first that does not
   /// match. Returns the number of checksums; older files have none.
   std::size_t verify() const;  // NOLINT(modernize-use-nodiscard)
-  /// The same for one name of Checksums.
+  /// Verifies one dataset or attribute. `name` is a key of Checksums.
   void verify(std::string_view name) const;
 
  private:

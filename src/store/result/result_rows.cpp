@@ -37,7 +37,7 @@ class StoredColumn {
   std::vector<double> values_;
 };
 
-/// The least and the largest matrix of some cells.
+/// Returns the least and the largest index of a matrix among the cells from `first` to `last`.
 std::pair<Count, Count> matrices_of(const job::Grid& grid, Count first, Count last) {
   std::pair<Count, Count> ends{grid.matrix_count(), 0};
   for (Count line = first / grid.filament_count(); line <= last / grid.filament_count(); ++line) {
@@ -53,8 +53,9 @@ class StoredValues {
   StoredValues(const ResultReader& result, const job::Job& job, Count first, Count last)
       : grid_(job.grid),
         filaments_(job.grid.filament_count()),
-        per_problem_(job.grid.cell_count() / job.grid.problem_count()),
-        reference_(result, "log10_reference_error", scene_of(first), scene_of(last)) {
+        reference_index_(job.grid),
+        reference_(result, "log10_reference_error", reference_index_(first),
+                   reference_index_(last)) {
     const auto matrices = matrices_of(job.grid, first, last);
     const auto add = [&](std::string_view name, bool per_filament, std::size_t width) {
       const auto [from, to] = per_filament ? std::pair{first, last} : matrices;
@@ -66,9 +67,9 @@ class StoredValues {
     for (const auto& [info, width] : layout.vectors()) add(info->name, info->per_filament(), width);
   }
 
-  /// The view lasts until the next call.
+  /// Returns the values of a cell's row. The view is valid until the next call.
   std::string_view of(Count cell) {
-    row_.assign(1, reference_[scene_of(cell)][0]);
+    row_.assign(1, reference_[reference_index_(cell)][0]);
     const Count matrix = grid_.matrix_of_line(cell / filaments_);
     for (const auto& [column, per_filament] : columns_) {
       for (const double value : column[per_filament ? cell : matrix]) row_.push_back(value);
@@ -77,15 +78,13 @@ class StoredValues {
   }
 
  private:
-  [[nodiscard]] Count scene_of(Count cell) const {
-    return cell / per_problem_ * filaments_ + cell % filaments_;
-  }
-
   const job::Grid& grid_;
   Count filaments_;
-  Count per_problem_;
+  ReferenceIndex reference_index_;
   StoredColumn reference_;
-  std::vector<std::pair<StoredColumn, bool>> columns_;  ///< and whether each cell has its own value
+  /// The flag is true for a column with a value for each cell, and false for one with a value for
+  /// each matrix.
+  std::vector<std::pair<StoredColumn, bool>> columns_;
   std::vector<double> row_;
 };
 
@@ -106,7 +105,7 @@ void check_result_fits(const ResultReader& result, const job::Job& job) {
 }
 
 void read_result_rows(const ResultReader& result, const job::Job& job, const Window& window,
-                      RowDetail detail, const TakeRow& take) {
+                      RowDetail detail, const RowCallback& take) {
   const Count filaments = job.grid.filament_count();
   const Count first = window.first;
   const Count last = first + window.cells - 1;
@@ -116,8 +115,8 @@ void read_result_rows(const ResultReader& result, const job::Job& job, const Win
   const auto [first_matrix, last_matrix] = matrices_of(job.grid, first, last);
   const StoredColumn cond_status(result, "cond_status", first_matrix, last_matrix);
   const StoredColumn cond_cap(result, "cond_cap", first_matrix, last_matrix);
-  // Files of 0.1.0 do not name a cap that left only insensitivity blank. On the wall, nothing else
-  // does.
+  // Files of release 0.1.0, which lack `path`, record no cap if it only left the measures of
+  // insensitivity blank. Nothing else leaves the gain on the wall blank, so a NaN there reveals it.
   const std::vector<double>& observe = job.options.observe;
   const auto on_wall = static_cast<std::size_t>(std::ranges::find(observe, 1.0) - observe.begin());
   std::optional<StoredColumn> gain;

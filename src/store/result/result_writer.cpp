@@ -6,7 +6,6 @@
 #include <cstring>
 
 #include "mfs/keys/measure_table.hpp"
-#include "store/result/critical_maps.hpp"
 #include "store/result/derived_maps.hpp"
 #include "store/result/result_layout.hpp"
 
@@ -16,13 +15,13 @@ namespace {
 /// Gathers a window's rows into columns, and writes each to its dataset.
 class MapWriter {
  public:
-  MapWriter(const job::Job& job, ResultDraft& draft, ReferenceMap& reference)
+  MapWriter(const job::Job& job, TemporaryResult& file, ReferenceMap& reference)
       : grid_(job.grid),
-        draft_(draft),
+        file_(file),
         reference_(reference),
         filaments_(job.grid.filament_count()),
         layout_(job),
-        chooser_(job) {
+        selector_(job) {
     for (const mfs::MeasureInfo& m : mfs::measure_table) {
       columns_.push_back(
           {m.name, m.per_filament, mfs::has_dataset(m, job.options) ? 1U : 0U, !m.flags.empty()});
@@ -32,18 +31,18 @@ class MapWriter {
   }
 
   void begin(const Window& window) {
-    const bool same_line = chooser_.begin(window);
-    digits_.assign(chooser_.status.size(), 0);
+    const bool same_line = selector_.begin(window);
+    digits_.assign(selector_.status.size(), 0);
     for (Column& column : columns_) {
       if (!column.per_filament && same_line) continue;
-      const auto& items = column.per_filament ? chooser_.status : chooser_.cond_status;
+      const auto& items = column.per_filament ? selector_.status : selector_.cond_status;
       column.values.assign(items.size() * column.width, no_value);
     }
     reference_.begin(window);
   }
 
   void take(const CellRow& row) {
-    const RowChooser::Choice choice = chooser_.take(row);
+    const RowSelector::Choice choice = selector_.take(row);
     if (choice.wins_cell) {
       digits_[choice.cell] = row.head.digits;
       reference_.take(row);
@@ -63,8 +62,8 @@ class MapWriter {
   }
 
   void end() {
-    chooser_.end();
-    const Count cell = chooser_.window.first;
+    selector_.end();
+    const Count cell = selector_.window.first;
 
     for (const Column& column : columns_) {
       if (column.width == 0) continue;
@@ -75,21 +74,21 @@ class MapWriter {
         std::ranges::transform(column.values, flags.begin(), [](double value) {
           return static_cast<std::int8_t>(value > 0 && value <= INT8_MAX ? value : 0);
         });
-        draft_.write(column.name, cell, flags);
+        file_.write(column.name, cell, flags);
       } else {
-        draft_.write(column.name, cell * static_cast<Count>(column.width), column.values);
+        file_.write(column.name, cell * static_cast<Count>(column.width), column.values);
       }
     }
-    draft_.write("status", cell, chooser_.status);
-    draft_.write("cap", cell, chooser_.cap);
-    draft_.write("digits", cell, digits_);
-    write_matrices("cond_status", chooser_.cond_status);
-    write_matrices("cond_cap", chooser_.cond_cap);
+    file_.write("status", cell, selector_.status);
+    file_.write("cap", cell, selector_.cap);
+    file_.write("digits", cell, digits_);
+    write_matrices("cond_status", selector_.cond_status);
+    write_matrices("cond_cap", selector_.cond_cap);
     reference_.end();
-    draft_.start_sync();
+    file_.start_sync();
   }
 
-  [[nodiscard]] const Tally& tally() const { return chooser_.tally(); }
+  [[nodiscard]] const Tally& tally() const { return selector_.tally(); }
 
  private:
   struct Column {
@@ -100,43 +99,45 @@ class MapWriter {
     std::vector<double> values{};
   };
 
-  /// Writes the values of the window's lines that stand for their matrices.
+  /// Writes a dataset that has `width` values for each matrix. `values` has them for each line of
+  /// the window, and only the lines of variant 0 are written.
   template <class T>
   void write_matrices(std::string_view name, const std::vector<T>& values, std::size_t width = 1) {
-    if ((chooser_.window.first + chooser_.window.cells) % filaments_ != 0) return;  // line goes on
-    const Count first = chooser_.window.first / filaments_;
+    // The line continues in the next window.
+    if ((selector_.window.first + selector_.window.cells) % filaments_ != 0) return;
+    const Count first = selector_.window.first / filaments_;
     const auto lines = static_cast<Count>(values.size() / width);
     for (Count start = 0, end = 0; start < lines; start = end) {
       const Count variant = grid_.variant_of_line(first + start);
       while (end < lines && grid_.variant_of_line(first + end) == variant) ++end;
       if (variant != 0) continue;
       const auto step = static_cast<Count>(width);
-      draft_.write(name, grid_.matrix_of_line(first + start) * step,
-                   std::vector(values.begin() + start * step, values.begin() + end * step));
+      file_.write(name, grid_.matrix_of_line(first + start) * step,
+                  std::vector(values.begin() + start * step, values.begin() + end * step));
     }
   }
 
   const job::Grid& grid_;
-  ResultDraft& draft_;
+  TemporaryResult& file_;
   ReferenceMap& reference_;
   Count filaments_;
   RowLayout layout_;
-  RowChooser chooser_;
-  std::vector<Column> columns_;  ///< in the order of a row's values
+  RowSelector selector_;
+  std::vector<Column> columns_;  ///< They are in the order of a row's values.
   std::vector<std::int16_t> digits_;
 };
 
 }  // namespace
 
 WrittenResult write_result(const std::filesystem::path& path, const job::Job& job,
-                           const SavedWork& saved, const Provenance& provenance,
-                           const MergeSpace& space, int threads,
+                           const SavedWork& saved, const Attributes& provenance,
+                           const MergeWorkspace& space, int threads,
                            const std::function<bool()>& is_stopped) try {
-  ResultDraft draft(path, job, provenance);
+  TemporaryResult file(path, job, provenance);
   WrittenResult written;
   {
     ReferenceMap reference(job, space);
-    MapWriter maps(job, draft, reference);
+    MapWriter maps(job, file, reference);
     MergedRows rows = saved.merge(job, RowDetail::values, space);
     for (Count w = 0; w < rows.windows().count(); ++w) {
       maps.begin(rows.windows()[w]);
@@ -145,16 +146,16 @@ WrittenResult write_result(const std::filesystem::path& path, const job::Job& jo
     }
     written.tally = maps.tally();
     written.tally.damaged_records = rows.damaged_records();
-    written.floors = reference.write(draft);
+    written.floors = reference.write(file);
   }
-  write_rates(job, draft, space.window_bytes);
-  written.critical_pending = write_critical_maps(job, saved, draft, threads, is_stopped);
-  write_depths(job, draft);
-  Provenance unfinished;
+  write_rates(job, file, space.window_bytes);
+  written.critical_pending = write_critical_maps(job, saved, file, threads, is_stopped);
+  write_depths(job, file);
+  Attributes unfinished;
   if (written.critical_pending > 0) {
     unfinished.emplace_back("critical_pending", static_cast<int>(written.critical_pending));
   }
-  draft.finish(unfinished);
+  file.finish(unfinished);
   return written;
 } catch (...) {
   unlink(path.c_str());

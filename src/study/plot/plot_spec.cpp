@@ -20,9 +20,9 @@ constexpr std::size_t max_panels = 12;
 
 Extent parse_range(std::string_view text) {
   const std::size_t colon = text.find(':');
-  const auto low = support::typed_number(text.substr(0, colon));
+  const auto low = support::parse_number(text.substr(0, colon));
   const auto high =
-      colon < text.size() ? support::typed_number(text.substr(colon + 1)) : std::nullopt;
+      colon < text.size() ? support::parse_number(text.substr(colon + 1)) : std::nullopt;
   if (!low || !high || !(*low < *high) || std::isinf(*high - *low)) {
     throw InputError(
         fmt::format("--range {}: write LOW:HIGH with LOW under HIGH, such as --range=-12:0",

@@ -16,7 +16,7 @@ std::optional<double> parse_inches(std::string_view text) {
       {{"cm", 2.54}, {"mm", 25.4}, {"in", 1}, {"pt", 72}}};
   for (const auto& [unit, count] : per_inch) {
     if (!text.ends_with(unit)) continue;
-    const auto number = support::typed_number(text.substr(0, text.size() - unit.size()));
+    const auto number = support::parse_number(text.substr(0, text.size() - unit.size()));
     if (number && *number / count >= 1 && *number / count <= 100 / 2.54) return *number / count;
   }
   return {};

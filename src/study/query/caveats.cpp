@@ -68,7 +68,7 @@ std::optional<std::string> probe_caveat(const store::ResultReader& result, int l
   Options options;
   if (std::size_t at = job.find(key); at != std::string::npos) {
     at += key.size();
-    const auto count = support::typed_number(job.substr(at, job.find('\n', at) - at));
+    const auto count = support::parse_number(job.substr(at, job.find('\n', at) - at));
     options.whole_wall = !count;
     options.probes = static_cast<int>(std::clamp(count.value_or(0), 0.0, 1e9));
   }

@@ -32,12 +32,12 @@ bool names_number(const store::ResultDimension& dimension, std::size_t index, do
   const double miss = std::abs(dimension.numbers[index] - typed);
   return miss <= 1e-9 * std::abs(typed) ||
          (miss <= 1e-5 * std::abs(typed) &&
-          support::typed_number(coordinate_label(dimension, index)) == typed);
+          support::parse_number(coordinate_label(dimension, index)) == typed);
 }
 
 std::optional<double> parse_coordinate(std::string_view text) {
   const std::string word = support::lower_case(text.substr(text.starts_with('+') ? 1 : 0));
-  return word == "inf" ? HUGE_VAL : support::typed_number(text);
+  return word == "inf" ? HUGE_VAL : support::parse_number(text);
 }
 
 /// The indices of the coordinate nearest to `typed`, if names_number accepts it. There may be

@@ -39,7 +39,7 @@ const Trial* LeastNSearch::run_trial(DepthSearch& search, int n, double depth) {
 const Trial* LeastNSearch::run_rounded_trial(int n, double depth) {
   const auto [shallowest, deepest] = task_.space.range;
   const std::string text = fmt::format("{:.3e}", std::clamp(depth, shallowest, deepest));
-  return run_trial(by_n_[n], n, support::typed_number(text).value());
+  return run_trial(by_n_[n], n, support::parse_number(text).value());
 }
 
 /// The depth to try first at a new level. It is that of the last level's best trial, reduced if κ

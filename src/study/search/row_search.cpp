@@ -179,7 +179,7 @@ class RowSearch {
 double error_floor_for(const Options& options, const GoalLimits& limits) {
   if (!limits.is_under(std::log10(options.error_floor))) return options.error_floor;
   const double exponent = std::max(std::floor(limits.log10_error + 1e-9) - 1, -100.0);
-  return support::typed_number(fmt::format("1e{}", exponent)).value();
+  return support::parse_number(fmt::format("1e{}", exponent)).value();
 }
 
 Count combinations(const job::Grid& grid, bool of_problem) {

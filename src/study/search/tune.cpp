@@ -15,10 +15,9 @@
 #include "study/errors/field_error.hpp"
 #include "study/search/least_n.hpp"
 #include "study/search/row_search.hpp"
-#include "support/aside.hpp"
 #include "support/cancel.hpp"
-#include "support/memory_gate.hpp"
-#include "support/thread/thread_place.hpp"
+#include "support/thread_affinity.hpp"
+#include "support/threads.hpp"
 
 namespace mfsweep::study {
 namespace {
@@ -73,7 +72,7 @@ class TuneState {
   std::vector<TunedRow> take_rows() { return std::move(rows_); }
 
   void work() {
-    support::free_thread_from_first_place();
+    support::unbind_from_first_place();
     for (Count row = 0; (row = next_row_++) < std::ssize(rows_);) search(row);
   }
 
@@ -121,7 +120,7 @@ class TuneState {
   /// of the memory first, and then waits to have all of it.
   solve::MatrixResult solve(const Scene& scene, const Method& method) {
     const auto within = [&](std::size_t bytes) {
-      const support::MemoryGate::Pass pass(gate_, bytes);
+      const support::MemorySemaphore::Lease pass(gate_, bytes);
       support::stop_if_cancelled();
       return mfs::solve_matrix(scene, method, {.threads = 1, .bytes = bytes});
     };
@@ -133,7 +132,7 @@ class TuneState {
   TuneRequest request_;
   std::vector<TunedRow> rows_;
   int threads_;
-  support::MemoryGate gate_;
+  support::MemorySemaphore gate_;
   numeric::Memo spaces_{1024};
   std::atomic<Count> next_row_ = 0;
   std::atomic<Count> rows_done_ = 0;
@@ -172,13 +171,13 @@ std::optional<TuneTable> tune(const job::Job& job, const TuneRequest& request,
   std::vector<std::future<void>> workers;
   for (int t = 0; t < work->threads(); ++t) {
     const support::CancelScope scope(cancel.flag);
-    workers.push_back(support::start_aside([work] { work->work(); }));
+    workers.push_back(support::start_detached([work] { work->work(); }));
   }
   for (std::future<void>& worker : workers) {
     do {
       if (hooks.is_stopped && hooks.is_stopped()) return {};
       if (hooks.progress) hooks.progress(work->progress());
-    } while (!support::comes_within(worker, 0.05));
+    } while (!support::is_ready_within(worker, 0.05));
     worker.get();
   }
   return TuneTable{request.goal, error_floor_for(job.options, limits_of(request.goal)),

@@ -14,7 +14,7 @@
 #include "study/query/caveats.hpp"
 #include "study/search/row_search.hpp"
 #include "study/search/tune.hpp"
-#include "support/shell_word.hpp"
+#include "support/spelling.hpp"
 #include "support/text.hpp"
 
 namespace mfsweep::study {

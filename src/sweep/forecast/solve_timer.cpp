@@ -16,14 +16,15 @@
 namespace mfsweep::sweep {
 namespace {
 
-// Seconds are the model's.
+// These two limits are in seconds as the cost model predicts them.
 constexpr double longest_timed_solve = 0.3;
 constexpr double longest_timed_reference = 1;
-constexpr std::size_t most_solve_bytes = std::size_t{1} << 30;
-constexpr std::size_t most_reference_bytes = std::size_t{160} << 20;
-// On the ellipse of a small scene.
-constexpr double stand_in_wavenumber = 5;
-constexpr double timed_wavenumber = 80;  // its reference has 1000 nodes, so that LU counts in it
+constexpr std::size_t max_solve_bytes = std::size_t{1} << 30;
+constexpr std::size_t max_reference_bytes = std::size_t{160} << 20;
+// These are wavenumbers for the ellipse of small_scene().
+constexpr double substitute_wavenumber = 5;
+// At this wavenumber the reference has 1000 nodes, so that its LU factorization dominates.
+constexpr double timed_wavenumber = 80;
 
 /// A lower N on the same curve. While it can, it keeps N's small factors, which decide the
 /// symmetry.
@@ -56,9 +57,9 @@ std::unique_ptr<Scene> small_scene(const Scene& scene, std::size_t filaments, do
 
 /// The method for a small scene: a dense matrix that is well conditioned, in fixed precision.
 Method for_small_scene(Method method, int digits) {
-  constexpr int least_sources = 60;
+  constexpr int min_sources = 60;
   constexpr double depth_times_sources = 12;  // two spacings
-  method.n = std::clamp(method.n, least_sources, solve::max_dense_sources);
+  method.n = std::clamp(method.n, min_sources, solve::max_dense_sources);
   method.aux = depth_times_sources / method.n;
   method.placement = Placement::scaled;
   method.digits = digits;
@@ -92,7 +93,7 @@ double thread_cpu_seconds() {
 }
 
 SolveTimer::SolveTimer(std::size_t bytes, Count matrices_per_size)
-    : bytes_(std::min(bytes, most_solve_bytes)),
+    : bytes_(std::min(bytes, max_solve_bytes)),
       matrices_per_size_(static_cast<double>(matrices_per_size)) {}
 
 double SolveTimer::slowness(const TimedMatrix& matrix) {
@@ -101,9 +102,9 @@ double SolveTimer::slowness(const TimedMatrix& matrix) {
       is_factored && solve::climbs(matrix.method) ? matrix.cost.most_digits : matrix.method.digits;
   SceneRecord unused;  // a circle's spectrum needs no reference
   SceneRecord& record = is_factored ? record_of(*matrix.scene) : unused;
-  const Scene& scene = record.stand_in ? *record.stand_in : *matrix.scene;
+  const Scene& scene = record.substitute ? *record.substitute : *matrix.scene;
   const Method method = affordable(
-      scene, record.stand_in ? for_small_scene(matrix.method, digits) : matrix.method, digits);
+      scene, record.substitute ? for_small_scene(matrix.method, digits) : matrix.method, digits);
   const mfs::Cost cost = mfs::forecast(scene, method);
   if (cost.seconds <= 0) return 1;
   if (!record.warm_digits.insert(cost.most_digits).second)
@@ -143,7 +144,7 @@ SolveTimer::SceneRecord& SolveTimer::record_of(const Scene& scene) {
   SceneRecord& record = found->second;
   if (!is_new) return record;
 
-  const std::size_t bytes = std::min(bytes_, most_reference_bytes);
+  const std::size_t bytes = std::min(bytes_, max_reference_bytes);
   if (const mfs::Cost model = solve::reference_cost(scene);
       model.seconds > longest_timed_reference || model.bytes > bytes) {
     record.reference = modelled_reference(scene);
@@ -154,8 +155,8 @@ SolveTimer::SceneRecord& SolveTimer::record_of(const Scene& scene) {
     // The size that did not fit is taken to be the last. It has twice the nodes of the one before.
     record.reference.seconds *= 4;
   }
-  record.stand_in = small_scene(scene, scene.filaments().size(), stand_in_wavenumber);
-  time_reference(*record.stand_in, bytes_);
+  record.substitute = small_scene(scene, scene.filaments().size(), substitute_wavenumber);
+  time_reference(*record.substitute, bytes_);
   return record;
 }
 
@@ -185,7 +186,7 @@ double SolveTimer::time_solve(const Scene& scene, const Method& method) {
   const double start = thread_cpu_seconds();
   const mfs::MatrixResult result =
       mfs::solve_matrix(scene, method, {.threads = 1, .bytes = bytes_});
-  most_bytes_ = std::max({most_bytes_, result.bytes_used, result.bytes_wanted});
+  max_bytes_ = std::max({max_bytes_, result.bytes_used, result.bytes_wanted});
   return thread_cpu_seconds() - start;
 }
 

@@ -11,7 +11,7 @@
 
 namespace mfsweep::sweep {
 
-/// Processor time, so that other users of a login node do not spoil a forecast.
+/// Returns this thread's processor time. Wall time would depend on other users of a login node.
 double thread_cpu_seconds();
 
 /// A matrix with its cost by the model. The scene must outlive the timer.
@@ -28,20 +28,22 @@ class SolveTimer {
   /// A solve may use `bytes`. In the job, `matrices_per_size` of a scene's matrices have one N.
   SolveTimer(std::size_t bytes, Count matrices_per_size);
 
-  /// Seconds on this machine for each second of the model.
+  /// Returns the measured time of a solve divided by the time that the cost model predicts.
   double slowness(const TimedMatrix& matrix);
 
   /// What a rank spends once on the scene: its reference, and tables for each arithmetic. For a
   /// scene in which nothing was timed it comes from the model, and from the scenes that were.
   mfs::Cost set_up(const Scene& scene);
 
-  /// Of any timed solve. Only a solve shows how many nodes a wall density takes.
-  [[nodiscard]] std::size_t most_bytes() const { return most_bytes_; }
+  /// Returns the peak memory of any timed solve. The model cannot predict how many nodes a wall
+  /// density takes.
+  [[nodiscard]] std::size_t max_bytes() const { return max_bytes_; }
 
  private:
   struct SceneRecord {
-    mfs::Cost reference;              ///< on this machine
-    std::unique_ptr<Scene> stand_in;  ///< null if the scene itself is timed
+    mfs::Cost reference;  ///< This cost is on this machine.
+    /// This small scene is timed instead, if the real one is too expensive.
+    std::unique_ptr<Scene> substitute;
     double table_seconds = 0;
     std::set<int> warm_digits;
   };
@@ -53,7 +55,7 @@ class SolveTimer {
 
   std::size_t bytes_;
   double matrices_per_size_;
-  std::size_t most_bytes_ = 0;
+  std::size_t max_bytes_ = 0;
   double reference_slowness_ = 0;  ///< 0 until it is measured
   std::map<const Scene*, SceneRecord> records_;
 };

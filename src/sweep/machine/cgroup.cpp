@@ -36,7 +36,7 @@ std::string without_octal_escapes(std::string text) {
 struct CgroupMount {
   Path root;  ///< the group that appears at `point`
   Path point;
-  std::optional<std::string> controllers;  ///< none for version 2
+  std::optional<std::string> controllers;  ///< This is empty for cgroup version 2.
 };
 
 /// A line is "id parent device root point options [tag]... - type source controllers".
@@ -56,7 +56,7 @@ std::vector<CgroupMount> read_cgroup_mounts(const Path& mountinfo) {
   return mounts;
 }
 
-/// The folder that holds this process, `hidden` levels and then `rest` below `top`.
+/// Searches for the group that holds this process, at top/(`hidden` unknown folders)/rest.
 std::optional<Path> search_own_group(const Path& top, std::ptrdiff_t hidden, const Path& rest) {
   if (hidden == 0) {
     const std::vector<std::string> members = words_in(std::ifstream(top / rest / "cgroup.procs"));
@@ -93,7 +93,8 @@ std::vector<Path> folders_down_to(const Path& group, const CgroupMount& mount) {
   return folders;
 }
 
-/// None for "max", for -1, and for the number near 2^63 that is version 1's "max".
+/// Parses words[place] as a limit. Returns nothing for "max", for -1, and for the number near 2^63
+/// by which version 1 means no limit.
 std::optional<std::int64_t> limit_in(const std::vector<std::string>& words, std::size_t place = 0) {
   const auto number = place < words.size() ? support::leading_number(words[place]) : std::nullopt;
   return number < std::int64_t{1} << 62 ? number : std::nullopt;
@@ -121,8 +122,8 @@ CgroupLimit limit_of_folder(const Path& folder) {
   return limit;
 }
 
-/// Version 1 tells the tightest limit above a group, also if it is that of a parent out of sight.
-/// Ranks that are told the same number are taken to have the same parent.
+/// Version 1 reports the tightest memory limit among a group's ancestors, even those that this
+/// process cannot see. Ranks that read the same number are assumed to share that ancestor.
 void add_hidden_parent(std::vector<CgroupLimit>& limits, const Path& folder) {
   const std::vector<std::string> words = words_in(std::ifstream(folder / "memory.stat"));
   const auto name = std::ranges::find(words, "hierarchical_memory_limit");

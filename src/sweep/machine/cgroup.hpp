@@ -10,7 +10,7 @@ namespace mfsweep::sweep {
 
 /// The limits of one control group, which all the processes in it and below it share.
 struct CgroupLimit {
-  std::string group;  ///< the same for all of them, whatever their namespaces
+  std::string group;  ///< This id is the same in every process, whatever its namespaces.
   std::optional<double> cpus{};
   std::optional<std::size_t> bytes{};
 };
@@ -19,7 +19,7 @@ struct CgroupLimit {
 /// /proc, with the files `cgroup` and `mountinfo`.
 std::vector<CgroupLimit> read_cgroup_limits(const std::filesystem::path& process = "/proc/self");
 
-/// The text by which other ranks learn of this one's groups.
+/// Returns the ids of the groups as one text, which the ranks of a node exchange.
 std::string cgroup_names(const std::vector<CgroupLimit>& limits);
 
 struct CgroupShare {
@@ -27,8 +27,9 @@ struct CgroupShare {
   std::optional<std::size_t> bytes{};
 };
 
-/// The least of the limits, each over the ranks that it binds. `node` has the `cgroup_names` of
-/// every rank on the node, this one included.
+/// Returns this rank's share: the least, over the groups, of the group's limit divided by the
+/// number of ranks in it. `node` holds cgroup_names() of every rank on the node, including this
+/// one.
 CgroupShare cgroup_share(const std::vector<CgroupLimit>& limits,
                          const std::vector<std::string>& node);
 

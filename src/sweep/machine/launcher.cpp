@@ -28,8 +28,8 @@ std::optional<std::int64_t> tasks_of_step() {
   return step ? support::environment_number("SLURM_NTASKS") : std::nullopt;
 }
 
-/// A command of the shell of `srun -n 2 --pty bash` inherits the variables of task 0, but no other
-/// task runs it.
+/// True for a command typed in the shell of `srun -n 2 --pty bash`. It inherits the variables of
+/// task 0, but no other task runs it, so it must not wait for them.
 bool is_command_of_pty_shell(const Launch& launch) {
   if (!first_variable({"SLURM_PTY_PORT"}) || first_variable({"SLURM_PROCID"}) > 0) return false;
   if (first_variable({"OMPI_COMM_WORLD_SIZE", "MPI_LOCALNRANKS", "MV2_COMM_WORLD_SIZE"})) {
@@ -41,7 +41,8 @@ bool is_command_of_pty_shell(const Launch& launch) {
   std::error_code unreadable;
   const auto input = std::filesystem::read_symlink(fmt::format("/proc/{}/fd/0", *task), unreadable);
   if (*task == getpid() || !(unreadable || input.string().starts_with("/dev/pts/"))) return false;
-  // Other tasks may wait for a wrapper's child. Only a shell gives it a process group of its own.
+  // A child of a wrapper script is a real task, for which the others may wait. Only an interactive
+  // shell gives its child a process group of its own.
   return !launch.managed_rank || getpgid(static_cast<pid_t>(*task)) != getpgrp();
 }
 

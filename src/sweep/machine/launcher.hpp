@@ -5,9 +5,10 @@
 
 namespace mfsweep::sweep {
 
-/// What the environment says of the way this process was started. None of it needs MPI.
+/// What the environment variables tell about how this process was launched. It needs no MPI.
 struct Launch {
-  /// From a process manager: Open MPI's, PMIx, PMI (MPICH, Intel MPI), or Cray's.
+  /// The rank and size come from a process manager: Open MPI's, PMIx, PMI (MPICH, Intel MPI) or
+  /// Cray's.
   std::optional<std::int64_t> managed_rank{};
   std::optional<std::int64_t> managed_size{};
   std::optional<std::int64_t> srun_tasks{};

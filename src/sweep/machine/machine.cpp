@@ -14,7 +14,7 @@
 #include <thread>
 
 #include "support/environment.hpp"
-#include "support/thread/thread_stack.hpp"
+#include "support/threads.hpp"
 #include "sweep/machine/cgroup.hpp"
 #include "sweep/machine/launcher.hpp"
 #include "sweep/machine/session.hpp"
@@ -40,7 +40,8 @@ std::string thread_cpu_mask() {
   return mask.substr(0, mask.rfind('1') + 1);
 }
 
-/// With OMP_PROC_BIND the runtime has already narrowed this thread to the first place.
+/// Returns the mask of the whole rank. With OMP_PROC_BIND, the runtime has already narrowed this
+/// thread's mask to the first place, so the other places are added.
 std::string rank_cpu_mask() {
   std::string mask = thread_cpu_mask();
   for (int place = 0; place < omp_get_num_places(); ++place) {
@@ -76,7 +77,8 @@ bool cpu_masks_overlap(const std::string& a, const std::string& b) {
   return false;
 }
 
-/// A spare thread asks for every processor, and is given those of the cpuset.
+/// Returns the processors of the cpuset. A temporary thread asks for all processors, and the kernel
+/// grants it those.
 std::string widest_cpu_mask() {
   std::string mask;
   std::thread([&mask] {
@@ -90,7 +92,7 @@ std::string widest_cpu_mask() {
 }
 
 double cpus_per_core(const std::string& mask) {
-  std::set<std::int64_t> cores;  // each by the first of its hardware threads
+  std::set<std::int64_t> cores;  // A core is identified by its first hardware thread.
   for (std::size_t cpu = mask.find('1'); cpu != std::string::npos; cpu = mask.find('1', cpu + 1)) {
     std::string siblings;
     std::ifstream(
@@ -146,7 +148,7 @@ int usable_node_cpus(const MachineLimits& limits) {
   return static_cast<int>(std::clamp<double>(std::round(*limits.cpu_quota), 1, limits.node_cpus));
 }
 
-/// Empty if this rank was started well.
+/// Returns advice on this rank's binding and threads, or an empty text if they are fine.
 std::string own_binding_advice(const MachineLimits& limits) {
   const RankShare share = rank_share(limits);
   const int cpus = usable_node_cpus(limits);
@@ -184,12 +186,13 @@ std::string own_binding_advice(const MachineLimits& limits) {
   return "";
 }
 
-/// Collective. On rank 0, the first few sentences that only other ranks have, each once.
+/// Collective. On rank 0, returns the first few distinct pieces of advice that only other ranks
+/// have.
 std::vector<std::string> gather_advice(const Session& session, const MachineLimits& limits) {
-  constexpr std::size_t most = 3;
+  constexpr std::size_t max_advice = 3;
   const std::vector<std::string> all = session.gather(own_binding_advice(limits));
   std::vector<std::string> advice;
-  for (auto text = all.begin(); text != all.end() && advice.size() < most; ++text) {
+  for (auto text = all.begin(); text != all.end() && advice.size() < max_advice; ++text) {
     if (text->empty() || *text == all.front() || std::find(all.begin(), text, *text) != text) {
       continue;
     }
@@ -253,7 +256,7 @@ RankShare rank_share(const MachineLimits& limits) {
     share.bytes = bytes;
     share.memory_limit = name;
   };
-  // Libraries, the store's buffers, and the panels that each thread's BLAS packs.
+  // Reserve memory for the libraries, the store's buffers, and each thread's BLAS panels.
   const std::size_t resident = (48 + 4 * static_cast<std::size_t>(share.threads)) * one_mib;
   const auto tighten_shared = [&](std::optional<std::size_t> node, const char* name) {
     if (!node) return;

@@ -18,11 +18,13 @@
 namespace mfsweep::sweep {
 namespace {
 
-/// Slurm's libpmi sets no variable of its own, so only MPI_Init can tell whether it joins srun's
-/// tasks. Without it an MPI starts alone, but Open MPI 4 aborts: ask that one for its components.
+/// True if MPI_Init may be tried to join srun's tasks through Slurm's libpmi, which sets no
+/// environment variable. Without that library most MPIs start as a single rank, but Open MPI 4
+/// aborts. So for Open MPI 4, this first checks that it has the component.
 bool may_join_through_libpmi() {
 #if defined(OMPI_MAJOR_VERSION) && OMPI_MAJOR_VERSION < 5
-  if (std::getenv("FLUX_JOB_ID") != nullptr) return true;  // its client for any libpmi
+  // Open MPI's Flux client loads any libpmi.
+  if (std::getenv("FLUX_JOB_ID") != nullptr) return true;
   int provided = 0;
   int index = 0;
   return dlsym(RTLD_DEFAULT, "PMI_Init") != nullptr ||
@@ -33,14 +35,14 @@ bool may_join_through_libpmi() {
 #endif
 }
 
-/// MPI's libraries take signals for themselves: UCX makes HUP its switch for debugging. The
-/// signals that stop a run keep the handlers they had.
+/// Calls MPI_Init_thread, and then restores the handlers of the signals that stop a run. MPI's
+/// libraries replace them: UCX, for example, uses HUP to switch debugging on.
 void start_mpi_keeping_signals() {
   sigset_t hangup{};
   sigset_t mask{};
   sigemptyset(&hangup);
   sigaddset(&hangup, SIGHUP);
-  pthread_sigmask(SIG_BLOCK, &hangup, &mask);  // one that comes meanwhile waits
+  pthread_sigmask(SIG_BLOCK, &hangup, &mask);  // A HUP that arrives meanwhile stays pending.
   constexpr std::array signals{SIGHUP, SIGINT, SIGTERM, SIGUSR1};
   std::array<struct sigaction, signals.size()> actions{};
   for (std::size_t i = 0; i < signals.size(); ++i) sigaction(signals[i], nullptr, &actions[i]);
@@ -69,7 +71,8 @@ void skip_networks_on_one_node() {
   setenv("OMPI_MCA_btl", "self,vader", 0);
 }
 
-/// MPI_Wait would spin on a core that another rank could use.
+/// Waits for a request by polling and sleeping. MPI_Wait would spin on a core that another rank
+/// could use.
 void sleep_until_complete(MPI_Request request) {
   using std::chrono::microseconds;
   for (microseconds pause{20};; pause = std::min(pause + pause / 4, microseconds{2000})) {
@@ -142,7 +145,8 @@ MpiSession::~MpiSession() {
 
 std::vector<std::string> MpiSession::gather_on_node(const std::string& text) const {
   if (size_ == 1) return {text};
-  MPI_Request arrival{};  // the split has no form that sleeps
+  // MPI_Comm_split_type spins while it waits, so first wait for all ranks in a barrier that sleeps.
+  MPI_Request arrival{};
   MPI_Ibarrier(MPI_COMM_WORLD, &arrival);
   sleep_until_complete(arrival);
   MPI_Comm node{};

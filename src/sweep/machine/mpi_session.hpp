@@ -8,7 +8,7 @@
 
 namespace mfsweep::sweep {
 
-/// Such as "Open MPI v4.1.4". It needs no session.
+/// Returns a text such as "Open MPI v4.1.4". MPI need not be initialized.
 std::string mpi_version();
 
 /// MPI for the life of one command. Without a launcher, or with a single rank, MPI is never
@@ -17,12 +17,12 @@ class MpiSession final : public Session {
  public:
   /// Throws InputError if Slurm started several tasks that MPI does not join into one world.
   MpiSession();
-  /// Collective, unless an exception is in flight: the other ranks may never come.
+  /// Calls MPI_Finalize, unless an exception is in flight, when the other ranks may never join it.
   ~MpiSession() override;
 
   [[nodiscard]] std::vector<std::string> gather_on_node(const std::string& text) const override;
   [[nodiscard]] std::vector<std::string> gather(const std::string& text) const override;
-  [[nodiscard]] std::unique_ptr<Transfers> open() const override;
+  [[nodiscard]] std::unique_ptr<Transport> open_transport() const override;
   void abort_ranks(int exit_status) const override;
   [[nodiscard]] std::string mpi_version() const override { return sweep::mpi_version(); }
   /// Collective. Ends MPI before the destructor would.

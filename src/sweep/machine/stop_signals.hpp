@@ -19,13 +19,14 @@ double parse_max_time(std::string_view text);
 class StopSignals {
  public:
   explicit StopSignals(std::optional<double> max_seconds);
-  /// For a guest in another program's process: no signal is touched, and only `is_asked` stops it.
+  /// For an engine embedded in another program. No signal handler is installed, and the run stops
+  /// only when `is_asked` returns true.
   explicit StopSignals(std::function<bool()> is_asked) : is_asked_(std::move(is_asked)) {}
 
   [[nodiscard]] double seconds() const;
-  /// Such as "SIGTERM" or "--max-time"; empty while the run may go on.
+  /// Returns why the run must stop, such as "SIGTERM" or "--max-time", or an empty text.
   [[nodiscard]] std::string reason() const;
-  /// Whether mpirun was killed. Its ranks would otherwise go on, and keep the next run out.
+  /// True if mpirun was killed. Its ranks must then exit, or their claim would block the next run.
   [[nodiscard]] bool lost_launcher() const;
 
  private:

@@ -1,46 +1,91 @@
 #pragma once
 
+#include <chrono>
+#include <memory>
+#include <optional>
 #include <string>
-#include <string_view>
+#include <thread>
+#include <utility>
 #include <vector>
 
+#include "support/packing.hpp"
+#include "sweep/machine/session.hpp"
 #include "sweep/ranks/worker_pool.hpp"
-#include "sweep/schedule/ticket.hpp"
+#include "sweep/schedule/work_chunk.hpp"
 
+/// The protocol of a run. Rank 0 sends RankCommand, and the other ranks send RankReport to rank 0.
 namespace mfsweep::sweep {
 
-/// What every rank needs before it can work.
-struct Briefing {
-  std::string job{};
-  std::string result{};
-  std::string run{};
-  std::vector<bool> some_filaments{};
+/// What a rank needs before it can solve.
+struct RunSetup {
+  std::string job{};                   ///< This is Job::toml.
+  std::string result{};                ///< This is the result's absolute path.
+  std::string run{};                   ///< This is Claim::run().
+  std::vector<bool> some_filaments{};  ///< This is Backlog::some_filaments.
 };
 
-/// From a rank to the dispatcher. An empty one says that the rank is still at work.
+/// An empty report is a heartbeat.
 struct RankReport {
-  int wanted = 0;  ///< threads that want work
+  int wanted = 0;  ///< The rank requests work for this many threads.
   int threads = 1;
-  bool last = false;     ///< its journal is closed, and it says no more
-  bool present = false;  ///< its answer to the roll call
+  bool last = false;  ///< The rank has closed its journal, and requests no more work.
+  bool is_ping_reply = false;
   WorkDone done{};
-  std::string stop{};   ///< why it stops the run, if it was asked to
-  std::string error{};  ///< why it cannot go on
+  std::string stop{};   ///< If the rank was asked to stop, this says by what.
+  std::string error{};  ///< If the rank cannot go on, this says why.
 };
 
-/// From the dispatcher to a rank.
-struct RankOrder {
-  enum class Kind { work, stop, brief, roll_call, exit };
+struct RankCommand {
+  enum class Kind { work, stop, set_up, ping, exit };
   Kind kind = Kind::work;
   Assignment assignment{};
   int exit_status = 0;
-  Briefing briefing{};
+  RunSetup setup{};
 };
 
-/// The bytes of a message, for ranks of the same build.
-template <class Message>
-std::string encode_message(Message message);
-template <class Message>
-Message decode_message(std::string_view bytes);
+void packed_fields(auto& io, UnitRange& m) { io(m.first, m.count, m.need); }
+void packed_fields(auto& io, WorkChunk& m) {
+  io(m.ranges, m.units, m.seconds, m.bytes, m.whole_rank);
+}
+void packed_fields(auto& io, Assignment& m) { io(m.chunks, m.may_prefetch, m.last); }
+void packed_fields(auto& io, WorkDone& m) { io(m.cells, m.forecast_seconds, m.failures); }
+void packed_fields(auto& io, RunSetup& m) { io(m.job, m.result, m.run, m.some_filaments); }
+void packed_fields(auto& io, RankCommand& m) { io(m.kind, m.assignment, m.exit_status, m.setup); }
+void packed_fields(auto& io, RankReport& m) {
+  io(m.wanted, m.threads, m.last, m.is_ping_reply, m.done, m.stop, m.error);
+}
+
+/// Sends and receives those messages. Between two ranks they arrive in order. Only flush() blocks,
+/// and only the thread that made the session may use the mailbox.
+class Mailbox {
+ public:
+  explicit Mailbox(const Session& session)
+      : session_(session), transport_(session.open_transport()) {}
+
+  void send(int to, auto message) {
+    transport_->send(to, std::make_shared<std::string>(support::pack(std::move(message))));
+  }
+
+  /// Sends to each other rank separately. In a broadcast, one suspended rank would block the rest.
+  void send_to_all(RankCommand command) {
+    const auto bytes = std::make_shared<std::string>(support::pack(std::move(command)));
+    for (int rank = 0; rank < session_.size(); ++rank) {
+      if (rank != session_.rank()) transport_->send(rank, bytes);
+    }
+  }
+
+  /// Returns a message that has arrived, if there is one. support::unpack() decodes it.
+  std::optional<Message> receive() { return transport_ ? transport_->receive() : std::nullopt; }
+
+  /// Waits until all sends are complete. Call it before the session ends.
+  void flush() {
+    while (transport_ && !transport_->has_sent_all())
+      std::this_thread::sleep_for(std::chrono::microseconds(200));
+  }
+
+ private:
+  const Session& session_;
+  std::unique_ptr<Transport> transport_;
+};
 
 }  // namespace mfsweep::sweep

@@ -9,7 +9,7 @@
 #include <cstdio>
 #include <cstdlib>
 
-#include "support/amount_text.hpp"
+#include "support/text.hpp"
 
 namespace mfsweep::sweep {
 namespace {
@@ -53,7 +53,7 @@ void Progress::say(std::string_view line) {
 void Progress::start(double now, Count cells, Count done, double forecast_seconds,
                      std::string_view unit) {
   unit_ = unit;
-  start_ = last_look_ = now;
+  start_ = last_update_ = now;
   next_show_ = now + (on_terminal_ ? 0 : shortest_log_interval);
   cells_ = cells;
   cells_done_ = done;
@@ -67,27 +67,27 @@ void Progress::add(Count cells, double forecast_seconds) {
 
 double Progress::fraction() const { return std::min(forecast_done_ / forecast_, 1.0); }
 
-// An exponential moving average over half the time that seems to be left, or half the time so far
-// if that is less. So the shorter the promise, the sooner a standstill withdraws it.
-void Progress::follow_pace(double now) {
-  const double step = now - last_look_;
+// Updates the recent pace, an exponential moving average. Its time constant is half the time left
+// or half the time so far, whichever is less. So a short estimate is soon withdrawn if progress
+// stalls.
+void Progress::update_pace(double now) {
+  const double step = now - last_update_;
   if (step <= 0) return;
   const double done = fraction();
   const double memory = (now - start_) * (done > 0.5 ? 1 / done - 1 : 1) / 2;
   const double weight = memory > 0 ? -std::expm1(-step / memory) : 1;
   recent_pace_ = std::lerp(recent_pace_, (done - last_fraction_) / step, weight);
-  last_look_ = now;
+  last_update_ = now;
   last_fraction_ = done;
 }
 
-// The forecast cannot know which matrices will climb to many digits. One such matrix may outlast
-// all the rest, and so a remainder of the work that is small, or takes under a second, tells
-// nothing.
+// The forecast cannot know which matrices will need many digits, and one such matrix may outlast
+// all the rest. So no estimate is given when little work, or less than a second, seems to be left.
 std::optional<double> Progress::seconds_left(double now) const {
-  constexpr double least_remainder = 0.02;
+  constexpr double min_remainder = 0.02;
   constexpr double widest_ratio = 3;
   const double remainder = 1 - fraction();
-  if (fraction() <= 0 || remainder < least_remainder || now <= start_) return {};
+  if (fraction() <= 0 || remainder < min_remainder || now <= start_) return {};
   const double mean_pace = fraction() / (now - start_);
   const double slower = std::min(mean_pace, recent_pace_);
   if (widest_ratio * slower < std::max(mean_pace, recent_pace_) || remainder < mean_pace) return {};
@@ -103,7 +103,7 @@ std::string Progress::figures(double now) const {
 
 void Progress::show(double now) {
   if (forecast_ <= 0) return;
-  follow_pace(now);
+  update_pace(now);
   if (now < next_show_) return;
   if (!on_terminal_) {
     next_show_ = now + std::clamp((now - start_) / 2, shortest_log_interval, longest_log_interval);
@@ -117,8 +117,9 @@ void Progress::show(double now) {
   bar_is_shown_ = true;
 }
 
-void Progress::show_share(double now, Count count, Count done, double share,
-                          std::string_view unit) {
+void Progress::show_share(Count count, Count done, double share, std::string_view unit) {
+  const double now =
+      std::chrono::duration<double>(std::chrono::steady_clock::now() - created_).count();
   if (forecast_ == 0) start(now, count, 0, 1, unit);
   cells_done_ = done;
   forecast_done_ = share;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -14,7 +15,7 @@ class Console {
   virtual ~Console() = default;
   [[nodiscard]] virtual bool has_bar() const = 0;
   virtual void say(std::string_view line) = 0;
-  /// In place of the last one. An empty text clears it.
+  /// Replaces the previous bar. An empty text clears it.
   virtual void draw_bar(std::string_view text) = 0;
 };
 
@@ -30,24 +31,27 @@ class Progress {
   ~Progress() { clear_bar(); }
 
   void say(std::string_view line);
-  /// `forecast_seconds` is for the cells that are not yet done.
+  /// `now` is in seconds on any fixed clock. `forecast_seconds` is the forecast time of the cells
+  /// that are not yet done.
   void start(double now, Count cells, Count done, double forecast_seconds,
              std::string_view unit = "cells");
   void add(Count cells, double forecast_seconds);
   /// Prints, if it is time to. Call it often, also while nothing gets done.
   void show(double now);
-  /// All three steps, for work that knows the share that it has done.
-  void show_share(double now, Count count, Count done, double share, std::string_view unit);
+  /// Combines start(), add() and show(), on this object's own clock, for work that knows the
+  /// fraction `share` that it has done.
+  void show_share(Count count, Count done, double share, std::string_view unit);
   void clear_bar();
 
  private:
   [[nodiscard]] double fraction() const;
-  void follow_pace(double now);
-  /// None unless the recent pace bears out the mean one.
+  void update_pace(double now);
+  /// Estimates the time left. Returns nothing if the recent pace disagrees with the mean pace.
   [[nodiscard]] std::optional<double> seconds_left(double now) const;
   [[nodiscard]] std::string figures(double now) const;
 
   Console& console_;
+  std::chrono::steady_clock::time_point created_ = std::chrono::steady_clock::now();
   bool on_terminal_;
   bool bar_is_shown_ = false;
   double start_ = 0;
@@ -57,8 +61,8 @@ class Progress {
   Count cells_done_ = 0;
   double forecast_ = 0;
   double forecast_done_ = 0;
-  double recent_pace_ = 0;  ///< in fractions of the work a second
-  double last_look_ = 0;
+  double recent_pace_ = 0;  ///< This is the fraction of the work done per second.
+  double last_update_ = 0;
   double last_fraction_ = 0;
 };
 

@@ -11,10 +11,10 @@
 
 #include "numeric/linalg/blas_info.hpp"
 #include "store/journal/cell_row.hpp"
-#include "support/amount_text.hpp"
 #include "support/cancel.hpp"
-#include "support/memory_gate.hpp"
-#include "support/thread/thread_place.hpp"
+#include "support/text.hpp"
+#include "support/thread_affinity.hpp"
+#include "support/threads.hpp"
 
 namespace mfsweep::sweep {
 namespace {
@@ -39,39 +39,39 @@ class WorkerPool::Shared {
         share_(share),
         solve_(std::move(solve)),
         save_(std::move(save)),
-        gate_(share.bytes) {
+        semaphore_(share.bytes) {
     pool_->keep_within(share.bytes / 16);
   }
 
   void work() {
-    support::free_thread_from_first_place();
+    support::unbind_from_first_place();
     std::unique_lock lock(mutex);
     for (;;) {
-      has_tickets.wait(lock, [&] { return stopped || !tickets.empty(); });
+      has_chunks.wait(lock, [&] { return stopped || !chunks.empty(); });
       if (stopped) return;
-      const Ticket ticket = std::move(tickets.front());
-      tickets.pop_front();
-      const bool nothing_else = ++busy == 1 && drained && tickets.empty();
+      const WorkChunk chunk = std::move(chunks.front());
+      chunks.pop_front();
+      const bool nothing_else = ++busy == 1 && no_more_work && chunks.empty();
       lock.unlock();
       std::exception_ptr thrown;
       try {
-        do_ticket(ticket, ticket.whole_rank || nothing_else);
+        solve_chunk(chunk, chunk.whole_rank || nothing_else);
       } catch (...) {
         thrown = std::current_exception();
       }
       lock.lock();
       if (thrown) error = thrown;
       --busy;
-      finished_threads += ticket.threads_of(share_.threads);
+      finished_threads += chunk.threads_of(share_.threads);
       has_finished.notify_one();
     }
   }
 
   std::mutex mutex;
-  std::condition_variable has_tickets;
+  std::condition_variable has_chunks;
   std::condition_variable has_finished;
-  std::deque<Ticket> tickets;
-  bool drained = false;
+  std::deque<WorkChunk> chunks;
+  bool no_more_work = false;
   std::atomic<bool> stopped = false;
   int busy = 0;
   int finished_threads = 0;
@@ -81,37 +81,40 @@ class WorkerPool::Shared {
   std::atomic<double> seconds_done = 0;
 
  private:
-  using Pass = std::optional<support::MemoryGate::Pass>;
+  using Lease = std::optional<support::MemorySemaphore::Lease>;
 
-  /// Every claim is at least an even share, so whoever holds all the memory is alone on the rank.
-  [[nodiscard]] std::size_t claim_for(const Ticket& ticket, bool alone) const {
-    const std::size_t forecast = ticket.bytes + ticket.bytes / 4;
+  /// Returns the bytes to reserve for a chunk. This is never less than an even share of the rank's
+  /// memory. A thread that reserves all of it is therefore the only one solving, and may use all
+  /// cores.
+  [[nodiscard]] std::size_t bytes_to_reserve(const WorkChunk& chunk, bool alone) const {
+    const std::size_t forecast = chunk.bytes + chunk.bytes / 4;
     if (alone || forecast > share_.bytes / 2) return share_.bytes;
     return std::max(forecast, share_.bytes / static_cast<std::size_t>(share_.threads));
   }
 
-  void do_ticket(const Ticket& ticket, bool alone) {
+  void solve_chunk(const WorkChunk& chunk, bool alone) {
     const job::Job& job = pool_->job();
     const UnitSpace& units = pool_->units();
     const store::RowLayout layout(job);
-    const std::size_t claim = claim_for(ticket, alone);
-    Pass pass;
+    const std::size_t reserved = bytes_to_reserve(chunk, alone);
+    Lease lease;
     std::shared_ptr<const PooledScene> pooled;
     std::string rows;
-    for (const UnitRun& run : ticket.runs) {
-      for (Count unit = run.first; unit < run.first + run.count && !stopped; ++unit) {
+    for (const UnitRange& range : chunk.ranges) {
+      for (Count unit = range.first; unit < range.first + range.count && !stopped; ++unit) {
         const Count scene = units.scene_of(unit);
-        if (!pooled || pooled->index != scene || pooled->need != run.need) {
-          pooled = pool_->scene(scene, run.need);
+        if (!pooled || pooled->index != scene || pooled->need != range.need) {
+          pooled = pool_->scene(scene, range.need);
         }
         const Count matrix = units.matrix_of(unit);
         const Method method = job.grid.method(matrix);
-        if (!pass) pass.emplace(gate_, claim);
-        solve::MatrixResult result = solve_within(pooled->scene, method, pass->bytes());
-        if (result.bytes_wanted > 0 && claim < share_.bytes) {
-          pass.emplace(gate_, share_.bytes);  // gives up the old claim before it waits
+        if (!lease) lease.emplace(semaphore_, reserved);
+        solve::MatrixResult result = solve_within(pooled->scene, method, lease->bytes());
+        if (result.bytes_wanted > 0 && reserved < share_.bytes) {
+          // emplace() releases the old reservation before it waits for the new one.
+          lease.emplace(semaphore_, share_.bytes);
           result = solve_within(pooled->scene, method, share_.bytes);
-          pass.reset();
+          lease.reset();
         }
         if (result.cond_status == Status::failed) note_failure(matrix, result);
 
@@ -124,22 +127,22 @@ class WorkerPool::Shared {
         }
         save_(rows);
         cells_done += std::ssize(result.cells);
-        seconds_done += ticket.seconds / static_cast<double>(ticket.units);
+        seconds_done += chunk.seconds / static_cast<double>(chunk.units);
       }
     }
   }
 
   solve::MatrixResult solve_within(const Scene& scene, const Method& method,
-                                 std::size_t bytes) const {
-    const bool teamed =
+                                   std::size_t bytes) const {
+    const bool is_threaded =
         share_.threads > 1 && bytes == share_.bytes && method.n >= mfs::least_threaded_n;
-    if (teamed) {
+    if (is_threaded) {
       malloc_trim(0);  // what the other threads have freed must not count against this one
       numeric::set_blas_pool_threads(share_.threads);
     }
     solve::MatrixResult result;
     try {
-      result = solve_(scene, method, {teamed ? share_.threads : 1, bytes});
+      result = solve_(scene, method, {is_threaded ? share_.threads : 1, bytes});
     } catch (const std::bad_alloc&) {
       result = solve::result_with_status(scene, Status::failed);
       result.failure = "out of memory";
@@ -148,14 +151,14 @@ class WorkerPool::Shared {
       result = solve::result_with_status(scene, Status::failed);
       result.failure = thrown.what();
     }
-    if (teamed) numeric::set_blas_pool_threads(1);
+    if (is_threaded) numeric::set_blas_pool_threads(1);
     return result;
   }
 
   void note_failure(Count matrix, const solve::MatrixResult& result) {
-    constexpr int most_noted = 5;
+    constexpr int max_noted = 5;
     const std::lock_guard lock(mutex);
-    if (failures_noted_ == most_noted) return;
+    if (failures_noted_ == max_noted) return;
     ++failures_noted_;
     failures.push_back(matrix_in_words(pool_->job(), matrix) + ": " + result.failure);
     if (result.bytes_wanted == 0) return;
@@ -167,7 +170,7 @@ class WorkerPool::Shared {
   RankShare share_;
   Solve solve_;
   Save save_;
-  support::MemoryGate gate_;
+  support::MemorySemaphore semaphore_;
   int failures_noted_ = 0;
 };
 
@@ -199,10 +202,10 @@ WorkerPool::~WorkerPool() {
 
 void WorkerPool::add(Assignment assignment) {
   const std::lock_guard lock(shared_->mutex);
-  shared_->drained = assignment.last;
-  for (Ticket& ticket : assignment.tickets) {
-    shared_->tickets.push_back(std::move(ticket));
-    shared_->has_tickets.notify_one();
+  shared_->no_more_work = assignment.last;
+  for (WorkChunk& chunk : assignment.chunks) {
+    shared_->chunks.push_back(std::move(chunk));
+    shared_->has_chunks.notify_one();
   }
 }
 
@@ -217,7 +220,7 @@ int WorkerPool::wait(double seconds) {
 void WorkerPool::stop() {
   const std::lock_guard lock(shared_->mutex);
   shared_->stopped = true;
-  shared_->has_tickets.notify_all();
+  shared_->has_chunks.notify_all();
 }
 
 WorkDone WorkerPool::take_done() {

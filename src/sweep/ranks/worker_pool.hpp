@@ -10,7 +10,7 @@
 #include "mfs/solve_matrix.hpp"
 #include "sweep/machine/machine.hpp"
 #include "sweep/schedule/scene_pool.hpp"
-#include "sweep/schedule/ticket.hpp"
+#include "sweep/schedule/work_chunk.hpp"
 
 namespace mfsweep::sweep {
 
@@ -18,10 +18,10 @@ namespace mfsweep::sweep {
 struct WorkDone {
   Count cells = 0;
   double forecast_seconds = 0;
-  std::vector<std::string> failures{};  ///< a rank's first few, each with its matrix and cause
+  std::vector<std::string> failures{};  ///< These describe the rank's first few failed matrices.
 };
 
-/// A rank's solving threads. The thread that owns the pool hands it tickets, and never solves.
+/// A rank's solving threads. The thread that owns the pool hands it chunks, and never solves.
 class WorkerPool {
  public:
   using Solve =
@@ -32,15 +32,16 @@ class WorkerPool {
   WorkerPool(std::shared_ptr<ScenePool> scenes, const RankShare& share, Solve solve, Save save);
   WorkerPool(const WorkerPool&) = delete;
   WorkerPool& operator=(const WorkerPool&) = delete;
-  /// A solve cannot be cancelled, so a thread that is in one is left behind. The process must then
-  /// end without running destructors.
+  /// A solve cannot be interrupted, so a thread that is still solving is detached. The process must
+  /// then end without running static destructors.
   ~WorkerPool();
 
   void add(Assignment assignment);
-  /// Sleeps until a ticket is done, for at most `seconds`. Returns the sum of Ticket::threads_of
-  /// over those done since the last call. Throws what a thread could not turn into a failed cell.
+  /// Sleeps until a chunk is done, for at most `seconds`. Returns the sum of WorkChunk::threads_of
+  /// over the chunks finished since the last call. Rethrows any exception that a thread could not
+  /// turn into a `failed` cell.
   int wait(double seconds);
-  /// No further unit is begun.
+  /// Tells the threads to start no further unit.
   void stop();
   WorkDone take_done();
 

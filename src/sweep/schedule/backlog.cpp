@@ -13,14 +13,14 @@ class BacklogScan {
     open_unit();
   }
 
-  void look(const store::RowChooser& chosen) {
+  void add_window(const store::RowSelector& selected) {
     const Count first_line = line_;
-    for (const Status status : chosen.status) {
-      if (!store::is_settled(status)) missing_.push_back(filament_);
+    for (const Status status : selected.status) {
+      if (!store::is_finished(status)) missing_.push_back(filament_);
       if (++filament_ < end_filament_) continue;
       const bool ends_line = filament_ == filaments_;
       const auto at = static_cast<std::size_t>(line_ - first_line);
-      close_unit(ends_line && !store::is_settled(chosen.cond_status[at]));
+      close_unit(ends_line && !store::is_finished(selected.cond_status[at]));
       if (ends_line) {
         ++line_;
         filament_ = 0;
@@ -99,12 +99,12 @@ std::uint8_t& UnitNeeds::slot(Count unit, bool to_change) {
   return page.needs[static_cast<std::size_t>(unit % page_size)];
 }
 
-Backlog find_backlog(store::SavedWork& saved, const job::Job& job, const store::MergeSpace& space,
-                     const std::optional<store::Shard>& shard) {
+Backlog find_backlog(store::SavedWork& saved, const job::Job& job,
+                     const store::MergeWorkspace& space, const std::optional<store::Shard>& shard) {
   Backlog backlog{.saved = {}, .needs = UnitNeeds(space.scratch_folder)};
   std::optional<ShareTallies> shares;
   if (shard) {
-    saved.leave_out_fellows(job, *shard);
+    saved.ignore_other_shards(job, *shard);
     backlog.needs.keep_share(job, *shard);
     shares.emplace(job, shard->of);
   } else if (!saved.latest_job()) {
@@ -114,10 +114,11 @@ Backlog find_backlog(store::SavedWork& saved, const job::Job& job, const store::
     return backlog;
   }
   BacklogScan scan(job, backlog);
-  const store::Tally all = store::survey(saved, job, space, [&](const store::RowChooser& chosen) {
-    scan.look(chosen);
-    if (shares) shares->look(chosen);
-  });
+  const store::Tally all =
+      store::count_saved_cells(saved, job, space, [&](const store::RowSelector& selected) {
+        scan.add_window(selected);
+        if (shares) shares->add_window(selected);
+      });
   backlog.saved = shard ? shares->tallies()[static_cast<std::size_t>(shard->index)] : all;
   backlog.saved.damaged_records = all.damaged_records;
   return backlog;

@@ -4,18 +4,19 @@
 #include <optional>
 #include <vector>
 
-#include "store/survey.hpp"
+#include "store/tally.hpp"
 #include "support/posix_file.hpp"
 #include "sweep/schedule/shares.hpp"
 
 namespace mfsweep::sweep {
 
-/// The need of every unit, at first UnitNeed::all. A few pages are in memory, the rest in a file.
+/// Stores a UnitNeed for every unit, which is UnitNeed::all until another is noted. A few pages are
+/// cached in memory, and the rest are in a scratch file.
 class UnitNeeds {
  public:
   explicit UnitNeeds(std::filesystem::path scratch_folder = {}, std::size_t pages = 512);
 
-  /// From now on the units of other shares need nothing.
+  /// Makes get() return UnitNeed::nothing for the units of all other shards.
   void keep_share(const job::Job& job, const store::Shard& shard);
 
   [[nodiscard]] bool is_in_share(Count unit) const {
@@ -26,7 +27,7 @@ class UnitNeeds {
     const int stored = untouched_ ? 0 : slot(unit, false);
     return stored == 0 ? UnitNeed::all : UnitNeed(stored - 1);
   }
-  /// Of several that are noted for a unit, the greatest need counts.
+  /// Records a unit's need. If several are recorded for one unit, the greatest need wins.
   void note(Count unit, UnitNeed need);
   [[nodiscard]] bool untouched() const { return untouched_ && !shares_; }
 
@@ -34,7 +35,8 @@ class UnitNeeds {
   struct Page {
     Count number = -1;
     bool changed = false;
-    std::vector<std::uint8_t> needs{};  ///< each plus 1; 0, like a hole in the file, if not noted
+    /// Each is a UnitNeed plus 1. A hole in the file reads as 0, which means that none was noted.
+    std::vector<std::uint8_t> needs{};
   };
   std::uint8_t& slot(Count unit, bool to_change);
 
@@ -50,12 +52,13 @@ class UnitNeeds {
 struct Backlog {
   store::Tally saved;
   UnitNeeds needs;
-  /// Every filament that a partly done unit lacks. Empty if there is no such unit.
+  /// For each filament, this is true if some partly done unit lacks it. It is empty if no unit is
+  /// partly done.
   std::vector<bool> some_filaments{};
 };
 
-/// Of the whole job, or of one shard's share.
-Backlog find_backlog(store::SavedWork& saved, const job::Job& job, const store::MergeSpace& space,
-                     const std::optional<store::Shard>& shard);
+/// Compares the saved work with the whole job, or with one shard's share of it.
+Backlog find_backlog(store::SavedWork& saved, const job::Job& job,
+                     const store::MergeWorkspace& space, const std::optional<store::Shard>& shard);
 
 }  // namespace mfsweep::sweep

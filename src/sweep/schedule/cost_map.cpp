@@ -9,20 +9,22 @@
 namespace mfsweep::sweep {
 namespace {
 
-/// A forecast takes milliseconds for a new auxiliary curve, and microseconds otherwise.
+/// The most forecasts to make. Curves have their own limit, since a forecast takes milliseconds for
+/// a new auxiliary curve and microseconds otherwise.
 struct ForecastBudget {
   Count curves;
   Count boxes;
 };
 
-/// The number of parts on each axis. Those on which cost depends most choose first.
+/// Returns the number of intervals on each axis. The axes that affect the cost most are divided
+/// first.
 UnitPlace parts_within(const UnitPlace& sizes, ForecastBudget budget) {
   UnitPlace parts{};
-  const auto split = [&](mfs::AxisId id, Count most, bool makes_curves) {
+  const auto split = [&](mfs::AxisId id, Count max_parts, bool makes_curves) {
     Count& part = parts[id];
     if (part > 0) return;
-    if (makes_curves) most = std::min(most, budget.curves);
-    part = std::clamp<Count>(std::min(most, budget.boxes), 1, sizes[id]);
+    if (makes_curves) max_parts = std::min(max_parts, budget.curves);
+    part = std::clamp<Count>(std::min(max_parts, budget.boxes), 1, sizes[id]);
     budget.boxes /= part;
     if (makes_curves) budget.curves /= part;
   };
@@ -39,7 +41,7 @@ UnitPlace parts_within(const UnitPlace& sizes, ForecastBudget budget) {
 /// count. On the other axes the middle stands for the box.
 void forecast_box(CostBox& box, const job::Job& job, const UnitPlace& sizes,
                   const UnitForecast& forecast) {
-  constexpr double least_seconds = 2e-6;
+  constexpr double min_seconds = 2e-6;
   constexpr std::size_t aux = mfs::axis::aux;
   UnitPlace at;
   for (std::size_t a = 0; a < unit_axes; ++a) at[a] = box.first[a] + box.count[a] / 2;
@@ -47,7 +49,7 @@ void forecast_box(CostBox& box, const job::Job& job, const UnitPlace& sizes,
   const solve::Cost low = forecast(unit_at(at, sizes));
   at[aux] += box.count[aux] - 1;
   const solve::Cost high = box.count[aux] == 1 ? low : forecast(unit_at(at, sizes));
-  box.seconds = std::fmax((low.seconds + high.seconds) / 2, least_seconds);
+  box.seconds = std::fmax((low.seconds + high.seconds) / 2, min_seconds);
   box.bytes = std::max(low.bytes, high.bytes);
   box.threads_help = std::max(low.digits, high.digits) > 0 &&
                      job.grid.axis(mfs::axis::n).number(at[mfs::axis::n]) >= mfs::least_threaded_n;
@@ -92,7 +94,7 @@ Count CostBox::units() const {
 
 std::vector<CostBox> map_costs(const job::Job& job, const UnitForecast& forecast, Count workers) {
   constexpr ForecastBudget coarse{.curves = 8, .boxes = 1024};
-  constexpr double most_refinement = 64;
+  constexpr double max_refinement = 64;
   const UnitPlace sizes = unit_axis_sizes(job);
   const UnitPlace parts = parts_within(sizes, coarse);
   std::vector<CostBox> boxes = forecast_boxes(job, parts, forecast);
@@ -102,7 +104,7 @@ std::vector<CostBox> map_costs(const job::Job& job, const UnitForecast& forecast
   double seconds = 0;
   for (const CostBox& box : boxes) seconds += box.seconds * static_cast<double>(box.units());
   const auto refinement = static_cast<Count>(
-      std::fmin(seconds / static_cast<double>(workers) / seconds_per_refinement, most_refinement));
+      std::fmin(seconds / static_cast<double>(workers) / seconds_per_refinement, max_refinement));
   if (refinement < 2) return boxes;
   const UnitPlace finer =
       parts_within(sizes, {coarse.curves * refinement, coarse.boxes * refinement});

@@ -11,8 +11,8 @@
 
 namespace mfsweep::sweep {
 
-/// The axes of a unit's index, slowest first: those of a matrix. The scene stands where the shape
-/// does, for all axes of the problem.
+/// A unit has a multi-index over the axes that define a matrix, slowest first. Entry 0, the place
+/// of the shape, holds the scene's index, and the other axes of the problem have size 1.
 inline constexpr std::size_t unit_axes = mfs::first_axis(mfs::Changes::filament);
 using UnitPlace = std::array<Count, unit_axes>;
 
@@ -23,17 +23,17 @@ Count unit_at(const UnitPlace& place, const UnitPlace& sizes);
 struct CostBox {
   UnitPlace first{};
   UnitPlace count{};
-  double seconds = 0;  ///< of one unit
+  double seconds = 0;  ///< This and `bytes` are the forecast for one unit.
   std::size_t bytes = 0;
-  bool threads_help = false;
+  bool threads_help = false;  ///< Several threads can share one of its matrices.
 
   [[nodiscard]] Count units() const;
 };
 
 using UnitForecast = std::function<solve::Cost(Count unit)>;
 
-/// Cuts the units into a bounded number of boxes, in the order of their scenes, and forecasts each.
-/// A run that will be long affords finer boxes than one of a second.
+/// Divides the units into a bounded number of boxes, ordered by scene, and forecasts the cost of
+/// each. The longer the run will take on `workers` threads, the finer the boxes are.
 std::vector<CostBox> map_costs(const job::Job& job, const UnitForecast& forecast, Count workers);
 
 }  // namespace mfsweep::sweep

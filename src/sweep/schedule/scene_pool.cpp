@@ -37,8 +37,8 @@ std::shared_ptr<const PooledScene> ScenePool::scene(Count index, UnitNeed need) 
                                             std::move(filaments), {}, std::move(noises))});
   const Scene& latest = kept_.front()->scene;
   const double each = reference::kept_bytes(latest);
-  const double fitting = 1 + static_cast<double>(most_bytes_) / (each + 1);
-  while (static_cast<double>(kept_.size()) > std::min<double>(kept_scenes, fitting))
+  const double fitting = 1 + static_cast<double>(max_bytes_) / (each + 1);
+  while (static_cast<double>(kept_.size()) > std::min<double>(max_cached_scenes, fitting))
     kept_.pop_back();
   return kept_.front();
 }

@@ -21,7 +21,7 @@ struct PooledScene {
   Scene scene;
 };
 
-/// The scenes that a rank has used last. Threads share it.
+/// A least-recently-used cache of a rank's scenes. It is thread-safe.
 class ScenePool {
  public:
   ScenePool(std::shared_ptr<const job::Job> job, std::vector<bool> some_filaments);
@@ -29,18 +29,18 @@ class ScenePool {
   [[nodiscard]] const job::Job& job() const { return *job_; }
   [[nodiscard]] const UnitSpace& units() const { return units_; }
   std::shared_ptr<const PooledScene> scene(Count index, UnitNeed need);
-  /// Limits the references of the scenes that are kept beside the latest.
-  void keep_within(std::size_t bytes) { most_bytes_ = bytes; }
-  /// With all its filaments. What the forecast works out stays in the scene, for the solves.
+  /// Limits the memory for the references of the cached scenes. The latest scene is always kept.
+  void keep_within(std::size_t bytes) { max_bytes_ = bytes; }
+  /// Forecasts a unit with all its filaments. What this computes stays cached in the scene.
   solve::Cost forecast_of(Count unit);
 
  private:
   std::shared_ptr<const job::Job> job_;
   UnitSpace units_;
   std::vector<bool> some_filaments_;
-  std::atomic<std::size_t> most_bytes_ = std::numeric_limits<std::size_t>::max();
+  std::atomic<std::size_t> max_bytes_ = std::numeric_limits<std::size_t>::max();
   std::mutex mutex_;
-  std::deque<std::shared_ptr<const PooledScene>> kept_;  ///< the latest first
+  std::deque<std::shared_ptr<const PooledScene>> kept_;  ///< The most recently used comes first.
 };
 
 }  // namespace mfsweep::sweep

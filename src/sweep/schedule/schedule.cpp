@@ -1,16 +1,17 @@
 #include "sweep/schedule/schedule.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
 namespace mfsweep::sweep {
 namespace {
 
-/// A ticket holds at most this part of one worker's share of what is left.
-constexpr double tickets_per_share = 6;
-/// The dispatcher's time for one question, with a margin. It sets the shortest ticket.
-constexpr double seconds_per_question = 25e-6;
-constexpr std::size_t most_runs_per_ticket = 128;
+/// Each worker's share of the remaining work is cut into at least this many chunks.
+constexpr double chunks_per_share = 6;
+/// The dispatcher's time for one request, with a margin. It sets the shortest chunk.
+constexpr double seconds_per_request = 25e-6;
+constexpr std::size_t max_ranges_per_chunk = 128;
 
 }  // namespace
 
@@ -26,7 +27,7 @@ Schedule::Schedule(const job::Job& job, std::vector<CostBox> boxes, UnitNeeds ne
   if (needs_.untouched()) {
     for (const CostBox& box : order_.boxes()) add(box, box.units());
   } else {
-    for (; seek(); ++stretch_.first, --stretch_.count) add(*stretch_.box, 1);
+    for (; seek(); ++segment_.first, --segment_.count) add(*segment_.box, 1);
     order_.rewind();
   }
   seconds_left_ = total_seconds_;
@@ -34,59 +35,58 @@ Schedule::Schedule(const job::Job& job, std::vector<CostBox> boxes, UnitNeeds ne
 
 bool Schedule::seek() {
   for (;;) {
-    for (; stretch_.count > 0; ++stretch_.first, --stretch_.count) {
-      if (needs_.get(stretch_.first) != UnitNeed::nothing) return true;
+    for (; segment_.count > 0; ++segment_.first, --segment_.count) {
+      if (needs_.get(segment_.first) != UnitNeed::nothing) return true;
     }
     const auto next = order_.next();
     if (!next) return false;
-    stretch_ = *next;
+    segment_ = *next;
   }
 }
 
-Ticket Schedule::draw(int rank_threads) {
-  const double shortest = std::fmax(1e-3, seconds_per_question * workers_);
+WorkChunk Schedule::next_chunk(int rank_threads) {
+  const double shortest = std::fmax(1e-3, seconds_per_request * workers_);
   const double longest = std::fmax(0.5, 8 * shortest);
   const double seconds =
-      std::clamp(seconds_left_ / (tickets_per_share * workers_), shortest, longest);
-  // A limit by count too, since the forecast for a box can be far off for some of its units.
-  const double most_units = static_cast<double>(units_left_) / (tickets_per_share * workers_);
+      std::clamp(seconds_left_ / (chunks_per_share * workers_), shortest, longest);
+  // The number of units is limited too, since a box's forecast can be far off for some of them.
+  const double max_units = static_cast<double>(units_left_) / (chunks_per_share * workers_);
 
-  Ticket ticket;
-  while (ticket.runs.size() < most_runs_per_ticket && seek()) {
-    const CostBox& box = *stretch_.box;
-    if (ticket.units > 0 && (ticket.seconds + box.seconds > seconds ||
-                             static_cast<double>(ticket.units + 1) > most_units)) {
+  WorkChunk chunk;
+  while (chunk.ranges.size() < max_ranges_per_chunk && seek()) {
+    const CostBox& box = *segment_.box;
+    if (chunk.units > 0 && (chunk.seconds + box.seconds > seconds ||
+                            static_cast<double>(chunk.units + 1) > max_units)) {
       break;
     }
-    // Threads that share a matrix lose a little, so they do it only for one that would otherwise
-    // outlast the rest of the run.
-    ticket.whole_rank =
-        ticket.units == 0 && box.threads_help && rank_threads > 1 &&
-        box.seconds * workers_ / total_seconds_ > 1.2 * std::pow(rank_threads, 0.25);
-    const UnitNeed need = needs_.get(stretch_.first);
-    UnitRun* run = ticket.runs.empty() ? nullptr : &ticket.runs.back();
-    if (run == nullptr || run->need != need || run->first + run->count != stretch_.first) {
-      run = &ticket.runs.emplace_back(UnitRun{stretch_.first, 0, need});
+    // Threads that share a matrix are less efficient, so they do it only for a matrix that would
+    // otherwise outlast the rest of the run.
+    chunk.whole_rank = chunk.units == 0 && box.threads_help && rank_threads > 1 &&
+                       box.seconds * workers_ / total_seconds_ > 1.2 * std::pow(rank_threads, 0.25);
+    const UnitNeed need = needs_.get(segment_.first);
+    UnitRange* range = chunk.ranges.empty() ? nullptr : &chunk.ranges.back();
+    if (range == nullptr || range->need != need || range->first + range->count != segment_.first) {
+      range = &chunk.ranges.emplace_back(UnitRange{segment_.first, 0, need});
     }
-    ++run->count;
-    ++stretch_.first;
-    --stretch_.count;
-    ++ticket.units;
-    ticket.seconds += box.seconds;
-    ticket.bytes = std::max(ticket.bytes, box.bytes);
-    if (ticket.whole_rank) break;
+    ++range->count;
+    ++segment_.first;
+    --segment_.count;
+    ++chunk.units;
+    chunk.seconds += box.seconds;
+    chunk.bytes = std::max(chunk.bytes, box.bytes);
+    if (chunk.whole_rank) break;
   }
-  units_left_ -= ticket.units;
-  seconds_left_ -= ticket.seconds;
-  return ticket;
+  units_left_ -= chunk.units;
+  seconds_left_ -= chunk.seconds;
+  return chunk;
 }
 
 Assignment Schedule::assign(int wanted, int rank_threads) {
   Assignment assigned;
   while (wanted > 0 && units_left_ > 0) {
-    const Ticket& ticket = assigned.tickets.emplace_back(draw(rank_threads));
-    wanted -= ticket.threads_of(rank_threads);
-    assigned.plenty_left = seconds_left_ > 3 * workers_ * ticket.seconds;
+    const WorkChunk& chunk = assigned.chunks.emplace_back(next_chunk(rank_threads));
+    wanted -= chunk.threads_of(rank_threads);
+    assigned.may_prefetch = seconds_left_ > 3 * workers_ * chunk.seconds;
   }
   assigned.last = units_left_ == 0;
   return assigned;

@@ -20,30 +20,31 @@ Count weight_of_sources(double sources) {
 }  // namespace
 
 Shares::Shares(const job::Job& job, int count) : count_(count) {
-  constexpr Count most_dealt = store::most_shards;
+  constexpr Count max_period = store::max_shards;
   const job::Axis& ns = job.grid.axis(mfs::axis::n);
   const Count auxes = job.grid.axis(mfs::axis::aux).size();
-  const Count curves = std::min(ns.size() * auxes, most_dealt);
-  dealt_.resize(
-      static_cast<std::size_t>(std::min(UnitSpace(job).units(), most_dealt / curves * curves)));
+  const Count curves = std::min(ns.size() * auxes, max_period);
+  share_of_unit_.resize(
+      static_cast<std::size_t>(std::min(UnitSpace(job).units(), max_period / curves * curves)));
 
   const auto weight = [&](Count curve) { return weight_of_sources(ns.number(curve / auxes)); };
-  std::vector<Count> dearest_first(static_cast<std::size_t>(curves));
-  std::iota(dearest_first.begin(), dearest_first.end(), 0);
-  std::ranges::stable_sort(dearest_first, std::greater{}, weight);
+  std::vector<Count> by_falling_cost(static_cast<std::size_t>(curves));
+  std::iota(by_falling_cost.begin(), by_falling_cost.end(), 0);
+  std::ranges::stable_sort(by_falling_cost, std::greater{}, weight);
 
-  // Each unit goes to the share that has least. Lots break ties, or one share would always get the
-  // same auxiliary sizes. The standard fixes this generator's numbers.
-  std::mt19937 lots;  // NOLINT(cert-msc32-c,cert-msc51-cpp)
+  // Greedy list scheduling: each unit goes to the share with the least load. Ties are broken at
+  // random, or one share would always get the same auxiliary sizes. The C++ standard fixes the
+  // sequence of this generator, so all shards agree.
+  std::mt19937 tie_breaker;  // NOLINT(cert-msc32-c,cert-msc51-cpp)
   using Load = std::tuple<Count, std::mt19937::result_type, int>;
   std::priority_queue<Load, std::vector<Load>, std::greater<>> loads;
   for (int share = 0; share < count; ++share) loads.emplace(0, share, share);
-  for (Count first = 0; first < std::ssize(dealt_); first += curves) {
-    for (const Count curve : dearest_first) {
-      const auto [load, lot, share] = loads.top();
+  for (Count first = 0; first < std::ssize(share_of_unit_); first += curves) {
+    for (const Count curve : by_falling_cost) {
+      const auto [load, tie, share] = loads.top();
       loads.pop();
-      loads.emplace(load + weight(curve), lots(), share);
-      dealt_[static_cast<std::size_t>(first + curve)] = static_cast<std::uint16_t>(share);
+      loads.emplace(load + weight(curve), tie_breaker(), share);
+      share_of_unit_[static_cast<std::size_t>(first + curve)] = static_cast<std::uint16_t>(share);
     }
   }
 }
@@ -54,9 +55,9 @@ ShareTallies::ShareTallies(const job::Job& job, int count)
       shares_(job, count),
       tallies_(static_cast<std::size_t>(count)) {}
 
-void ShareTallies::look(const store::RowChooser& chosen) {
+void ShareTallies::add_window(const store::RowSelector& selected) {
   const Count filaments = grid_.filament_count();
-  const store::Window& window = chosen.window;
+  const store::Window& window = selected.window;
   for (Count at = 0; at < window.cells;) {
     const Count line = (window.first + at) / filaments;
     const Count filament = (window.first + at) % filaments;
@@ -64,11 +65,11 @@ void ShareTallies::look(const store::RowChooser& chosen) {
     store::Tally& tally = tallies_[static_cast<std::size_t>(shares_.share_of(unit))];
     const Count end =
         std::min(window.cells, at + units_.end_filament(units_.scene_of(unit)) - filament);
-    for (; at < end; ++at) chosen.count_cell(static_cast<std::size_t>(at), tally);
+    for (; at < end; ++at) selected.count_cell(static_cast<std::size_t>(at), tally);
     // A matrix counts in the share that has its last filament.
     if ((window.first + end) % filaments != 0 || grid_.variant_of_line(line) != 0) continue;
     const Count place = line - window.first / filaments;
-    tally.add_matrix(chosen.cond_status[place], chosen.cond_cap[place]);
+    tally.add_matrix(selected.cond_status[place], selected.cond_cap[place]);
   }
 }
 

@@ -3,36 +3,38 @@
 #include <cstdint>
 #include <vector>
 
-#include "store/survey.hpp"
+#include "store/tally.hpp"
 #include "sweep/schedule/unit_space.hpp"
 
 namespace mfsweep::sweep {
 
-/// The units of a job, dealt into shares of about equal cost. Shards on different machines must
-/// agree on them, so they come from whole numbers alone, and not from the forecast. Each share gets
-/// a fair sample of every shape and method, and within those N alone decides the cost.
+/// Partitions the units of a job among shards, in shares of about equal cost. Shards on different
+/// machines must agree, so the partition uses only integers and not the cost forecast. Each share
+/// gets a fair sample of every shape and method, and the cost of a unit is estimated from N alone.
 class Shares {
  public:
   Shares(const job::Job& job, int count);
 
   [[nodiscard]] int count() const { return count_; }
   [[nodiscard]] int share_of(Count unit) const {
-    const Count period = std::ssize(dealt_);
-    return static_cast<int>((dealt_[static_cast<std::size_t>(unit % period)] + unit / period) %
-                            count_);
+    const Count period = std::ssize(share_of_unit_);
+    return static_cast<int>(
+        (share_of_unit_[static_cast<std::size_t>(unit % period)] + unit / period) % count_);
   }
 
  private:
   int count_;
-  std::vector<std::uint16_t> dealt_;  ///< the first units; the rest repeat them, one share further
+  /// This is the share of each of the first units. Later units repeat the pattern, shifted by one
+  /// share in each period.
+  std::vector<std::uint16_t> share_of_unit_;
 };
 
-/// Counts the cells of each share, from the windows of a survey.
+/// Counts the cells of each share. Pass it every window of store::count_saved_cells().
 class ShareTallies {
  public:
   ShareTallies(const job::Job& job, int count);
 
-  void look(const store::RowChooser& chosen);
+  void add_window(const store::RowSelector& selected);
   [[nodiscard]] const std::vector<store::Tally>& tallies() const { return tallies_; }
 
  private:

@@ -9,16 +9,16 @@
 namespace mfsweep::sweep {
 
 /// How many scenes a rank keeps, each with its reference solution.
-inline constexpr std::size_t kept_scenes = 12;
+inline constexpr std::size_t max_cached_scenes = 12;
 
-/// Walks all units, dearest first, in stretches of consecutive ones.
+/// Iterates over all units, the most expensive first, in segments of consecutive units.
 ///
-/// With more scenes than a rank keeps, that order would have it work out each reference again and
-/// again. Then only the units that could hold up the end of the run come first, and the rest follow
+/// If there are more scenes than a rank caches, that order would recompute each reference many
+/// times. Then only the units that could delay the end of the run come first, and the rest follow
 /// scene by scene.
 class UnitOrder {
  public:
-  struct Stretch {
+  struct Segment {
     Count first = 0;
     Count count = 0;
     const CostBox* box = nullptr;
@@ -26,7 +26,7 @@ class UnitOrder {
 
   UnitOrder(const UnitPlace& sizes, std::vector<CostBox> boxes, Count workers);
 
-  std::optional<Stretch> next();
+  std::optional<Segment> next();
   void rewind();
   [[nodiscard]] const std::vector<CostBox>& boxes() const { return boxes_; }
 
@@ -42,7 +42,7 @@ class UnitOrder {
   std::vector<Stage> stages_;
   std::size_t stage_ = 0;
   std::size_t box_ = 0;
-  UnitPlace offset_{};  ///< in the box
+  UnitPlace offset_{};  ///< This is the position within the current box.
 };
 
 }  // namespace mfsweep::sweep

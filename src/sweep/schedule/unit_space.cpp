@@ -14,12 +14,12 @@ UnitSpace::UnitSpace(const job::Job& job)
   const int n = job.grid.largest_n();
   const Count worthwhile = n > solve::max_dense_sources ? 8 * mfs::most_circle_sources / n
                                                         : std::clamp(2 * n, 1024, 4096);
-  constexpr std::size_t most_row_bytes = 16 << 20;
+  constexpr std::size_t max_row_bytes = 16 << 20;
   const auto fitting =
-      static_cast<Count>(most_row_bytes / store::RowLayout(job).largest_row_bytes()) /
+      static_cast<Count>(max_row_bytes / store::RowLayout(job).largest_row_bytes()) /
       job.grid.variant_count();
-  const Count most = std::clamp<Count>(fitting, 1, worthwhile);
-  slices_ = (filaments_ + most - 1) / most;
+  const Count max_slice = std::clamp<Count>(fitting, 1, worthwhile);
+  slices_ = (filaments_ + max_slice - 1) / max_slice;
   slice_size_ = (filaments_ + slices_ - 1) / slices_;
 }
 

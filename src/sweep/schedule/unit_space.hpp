@@ -10,14 +10,15 @@ namespace mfsweep::sweep {
 /// What a run must still do for a unit.
 enum class UnitNeed : std::uint8_t {
   all,
-  some,  ///< the filaments of Backlog::some_filaments, as after --extend
+  some,  ///< It needs only Backlog::some_filaments, as after --extend.
   nothing
 };
 
-/// A unit of work is one matrix with every variant of the data and one slice of the filaments: with
-/// all of them, unless they are so many that memory would grow with their number. A scene is a
-/// problem with a slice. unit = scene × units_per_scene() + the matrix's place among those of its
-/// problem.
+/// Numbers the units of work. A unit is one matrix with its right-hand sides: every variant of the
+/// data, for one slice of the filaments. There is only one slice, unless the filaments are so many
+/// that their rows would take too much memory. A scene is a problem together with a slice.
+///
+/// unit = scene × units_per_scene() + the index of the matrix within its problem.
 class UnitSpace {
  public:
   explicit UnitSpace(const job::Job& job);

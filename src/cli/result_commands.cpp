@@ -1,0 +1,214 @@
+// The commands that only pass their arguments to the part `study`: best, export, plot, report and
+// figures.
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <memory>
+
+#include "cli/command.hpp"
+#include "study/drawings/drawings.hpp"
+#include "study/errors/error_excess.hpp"
+#include "study/plot/plot.hpp"
+#include "study/query/best.hpp"
+#include "study/query/caveats.hpp"
+#include "study/query/csv.hpp"
+#include "study/report/report.hpp"
+#include "support/output_file.hpp"
+
+namespace mfsweep::cli {
+namespace {
+
+struct BestArguments {
+  std::string result;
+  study::Goal goal;
+  std::vector<std::string> select;
+  bool json = false;
+};
+
+void explain_best(const store::ResultReader& result, const study::Selection& selection,
+                  const study::BestTable& table) {
+  const auto below = std::ranges::count_if(
+      table.rows, [](const study::BestCell& row) { return row.found && row.below_floor; });
+  if (below > 0) {
+    fmt::print(stderr,
+               "mfsweep: an error of {:g} is below the floor to which `ok` vouches for errors, in "
+               "{} of these answers. To be sure of them, run the job with a lower error_floor\n",
+               table.goal.error, below);
+  }
+  if (const std::size_t left = table.roundoff + table.failed + table.pending; left > 0) {
+    fmt::print(stderr, "mfsweep: left out {} cells that are {}failed or pending{}\n", left,
+               table.goal.accept_roundoff ? "" : "roundoff, ",
+               table.roundoff > 0 ? "; --unvouched also considers roundoff" : "");
+  }
+  const auto unvouched = std::ranges::count(table.rows, Status::roundoff, &study::BestCell::status);
+  if (unvouched > 0) {
+    fmt::print(stderr, "mfsweep: {} of these cells are roundoff, so their values may be wrong\n",
+               unvouched);
+  }
+  if (const auto caveat = study::probe_caveat(result, study::largest_n(result, table))) {
+    fmt::print(stderr, "mfsweep: warning: {}\n", *caveat);
+  }
+  for (const std::string& note : study::best_notes(result, table)) {
+    fmt::print(stderr, "mfsweep: {}\n", note);
+  }
+  for (const std::string& caveat : study::outline_caveats(result, selection)) {
+    fmt::print(stderr, "mfsweep: {}\n", caveat);
+  }
+}
+
+struct ExportArguments {
+  std::string result;
+  std::string output = "-";
+  std::optional<std::string> map;
+  std::vector<std::string> select;
+};
+
+struct PlotArguments {
+  std::string result;
+  std::optional<std::string> output;
+  study::PlotRequest request;
+};
+
+struct ReportArguments {
+  std::string result;
+  std::optional<std::string> output;
+  std::optional<double> error;
+  std::vector<std::string> select;
+};
+
+struct FiguresArguments {
+  std::string folder = ".";
+  std::string format = "png";
+};
+
+}  // namespace
+
+Action best_command(Command& command) {
+  const auto arguments = std::make_shared<BestArguments>();
+  command.describe("Find the cheapest setting that reaches an error, for each shape and filament",
+                   "  mfsweep best study.h5 --error 1e-8\n"
+                   "  mfsweep best study.h5 --error 1e-8 --max-cond 1e12 --max-oscillation 0.1");
+  command.required("result", arguments->result, "The result file");
+  command.required("--error", arguments->goal.error, "The largest error of the potential");
+  command.option("--max-cond", arguments->goal.max_cond, "The largest condition number");
+  command.option("--max-oscillation", arguments->goal.max_oscillation,
+                 "The largest oscillation, from 0 (smooth) to 1 (alternating)");
+  command.option("--select", arguments->select, "Search only DIM=VALUE or DIM=FROM:TO");
+  command.flag("--unvouched", arguments->goal.accept_roundoff,
+               "Also consider roundoff cells, and mark them");
+  command.flag("--json", arguments->json, "Print a JSON list");
+  return [arguments] {
+    const store::ResultReader result(arguments->result);
+    const study::Selection selection(result, arguments->select);
+    study::BestTable table = study::find_best(result, selection, {&arguments->goal, 1}).front();
+    study::check_best(result, {&table, 1});
+    support::OutputFile output("-");
+    output.write(arguments->json ? study::best_json(result, table)
+                                 : study::best_text(result, table));
+    output.commit();
+    explain_best(result, selection, table);
+    return done;
+  };
+}
+
+Action export_command(Command& command) {
+  const auto arguments = std::make_shared<ExportArguments>();
+  command.describe("Write a result as CSV, with a row for each cell",
+                   "  mfsweep export study.h5 -o study.csv\n"
+                   "  mfsweep export study.h5 --map rate_error --select shape=ellipse");
+  command.required("result", arguments->result, "The result file");
+  command.option("-o,--output", arguments->output, "The CSV file (default: standard output)");
+  command.option("--map", arguments->map, "Write only this dataset, with a row for each value");
+  command.option("--select", arguments->select, "Write only DIM=VALUE or DIM=FROM:TO");
+  return [arguments] {
+    const store::ResultReader result(arguments->result);
+    const study::Selection selection(result, arguments->select);
+    const std::optional<std::string>& map = arguments->map;
+    study::export_csv(result, selection, map, arguments->output);
+    if (map ? study::is_physical_answer(*map) : study::has_physical_answers(result)) {
+      if (const auto warning = study::count_large_errors(result, selection).warning())
+        fmt::print(stderr, "mfsweep: {}\n", *warning);
+    }
+    return done;
+  };
+}
+
+Action plot_command(Command& command) {
+  const auto arguments = std::make_shared<PlotArguments>();
+  study::PlotRequest& request = arguments->request;
+  command.describe(
+      "Draw a map, or curves, from a result",
+      "  mfsweep plot study.h5 --map log10_error -o error.png\n"
+      "  mfsweep plot study.h5 --map oscillation --x fil_ratio --panels shape -o a.pdf\n"
+      "  mfsweep plot study.h5 --map log10_cond --curves -o cond.svg\n"
+      "  mfsweep plot study.h5 --against log10_cond --size 8.5cm,6cm --title '' -o fig.pdf");
+  command.required("result", arguments->result, "The result file");
+  command.option("-o,--output", arguments->output,
+                 "The picture: .png, .svg or .pdf (default: RESULT_MAP.png)");
+  command.option("--map", request.map, "The dataset to draw (default: log10_error)");
+  command.option("--x", request.x, "The dimension across (default: N)");
+  command.option("--y", request.y,
+                 "The dimension upward, or that of the curves (default: the auxiliary axis)");
+  command.option("--panels", request.panels, "Draw a panel for each value of this dimension");
+  command.option("--select", request.select,
+                 "DIM=VALUE or DIM=FROM:TO (default: the first value of each other dimension)");
+  command.flag("--curves", request.curves, "Draw curves along --x in place of a map");
+  command.option("--against", request.against, "Put this dataset across, for curves along N");
+  command.option("--log", request.log,
+                 "Give this dimension a logarithmic axis; for the dataset, draw log10 of its size");
+  command.option("--linear", request.linear, "Give this dimension a linear axis");
+  command.option("--range", request.range, "LOW:HIGH of the colours, or of the curves' height");
+  command.option("--title", request.title, "Replace the title; '' leaves it out");
+  command.option("--xlabel", request.x_label, "Replace the label across");
+  command.option("--ylabel", request.y_label, "Replace the label upward");
+  command.option("--size", request.size, "WIDTH,HEIGHT on paper, such as 8.5cm,6cm");
+  command.option("--font-size", request.font_size, "In points (default: 9.3, or 8 with --size)");
+  return [arguments] {
+    const store::ResultReader result(arguments->result);
+    const std::string output = arguments->output.value_or(
+        fmt::format("{}_{}.png", result.path().stem().string(), arguments->request.map));
+    for (const std::string& line : study::plot_result(result, arguments->request, output)) {
+      fmt::print(stderr, "mfsweep: {}\n", line);
+    }
+    fmt::print("{}\n", output);
+    return done;
+  };
+}
+
+Action report_command(Command& command) {
+  const auto arguments = std::make_shared<ReportArguments>();
+  command.describe("Write one HTML file with a result's summary, maps and best settings",
+                   "  mfsweep report study.h5 -o study.html\n"
+                   "  mfsweep report study.h5 --error 1e-9 --select N=100:400 -o part.html");
+  command.required("result", arguments->result, "The result file");
+  command.option("-o,--output", arguments->output, "The HTML file (default: RESULT.html)");
+  command.option("--error", arguments->error, "The error whose best settings it shows first");
+  command.option("--select", arguments->select, "Report only DIM=VALUE or DIM=FROM:TO");
+  return [arguments] {
+    const store::ResultReader result(arguments->result);
+    const std::string output = arguments->output.value_or(result.path().stem().string() + ".html");
+    const auto warning = study::write_report(result, study::Selection(result, arguments->select),
+                                             arguments->error, output);
+    if (warning) fmt::print(stderr, "mfsweep: {}\n", *warning);
+    if (!support::is_standard_output(output)) fmt::print("{}\n", output);
+    return done;
+  };
+}
+
+Action figures_command(Command& command) {
+  const auto arguments = std::make_shared<FiguresArguments>();
+  command.describe("Redraw the paper's three result figures: circle, ellipse and cavity",
+                   "  mfsweep figures -o figures --format pdf");
+  command.option("-o,--output", arguments->folder, "The folder for them (default: this one)");
+  command.option("--format", arguments->format, "png (default), svg or pdf");
+  return [arguments] {
+    for (const auto& file : study::draw_paper_figures(arguments->folder, arguments->format)) {
+      fmt::print("{}\n", file.string());
+    }
+    return done;
+  };
+}
+
+}  // namespace mfsweep::cli
