@@ -252,7 +252,7 @@ int exit_status_of(int argc, char** argv) {
 int main(int argc, char** argv) {
   using namespace mfsweep;
   cli::occupy_standard_streams();
-  numeric::spare_address_space();
+  numeric::limit_malloc_arenas();
   std::signal(SIGXFSZ, SIG_IGN);  // a write past `ulimit -f` fails as on a full disk
   return support::call_with_solver_stack([&] { return cli::exit_status_of(argc, argv); });
 }

@@ -58,16 +58,16 @@ void fill_in_fixed_point(View<Big> out, Input<Big> targets, Input<Big> sources, 
     const FixedLanes y(column(targets, 1), scale, length_bits);
     FixedLanes normal_x(column(targets, 2, Flux), 0, length_bits);
     const FixedLanes normal_y(column(targets, 3, Flux), 0, length_bits);
-    require_length(normal_x, normal_y, 0x1p-8);
+    lose_lanes_under(normal_x, normal_y, 0x1p-8);
     const Input<Big> own_minus = column(minus, 0, minus.rows > 0);
     const FixedLanes offset(own_minus, out_scale, FixedLanes::range_bits - 1);
     for (Index l = 0; l < out.cols; ++l) {
       if (scales[l] != scale) continue;
       const FixedLanes dx = x - source_x.repeated(l);
       const FixedLanes dy = y - source_y.repeated(l);
-      const FixedLanes square = two_products(dx, dx, dy, dy);
-      FixedLanes values =
-          Flux ? two_products(normal_x, dx, normal_y, dy) / square : logarithm(square, 2 * scale);
+      const FixedLanes square = sum_of_products(dx, dx, dy, dy);
+      FixedLanes values = Flux ? sum_of_products(normal_x, dx, normal_y, dy) / square
+                               : logarithm(square, 2 * scale);
       const View<Big> entries = out.block(first, l, rows, 1);
       const auto lost = minus.rows > 0 ? (values - offset).write(entries, out_scale)
                                        : values.write(entries, out_scale);
@@ -83,7 +83,7 @@ void fill_in_fixed_point(View<Big> out, Input<Big> targets, Input<Big> sources, 
 
 template <bool Flux>
 void big_fill(View<Big> out, Input<Big> targets, Input<Big> sources, Input<Big> minus) {
-  if (!FixedLanes::serves()) return fill_by_arb<Flux>(out, targets, sources, minus);
+  if (!FixedLanes::is_available()) return fill_by_arb<Flux>(out, targets, sources, minus);
   for (Index first = 0; first < out.cols; first += FixedLanes::size) {
     const Input<Big> batch = sources.row_range(first, std::min(FixedLanes::size, out.cols - first));
     std::vector<long> scales;

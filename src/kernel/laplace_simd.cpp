@@ -26,9 +26,10 @@ void fill(View<Real> out, Input<Real> targets, Input<Real> sources, Input<Real> 
       const BundleRows rows(first, out.rows);
       const Pack<Real, Lanes> dx = rows.from(&targets(0, 0)) - source_x;
       const Pack<Real, Lanes> dy = rows.from(&targets(0, 1)) - source_y;
-      Pack<Real, Lanes> value = two_products(dx, dx, dy, dy);
+      Pack<Real, Lanes> value = sum_of_products(dx, dx, dy, dy);
       if constexpr (Kind == Field::flux) {
-        value = two_products(rows.from(&targets(0, 2)), dx, rows.from(&targets(0, 3)), dy) / value;
+        value =
+            sum_of_products(rows.from(&targets(0, 2)), dx, rows.from(&targets(0, 3)), dy) / value;
       } else {
         value = logarithm(value, constants);
       }
@@ -53,10 +54,11 @@ void distance_sums(View<double> sums, View<const double> targets, View<const dou
       const Vector dx = x - hn::Set(d, sources(l, 0));
       const Vector dy = y - hn::Set(d, sources(l, 1));
       // Negating the exponent and the fraction gives 1/r² or up to 12% more, with no division.
-      const auto square = hn::BitCast(whole, hn::Min(fused(dx, dx, dy * dy), hn::Set(d, 0x1p1000)));
+      const auto square =
+          hn::BitCast(whole, hn::Min(mul_add(dx, dx, dy * dy), hn::Set(d, 0x1p1000)));
       const Vector inverse = hn::BitCast(d, hn::Set(whole, 2 * bits_of(1)) - square);
       squares = squares + inverse;
-      fourths = fused(inverse, inverse, fourths);
+      fourths = mul_add(inverse, inverse, fourths);
     }
     store(Pack<double, Vector>{{squares}}, &sums(p, 0), count);
     store(Pack<double, Vector>{{fourths}}, &sums(p, 1), count);

@@ -64,8 +64,8 @@ Matrix<T> plain_unknowns(const Scene& scene, Method method, std::span<const Inde
 }
 
 template <class T>
-void subtract_rounded(Matrix<T>& exact, const Matrix<Plain<T>>& rounded) {
-  combine(exact.view(), rounded.view(), [](T& value, const Plain<T>& other) { value -= convert<T>(other); });
+void subtract_rounded(Matrix<T>& exact, const Matrix<InDouble<T>>& rounded) {
+  combine(exact.view(), rounded.view(), [](T& value, const InDouble<T>& other) { value -= convert<T>(other); });
 }
 
 /// A vectors × points matrix of the scattered potential, in the units of the kernel's sums.
@@ -96,7 +96,7 @@ Magnitude potential_gain(const solve::FactoredMatrix<T>& system, const Matrix<Re
 
 template <class T>
 void compare_with_plain(const solve::FactoredMatrix<T>& system, std::span<const Index> loads,
-                        const Matrix<Plain<T>>& plain, MatrixResult& result) {
+                        const Matrix<InDouble<T>>& plain, MatrixResult& result) {
   const Scene& scene = system.scene();
   const Options& options = scene.options();
   const solve::Solution<T> truth = system.solve(loads);
@@ -108,7 +108,7 @@ void compare_with_plain(const solve::FactoredMatrix<T>& system, std::span<const 
   const std::vector<RowSize> currents = current_sizes(truth.unknowns);
   const std::vector<RowSize> current_misses = current_sizes(misses);
 
-  const auto in_double = model::discretize<Plain<T>>(scene, system.method(), Rung{});
+  const auto in_double = model::discretize<InDouble<T>>(scene, system.method(), Rung{});
   const auto rings = scene.cache().per_scene.get([&] { return find_observed_rings(scene); });
   for (std::size_t k = 0; k < options.observe.size(); ++k) {
     if (!rings->inside[k]) continue;
@@ -185,7 +185,7 @@ void measure_insensitivity(const Scene& scene, const Method& method,
   std::tuple<Matrix<double>, Matrix<Complex<double>>> plain;  // only the scene's type is used
   if (next.rung) {
     model::on_scalar(scene, Rung{}, [&]<class T>() {
-      std::get<Matrix<Plain<T>>>(plain) = plain_unknowns<Plain<T>>(scene, method, loads);
+      std::get<Matrix<InDouble<T>>>(plain) = plain_unknowns<InDouble<T>>(scene, method, loads);
     });
   }
   while (next.rung) {
@@ -197,7 +197,7 @@ void measure_insensitivity(const Scene& scene, const Method& method,
       // The truth must be known to well under a double's last place.
       const solve::Verdict verdict = system.conditioning().verdict(1e-18);
       if (!verdict.ok()) return solve::next_rung(scene, exact, rung, verdict);
-      compare_with_plain(system, loads, std::get<Matrix<Plain<T>>>(plain), result);
+      compare_with_plain(system, loads, std::get<Matrix<InDouble<T>>>(plain), result);
       return {};
     });
   }

@@ -122,8 +122,8 @@ Matrix<T> incident_rows(const Scene& scene, const Rung& rung, Quantity quantity,
 }
 
 template <Scalar T>
-Matrix<Like<T, Big>> exact_incident(const Scene& scene, const Rung& rung, Index filament,
-                                    std::span<const Point> points) {
+Matrix<WithReal<T, Big>> exact_incident(const Scene& scene, const Rung& rung, Index filament,
+                                        std::span<const Point> points) {
   if constexpr (is_complex<T>) {
     return exact_wave_incident(scene, filament, points);
   } else {
@@ -176,8 +176,8 @@ std::vector<double> noise_samples(std::uint64_t seed, Index count) {
 #define MFSWEEP_INCIDENT(T)                                                                        \
   template Matrix<T> incident_rows<T>(const Scene&, const Rung&, Quantity, std::span<const Index>, \
                                       Input<RealOf<T>>);                                           \
-  template Matrix<Like<T, Big>> exact_incident<T>(const Scene&, const Rung&, Index,                \
-                                                  std::span<const Point>);                         \
+  template Matrix<WithReal<T, Big>> exact_incident<T>(const Scene&, const Rung&, Index,            \
+                                                      std::span<const Point>);                     \
   template IncidentRounding incident_rounding<T>(const Scene&, const Rung&, const FilamentPlace&,  \
                                                  const kernel::Targets<RealOf<T>>&, bool);
 MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_INCIDENT)

@@ -20,8 +20,8 @@ Matrix<T> incident_rows(const Scene& scene, const Rung& rung, Quantity quantity,
 /// A 3 × points matrix with digits to spare: the whole value of one filament's field, and its
 /// slopes along x and y. The points are in the job's units.
 template <Scalar T>
-Matrix<Like<T, Big>> exact_incident(const Scene& scene, const Rung& rung, Index filament,
-                                    std::span<const Point> points);
+Matrix<WithReal<T, Big>> exact_incident(const Scene& scene, const Rung& rung, Index filament,
+                                        std::span<const Point> points);
 
 /// The rounding errors of an incident field at the worst node of a wall.
 struct IncidentRounding {

@@ -10,21 +10,22 @@
 
 namespace mfsweep::numeric {
 
-/// Values that are made once and shared by threads. What is made must depend on its key alone.
+/// A thread-safe cache of computed values. Each value must depend on its key alone.
 class Memo {
  public:
   /// It forgets everything when it holds `capacity` values, so that it does not grow with a grid.
   explicit Memo(std::size_t capacity) : capacity_(capacity) {}
 
-  /// The value of `make()`, which runs on one thread, so that its bits do not depend on the team.
-  /// Each `make` in the source has keys of its own: a tuple of anything that is ordered.
+  /// Returns a shared pointer to the cached `make()`. That runs on one thread, so that its bits do
+  /// not depend on the thread count. Each lambda type has a key space of its own, and a key is a
+  /// tuple of any ordered types.
   template <class Key, class Make>
   auto get(const Key& key, Make make) {
     using Value = decltype(make());
     const std::shared_ptr<Entry> entry = find<Make>(key);
     const std::scoped_lock held(entry->lock);
     if (!entry->value) {
-      const ThreadLimit alone(1);
+      const ThreadLimit one_thread(1);
       entry->value = std::make_shared<const Value>(make());
     }
     return std::static_pointer_cast<const Value>(entry->value);
@@ -35,7 +36,7 @@ class Memo {
     return get(std::tuple{}, make);
   }
 
-  /// Lets a large value count as one more for each 8 KiB.
+  /// Counts a large value against the capacity, as one more entry for each 8 KiB.
   void add_weight(double bytes) {
     const std::scoped_lock held(lock_);
     size_ += static_cast<std::size_t>(bytes / 8192);

@@ -107,7 +107,7 @@ solve::MatrixResult truths_for(const solve::MatrixResult& result, const Scene& s
     exact.digits = std::max(exact.digits, Rung::at_least(result.log10_cond - 6).digits);
   // Doubles and limbs share one range of exponents, which Arb's numbers do not.
   if (leaves_usual_range(strict, method) && !strict.options().whole_wall)
-    exact.digits = std::max(exact.digits, numeric::most_limb_digits);
+    exact.digits = std::max(exact.digits, numeric::max_limb_digits);
   solve::MatrixResult truths;
   const auto falls_short = [](const CellResult& cell) { return cell.status == Status::roundoff; };
   if (model::is_regularised(method)) exact.digits += 16;  // a residual brings in κ²

@@ -41,9 +41,10 @@ class BigProducts : public ::testing::Test {
     for (Index entry = 0; entry < c.rows() * c.cols(); ++entry) {
       const Index i = entry % c.rows();
       const Index j = entry / c.rows();
-      Big alone = c(i, j);
-      multiply_subtract<Big>({&alone, 1, 1}, a.view().row_range(i, 1), b.view().col_range(j, 1));
-      ASSERT_TRUE(alone == all(i, j)) << i << ", " << j << " with " << bits << " bits";
+      Big one_thread = c(i, j);
+      multiply_subtract<Big>({&one_thread, 1, 1}, a.view().row_range(i, 1),
+                             b.view().col_range(j, 1));
+      ASSERT_TRUE(one_thread == all(i, j)) << i << ", " << j << " with " << bits << " bits";
       if (entry % 7 != 0) continue;
       const BigPrecision wide(bits + 64);
       Big exact = c(i, j);

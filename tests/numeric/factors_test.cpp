@@ -66,7 +66,7 @@ TYPED_TEST(EveryRung, RefinementReachesTheFullPrecision) {
   const auto a = this->random(30, 30);
   const auto x = this->random(2, 30);
   const auto b = product<T>(x.view(), a.view().transposed());
-  const auto refined = refined_solve<T>(a.view(), *factor_lu(convert<Plain<T>>(a)), b.view(), 8);
+  const auto refined = refined_solve<T>(a.view(), *factor_lu(convert<InDouble<T>>(a)), b.view(), 8);
   EXPECT_LE(largest_difference(refined.clone(), x), 1e4);
 }
 
@@ -88,13 +88,14 @@ TYPED_TEST(EveryRung, TheFloatInverseAndItsGramAreTheFactors) {
   const auto a = this->random(21, 21);
   for (const auto& factors : {factor_lu(a.clone()), factor_qr(a.clone())}) {
     auto x = this->random(float_vectors / parts_of<T>, 21);
-    Matrix<double> rough = convert<double, RealOf<T>>(real_rows(x.view()));
-    factors->float_inverse()->apply_gram(rough, 1);
+    Matrix<double> in_double = convert<double, RealOf<T>>(real_rows(x.view()));
+    factors->float_inverse()->apply_gram(in_double, 1);
     factors->solve_core(x.view());
     factors->solve_core_adjoint(x.view());
     const double size = row_sizes<T>(x.view())[0].largest.value();
-    EXPECT_LE(largest_difference(from_real_rows<Plain<T>>(rough.view()), convert<Plain<T>>(x)),
-              1e-3 * size * 0x1p53);
+    EXPECT_LE(
+        largest_difference(from_real_rows<InDouble<T>>(in_double.view()), convert<InDouble<T>>(x)),
+        1e-3 * size * 0x1p53);
   }
 }
 

@@ -2,7 +2,7 @@
 
 #include "fast/fourier/form.hpp"
 #include "fast/fourier/modal_system.hpp"
-#include "numeric/digits/big_product.hpp"
+#include "numeric/simd/kernel_table.hpp"
 #include "numeric/linalg/fft.hpp"
 #include "numeric/linalg/rung_fft.hpp"
 

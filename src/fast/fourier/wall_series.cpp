@@ -1,6 +1,6 @@
 #include "fast/fourier/wall_series.hpp"
 
-#include "geometry/curve/series_roots.hpp"
+#include "geometry/curve/roots.hpp"
 #include "fast/fourier/remainder.hpp"
 #include "model/incident.hpp"
 #include "solve/branch_count.hpp"

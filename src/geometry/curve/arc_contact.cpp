@@ -2,7 +2,7 @@
 #include <numbers>
 
 #include "geometry/curve/arc_search.hpp"
-#include "geometry/curve/bracket.hpp"
+#include "geometry/curve/roots.hpp"
 
 namespace mfsweep::geometry {
 namespace {
@@ -29,17 +29,17 @@ class ContactSearch {
 
   bool meet(Arc& wall, Arc& path) {
     if (&wall == &path) {
-      if (wall.plain || wall.is_least()) return false;
+      if (wall.is_nearly_straight || wall.is_too_short_to_split()) return false;
       const auto [first, second] = wall_.halves(wall);
       return meet(*first, *first) || meet(*second, *second) || meet(*first, *second);
     }
-    if (chords_apart(wall, path, wall.sag + path.sag + tolerance_)) return false;
-    if (wall.plain && path.plain) {
+    if (chords_apart(wall, path, wall.chord_error + path.chord_error + tolerance_)) return false;
+    if (wall.is_nearly_straight && path.is_nearly_straight) {
       if (&wall_ == &path_ && are_neighbours(wall, path)) return false;
-      if (path.length <= wall.length) return plain_arcs_meet(wall, path);
+      if (path.length <= wall.length) return straight_arcs_meet(wall, path);
     }
     const bool splits_wall = wall.length >= path.length;
-    if (splits_wall ? wall.is_least() : path.is_least()) return true;
+    if (splits_wall ? wall.is_too_short_to_split() : path.is_too_short_to_split()) return true;
     const auto [first, second] = splits_wall ? wall_.halves(wall) : path_.halves(path);
     return splits_wall ? meet(*first, path) || meet(*second, path)
                        : meet(wall, *first) || meet(wall, *second);
@@ -58,9 +58,10 @@ class ContactSearch {
     return apart - (a.width() + b.width()) / 2 <= std::max(a.width(), b.width());
   }
 
-  /// By Newton's method for the foot of the perpendicular, which lies on `wall` or close by.
+  /// The Gap of `point`, by Newton's method for the foot of its perpendicular, which lies on the
+  /// arc `wall` or close to it.
   [[nodiscard]] Gap gap(const Arc& wall, const Knot& point) const {
-    constexpr int most_steps = 10;
+    constexpr int max_steps = 10;
     const Point chord = wall.to->z - wall.from->z;
     double t = wall.from->t + wall.width() * dot(point.z - wall.from->z, chord) / dot(chord, chord);
     for (int step = 1;; ++step) {
@@ -68,7 +69,7 @@ class ContactSearch {
       const Point away = point.z - z;
       const double squared = dot(first, first);
       const double change = dot(away, first) / std::max(squared - dot(away, second), squared / 4);
-      if (std::abs(change) < 1e-8 * wall.width() || step == most_steps) {
+      if (std::abs(change) < 1e-8 * wall.width() || step == max_steps) {
         const Point tangent = first + change * second;
         return {cross(first, away) / std::sqrt(squared),
                 cross(tangent, point.velocity) / magnitude(tangent)};
@@ -77,8 +78,9 @@ class ContactSearch {
     }
   }
 
-  /// Halving alone would need a million arcs to part curves that run 1e-12 from each other.
-  [[nodiscard]] bool plain_arcs_meet(const Arc& wall, const Arc& path) const {
+  /// True if two nearly straight arcs come within the tolerance. It finds the minimum of their
+  /// distance, since bisection would need a million arcs to separate curves that are 1e-12 apart.
+  [[nodiscard]] bool straight_arcs_meet(const Arc& wall, const Arc& path) const {
     const Gap start = gap(wall, *path.from);
     const Gap end = gap(wall, *path.to);
     const double side = start.size < 0 ? -1 : 1;
@@ -98,10 +100,10 @@ class ContactSearch {
 }  // namespace
 
 bool paths_meet(ArcTree& boundary, ArcTree& other, double tolerance) {
-  return ContactSearch(boundary, other, tolerance).meet(boundary.whole(), other.whole());
+  return ContactSearch(boundary, other, tolerance).meet(boundary.root(), other.root());
 }
 
-bool is_plainly_star_shaped(std::span<const Mode> modes, ArcTree& boundary, double least_rate) {
+bool is_provably_star_shaped(std::span<const Mode> modes, ArcTree& boundary, double min_rate) {
   constexpr int few = 64;
   if (modes.size() > few || modes.back().k - modes.front().k < 2 * few) return false;
   // |z|² (arg z)′ = Im(conj z z′) = Σ (j + k)/2 conj(c_j) c_k e^{i(k − j)t}
@@ -113,7 +115,7 @@ bool is_plainly_star_shaped(std::span<const Mode> modes, ArcTree& boundary, doub
     }
   }
   ArcTree path(rate, 1);
-  const double margin = least_rate + 1e-11 * reach(rate);  // far above the rounding
+  const double margin = min_rate + 1e-11 * radius_bound(rate);  // far above the rounding
   return nearest_point(path, 0, margin).distance >= margin && winding_number(boundary, 0) == 1;
 }
 

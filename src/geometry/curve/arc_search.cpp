@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "geometry/curve/bracket.hpp"
+#include "geometry/curve/roots.hpp"
 
 namespace mfsweep::geometry {
 namespace {
@@ -11,20 +11,22 @@ namespace {
 constexpr double arc_t_tolerance = 1e-17;
 
 void search_nearest(ArcTree& path, Arc& arc, Point z, NearestPoint& best) {
-  const auto offer = [&](const Knot& knot) {
+  const auto consider = [&](const Knot& knot) {
     const double distance = magnitude(knot.z - z);
     if (distance < best.distance) best = {knot.t, distance};
   };
-  offer(*arc.from);
-  if (arc.chord_distance(z) - arc.sag >= best.distance || arc.is_least()) return;
-  if (arc.plain) {
+  consider(*arc.from);
+  if (arc.chord_distance(z) - arc.chord_error >= best.distance || arc.is_too_short_to_split())
+    return;
+  if (arc.is_nearly_straight) {
     const auto receding = [&](const Knot& knot) { return dot(knot.z - z, knot.velocity); };
     const double at_start = receding(*arc.from);
     const double at_end = receding(*arc.to);
-    offer(*arc.to);
+    consider(*arc.to);
     if (at_start < 0 && at_end > 0) {
-      offer(path.knot(bracketed_root([&](double t) { return receding(path.knot(t)); }, arc.from->t,
-                                     arc.to->t, at_start, at_end, arc_t_tolerance)));
+      consider(
+          path.knot(bracketed_root([&](double t) { return receding(path.knot(t)); }, arc.from->t,
+                                   arc.to->t, at_start, at_end, arc_t_tolerance)));
     }
     return;
   }
@@ -36,7 +38,7 @@ void search_nearest(ArcTree& path, Arc& arc, Point z, NearestPoint& best) {
 
 /// Signed crossings of the ray from z along +x. An arc whose bounds exclude z counts as its chord.
 int count_windings(ArcTree& path, Arc& arc, Point z) {
-  if (arc.chord_distance(z) <= 2 * arc.sag && !arc.is_least()) {
+  if (arc.chord_distance(z) <= 2 * arc.chord_error && !arc.is_too_short_to_split()) {
     const auto [first, second] = path.halves(arc);
     return count_windings(path, *first, z) + count_windings(path, *second, z);
   }
@@ -51,12 +53,12 @@ void collect_ray_crossings(ArcTree& path, Arc& arc, Point direction, std::vector
   constexpr double grazing = 1e-15;
   const double left_start = cross(direction, arc.from->z);
   const double left_end = cross(direction, arc.to->z);
-  if (std::min(left_start, left_end) > arc.sag + grazing ||
-      std::max(left_start, left_end) < -arc.sag - grazing ||
-      std::max(dot(direction, arc.from->z), dot(direction, arc.to->z)) < -arc.sag) {
+  if (std::min(left_start, left_end) > arc.chord_error + grazing ||
+      std::max(left_start, left_end) < -arc.chord_error - grazing ||
+      std::max(dot(direction, arc.from->z), dot(direction, arc.to->z)) < -arc.chord_error) {
     return;
   }
-  if (!arc.plain && !arc.is_least()) {
+  if (!arc.is_nearly_straight && !arc.is_too_short_to_split()) {
     for (Arc* half : path.halves(arc)) collect_ray_crossings(path, *half, direction, found);
     return;
   }
@@ -84,7 +86,7 @@ void collect_ray_crossings(ArcTree& path, Arc& arc, Point direction, std::vector
 }
 
 double arc_length(ArcTree& path, Arc& arc) {
-  if (!arc.plain && !arc.is_least()) {
+  if (!arc.is_nearly_straight && !arc.is_too_short_to_split()) {
     const auto [first, second] = path.halves(arc);
     return arc_length(path, *first) + arc_length(path, *second);
   }
@@ -107,18 +109,18 @@ double arc_length(ArcTree& path, Arc& arc) {
 
 NearestPoint nearest_point(ArcTree& path, Point z, double within) {
   NearestPoint best{0, within};
-  search_nearest(path, path.whole(), z, best);
+  search_nearest(path, path.root(), z, best);
   return best;
 }
 
-int winding_number(ArcTree& path, Point z) { return count_windings(path, path.whole(), z); }
+int winding_number(ArcTree& path, Point z) { return count_windings(path, path.root(), z); }
 
 std::vector<double> ray_crossings(ArcTree& path, Point direction) {
   std::vector<double> found;
-  collect_ray_crossings(path, path.whole(), direction, found);
+  collect_ray_crossings(path, path.root(), direction, found);
   return found;
 }
 
-double path_length(ArcTree& path) { return arc_length(path, path.whole()); }
+double path_length(ArcTree& path) { return arc_length(path, path.root()); }
 
 }  // namespace mfsweep::geometry

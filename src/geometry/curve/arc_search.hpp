@@ -4,7 +4,7 @@
 
 #include "geometry/curve/arc_tree.hpp"
 
-/// Questions about a whole continuous path. Points and lengths are in the tree's unit.
+/// Branch-and-bound searches over a whole closed path. Points and lengths are in the tree's unit.
 namespace mfsweep::geometry {
 
 struct NearestPoint {
@@ -31,9 +31,10 @@ double path_length(ArcTree& path);
 /// Whether `other` comes within `tolerance` of `boundary`, which has no offset and no cusp.
 bool paths_meet(ArcTree& boundary, ArcTree& other, double tolerance);
 
-/// Whether arg z makes one turn, with |z|² (arg z)′ above `least_rate`. Each ray from the origin
-/// then has one point. It is tried only on a few high modes, where the search for contact is slow.
-bool is_plainly_star_shaped(std::span<const Mode> modes, ArcTree& boundary, double least_rate = 0);
+/// A sufficient test for a star-shaped boundary: arg z makes one turn, with |z|² (arg z)′ above
+/// `min_rate`. It returns false without trying unless the series has few modes and some are high,
+/// since only there is the search for intersections slow.
+bool is_provably_star_shaped(std::span<const Mode> modes, ArcTree& boundary, double min_rate = 0);
 
 /// Whether two separate stretches of such a boundary come within `tolerance` of each other.
 bool meets_itself(ArcTree& boundary, double tolerance);

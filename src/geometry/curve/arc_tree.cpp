@@ -6,7 +6,7 @@
 
 namespace mfsweep::geometry {
 
-double reach(std::span<const Mode> modes) {
+double radius_bound(std::span<const Mode> modes) {
   double sum = 0;
   for (const Mode& mode : modes) sum += std::abs(mode.c);
   return sum;
@@ -20,7 +20,9 @@ std::vector<Mode> velocity_modes(std::span<const Mode> modes) {
   return derivative;
 }
 
-double unit_near(double length) { return length > 0 ? std::ldexp(1.0, std::ilogb(length)) : 1; }
+double power_of_two_near(double length) {
+  return length > 0 ? std::ldexp(1.0, std::ilogb(length)) : 1;
+}
 
 double Arc::chord_distance(Point z) const {
   const Point chord = to->z - from->z;
@@ -55,13 +57,13 @@ ArcTree::ArcTree(std::span<const Mode> modes, double unit, double offset)
 }
 
 std::array<Point, 4> ArcTree::series(double t) const {
-  constexpr int most_products = 8;  // past this gap in k, a sine and cosine are cheaper
+  constexpr int max_products = 8;  // past this gap in k, a sine and cosine are cheaper
   const Point step = std::polar(1.0, t);
   std::array<Point, 4> sums{};
   Point phase = 1;
   int reached = 0;
   for (const auto& [k, cosine, sine] : harmonics_) {
-    if (k - reached > most_products) {
+    if (k - reached > max_products) {
       phase = std::polar(1.0, k * t);
       reached = k;
     }
@@ -111,21 +113,21 @@ Arc& ArcTree::add_arc(const Knot& from, const Knot& to) {
   const double second = largest(2);
   const double third = largest(3);
   double bend = second;
-  double sag = spread * second;
+  double chord_error = spread * second;
   if (offset_ != 0) {
     // |n″| ≤ |z‴/z′| + 2 |z″/z′|².
     const double slowest = (from.derivative_sizes[0] + to.derivative_sizes[0] - h * second) / 2;
     bend += slowest > 0 ? std::abs(offset_) * (third + 2 * second * second / slowest) / slowest
                         : std::numeric_limits<double>::infinity();
-    sag = std::min(spread * bend, sag + 2 * std::abs(offset_));
+    chord_error = std::min(spread * bend, chord_error + 2 * std::abs(offset_));
   }
   const double speed = std::min(magnitude(from.velocity), magnitude(to.velocity));
   return arcs_.emplace_back(Arc{
       .from = &from,
       .to = &to,
-      .sag = sag,
-      .length = magnitude(to.z - from.z) + 4 * sag,
-      .plain = h * harmonics_.back().k <= 0.5 && h * (bend + h * third) <= speed / 4,
+      .chord_error = chord_error,
+      .length = magnitude(to.z - from.z) + 4 * chord_error,
+      .is_nearly_straight = h * harmonics_.back().k <= 0.5 && h * (bend + h * third) <= speed / 4,
   });
 }
 

@@ -13,11 +13,11 @@
 namespace mfsweep {
 namespace {
 
-constexpr double least_curve_size = 1e-100;
-constexpr double largest_curve_size = 1e100;
+constexpr double min_curve_size = 1e-100;
+constexpr double max_curve_size = 1e100;
 
 void require_length(std::string_view key, double value) {
-  if (value >= least_curve_size && value <= largest_curve_size) return;
+  if (value >= min_curve_size && value <= max_curve_size) return;
   throw InputError(fmt::format("{} must be {}, not {}", key,
                                value <= 0 ? "above 0" : "from 1e-100 to 1e100", value));
 }
@@ -49,7 +49,7 @@ std::vector<Mode> checked_modes(std::vector<Mode> modes) {
     throw InputError("the boundary is a single point: it needs a nonzero mode other than k = 0");
   }
   // The margin of 2 admits every named shape whose own lengths are in range.
-  if (size < least_curve_size / 2 || size > 2 * largest_curve_size) {
+  if (size < min_curve_size / 2 || size > 2 * max_curve_size) {
     throw InputError(fmt::format("the boundary's size must be from 1e-100 to 1e100, not {}", size));
   }
   double area = 0;
@@ -62,7 +62,7 @@ std::vector<Mode> checked_modes(std::vector<Mode> modes) {
 }
 
 /// With |c_1| > Σ |k c_k| over the other k, no two points meet and the speed is nowhere 0.
-bool first_mode_rules(const std::vector<Mode>& modes) {
+bool first_mode_dominates(const std::vector<Mode>& modes) {
   double margin = 0;
   for (const auto& [k, c] : modes) margin += (k == 1 ? 1 : -std::abs(k)) * std::abs(c);
   return margin > 0;
@@ -70,20 +70,19 @@ bool first_mode_rules(const std::vector<Mode>& modes) {
 
 /// `diameter` is in the unit of `boundary`.
 void require_simple(const std::vector<Mode>& modes, geometry::ArcTree& boundary, double diameter) {
-  // Beside a slower point, the two sides of the tip are too close for doubles to tell apart.
-  constexpr double least_speed = 1e-6;
-  constexpr double least_gap = 1e-14;
-  if (first_mode_rules(modes)) return;
+  // Where |z′| is smaller, the two sides of the tip are too close for doubles to tell apart.
+  constexpr double min_speed = 1e-6;
+  constexpr double min_gap = 1e-14;
+  if (first_mode_dominates(modes)) return;
   geometry::ArcTree velocity(geometry::velocity_modes(modes), boundary.unit());
-  const geometry::NearestPoint slowest =
-      geometry::nearest_point(velocity, 0, least_speed * diameter);
-  if (slowest.distance < least_speed * diameter) {
+  const geometry::NearestPoint slowest = geometry::nearest_point(velocity, 0, min_speed * diameter);
+  if (slowest.distance < min_speed * diameter) {
     const Point tip = boundary.knot(slowest.t).z * boundary.unit();
     throw InputError(fmt::format("the boundary has a cusp at ({:.6g}, {:.6g}), where z' = 0",
                                  tip.real(), tip.imag()));
   }
-  if (!geometry::is_plainly_star_shaped(modes, boundary) &&
-      geometry::meets_itself(boundary, least_gap * diameter)) {
+  if (!geometry::is_provably_star_shaped(modes, boundary) &&
+      geometry::meets_itself(boundary, min_gap * diameter)) {
     throw InputError("the boundary crosses or touches itself; it must be a simple curve");
   }
 }
@@ -92,7 +91,7 @@ void require_simple(const std::vector<Mode>& modes, geometry::ArcTree& boundary,
 
 Curve::Curve(std::vector<Mode> modes) : modes_(checked_modes(std::move(modes))) {
   if (modes_.size() == 1 && modes_[0].k == 1) {
-    diameter_ = 2 * geometry::reach(modes_);
+    diameter_ = 2 * geometry::radius_bound(modes_);
     return;
   }
   geometry::ArcTree boundary(modes_);

@@ -9,8 +9,8 @@ namespace {
 
 constexpr double loose_diameter_tolerance = 1e-6;
 
-/// Counter-clockwise, by Andrew's monotone chain.
-std::vector<Point> hull_around(std::vector<Point> points) {
+/// The convex hull, counter-clockwise, by Andrew's monotone chain.
+std::vector<Point> convex_hull(std::vector<Point> points) {
   std::ranges::sort(points, {}, [](Point z) { return std::pair(z.real(), z.imag()); });
   std::vector<Point> hull;
   for (int side = 0; side < 2; ++side, std::ranges::reverse(points)) {
@@ -28,22 +28,23 @@ std::vector<Point> hull_around(std::vector<Point> points) {
 
 /// Replaces `ends` by any two of `points` that are farther apart, by rotating calipers.
 void widen_by_hull(std::array<Point, 2>& ends, std::vector<Point> points) {
-  const std::vector<Point> hull = hull_around(std::move(points));
+  const std::vector<Point> hull = convex_hull(std::move(points));
   const auto at = [&](std::size_t i) { return hull[i % hull.size()]; };
-  const auto offer = [&](Point a, Point b) {
+  const auto consider = [&](Point a, Point b) {
     if (std::norm(a - b) > std::norm(ends[0] - ends[1])) ends = {a, b};
   };
   for (std::size_t i = 0, j = 1; i < hull.size(); ++i) {
     j = std::max(j, i + 1);
-    for (offer(at(i), at(j)); j == i + 1 || cross(at(i + 1) - at(i), at(j + 1) - at(j)) > 0;) {
-      offer(at(i), at(++j));
+    for (consider(at(i), at(j)); j == i + 1 || cross(at(i + 1) - at(i), at(j + 1) - at(j)) > 0;) {
+      consider(at(i), at(++j));
     }
   }
 }
 
-/// For a path with thousands of tips, of which too many pairs are nearly a diameter apart.
+/// The diameter from convex hulls of ever finer polygons. It is for a path with thousands of tips,
+/// where branch and bound would keep too many pairs of arcs.
 double diameter_by_hulls(ArcTree& path) {
-  std::vector<Arc*> arcs{&path.whole()};
+  std::vector<Arc*> arcs{&path.root()};
   std::array<Point, 2> ends{};
   for (bool finer = true; finer;) {
     std::vector<Point> points;
@@ -52,13 +53,14 @@ double diameter_by_hulls(ArcTree& path) {
     const double best = magnitude(ends[0] - ends[1]);
     const Point centre = (ends[0] + ends[1]) / 2.0;
     const auto farthest = [&](const Arc* arc) {
-      return std::max(magnitude(arc->from->z - centre), magnitude(arc->to->z - centre)) + arc->sag;
+      return std::max(magnitude(arc->from->z - centre), magnitude(arc->to->z - centre)) +
+             arc->chord_error;
     };
     const double radius = farthest(std::ranges::max(arcs, {}, farthest));
     finer = false;
     for (Arc* arc : std::exchange(arcs, {})) {
       if (farthest(arc) + radius < best) continue;  // the triangle inequality
-      if (2 * arc->sag <= loose_diameter_tolerance * best || arc->is_least()) {
+      if (2 * arc->chord_error <= loose_diameter_tolerance * best || arc->is_too_short_to_split()) {
         arcs.push_back(arc);
         continue;
       }
@@ -78,32 +80,34 @@ double path_diameter(ArcTree& path) {
     Arc* b;
     bool operator<(const Pair& other) const { return bound < other.bound; }
   };
-  constexpr int patience = 4000;  // splits, after which the looser tolerance holds
-  constexpr std::size_t most_pairs = 1 << 18;
+  constexpr int max_strict_splits = 4000;  // after this many splits, the looser tolerance applies
+  constexpr std::size_t max_pairs = 1 << 18;
   double best = 0;
   std::priority_queue<Pair> open;
-  const auto offer = [&](Arc* a, Arc* b) {
+  const auto consider = [&](Arc* a, Arc* b) {
     const double ends =
         std::sqrt(std::max({std::norm(a->from->z - b->from->z), std::norm(a->from->z - b->to->z),
                             std::norm(a->to->z - b->from->z), std::norm(a->to->z - b->to->z)}));
     best = std::max(best, ends);
-    if (ends + a->sag + b->sag > best) open.push({ends + a->sag + b->sag, a, b});
+    if (ends + a->chord_error + b->chord_error > best)
+      open.push({ends + a->chord_error + b->chord_error, a, b});
   };
-  offer(&path.whole(), &path.whole());
+  consider(&path.root(), &path.root());
   for (int splits = 0; !open.empty(); ++splits) {
     auto [bound, a, b] = open.top();
-    if (bound <= best * (1 + (splits < patience ? 1e-13 : loose_diameter_tolerance))) break;
-    if (open.size() > most_pairs) return std::max(best, diameter_by_hulls(path));
+    if (bound <= best * (1 + (splits < max_strict_splits ? 1e-13 : loose_diameter_tolerance)))
+      break;
+    if (open.size() > max_pairs) return std::max(best, diameter_by_hulls(path));
     open.pop();
-    if (a->sag < b->sag) std::swap(a, b);
+    if (a->chord_error < b->chord_error) std::swap(a, b);
     const auto [first, second] = path.halves(*a);
     if (a == b) {
-      offer(first, first);
-      offer(first, second);
-      offer(second, second);
+      consider(first, first);
+      consider(first, second);
+      consider(second, second);
     } else {
-      offer(first, b);
-      offer(second, b);
+      consider(first, b);
+      consider(second, b);
     }
   }
   return best;

@@ -1,4 +1,4 @@
-#include "geometry/curve/series_roots.hpp"
+#include "geometry/curve/roots.hpp"
 
 #include <algorithm>
 #include <limits>
@@ -11,9 +11,9 @@ namespace mfsweep::geometry {
 namespace {
 
 /// A series on lines of constant Im t, scaled so that its largest term there is 1.
-class LevelledSeries {
+class ScaledSeries {
  public:
-  explicit LevelledSeries(std::span<const Mode> modes) {
+  explicit ScaledSeries(std::span<const Mode> modes) {
     for (const auto& [k, c] : modes) terms_.push_back({k, c / std::abs(c), std::log(std::abs(c))});
   }
 
@@ -29,7 +29,7 @@ class LevelledSeries {
     return modes;
   }
 
-  /// The series over its derivative; 0 where it is lost in rounding.
+  /// Newton's step f(t) / f′(t), or 0 if f(t) is lost in rounding.
   [[nodiscard]] Point newton_step(Point t) const {
     Point value;
     Point derivative;
@@ -42,8 +42,8 @@ class LevelledSeries {
   }
 
   [[nodiscard]] std::optional<Point> root_from(Point t) const {
-    constexpr int most_steps = 30;
-    for (int count = 0; count < most_steps; ++count) {
+    constexpr int max_steps = 30;
+    for (int count = 0; count < max_steps; ++count) {
       const Point step = newton_step(t);
       const double size = magnitude(step);
       if (!std::isfinite(size)) break;
@@ -53,8 +53,8 @@ class LevelledSeries {
     return {};
   }
 
-  /// A start for each root: the edges of the upper hull of the points (k, ln |c_k|) give the levels
-  /// at which two terms balance.
+  /// A starting value for each root, from the Newton polygon: each edge of the upper hull of the
+  /// points (k, ln |c_k|) gives an Im t at which two terms balance.
   [[nodiscard]] std::vector<Point> root_guesses() const {
     const auto slope = [](const Term* a, const Term* b) {
       return (b->log_size - a->log_size) / (b->k - a->k);
@@ -89,19 +89,19 @@ class LevelledSeries {
 }  // namespace
 
 std::vector<Point> all_series_roots(std::span<const Mode> series) {
-  constexpr int most_rounds = 200;
+  constexpr int max_rounds = 200;
   constexpr Point i(0, 1);
-  const LevelledSeries levelled(series);
+  const ScaledSeries scaled(series);
   std::vector<Point> roots;  // as w = e^{it}
-  for (const Point t : levelled.root_guesses()) {
+  for (const Point t : scaled.root_guesses()) {
     roots.push_back(std::exp(i * Point(t.real(), std::clamp(t.imag(), -300.0, 300.0))));
   }
   std::vector<bool> settled(roots.size());
-  for (int round = 0; round < most_rounds; ++round) {
+  for (int round = 0; round < max_rounds; ++round) {
     for (std::size_t j = 0; j < roots.size(); ++j) {
       if (settled[j]) continue;
       Point& w = roots[j];
-      const Point step = levelled.newton_step(-i * std::log(w));
+      const Point step = scaled.newton_step(-i * std::log(w));
       // w p′/p of the polynomial, with the other roots divided out, is 1/(i step) − others.
       Point others = series.front().k;
       for (const Point& other : roots) {
@@ -120,11 +120,11 @@ std::vector<Point> all_series_roots(std::span<const Mode> series) {
 
 double least_root_depth(std::span<const Mode> series, double sign, double limit) {
   constexpr double tolerance = 1e-9;
-  const LevelledSeries levelled(series);
+  const ScaledSeries scaled(series);
   // The winding number changes at each level that holds a root, always the same way. In the end
   // it is the k of the one term that is left.
   const auto windings = [&](double depth) {
-    ArcTree path(levelled.at_level(sign * depth));
+    ArcTree path(scaled.at_level(sign * depth));
     return winding_number(path, 0);
   };
   const int at_boundary = windings(0);
@@ -134,12 +134,12 @@ double least_root_depth(std::span<const Mode> series, double sign, double limit)
   double clear = 0;  // no root is shallower
   double deepest = limit;
   while (clear < deepest * (1 - tolerance) - 1e-15) {
-    ArcTree path(levelled.at_level(sign * clear));
-    const std::optional<Point> root = levelled.root_from({nearest_point(path, 0).t, sign * clear});
+    ArcTree path(scaled.at_level(sign * clear));
+    const std::optional<Point> root = scaled.root_from({nearest_point(path, 0).t, sign * clear});
     const double found = root ? sign * root->imag() : -1;
     const bool improves = found >= clear && found < deepest * (1 - tolerance);
     if (improves) deepest = found;
-    // Deep levels are dear, as the highest mode rules there.
+    // Deep levels are expensive, since the highest mode dominates there and the path winds often.
     const double affordable = 2 * clear + stride;
     if ((improves || deepest == limit) && deepest <= affordable) {
       if (windings(deepest * (1 - tolerance)) == at_boundary) break;

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "geometry/curve/arc_search.hpp"
-#include "geometry/curve/series_roots.hpp"
+#include "geometry/curve/roots.hpp"
 #include "geometry/placement/depth.hpp"
 
 namespace mfsweep::geometry {
@@ -14,7 +14,7 @@ namespace {
 constexpr double no_singular_depth = std::numeric_limits<double>::infinity();
 
 /// The modes of z(t) − point.
-std::vector<Mode> modes_seen_from(const Curve& shape, Point point) {
+std::vector<Mode> modes_minus_point(const Curve& shape, Point point) {
   std::vector<Mode> modes = shape.modes();
   auto constant = std::ranges::lower_bound(modes, 0, {}, &Mode::k);
   if (constant->k != 0) constant = modes.insert(constant, Mode{});
@@ -23,16 +23,16 @@ std::vector<Mode> modes_seen_from(const Curve& shape, Point point) {
   return modes;
 }
 
-/// The potential at the depth d follows by reflection from that at −d. That needs the outer of the
-/// two curves to go once round the inner; where they have crossed, other singular points arise.
+/// True if the potential at the depth d follows by reflection from that at −d. The outer of the two
+/// curves must go once round the inner. If they cross, other singular points arise.
 bool reflection_holds(const Curve& shape, double depth) {
   const std::vector<Mode> outer_modes = continued_modes(shape, -depth);
   const std::vector<Mode> inner_modes = continued_modes(shape, depth);
-  const double extent = std::max(reach(outer_modes), reach(inner_modes));
+  const double extent = std::max(radius_bound(outer_modes), radius_bound(inner_modes));
   if (!std::isfinite(extent)) return false;
-  ArcTree outer(outer_modes, unit_near(extent));
+  ArcTree outer(outer_modes, power_of_two_near(extent));
   ArcTree inner(inner_modes, outer.unit());
-  return winding_number(outer, inner.whole().from->z) == 1 && !paths_meet(outer, inner, 0);
+  return winding_number(outer, inner.root().from->z) == 1 && !paths_meet(outer, inner, 0);
 }
 
 }  // namespace
@@ -46,7 +46,7 @@ std::vector<SingularPoint> singular_points(const Curve& shape, Problem problem,
     if (sign * t.imag() > 0 && std::isfinite(std::abs(z))) points.push_back({kind, z, t.imag()});
   };
   for (const Point t :
-       filament ? all_series_roots(modes_seen_from(shape, *filament)) : std::vector<Point>()) {
+       filament ? all_series_roots(modes_minus_point(shape, *filament)) : std::vector<Point>()) {
     add(SingularPoint::Kind::image, std::conj(t));
   }
   for (const Point t : all_series_roots(velocity_modes(shape.modes()))) {
@@ -85,7 +85,7 @@ double CriticalAux::depth(Placement placement, const Filament& filament) const {
     return std::abs(std::abs(shrinkage) < 0.5 ? std::log1p(-shrinkage)
                                               : std::log(filament.size / own));
   }
-  const double least = position ? least_root_depth(modes_seen_from(shape_, *position),
+  const double least = position ? least_root_depth(modes_minus_point(shape_, *position),
                                                    -depth_sign(problem_), branch_depth_)
                                 : branch_depth_;
   // Just short of the depth, as the curve through a branch point has a cusp.
@@ -103,7 +103,7 @@ double CriticalAux::size(Placement placement, const Filament& filament, double d
   }
   if (std::isinf(depth) && problem_ == Problem::interior) return depth;
   return aux_size(shape_, {problem_, placement, aux_scale_},
-                  depth_sign(problem_) * std::min(depth, deepest_depth));
+                  depth_sign(problem_) * std::min(depth, max_continuation_depth));
 }
 
 }  // namespace mfsweep::geometry

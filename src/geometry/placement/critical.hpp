@@ -35,8 +35,8 @@ class CriticalAux {
  public:
   CriticalAux(Curve shape, const Options& options);
 
-  /// NaN for an invalid filament, and where that curve does not mark the onset of growth
-  /// (docs/method.md).
+  /// The critical depth and size for one filament. They are NaN if it is invalid, or if the curve
+  /// through the singular point does not mark the onset of growth (docs/method.md).
   [[nodiscard]] Critical operator()(Placement placement, const Filament& filament) const;
 
  private:
@@ -47,7 +47,7 @@ class CriticalAux {
   Problem problem_;
   Scale aux_scale_;
   Scale filament_scale_;
-  double branch_depth_;  ///< the least |depth| of a singular point that no filament moves
+  double branch_depth_;  ///< the least |depth| of a branch point
 };
 
 }  // namespace mfsweep::geometry

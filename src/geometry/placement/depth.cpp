@@ -5,15 +5,15 @@
 #include <numbers>
 
 #include "geometry/curve/arc_search.hpp"
-#include "geometry/curve/bracket.hpp"
+#include "geometry/curve/roots.hpp"
 
 namespace mfsweep::geometry {
 namespace {
 
 constexpr double depth_epsilon = std::numeric_limits<double>::epsilon();
-constexpr double deepest_continuation = 745;  // e^d leaves the range of doubles
+constexpr double underflow_depth = 745;  // e^d leaves the range of doubles
 
-/// The area of z(t + id) over π is Σ k |c_k|² e^{−2kd}. This is its root, with its sign.
+/// The signed square root of Σ k |c_k|² e^{−2kd}, which is the area of z(t + id) over π.
 double signed_area_root(const Curve& shape, double depth) {
   double largest = 0;
   double sum = 0;  // over largest²
@@ -37,7 +37,7 @@ std::optional<double> continuation_depth_of_ratio(const Curve& shape, double sig
   double near = 0;
   double near_excess = 1 - ratio;
   for (double far = sign * std::min(std::abs(std::log(ratio)), 1.0);
-       std::abs(near) < deepest_continuation; far *= 2) {
+       std::abs(near) < underflow_depth; far *= 2) {
     const double far_excess = excess(far);
     if (sign * far_excess <= 0) return bracketed_root(excess, near, far, near_excess, far_excess);
     near = far;
@@ -46,7 +46,7 @@ std::optional<double> continuation_depth_of_ratio(const Curve& shape, double sig
   return {};
 }
 
-/// s(0) on the way from the boundary, and bounds for a step onward.
+/// The first source s = z(id) at one depth d, with bounds that hold over the next step in d.
 struct FirstSource {
   Point z;
   Point velocity;
@@ -76,14 +76,16 @@ double step_to_zero(double closing, double bend) {
   return closing >= 0 ? 2 / (closing + root) : (root - closing) / bend;
 }
 
-/// |s(0)| may rise and fall with the depth. Each step is too short to pass a root, by a bound on
-/// the second derivative; near a simple root the steps become Newton's.
+/// Finds the least depth at which the first source has |s| = rho. |s| may rise and fall with the
+/// depth, so a bound on the second derivative keeps each step too short to pass a root. Near a
+/// simple root the steps become Newton's.
 std::optional<double> continuation_depth_of_rho(const Curve& shape, double sign, double rho) {
-  constexpr int most_steps = 100000;
-  const double farthest = sign > 0 ? reach(shape.modes()) : std::numeric_limits<double>::max();
+  constexpr int max_steps = 100000;
+  const double farthest =
+      sign > 0 ? radius_bound(shape.modes()) : std::numeric_limits<double>::max();
   double travelled = 0;
   double longest = 1.0 / std::max(-shape.modes().front().k, shape.modes().back().k);
-  for (int count = 0; count < most_steps && travelled < deepest_continuation; ++count) {
+  for (int count = 0; count < max_steps && travelled < underflow_depth; ++count) {
     const FirstSource s = first_source(shape, sign, travelled, longest);
     if (s.largest_term > farthest || !std::isnormal(s.terms)) break;
     const double size = std::abs(s.z);
@@ -133,7 +135,7 @@ std::optional<double> offset_depth(const Curve& shape, const AuxFamily& family, 
   const bool by_rho = family.scale == Scale::rho;
   const Point start = shape.at(0);
   const double own = by_rho ? std::abs(start) : signed_area_root(shape, 0);
-  const double unit = unit_near(std::max(shape.diameter(), by_rho ? size : size * own));
+  const double unit = power_of_two_near(std::max(shape.diameter(), by_rho ? size : size * own));
   const double target = (by_rho ? size : size * own) / unit;
   const double p = (by_rho ? dot(start, first_normal(shape)) : perimeter_radius(shape)) / unit;
   const double q = (own / unit - target) * (own / unit + target);
@@ -163,7 +165,7 @@ double aux_size(const Curve& shape, const AuxFamily& family, double depth) {
     const double ratio = signed_area_root(shape, depth) / signed_area_root(shape, 0);
     if (ratio > 0 && depth <= 0) return ratio;
     // An area lost in rounding is 0, like that of an ellipse's focal segment.
-    const double terms = reach(continued_modes(shape, depth));
+    const double terms = radius_bound(continued_modes(shape, depth));
     if (std::abs(ratio) * signed_area_root(shape, 0) < 1e-7 * terms) return 0;
     return ratio >= 0 ? ratio : std::numeric_limits<double>::quiet_NaN();
   }
@@ -177,7 +179,8 @@ std::optional<double> depth_of_size(const Curve& shape, const AuxFamily& family,
   if (!(size >= 0) || std::isinf(size)) return {};
   const double sign = depth_sign(family.problem);
   if (family.scale == Scale::depth) {
-    const bool too_deep = family.placement == Placement::continuation && size > deepest_depth;
+    const bool too_deep =
+        family.placement == Placement::continuation && size > max_continuation_depth;
     return size > 0 && !too_deep ? std::optional(sign * size) : std::nullopt;
   }
   const bool by_rho = family.scale == Scale::rho;

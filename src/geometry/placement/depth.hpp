@@ -11,7 +11,7 @@ namespace mfsweep::geometry {
 inline double depth_sign(Problem problem) { return problem == Problem::exterior ? 1 : -1; }
 
 /// Past this, e^d leaves the range of doubles.
-inline constexpr double deepest_depth = 700;
+inline constexpr double max_continuation_depth = 700;
 
 /// The modes of z(t + id).
 std::vector<Mode> continued_modes(const Curve& shape, double depth);

@@ -7,20 +7,21 @@ namespace mfsweep::geometry {
 namespace {
 
 /// Enough of Newton's steps to take a double's root to the current precision, with one to spare.
-int doubling_steps() {
+int newton_steps() {
   return static_cast<int>(std::log2(static_cast<double>(Big::bits()) / 40)) + 2;
 }
 
-/// Newton's iteration from a double's root; `step(x)` is f / f′. Where the root is double, as for a
-/// ray that grazes the boundary, the steps are wild and the start is kept.
+/// Refines a root that is known in double by Newton's iteration, where `step(x)` is f / f′. At a
+/// multiple root, as for a ray that grazes the boundary, the steps are erratic and it keeps
+/// `start`.
 template <class Step>
-Big polished_root(double start, Step step) {
+Big refined_root(double start, Step step) {
   Big root = start;
-  for (int i = doubling_steps(); i > 0; --i) root -= step(root);
+  for (int i = newton_steps(); i > 0; --i) root -= step(root);
   return std::abs(to_double(root) - start) <= 1e-7 * (1 + std::abs(start)) ? root : Big(start);
 }
 
-BigPoint whole_power(BigPoint base, int exponent) {
+BigPoint integer_power(BigPoint base, int exponent) {
   if (exponent < 0) base = BigPoint(1, 0) / base;
   BigPoint result(1, 0);
   for (int rest = std::abs(exponent); rest > 0; rest /= 2) {
@@ -41,7 +42,7 @@ SeriesValue series_at(const ExactCurve& curve, const BigPoint& w) {
   BigPoint power(1, 0);
   int reached = 0;
   for (const auto& [k, c] : curve.modes) {
-    power = power * whole_power(w, k - std::exchange(reached, k));
+    power = power * integer_power(w, k - std::exchange(reached, k));
     const BigPoint term = c * power;
     sum.value = sum.value + term;
     sum.slope = sum.slope + term * Big(k);
@@ -51,13 +52,14 @@ SeriesValue series_at(const ExactCurve& curve, const BigPoint& w) {
 
 Big dot_of(const BigPoint& a, const BigPoint& b) { return a.x * b.x + a.y * b.y; }
 
-/// c_k e^{−kd}, with d such that the curve has this size.
+/// The curve with the modes c_k e^{−kd}, where d is `depth` refined so that the curve has this
+/// size.
 ExactCurve continued_curve(ExactCurve curve, Scale scale, double size, double depth) {
   ExactCurve areas = curve;  // Σ k |c_k|² w^k at w = e^{−2d} is the area over π
   for (auto& [k, c] : areas.modes) c = BigPoint(c.squared_length() * k, 0);
   const Big area = series_at(areas, {1, 0}).value.x * size * size;
   const Big exact_depth =
-      scale == Scale::depth ? Big(depth) : polished_root(depth, [&](const Big& d) {
+      scale == Scale::depth ? Big(depth) : refined_root(depth, [&](const Big& d) {
         if (scale == Scale::ratio) {
           const auto [value, slope] = series_at(areas, {exp(d * -2), 0});
           return (value.x - area) / (slope.x * -2);
@@ -71,7 +73,7 @@ ExactCurve continued_curve(ExactCurve curve, Scale scale, double size, double de
 
 }  // namespace
 
-BigPoint BigPoint::turned(const Big& numerator, const Big& denominator) {
+BigPoint BigPoint::from_turns(const Big& numerator, const Big& denominator) {
   auto [cosine, sine] = numeric::cos_sin_turns(numerator, denominator);
   return {std::move(cosine), std::move(sine)};
 }
@@ -109,12 +111,13 @@ ExactCurve exact_aux_curve(const Curve& shape, const AuxFamily& family, double s
   } else if (family.scale == Scale::rho) {
     const BigPoint z = start;
     const BigPoint unit_normal = normal * (Big(1) / sqrt(normal.squared_length()));
-    curve.normal_depth = polished_root(depth, [&](const Big& d) {
+    curve.normal_depth = refined_root(depth, [&](const Big& d) {
       const BigPoint source = z - unit_normal * d;
       return (source.squared_length() - Big(size) * size) / (dot_of(source, unit_normal) * -2);
     });
   } else {
-    // A ratio's depth holds the perimeter, which is transcendental: no cancellation can rest on it.
+    // This depth depends on the perimeter, which is transcendental. No exact cancellation can rest
+    // on it, so its value in double is enough.
     curve.normal_depth = depth;
   }
   return curve;
@@ -122,16 +125,16 @@ ExactCurve exact_aux_curve(const Curve& shape, const AuxFamily& family, double s
 
 BigPoint exact_filament(const Curve& shape, Problem problem, Scale scale,
                         const Filament& filament) {
-  const BigPoint direction = BigPoint::turned(std::fmod(filament.phi, 360), 360);
+  const BigPoint direction = BigPoint::from_turns(std::fmod(filament.phi, 360), 360);
   if (is_far(filament)) return direction;
   if (scale == Scale::rho) return direction * Big(filament.size);
   const ExactCurve curve = exact_boundary(shape);
   const auto along_ray = [&](const Big& turns) {
-    const auto [value, slope] = series_at(curve, BigPoint::turned(turns, 1));
+    const auto [value, slope] = series_at(curve, BigPoint::from_turns(turns, 1));
     return SeriesValue{value * direction.conjugate(), slope * direction.conjugate()};
   };
   const double start = ray_crossing(shape, problem, filament.phi) / (2 * std::numbers::pi);
-  const Big crossing = polished_root(start, [&](const Big& turns) {
+  const Big crossing = refined_root(start, [&](const Big& turns) {
     const auto [value, slope] = along_ray(turns);
     return value.y / (slope.x * Big::pi() * 2);
   });
@@ -140,7 +143,7 @@ BigPoint exact_filament(const Curve& shape, Problem problem, Scale scale,
 
 BigPoint exact_preimage(const ExactCurve& curve, const BigPoint& z, Point guess) {
   BigPoint w(guess);
-  for (int i = doubling_steps(); i > 0; --i) {
+  for (int i = newton_steps(); i > 0; --i) {
     const auto [value, slope] = series_at(curve, w);
     w = w - (value - z) * w / slope;
   }

@@ -17,7 +17,7 @@ struct BigPoint {
   BigPoint(Big real, Big imaginary) : x(std::move(real)), y(std::move(imaginary)) {}
   explicit BigPoint(Point z) : x(z.real()), y(z.imag()) {}
   /// e^{2πi numerator / denominator}, exact at right angles.
-  static BigPoint turned(const Big& numerator, const Big& denominator);
+  static BigPoint from_turns(const Big& numerator, const Big& denominator);
 
   [[nodiscard]] Point rounded() const { return {to_double(x), to_double(y)}; }
   [[nodiscard]] Big squared_length() const { return x * x + y * y; }
@@ -55,7 +55,7 @@ ExactCurve exact_boundary(const Curve& shape);
 /// The auxiliary curve of this size, given aux_depth's value for it.
 ExactCurve exact_aux_curve(const Curve& shape, const AuxFamily& family, double size, double depth);
 
-/// z_f, for a filament that is valid; for a far one, its direction.
+/// The position z_f of a valid filament, or the unit vector toward one at infinity.
 BigPoint exact_filament(const Curve& shape, Problem problem, Scale scale, const Filament& filament);
 
 /// The w near `guess` at which Σ c_k w^k = z.

@@ -21,7 +21,7 @@ void set_multiplier(Matrix<Real>& matrix, Index i, const BigPoint& c) {
 template <class Real>
 Matrix<Real> roots_of_unity(Index count) {
   const auto root = [&](Index j) {
-    return BigPoint::turned(static_cast<double>(j), static_cast<double>(count));
+    return BigPoint::from_turns(static_cast<double>(j), static_cast<double>(count));
   };
   const auto stride = static_cast<Index>(std::ceil(std::sqrt(count)));
   Matrix<Real> first(stride, 2);
@@ -60,11 +60,11 @@ Nodes<Real>::Nodes(const ExactCurve& boundary, Index panel_count, std::span<cons
   const auto whole = static_cast<double>(panel_count);
   Matrix<Real> first(order, 2);
   for (Index q = 0; q < order; ++q)
-    set_point(first, q, BigPoint::turned(Big(offsets[q]) + shift, whole));
+    set_point(first, q, BigPoint::from_turns(Big(offsets[q]) + shift, whole));
   Matrix<Real> rotation(2, 2);
   for (Index i = 0; i < std::ssize(panels); ++i) {
     const auto start = static_cast<double>(panels[i]);
-    set_multiplier(rotation, 0, BigPoint::turned(start, whole));
+    set_multiplier(rotation, 0, BigPoint::from_turns(start, whole));
     multiply_add(roots_.view().row_range(i * order, order), first.view(), rotation.view());
     for (Index q = 0; q < order; ++q)
       turns_(i * order + q, 0) = (Real(start) + offsets[q] + shift) / whole;
@@ -76,14 +76,14 @@ template <RealNumber Real>
 Nodes<Real>::Nodes(const ExactCurve& boundary, std::span<const Big> turns)
     : roots_(std::ssize(turns), 2), turns_(std::ssize(turns), 1), extent_(boundary.extent()) {
   for (Index j = 0; j < roots_.rows(); ++j) {
-    set_point(roots_, j, BigPoint::turned(turns[j], 1));
+    set_point(roots_, j, BigPoint::from_turns(turns[j], 1));
     turns_(j, 0) = convert<Real>(turns[j]);
   }
   place_on(boundary);
 }
 
 template <RealNumber Real>
-void Nodes<Real>::fill_wave(int k, View<Real> wave) const {
+void Nodes<Real>::fill_exponential(int k, View<Real> wave) const {
   const Index n = count();
   if (shift_) {
     const Index step = (k % n + n) % n;
@@ -121,9 +121,9 @@ void Nodes<Real>::place_on(const ExactCurve& boundary) {
     speeds_(j, 0) = sqrt(normals(j, 0) * normals(j, 0) + normals(j, 1) * normals(j, 1));
     points_(j, 2) = normals(j, 0) / speed(j);
     points_(j, 3) = normals(j, 1) / speed(j);
-    least_speed_ = std::min(least_speed_, to_double(speed(j)));
+    min_speed_ = std::min(min_speed_, to_double(speed(j)));
   }
-  normal_error_ = 1 + normal.extent() / least_speed_;
+  normal_error_ = 1 + normal.extent() / min_speed_;
 }
 
 template <RealNumber Real>
@@ -163,11 +163,11 @@ Matrix<Real> Nodes<Real>::sum_series(const std::vector<BigMode>& modes) const {
   Matrix<Real> factors(2 * batch, 2);
   Index filled = 0;
   for (const BigMode& mode : modes) {
-    fill_wave(mode.k, waves.view().col_range(filled, 2));
+    fill_exponential(mode.k, waves.view().col_range(filled, 2));
     set_multiplier(factors, filled,
-                   shift_.value_or(0) == 0
-                       ? mode.c
-                       : mode.c * BigPoint::turned(Big(*shift_) * mode.k, static_cast<double>(n)));
+                   shift_.value_or(0) == 0 ? mode.c
+                                           : mode.c * BigPoint::from_turns(Big(*shift_) * mode.k,
+                                                                           static_cast<double>(n)));
     filled += 2;
     if (filled == waves.cols() || &mode == &modes.back()) {
       multiply_add(sum.view(), waves.view().col_range(0, filled),

@@ -22,20 +22,21 @@ BoundarySide source_side(Problem problem) {
   return problem == Problem::exterior ? BoundarySide::inside : BoundarySide::outside;
 }
 
-/// Of a point at `ratio` times a circle's radius.
+/// The side of a circle on which a point at `ratio` times its radius lies.
 BoundarySide circle_side(double ratio) {
   if (std::abs(ratio - 1) <= 2 * boundary_thickness) return BoundarySide::on;
   return ratio < 1 ? BoundarySide::inside : BoundarySide::outside;
 }
 
-/// Tells the side of one point after another, from one tree of the boundary.
+/// Tells on which side of the boundary each of many points lies, reusing one ArcTree.
 class SideFinder {
  public:
-  explicit SideFinder(const Curve& shape) : shape_(shape), reach_(reach(shape.modes())) {}
+  explicit SideFinder(const Curve& shape)
+      : shape_(shape), radius_bound_(radius_bound(shape.modes())) {}
 
   BoundarySide operator()(Point z) {
     constexpr int points_per_tree = 4096;  // each may add a few KiB to it
-    const double ratio = std::abs(z) / reach_;
+    const double ratio = std::abs(z) / radius_bound_;
     if (shape_.is_circle() || ratio > 1.001) return circle_side(ratio);
     if (asked_++ % points_per_tree == 0) tree_ = std::make_unique<ArcTree>(shape_.modes());
     const Point point = z / tree_->unit();
@@ -46,7 +47,7 @@ class SideFinder {
 
  private:
   const Curve& shape_;
-  double reach_;
+  double radius_bound_;
   std::size_t asked_ = 0;
   std::unique_ptr<ArcTree> tree_;
 };
@@ -62,33 +63,34 @@ struct AuxPath {
     if (placement != Placement::scaled) return;
     for (Mode& mode : modes) mode.c *= 1 - depth;
   }
-  [[nodiscard]] double extent() const { return reach(modes) + std::abs(offset); }
+  [[nodiscard]] double extent() const { return radius_bound(modes) + std::abs(offset); }
 };
 
 bool is_valid_aux(const Curve& shape, const AuxFamily& family, double depth) {
   const AuxPath aux(shape, family.placement, depth);
   const double extent = aux.extent();
-  const double own_extent = reach(shape.modes());
+  const double own_extent = radius_bound(shape.modes());
   if (!std::isfinite(extent)) return false;
   // An offset curve of a shape this small beside the offset is a circle around it.
   if (std::abs(aux.offset) > 3 * own_extent) return family.problem == Problem::interior;
-  const double unit = unit_near(std::max(extent, own_extent));
+  const double unit = power_of_two_near(std::max(extent, own_extent));
   ArcTree boundary(shape.modes(), unit);
   ArcTree path(aux.modes, unit, aux.offset);
-  const bool starts_inside = winding_number(boundary, path.whole().from->z) != 0;
+  const bool starts_inside = winding_number(boundary, path.root().from->z) != 0;
   if (starts_inside != (family.problem == Problem::exterior)) return false;
   const double gap = boundary_thickness * shape.diameter() / unit;
   if (family.placement == Placement::scaled && depth < 1) {
     // A star-shaped curve is at least |depth| × min |z|² (arg z)′ / max |z′| from its copy.
-    const double speed = reach(velocity_modes(shape.modes())) / unit;
-    if (is_plainly_star_shaped(shape.modes(), boundary, gap * speed / std::abs(depth))) return true;
+    const double speed = radius_bound(velocity_modes(shape.modes())) / unit;
+    if (is_provably_star_shaped(shape.modes(), boundary, gap * speed / std::abs(depth)))
+      return true;
   }
   return !paths_meet(boundary, path, gap);
 }
 
-/// How often a cavity's auxiliary curve goes round the cavity. Between two curves that differ in
-/// this lie invalid ones, however narrow their band.
-int turns_round_cavity(const Curve& shape, const AuxFamily& family, double depth) {
+/// The winding number of a cavity's auxiliary curve about the origin. If two curves differ in it,
+/// there are invalid curves between them, in a range that may be too narrow for sampling to find.
+int aux_winding_number(const Curve& shape, const AuxFamily& family, double depth) {
   if (family.problem == Problem::exterior || family.placement != Placement::continuation) return 0;
   ArcTree path(continued_modes(shape, depth));
   return winding_number(path, 0);
@@ -110,7 +112,7 @@ std::vector<double> trial_aux_ratios(bool shrinking) {
   return ratios;
 }
 
-/// The last valid size on the way from `valid` to `invalid`.
+/// Bisects for the last valid size between `valid` and `invalid`.
 double edge_of_valid(const std::function<bool(double)>& is_valid, double valid, double invalid,
                      double tolerance) {
   while (std::abs(valid - invalid) > tolerance * valid) {
@@ -147,7 +149,7 @@ std::optional<double> aux_depth(const Curve& shape, const AuxFamily& family, dou
   const std::optional<double> depth = depth_of_size(shape, family, size);
   if (!depth) return {};
   if (!shape.is_circle()) return is_valid_aux(shape, family, *depth) ? depth : std::nullopt;
-  const double radius = reach(shape.modes());
+  const double radius = radius_bound(shape.modes());
   const double ratio = family.scale == Scale::depth
                            ? std::abs(ring_ratio(radius, family.placement, *depth))
                        : family.scale == Scale::rho ? size / radius
@@ -173,7 +175,7 @@ AuxRange valid_aux_range(const Curve& shape, const AuxFamily& family) {
   const auto is_valid = [&](double size) {
     const std::optional<double> depth = aux_depth(shape, family, size);
     if (!depth) return false;
-    const int found = turns_round_cavity(shape, family, *depth);
+    const int found = aux_winding_number(shape, family, *depth);
     if (!turns) turns = found;
     return found == *turns;
   };
@@ -187,7 +189,8 @@ AuxRange valid_aux_range(const Curve& shape, const AuxFamily& family) {
   double far_end = shrinking ? 0 : unbounded;
   for (const double ratio : trial_aux_ratios(shrinking)) {
     const double size = size_at(ratio);
-    if (by_depth && family.placement == Placement::continuation && size > deepest_depth) break;
+    if (by_depth && family.placement == Placement::continuation && size > max_continuation_depth)
+      break;
     const bool valid = is_valid(size);
     if (valid && !near_end) near_end = edge_of_valid(is_valid, size, last, 1e-9);
     if (!valid && near_end) {
@@ -217,7 +220,7 @@ double ray_crossing(const Curve& shape, Problem problem, double phi) {
   }
   ArcTree boundary(shape.modes());
   const std::vector<double> crossings = ray_crossings(boundary, ray_direction(phi));
-  if (crossings.empty()) return std::numeric_limits<double>::quiet_NaN();  // only if phi is
+  if (crossings.empty()) return std::numeric_limits<double>::quiet_NaN();  // only if phi is NaN
   return std::ranges::max(crossings, {}, [&](double t) {
     return depth_sign(problem) * magnitude(boundary.series(t)[0]);
   });
@@ -257,7 +260,7 @@ std::optional<Point> filament_position(const Curve& shape, Problem problem, Scal
   if (!(filament.size >= 0) || !std::isfinite(filament.phi)) return {};
   double rho = filament.size;
   if (scale == Scale::ratio) {
-    rho *= shape.is_circle() ? reach(shape.modes())
+    rho *= shape.is_circle() ? radius_bound(shape.modes())
                              : std::abs(shape.at(ray_crossing(shape, problem, filament.phi)));
   }
   if (!std::isfinite(rho)) return {};

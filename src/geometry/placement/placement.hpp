@@ -22,7 +22,8 @@ struct AuxFamily {
   Scale scale = Scale::ratio;  ///< `rho`, `ratio` or `depth`
 };
 
-/// The scale of a job's family: the others are multiples of a depth.
+/// The scale of the family for a job's `aux_scale`. `spacings` and `critical` are multiples of a
+/// depth, and so give `depth`.
 constexpr Scale family_scale(Scale scale) { return std::min(scale, Scale::depth); }
 
 /// One curve of a family.
@@ -31,7 +32,7 @@ struct AuxCurve {
   double size = 0;
 };
 
-/// The curve that a job's `aux` stands for. `critical_depth` counts only on that scale.
+/// The curve that a job's `aux` stands for. `critical_depth` is used only with `aux_critical`.
 AuxCurve aux_curve_of(const Curve& shape, const Options& options, const Method& method,
                       double critical_depth);
 
@@ -66,17 +67,18 @@ double nearest_parameter(const Curve& shape, Point z);
 /// Whether z is on the filament's side of the boundary, or on the boundary.
 bool in_field_region(const Curve& shape, Problem problem, Point z);
 
-/// The indices of the points that are. It is far faster than a call for each.
+/// The indices of the points for which in_field_region holds. It is far faster than a call for
+/// each.
 std::vector<std::ptrdiff_t> field_region_indices(const Curve& shape, Problem problem,
                                                  std::span<const Point> points);
 
-/// Whether the filament stands for a uniform field.
+/// True if the filament is at infinity, and so stands for a uniform field or a plane wave.
 inline bool is_far(const Filament& filament) { return std::isinf(filament.size); }
 
 /// False if the cell is `invalid_filament`.
 bool is_valid_filament(const Curve& shape, Problem problem, Scale scale, const Filament& filament);
 
-/// z_f, or none for a filament that is far or not valid.
+/// The filament's position z_f, or nothing if it is at infinity or invalid.
 std::optional<Point> filament_position(const Curve& shape, Problem problem, Scale scale,
                                        const Filament& filament);
 

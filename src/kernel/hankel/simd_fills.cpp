@@ -48,8 +48,8 @@ MFSWEEP_INLINE Expansion<Lanes, K> load_bundle(const double (&from)[K][Size], In
 template <int K>
 MFSWEEP_INLINE Expansion<Vector, K> times(const Expansion<Vector, K>& x, Vector factor) {
   Expansion<Vector, K> product = expansion_of<K>(splat<Vector>(0.0));
-  deposit_product(product, x, expansion_of<1>(factor));
-  return K == 1 ? expansion_of<K>(x.limb[0] * factor) : carried<1>(product);
+  accumulate_product(product, x, expansion_of<1>(factor));
+  return K == 1 ? expansion_of<K>(x.limb[0] * factor) : with_carries<1>(product);
 }
 
 /// Newton's method gains a limb at each step.
@@ -60,10 +60,10 @@ MFSWEEP_INLINE Expansion<Vector, K> square_root(const Expansion<Vector, K>& squa
   MFSWEEP_UNROLL
   for (int k = 1; k < K; ++k) {
     Expansion<Vector, K> rest = square;
-    deposit_product(rest, root, -root);
+    accumulate_product(rest, root, -root);
     root.limb[k] = normalized(rest).limb[0] * slope;
   }
-  return carried<1>(root);
+  return with_carries<1>(root);
 }
 
 /// Notes the piece, and u = `widths` − `centre`.
@@ -105,10 +105,10 @@ void place_distances(Stretch<K>& stretch, bool slope, Input<Real> targets, Input
     const Index count = targets.rows - p;
     const Pack<Real> dx = load(&targets(p, 0), count) - source_x;
     const Pack<Real> dy = load(&targets(p, 1), count) - source_y;
-    const Pack<Real> square = two_products(dx, dx, dy, dy);
+    const Pack<Real> square = sum_of_products(dx, dx, dy, dy);
     if (slope) {
       const Pack<Real> along =
-          two_products(load(&targets(p, 2), count), dx, load(&targets(p, 3), count), dy);
+          sum_of_products(load(&targets(p, 2), count), dx, load(&targets(p, 3), count), dy);
       store_twice(along / square, stretch.factor, p);
     }
     distances[p / lanes] = times(square_root(square), fraction);
@@ -122,7 +122,7 @@ void place_distances(Stretch<K>& stretch, bool slope, Input<Real> targets, Input
     for (int j = 0; j < K; ++j) widths.limb[j] = widths.limb[j] * scale;
     const Vector whole = hn::Floor(widths.limb[0]);
     const Vector octave = hn::Min(exponent - first_even, splat<Vector>(0.0));
-    note_place(stretch, p, widths, whole + splat<Vector>(0.5), fused(octave, per_octave, whole),
+    note_place(stretch, p, widths, whole + splat<Vector>(0.5), mul_add(octave, per_octave, whole),
                hn::Abs(exponent) < splat<Vector>(350));  // or a limb of r² may be out of range
   }
 }
@@ -134,7 +134,7 @@ void place_phases(Stretch<K>& stretch, Input<Real> targets, Input<Real> directio
   for (Index p = 0; p < targets.rows; p += lanes) {
     const Index count = targets.rows - p;
     const Pack<Real> widths =
-        times(two_products(load(&targets(p, 0), count), x, load(&targets(p, 1), count), y),
+        times(sum_of_products(load(&targets(p, 0), count), x, load(&targets(p, 1), count), y),
               splat<Vector>(k * PieceGrid::per_unit));
     const Vector whole = hn::Round(widths.limb[0]);
     note_place(stretch, p, widths, whole, whole, whole == whole);
@@ -166,7 +166,7 @@ MFSWEEP_INLINE Expansion<Lanes, J> horner_step(const Expansion<Lanes, J>& sum,
     next.limb[j % J].part[j / J] =
         coefficients(hn::DFromV<Vector>(), pieces, first + j / J * lanes, 2 * (K * n + j % J));
   }
-  deposit_product(next, sum, u);
+  accumulate_product(next, sum, u);
   return next;
 }
 

@@ -72,10 +72,10 @@ Conflict solver_conflict(const Curve& shape, const Method& method, Index rows) {
     return {"tikhonov",
             fmt::format("tikhonov needs solver auto, qr or svd, and solver is {}", word(solver))};
   }
-  if (solver == Solver::svd && method.n > numeric::lapack::most_svd_columns) {
+  if (solver == Solver::svd && method.n > numeric::lapack::max_svd_columns) {
     return {"solver", fmt::format("solver svd takes N up to {}, as LAPACK counts its workspace in "
                                   "32 bits, not N = {}; use qr or auto",
-                                  numeric::lapack::most_svd_columns, method.n)};
+                                  numeric::lapack::max_svd_columns, method.n)};
   }
   if (solver == Solver::fft && !shape.is_circle()) {
     return {"solver", "solver fft is for circles only"};

@@ -11,10 +11,10 @@ namespace mfsweep::numeric {
 struct MemoryShortage : std::runtime_error {
   MemoryShortage(const std::string& cause, std::size_t wanted)
       : std::runtime_error(cause), bytes(wanted) {}
-  std::size_t bytes;  ///< of all claims together
+  std::size_t bytes;  ///< what all the thread's claims would need together
 };
 
-/// Limits the claims of this thread, for its life.
+/// While it lives, the MemoryClaims of this thread may total at most `bytes`.
 class MemoryAllowance {
  public:
   explicit MemoryAllowance(std::size_t bytes);
@@ -24,7 +24,7 @@ class MemoryAllowance {
 
   /// What this thread may still claim.
   static std::size_t left();
-  /// The most that was asked for at one time.
+  /// The largest total of the claims at any one time, including one that was refused.
   [[nodiscard]] std::size_t peak() const { return peak_; }
 
  private:
@@ -36,9 +36,10 @@ class MemoryAllowance {
   std::size_t peak_ = 0;
 };
 
+/// Counts some bytes against the thread's MemoryAllowance while it lives. It allocates nothing.
 class MemoryClaim {
  public:
-  /// Throws MemoryShortage, with "needs … MiB" and the `purpose`, unless the bytes are left.
+  /// Throws MemoryShortage if too few bytes are left. `purpose` completes its "needs … MiB".
   MemoryClaim(double bytes, std::string_view purpose);
   MemoryClaim(const MemoryClaim&) = delete;
   MemoryClaim& operator=(const MemoryClaim&) = delete;

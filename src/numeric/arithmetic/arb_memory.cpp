@@ -1,4 +1,3 @@
-#include "numeric/arithmetic/arb_memory.hpp"
 
 #include <dlfcn.h>
 #include <gmp.h>
@@ -29,8 +28,8 @@ constexpr std::size_t arb_reserve_bytes = std::size_t{4} << 20;
 
 thread_local bool uses_arb_reserve = false;
 
-/// What `allocate` gives, at the cost of the reserve if need be. Null only on a thread of the host
-/// program's, or if memory stays short.
+/// Calls `allocate`, and if that fails, frees the reserve and tries again. It returns null only on
+/// a thread of the host program, or if memory stays short for two seconds.
 template <class Allocate>
 void* allocate_with_reserve(Allocate allocate) {
   void* storage = allocate();
@@ -51,7 +50,7 @@ struct FlintAllocator {
   void* (*allocate_aligned)(std::size_t, std::size_t) = nullptr;
   void (*release_aligned)(void*) = nullptr;
 
-  // Newer FLINTs have the last two, and the calls for four would replace them.
+  // Newer versions of FLINT also have aligned allocators, which the older calls would reset.
   void read() {
     using Get = void(decltype(&allocate), decltype(&allocate_zeros), decltype(&reallocate),
                      decltype(&release), decltype(&allocate_aligned), decltype(&release_aligned));

@@ -5,7 +5,6 @@
 #include <numbers>
 
 #include "numeric/arithmetic/arb.hpp"
-#include "numeric/arithmetic/arb_memory.hpp"
 
 namespace mfsweep::numeric {
 namespace {
@@ -16,24 +15,24 @@ thread_local long thread_bits = 128;
 constexpr long guard_bits = 16;
 
 /// Rounds the ball that an Arb function left in x to a number.
-Big settled(Big x) {
+Big rounded_midpoint(Big x) {
   mag_zero(arb_radref(ball(x)));
   arf_set_round(midpoint(x), midpoint(x), Big::bits(), ARF_RND_NEAR);
   return x;
 }
 
 template <class Function>
-Big through_arb(Function function, const Big& x) {
+Big call_arb(Function function, const Big& x) {
   Big result;
   function(ball(result), ball(x), Big::bits() + guard_bits);
-  return settled(std::move(result));
+  return rounded_midpoint(std::move(result));
 }
 
-/// The nearest double to x over 2 to its exponent, for a finite x that is not 0.
-double leading_part(const Big& x) {
+/// The significand of x, rounded to double, for a finite x that is not 0.
+double significand(const Big& x) {
   mp_limb_t top = 0;
   ARF_GET_TOP_LIMB(top, midpoint(x));
-  // The last bit stands for all that follow, and rounds a seeming tie up.
+  // A sticky bit stands for all lower bits, so that what only looks like a tie rounds up.
   const bool more = ARF_SIZE(midpoint(x)) > 1 || top % 2 != 0;
   const auto half = static_cast<std::int64_t>(top >> 1 | (more ? 1 : 0));
   return static_cast<double>(half) *
@@ -71,7 +70,7 @@ long Big::bits() {
 Big Big::pi() {
   Big result;
   arb_const_pi(ball(result), Big::bits() + guard_bits);
-  return settled(std::move(result));
+  return rounded_midpoint(std::move(result));
 }
 
 #define MFSWEEP_BIG_OPERATOR(symbol, assignment, function)                                  \
@@ -109,13 +108,13 @@ double to_double(const Big& x) {
   if (ARF_IS_SPECIAL(midpoint(x)) || exponent < -1000 || exponent > 1000) {
     return arf_get_d(midpoint(x), ARF_RND_NEAR);  // through MPFR, which is slow
   }
-  return leading_part(x) * std::bit_cast<double>((exponent + 1023) << 52);
+  return significand(x) * std::bit_cast<double>((exponent + 1023) << 52);
 }
 
 double log10_abs(const Big& x) {
   if (arf_is_special(midpoint(x)) != 0) return std::log10(std::abs(to_double(x)));
   const long exponent = fmpz_get_si(ARF_EXPREF(midpoint(x)));
-  return std::log10(std::abs(leading_part(x))) +
+  return std::log10(std::abs(significand(x))) +
          static_cast<double>(exponent) * (std::numbers::ln2 / std::numbers::ln10);
 }
 
@@ -139,13 +138,13 @@ Big sqrt(const Big& x) {
   return result;
 }
 
-Big exp(const Big& x) { return through_arb(arb_exp, x); }
-Big log(const Big& x) { return through_arb(arb_log, x); }
+Big exp(const Big& x) { return call_arb(arb_exp, x); }
+Big log(const Big& x) { return call_arb(arb_log, x); }
 
 Big atan2(const Big& y, const Big& x) {
   Big result;
   arb_atan2(ball(result), ball(y), ball(x), Big::bits() + guard_bits);
-  return settled(std::move(result));
+  return rounded_midpoint(std::move(result));
 }
 
 std::pair<Big, Big> cos_sin_turns(const Big& numerator, const Big& denominator) {
@@ -155,7 +154,7 @@ std::pair<Big, Big> cos_sin_turns(const Big& numerator, const Big& denominator) 
   arf_div(midpoint(half_turns), midpoint(ldexp(numerator, 1)), midpoint(denominator),
           Big::bits() + 4 * guard_bits, ARF_RND_NEAR);
   arb_sin_cos_pi(ball(sine), ball(cosine), ball(half_turns), Big::bits() + guard_bits);
-  return {settled(std::move(cosine)), settled(std::move(sine))};
+  return {rounded_midpoint(std::move(cosine)), rounded_midpoint(std::move(sine))};
 }
 
 }  // namespace mfsweep::numeric

@@ -11,7 +11,8 @@
 
 namespace mfsweep::numeric {
 
-/// std::complex serves the built-in types alone. The layout is LAPACK's.
+/// A complex number in any arithmetic, with LAPACK's layout. std::complex is specified only for the
+/// built-in types.
 template <RealNumber Real>
 struct Complex {
   Real re = 0.0;
@@ -36,7 +37,7 @@ struct Complex {
   friend Complex operator*(const Complex& a, const Complex& b) {
     return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
   }
-  /// Smith's way, which squares nothing.
+  /// Smith's algorithm, which avoids overflow by forming no squares.
   friend Complex operator/(const Complex& a, const Complex& b) {
     if (abs(b.re) < abs(b.im)) return Complex(a.im, -a.re) / Complex(b.im, -b.re);
     const Real slope = b.im / b.re;
@@ -83,13 +84,13 @@ T conjugate(T z) {
 
 template <Scalar T>
 using RealOf = std::remove_cvref_t<decltype(numeric::real(std::declval<T>()))>;
-/// Real or complex as T is, in another arithmetic.
+/// Real if T is real, and Complex<Real> if T is complex.
 template <Scalar T, RealNumber Real>
-using Like = std::conditional_t<is_complex<T>, Complex<Real>, Real>;
+using WithReal = std::conditional_t<is_complex<T>, Complex<Real>, Real>;
 /// T in double precision.
 template <Scalar T>
-using Plain = Like<T, double>;
-/// The real numbers in one T.
+using InDouble = WithReal<T, double>;
+/// The number of real numbers in one T.
 template <Scalar T>
 inline constexpr Index parts_of = is_complex<T> ? 2 : 1;
 
@@ -130,7 +131,7 @@ void conjugate_entries(View<T> x) {
   }
 }
 
-/// The conjugate of a matrix: a copy, unless that is real.
+/// The conjugate of a matrix. It copies a complex matrix, and only refers to a real one.
 template <Scalar T>
 class Conjugate {
  public:
@@ -159,10 +160,10 @@ std::complex<double> to_std(const Complex<Real>& z) {
 namespace mfsweep {
 using numeric::Complex;
 using numeric::convert;
+using numeric::InDouble;
 using numeric::is_complex;
-using numeric::Like;
 using numeric::parts_of;
-using numeric::Plain;
 using numeric::RealOf;
 using numeric::Scalar;
+using numeric::WithReal;
 }  // namespace mfsweep

@@ -3,19 +3,17 @@
 #include <bit>
 #include <cmath>
 
-#include "numeric/arithmetic/inlining.hpp"
-
 namespace mfsweep::numeric {
 namespace scalar {
 
 #ifdef FP_FAST_FMA
 constexpr bool has_fma = true;
-MFSWEEP_INLINE double fused(double a, double b, double c) { return std::fma(a, b, c); }
+MFSWEEP_INLINE double mul_add(double a, double b, double c) { return std::fma(a, b, c); }
 #else
 constexpr bool has_fma = false;
-MFSWEEP_INLINE double fused(double a, double b, double c) { return a * b + c; }
+MFSWEEP_INLINE double mul_add(double a, double b, double c) { return a * b + c; }
 #endif
-MFSWEEP_INLINE double fused_minus(double a, double b, double c) { return fused(a, b, -c); }
+MFSWEEP_INLINE double mul_sub(double a, double b, double c) { return mul_add(a, b, -c); }
 
 template <class V>
 MFSWEEP_INLINE V splat(double x) {
@@ -25,7 +23,7 @@ MFSWEEP_INLINE V splat(double x) {
 #include "numeric/arithmetic/expansion-inl.hpp"
 
 template <int K>
-Expansion<double, K> opened(const Limbs<K>& x) {
+Expansion<double, K> as_expansion(const Limbs<K>& x) {
   return std::bit_cast<Expansion<double, K>>(x);
 }
 
@@ -60,17 +58,17 @@ Limbs<K> Limbs<K>::root() const {
 
 template <int K>
 Limbs<K>& Limbs<K>::operator+=(const Limbs& other) {
-  return *this = std::bit_cast<Limbs>(scalar::opened(*this) + scalar::opened(other));
+  return *this = std::bit_cast<Limbs>(scalar::as_expansion(*this) + scalar::as_expansion(other));
 }
 
 template <int K>
 Limbs<K>& Limbs<K>::operator*=(const Limbs& other) {
-  return *this = std::bit_cast<Limbs>(scalar::opened(*this) * scalar::opened(other));
+  return *this = std::bit_cast<Limbs>(scalar::as_expansion(*this) * scalar::as_expansion(other));
 }
 
 template <int K>
 Limbs<K>& Limbs<K>::operator/=(const Limbs& other) {
-  return *this = std::bit_cast<Limbs>(scalar::opened(*this) / scalar::opened(other));
+  return *this = std::bit_cast<Limbs>(scalar::as_expansion(*this) / scalar::as_expansion(other));
 }
 
 template struct Limbs<2>;

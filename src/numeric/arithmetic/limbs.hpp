@@ -5,6 +5,10 @@
 
 #include "numeric/arithmetic/big.hpp"
 
+// Limbs stay in registers only if every helper is inlined and every loop over limbs is unrolled.
+#define MFSWEEP_INLINE inline __attribute__((always_inline))
+#define MFSWEEP_UNROLL _Pragma("GCC unroll 16")
+
 namespace mfsweep::numeric {
 
 /// An unevaluated sum of K doubles, the largest first: 16K digits, with double's exponent range.

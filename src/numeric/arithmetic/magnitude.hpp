@@ -7,7 +7,8 @@
 
 namespace mfsweep::numeric {
 
-/// A size of any exponent, held as its logarithm: for error bounds, where 1e-5000 is ordinary.
+/// A nonnegative number that is stored as its logarithm. Error bounds use it, since they may be as
+/// small as 1e-5000.
 class Magnitude {
  public:
   Magnitude() = default;

@@ -30,8 +30,8 @@ inline void check_bounds(Index i, Index j, Index height, Index width, Index rows
   }
 }
 
-/// A matrix that belongs to someone else. The steps may be anything, so a transposed or reversed
-/// matrix is a view too.
+/// A matrix that does not own its entries. Entry (i, j) is data[i × row_step + j × col_step]. The
+/// steps may be negative or 0, so a transposed or reversed matrix is a view too.
 template <class T>
 struct View {
   T* data = nullptr;

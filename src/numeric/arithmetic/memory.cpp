@@ -33,7 +33,7 @@ void release_aligned(void* storage) {
   if (storage != nullptr) std::free(static_cast<void**>(storage)[-1]);
 }
 
-void spare_address_space() {
+void limit_malloc_arenas() {
 #ifdef __GLIBC__
   rlimit limit{};
   if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)

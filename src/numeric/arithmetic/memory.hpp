@@ -4,7 +4,7 @@
 
 namespace mfsweep::numeric {
 
-/// Storage for matrices. Throws std::bad_alloc.
+/// Allocates storage for a matrix, aligned to a cache line. Throws std::bad_alloc.
 void* allocate_aligned(std::size_t bytes);
 void release_aligned(void* storage);
 
@@ -12,8 +12,8 @@ void release_aligned(void* storage);
 /// its time on page faults. It holds for the whole process, so only a program should call it.
 void keep_freed_memory();
 
-/// Under `ulimit -v`, keeps threads that only wait or write from each mapping a heap of 64 MiB. A
-/// program calls it before it starts any.
-void spare_address_space();
+/// Under `ulimit -v`, limits the number of glibc's arenas, since each maps 64 MiB even for a thread
+/// that only waits or writes. A program must call it before it starts any thread.
+void limit_malloc_arenas();
 
 }  // namespace mfsweep::numeric

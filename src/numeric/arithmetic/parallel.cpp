@@ -16,10 +16,12 @@ ThreadLimit::ThreadLimit(int threads) : before_(omp_get_max_threads()) {
 ThreadLimit::~ThreadLimit() { omp_set_num_threads(before_); }
 
 int threads_for(double operations) {
-  support::stop_if_cancelled();        // every large step of a solve comes by here
-  constexpr double least_share = 2e5;  // some ten microseconds, against a few to wake a thread
-  if (operations < 2 * least_share) return 1;
-  return static_cast<int>(std::min<double>(omp_get_max_threads(), operations / least_share));
+  support::stop_if_cancelled();  // every large step of a solve calls this function
+  constexpr double min_work_per_thread =
+      2e5;  // some ten microseconds, against a few to wake a thread
+  if (operations < 2 * min_work_per_thread) return 1;
+  return static_cast<int>(
+      std::min<double>(omp_get_max_threads(), operations / min_work_per_thread));
 }
 
 void run_on_team(int threads, Index count, Index grain,
@@ -35,7 +37,7 @@ void run_on_team(int threads, Index count, Index grain,
     const Index first = grains * part / parts * grain;
     const Index end = std::min(count, grains * (part + 1) / parts * grain);
     const BigPrecision precision(bits);
-    const ThreadLimit alone(1);
+    const ThreadLimit one_thread(1);
     const support::CancelScope scope(flag);
     try {
       body(first, end - first);

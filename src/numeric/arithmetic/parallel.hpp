@@ -36,7 +36,7 @@ void parallel_parts(Index count, Index grain, double operations, Body&& body) {
   }
 }
 
-/// A copy of a large matrix, whose pages the team touches first.
+/// Copies a large matrix in parallel, so that the threads share its page faults.
 template <class T>
 Matrix<T> parallel_clone(View<const T> from) {
   auto to = Matrix<T>::unfilled(from.rows, from.cols);

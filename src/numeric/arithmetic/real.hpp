@@ -18,7 +18,7 @@ using std::abs;
 using std::sqrt;
 inline double to_double(double x) { return x; }
 
-/// What the mathematics asks of a number type.
+/// The operations that the solver needs of a real number type.
 template <class T>
 concept RealNumber = std::convertible_to<double, T> && requires(T a, T b) {
   { -a + b* a / b - sqrt(abs(a)) } -> std::same_as<T>;
@@ -27,7 +27,7 @@ concept RealNumber = std::convertible_to<double, T> && requires(T a, T b) {
 };
 
 inline constexpr int digits_per_limb = 16;
-inline constexpr int most_limb_digits = 4 * digits_per_limb;
+inline constexpr int max_limb_digits = 4 * digits_per_limb;
 
 /// The number of doubles in a Real; 0 for Big.
 template <class Real>
@@ -38,12 +38,12 @@ struct Rung {
   int digits = digits_per_limb;  ///< decimal
   int limbs = 1;                 ///< 0 for Big
 
-  /// The cheapest with at least these digits. Big comes in steps of 16 digits too.
+  /// The cheapest rung with at least this many digits. Big also comes in steps of 16 digits.
   static Rung at_least(double digits) {
     const int steps = static_cast<int>(std::clamp(std::ceil(digits / digits_per_limb), 1.0, 1e6));
-    return {steps * digits_per_limb, steps * digits_per_limb <= most_limb_digits ? steps : 0};
+    return {steps * digits_per_limb, steps * digits_per_limb <= max_limb_digits ? steps : 0};
   }
-  /// The cheapest whose roundoff is at most 10^log10_roundoff.
+  /// The cheapest rung whose unit roundoff is at most 10^log10_roundoff.
   static Rung with_roundoff(double log10_roundoff) {
     const Rung rung = at_least(-log10_roundoff);
     return rung.log10_roundoff() <= log10_roundoff ? rung : at_least(rung.digits + 1);
@@ -58,7 +58,8 @@ struct Rung {
     if (limbs > 0) return 8.0 * limbs;
     return sizeof(Big) + (bits() > 128 ? 24 + static_cast<double>(bits()) / 8 : 0);
   }
-  /// The precision of Big beside this arithmetic: its own, or more than the limbs hold.
+  /// The bits with which Big computes constants and geometry for this rung: the rung's own if it is
+  /// Big, and otherwise more than its limbs hold.
   [[nodiscard]] long scalar_bits() const { return limbs > 0 ? 64L * (limbs + 1) : bits(); }
   /// log2 of the relative error of one operation. Each further limb loses two bits in the kernels.
   [[nodiscard]] double log2_roundoff() const {

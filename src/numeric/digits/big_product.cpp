@@ -1,13 +1,14 @@
-// An entry of a product is defined by `add_gridded_dot`: Arb's dot product with more bits, rounded
-// to a grid just below the last bit of its largest term. Residues give the same sum with a known
-// error, and their value is taken only where all within that error rounds to the same point of the
-// grid. So scaling, tiles and the choice of method change the time, and never a bit.
-#include "numeric/digits/big_product.hpp"
+// Matrix products in Big, by a residue number system.
+// The value of an entry is defined by `add_gridded_dot`: Arb's dot product with extra bits, rounded
+// to a multiple of a power of two (the grid) just below the last bit of its largest term. The
+// faster route through residues gives the same sum with a known error bound. Its value is used only
+// if every number within that bound rounds to the same grid point. So scaling, tiling and the
+// choice of route change the time, and never a bit of the result.
 
 #include <bit>
 #include <vector>
 
-#include "numeric/arithmetic/arb_memory.hpp"
+#include "numeric/arithmetic/arb.hpp"
 #include "numeric/arithmetic/parallel.hpp"
 #include "numeric/digits/fixed_point.hpp"
 #include "numeric/digits/residues.hpp"
@@ -21,15 +22,16 @@ constexpr long grid_bits = 3;
 /// With so many more bits, Arb's sum is good to 2^−dot_good_bits of a step.
 constexpr long dot_guard_bits = 40;
 constexpr long dot_good_bits = 24;
-/// Of the factors in fixed point. Under a thousandth of the entries then need the dot product,
-/// until the largest term is 2^−12 of the row's largest factor times the column's.
+/// The extra bits of the factors in fixed point. With them, under a thousandth of the entries fall
+/// back to the dot product, as long as the largest term is at least 2^−12 of the row's largest
+/// factor times the column's.
 constexpr long factor_guard_bits = 36;
 /// Shorter sums are plain dot products.
-constexpr Index least_gridded_terms = 4;
+constexpr Index min_gridded_terms = 4;
 
-/// Of A and of B, held as residues at one time.
-constexpr Index held_rows = 192;
-constexpr Index held_cols = 48;
+/// The rows of A and the columns of B that are held as residues at one time.
+constexpr Index max_block_rows = 192;
+constexpr Index max_block_cols = 48;
 
 bool is_zero_exponent(long exponent) { return exponent < zero_exponent / 2; }
 
@@ -50,17 +52,17 @@ struct BigProduct {
   void add_gridded_dot(Index i, Index j, Big& sum) const {
     long largest = 2 * zero_exponent;
     const long own = exponent_of(c(i, j));
-    bool wild = own == wild_exponent;
+    bool is_special = own == special_exponent;
     for (Index k = 0; k < a.cols; ++k) {
       const long left = exponent_of(a(i, k));
       const long right = exponent_of(b(k, j));
-      wild = wild || left == wild_exponent || right == wild_exponent;
+      is_special = is_special || left == special_exponent || right == special_exponent;
       largest = std::max(largest, left + right);
     }
-    if (wild) return dot(c(i, j), i, j, bits);
+    if (is_special) return dot(c(i, j), i, j, bits);
     if (is_zero_exponent(largest)) return;
     dot(sum, i, j, bits + dot_guard_bits);
-    set_rounded(c(i, j), binary_of(sum), bits, std::max(largest, own) - bits - grid_bits);
+    set_rounded(c(i, j), limbs_of(sum), bits, std::max(largest, own) - bits - grid_bits);
   }
 
   void add_dots(bool gridded) const {
@@ -81,22 +83,22 @@ struct BigProduct {
 };
 
 /// Rows of A, or of Bᵀ, as residues. Term k is scaled by 2^shift[k], and each row to its largest.
-class HeldRows {
+class ResidueRows {
  public:
-  HeldRows(const ResidueSystem& system, Index most_rows, Index height, Index grain,
-           std::vector<long> shift)
+  ResidueRows(const ResidueSystem& system, Index max_rows, Index height, Index grain,
+              std::vector<long> shift)
       : system_(system),
         height_(height),
         grain_(grain),
         shift_(std::move(shift)),
         storage_(Matrix<double>::unfilled(Strip{nullptr, height, std::ssize(shift_)}.plane_step() *
-                                              (whole_strips(system.count) + 1),
-                                          (most_rows + height - 1) / height)),
+                                              (round_up_to_strips(system.count) + 1),
+                                          (max_rows + height - 1) / height)),
         strips_(storage_.cols()),
-        tops_(most_rows) {}
+        tops_(max_rows) {}
 
-  /// Returns the number of strips.
-  Index hold(View<const Big> x) {
+  /// Converts the rows of x to residues, and returns the number of strips that they fill.
+  Index convert_rows(View<const Big> x) {
     const Index strips = (x.rows + height_ - 1) / height_;
     const double operations = 2.0 * system_.count * system_.factor_digits * x.rows * x.cols;
     parallel_parts(strips, 1, operations, [&](Index first, Index count) {
@@ -111,7 +113,7 @@ class HeldRows {
   }
 
   [[nodiscard]] const Strip& strip(Index s) const { return strips_[s]; }
-  /// The exponent of a scaled row's largest entry, or the wild one.
+  /// The exponent of a scaled row's largest entry, or special_exponent.
   [[nodiscard]] long top(Index row) const { return tops_[row]; }
 
  private:
@@ -124,7 +126,7 @@ class HeldRows {
         prefetch_limbs(x(i, k));
         exponents[i] = static_cast<double>(exponent);
         if (exponent == zero_exponent) continue;
-        tops[i] = std::max(tops[i], exponent == wild_exponent ? exponent : exponent + shift_[k]);
+        tops[i] = std::max(tops[i], exponent == special_exponent ? exponent : exponent + shift_[k]);
       }
       std::fill(exponents + x.rows, exponents + strip.lines, 0);
     }
@@ -137,8 +139,8 @@ class HeldRows {
     for (Index first = 0, i = 0, k = 0; k < x.cols; first += batch_size) {
       batch.clear(system_.factor_digits);
       for (Index lane = 0; lane < batch_size && k < x.cols; ++lane) {
-        if (i < x.rows && tops[i] != wild_exponent) {
-          batch.put(lane, binary_of(x(i, k)), tops[i] - shift_[k] - system_.width);
+        if (i < x.rows && tops[i] != special_exponent) {
+          batch.put(lane, limbs_of(x(i, k)), tops[i] - shift_[k] - system_.width);
         }
         if (++i == strip.lines) {
           i = 0;
@@ -158,13 +160,13 @@ class HeldRows {
   std::vector<long> tops_;
 };
 
-/// The exponent of each row's largest entry. Moving these from B's rows to A's columns
-/// levels factors that are graded against each other, as in a triangular solve.
+/// The exponent of each row's largest entry. Moving these powers of two from B's rows to A's
+/// columns balances factors whose scales run in opposite directions, as in a triangular solve.
 std::vector<long> row_exponents(View<const Big> b) {
   std::vector<long> largest(b.rows, zero_exponent);
   const auto take = [&](Index k, Index j) {
     const long exponent = exponent_of(b(k, j));
-    if (exponent != wild_exponent) largest[k] = std::max(largest[k], exponent);
+    if (exponent != special_exponent) largest[k] = std::max(largest[k], exponent);
   };
   const Index step = 1 + b.cols / 16;  // a sample will do
   for (Index j = 0; j < b.cols; j += step) {
@@ -176,14 +178,15 @@ std::vector<long> row_exponents(View<const Big> b) {
   return largest;
 }
 
-/// For factors with `spread` more bits than usual, up to half as many again.
+/// The number of moduli for factors of `bits` + `spread` bits, with `spread` at most bits / 2.
 Index moduli_for_spread(long bits, long spread) {
-  const long wider = std::min(bits + std::clamp(spread, 0L, bits / 2), most_fixed_bits);
+  const long wider = std::min(bits + std::clamp(spread, 0L, bits / 2), max_fixed_bits);
   return moduli_for_width(wider + factor_guard_bits);
 }
 
-/// By how many bits more than usual the largest term falls short of the largest factors' product,
-/// in a sample of the entries. It does where rows and columns peak at different terms.
+/// Estimates the extra bits that the factors need, from a sample of the entries. They are needed
+/// where a row and a column peak at different terms, so that the largest term is far under the
+/// product of the largest factors.
 long sampled_spread(const BigProduct& product, const std::vector<long>& shift) {
   constexpr long usual = 8;
   const auto [c, a, b, subtract, bits] = product;
@@ -214,22 +217,23 @@ class ResidueProduct {
         system_(residue_system(moduli_for_spread(product.bits, sampled_spread(product, shift)))),
         kernels_(residue_kernels()),
         height_(3 * kernels_.lanes),
-        rows_(system_, std::min(held_rows, product.c.rows), height_, kernels_.lanes, shift),
-        cols_(system_, std::min(held_cols, product.c.cols), strip_cols, strip_cols, negated(shift)),
+        rows_(system_, std::min(max_block_rows, product.c.rows), height_, kernels_.lanes, shift),
+        cols_(system_, std::min(max_block_cols, product.c.cols), strip_cols, strip_cols,
+              negated(shift)),
         // Each term's two factors are cut short, and so is the joined sum.
         error_bits_(join_guard_bits + std::bit_width<std::size_t>(2 * product.a.cols + 1)) {}
 
   void add() {
     const View<Big> c = product_.c;
-    const Index blocks = (c.rows + held_rows - 1) / held_rows;
+    const Index blocks = (c.rows + max_block_rows - 1) / max_block_rows;
     const Index block_rows = (c.rows + blocks * height_ - 1) / (blocks * height_) * height_;
     for (Index top = 0; top < c.rows; top += block_rows) {
       const Index rows = std::min(block_rows, c.rows - top);
-      const Index strips = rows_.hold(product_.a.row_range(top, rows));
-      for (Index left = 0; left < c.cols; left += held_cols) {
-        const Index cols = std::min(held_cols, c.cols - left);
-        if (top == 0 || c.cols > held_cols)
-          cols_.hold(product_.b.col_range(left, cols).transposed());
+      const Index strips = rows_.convert_rows(product_.a.row_range(top, rows));
+      for (Index left = 0; left < c.cols; left += max_block_cols) {
+        const Index cols = std::min(max_block_cols, c.cols - left);
+        if (top == 0 || c.cols > max_block_cols)
+          cols_.convert_rows(product_.b.col_range(left, cols).transposed());
         const double operations = 2.0 * system_.count * rows * cols * (product_.a.cols + 64);
         parallel_parts(strips, 1, operations, [&](Index first, Index count) {
           auto sums =
@@ -255,7 +259,7 @@ class ResidueProduct {
     kernels_.multiply(system_, strip, &cols_.strip(0), (cols + strip_cols - 1) / strip_cols, sums);
 
     // One more digit holds the carry.
-    alignas(64) std::array<DigitRow, most_fixed_digits> storage;
+    alignas(64) std::array<DigitRow, max_fixed_digits> storage;
     const DigitRows digits{storage.data(), system_.sum_digits + 1};
     std::fill_n(digits.lowest, digits.count, DigitRow{});
     std::array<long, batch_size> units{};
@@ -280,8 +284,8 @@ class ResidueProduct {
       for (Index j = first; j < end; ++j) {
         const double* const largest = sums + (j + 1) * column_step - lines;
         for (Index i = 0, lane = (j - first) * lines; i < c.rows; ++i, ++lane) {
-          if (units[lane] == wild_exponent ||
-              !settle(c(i, j), batch.get(lane, units[lane]), static_cast<long>(largest[i]))) {
+          if (units[lane] == special_exponent ||
+              !try_round(c(i, j), batch.get(lane, units[lane]), static_cast<long>(largest[i]))) {
             product_.add_gridded_dot(top + i, left + j, spare);
           }
         }
@@ -289,12 +293,12 @@ class ResidueProduct {
     }
   }
 
-  /// Puts an entry in the lane of its joined sum, whose digits move down if the entry needs the
-  /// room. Returns the exponent of the lowest digit, or the wild one.
+  /// Puts an entry of C in the lane of its reconstructed sum, shifting that sum's digits down if
+  /// the entry needs the room. Returns the exponent of the lowest digit, or special_exponent.
   long put_entry(const Big& entry, long row_top, long col_top, DigitRows digits, LimbBatch& batch,
                  Index lane) const {
     const long own = exponent_of(entry);
-    if (std::max({own, row_top, col_top}) == wild_exponent) return wild_exponent;
+    if (std::max({own, row_top, col_top}) == special_exponent) return special_exponent;
     long unit = row_top + col_top - system_.width - join_guard_bits;
     if (const long excess = own + 3 - unit - digits.count * digit_bits; excess > 0) {
       const Index dropped = (excess + digit_bits - 1) / digit_bits;
@@ -303,14 +307,15 @@ class ResidueProduct {
       }
       unit += dropped * digit_bits;
     }
-    Binary start = binary_of(entry);
+    LimbView start = limbs_of(entry);
     start.negative = start.negative != product_.subtract;
     batch.put(lane, start, unit);
     return unit;
   }
 
-  /// `sum` is A B ± C, and `largest` its terms' exponent. False if it is not exact enough.
-  bool settle(Big& entry, Binary sum, long largest) const {
+  /// Rounds `sum`, which is A B ± C, into `entry`. `largest` is the exponent of its largest term.
+  /// Returns false if the error of `sum` could change the rounded value.
+  bool try_round(Big& entry, LimbView sum, long largest) const {
     if (is_zero_exponent(largest)) return true;
     sum.negative = sum.negative != product_.subtract;
     const long step = std::max(largest, exponent_of(entry)) - product_.bits - grid_bits;
@@ -322,8 +327,8 @@ class ResidueProduct {
   const ResidueSystem& system_;
   const ResidueKernels& kernels_;
   Index height_;
-  HeldRows rows_;
-  HeldRows cols_;
+  ResidueRows rows_;
+  ResidueRows cols_;
   long error_bits_;  ///< a joined sum is off by less than 2 to this power, in its lowest digit
 };
 
@@ -331,10 +336,10 @@ class ResidueProduct {
 
 void big_multiply(View<Big> c, Input<Big> a, Input<Big> b, double sign) {
   const long bits = Big::bits();
-  const bool gridded = bits <= most_fixed_bits && a.cols >= least_gridded_terms;
+  const bool gridded = bits <= max_fixed_bits && a.cols >= min_gridded_terms;
   // Splitting a factor costs about as much as one term of a dot product.
   const bool by_residues = gridded && c.rows * c.cols >= c.rows + c.cols + 4;
-  const Index ranges = (a.cols + most_residue_terms - 1) / most_residue_terms;
+  const Index ranges = (a.cols + max_residue_terms - 1) / max_residue_terms;
   for (Index range = 0; range < ranges; ++range) {
     const Index first = a.cols * range / ranges;
     const Index terms = a.cols * (range + 1) / ranges - first;
@@ -349,11 +354,11 @@ void big_multiply(View<Big> c, Input<Big> a, Input<Big> b, double sign) {
 }
 
 double big_product_bytes(const Rung& rung, double size) {
-  if (rung.limbs > 0 || rung.bits() > most_fixed_bits) return 0;
+  if (rung.limbs > 0 || rung.bits() > max_fixed_bits) return 0;
   const auto planes = static_cast<double>(moduli_for_spread(rung.bits(), rung.bits()) + strip_cols);
-  const double rows = std::min<double>(size + batch_size, held_rows);
-  const double terms = std::min<double>(size, most_residue_terms) + batch_size / 2.0;
-  return 8 * planes * ((rows + held_cols) * terms + rows * (held_cols + strip_cols));
+  const double rows = std::min<double>(size + batch_size, max_block_rows);
+  const double terms = std::min<double>(size, max_residue_terms) + batch_size / 2.0;
+  return 8 * planes * ((rows + max_block_cols) * terms + rows * (max_block_cols + strip_cols));
 }
 
 }  // namespace mfsweep::numeric

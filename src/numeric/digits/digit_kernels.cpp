@@ -17,9 +17,9 @@ constexpr Index lanes = lanes_of<Vector>;
 constexpr hn::DFromV<Vector> tag;
 
 /// The whole number nearest to a b, which must be under 2^51.
-MFSWEEP_INLINE Vector whole_product(Vector a, Vector b) {
+MFSWEEP_INLINE Vector rounded_product(Vector a, Vector b) {
   const Vector shift = splat<Vector>(0x1.8p52);
-  return fused(a, b, shift) - shift;
+  return mul_add(a, b, shift) - shift;
 }
 
 enum class Tile { sums, residues, residues_by_column, largest_sums };
@@ -44,7 +44,7 @@ MFSWEEP_INLINE void tile(const ResidueSystem& system, Index i, const double* a, 
       for (int h = 0; h < Height; ++h) {
         const Vector left = hn::LoadU(tag, a + h * lanes);
         sum[j][h] = Kind == Tile::largest_sums ? hn::Max(sum[j][h], left + right)
-                                               : fused(left, right, sum[j][h]);
+                                               : mul_add(left, right, sum[j][h]);
       }
     }
   }
@@ -57,7 +57,7 @@ MFSWEEP_INLINE void tile(const ResidueSystem& system, Index i, const double* a, 
       Vector x = sum[j][h];
       if constexpr (Kind == Tile::residues || Kind == Tile::residues_by_column) {
         const Index own = Kind == Tile::residues ? i : i + j;
-        x = hn::NegMulAdd(whole_product(x, splat<Vector>(inverses[own])),
+        x = hn::NegMulAdd(rounded_product(x, splat<Vector>(inverses[own])),
                           splat<Vector>(moduli[own]), x);
       }
       hn::StoreU(x, tag, out + j * out_step + h * lanes);
@@ -70,7 +70,8 @@ using LimbVector = hn::Vec<decltype(limb_tag)>;
 constexpr mp_limb_t digit_mask = (1UL << digit_bits) - 1;
 
 void spread(const LimbBatch& batch, DigitRows digits, bool add) {
-  const Vector shift = splat<Vector>(0x1p52);  // whose last bits are then an integer's
+  // An integer then fills the last bits of the significand.
+  const Vector shift = splat<Vector>(0x1p52);
   for (Index lane = 0; lane < batch_size; lane += lanes) {
     const LimbVector down = hn::LoadU(limb_tag, &batch.shift[lane]);
     const LimbVector up = hn::Set(limb_tag, 63) - down;
@@ -94,7 +95,7 @@ void spread(const LimbBatch& batch, DigitRows digits, bool add) {
         const Vector digit =
             hn::Or(hn::BitCast(tag, hn::And(bits, hn::Set(limb_tag, digit_mask))), shift) - shift;
         double* const to = &digits.lowest[(first + l) * digits.step][lane];
-        hn::StoreU(add ? fused(digit, sign, hn::LoadU(tag, to)) : digit * sign, tag, to);
+        hn::StoreU(add ? mul_add(digit, sign, hn::LoadU(tag, to)) : digit * sign, tag, to);
       }
     }
   }
@@ -121,7 +122,7 @@ MFSWEEP_INLINE Chain take_carry(Chain& x) {
   Chain carry;
   MFSWEEP_UNROLL
   for (int h = 0; h < chain_height; ++h) {
-    carry.part[h] = whole_product(x.part[h], splat<Vector>(0x1p-24));
+    carry.part[h] = rounded_product(x.part[h], splat<Vector>(0x1p-24));
     x.part[h] = hn::NegMulAdd(carry.part[h], splat<Vector>(0x1p24), x.part[h]);
   }
   return carry;
@@ -129,7 +130,7 @@ MFSWEEP_INLINE Chain take_carry(Chain& x) {
 
 /// Once the digits are within ±2^23, the highest that is not 0 has the number's sign.
 void gather(DigitRows digits, LimbBatch& batch) {
-  HWY_ALIGN DigitRow carried[most_fixed_digits];
+  HWY_ALIGN DigitRow carried[max_fixed_digits];
   for (Index lane = 0; lane < batch_size; lane += chain_height * lanes) {
     Chain carry = splat<Chain>(0);
     Chain leading = carry;
@@ -157,7 +158,7 @@ void gather(DigitRows digits, LimbBatch& batch) {
         if (first + l == digits.count) break;
         // The last bits of this double are the digit's, in two's complement.
         const Vector digit =
-            fused(hn::Load(tag, &carried[first + l][lane]), sign, splat<Vector>(0x1.8p52));
+            mul_add(hn::Load(tag, &carried[first + l][lane]), sign, splat<Vector>(0x1.8p52));
         const LimbVector all = hn::BitCast(limb_tag, digit) - borrow;
         borrow = hn::ShiftRight<63>(hn::ShiftLeft<63 - digit_bits>(all));
         const LimbVector bits = hn::And(all, hn::Set(limb_tag, digit_mask));
@@ -174,7 +175,7 @@ void gather(DigitRows digits, LimbBatch& batch) {
 }
 
 void split(const ResidueSystem& system, const LimbBatch& batch, double* planes, Index plane_step) {
-  HWY_ALIGN DigitRow digits[most_fixed_digits];
+  HWY_ALIGN DigitRow digits[max_fixed_digits];
   const Index terms = system.factor_digits;
   spread(batch, {digits, terms}, false);
   for (Index i = 0; i < system.count; i += strip_cols) {
@@ -224,13 +225,13 @@ void join_column(const ResidueSystem& system, double* column, double* digits) {
   for (Index i = 0; i < system.count; ++i) {
     MFSWEEP_UNROLL
     for (int h = 0; h < Height; ++h) {
-      turns.part[h] = fused(hn::LoadU(tag, column + i * lines + h * lanes),
-                            splat<Vector>(system.fractions[i]), turns.part[h]);
+      turns.part[h] = mul_add(hn::LoadU(tag, column + i * lines + h * lanes),
+                              splat<Vector>(system.fractions[i]), turns.part[h]);
     }
   }
   MFSWEEP_UNROLL
   for (int h = 0; h < Height; ++h) {
-    hn::StoreU(whole_product(turns.part[h], splat<Vector>(1)), tag,
+    hn::StoreU(rounded_product(turns.part[h], splat<Vector>(1)), tag,
                column + system.count * lines + h * lanes);
   }
   const Index terms = system.count + 1;
@@ -264,10 +265,10 @@ void digit_products(FixedLanes::Digits& out, const FixedLanes::Digits* start,
         Index i = std::max(a->first, l - b->end + 1);
         for (; a == b && 2 * i < l; ++i) {  // a square has each term twice
           const Chain digit = load_chain(a->row[i], lane);
-          sum = fused(digit + digit, load_chain(a->row[l - i], lane), sum);
+          sum = mul_add(digit + digit, load_chain(a->row[l - i], lane), sum);
         }
         for (; i <= (a == b ? std::min(last, l / 2) : last); ++i) {
-          sum = fused(load_chain(a->row[i], lane), load_chain(b->row[l - i], lane), sum);
+          sum = mul_add(load_chain(a->row[i], lane), load_chain(b->row[l - i], lane), sum);
         }
       }
       sum = sum + carry;
@@ -285,7 +286,7 @@ void divide_digits(FixedLanes::Digits& x, const FixedLanes::Digits& e) {
     for (Index l = 3; l < x.end; ++l) {
       Chain sum = load_chain(x.row[l], lane);
       for (Index i = 0; i <= l - 3; ++i) {
-        sum = fused(load_chain(x.row[i], lane), load_chain(e.row[l - i], lane), sum);
+        sum = mul_add(load_chain(x.row[i], lane), load_chain(e.row[l - i], lane), sum);
       }
       Chain middle = take_carry(sum);
       store_chain(sum, x.row[l], lane);

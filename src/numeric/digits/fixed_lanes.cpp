@@ -6,15 +6,17 @@
 #include <numbers>
 #include <vector>
 
-#include "numeric/arithmetic/inlining.hpp"
+#include "numeric/arithmetic/limbs.hpp"
 #include "numeric/digits/fixed_point.hpp"
+#include "numeric/linalg/constant_views.hpp"
 
 namespace mfsweep::numeric {
 namespace {
 
 constexpr double digit_unit = 1 << digit_bits;
 
-/// A whole part, and a last digit that the dropped terms spoil along with 5 bits before it.
+/// The digits needed: 26 guard bits, one digit for the whole part, and a last digit which the
+/// dropped terms spoil along with the 5 bits before it.
 Index fixed_digits() { return (Big::bits() + 26 + 5 + digit_bits - 1) / digit_bits + 2; }
 
 double nearest_whole(double x) { return x + 0x1.8p52 - 0x1.8p52; }
@@ -27,7 +29,7 @@ DigitRows rows_of(FixedLanes::Digits& x) { return {&x.row[x.end - 1], x.end, -1}
 // 1 + k 2^(−7 level) whose logarithms are in a table.
 constexpr int log_levels = 6;
 constexpr int level_bits = 7;
-constexpr int most_level_steps = 96;
+constexpr int max_level_steps = 96;
 constexpr long reduced_bits = long{log_levels} * level_bits;
 
 }  // namespace
@@ -38,20 +40,20 @@ struct FixedLanes::LogTable {
   std::vector<FixedLanes> series;  ///< ln 2, and then 1, −1/2, 1/3, …
 
   [[nodiscard]] const double* factor(int level, int k) const {
-    return &factors[(level * (2 * most_level_steps + 1) + k + most_level_steps) * digits];
+    return &factors[(level * (2 * max_level_steps + 1) + k + max_level_steps) * digits];
   }
 };
 
-bool FixedLanes::serves() { return fixed_digits() <= Digits::most; }
+bool FixedLanes::is_available() { return fixed_digits() <= Digits::max_count; }
 
-FixedLanes::FixedLanes(View<const Big> column, long scale, long most_bits) {
+FixedLanes::FixedLanes(View<const Big> column, long scale, long max_bits) {
   digits_.end = fixed_digits();
   LimbBatch batch;
   batch.clear(digits_.end);
   for (Index lane = 0; lane < column.rows; ++lane) {
     const Big& x = column(lane, 0);
-    lost_[lane] = exponent_of(x) > scale + most_bits;
-    if (!lost_[lane]) batch.put(lane, binary_of(x), scale - (digits_.end - 1) * digit_bits);
+    lost_[lane] = exponent_of(x) > scale + max_bits;
+    if (!lost_[lane]) batch.put(lane, limbs_of(x), scale - (digits_.end - 1) * digit_bits);
   }
   spread_digits(batch, rows_of(digits_), false);
   add_digit_products(digits_, &digits_, {});
@@ -106,7 +108,7 @@ std::bitset<FixedLanes::size> FixedLanes::write(View<Big> column, long scale) {
   return lost_;
 }
 
-FixedLanes::Values FixedLanes::rough() const {
+FixedLanes::Values FixedLanes::in_double() const {
   Values values{};
   for (Index l = std::min<Index>(digits_.end, 5) - 1; l >= 0; --l) {
     for (Index lane = 0; lane < size; ++lane)
@@ -115,20 +117,20 @@ FixedLanes::Values FixedLanes::rough() const {
   return values;
 }
 
-FixedLanes::Values FixedLanes::rough_in_range(std::bitset<size>& lost) const {
-  constexpr double most = 1 << range_bits;
-  Values values = rough();
+FixedLanes::Values FixedLanes::in_double_if_in_range(std::bitset<size>& lost) const {
+  constexpr double limit = 1 << range_bits;
+  Values values = in_double();
   for (Index lane = 0; lane < size; ++lane) {
-    if (values[lane] > 1 / most && values[lane] < most) continue;
+    if (values[lane] > 1 / limit && values[lane] < limit) continue;
     values[lane] = 1;
     lost[lane] = true;
   }
   return values;
 }
 
-void require_length(FixedLanes& x, const FixedLanes& y, double least) {
-  const FixedLanes::Values along = x.rough();
-  const FixedLanes::Values across = y.rough();
+void lose_lanes_under(FixedLanes& x, const FixedLanes& y, double least) {
+  const FixedLanes::Values along = x.in_double();
+  const FixedLanes::Values across = y.in_double();
   for (Index lane = 0; lane < FixedLanes::size; ++lane) {
     if (std::max(std::abs(along[lane]), std::abs(across[lane])) < least) x.lost_[lane] = true;
   }
@@ -138,8 +140,8 @@ FixedLanes operator-(const FixedLanes& a, const FixedLanes& b) {
   return {&a, b, FixedLanes::whole(-1), a.digits_.end};
 }
 
-FixedLanes two_products(const FixedLanes& a, const FixedLanes& b, const FixedLanes& c,
-                        const FixedLanes& d) {
+FixedLanes sum_of_products(const FixedLanes& a, const FixedLanes& b, const FixedLanes& c,
+                           const FixedLanes& d) {
   FixedLanes sum;
   sum.lost_ = a.lost_ | b.lost_ | c.lost_ | d.lost_;
   sum.digits_.end = a.digits_.end;
@@ -153,7 +155,7 @@ FixedLanes two_products(const FixedLanes& a, const FixedLanes& b, const FixedLan
 FixedLanes operator/(const FixedLanes& a, const FixedLanes& b) {
   const Index digits = a.digits_.end;
   std::bitset<FixedLanes::size> lost = b.lost_;
-  FixedLanes::Values inverse = b.rough_in_range(lost);
+  FixedLanes::Values inverse = b.in_double_if_in_range(lost);
   for (double& value : inverse) value = 1 / value;
   FixedLanes quotient(nullptr, a, {inverse, 5}, digits);
   quotient.lost_ |= lost;
@@ -175,11 +177,11 @@ const FixedLanes::LogTable& FixedLanes::log_table() {
       const BigPrecision precision(digits * digit_bits);
       return formula();
     }();
-    return FixedLanes({&value, 1, 1}, 0, 1);
+    return FixedLanes(numeric::repeated(value, 1, 1), 0, 1);
   };
   LogTable table{digits, {}, {}};
   for (int level = 1; level <= log_levels; ++level) {
-    for (int k = -most_level_steps; k <= most_level_steps; ++k) {
+    for (int k = -max_level_steps; k <= max_level_steps; ++k) {
       const FixedLanes value =
           fixed([&] { return -log(Big(1 + std::ldexp(k, -level * level_bits))); });
       for (Index l = 0; l < digits; ++l) table.factors.push_back(value.digits_.row[l][0]);
@@ -203,7 +205,7 @@ FixedLanes logarithm(const FixedLanes& x, long scale) {
   FixedLanes known;
   known.lost_ = x.lost_;
   known.digits_.end = digits;
-  FixedLanes::Values rest = x.rough_in_range(known.lost_);
+  FixedLanes::Values rest = x.in_double_if_in_range(known.lost_);
   FixedLanes::Values twos;
   // The power of two and the first three factors have an exact product.
   std::array<FixedLanes::Values, log_levels - 2> factors;

@@ -17,26 +17,26 @@ class FixedLanes {
   /// Divisors, and arguments of the logarithm, lie within 2^±range_bits. No value may be larger.
   static constexpr int range_bits = 22;
 
-  /// Whether the thread's precision is low enough.
-  static bool serves();
+  /// True if the thread's precision is low enough for this class.
+  static bool is_available();
 
-  /// Up to `size` rows of a column, over 2^scale. Those that
-  /// reach 2^most_bits are lost.
-  FixedLanes(View<const Big> column, long scale, long most_bits);
+  /// Converts up to `size` rows of a column, divided by 2^scale. Those that reach 2^max_bits are
+  /// lost.
+  FixedLanes(View<const Big> column, long scale, long max_bits);
 
-  /// One lane in all of them.
+  /// A batch with the value of one lane in every lane.
   [[nodiscard]] FixedLanes repeated(Index lane) const;
 
   /// Sets a column to the lanes times 2^scale, and returns the lost ones, which it leaves alone.
   std::bitset<size> write(View<Big> column, long scale);
 
   /// Loses the lanes in which both x and y are under `least`.
-  friend void require_length(FixedLanes& x, const FixedLanes& y, double least);
+  friend void lose_lanes_under(FixedLanes& x, const FixedLanes& y, double least);
 
   friend FixedLanes operator-(const FixedLanes& a, const FixedLanes& b);
   /// a b + c d.
-  friend FixedLanes two_products(const FixedLanes& a, const FixedLanes& b, const FixedLanes& c,
-                                 const FixedLanes& d);
+  friend FixedLanes sum_of_products(const FixedLanes& a, const FixedLanes& b, const FixedLanes& c,
+                                    const FixedLanes& d);
   /// For b > 0.
   friend FixedLanes operator/(const FixedLanes& a, const FixedLanes& b);
   /// ln(x 2^scale), for |scale| < 2^20.
@@ -44,11 +44,11 @@ class FixedLanes {
 
   /// Row l stands for 2^(−24 l), and holds whole numbers within ±2^23.
   struct Digits {
-    /// Up to here, a column of two products is exact.
-    static constexpr Index most = 62;
+    /// The most digits for which a sum of two products is exact.
+    static constexpr Index max_count = 62;
     Index first = 0;  ///< the rows before it are 0, and so are those from `end`
     Index end = 0;
-    alignas(64) std::array<std::array<double, size>, most> row;
+    alignas(64) std::array<std::array<double, size>, max_count> row;
   };
 
   struct Product {
@@ -61,7 +61,7 @@ class FixedLanes {
   struct LogTable;
 
   FixedLanes() = default;
-  /// Doubles, cut short to so many digits.
+  /// Converts doubles, truncated to this many digits.
   FixedLanes(Values values, Index digits);
   /// `start` + a b, to so many digits.
   FixedLanes(const FixedLanes* start, const FixedLanes& a, const FixedLanes& b, Index digits);
@@ -69,9 +69,9 @@ class FixedLanes {
   void multiply_by(const FixedLanes& factor, const FixedLanes* plus = nullptr);
 
   static const LogTable& log_table();
-  [[nodiscard]] Values rough() const;
-  /// The same, with 1 for the lanes that are out of range, which `lost` gains.
-  [[nodiscard]] Values rough_in_range(std::bitset<size>& lost) const;
+  [[nodiscard]] Values in_double() const;
+  /// The lanes in double, with 1 for those that are out of range, which it adds to `lost`.
+  [[nodiscard]] Values in_double_if_in_range(std::bitset<size>& lost) const;
 
   Digits digits_;
   std::bitset<size> lost_;

@@ -2,18 +2,19 @@
 
 #include <bit>
 
-#include "numeric/arithmetic/arb_memory.hpp"
+#include "numeric/arithmetic/arb.hpp"
 
 namespace mfsweep::numeric {
 
-bool set_rounded(Big& x, const Binary& value, long bits, long least_step, long error) {
+bool set_rounded(Big& x, const LimbView& value, long bits, long min_step, long error) {
   long size = value.size;
   while (size > 0 && value.limbs[(size - 1) * value.step] == 0) --size;
   const long top =
       size == 0 ? zero_exponent : value.unit + 64 * size - std::countl_zero(value.limb(size - 1));
-  const long step = std::max(least_step, top - bits);
+  const long step = std::max(min_step, top - bits);
 
-  // Nearly a half. Sums of short numbers often lie at a half exactly, and at this only by chance.
+  // Round up from slightly more than a half. Sums of short numbers often lie exactly at a half,
+  // where the result would be undecided, but at this threshold only by chance.
   constexpr mp_limb_t threshold = 0x819e3779b97f4a7c;
   const mp_limb_t fraction = value.bits_from(step - 64);
   const bool up = fraction >= threshold;
@@ -24,7 +25,7 @@ bool set_rounded(Big& x, const Binary& value, long bits, long least_step, long e
   }
 
   // As in Arb, the top bit of the last limb is set, and the first limb is not 0.
-  std::array<mp_limb_t, most_fixed_bits / 64 + 1> limbs;
+  std::array<mp_limb_t, max_fixed_bits / 64 + 1> limbs;
   const long count = std::max(0L, top - step + 63) / 64;
   const long place = top - 64 * count - value.unit;
   const long spare_bits = count > 0 ? 64 * count - (top - step) : 0;
@@ -33,7 +34,7 @@ bool set_rounded(Big& x, const Binary& value, long bits, long least_step, long e
   mp_limb_t low = value.limb(place >> 6);
   for (long i = 0; i < count; ++i) {
     const mp_limb_t high = value.limb((place >> 6) + i + 1);
-    limbs[i] = (Binary::shifted(low, high, place) & mask) + carry;
+    limbs[i] = (LimbView::shifted(low, high, place) & mask) + carry;
     carry = limbs[i] < carry ? 1 : 0;
     mask = ~mp_limb_t{0};
     low = high;

@@ -27,7 +27,7 @@ std::vector<long> prime_moduli(Index count) {
 
 /// Writes the leading digits of x, each within ±2^23.
 void set_unit_row(ResidueSystem& system, Index i, const Big& x) {
-  const Binary number = binary_of(x);
+  const LimbView number = limbs_of(x);
   long carry = 0;
   for (Index l = 0; l < system.sum_digits; ++l) {
     const std::uint64_t bits = number.bits_from(system.width - join_guard_bits + l * digit_bits);
@@ -44,8 +44,9 @@ ResidueSystem make_residue_system(Index count) {
   system.count = count;
   system.width = width_of_moduli(count);
   system.factor_digits = (system.width + digit_bits - 1) / digit_bits;
-  system.sum_digits = whole_strips((23 * count - system.width + join_guard_bits) / digit_bits + 1);
-  system.powers.resize(system.factor_digits * whole_strips(count));
+  system.sum_digits =
+      round_up_to_strips((23 * count - system.width + join_guard_bits) / digit_bits + 1);
+  system.powers.resize(system.factor_digits * round_up_to_strips(count));
   system.units.resize((count + 1) * system.sum_digits);
 
   const BigPrecision exact(23 * count);
@@ -69,8 +70,8 @@ ResidueSystem make_residue_system(Index count) {
     system.fractions.push_back(inverse / modulus);
     set_unit_row(system, i, all / modulus * inverse);
   }
-  system.moduli.resize(whole_strips(count));
-  system.inverses.resize(whole_strips(count));
+  system.moduli.resize(round_up_to_strips(count));
+  system.inverses.resize(round_up_to_strips(count));
   return system;
 }
 

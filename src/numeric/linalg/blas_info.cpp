@@ -68,8 +68,9 @@ Function* loaded_function(const char* name) {
   return reinterpret_cast<Function*>(dlsym(vendor_scope(), name));
 }
 
-/// Null unless it is that of a real BLIS. FlexiBLAS exports such names too, and through them would
-/// change the count of an OpenBLAS while other threads are inside it.
+/// Looks up a function of BLIS, and returns null unless it belongs to the real BLIS. FlexiBLAS
+/// exports such names too, and they would change the thread count of an OpenBLAS while other
+/// threads are inside it.
 template <class Function>
 Function* blis_function(const char* name) {
   const void* const blis = library_of(dlsym(vendor_scope(), "bli_info_get_version_str"));
@@ -161,7 +162,7 @@ std::vector<double> small_integers(int count, std::minstd_rand& random) {
   return values;
 }
 
-std::vector<double> plain_product(const std::vector<double>& matrix, const std::vector<double>& x) {
+std::vector<double> naive_product(const std::vector<double>& matrix, const std::vector<double>& x) {
   const std::size_t n = x.size();
   std::vector<double> y(n);
   for (std::size_t j = 0; j < n; ++j) {
@@ -183,9 +184,9 @@ const char* wrong_blas_routine(int n) {
   const double one = 1;
   const double zero = 0;
   dgemm_("N", "N", &n, &n, &n, &one, a.data(), &n, b.data(), &n, &zero, product.data(), &n);
-  if (plain_product(product, x) != plain_product(a, plain_product(b, x))) return "dgemm";
+  if (naive_product(product, x) != naive_product(a, naive_product(b, x))) return "dgemm";
 
-  std::vector<double> solution = plain_product(a, x);
+  std::vector<double> solution = naive_product(a, x);
   std::vector<int> pivots(n);
   const int columns = 1;
   int info = 0;

@@ -26,7 +26,7 @@ const BlasInfo& blas_info();
 /// parallel region. Call it outside parallel regions, with 1 before several threads use the BLAS at
 /// once.
 void set_blas_pool_threads(int threads);
-/// That count, for OpenBLAS's pthread build.
+/// The size of the thread pool of OpenBLAS's pthread build, or nothing for any other BLAS.
 std::optional<int> blas_pool_threads();
 
 /// While it lives, BLIS and MKL use OpenMP's current count for this thread's calls. BLIS ignores

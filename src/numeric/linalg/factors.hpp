@@ -9,11 +9,10 @@
 namespace mfsweep::numeric {
 
 struct SingularRange {
-  double smallest = 0;
+  double smallest = 0;  ///< of those that a cutoff keeps
   double largest = 0;
-  // Where some are cut off, `smallest` is the least that is kept.
-  double largest_dropped = 0;
-  double threshold = 0;
+  double largest_dropped = 0;  ///< the largest that the cutoff drops, or 0
+  double threshold = 0;        ///< the cutoff times `largest`
 };
 
 /// A factored m × n matrix, m ≥ n, as A = Q C: Q has orthonormal columns, and the square core C
@@ -44,9 +43,12 @@ class Factors {
   /// The extreme singular values, if the factorization shows them.
   [[nodiscard]] virtual std::optional<SingularRange> singular_range() const { return {}; }
 
-  /// The response to errors in the equations. They also turn the directions that are cut off.
-  [[nodiscard]] virtual Matrix<T> respond(View<const T> errors) const { return solve(errors); }
-  /// The x that makes ‖A x − b‖ least.
+  /// The change of the solution that errors in the equations cause. With a truncated SVD it
+  /// includes the effect of rotating the dropped directions into the kept ones.
+  [[nodiscard]] virtual Matrix<T> error_response(View<const T> errors) const {
+    return solve(errors);
+  }
+  /// The x that minimises ‖A x − b‖, for each row b.
   [[nodiscard]] Matrix<T> solve(View<const T> b) const {
     Matrix<T> x = project(b);
     solve_core(x.view());
@@ -56,26 +58,27 @@ class Factors {
 
 // In double these call LAPACK.
 
-/// With partial pivoting, for a square matrix.
+/// LU with partial pivoting, for a square matrix.
 template <Scalar T>
 std::unique_ptr<Factors<T>> factor_lu(Matrix<T> a);
 
-/// By Householder reflections.
+/// QR by Householder reflections.
 template <Scalar T>
 std::unique_ptr<Factors<T>> factor_qr(Matrix<T> a);
 
-/// Singular values under `cutoff` times the largest count as 0. In double only.
+/// The SVD, in double only. Singular values under `cutoff` times the largest count as 0.
 template <Scalar T>
 std::unique_ptr<Factors<T>> factor_svd(Matrix<T> a, double cutoff = 0);
 
-/// A P stacked on σ_max (I − P), where P projects on the singular directions that a cutoff
-/// keeps. Least squares on it gives the truncated solution, in any arithmetic.
+/// The matrix [A P; σ_max (I − P)], where P projects on the right singular vectors that `cutoff`
+/// keeps. Least squares on it gives the truncated SVD's solution, in any arithmetic.
 template <Scalar T>
 Matrix<T> truncated_stack(Input<T> a, double cutoff, const Rung& rung);
 
 /// Solves the square system A x = b by `steps` steps of iterative refinement, each of which gains
-/// the digits of one solve with `plain`, the factors of A rounded to double.
+/// the digits of one solve with `double_factors`, the factors of A rounded to double.
 template <Scalar T>
-Matrix<T> refined_solve(Input<T> a, const Factors<Plain<T>>& plain, Input<T> b, int steps);
+Matrix<T> refined_solve(Input<T> a, const Factors<InDouble<T>>& double_factors, Input<T> b,
+                        int steps);
 
 }  // namespace mfsweep::numeric

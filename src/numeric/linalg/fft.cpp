@@ -19,7 +19,7 @@ namespace {
 [[maybe_unused]] const bool fftw_planner_is_locked = (fftw_make_planner_thread_safe(), true);
 
 /// Keeps our own threads from counting on the same free memory for their plans.
-std::mutex fftw_planning_turn;
+std::mutex fftw_planning_mutex;
 
 using FftwBuffer = std::unique_ptr<fftw_complex, decltype(&fftw_free)>;
 
@@ -53,7 +53,8 @@ struct FftMemory {
 
 constexpr std::size_t fftw_planner_bytes = 1 << 20;
 
-/// Estimated plans: measured ones would differ from run to run, and so would their rounding.
+/// The FFTW plans for one length. They use FFTW_ESTIMATE, since measured plans would differ from
+/// run to run, and so would their rounding.
 class FftPlans {
  public:
   explicit FftPlans(std::size_t length) : length_(length), memory_(length) {}
@@ -68,11 +69,11 @@ class FftPlans {
   [[nodiscard]] std::size_t length() const { return length_; }
   [[nodiscard]] std::size_t bytes() const { return memory_.plans; }
 
-  /// The values must be aligned. An estimate does not touch them.
+  /// Transforms the values, which must be aligned. FFTW_ESTIMATE plans without overwriting them.
   void execute(fftw_complex* values, int sign) {
     fftw_plan& plan = sign == FFTW_FORWARD ? forward_ : backward_;
     if (plan == nullptr) {
-      const std::scoped_lock lock(fftw_planning_turn);
+      const std::scoped_lock lock(fftw_planning_mutex);
       require_room_for_fftw(memory_.plans / 3 * 2 + fftw_planner_bytes);  // for one direction
       plan = fftw_plan_dft_1d(static_cast<int>(length_), values, values, sign, FFTW_ESTIMATE);
       if (plan == nullptr) throw std::bad_alloc();
@@ -90,8 +91,8 @@ class FftPlans {
 
 // Each thread keeps the plans that it used last, so that a hit takes no lock: small ones up to a
 // total, and those of one large length.
-constexpr std::size_t most_small_plans = 256;
-constexpr std::size_t most_small_plan_bytes = 8 << 20;
+constexpr std::size_t max_small_plans = 256;
+constexpr std::size_t max_small_plan_bytes = 8 << 20;
 thread_local std::list<FftPlans> small_fft_plans;  // the latest first
 thread_local std::optional<FftPlans> large_fft_plans;
 
@@ -103,11 +104,11 @@ FftPlans& cached_fft_plans(std::size_t length) {
     plans.splice(plans.begin(), plans, found);
     return plans.front();
   }
-  if (FftMemory(length).plans > most_small_plan_bytes / 2) return large_fft_plans.emplace(length);
+  if (FftMemory(length).plans > max_small_plan_bytes / 2) return large_fft_plans.emplace(length);
   plans.emplace_front(length);
   std::size_t bytes = 0;
   for (const FftPlans& each : plans) bytes += each.bytes();
-  while (plans.size() > most_small_plans || bytes > most_small_plan_bytes) {
+  while (plans.size() > max_small_plans || bytes > max_small_plan_bytes) {
     bytes -= plans.back().bytes();
     plans.pop_back();
   }

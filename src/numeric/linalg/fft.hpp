@@ -18,10 +18,11 @@ void inverse_fft(std::span<std::complex<double>> values);
 /// A bound on the memory of a thread's plans for this length, both ways, and of one transform.
 std::size_t fft_bytes(std::size_t length);
 
-/// A thread keeps the plans of the last large length that it used, until it calls this.
+/// Frees the plans of the last large length, which a thread otherwise keeps.
 void forget_large_fft_plans();
 
-/// Calls that at the end of a scope, so that the next matrix's memory need not count the plans.
+/// Calls forget_large_fft_plans at the end of a scope, so that the next matrix's memory need not
+/// include the plans.
 struct FftPlanScope {
   FftPlanScope() = default;
   FftPlanScope(const FftPlanScope&) = delete;

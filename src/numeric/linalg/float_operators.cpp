@@ -6,12 +6,14 @@
 namespace mfsweep::numeric {
 namespace {
 
-Index whole_panels(Index count) { return (count + panel_width - 1) / panel_width * panel_width; }
+Index round_up_to_panels(Index count) {
+  return (count + panel_width - 1) / panel_width * panel_width;
+}
 
 /// A matrix whose first `rows` × `cols` entries are left to fill, padded with zeros to whole
 /// panels.
 Matrix<float> padded_floats(Index rows, Index cols, Index parts) {
-  auto padded = Matrix<float>::unfilled(parts * whole_panels(rows), whole_panels(cols));
+  auto padded = Matrix<float>::unfilled(parts * round_up_to_panels(rows), round_up_to_panels(cols));
   for (Index j = 0; j < padded.cols(); ++j) {
     for (Index i = j < cols ? parts * rows : 0; i < padded.rows(); ++i) padded(i, j) = 0;
   }
@@ -20,7 +22,7 @@ Matrix<float> padded_floats(Index rows, Index cols, Index parts) {
 
 /// The parts of a column as doubles, in `buffer` unless they are that already.
 template <class T>
-std::span<const double> plain_column(View<const T> a, Index j, std::vector<double>& buffer) {
+std::span<const double> column_in_double(View<const T> a, Index j, std::vector<double>& buffer) {
   const auto count = static_cast<std::size_t>(parts_of<T> * a.rows);
   if constexpr (limb_count<T> == 1) {
     if (a.row_step == 1) return {&real(a(0, j)), count};
@@ -33,8 +35,9 @@ std::span<const double> plain_column(View<const T> a, Index j, std::vector<doubl
   return buffer;
 }
 
-// Complex vectors have a column for each part. A product with real_rows gives a column of
-// interleaved parts for each of those, and dot products with them take one.
+// A complex vector is stored as two columns, its real and its imaginary part. Multiplying real_rows
+// of a matrix by each gives two columns of interleaved parts, which add_products combines. A dot
+// product with real_rows needs the vector in the form that `interleave` writes.
 
 /// x += the vectors whose parts gave these products.
 void add_products(View<float> x, View<const float> products) {
@@ -67,7 +70,7 @@ struct PanelVectors {
 };
 
 Matrix<float> as_float_columns(const Matrix<double>& rows) {
-  Matrix<float> columns(whole_panels(rows.cols()), float_vectors);
+  Matrix<float> columns(round_up_to_panels(rows.cols()), float_vectors);
   for (Index i = 0; i < rows.cols(); ++i) {
     for (Index v = 0; v < float_vectors; ++v) columns(i, v) = static_cast<float>(rows(v, i));
   }
@@ -108,7 +111,7 @@ FloatMatrix::FloatMatrix(View<const T> a, double factor)
   const std::vector<double> factors(parts_of<T> * a.rows, factor);
   std::vector<double> buffer;
   for (Index j = 0; j < a.cols; ++j) {
-    narrow_products(&entries_(0, j), plain_column(a, j, buffer), factors.data());
+    narrow_products(&entries_(0, j), column_in_double(a, j, buffer), factors.data());
   }
 }
 
@@ -135,13 +138,13 @@ FloatInverse::FloatInverse(View<const T> packed, View<const T> inverse_diagonal,
       parts_(parts_of<T>),
       triangles_(padded_floats(packed.rows, packed.cols, parts_)),
       inverse_diagonal_(triangles_.rows()) {
-  const ScaledRows<Plain<T>> diagonal = scaled_rows(inverse_diagonal);
+  const ScaledRows<InDouble<T>> diagonal = scaled_rows(inverse_diagonal);
   const Magnitude largest = row_sizes(diagonal.values.view())[0].largest;
   scale_ = largest * diagonal.scale(0);
   const std::vector<double> factors(parts_of<T> * packed.cols, 1 / largest.value());
   std::vector<double> buffer;
   narrow_products(inverse_diagonal_.data(),
-                  plain_column(diagonal.values.view().transposed(), 0, buffer), factors.data());
+                  column_in_double(diagonal.values.view().transposed(), 0, buffer), factors.data());
   fill_triangles<RealOf<T>>(packed, inverse_diagonal);
   invert_diagonal_blocks<std::conditional_t<is_complex<T>, std::complex<float>, float>>();
 }
@@ -151,7 +154,7 @@ void FloatInverse::fill_triangles(View<const Real> packed, View<const Real> inve
   std::vector<double> factors(packed.cols, has_lower_ ? 1 : 0);
   std::vector<double> buffer;
   for (Index j = 0; j < packed.cols; ++j) {
-    narrow_products(&triangles_(0, j), plain_column(packed, j, buffer), factors.data());
+    narrow_products(&triangles_(0, j), column_in_double(packed, j, buffer), factors.data());
     factors[j] = to_double(inverse_diagonal(0, j));
     if constexpr (limb_count<Real> == 0) {  // U's rows may be out of double's range
       for (Index i = 0; i < j; ++i) {
@@ -281,9 +284,9 @@ void FloatInverse::apply_gram(Matrix<double>& x, Magnitude unit) const {
   copy_to_rows(columns, (scale_ * scale_ / (unit * unit)).value(), x);
 }
 
-#define MFSWEEP_ROUGH(T)                                    \
+#define MFSWEEP_FLOAT_OPERATORS(T)                          \
   template FloatMatrix::FloatMatrix(View<const T>, double); \
   template FloatInverse::FloatInverse(View<const T>, View<const T>, bool);
-MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_ROUGH)
+MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_FLOAT_OPERATORS)
 
 }  // namespace mfsweep::numeric

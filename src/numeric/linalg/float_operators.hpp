@@ -11,8 +11,8 @@
 namespace mfsweep::numeric {
 
 inline constexpr Index float_vectors = 4;
-/// The size of the largest matrix that gets such a copy.
-inline constexpr double most_float_entries = 1e7;
+/// The most entries of a matrix that gets a copy in single precision.
+inline constexpr double max_float_entries = 1e7;
 
 class FloatMatrix {
  public:
@@ -28,11 +28,13 @@ class FloatMatrix {
   Index parts_;
 };
 
-/// C⁻¹ for C = L D V, with triangles L and V of unit diagonal. Only D needs a wide exponent. The
-/// result is good as long as L and V are well conditioned, however ill C is: check it.
+/// C⁻¹ for C = L D V, where L and V are triangular with unit diagonals. Only D needs a wide
+/// exponent. The result is accurate if L and V are well conditioned, however ill conditioned C is.
+/// The caller must check that it is.
 class FloatInverse {
  public:
-  /// From the packed L and U = D V, and the row D⁻¹. Without `has_lower`, L = I.
+  /// `packed` holds L and U = D V as LAPACK does, and `inverse_diagonal` is the row D⁻¹. Without
+  /// `has_lower`, L = I.
   template <Scalar T>
   FloatInverse(View<const T> packed, View<const T> inverse_diagonal, bool has_lower);
 

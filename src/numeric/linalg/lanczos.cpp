@@ -19,7 +19,7 @@ namespace mfsweep::numeric {
 namespace {
 
 constexpr Index lanczos_runs = float_vectors;
-constexpr double accepted_chance = 1e-8;
+constexpr double max_miss_probability = 1e-8;
 using RunValues = std::array<double, lanczos_runs>;
 
 /// The rows of one complex vector both get its inner product.
@@ -80,7 +80,7 @@ class LanczosRuns {
   }
 
   /// A bound on the chance that an eigenvalue at or above `lambda` has gone unseen.
-  [[nodiscard]] double chance_of_missing(double lambda) const {
+  [[nodiscard]] double miss_probability(double lambda) const {
     double chance = 1;
     for (Index run = 0; run < lanczos_runs; ++run) {
       double before = 0;
@@ -131,18 +131,18 @@ class LanczosRuns {
 }  // namespace
 
 double largest_singular_value(std::span<const GramOperator> blocks, double decades) {
-  constexpr int most_steps = 1000;  // the worst spectrum needs under a hundred
+  constexpr int max_steps = 1000;  // the worst spectrum needs under a hundred
   const double margin = std::pow(10.0, 2 * decades);
   std::vector<LanczosRuns> open;
   for (const GramOperator& block : blocks) open.emplace_back(block);
   double largest = 0;
-  for (int step = 0; step < most_steps; ++step) {
+  for (int step = 0; step < max_steps; ++step) {
     for (LanczosRuns& runs : open) {
       if (!runs.step()) return std::numeric_limits<double>::quiet_NaN();
       largest = runs.largest_ritz_value(largest);
     }
     std::erase_if(open, [&](const LanczosRuns& runs) {
-      return runs.chance_of_missing(largest * margin) <= accepted_chance;
+      return runs.miss_probability(largest * margin) <= max_miss_probability;
     });
     if (open.empty()) return std::sqrt(largest);
   }

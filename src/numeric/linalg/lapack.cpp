@@ -81,7 +81,7 @@ template <class T>
 Svd<T> gesdd(View<T> a) {
   const Index real_work =
       is_complex<T> ? a.cols * std::max(5 * a.cols + 7, 2 * (a.rows + a.cols) + 1) : 0;
-  if (a.cols > most_svd_columns || real_work > std::numeric_limits<int>::max()) {
+  if (a.cols > max_svd_columns || real_work > std::numeric_limits<int>::max()) {
     throw std::runtime_error("the workspace of the SVD is past LAPACK's 32-bit sizes");
   }
   for (Index j = 0; j < a.cols; ++j) {
@@ -92,17 +92,17 @@ Svd<T> gesdd(View<T> a) {
   }
   // OpenBLAS's zgemv may read one stride past the row of a matrix that it is given.
   constexpr Index spare = is_complex<T> ? 1 : 0;
-  Matrix<T> roomy(spare * a.rows, spare * (a.cols + 1));
+  Matrix<T> padded(spare * a.rows, spare * (a.cols + 1));
   if constexpr (is_complex<T>) {
-    copy(a, roomy.view().col_range(0, a.cols));
-    a = roomy.view().col_range(0, a.cols);
+    copy(a, padded.view().col_range(0, a.cols));
+    a = padded.view().col_range(0, a.cols);
   }
   const FortranShape shape(a);
   Svd<T> svd{Matrix<T>(a.rows, a.cols), std::vector<double>(a.cols),
              Matrix<T>(a.cols, a.cols + spare)};
   const FortranShape u(svd.u.view());
   const FortranShape vt(svd.vt.view());
-  std::vector<int> whole_work(8 * a.cols);
+  std::vector<int> integer_work(8 * a.cols);
   std::vector<double> reals(real_work);
   const auto call = [&](T* work, int size) {
     int info = 0;
@@ -113,9 +113,9 @@ Svd<T> gesdd(View<T> a) {
                                    &vt.step, work, &size, more_work..., &info, 1);
     };
     if constexpr (is_complex<T>) {
-      with(reals.data(), whole_work.data());
+      with(reals.data(), integer_work.data());
     } else {
-      with(whole_work.data());
+      with(integer_work.data());
     }
     if (info != 0) throw std::runtime_error("LAPACK's SVD did not converge");
   };

@@ -23,12 +23,12 @@ Matrix<T> geqrt(View<T> a, Index block);
 template <class T>
 struct Svd {
   Matrix<T> u;
-  std::vector<double> sigma;  ///< falling
+  std::vector<double> sigma;  ///< in descending order
   Matrix<T> vt;               ///< Vᴴ
 };
 
 /// The size of dgesdd's workspace, up to 5 cols², must fit 32 bits.
-inline constexpr Index most_svd_columns = 20724;
+inline constexpr Index max_svd_columns = 20724;
 
 /// The thin SVD of a matrix with rows ≥ cols, which it overwrites. Throws std::runtime_error if an
 /// entry is not finite (LAPACK may then hang) or the iteration fails.

@@ -2,6 +2,7 @@
 #include <span>
 #include <vector>
 
+#include "numeric/linalg/constant_views.hpp"
 #include "numeric/linalg/lapack.hpp"
 #include "numeric/linalg/triangular_factors.hpp"
 
@@ -38,7 +39,7 @@ int eliminate_column(View<T> a) {
   std::swap(a(0, 0), a(pivot, 0));
   if (a(0, 0) != T(0.0)) {
     const T inverse = T(1.0) / a(0, 0);
-    divide_by_upper(a.row_range(1, a.rows - 1), a.row_range(0, 1), {&inverse, 1, 1});
+    divide_by_upper(a.row_range(1, a.rows - 1), a.row_range(0, 1), repeated(inverse, 1, 1));
   }
   return static_cast<int>(pivot);
 }

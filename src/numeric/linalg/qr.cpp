@@ -69,7 +69,7 @@ void factor_panel(View<T> a, View<T> t) {
 /// As dgeqrt, on a matrix stored transposed, so that its columns are the kernels' lanes.
 template <class T>
 Matrix<T> blocked_qr(View<T> a) {
-  // A product of Big pays for each entry that it reads or writes as much as for dozens of terms.
+  // In Big, reading or writing an entry costs as much as dozens of terms, so blocks are wider.
   const Index block = limb_count<T> == 0 ? std::clamp<Index>(a.cols / 64 * 16, 16, 128) : 16;
   Matrix<T> t(std::min(block, a.cols), a.cols);
   for (Index j = 0; j < a.cols; j += t.rows()) {

@@ -5,10 +5,11 @@
 namespace mfsweep::numeric {
 
 template <Scalar T>
-Matrix<T> refined_solve(Input<T> a, const Factors<Plain<T>>& plain, Input<T> b, int steps) {
+Matrix<T> refined_solve(Input<T> a, const Factors<InDouble<T>>& double_factors, Input<T> b,
+                        int steps) {
   const auto double_solve = [&](View<const T> right) {
     ScaledRows scaled = scaled_rows(right);
-    scaled.values = plain.solve(scaled.values.view());
+    scaled.values = double_factors.solve(scaled.values.view());
     return unscaled<T>(scaled);
   };
   Matrix<T> x = double_solve(b);
@@ -22,7 +23,7 @@ Matrix<T> refined_solve(Input<T> a, const Factors<Plain<T>>& plain, Input<T> b, 
 }
 
 #define MFSWEEP_REFINEMENT(T) \
-  template Matrix<T> refined_solve<T>(Input<T>, const Factors<Plain<T>>&, Input<T>, int);
+  template Matrix<T> refined_solve<T>(Input<T>, const Factors<InDouble<T>>&, Input<T>, int);
 MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_REFINEMENT)
 
 }  // namespace mfsweep::numeric

@@ -2,6 +2,7 @@
 
 #include <numbers>
 
+#include "numeric/linalg/constant_views.hpp"
 #include "numeric/simd/kernels.hpp"
 
 namespace mfsweep::numeric {
@@ -45,11 +46,11 @@ std::vector<RowSize> sizes_in_range(View<const Complex<double>> x) {
 }  // namespace
 
 template <Scalar T>
-ScaledRows<Plain<T>> scaled_rows(View<const T> x) {
+ScaledRows<InDouble<T>> scaled_rows(View<const T> x) {
   if constexpr (limb_count<T> != 0) {
-    return {convert<Plain<T>>(x), std::vector<long>(x.rows)};
+    return {convert<InDouble<T>>(x), std::vector<long>(x.rows)};
   } else {
-    ScaledRows<Plain<T>> scaled{Matrix<Plain<T>>(x.rows, x.cols), std::vector<long>(x.rows)};
+    ScaledRows<InDouble<T>> scaled{Matrix<InDouble<T>>(x.rows, x.cols), std::vector<long>(x.rows)};
     for (Index i = 0; i < x.rows; ++i) {
       double largest = -std::numeric_limits<double>::infinity();
       for (Index part = 0; part < parts_of<T>; ++part) {
@@ -68,7 +69,7 @@ ScaledRows<Plain<T>> scaled_rows(View<const T> x) {
 }
 
 template <Scalar T>
-Matrix<T> unscaled(const ScaledRows<Plain<T>>& x) {
+Matrix<T> unscaled(const ScaledRows<InDouble<T>>& x) {
   Matrix<T> result = convert<T>(x.values);
   if constexpr (limb_count<T> == 0) {
     const View<Big> rows = real_rows(result.view());
@@ -85,7 +86,7 @@ std::vector<RowSize> row_sizes(View<const T> x) {
   if constexpr (limb_count<T> == 1) {
     return sizes_in_range(x);
   } else {
-    const ScaledRows<Plain<T>> scaled = scaled_rows(x);
+    const ScaledRows<InDouble<T>> scaled = scaled_rows(x);
     std::vector<RowSize> sizes = sizes_in_range(scaled.values.view());
     for (Index i = 0; i < x.rows; ++i) {
       sizes[i] = {sizes[i].largest * scaled.scale(i), sizes[i].norm * scaled.scale(i)};
@@ -97,10 +98,9 @@ std::vector<RowSize> row_sizes(View<const T> x) {
 template <Scalar T>
 Matrix<T> remove_row_means(View<T> x) {
   using Real = RealOf<T>;
-  const Real one = 1.0;
-  Matrix<T> means = product<T>(x, {&one, x.cols, 1, 0, 0});
+  Matrix<T> means = product<T>(x, ones<Real>(x.cols, 1));
   for (Index i = 0; i < x.rows; ++i) means(i, 0) /= Real(static_cast<double>(x.cols));
-  multiply_subtract(real_rows(x), real_rows(means.view()), {&one, 1, x.cols, 0, 0});
+  multiply_subtract(real_rows(x), real_rows(means.view()), ones<Real>(1, x.cols));
   return means;
 }
 
@@ -117,10 +117,10 @@ Matrix<double> random_rows(Index rows, Index cols, std::uint64_t seed) {
   return values;
 }
 
-#define MFSWEEP_ROWS(T)                                        \
-  template ScaledRows<Plain<T>> scaled_rows<T>(View<const T>); \
-  template Matrix<T> unscaled<T>(const ScaledRows<Plain<T>>&); \
-  template std::vector<RowSize> row_sizes<T>(View<const T>);   \
+#define MFSWEEP_ROWS(T)                                           \
+  template ScaledRows<InDouble<T>> scaled_rows<T>(View<const T>); \
+  template Matrix<T> unscaled<T>(const ScaledRows<InDouble<T>>&); \
+  template std::vector<RowSize> row_sizes<T>(View<const T>);      \
   template Matrix<T> remove_row_means<T>(View<T>);
 MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_ROWS)
 

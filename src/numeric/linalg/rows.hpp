@@ -27,13 +27,13 @@ struct ScaledRows {
 };
 
 template <Scalar T>
-ScaledRows<Plain<T>> scaled_rows(View<const T> x);
+ScaledRows<InDouble<T>> scaled_rows(View<const T> x);
 
 /// The inverse of scaled_rows.
 template <Scalar T>
-Matrix<T> unscaled(const ScaledRows<Plain<T>>& x);
+Matrix<T> unscaled(const ScaledRows<InDouble<T>>& x);
 
-/// Sizes are moduli. Both are NaN for a row that holds a NaN.
+/// The largest modulus and the 2-norm of each row. Both are NaN for a row that holds a NaN.
 template <Scalar T>
 std::vector<RowSize> row_sizes(View<const T> x);
 
@@ -60,10 +60,11 @@ Matrix<T> from_real_rows(View<const RealOf<T>> x) {
   return rows;
 }
 
-/// random_rows in each part of a T.
+/// Like random_rows, with independent values in the real and the imaginary parts.
 template <Scalar T>
 Matrix<T> random_rows_of(Index rows, Index cols, std::uint64_t seed) {
-  return convert<T>(from_real_rows<Plain<T>>(random_rows(parts_of<T> * rows, cols, seed).view()));
+  return convert<T>(
+      from_real_rows<InDouble<T>>(random_rows(parts_of<T> * rows, cols, seed).view()));
 }
 
 template <class T>

@@ -8,12 +8,12 @@
 namespace mfsweep::numeric {
 namespace {
 
-constexpr Index largest_radix = 13;
+constexpr Index max_radix = 13;
 
 }  // namespace
 
 bool has_small_factors(Index length) {
-  for (Index radix = 2; radix <= largest_radix; ++radix) {
+  for (Index radix = 2; radix <= max_radix; ++radix) {
     while (length % radix == 0) length /= radix;
   }
   return length == 1;
@@ -71,7 +71,7 @@ void RungFft<Real>::by_factors(Complex<Real>* out, const Complex<Real>* in, Inde
   while (length % radix != 0) ++radix;
   const Index part = length / radix;
   for (Index q = 0; q < radix; ++q) by_factors(out + q * part, in + q * stride, part);
-  std::array<Complex<Real>, largest_radix> terms;
+  std::array<Complex<Real>, max_radix> terms;
   for (Index k = 0; k < part; ++k) {
     for (Index q = 1; q < radix; ++q)
       terms[q] = k == 0 ? out[q * part] : out[q * part + k] * roots_[q * k * stride];

@@ -12,7 +12,8 @@ namespace mfsweep::numeric {
 template <RealNumber Real>
 std::vector<Complex<Real>> unit_roots(Index count);
 
-/// Whether a transform of this length needs no convolution, which takes several times as long.
+/// True if the length has no prime factor over 13. Any other needs Bluestein's algorithm, which
+/// takes several times as long.
 bool has_small_factors(Index length);
 
 /// The least 2^k, 3 × 2^k or 5 × 2^k, with k ≥ 2, that is at least this.

@@ -28,7 +28,7 @@ class SvdFactors final : public Factors<T> {
     return along;
   }
 
-  [[nodiscard]] Matrix<T> respond(View<const T> errors) const override {
+  [[nodiscard]] Matrix<T> error_response(View<const T> errors) const override {
     Matrix<T> along = product<T>(errors, svd_.u.view());
     for (Index j = 0; j < along.cols(); ++j) {
       for (Index i = 0; i < along.rows(); ++i) along(i, j) /= svd_.sigma[std::min(j, kept_ - 1)];
@@ -79,7 +79,7 @@ template <Scalar T>
 Matrix<T> truncated_stack(Input<T> a, double cutoff, const Rung& rung) {
   const Index n = a.cols;
   using Real = RealOf<T>;
-  Matrix<Plain<T>> rounded = convert<Plain<T>>(a);
+  Matrix<InDouble<T>> rounded = convert<InDouble<T>>(a);
   const Real largest = lapack::gesdd(rounded.view()).sigma.front();
   const Real threshold = largest * cutoff;
   const auto inverse = [n](Matrix<T> x) {
@@ -96,10 +96,10 @@ Matrix<T> truncated_stack(Input<T> a, double cutoff, const Rung& rung) {
   sign = inverse(std::move(sign));
   conjugate_entries(sign.view());  // as rows, `inverse` gives the transpose
   scale_and_shift(sign, -2.0, 1.0);
-  constexpr int most_steps = 100;  // each halves the largest eigenvalue, until it nears 1
+  constexpr int max_steps = 100;  // each halves the largest eigenvalue, until it nears 1
   double change = 1;
   for (int step = 0;
-       step < most_steps && change > 1e-3 * std::pow(10, -0.25 * std::min(rung.digits, 64));
+       step < max_steps && change > 1e-3 * std::pow(10, -0.25 * std::min(rung.digits, 64));
        ++step) {
     change = 0;
     combine(sign.view(), inverse(sign.clone()).view().transposed(), [&](T& entry, const T& other) {

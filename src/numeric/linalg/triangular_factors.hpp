@@ -9,7 +9,6 @@
 namespace mfsweep::numeric {
 
 /// Factors whose core is L U (L of unit diagonal) or U alone, in the top square of one matrix.
-
 template <Scalar T>
 class TriangularFactors : public Factors<T> {
  public:
@@ -25,7 +24,7 @@ class TriangularFactors : public Factors<T> {
 
   [[nodiscard]] bool singular() const override { return singular_; }
 
-  // As rows, C⁻¹ x is x C⁻ᵀ.
+  // The vectors are rows, so C⁻¹ x is computed as x C⁻ᵀ.
   void solve_core(View<T> x) const override {
     if (form_ == Form::lower_upper) divide_by_upper(x, square().transposed());
     divide_by_lower(x, square().transposed(), inverse_diagonal_.view());

@@ -1,6 +1,5 @@
 // The small kernels for any number of digits, on Arb's dot product, which rounds once for a sum.
 #include "numeric/arithmetic/arb.hpp"
-#include "numeric/digits/big_product.hpp"
 #include "numeric/simd/kernel_table.hpp"
 
 namespace mfsweep::numeric {

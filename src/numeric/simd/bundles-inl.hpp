@@ -25,10 +25,10 @@ MFSWEEP_INLINE Expansion<Lanes, J> log_series(const Expansion<Lanes, K>& y,
   const int first = LogTable::terms_per_limb * (K - J);
   for (int k = first + LogTable::terms_per_limb; k > first; --k) {
     Expansion<Lanes, J> next = resized<J>(broadcast<Lanes>(constants.series[k]));
-    deposit_product(next, sum, y);
+    accumulate_product(next, sum, y);
     sum = next;
   }
-  return carried<1>(sum);
+  return with_carries<1>(sum);
 }
 
 constexpr std::uint64_t bits_of(double x) { return std::bit_cast<std::uint64_t>(x); }
@@ -53,8 +53,9 @@ MFSWEEP_INLINE Vector without_exponent(Vector x, Bits exponent) {
   return hn::BitCast(hn::DFromV<Vector>(), hn::BitCast(hn::DFromV<Bits>(), x) - exponent);
 }
 
-/// To an absolute error of the last limb: e ln 2 + 2 artanh s, with s = (m − 1) / (m + 1) under
-/// 0.172. Highway's own Log takes twice as long, for cases that cannot arise here.
+/// ln x in double, to an absolute error of one unit roundoff: e ln 2 + 2 artanh s, with x = 2^e m
+/// and |s| = |m − 1| / (m + 1) under 0.172. Highway's own Log takes twice as long, since it handles
+/// cases that cannot arise here.
 MFSWEEP_INLINE Expansion<Lanes, 1> logarithm(const Expansion<Lanes, 1>& x,
                                              const LogTable* /*none*/) {
   Lanes exponent;
@@ -69,11 +70,11 @@ MFSWEEP_INLINE Expansion<Lanes, 1> logarithm(const Expansion<Lanes, 1>& x,
   const Lanes square = s * s;
   Lanes series = splat<Lanes>(2.0 / 19);
   MFSWEEP_UNROLL
-  for (int k = 17; k > 0; k -= 2) series = fused(series, square, splat<Lanes>(2.0 / k));
-  return {{fused(exponent, splat<Lanes>(std::numbers::ln2), series * s)}};
+  for (int k = 17; k > 0; k -= 2) series = mul_add(series, square, splat<Lanes>(2.0 / k));
+  return {{mul_add(exponent, splat<Lanes>(std::numbers::ln2), series * s)}};
 }
 
-/// The same for limbs, by the table.
+/// ln x in K limbs, by the LogTable.
 template <int K>
 MFSWEEP_INLINE Expansion<Lanes, K> logarithm(const Expansion<Lanes, K>& x,
                                              const LogTable* constants) {
@@ -95,19 +96,19 @@ MFSWEEP_INLINE Expansion<Lanes, K> logarithm(const Expansion<Lanes, K>& x,
     }
   }
   Expansion<Lanes, K> y = expansion_of<K>(splat<Lanes>(-1.0));
-  deposit_product(y, x, expansion_of<1>(scale));
+  accumulate_product(y, x, expansion_of<1>(scale));
   y = normalized(y);
-  deposit_product(result, broadcast<Lanes>(constants->ln2), expansion_of<1>(exponent));
-  deposit_product(result, y, log_series<K>(y, *constants));
+  accumulate_product(result, broadcast<Lanes>(constants->ln2), expansion_of<1>(exponent));
+  accumulate_product(result, y, log_series<K>(y, *constants));
   return normalized(result);
 }
 
 /// a b + c d.
 template <class V, int K>
-MFSWEEP_INLINE Expansion<V, K> two_products(const Expansion<V, K>& a, const Expansion<V, K>& b,
-                                            const Expansion<V, K>& c, const Expansion<V, K>& d) {
-  Expansion<V, K> sum = open_product(a, b);
-  deposit_product(sum, c, d);
+MFSWEEP_INLINE Expansion<V, K> sum_of_products(const Expansion<V, K>& a, const Expansion<V, K>& b,
+                                               const Expansion<V, K>& c, const Expansion<V, K>& d) {
+  Expansion<V, K> sum = unnormalized_product(a, b);
+  accumulate_product(sum, c, d);
   return normalized(sum);
 }
 

@@ -6,7 +6,7 @@ namespace {
 
 /// The real rows of a_0, i a_0, a_1, i a_1, …, for the columns a_k.
 template <class Real>
-void add_quarter_turns(Input<Complex<Real>> a, View<Real> both) {
+void write_with_i_times(Input<Complex<Real>> a, View<Real> both) {
   for (Index k = 0; k < a.cols; ++k) {
     Real* const plain = &both(0, 2 * k);
     Real* const turned = &both(0, 2 * k + 1);
@@ -20,7 +20,8 @@ void add_quarter_turns(Input<Complex<Real>> a, View<Real> both) {
 }
 
 template <class Real>
-void multiply_turned(View<Complex<Real>> c, Input<Real> both, Input<Complex<Real>> b, double sign) {
+void multiply_as_real(View<Complex<Real>> c, Input<Real> both, Input<Complex<Real>> b,
+                      double sign) {
   void (*multiply)(View<Real>, Input<Real>, Input<Real>) = multiply_add<Real>;
   if (sign < 0) multiply = multiply_subtract<Real>;
   if (b.row_step == 1 || b.rows == 1) return multiply(real_rows(c), both, real_rows(b));
@@ -40,8 +41,8 @@ void complex_multiply(View<Complex<Real>> c, Input<Complex<Real>> a, Input<Compl
       const Index rows = std::min(tile, a.rows - i);
       const Index terms = std::min(tile, a.cols - k);
       const View<Real> both = storage.view().block(0, 0, 2 * rows, 2 * terms);
-      add_quarter_turns<Real>(a.block(i, k, rows, terms), both);
-      multiply_turned<Real>(c.row_range(i, rows), both, b.row_range(k, terms), sign);
+      write_with_i_times<Real>(a.block(i, k, rows, terms), both);
+      multiply_as_real<Real>(c.row_range(i, rows), both, b.row_range(k, terms), sign);
     }
   }
 }
@@ -54,14 +55,14 @@ void complex_substitute(View<Complex<Real>> x, Input<Complex<Real>> u,
   for (Index j = 0; j < x.cols; ++j) {
     const View<Complex<Real>> known = x.col_range(j, 1);
     if (inverse_diagonal.cols > 0) {
-      add_quarter_turns<Real>(known, both.view());
+      write_with_i_times<Real>(known, both.view());
       std::fill_n(known.data, x.rows, Complex<Real>{});
-      multiply_turned<Real>(known, both.view(), inverse_diagonal.col_range(j, 1), 1);
+      multiply_as_real<Real>(known, both.view(), inverse_diagonal.col_range(j, 1), 1);
     }
     const Index rest = x.cols - j - 1;
     if (rest == 0) return;
-    add_quarter_turns<Real>(known, both.view());
-    multiply_turned<Real>(x.col_range(j + 1, rest), both.view(), u.block(j, j + 1, 1, rest), -1);
+    write_with_i_times<Real>(known, both.view());
+    multiply_as_real<Real>(x.col_range(j + 1, rest), both.view(), u.block(j, j + 1, 1, rest), -1);
   }
 }
 

@@ -3,7 +3,6 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "numeric/arithmetic/inlining.hpp"
 #include "numeric/simd/float_kernels.hpp"
 
 HWY_BEFORE_NAMESPACE();

@@ -2,6 +2,7 @@
 
 #include <tuple>
 
+#include "numeric/arithmetic/real.hpp"
 #include "numeric/simd/kernels.hpp"
 
 // The single-threaded kernels behind kernels.hpp.
@@ -35,5 +36,12 @@ const ProductKernels<Complex<Real>>& complex_product_kernels();
 
 /// Sets `to` to the product of a row and a column, rounded once.
 void big_dot(Big& to, View<const Big> row, View<const Big> column);
+
+/// C += sign A B in Big, on the OpenMP team. An entry is as accurate as a dot product, whatever the
+/// exponents, and its bits depend only on its own row of A and column of B.
+void big_multiply(View<Big> c, Input<Big> a, Input<Big> b, double sign);
+
+/// The working memory of big_multiply, for matrices of up to `size` rows and columns.
+double big_product_bytes(const Rung& rung, double size);
 
 }  // namespace mfsweep::numeric

@@ -23,7 +23,7 @@ Matrix<T> product(Input<T> a, Input<T> b) {
   return c;
 }
 
-// The same for a real B.
+// The products of a complex A and a real B.
 
 template <RealNumber Real>
 void multiply_add(View<Complex<Real>> c, Input<Complex<Real>> a, Input<Real> b) {
@@ -43,7 +43,7 @@ requires is_complex<T> Matrix<T> product(Input<T> a, Input<RealOf<T>> b) {
 template <Scalar T>
 void divide_by_upper(View<T> x, Input<T> u, Input<T> inverse_diagonal = {});
 
-/// The same for the lower triangle.
+/// X ← X L⁻¹, for the lower triangle of `l`, with `inverse_diagonal` as in divide_by_upper.
 template <Scalar T>
 void divide_by_lower(View<T> x, Input<T> l, Input<T> inverse_diagonal = {}) {
   divide_by_upper(x.reversed_cols(), l.reversed(),

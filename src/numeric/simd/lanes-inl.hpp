@@ -5,7 +5,6 @@
 
 #include <cstring>
 
-#include "numeric/arithmetic/inlining.hpp"
 #include "numeric/simd/kernel_table.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -22,12 +21,12 @@ constexpr Index lanes_of = hn::MaxLanes(hn::DFromV<V>());
 constexpr bool has_fma = HWY_NATIVE_FMA;
 
 template <class V>
-MFSWEEP_INLINE V fused(V a, V b, V c) {
+MFSWEEP_INLINE V mul_add(V a, V b, V c) {
   return hn::MulAdd(a, b, c);
 }
 
 template <class V>
-MFSWEEP_INLINE V fused_minus(V a, V b, V c) {
+MFSWEEP_INLINE V mul_sub(V a, V b, V c) {
   return hn::MulSub(a, b, c);
 }
 
@@ -62,12 +61,12 @@ MFSWEEP_INLINE Bundle<N> operator/(Bundle<N> a, Bundle<N> b) {
   MFSWEEP_EACH_PART(a.part[i] / b.part[i]);
 }
 template <int N>
-MFSWEEP_INLINE Bundle<N> fused(Bundle<N> a, Bundle<N> b, Bundle<N> c) {
-  MFSWEEP_EACH_PART(fused(a.part[i], b.part[i], c.part[i]));
+MFSWEEP_INLINE Bundle<N> mul_add(Bundle<N> a, Bundle<N> b, Bundle<N> c) {
+  MFSWEEP_EACH_PART(mul_add(a.part[i], b.part[i], c.part[i]));
 }
 template <int N>
-MFSWEEP_INLINE Bundle<N> fused_minus(Bundle<N> a, Bundle<N> b, Bundle<N> c) {
-  MFSWEEP_EACH_PART(fused_minus(a.part[i], b.part[i], c.part[i]));
+MFSWEEP_INLINE Bundle<N> mul_sub(Bundle<N> a, Bundle<N> b, Bundle<N> c) {
+  MFSWEEP_EACH_PART(mul_sub(a.part[i], b.part[i], c.part[i]));
 }
 
 template <class V>

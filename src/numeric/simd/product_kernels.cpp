@@ -14,14 +14,15 @@ using ShortVector = hn::Vec<hn::CappedTag<double, 4>>;
 
 /// The tile of C that stays in registers: `Height` vectors by tile_width columns.
 template <class Real>
-constexpr int most_tile_height = limb_count<Real> == 1 ? 3 : 1;
+constexpr int max_tile_height = limb_count<Real> == 1 ? 3 : 1;
 template <class Real, int Height>
 constexpr int tile_width = limb_count<Real> == 1 ? (Height == 1 ? 8 : 4) : 3;
 
 /// The terms summed before C is touched. Limbs must be carried before they overlap too far.
 template <class Real>
-constexpr Index most_depth = limb_count<Real> == 1 ? 256 : 32;
-/// The same where each term comes from another column of B: as many as the prefetcher follows.
+constexpr Index max_depth = limb_count<Real> == 1 ? 256 : 32;
+/// The terms summed at once if each comes from another column of B: as many as the prefetcher
+/// follows.
 constexpr Index strided_depth = 16;
 constexpr Index panel_bytes = 72 << 10;
 
@@ -40,7 +41,7 @@ MFSWEEP_INLINE void add_tile(View<Real> c, const Pack<Real, V>* a,
     for (int j = 0; j < Width; ++j) {
       const Pack<Real, V> factor = broadcast<V>(row[j * b.col_step]);
       MFSWEEP_UNROLL
-      for (int i = 0; i < Height; ++i) deposit_product(sum[j][i], a[i], factor);
+      for (int i = 0; i < Height; ++i) accumulate_product(sum[j][i], a[i], factor);
     }
   }
   MFSWEEP_UNROLL
@@ -69,11 +70,11 @@ MFSWEEP_INLINE void add_tile(View<Real> c, const Pack<Real>* a,
       set_part(left, j, a[k]);
       set_part(right, j, broadcast(row[j * b.col_step]));
     }
-    deposit_product(sum, left, right);
+    accumulate_product(sum, left, right);
   }
   MFSWEEP_UNROLL
   for (int j = 0; j < Width; ++j) set_part(left, j, load(c.data + j * c.col_step, c.rows));
-  sum = left + carried<1>(sum);
+  sum = left + with_carries<1>(sum);
   MFSWEEP_UNROLL
   for (int j = 0; j < Width; ++j) store(part_of(sum, j), c.data + j * c.col_step, c.rows);
 }
@@ -122,17 +123,17 @@ HWY_NOINLINE void pack_strip(Pack<Real, V>* to, Input<Real> a, double sign) {
 
 template <class V, class Real>
 void multiply_with(View<Real> c, Input<Real> a, Input<Real> b, double sign) {
-  constexpr int height = most_tile_height<Real>;
+  constexpr int height = max_tile_height<Real>;
   constexpr Index strips =
-      std::max<Index>(1, panel_bytes / sizeof(Pack<Real, V>) / height / most_depth<Real>);
+      std::max<Index>(1, panel_bytes / sizeof(Pack<Real, V>) / height / max_depth<Real>);
   // Two strips of two vectors run faster than one of three and one of one.
   const Index strip_rows =
       lanes_of<V> *
       (c.rows > 3 * lanes_of<V> && c.rows <= 4 * lanes_of<V> ? std::min(2, height) : height);
   constexpr Index panel_cols = 48;  // of B, which stay in cache while the strips pass over them
-  Pack<Real, V> panel[strips][height * most_depth<Real>];
+  Pack<Real, V> panel[strips][height * max_depth<Real>];
 
-  const Index depth = std::abs(b.row_step) == 1 ? most_depth<Real> : strided_depth;
+  const Index depth = std::abs(b.row_step) == 1 ? max_depth<Real> : strided_depth;
   for (Index k = 0; k < a.cols; k += depth) {
     const Index terms = std::min(depth, a.cols - k);
     for (Index top = 0; top < c.rows; top += strips * strip_rows) {
@@ -168,7 +169,8 @@ void substitute_with(View<Real> x, Input<Real> u, Input<Real> inverse_diagonal) 
       if (inverse_diagonal.cols > 0) known = known * broadcast<V>(inverse_diagonal(0, j));
       store(known, &x(i, j), x.rows - i);
       known = -known;
-      for (Index k = j + 1; k < x.cols; ++k) deposit_product(row[k], known, broadcast<V>(u(j, k)));
+      for (Index k = j + 1; k < x.cols; ++k)
+        accumulate_product(row[k], known, broadcast<V>(u(j, k)));
     }
   }
 }

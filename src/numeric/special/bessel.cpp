@@ -13,9 +13,10 @@
 namespace mfsweep::numeric {
 namespace {
 
-/// The two balls that `evaluate(re, im, bits)` gives, at as many bits as their radii call for.
+/// Calls `evaluate(re, im, bits)` with more and more bits, until both of Arb's balls are accurate
+/// to Big's precision, and rounds them.
 template <class Evaluate>
-Complex<Big> to_last_place(Evaluate evaluate) {
+Complex<Big> to_full_precision(Evaluate evaluate) {
   const long bits = Big::bits();
   Complex<Big> z;
   for (long working = bits + 32;; working += working / 2) {
@@ -40,20 +41,20 @@ Complex<Big> not_a_number() {
 Complex<Big> hankel(long order, const Big& x) {
   if (arf_is_finite(midpoint(x)) == 0 || !(x > 0.0)) return not_a_number();
   const Big n = static_cast<double>(order);
-  return to_last_place([&](arb_ptr j, arb_ptr y, long bits) {
+  return to_full_precision([&](arb_ptr j, arb_ptr y, long bits) {
     arb_hypgeom_bessel_jy(j, y, ball(n), ball(x), bits);
   });
 }
 
 Big euler_gamma() {
-  return to_last_place(
+  return to_full_precision(
              [](arb_ptr gamma, arb_ptr /*zero*/, long bits) { arb_const_euler(gamma, bits); })
       .re;
 }
 
 Complex<Big> unit_phase(const Big& x) {
   if (arf_is_finite(midpoint(x)) == 0) return not_a_number();
-  return to_last_place(
+  return to_full_precision(
       [&](arb_ptr cosine, arb_ptr sine, long bits) { arb_sin_cos(sine, cosine, ball(x), bits); });
 }
 

@@ -44,7 +44,7 @@ class CircleImages {
         rho_(Real(filament.size) * (options.filament_scale == Scale::ratio ? radius : 1)),
         image_rho_(filament.size > 0 && !uniform_ ? Real(radius) * radius / rho_ : Real(0)),
         turn_(convert<Real>(Big::pi() * 2)) {
-    const auto direction = geometry::BigPoint::turned(std::fmod(filament.phi, 360.0), 360);
+    const auto direction = geometry::BigPoint::from_turns(std::fmod(filament.phi, 360.0), 360);
     cosine_ = convert<Real>(direction.x);
     sine_ = convert<Real>(direction.y);
   }

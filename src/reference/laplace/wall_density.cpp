@@ -117,7 +117,7 @@ WallTerm<Real> wall_term(const Scene& scene, const Rung& rung, const geometry::N
   const Magnitude rounding = Magnitude::exp2(rung.log2_roundoff()) *
                              row_sizes(w.view())[0].largest *
                              std::sqrt(static_cast<double>(samples->circle.rows()));
-  wall.error = (samples->error + rounding) / nodes.least_speed();
+  wall.error = (samples->error + rounding) / nodes.min_speed();
   wall.limited = samples->limited;
   return wall;
 }

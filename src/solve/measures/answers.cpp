@@ -41,7 +41,8 @@ class Answers {
 
   /// The load's values at each target, with a row for the real parts and for any imaginary ones.
   /// They go to its judge too. `incident` is empty, or a row that is added to the sums.
-  Matrix<double> judged(SolvedLoad& load, Index row, View<const Like<T, Big>> incident = {}) const {
+  Matrix<double> judged(SolvedLoad& load, Index row,
+                        View<const WithReal<T, Big>> incident = {}) const {
     Matrix<double> values(parts_of<T>, sums_.cols());
     const Big none;
     double least = HUGE_VAL;
@@ -97,11 +98,11 @@ kernel::FieldRounding worst_field_rounding(std::span<const kernel::FieldRounding
 
 /// A 3 × points matrix as model::exact_incident gives it, for a load's field in a region.
 template <class T>
-Matrix<Like<T, Big>> incident_in_region(const FieldTask<T>& task, Index filament, Index region,
-                                        std::span<const Point> points) {
+Matrix<WithReal<T, Big>> incident_in_region(const FieldTask<T>& task, Index filament, Index region,
+                                            std::span<const Point> points) {
   const model::FilamentPlace place = (*filament_places(task.scene))[filament];
   if (place.region != region) return {3, std::ssize(points)};
-  Matrix<Like<T, Big>> rows = model::exact_incident<T>(task.scene, task.rung, filament, points);
+  Matrix<WithReal<T, Big>> rows = model::exact_incident<T>(task.scene, task.rung, filament, points);
   if (const double p = task.scene.regions()[region].p; p != 1 && !place.is_far)
     combine(rows.view(), rows.view(), [&](auto& value, const auto& /*same*/) { value *= Big(p); });
   return rows;
@@ -140,7 +141,7 @@ void measure_at_points(const FieldTask<T>& task, const ScatteredField<T>& field,
   for (Index i = 0; i < std::ssize(task.loads); ++i) {
     SolvedLoad& load = *task.loads[i];
     const Index filament = load.judge.filament();
-    const Matrix<Like<T, Big>> incident = incident_in_region(task, filament, region, places);
+    const Matrix<WithReal<T, Big>> incident = incident_in_region(task, filament, region, places);
     const Matrix<double> scattered = potential.judged(load, i);
     const Matrix<double> total = potential.judged(load, i, incident.view().row_range(0, 1));
     const Matrix<double> hx = along_y.judged(load, i, incident.view().row_range(2, 1));
@@ -221,7 +222,7 @@ void measure_far_field(const FieldTask<Complex<Real>>& task) {
     const Big back = std::fmod(task.scene.filaments()[load.judge.filament()].phi, 360);
     for (Index p = 0; p < directions.rows(); ++p)
       geometry::set_point(directions, p,
-                          geometry::BigPoint::turned(back + std::fmod(angles[p], 360), 360));
+                          geometry::BigPoint::from_turns(back + std::fmod(angles[p], 360), 360));
     const Answers<T> pattern(
         evaluate(task.layout, field_of_load(task, i), far_field, directions.view()), 1,
         far_field.unit, task.layout.roundoff, rounding);

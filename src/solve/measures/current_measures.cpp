@@ -55,7 +55,7 @@ std::vector<double> oscillations(const Matrix<T>& swings, const Blocks& blocks) 
 
 /// `currents` and `swing` are rows; the swing may have any scale.
 template <class T>
-void keep_currents(View<const T> currents, View<const Plain<T>> swing,
+void keep_currents(View<const T> currents, View<const InDouble<T>> swing,
                    const CurrentEstimates& estimates, CellResult& result) {
   double largest = 0;
   for (Index l = 0; l < swing.cols; ++l)

@@ -40,9 +40,9 @@ void sum_fields(const FactoredMatrix<T>& system, const Rung& rung, View<const T>
 template <class T>
 void measure_fields(const FactoredMatrix<T>& system, View<const T> rows,
                     std::span<SolvedLoad> loads) {
-  sum_fields<Plain<T>>(system, Rung{}, rows, loads, [](const Verdict&) { return true; });
+  sum_fields<InDouble<T>>(system, Rung{}, rows, loads, [](const Verdict&) { return true; });
   if constexpr (limb_count<T> != 1 && limb_count<T> != 2) {
-    sum_fields<Like<T, Limbs<2>>>(
+    sum_fields<WithReal<T, Limbs<2>>>(
         system, Rung::at_least(precision::dd), rows, loads, [](const Verdict& verdict) {
           return !verdict.ok() && !verdict.is_guess() && verdict.wanted_digits() < 15;
         });

@@ -24,7 +24,7 @@ class WallSurvey {
         rows_(task_.rows.rows),
         loads_(std::ssize(task_.loads)),
         // Past the limbs' digits, interpolation would cost more than it saves.
-        interpolates_(task_.rung.digits <= numeric::most_limb_digits),
+        interpolates_(task_.rung.digits <= numeric::max_limb_digits),
         order_(36 * (interpolates_ ? (task_.rung.digits + numeric::digits_per_limb - 1) /
                                          numeric::digits_per_limb
                                    : 1)),
@@ -141,7 +141,7 @@ class WallSurvey {
     for (Index c = 0; c < checks_.count(); ++c)
       copy(checks_.wanted(c, nodes).view(), wanted.values.view().row_range(c * loads_, loads_));
     const Matrix<Real> weighted = nodes.weighted_points();
-    const Matrix<Plain<T>> rounded = convert<Plain<T>>(wanted.values);
+    const Matrix<InDouble<T>> rounded = convert<InDouble<T>>(wanted.values);
     ExtremesOf<T> extremes(*rule_, rows);
     for (Index p = 0; p < std::ssize(panels); ++p) {
       std::vector<char>& resolved = wanted.resolved.emplace_back(panels[p].open);
@@ -246,7 +246,7 @@ class WallSurvey {
 
   /// Writes one check's misses at one node of a panel, from that node's column of sums.
   void write_misses(Index check, View<const T> sums, const Real& speed, const T* wanted,
-                    Plain<T>* misses) {
+                    InDouble<T>* misses) {
     const T* const constant = &constants_[check](0, 0);
     T* const total = &totals_(0, 0);
     std::copy_n(constant, rows_, total);
@@ -257,8 +257,8 @@ class WallSurvey {
       for (Index i = 0; i < rows_; ++i) total[i] += sum[i] * weight;
     }
 #pragma omp simd
-    for (Index i = 0; i < loads_; ++i) misses[i] = convert<Plain<T>>(total[i] - wanted[i]);
-    for (Index i = loads_; i < rows_; ++i) misses[i] = convert<Plain<T>>(total[i]);
+    for (Index i = 0; i < loads_; ++i) misses[i] = convert<InDouble<T>>(total[i] - wanted[i]);
+    for (Index i = loads_; i < rows_; ++i) misses[i] = convert<InDouble<T>>(total[i]);
   }
 
   /// Takes the extremes of the rows that panel `p` of the nodes resolves.
@@ -344,13 +344,13 @@ class WallSurvey {
   std::vector<Source> sources_;  ///< of the regions beside the wall
   Index most_sources_ = 0;       ///< of one ring
   double wavenumber_ = 0;        ///< the larger of the two sides'
-  double fastest_ = geometry::reach(geometry::velocity_modes(path_.modes())) /
+  double fastest_ = geometry::radius_bound(geometry::velocity_modes(path_.modes())) /
                     length_unit(task_.scene);  ///< a bound on |z′|
   Index least_panels_ = 0;
   // Work space.
   Matrix<T> terms_{order_, 64};
   Matrix<T> totals_{rows_, 1};
-  Matrix<Plain<T>> misses_{checks_.count() * rows_, order_};
+  Matrix<InDouble<T>> misses_{checks_.count() * rows_, order_};
 };
 
 }  // namespace

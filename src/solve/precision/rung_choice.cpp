@@ -83,8 +83,8 @@ double plain_log10_cond(const Scene& scene, const Method& method) {
 }  // namespace
 
 Rung fixed_rung(const Method& method) {
-  return method.digits <= numeric::most_limb_digits ? Rung::at_least(method.digits)
-                                                    : Rung::big(method.digits);
+  return method.digits <= numeric::max_limb_digits ? Rung::at_least(method.digits)
+                                                   : Rung::big(method.digits);
 }
 
 bool climbs(const Method& method) {
@@ -102,7 +102,7 @@ Rung first_rung(const Scene& scene, const Method& method) {
   // its own. So the margin is a little less than what vouching for κ usually takes.
   const double cond = std::min(predicted_log10_cond(scene, method), 1e6);
   const Rung wanted =
-      Rung::with_roundoff(-(cond + 3.5 + (cond > numeric::most_limb_digits ? 0.05 * cond : 0)));
+      Rung::with_roundoff(-(cond + 3.5 + (cond > numeric::max_limb_digits ? 0.05 * cond : 0)));
   if (wanted.limbs == 1) return wanted;
   return choose_rung(scene, method, Rung{}, cond * 0.8, wanted.digits).rung.value_or(Rung{});
 }

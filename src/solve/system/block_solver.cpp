@@ -44,7 +44,7 @@ void scale_entries(Matrix<T>& x, double factor) {
 /// matrix would cost more in memory than that saves in time.
 template <class T>
 bool has_float_copy(Index rows, Index cols) {
-  return static_cast<double>(parts_of<T> * rows * cols) <= numeric::most_float_entries;
+  return static_cast<double>(parts_of<T> * rows * cols) <= numeric::max_float_entries;
 }
 
 /// The inverse in single precision, if that solves white noise as the full one does.
@@ -56,7 +56,7 @@ std::shared_ptr<numeric::FloatInverse> faithful_inverse(const numeric::Factors<T
   if (!floats) return nullptr;
   Matrix<double> miss = convert<double, RealOf<T>>(real_rows(factors.project(b).view()));
   floats->solve(miss);
-  const numeric::ScaledRows<Plain<T>> exact = scaled_rows(x);
+  const numeric::ScaledRows<InDouble<T>> exact = scaled_rows(x);
   const View<const double> values = real_rows(exact.values.view());
   for (Index i = 0; i < miss.rows(); ++i) {
     const double factor = (exact.scale(i / parts_of<T>) / floats->scale()).value();
@@ -70,10 +70,10 @@ std::shared_ptr<numeric::FloatInverse> faithful_inverse(const numeric::Factors<T
 /// x ← (C Cᴴ)⁻¹ x / 4^exponent, for real_rows.
 template <class T>
 void apply_inverse_gram(const numeric::Factors<T>& factors, long exponent, Matrix<double>& x) {
-  Matrix<T> wide = convert<T>(numeric::from_real_rows<Plain<T>>(x.view()));
+  Matrix<T> wide = convert<T>(numeric::from_real_rows<InDouble<T>>(x.view()));
   factors.solve_core(wide.view());
   factors.solve_core_adjoint(wide.view());
-  numeric::ScaledRows<Plain<T>> scaled = scaled_rows<T>(wide.view());
+  numeric::ScaledRows<InDouble<T>> scaled = scaled_rows<T>(wide.view());
   copy<double>(real_rows(scaled.values.view()), x.view());
   for (Index i = 0; i < x.rows(); ++i) {
     const double factor =
@@ -104,7 +104,7 @@ Magnitude spectral_norm(std::span<const View<const T>> blocks, double decades) {
     size = larger(size, frobenius_norm(a.col_range(0, 1).transposed()));
   const double factor = 1 / size.value();
   std::vector<numeric::GramOperator> operators;
-  Blocks<Plain<T>> rounded;
+  Blocks<InDouble<T>> rounded;
   for (const View<const T>& a : blocks) {
     if (has_float_copy<T>(a.rows, a.cols)) {
       operators.push_back({a.rows,
@@ -113,11 +113,11 @@ Magnitude spectral_norm(std::span<const View<const T>> blocks, double decades) {
                            parts_of<T>});
       continue;
     }
-    View<const Plain<T>> plain;
+    View<const InDouble<T>> plain;
     if constexpr (limb_count<T> == 1) {
       plain = a;
     } else {
-      plain = rounded.emplace_back(convert<Plain<T>>(a)).view();
+      plain = rounded.emplace_back(convert<InDouble<T>>(a)).view();
     }
     operators.push_back({a.cols,
                          [plain, factor](Matrix<double>& x) { apply_gram(plain, factor, x); },
@@ -143,7 +143,7 @@ BlockSolver<T>::BlockSolver(Blocks<T> blocks, const Method& method, int refineme
       cuts_off_(method.cutoff > 0) {
   for (const Matrix<T>& a : blocks_) {
     if (refinement_steps_ > 0) {
-      double_factors_.push_back(factor_block(convert<Plain<T>>(a), method));
+      double_factors_.push_back(factor_block(convert<InDouble<T>>(a), method));
     } else {
       factors_.push_back(factor_block(parallel_clone(a.view()), method));
     }
@@ -180,8 +180,8 @@ Blocks<T> BlockSolver<T>::solve(const Blocks<T>& b) const {
 }
 
 template <Scalar T>
-Blocks<T> BlockSolver<T>::respond(const Blocks<T>& errors) const {
-  return each_block(errors, 0, &numeric::Factors<T>::respond);
+Blocks<T> BlockSolver<T>::error_response(const Blocks<T>& errors) const {
+  return each_block(errors, 0, &numeric::Factors<T>::error_response);
 }
 
 template <Scalar T>

@@ -38,7 +38,7 @@ class BlockSolver {
   /// The least-squares solution.
   [[nodiscard]] Blocks<T> solve(const Blocks<T>& b) const;
   /// The response to errors in the equations, to a few digits.
-  [[nodiscard]] Blocks<T> respond(const Blocks<T>& errors) const;
+  [[nodiscard]] Blocks<T> error_response(const Blocks<T>& errors) const;
   /// b − A x.
   [[nodiscard]] Blocks<T> residual(Blocks<T> b, const Blocks<T>& x) const;
   /// The part of a residual that a change of x could remove.
@@ -64,7 +64,7 @@ class BlockSolver {
   bool cuts_off_;
   // One of the two is filled. A block without columns has null factors.
   std::vector<std::unique_ptr<numeric::Factors<T>>> factors_;
-  std::vector<std::unique_ptr<numeric::Factors<Plain<T>>>> double_factors_;
+  std::vector<std::unique_ptr<numeric::Factors<InDouble<T>>>> double_factors_;
 };
 
 /// The Frobenius norm of all blocks together.

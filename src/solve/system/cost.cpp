@@ -6,7 +6,7 @@
 #include <array>
 #include <cmath>
 
-#include "numeric/digits/big_product.hpp"
+#include "numeric/simd/kernel_table.hpp"
 #include "numeric/digits/fixed_lanes.hpp"
 #include "numeric/linalg/float_operators.hpp"
 #include "reference/reference.hpp"
@@ -41,7 +41,7 @@ UnitCosts big_unit_costs(const Rung& rung) {
     unit.product = 0.4e-9 + 0.45e-9 * words;
     unit.pass = 20e-9 + 8e-9 * words + 0.55e-9 * words * words;
   }
-  if (const BigPrecision precision(rung.bits()); numeric::FixedLanes::serves()) {
+  if (const BigPrecision precision(rung.bits()); numeric::FixedLanes::is_available()) {
     unit.flux = 90e-9 + 3.2e-9 * words * words;
     unit.logarithm = 150e-9 + 8e-9 * words * words;
   }
@@ -198,7 +198,7 @@ double matrix_bytes(const model::SystemSize& size, const Method& method, const R
   if (rung.limbs != 1) return entries * (2.5 * rung.entry_bytes() + sizeof(double));
   // In double: the blocks, their factors, and for a small matrix a copy in float.
   const double entry =
-      2 * sizeof(double) + (entries <= numeric::most_float_entries ? sizeof(float) : 0);
+      2 * sizeof(double) + (entries <= numeric::max_float_entries ? sizeof(float) : 0);
   // The SVD adds its left vectors, and six N × N arrays for the right ones and LAPACK's work.
   const double svd = parts * sizeof(double) * (entries + 6 * n * n);
   return entry * entries + (method.solver == Solver::svd ? svd : 0);

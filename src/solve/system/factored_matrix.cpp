@@ -78,7 +78,7 @@ Matrix<T> right_hand_sides(const Scene& scene, const Rung& rung, const Layout<T>
     // In Big, since the squares in a modulus may leave the range of doubles.
     Big largest;
     for (Index p = 0; p < data.cols(); ++p)
-      largest = std::max<Big>(largest, abs(convert<Like<T, Big>>(data(i, p))));
+      largest = std::max<Big>(largest, abs(convert<WithReal<T, Big>>(data(i, p))));
     const auto size = convert<RealOf<T>>(largest * std::copysign(level, layout.row_unit()));
     for (Index p = 0; p < data.cols(); ++p) data(i, p) += size * samples[p];
   }
@@ -98,7 +98,7 @@ FactoredMatrix<T>::FactoredMatrix(const Scene& scene, const Method& method, cons
       solver_(assemble(), method, plan.refinement_steps) {
   if (singular()) return;
   noise_sides_ = white_noise(true, 100);
-  noise_solutions_ = solver_.respond(noise_sides_);
+  noise_solutions_ = solver_.error_response(noise_sides_);
 }
 
 template <Scalar T>
@@ -285,7 +285,7 @@ Matrix<T> FactoredMatrix<T>::noise_currents() const {
   if (!rounding_.weights.empty()) {
     Blocks<T> graded = white_noise(true, 400);
     row_basis_->scale_orbits(graded, rounding_.weights);
-    append(solver_.respond(graded));
+    append(solver_.error_response(graded));
   }
   if (has_residual()) {
     Blocks<T> normal = white_noise(false, 200);
@@ -309,15 +309,15 @@ Magnitude FactoredMatrix<T>::gain(View<const T> p) const {
   } else {
     solver_.apply_inverse_to_rows(parts);
   }
-  numeric::ScaledRows<Plain<T>> rows = scaled_rows<T>(
+  numeric::ScaledRows<InDouble<T>> rows = scaled_rows<T>(
       (model::is_regularised(method_) ? row_basis_ : column_basis_)->merge(parts).view());
   const long exponent = std::ranges::max(rows.exponent);
   for (Index i = 0; i < rows.values.rows(); ++i) {
     const double factor = std::ldexp(1.0, static_cast<int>(rows.exponent[i] - exponent));
     for (Index j = 0; j < rows.values.cols(); ++j) rows.values(i, j) *= factor;
   }
-  const std::array<View<const Plain<T>>, 1> whole{rows.values.view()};
-  return spectral_norm<Plain<T>>(whole, 0.007) * Magnitude::exp2(static_cast<double>(exponent));
+  const std::array<View<const InDouble<T>>, 1> whole{rows.values.view()};
+  return spectral_norm<InDouble<T>>(whole, 0.007) * Magnitude::exp2(static_cast<double>(exponent));
 }
 
 #define MFSWEEP_SYSTEM(T)                                                             \

@@ -68,7 +68,7 @@ auto SymmetricBasis<T>::make_kind(int kind) const -> OrbitKind {
   std::vector<geometry::BigPoint>
       half_turns;  // ρ(h) v is e^{2πi harmonic j / rotations} times v or conj v
   for (int j = 0; j < 2 * rotations; ++j)
-    half_turns.push_back(geometry::BigPoint::turned(j, 2 * rotations));
+    half_turns.push_back(geometry::BigPoint::from_turns(j, 2 * rotations));
 
   const Big shorter = sqrt(Big(static_cast<double>(members)) / group_order());
   OrbitKind result;

@@ -73,8 +73,7 @@ std::vector<DataRounding> wall_data_rounding(const Scene& scene, const Rung& run
   if (const auto current = return_current(scene, rung, condition.wall, nodes)) {
     // The error of σ is one smooth wave, which acts as white noise √count times as large.
     const Magnitude wave = current->error * std::sqrt(static_cast<double>(nodes.count()));
-    shared.entry =
-        wave + model::roundoff_at(rung, 0) * (nodes.normal_error() / nodes.least_speed());
+    shared.entry = wave + model::roundoff_at(rung, 0) * (nodes.normal_error() / nodes.min_speed());
     if (current->limited) shared.fixed = wave;
   }
   const auto places = filament_places(scene);

@@ -3,6 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <span>
+#include <vector>
+
+#include "mfsweep/geometry/curve.hpp"
 
 namespace mfsweep::geometry {
 
@@ -11,11 +15,11 @@ namespace mfsweep::geometry {
 template <class Function>
 double bracketed_root(const Function& f, double a, double b, double fa, double fb,
                       double tolerance = 0) {
-  constexpr int most_steps = 200;
+  constexpr int max_steps = 200;
   if (fa == 0) return a;
   if (fb == 0) return b;
   double share = std::isfinite(fa - fb) ? std::clamp(fa / (fa - fb), 0.01, 0.99) : 0.5;
-  for (int step = 0; step < most_steps; ++step) {
+  for (int step = 0; step < max_steps; ++step) {
     const double x = a + share * (b - a);
     const double fx = f(x);
     if (fx == 0) return x;
@@ -41,5 +45,13 @@ double bracketed_root(const Function& f, double a, double b, double fa, double f
   }
   return std::abs(fa) < std::abs(fb) ? a : b;
 }
+
+/// Every complex t at which Σ c_k e^{ikt} is 0, by Aberth's method. The modes must be nonzero and
+/// sorted by k. The time grows with the square of the range of k.
+std::vector<Point> all_series_roots(std::span<const Mode> series);
+
+/// The least depth sign × Im t > 0 of such a root, or `limit` if none is shallower. No root may be
+/// real. It counts the roots by the argument principle, in a time that is linear in the modes.
+double least_root_depth(std::span<const Mode> series, double sign, double limit);
 
 }  // namespace mfsweep::geometry
