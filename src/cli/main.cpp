@@ -5,10 +5,11 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 #include <array>
+#include <cerrno>
 #include <csignal>
 #include <cstdio>
-#include <cstring>
 #include <iostream>
+#include <system_error>
 #include <type_traits>
 
 #include "cli/command.hpp"
@@ -210,7 +211,7 @@ void occupy_standard_streams() {
 void flush_standard_output() {
   errno = 0;
   if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0 && std::cout.flush()) return;
-  const std::string cause = errno != 0 ? std::string(": ") + std::strerror(errno) : "";
+  const std::string cause = errno != 0 ? ": " + std::generic_category().message(errno) : "";
   throw std::runtime_error("cannot write to standard output" + cause);
 }
 

@@ -31,8 +31,8 @@ namespace py = pybind11;
 
 PyObject* input_error = nullptr;
 
-void translate_error(std::exception_ptr thrown) try {  // NOLINT(performance-*): pybind11's type
-  std::rethrow_exception(thrown);
+void translate_error(std::exception_ptr thrown) try {
+  std::rethrow_exception(std::move(thrown));
 } catch (const InputError& error) {
   PyErr_SetObject(input_error, python_text(error.what()).ptr());
 } catch (const std::system_error& error) {

@@ -34,7 +34,7 @@ def _reset_lock() -> None:
 os.register_at_fork(after_in_child=_reset_lock)
 
 # This script loads only the engine, without the package and NumPy.
-_CHECK_SCRIPT = """
+_CHECK = """
 import importlib.util, os, sys
 core = importlib.util.module_from_spec(importlib.util.spec_from_file_location("_core", sys.argv[1]))
 core.__loader__.exec_module(core)
@@ -46,7 +46,7 @@ def _require_intact(result: bytes, advice: str = "") -> None:
     """HDF5 can crash on a damaged file, so another process opens it first."""
     if not os.path.isfile(result) or not sys.executable:
         return
-    words: list[str | bytes] = [sys.executable, "-I", "-S", "-c", _CHECK_SCRIPT, _core.__file__, result]
+    words: list[str | bytes] = [sys.executable, "-I", "-S", "-c", _CHECK, _core.__file__, result]
     with _fork.fork_lock:  # a forked child would keep the pipes open
         fault = subprocess.run(words, stdin=subprocess.DEVNULL, capture_output=True).stdout
     if fault:

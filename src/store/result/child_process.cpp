@@ -35,7 +35,7 @@ void limit_growth(std::size_t more_bytes) {
     std::signal(signal, [](int) { _exit(1); });
     sigaddset(&fatal, signal);
   }
-  sigprocmask(SIG_UNBLOCK, &fatal, nullptr);
+  pthread_sigmask(SIG_UNBLOCK, &fatal, nullptr);
   const int nowhere = open("/dev/null", O_WRONLY);
   for (const int stream : {STDOUT_FILENO, STDERR_FILENO}) dup2(nowhere, stream);
   limit_growth(limits.more_bytes);

@@ -117,7 +117,8 @@ CgroupLimit limit_of_folder(const Path& folder) {
   for (const auto& [quota, period] :
        {std::pair{limit_in(both), limit_in(both, 1)},
         {limit_in(file("cpu.cfs_quota_us")), limit_in(file("cpu.cfs_period_us"))}}) {
-    if (quota > 0 && period > 0) tighten(limit.cpus, static_cast<double>(*quota) / *period);
+    if (quota > 0 && period > 0)
+      tighten(limit.cpus, static_cast<double>(*quota) / static_cast<double>(*period));
   }
   return limit;
 }

@@ -32,9 +32,9 @@ std::shared_ptr<const PooledScene> ScenePool::scene(Count index, UnitNeed need) 
     noises.push_back(job_->grid.settings(job_->grid.coordinates(0, 0, variant)).options.noise);
   }
   Cell cell = job_->cell(units_.matrix_of(index * units_.units_per_scene()), 0);
-  kept_.emplace_front(new PooledScene{index, need, std::move(places),
-                                      Scene(std::move(cell.shape), std::move(cell.options),
-                                            std::move(filaments), {}, std::move(noises))});
+  kept_.emplace_front(new PooledScene{
+      index, need, std::move(places),
+      Scene(std::move(cell.shape), cell.options, std::move(filaments), {}, std::move(noises))});
   const Scene& latest = kept_.front()->scene;
   const double each = reference::kept_bytes(latest);
   const double fitting = 1 + static_cast<double>(max_bytes_) / (each + 1);
