@@ -67,7 +67,7 @@ Method for_small_scene(Method method, int digits) {
 }
 
 struct TimedReference {
-  mfs::Cost cost;
+  solve::Cost cost;
   bool finished = true;
 };
 
@@ -105,7 +105,7 @@ double SolveTimer::slowness(const TimedMatrix& matrix) {
   const Scene& scene = record.substitute ? *record.substitute : *matrix.scene;
   const Method method = affordable(
       scene, record.substitute ? for_small_scene(matrix.method, digits) : matrix.method, digits);
-  const mfs::Cost cost = mfs::forecast(scene, method);
+  const solve::Cost cost = mfs::forecast(scene, method);
   if (cost.seconds <= 0) return 1;
   if (!record.warm_digits.insert(cost.most_digits).second)
     return time_solve(scene, method) / cost.seconds;
@@ -125,12 +125,12 @@ double SolveTimer::slowness(const TimedMatrix& matrix) {
   return seconds / cost.seconds;
 }
 
-mfs::Cost SolveTimer::set_up(const Scene& scene) {
+solve::Cost SolveTimer::set_up(const Scene& scene) {
   if (const auto timed = records_.find(&scene); timed != records_.end()) {
     const SceneRecord& record = timed->second;
     return {record.reference.seconds + record.table_seconds, record.reference.bytes};
   }
-  mfs::Cost cost = modelled_reference(scene);
+  solve::Cost cost = modelled_reference(scene);
   const bool has_model = cost.seconds > 0;
   for (const auto& [other, record] : records_) {
     cost.seconds += (record.table_seconds + (has_model ? 0 : record.reference.seconds)) /
@@ -145,7 +145,7 @@ SolveTimer::SceneRecord& SolveTimer::record_of(const Scene& scene) {
   if (!is_new) return record;
 
   const std::size_t bytes = std::min(bytes_, max_reference_bytes);
-  if (const mfs::Cost model = solve::reference_cost(scene);
+  if (const solve::Cost model = solve::reference_cost(scene);
       model.seconds > longest_timed_reference || model.bytes > bytes) {
     record.reference = modelled_reference(scene);
   } else {
@@ -160,8 +160,8 @@ SolveTimer::SceneRecord& SolveTimer::record_of(const Scene& scene) {
   return record;
 }
 
-mfs::Cost SolveTimer::modelled_reference(const Scene& scene) {
-  mfs::Cost cost = solve::reference_cost(scene);
+solve::Cost SolveTimer::modelled_reference(const Scene& scene) {
+  solve::Cost cost = solve::reference_cost(scene);
   if (cost.seconds > 0 && reference_slowness_ == 0) {
     const std::unique_ptr<Scene> small = small_scene(scene, 1, timed_wavenumber);
     reference_slowness_ =
@@ -174,7 +174,7 @@ mfs::Cost SolveTimer::modelled_reference(const Scene& scene) {
 /// Lowers N until the solve is short. It then keeps the digits, which would fall with N.
 Method SolveTimer::affordable(const Scene& scene, Method method, int digits) const {
   while (method.n > 4) {
-    const mfs::Cost cost = mfs::forecast(scene, method);
+    const solve::Cost cost = mfs::forecast(scene, method);
     if (cost.seconds <= longest_timed_solve && cost.bytes <= bytes_) break;
     method = with_fewer_sources(scene, method);
     if (digits > precision::plain_double) method.digits = digits;

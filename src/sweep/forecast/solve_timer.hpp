@@ -18,7 +18,7 @@ double thread_cpu_seconds();
 struct TimedMatrix {
   const Scene* scene = nullptr;
   Method method;
-  mfs::Cost cost;
+  solve::Cost cost;
 };
 
 /// Times real solves against the cost model. What is too expensive to run is replaced by something
@@ -33,7 +33,7 @@ class SolveTimer {
 
   /// What a rank spends once on the scene: its reference, and tables for each arithmetic. For a
   /// scene in which nothing was timed it comes from the model, and from the scenes that were.
-  mfs::Cost set_up(const Scene& scene);
+  solve::Cost set_up(const Scene& scene);
 
   /// Returns the peak memory of any timed solve. The model cannot predict how many nodes a wall
   /// density takes.
@@ -41,7 +41,7 @@ class SolveTimer {
 
  private:
   struct SceneRecord {
-    mfs::Cost reference;  ///< This cost is on this machine.
+    solve::Cost reference;  ///< This cost is on this machine.
     /// This small scene is timed instead, if the real one is too expensive.
     std::unique_ptr<Scene> substitute;
     double table_seconds = 0;
@@ -49,7 +49,7 @@ class SolveTimer {
   };
 
   SceneRecord& record_of(const Scene& scene);
-  mfs::Cost modelled_reference(const Scene& scene);
+  solve::Cost modelled_reference(const Scene& scene);
   [[nodiscard]] Method affordable(const Scene& scene, Method method, int digits) const;
   double time_solve(const Scene& scene, const Method& method);
 

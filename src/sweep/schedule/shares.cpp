@@ -6,7 +6,7 @@
 #include <random>
 #include <tuple>
 
-#include "mfs/keys/validate.hpp"
+#include "solve/precision/rung_choice.hpp"
 
 namespace mfsweep::sweep {
 namespace {

@@ -1,6 +1,7 @@
 #include "sweep/schedule/unit_space.hpp"
 
 #include "mfs/keys/validate.hpp"
+#include "solve/precision/rung_choice.hpp"
 #include "store/journal/cell_row.hpp"
 
 namespace mfsweep::sweep {
