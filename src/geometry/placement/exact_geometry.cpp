@@ -125,7 +125,7 @@ ExactCurve exact_aux_curve(const Curve& shape, const AuxFamily& family, double s
 
 BigPoint exact_filament(const Curve& shape, Problem problem, Scale scale,
                         const Filament& filament) {
-  const BigPoint direction = BigPoint::from_turns(std::fmod(filament.phi, 360), 360);
+  BigPoint direction = BigPoint::from_turns(std::fmod(filament.phi, 360), 360);
   if (is_far(filament)) return direction;
   if (scale == Scale::rho) return direction * Big(filament.size);
   const ExactCurve curve = exact_boundary(shape);

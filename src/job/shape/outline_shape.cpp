@@ -212,7 +212,8 @@ Shape build_outline_shape(const ShapeInput& input) {
                        options.parameters,
                        read_coordinates(input.table)};
   auto [shape, notes] = request.fits ? *request.fits->get(key, fit) : fit();
-  for (const std::string& note : notes) input.context.notices.push_back(name + ": " + note);
+  for (const std::string& note : notes)
+    input.context.notices.push_back(fmt::format("{}: {}", name, note));
   return std::move(shape);
 }
 

@@ -31,7 +31,7 @@ Expansion<double, K> as_expansion(const Limbs<K>& x) {
 
 template <int K>
 Limbs<K>::Limbs(const Big& value) {
-  const BigPrecision wide(64 * K);
+  const BigPrecision wide(64L * K);
   Big rest = value;
   for (double& part : limb) {
     part = to_double(rest);
@@ -41,7 +41,7 @@ Limbs<K>::Limbs(const Big& value) {
 
 template <int K>
 Big Limbs<K>::exact() const {
-  const BigPrecision wide(64 * K);
+  const BigPrecision wide(64L * K);
   Big sum;
   for (const double part : limb) sum += part;
   return sum;

@@ -68,6 +68,7 @@ double mean_logarithm(Point z, Point a, Point b) {
 std::vector<double> charge_before(const PolygonPath& outline, const std::vector<double>& ends) {
   const Index n = std::ssize(ends) - 1;
   std::vector<Point> z;
+  z.reserve(ends.size());
   for (const double arc : ends) z.push_back(outline.at(arc).z);
   auto potential = Matrix<double>::unfilled(n, n);
   Matrix<double> charge(n, 1);

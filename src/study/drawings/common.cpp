@@ -57,6 +57,7 @@ std::vector<Point> boundary_polygon(const Curve& shape, double tolerance) {
 std::vector<Point> ray_points(double degrees, double from, double to, int count) {
   const Point direction = std::polar(1.0, std::fmod(degrees, 360) * std::numbers::pi / 180);
   std::vector<Point> points;
+  points.reserve(count);
   for (int k = 0; k < count; ++k)
     points.push_back(std::lerp(from, to, k / (count - 1.0)) * direction);
   return points;

@@ -68,7 +68,7 @@ FieldError cavity_error(const Cell& cell, const MatrixSolver& solve) {
   Options options = cell.options;
   options.keep_currents = false;
   options.observe.clear();
-  const Scene scene(cell.shape, std::move(options), {cell.filament}, points_in_cavity(cell.shape));
+  const Scene scene(cell.shape, options, {cell.filament}, points_in_cavity(cell.shape));
   FieldError error;
   error.add(cell.options, solve(scene, cell.method).cells.front());
   return error;

@@ -89,6 +89,7 @@ std::vector<LegendEntry> word_legend(const std::vector<std::vector<Sample>>& map
     for (const Sample& sample : map) seen.insert(sample.value);
   }
   std::vector<LegendEntry> legend;
+  legend.reserve(seen.size());
   for (const double code : seen) {
     legend.push_back({LegendEntry::Mark::patch, colours({code}),
                       std::string(colours.words[static_cast<std::size_t>(code)])});
