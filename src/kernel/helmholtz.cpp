@@ -9,13 +9,13 @@ namespace mfsweep::kernel {
 namespace {
 
 template <class Real>
-void fill_waves_on_team(WaveKernel kernel, View<Complex<Real>> out, Input<Real> targets,
-                        Input<Real> sources, double k) {
-  WaveFill<Real> way{fill_waves_in_big<Real>};
-  if constexpr (limb_count < Real >> 0) way = std::get<WaveFill<Real>>(simd_wave_fills());
+void fill_waves_in_parallel(WaveKernel kernel, View<Complex<Real>> out, Input<Real> targets,
+                            Input<Real> sources, double k) {
+  WaveFill<Real> method{fill_waves_in_big<Real>};
+  if constexpr (limb_count<Real> != 0) method = std::get<WaveFill<Real>>(simd_wave_fills());
   const double operations = 80 * numeric::operation_weight<Real> * out.rows * out.cols;
   numeric::parallel_parts(out.cols, 1, operations, [&](Index first, Index count) {
-    way.fill(kernel, out.col_range(first, count), targets, sources.row_range(first, count), k);
+    method.fill(kernel, out.col_range(first, count), targets, sources.row_range(first, count), k);
   });
 }
 
@@ -50,18 +50,18 @@ void fill_waves_in_big(WaveKernel kernel, View<Complex<Real>> out, Input<Real> t
 
 template <RealNumber Real>
 void fill_green(View<Complex<Real>> out, Input<Real> targets, Input<Real> sources, double k) {
-  fill_waves_on_team(WaveKernel::green, out, targets, sources, k);
+  fill_waves_in_parallel(WaveKernel::green, out, targets, sources, k);
 }
 
 template <RealNumber Real>
 void fill_green_slope(View<Complex<Real>> out, Input<Real> targets, Input<Real> sources, double k) {
-  fill_waves_on_team(WaveKernel::slope, out, targets, sources, k);
+  fill_waves_in_parallel(WaveKernel::slope, out, targets, sources, k);
 }
 
 template <RealNumber Real>
 void fill_plane_waves(View<Complex<Real>> out, Input<Real> targets, Input<Real> directions,
                       double k) {
-  fill_waves_on_team(WaveKernel::plane, out, targets, directions, k);
+  fill_waves_in_parallel(WaveKernel::plane, out, targets, directions, k);
 }
 
 #define MFSWEEP_WAVE_KERNELS(Real)                                                                 \

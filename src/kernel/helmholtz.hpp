@@ -9,12 +9,12 @@
 namespace mfsweep::kernel {
 
 /// out(p, l) = G(z_p − s_l), within 4 (1 + kr) units of roundoff of its modulus, and NaN at
-/// r = 0. For kr < 1 the imaginary part J0 / 4 is that good beside itself.
+/// r = 0. For kr < 1 the imaginary part J0 / 4 has that relative accuracy on its own.
 template <RealNumber Real>
 void fill_green(View<Complex<Real>> out, Input<Real> targets, Input<Real> sources, double k);
 
 /// Its derivative along the direction n_p: −(ik/4) H1(kr) n_p · (z_p − s_l) / r, with twice those
-/// errors beside the values that it has along z_p − s_l.
+/// errors, relative to the derivative along z_p − s_l.
 template <RealNumber Real>
 void fill_green_slope(View<Complex<Real>> out, Input<Real> targets, Input<Real> sources, double k);
 

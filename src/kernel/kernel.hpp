@@ -51,7 +51,8 @@ struct FieldRounding {
   }
 };
 
-/// How some sources lie to one target: all that the rounding of their sum depends on.
+/// The distances from some sources to one target, and all else that the rounding of their sum
+/// depends on.
 struct Proximity {
   double sources = 1;          ///< their number
   double inverse_squares = 0;  ///< Σ 1/r² over their distances r

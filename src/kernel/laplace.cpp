@@ -35,13 +35,15 @@ void fill_by_arb(View<Big> out, Input<Big> targets, Input<Big> sources, Input<Bi
   }
 }
 
-/// Lengths are taken in units of 2 to this power, which most sources of a curve share.
+/// Fixed point takes lengths in units of 2 to this power. It is a multiple of 4, so that most
+/// sources of a curve share it.
 long scale_of_source(Input<Big> source) {
   const double size = std::max(log10_abs(source(0, 0)), log10_abs(source(0, 1))) * std::log2(10.0);
   return std::abs(size) < 1e5 ? 4 * std::lround((size + 1) / 4) : 0;
 }
 
-/// For a batch of sources, those of one scale. Coordinates under 2^9 keep all values in range.
+/// Fills the columns of those sources that have this scale. Coordinates under 2^9 keep all values
+/// in range.
 template <bool Flux>
 void fill_in_fixed_point(View<Big> out, Input<Big> targets, Input<Big> sources, Input<Big> minus,
                          std::span<const long> scales, long scale) {
@@ -105,8 +107,8 @@ FieldKernels<Real> field_kernels() {
 }
 
 template <class Real>
-void fill_on_team(typename FieldKernels<Real>::Fill fill, View<Real> out, Input<Real> targets,
-                  Input<Real> sources, Input<Real> minus) {
+void fill_in_parallel(typename FieldKernels<Real>::Fill fill, View<Real> out, Input<Real> targets,
+                      Input<Real> sources, Input<Real> minus) {
   const double operations = 20 * numeric::operation_weight<Real> * out.rows * out.cols;
   numeric::parallel_parts(out.cols, 1, operations, [&](Index first, Index count) {
     fill(out.col_range(first, count), targets, sources.row_range(first, count), minus);
@@ -117,13 +119,13 @@ void fill_on_team(typename FieldKernels<Real>::Fill fill, View<Real> out, Input<
 
 template <RealNumber Real>
 void fill_flux(View<Real> out, Input<Real> targets, Input<Real> sources, Input<Real> minus) {
-  fill_on_team(field_kernels<Real>().flux, out, targets, sources, minus);
+  fill_in_parallel(field_kernels<Real>().flux, out, targets, sources, minus);
 }
 
 template <RealNumber Real>
 void fill_log_distance(View<Real> out, Input<Real> targets, Input<Real> sources,
                        Input<Real> minus) {
-  fill_on_team(field_kernels<Real>().log_distance, out, targets, sources, minus);
+  fill_in_parallel(field_kernels<Real>().log_distance, out, targets, sources, minus);
 }
 
 Matrix<double> inverse_distance_sums(View<const double> targets, View<const double> sources) {

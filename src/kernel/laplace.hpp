@@ -7,7 +7,7 @@ namespace mfsweep::kernel {
 // A set of points is a matrix with a row for each. Its columns are x and y, and for `fill_flux`'s
 // targets also the normal's x and y. `minus` is empty, or a column to subtract from every column.
 
-/// out(p, l) = Re(n_p / (z_p − s_l)) − minus(p).
+/// The slope of ln |z − s_l| along n_p: out(p, l) = Re(n_p / (z_p − s_l)) − minus(p).
 template <RealNumber Real>
 void fill_flux(View<Real> out, Input<Real> targets, Input<Real> sources, Input<Real> minus = {});
 

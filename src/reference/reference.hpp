@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "model/scene_geometry.hpp"
-#include "reference/nystrom_size.hpp"
 
 // The reference is the exact scattered field, found without the MFS. Only a simple scene has one.
 // For any other, its error is infinite and its values are NaN.
@@ -31,6 +30,18 @@ std::shared_ptr<const Matrix<double>> at_points(const Scene& scene);
 
 /// Roughly the memory that the scene keeps for its reference, once that is found.
 double kept_bytes(const Scene& scene);
+
+/// One dense solve of an integral equation on the wall.
+struct NystromSolve {
+  Rung rung;
+  Index nodes = 0;
+  Index filaments = 0;  ///< the number of its right-hand sides
+};
+
+/// The memory of such a solve if it is real: its matrix, and the LU factors in double.
+inline double second_kind_bytes(const Rung& rung, Index unknowns) {
+  return static_cast<double>(unknowns * unknowns) * (rung.entry_bytes() + 8);
+}
 
 /// The dense solves of an integral equation that `wall_errors` is likely to make. It is empty where
 /// they cannot be foreseen.

@@ -1,76 +1,75 @@
 #pragma once
 
-#include <functional>
 #include <span>
-#include <vector>
 
-#include "model/scene_geometry.hpp"
-#include "numeric/arithmetic/complex.hpp"
+#include "reference/grading.hpp"
+#include "reference/interpolation.hpp"
+#include "reference/reference.hpp"
 
-// A reference anywhere on the wall. Near its filament it is ± the incident potential, + on a
-// Neumann wall. The rest is smoother, so that is tabulated at equal steps and interpolated.
-
+// A filament's reference on the wall is kept as a table of values.
+//
+// If model::tables_probes, the table holds the scattered field at the probes. Otherwise it holds
+// the field's smooth part, which can be interpolated. That is the scattered field less a multiple
+// of the incident one, since the two have the same peak beside a filament.
 namespace mfsweep::reference {
 
-/// The multiple of the incident potential that is left out of a table.
-double sharp_share(const Scene& scene, const model::FilamentPlace& place);
+/// The error that a reference aims at: a hundredth of `error_floor`, and at most that of 1e-9.
+inline double reference_target(const Options& options) {
+  return std::min(options.error_floor, 1e-9) / 100;
+}
 
-/// The points of an interpolating polynomial: two for each digit.
-inline Index stencil_size(double tolerance) { return 2 * std::lround(2 - std::log10(tolerance)); }
+/// The multiple of the incident field that the smooth part leaves out: 1 on a Neumann wall, −1 on a
+/// Dirichlet wall, and 0 for a filament that is over a diameter away.
+double incident_multiple(const Scene& scene, const model::FilamentPlace& place);
 
-/// Of the real data and references that a scene keeps for the panels of the whole wall.
-double panel_bytes(const Scene& scene);
+/// The length of a table, and its accuracy in the units of the kernel's sums.
+struct TableFormat {
+  Index points = 0;
+  double tolerance = 0;
+  double scale = 1;  ///< the values may reach about 20 times this
 
-/// t / 2π of each node.
-template <RealNumber Real>
-std::vector<Real> turns_of(const geometry::Nodes<Real>& nodes);
-
-/// Rows of periodic functions, known at (j + model::probe_shift) / points of a turn.
-template <RealNumber Real>
-class WallTable {
- public:
-  WallTable(Index rows, Index points, Index stencil,
-            const std::function<Real(Index row, Index j)>& value);
-
-  /// A column for each place from 0 to 1, by the barycentric formula on the points around it.
-  [[nodiscard]] Matrix<Real> at(std::span<const Real> turns) const;
-
- private:
-  Index points_;
-  Matrix<Real> binomials_;  ///< (−1)^k C(q − 1, k), for a stencil of q
-  Matrix<Real> values_;     ///< column j holds point j − q/2
+  [[nodiscard]] bool exceeds_double() const { return tolerance < 1e-13 * scale; }
+  /// The memory of one row.
+  [[nodiscard]] double row_bytes() const;
 };
 
-/// The references of some filaments at any nodes, from their tables.
+/// One function on the wall, at (j + model::probe_shift) / points of a turn of the grading's
+/// parameter. It has one row, or for a wave a row of real parts and one of imaginary parts.
+struct WallTable {
+  Matrix<double> rounded;
+  Matrix<Big> precise;  ///< empty unless the format exceeds double
+  /// Of a value, in the units of the kernel's sums. It is above the tolerance if the shape needs
+  /// more nodes than are allowed, and infinite if not one digit is known.
+  Magnitude error;
+  Index stencil = 0;  ///< for a LocalInterpolant
+  Grading grading;
+
+  WallTable() = default;
+  /// The table's error is `values_error` plus that of any rounding to double.
+  template <RealNumber Real>
+  WallTable(View<const Real> values, Magnitude values_error, const TableFormat& format)
+      : rounded(convert<double>(values)),
+        precise(format.exceeds_double() ? convert<Big>(values) : Matrix<Big>()),
+        error(values_error),
+        stencil(stencil_size(format.tolerance)) {
+    if (format.exceeds_double() || !(error < HUGE_VAL)) return;
+    for (const RowSize& row : numeric::row_sizes<double>(rounded.view()))
+      error = error + std::max(Magnitude(16), row.largest) * 2.5e-16;
+  }
+
+  [[nodiscard]] Index points() const { return rounded.cols(); }
+
+  template <RealNumber Real>
+  [[nodiscard]] Real value(Index row, Index j) const {
+    if (limb_count<Real> != 1 && precise.rows() > 0) return convert<Real>(precise(row, j));
+    return rounded(row, j);
+  }
+};
+
+/// The scattered fields of some filaments at any nodes. `tables[i]` is the smooth part for
+/// `filaments[i]`, and is copied.
 template <Scalar T>
-class WallInterpolant {
- public:
-  using Real = RealOf<T>;
-  /// A row of incident potentials for each of some filaments.
-  using Incident = std::function<Matrix<T>(std::span<const Index>, View<const Real> points)>;
-
-  WallInterpolant(const Scene& scene, std::span<const Index> filaments, Incident incident);
-
-  /// Serves these rows of the result from a table with a row for each of their parts. Its steps are
-  /// equal in t, or else in `parameter(t)`.
-  void add(std::vector<Index> rows, WallTable<Real> table,
-           std::function<Real(const Real&)> parameter = {});
-
-  [[nodiscard]] Matrix<T> at(const geometry::Nodes<Real>& nodes) const;
-
- private:
-  struct Group {
-    std::vector<Index> rows;
-    WallTable<Real> table;
-    std::function<Real(const Real&)> parameter;
-  };
-
-  Index count_;
-  bool adds_sharp_;
-  Incident incident_;
-  std::vector<Group> groups_;
-  std::vector<Index> sharp_rows_;
-  std::vector<Index> sharp_filaments_;
-};
+OnWall<T> interpolate_tables(const Scene& scene, const Rung& rung, std::span<const Index> filaments,
+                             std::span<const WallTable* const> tables);
 
 }  // namespace mfsweep::reference

@@ -12,18 +12,22 @@ namespace {
 /// Nyström's method against the closed form, which it does not use.
 void expect_nystrom_matches(const Scene& scene, double tolerance) {
   const BigPrecision precision(500);
+  const numeric::ThreadLimit alone(1);  // as in a scene's cache
   constexpr Index probes = 41;
-  const BoundaryReference exact = solve_reference(scene, probes, tolerance * 1e-6);
-  BoundaryReference found(std::ssize(scene.filaments()), probes, tolerance);
-  solve_by_nystrom(scene, valid_filaments(scene), found);
+  const auto exact = scattered_tables(scene, table_format(scene, probes, tolerance * 1e-6));
+  std::vector<WallTable> found(scene.filaments().size());
+  solve_by_nystrom(scene, valid_filaments(scene), {probes, tolerance}, NystromOutput::potential,
+                   found);
   for (const Index i : valid_filaments(scene)) {
-    const auto miss = [&](Index j) { return found.value<Big>(i, j) - exact.value<Big>(i, j); };
+    const auto miss = [&](Index j) {
+      return found[i].value<Big>(0, j) - exact[i].value<Big>(0, j);
+    };
     Big constant;
     for (Index j = 0; j < probes && scene.options().problem == Problem::interior; ++j)
       constant += miss(j) / probes;
-    EXPECT_LE(found.error(i).value(), 1.1 * tolerance) << i;
+    EXPECT_LE(found[i].error.value(), 1.1 * tolerance) << i;
     for (Index j = 0; j < probes; ++j)
-      ASSERT_LE(to_double(abs(miss(j) - constant)), found.error(i).value()) << i;
+      ASSERT_LE(to_double(abs(miss(j) - constant)), found[i].error.value()) << i;
   }
 }
 
@@ -35,6 +39,10 @@ TEST(Reference, NystromIsWithinItsOwnErrorEstimate) {
       Scene(Curve::circle(3), {.problem = Problem::interior}, {{0.99, 5}, {0.2, 90}}), 1e-12);
 }
 
+TEST(Reference, SumsItsFineRuleInParts) {
+  expect_nystrom_matches(Scene(Curve::ellipse(2, 1), {}, {{1.0005, 33}}), 1e-10);
+}
+
 TEST(Reference, FollowsAnyFloor) {
   expect_nystrom_matches(Scene(Curve::ellipse(2, 1), {}, {{1.5, 70}}), 1e-40);
   expect_nystrom_matches(Scene(Curve::ellipse(1.1, 1), {}, {{4, 70}}), 1e-102);
@@ -42,7 +50,7 @@ TEST(Reference, FollowsAnyFloor) {
 
 TEST(Reference, SaysSoWhenItFallsShort) {
   const Scene scene(Curve::star(1, 0.1, 3), {}, {{1 + 1e-9, 10}});
-  EXPECT_GT(scene_reference(scene)->error(0).value(), 1e-10);
+  EXPECT_GT(wall_tables(scene)[0].error.value(), 1e-10);
 }
 
 }  // namespace

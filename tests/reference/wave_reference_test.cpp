@@ -8,7 +8,6 @@
 #include "numeric/special/bessel.hpp"
 #include "reference/helmholtz/reference.hpp"
 #include "reference/helmholtz/wall_equation.hpp"
-#include "reference/helmholtz/wall_solution.hpp"
 #include "reference/laplace/reference.hpp"
 #include "reference/wall_table.hpp"
 
@@ -48,7 +47,7 @@ std::shared_ptr<const geometry::Nodes<Wide>> wide_probes(const Scene& scene) {
 }
 
 WideRows at_probes(const Scene& scene) {
-  return wall_reference<Wide>(scene, wide_rung, valid_filaments(scene))(*wide_probes(scene));
+  return on_wall<Complex<Wide>>(scene, wide_rung, valid_filaments(scene))(*wide_probes(scene));
 }
 
 /// The stated errors must bound the misses, and meet the target.
@@ -56,7 +55,7 @@ void expect_within_errors(const Scene& scene, const WideRows& exact) {
   const WideRows found = at_probes(scene);
   ASSERT_EQ(found.rows(), std::ssize(scene.filaments()));
   for (Index i = 0; i < found.rows(); ++i) {
-    const double error = (*wall_reference_errors(scene))[i].value();
+    const double error = (*wall_errors(scene))[i].value();
     EXPECT_LE(error, scene.options().error_floor / 100) << i;
     for (Index j = 0; j < found.cols(); ++j)
       ASSERT_LE(std::abs(to_std(found(i, j) - exact(i, j))), error) << i << ' ' << j;
@@ -64,7 +63,7 @@ void expect_within_errors(const Scene& scene, const WideRows& exact) {
 }
 
 Point at_point(const Scene& scene, Index filament, Index p) {
-  const auto values = reference_at_points(scene);
+  const auto values = at_points(scene);
   return {(*values)(2 * filament, p), (*values)(2 * filament + 1, p)};
 }
 
@@ -106,7 +105,7 @@ void expect_series_on_wall(const Options& options, const std::vector<Filament>& 
   const BigPrecision precision(320);
   const Scene scene(Curve::circle(1), options, filaments);
   std::vector<Big> turns;
-  for (const Wide& turn : turns_of(*wide_probes(scene))) turns.push_back(turn.exact());
+  for (int j = 0; j < options.probes; ++j) turns.push_back((Big(j) + probe_shift) / options.probes);
   WideRows exact(std::ssize(filaments), std::ssize(turns));
   for (Index i = 0; i < exact.rows(); ++i) {
     const std::vector<Complex<Big>> row = circle_series(options, filaments[i], 1, turns);
@@ -150,14 +149,35 @@ WideRows by_sources(const Scene& scene, const Method& method) {
   return sums;
 }
 
-TEST(WallTable, GivesItsOwnPointsAndThoseBetween) {
+TEST(LocalInterpolant, GivesItsOwnPointsAndThoseBetween) {
   const auto wave = [](double turns) { return std::cos(2 * std::numbers::pi * turns); };
   const BigPrecision precision(128);
-  const WallTable<double> table(
+  const LocalInterpolant<double> table(
       1, 64, 16, [&](Index, Index j) { return wave((static_cast<double>(j) + probe_shift) / 64); });
   const std::array places{0.0, probe_shift / 64, 0.3, 1.0};
   const Matrix<double> values = table.at(places);
   for (Index j = 0; j < values.cols(); ++j) EXPECT_NEAR(values(0, j), wave(places[j]), 1e-14) << j;
+}
+
+TEST(TrigonometricInterpolation, IsExactBelowTheHighestMode) {
+  constexpr Index nodes = 40;
+  constexpr Index targets = 601;
+  const auto wave = [](Index mode, double place, Index count) {
+    return std::cos(
+        2 * std::numbers::pi * static_cast<double>(mode) * place / static_cast<double>(count) + 1);
+  };
+  const BigPrecision precision(128);
+  Matrix<double> values(nodes / 2, nodes);
+  for (Index mode = 0; mode < values.rows(); ++mode) {
+    for (Index j = 0; j < nodes; ++j) values(mode, j) = wave(mode, static_cast<double>(j), nodes);
+  }
+  const Matrix<double> found =
+      interpolate_trigonometric<double>(values.view(), unit_circle<double>(nodes, 0).view(),
+                                        unit_circle<double>(targets, probe_shift).view());
+  for (Index mode = 0; mode < values.rows(); ++mode) {
+    for (Index p = 0; p < targets; ++p)
+      ASSERT_NEAR(found(mode, p), wave(mode, static_cast<double>(p) + probe_shift, targets), 1e-13);
+  }
 }
 
 TEST(WaveReference, MatchesTheCircleOnTheWall) {
@@ -181,11 +201,11 @@ TEST(WaveReference, IsSmoothThroughAResonanceOfAThinBentBody) {
   constexpr double k = 11.311353136170609;
   const Scene scene(shape, waves(k), {{plane, 50}});
   const BigPrecision precision(192);
-  ASSERT_GT(WallEquation<Limbs<2>>(scene, Rung::at_least(32), {}, 400).gain().log10(), 14);
+  ASSERT_GT(WallEquation<Limbs<2>>(scene, Rung::at_least(32), {}, 400).inverse_norm().log10(), 14);
   const WideRows found = at_probes(scene);
   const WideRows below = at_probes(Scene(shape, waves(k - 0x1p-27), scene.filaments()));
   const WideRows above = at_probes(Scene(shape, waves(k + 0x1p-27), scene.filaments()));
-  EXPECT_LE((*wall_reference_errors(scene))[0].value(), 1e-13);
+  EXPECT_LE((*wall_errors(scene))[0].value(), 1e-13);
   for (Index j = 0; j < found.cols(); ++j)
     EXPECT_LE(std::abs(to_std(found(0, j) - (below(0, j) + above(0, j)) / Wide(2))), 2e-13) << j;
 }
@@ -236,11 +256,12 @@ TEST(WaveReference, IsReciprocalBesideTheWall) {
 /// At so small a k, a filament's wave is Laplace's, which for an ellipse has a closed form.
 WideRows static_limit(const Scene& scene) {
   const BigPrecision precision(wide_rung.scalar_bits());
-  const BoundaryReference exact = laplace::solve_reference(scene, scene.options().probes, 1e-40);
-  WideRows rows(std::ssize(scene.filaments()), exact.probes());
+  const auto exact =
+      laplace::scattered_tables(scene, laplace::table_format(scene, scene.options().probes, 1e-40));
+  WideRows rows(std::ssize(scene.filaments()), scene.options().probes);
   for (Index i = 0; i < rows.rows(); ++i) {
     for (Index j = 0; j < rows.cols(); ++j)
-      rows(i, j) = convert<Wide>(exact.value<Big>(i, j) / (Big::pi() * -4));
+      rows(i, j) = convert<Wide>(exact[i].value<Big>(0, j) / (Big::pi() * -4));
   }
   return rows;
 }
@@ -277,15 +298,16 @@ TEST(WaveReference, IsRightOrMissingBesideAFilamentAtTheWall) {
 }
 
 /// The stated error of the one filament's solution, and its values at some s.
-std::pair<double, Matrix<double>> sampled_solution(const Scene& scene, Index most_nodes) {
+std::pair<double, Matrix<double>> sampled_solution(const Scene& scene, Index max_nodes) {
+  const numeric::ThreadLimit alone(1);  // as in a scene's cache
   std::pair<double, Matrix<double>> result;
   std::vector<double> places(499);
   for (std::size_t j = 0; j < places.size(); ++j) places[j] = static_cast<double>(j) / 499;
-  solve_on_wall(scene, {1e-13, true, most_nodes}, [&](Index, const WallSolution& solution) {
-    const WallTable<double> table(
-        2, solution.table.probes(), solution.stencil,
+  solve_on_wall(scene, {1e-13, true, max_nodes}, [&](Index, const WallSolution& solution) {
+    const LocalInterpolant<double> table(
+        2, solution.table.points(), solution.table.stencil,
         [&](Index part, Index j) { return solution.table.value<double>(part, j); });
-    result = {solution.error.value(), table.at(places)};
+    result = {solution.table.error.value(), table.at(places)};
   });
   return result;
 }
@@ -314,7 +336,7 @@ TEST(WaveReference, BoundsItsErrorWhereTheNodesRunOut) {
 TEST(WaveReference, ClaimsNoDigitWhereTheDigitsRunOut) {
   // A cavity resonates at k = 0.
   const Scene scene(Curve::circle(1), waves(1e-90, Problem::interior), {{0.1, 0}});
-  EXPECT_EQ((*wall_reference_errors(scene))[0].value(), HUGE_VAL);
+  EXPECT_EQ((*wall_errors(scene))[0].value(), HUGE_VAL);
 }
 
 TEST(WaveReference, GivesAFilamentTheSameBitsInAnyCompany) {
@@ -327,24 +349,25 @@ TEST(WaveReference, GivesAFilamentTheSameBitsInAnyCompany) {
 }
 
 TEST(WaveReference, ForeseesTheMemoryOfItsTables) {
-  const Scene scene(Curve::kite(1), waves(7), {{plane, 5}, {1.001, 70}, {1.3, 9}});
+  const Scene scene(Curve::kite(1), anywhere(waves(7)), {{plane, 5}, {1.001, 70}, {1.3, 9}});
   const WallTask task{.tolerance = 1e-13, .smooth_part = true};
+  const numeric::ThreadLimit alone(1);
   double bytes = 0;
   solve_on_wall(scene, task, [&](Index, const WallSolution& solution) {
-    bytes += 16.0 * static_cast<double>(solution.table.probes());
+    bytes += 16.0 * static_cast<double>(solution.table.points());
   });
-  EXPECT_GE(wall_solution_bytes(scene, task), bytes);
-  EXPECT_LE(wall_solution_bytes(scene, task), 3 * bytes);
+  EXPECT_GE(table_bytes(scene), bytes);
+  EXPECT_LE(table_bytes(scene), 3 * bytes);
 }
 
 TEST(WaveReference, SolvesNothingForADirichletWall) {
   const Scene scene(lopsided, with_wall(waves(300), Wall::dirichlet), {{1.0001, 3}});
   const numeric::MemoryAllowance nothing(0);
-  EXPECT_TRUE((*wall_reference_errors(scene))[0].is_zero());
+  EXPECT_TRUE((*wall_errors(scene))[0].is_zero());
   const WideRows incident = model::incident_rows<Complex<Wide>>(
       scene, wide_rung, Quantity::value, valid_filaments(scene), wide_probes(scene)->points());
   EXPECT_EQ(at_probes(scene)(0, 7), -incident(0, 7));
-  EXPECT_THROW(wall_reference_errors(Scene(lopsided, waves(1), {{2, 0}})), numeric::MemoryShortage);
+  EXPECT_THROW(wall_errors(Scene(lopsided, waves(1), {{2, 0}})), numeric::MemoryShortage);
 }
 
 }  // namespace

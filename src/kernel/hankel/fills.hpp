@@ -3,7 +3,7 @@
 #include "kernel/hankel/pieces.hpp"
 #include "numeric/simd/kernel_table.hpp"
 
-// The two ways to fill a matrix of kernels.hpp, on one thread.
+// The two ways to fill a matrix of kernel/helmholtz.hpp, on one thread.
 namespace mfsweep::kernel {
 
 template <class Real>
@@ -12,9 +12,10 @@ struct WaveFill {
                double k);
 };
 
-/// From the pieces. It leaves an entry that is out of their range to the other way.
+/// From piecewise Taylor polynomials. An entry outside their range goes to fill_waves_in_big.
 const numeric::SimdTable<WaveFill>& simd_wave_fills();
 
+/// By HankelSeries in many digits, for any argument.
 template <RealNumber Real>
 void fill_waves_in_big(WaveKernel kernel, View<Complex<Real>> out, Input<Real> targets,
                        Input<Real> sources, double k);

@@ -12,16 +12,16 @@ namespace mfsweep::kernel {
 enum class WaveKernel { green, slope, plane };
 
 /// A piece is a Taylor polynomial in u = (x − its centre) / its width, so |u| ≤ 1/2. Pieces are 1/8
-/// wide, but for a Hankel function under x = 4, where each octave has 32.
+/// wide. Below x = 4 a Hankel function has narrower ones: 32 in each octave, from x/2 to x.
 struct PieceGrid {
   static constexpr int per_unit = 8;
   static constexpr int per_octave = 32;
   static constexpr int octaves = 1100;
   static constexpr int largest_x = 4096;
-  /// The index of the even piece at x = 0. Those of the octaves go on downward from x = 4.
+  /// The index of the piece of width 1/8 at x = 0. The octaves' indices run downward from x = 4.
   static constexpr int origin = octaves * per_octave;
   static constexpr int size = origin + largest_x * per_unit;
-  /// How many terms reach each number of limbs. They fall like 65^−n / n, or 16^−n / n!.
+  /// The terms that are needed for each number of limbs. They fall like 65^−n / n, or 16^−n / n!.
   static constexpr std::array<int, 5> terms{0, 9, 17, 26, 34};
 };
 

@@ -37,12 +37,12 @@ class PolynomialPair {
     const double log2_w = log2_of(w);
     const auto needed = [&](Index n) { return bits + log2_sizes_[n] + log2_w * n; };
     Index count = 1;
-    double most = needed(0);
+    double max_bits = needed(0);
     for (; count < std::ssize(log2_sizes_) && needed(count) > 0; ++count) {
-      most = std::max(most, needed(count));
+      max_bits = std::max(max_bits, needed(count));
     }
     const Index m = std::lround(std::sqrt(3.0 * count));
-    const BigPrecision widest(std::lround(most) + series_guard_bits);
+    const BigPrecision widest(std::lround(max_bits) + series_guard_bits);
     Matrix<Big> powers(m + 1, 1);
     powers(0, 0) = 1.0;
     for (Index i = 1; i <= m; ++i)
@@ -51,11 +51,11 @@ class PolynomialPair {
     const View<const Big> rows{coefficients_.data(), 2, count, 1, 2};
     std::array<Big, 2> sums;
     Big block;
-    most = 0;
+    max_bits = 0;
     for (Index first = (count - 1) / m * m; first >= 0; first -= m) {
       const Index terms = std::min(m, count - first);
-      for (Index n = first; n < first + terms; ++n) most = std::max(most, needed(n));
-      const BigPrecision enough(std::lround(most) + series_guard_bits);
+      for (Index n = first; n < first + terms; ++n) max_bits = std::max(max_bits, needed(n));
+      const BigPrecision enough(std::lround(max_bits) + series_guard_bits);
       for (const Index i : {0, 1}) {
         numeric::big_dot(block, rows.block(i, first, 1, terms), powers.view().row_range(0, terms));
         sums[i] *= powers(m, 0);

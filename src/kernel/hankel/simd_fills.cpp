@@ -14,16 +14,17 @@ using namespace numeric::HWY_NAMESPACE;  // NOLINT(google-build-using-namespace)
 
 constexpr Index lanes = lanes_of<Vector>;
 
-/// Some rows of a column, between finding their pieces and summing them. In the sums an entry takes
-/// two lanes, for its real and imaginary parts, so a coefficient is one load and needs no gather.
+/// The pieces and arguments for some rows of a column, ready to be summed. In the sums an entry
+/// takes two lanes, for its real and imaginary parts, so a coefficient is one load and needs no
+/// gather.
 template <int K>
-struct Stretch {
+struct RowTile {
   static constexpr Index rows = 96;
   static_assert(2 * rows % (bundle_size * lanes) == 0 && rows % lanes == 0);
 
   HWY_ALIGN double u[K][2 * rows];
   HWY_ALIGN double factor[K][2 * rows];  ///< of a slope: n · (z − s) / r²
-  HWY_ALIGN std::int32_t index[rows];    ///< negative where no piece serves
+  HWY_ALIGN std::int32_t index[rows];    ///< negative where x is out of the pieces' range
   const double* piece[rows];
 };
 
@@ -66,17 +67,18 @@ MFSWEEP_INLINE Expansion<Vector, K> square_root(const Expansion<Vector, K>& squa
   return with_carries<1>(root);
 }
 
-/// Notes the piece, and u = `widths` − `centre`.
+/// Stores each entry's piece and its u = `widths` − `centre`, where `widths` is x over a piece's
+/// width.
 template <int K, class Mask>
-MFSWEEP_INLINE void note_place(Stretch<K>& stretch, Index row, Expansion<Vector, K> widths,
-                               Vector centre, Vector index, Mask served) {
+MFSWEEP_INLINE void store_argument(RowTile<K>& tile, Index row, Expansion<Vector, K> widths,
+                                   Vector centre, Vector index, Mask in_range) {
   const hn::Rebind<std::int32_t, hn::DFromV<Vector>> narrow;
   constexpr double limit = PieceGrid::largest_x * PieceGrid::per_unit - 1;
-  served = hn::And(served, hn::Abs(widths.limb[0]) < splat<Vector>(limit));
-  index = hn::IfThenElse(served, index + splat<Vector>(PieceGrid::origin), splat<Vector>(-1));
-  hn::Store(hn::DemoteTo(narrow, index), narrow, &stretch.index[row]);
+  in_range = hn::And(in_range, hn::Abs(widths.limb[0]) < splat<Vector>(limit));
+  index = hn::IfThenElse(in_range, index + splat<Vector>(PieceGrid::origin), splat<Vector>(-1));
+  hn::Store(hn::DemoteTo(narrow, index), narrow, &tile.index[row]);
   widths.limb[0] = widths.limb[0] - centre;
-  store_twice(normalized(widths), stretch.u, row);
+  store_twice(normalized(widths), tile.u, row);
 }
 
 /// k's exponent stays apart from the limbs, which could underflow with it.
@@ -87,20 +89,20 @@ struct SplitWavenumber {
         widths(std::ldexp(PieceGrid::per_unit, exponent)) {}
   int exponent;
   double fraction;
-  double widths;  ///< even pieces in a unit of `fraction` × r
+  double widths;  ///< the pieces of width 1/8 in a unit of `fraction` × r
 };
 
 template <class Real, int K>
-void place_distances(Stretch<K>& stretch, bool slope, Input<Real> targets, Input<Real> source,
-                     const SplitWavenumber& k) {
+void locate_distances(RowTile<K>& tile, bool slope, Input<Real> targets, Input<Real> source,
+                      const SplitWavenumber& k) {
   const Pack<Real> source_x = broadcast(source(0, 0));
   const Pack<Real> source_y = broadcast(source(0, 1));
   const Vector per_octave = splat<Vector>(PieceGrid::per_octave);
-  const Vector first_even =
+  const Vector first_uniform =
       splat<Vector>(std::ilogb(PieceGrid::per_octave / PieceGrid::per_unit) - k.exponent);
   const Vector fraction = splat<Vector>(k.fraction);
-  const Vector even_scale = splat<Vector>(k.widths);
-  Pack<Real> distances[Stretch<K>::rows / lanes];  // two short loops overlap better than a long one
+  const Vector uniform_scale = splat<Vector>(k.widths);
+  Pack<Real> distances[RowTile<K>::rows / lanes];  // two short loops overlap better than a long one
   for (Index p = 0; p < targets.rows; p += lanes) {
     const Index count = targets.rows - p;
     const Pack<Real> dx = load(&targets(p, 0), count) - source_x;
@@ -109,26 +111,26 @@ void place_distances(Stretch<K>& stretch, bool slope, Input<Real> targets, Input
     if (slope) {
       const Pack<Real> along =
           sum_of_products(load(&targets(p, 2), count), dx, load(&targets(p, 3), count), dy);
-      store_twice(along / square, stretch.factor, p);
+      store_twice(along / square, tile.factor, p);
     }
     distances[p / lanes] = times(square_root(square), fraction);
   }
   for (Index p = 0; p < targets.rows; p += lanes) {
     Pack<Real> widths = distances[p / lanes];
     Vector exponent;
-    const Vector scale =
-        hn::Max(without_exponent(per_octave, exponent_of(widths.limb[0], 1, exponent)), even_scale);
+    const Vector scale = hn::Max(
+        without_exponent(per_octave, exponent_of(widths.limb[0], 1, exponent)), uniform_scale);
     MFSWEEP_UNROLL
     for (int j = 0; j < K; ++j) widths.limb[j] = widths.limb[j] * scale;
     const Vector whole = hn::Floor(widths.limb[0]);
-    const Vector octave = hn::Min(exponent - first_even, splat<Vector>(0.0));
-    note_place(stretch, p, widths, whole + splat<Vector>(0.5), mul_add(octave, per_octave, whole),
-               hn::Abs(exponent) < splat<Vector>(350));  // or a limb of r² may be out of range
+    const Vector octave = hn::Min(exponent - first_uniform, splat<Vector>(0.0));
+    store_argument(tile, p, widths, whole + splat<Vector>(0.5), mul_add(octave, per_octave, whole),
+                   hn::Abs(exponent) < splat<Vector>(350));  // or a limb of r² may be out of range
   }
 }
 
 template <class Real, int K>
-void place_phases(Stretch<K>& stretch, Input<Real> targets, Input<Real> direction, double k) {
+void locate_phases(RowTile<K>& tile, Input<Real> targets, Input<Real> direction, double k) {
   const Pack<Real> x = broadcast(direction(0, 0));
   const Pack<Real> y = broadcast(direction(0, 1));
   for (Index p = 0; p < targets.rows; p += lanes) {
@@ -137,7 +139,7 @@ void place_phases(Stretch<K>& stretch, Input<Real> targets, Input<Real> directio
         times(sum_of_products(load(&targets(p, 0), count), x, load(&targets(p, 1), count), y),
               splat<Vector>(k * PieceGrid::per_unit));
     const Vector whole = hn::Round(widths.limb[0]);
-    note_place(stretch, p, widths, whole, whole, whole == whole);
+    store_argument(tile, p, widths, whole, whole, whole == whole);
   }
 }
 
@@ -189,11 +191,11 @@ MFSWEEP_INLINE Expansion<Lanes, J> piece_terms(const Expansion<Lanes, K>& u,
 }
 
 template <class Real, int K>
-void sum_pieces(const Stretch<K>& stretch, bool slope, Real* parts, Index count) {
+void sum_pieces(const RowTile<K>& tile, bool slope, Real* parts, Index count) {
   for (Index first = 0; first < count; first += bundle_size * lanes) {
-    Pack<Real, Lanes> value = piece_terms<K>(load_bundle(stretch.u, first),
-                                             stretch.piece + first / 2, lanes == 1 ? first % 2 : 0);
-    if (slope) value = value * load_bundle(stretch.factor, first);
+    Pack<Real, Lanes> value = piece_terms<K>(load_bundle(tile.u, first), tile.piece + first / 2,
+                                             lanes == 1 ? first % 2 : 0);
+    if (slope) value = value * load_bundle(tile.factor, first);
     MFSWEEP_UNROLL
     for (int i = 0; i < bundle_size; ++i) {
       const Index start = first + i * lanes;
@@ -209,28 +211,28 @@ void fill(WaveKernel kernel, View<Complex<Real>> out, Input<Real> targets, Input
   WavePieces<Real>& pieces = WavePieces<Real>::of(kernel);
   const SplitWavenumber split(k);
   const bool slope = kernel == WaveKernel::slope;
-  Stretch<limb_count<Real>> stretch{};
-  std::fill_n(stretch.piece, stretch.rows, no_piece.data());
+  RowTile<limb_count<Real>> tile{};
+  std::fill_n(tile.piece, tile.rows, no_piece.data());
   for (Index l = 0; l < out.cols; ++l) {
     const Input<Real> source = sources.row_range(l, 1);
-    for (Index top = 0; top < out.rows; top += stretch.rows) {
-      const Index rows = std::min(stretch.rows, out.rows - top);
+    for (Index top = 0; top < out.rows; top += tile.rows) {
+      const Index rows = std::min(tile.rows, out.rows - top);
       if (kernel == WaveKernel::plane) {
-        place_phases<Real>(stretch, targets.row_range(top, rows), source, k);
+        locate_phases<Real>(tile, targets.row_range(top, rows), source, k);
       } else {
-        place_distances<Real>(stretch, slope, targets.row_range(top, rows), source, split);
+        locate_distances<Real>(tile, slope, targets.row_range(top, rows), source, split);
       }
-      bool all_served = true;
+      bool all_in_range = true;
       for (Index p = 0; p < rows; ++p) {
-        if (HWY_LIKELY(stretch.index[p] >= 0)) {
-          stretch.piece[p] = pieces[stretch.index[p]]->data();
+        if (HWY_LIKELY(tile.index[p] >= 0)) {
+          tile.piece[p] = pieces[tile.index[p]]->data();
         } else {
-          all_served = false;
+          all_in_range = false;
         }
       }
-      sum_pieces(stretch, slope, &out(top, l).re, 2 * rows);
-      for (Index p = 0; !all_served && p < rows; ++p) {
-        if (stretch.index[p] >= 0) continue;
+      sum_pieces(tile, slope, &out(top, l).re, 2 * rows);
+      for (Index p = 0; !all_in_range && p < rows; ++p) {
+        if (tile.index[p] >= 0) continue;
         fill_waves_in_big(kernel, out.block(top + p, l, 1, 1), targets.row_range(top + p, 1),
                           source, k);
       }

@@ -5,8 +5,6 @@
 #include "model/incident.hpp"
 #include "numeric/arithmetic/allowance.hpp"
 #include "reference/helmholtz/reference.hpp"
-#include "reference/helmholtz/wall_solution.hpp"
-#include "reference/wall_table.hpp"
 
 // Off the wall the scattered wave is a layer of the wall's unknown. It is summed by Gauss's rule on
 // panels of s, which are halved for the points that lie near them.
@@ -37,6 +35,7 @@ struct GaussRule {
   std::array<double, gauss_order> weights{};
 };
 
+/// The layer potential of one filament's solution, at some points.
 class LayerSum {
  public:
   /// `points` are in the scene's unit.
@@ -47,13 +46,13 @@ class LayerSum {
         solution_(solution),
         is_double_layer_(scene.options().wall == Wall::neumann),
         extent_(scene_boundary(scene).extent()),
-        table_(2, solution.table.probes(), solution.stencil,
+        table_(2, solution.table.points(), solution.table.stencil,
                [&](Index part, Index j) { return solution.table.value<double>(part, j); }),
         points_(points),
         sums_(points.size()) {
     std::vector<Index> all(points.size());
     std::iota(all.begin(), all.end(), 0);
-    const Index panels = solution.table.probes() / 32;  // each is two periods of the highest mode
+    const Index panels = solution.table.points() / 32;  // each is two periods of the highest mode
     const auto count = static_cast<double>(panels);
     for (Index i = 0; i < panels; ++i) add_panel(static_cast<double>(i) / count, 1 / count, all);
   }
@@ -68,10 +67,10 @@ class LayerSum {
     if (is_double_layer_) value -= sum.density * (sum.of_one + (exterior ? 0 : 1));
     const double phase = model::scaled_wavenumber(scene_) * (extent_ + std::abs(points_[p]));
     const double in_density =
-        solution_.error.value() + solution_.size.value() * 1e-15 * (4 + phase);
+        solution_.table.error.value() + solution_.size.value() * 1e-15 * (4 + phase);
     // Beside its filament the wave is so steep that the rounding of the nodes counts.
     const double in_nodes = 2e-16 * extent_ / (std::abs(points_[p] - place_.z) + place_.gap);
-    const double error = sum.doubt + sum.kernel_size * in_density + in_nodes;
+    const double error = sum.omitted + sum.kernel_size * in_density + in_nodes;
     if (!(error <= 1e-9 * std::max(1.0, std::abs(value)))) return {no_value, no_value};
     return exterior == is_double_layer_ ? value : -value;
   }
@@ -79,11 +78,11 @@ class LayerSum {
  private:
   struct Sum {
     Point layer;
-    double kernel_size = 0;  ///< ∫ |kernel|, or a little more
-    double of_one = 0;       ///< Laplace's double layer of 1
-    double nearest = HUGE_VAL;
-    Point density;     ///< on the nearest panel
-    double doubt = 0;  ///< from where the point lies on the wall, as far as doubles tell
+    double kernel_size = 0;     ///< ∫ |kernel|, or a little more
+    double of_one = 0;          ///< Laplace's double layer of 1
+    double nearest = HUGE_VAL;  ///< the squared distance to the nearest panel's centre
+    Point density;              ///< on the nearest panel
+    double omitted = 0;         ///< a bound on the panels that are too near to be summed
   };
 
   struct Panel {
@@ -103,7 +102,7 @@ class LayerSum {
     const double unit = length_unit(scene_);
     Panel panel;
     for (Index q = 0; q < gauss_order; ++q) {
-      const auto [t, slope] = solution_.grading.t_at(s[q]);
+      const auto [t, slope] = solution_.table.grading.t_at(s[q]);
       const double weight = width * rule.weights[q];
       const Point z = scene_.shape().at(turn * t) / unit;
       const Point step = scene_.shape().at(turn * t, 1) * (turn * slope * weight / unit);
@@ -140,7 +139,7 @@ class LayerSum {
     // The rest is left out. A point may also be on the wrong side, by the wall's thickness.
     const double left_out = is_double_layer_ ? std::abs(panel.density.back() - panel.density[0])
                                              : width * std::abs(panel.density[0]);
-    for (const Index p : near) sums_[p].doubt += 16 * left_out;
+    for (const Index p : near) sums_[p].omitted += 16 * left_out;
   }
 
   void add_terms(const Panel& panel, std::span<const Index> chosen) {
@@ -178,36 +177,25 @@ class LayerSum {
   const WallSolution& solution_;
   bool is_double_layer_;
   double extent_;
-  WallTable<double> table_;
+  LocalInterpolant<double> table_;
   std::span<const Point> points_;
   std::vector<Sum> sums_;
 };
 
 }  // namespace
 
-std::shared_ptr<const Matrix<double>> reference_at_points(const Scene& scene) {
-  return scene.cache().per_scene.get([&] {
-    const Index count = std::ssize(scene.points());
-    const Index rows = 2 * std::ssize(scene.filaments());
-    const numeric::MemoryClaim memory(static_cast<double>(count * (160 + 8 * rows)),
-                                      "for the reference");
-    const double missing = no_value;
-    Matrix<double> values(View<const double>{&missing, rows, count, 0, 0});
-    const std::vector<Index> columns =
-        geometry::field_region_indices(scene.shape(), scene.options().problem, scene.points());
-    std::vector<Point> points;
-    for (const Index p : columns) points.push_back(scene.points()[p] / length_unit(scene));
-    if (points.empty()) return values;
-    solve_on_wall(scene, {.tolerance = 2e-11}, [&](Index filament, const WallSolution& solution) {
-      if (!(solution.error < solution.size * 1e-8)) return;
-      const LayerSum layer(scene, filament, solution, points);
-      for (Index i = 0; i < std::ssize(points); ++i) {
-        const Point value = layer.at(i);
-        values(2 * filament, columns[i]) = value.real();
-        values(2 * filament + 1, columns[i]) = value.imag();
-      }
-    });
-    return values;
+void fill_points(const Scene& scene, std::span<const Index> inside, View<double> values) {
+  const numeric::MemoryClaim memory(160 * static_cast<double>(inside.size()), "for the reference");
+  std::vector<Point> points;
+  for (const Index p : inside) points.push_back(scene.points()[p] / length_unit(scene));
+  solve_on_wall(scene, {.tolerance = 2e-11}, [&](Index filament, const WallSolution& solution) {
+    if (!(solution.table.error < solution.size * 1e-8)) return;
+    const LayerSum layer(scene, filament, solution, points);
+    for (Index i = 0; i < std::ssize(points); ++i) {
+      const Point value = layer.at(i);
+      values(2 * filament, inside[i]) = value.real();
+      values(2 * filament + 1, inside[i]) = value.imag();
+    }
   });
 }
 

@@ -3,21 +3,21 @@
 #include "kernel/helmholtz.hpp"
 #include "model/incident.hpp"
 #include "numeric/simd/kernels.hpp"
-#include "reference/nystrom_size.hpp"
+#include "reference/interpolation.hpp"
+#include "reference/refinement.hpp"
 
 namespace mfsweep::reference::helmholtz {
 namespace {
 
-/// Up to this gain, a step of refinement on double factors wins three digits.
-constexpr double most_refined_gain = 1e11;
+/// Up to this ‖A⁻¹‖, a step of iterative refinement with factors in double wins three digits.
+constexpr double max_refinable_norm = 1e11;
 
 /// A kernel K holds −(Im K / π) ln(4 sin²(x/2)), where x = 2πj/n is the step from the target to the
 /// source. Kress's rule takes the logarithm's Fourier series, cut at n/2, in place of its value. So
-/// K gains Im K times entry j of this.
+/// the rule adds Im K times entry j of this to K.
 template <class Real>
 std::vector<Real> kress_corrections(Index n) {
-  const Matrix<Real> circle =
-      geometry::Nodes<Real>(geometry::ExactCurve{{{1, {1, 0}}}, 0}, n, 0).unit_circle();
+  const Matrix<Real> circle = unit_circle<Real>(n, 0);
   Matrix<Real> series(n / 2 + 1, 1);
   Matrix<Real> cosines(n / 2 + 1, 1);
   for (Index m = 1; m <= n / 2; ++m) {
@@ -35,9 +35,10 @@ std::vector<Real> kress_corrections(Index n) {
   return corrections;
 }
 
-/// A step of the power method. Near a resonance it has converged, and elsewhere little hangs on it.
+/// ‖A⁻¹‖ by one step of the power method. That has converged near a resonance, and elsewhere a
+/// rough value is enough.
 template <class T>
-Magnitude inverse_norm(const numeric::Factors<T>& factors, Index n) {
+Magnitude estimate_inverse_norm(const numeric::Factors<T>& factors, Index n) {
   if (factors.singular()) return HUGE_VAL;
   Matrix<T> x = numeric::random_rows_of<T>(1, n, 1);
   factors.solve_core(x.view());
@@ -48,11 +49,12 @@ Magnitude inverse_norm(const numeric::Factors<T>& factors, Index n) {
 
 }  // namespace
 
-Index most_wall_nodes(const Rung& rung, Magnitude gain) {
+Index max_wall_nodes(const Rung& rung, Magnitude inverse_norm) {
   const auto in_memory =
-      static_cast<Index>(std::sqrt(most_second_kind_bytes / (2 * second_kind_bytes(rung, 1))));
-  const Index in_time = rung.limbs > 0 ? 9216 / rung.limbs : 1024;  // minutes, for wide factors
-  return (gain <= most_refined_gain ? in_memory : std::min(in_memory, in_time)) / 8 * 8;
+      static_cast<Index>(std::sqrt(max_second_kind_bytes / (2 * second_kind_bytes(rung, 1))));
+  const Index in_time =
+      rung.limbs > 0 ? 9216 / rung.limbs : 1024;  // minutes, for an LU in full precision
+  return (inverse_norm <= max_refinable_norm ? in_memory : std::min(in_memory, in_time)) / 8 * 8;
 }
 
 template <RealNumber Real>
@@ -73,14 +75,14 @@ void WallEquation<Real>::assemble(const Grading& grading) {
   const auto count = static_cast<double>(n);
   std::vector<Big> turns;
   std::vector<Real> stretch(n, 1.0);  // dt/ds
-  for (Index j = 0; j < n && !grading.is_even(); ++j) {
+  for (Index j = 0; j < n && !grading.is_uniform(); ++j) {
     const auto [t, slope] = grading.t_at(Big(static_cast<double>(j)) / count);
     turns.push_back(t);
     stretch[j] = convert<Real>(slope);
   }
   geometry::ExactCurve curve = scene_boundary(scene_);
-  const auto nodes =
-      grading.is_even() ? geometry::Nodes<Real>(curve, n, 0) : geometry::Nodes<Real>(curve, turns);
+  const auto nodes = grading.is_uniform() ? geometry::Nodes<Real>(curve, n, 0)
+                                          : geometry::Nodes<Real>(curve, turns);
   for (auto& [k, c] : curve.modes) c = c * Big(-k * k);
   const Matrix<Real> bend = nodes.points_of(curve);  // z″
 
@@ -112,14 +114,17 @@ void WallEquation<Real>::assemble(const Grading& grading) {
 template <RealNumber Real>
 void WallEquation<Real>::factor() {
   const Index n = stored_.rows();
-  plain_ = numeric::factor_lu(convert<Complex<double>>(matrix()));
-  gain_ = inverse_norm(*plain_, n);
-  if (gain_ <= most_refined_gain || rung_.limbs == 1 || n > most_wall_nodes(rung_, gain_)) return;
-  plain_.reset();
-  wide_memory_.emplace(2 * (rung_.entry_bytes() - 8) * static_cast<double>(n * n),
+  double_factors_ = numeric::factor_lu(convert<Complex<double>>(matrix()));
+  inverse_norm_ = estimate_inverse_norm(*double_factors_, n);
+  if (inverse_norm_ <= max_refinable_norm || rung_.limbs == 1 ||
+      n > max_wall_nodes(rung_, inverse_norm_))
+    return;
+  double_factors_.reset();
+  // The factors take the place of those in double, and the LU copies some blocks.
+  full_memory_.emplace((3.5 * rung_.entry_bytes() - 16) * static_cast<double>(n * n),
                        "for the reference");
-  wide_ = numeric::factor_lu(Rows(matrix()));
-  gain_ = inverse_norm(*wide_, n);
+  full_factors_ = numeric::factor_lu(Rows(matrix()));
+  inverse_norm_ = estimate_inverse_norm(*full_factors_, n);
 }
 
 template <RealNumber Real>
@@ -130,9 +135,9 @@ auto WallEquation<Real>::right_sides(std::span<const Index> filaments) const -> 
 
 template <RealNumber Real>
 auto WallEquation<Real>::solve(const Rows& right) const -> Rows {
-  if (wide_) return wide_->solve(right.view());
-  const double digits_per_step = std::fmax(3, 14 - gain_.log10());
-  return numeric::refined_solve<Complex<Real>>(matrix(), *plain_, right.view(),
+  if (full_factors_) return full_factors_->solve(right.view());
+  const double digits_per_step = std::fmax(3, 14 - inverse_norm_.log10());
+  return numeric::refined_solve<Complex<Real>>(matrix(), *double_factors_, right.view(),
                                                static_cast<int>(rung_.digits / digits_per_step));
 }
 

@@ -3,7 +3,7 @@
 #include "model/scene_geometry.hpp"
 #include "numeric/arithmetic/allowance.hpp"
 #include "numeric/linalg/factors.hpp"
-#include "reference/helmholtz/grading.hpp"
+#include "reference/grading.hpp"
 
 // Green's identity on the wall, for the incident wave f and the double layer D of G. Upper signs
 // are for the exterior.
@@ -14,8 +14,8 @@
 
 namespace mfsweep::reference::helmholtz {
 
-/// The most nodes that a rung can afford, for a matrix whose inverse has this norm.
-Index most_wall_nodes(const Rung& rung, Magnitude gain);
+/// The limit on the nodes in this arithmetic, for a matrix whose inverse has this norm.
+Index max_wall_nodes(const Rung& rung, Magnitude inverse_norm);
 
 /// The equation at s = j / count for an even count, by Kress's quadrature, and factored.
 template <RealNumber Real>
@@ -25,11 +25,12 @@ class WallEquation {
 
   WallEquation(const Scene& scene, const Rung& rung, const Grading& grading, Index count);
 
-  /// About ‖A⁻¹‖.
-  [[nodiscard]] Magnitude gain() const { return gain_; }
+  /// An estimate of ‖A⁻¹‖.
+  [[nodiscard]] Magnitude inverse_norm() const { return inverse_norm_; }
   /// A bound on the relative error of a row of A, in units of roundoff.
   [[nodiscard]] double rounding() const { return rounding_; }
 
+  // These are filaments × nodes matrices.
   [[nodiscard]] Rows right_sides(std::span<const Index> filaments) const;
   [[nodiscard]] Rows solve(const Rows& right) const;
   [[nodiscard]] Rows residuals(const Rows& right, const Rows& solved) const;
@@ -45,12 +46,12 @@ class WallEquation {
   const Scene& scene_;
   Rung rung_;
   numeric::MemoryClaim memory_;
-  std::optional<numeric::MemoryClaim> wide_memory_;
-  Matrix<Real> points_;  ///< x, y and ν
+  std::optional<numeric::MemoryClaim> full_memory_;
+  Matrix<Real> points_;  ///< nodes × 4: x, y and ν
   Rows stored_;          ///< 1/2 ± Dᵀ
-  std::unique_ptr<numeric::Factors<Complex<double>>> plain_;
-  std::unique_ptr<numeric::Factors<Complex<Real>>> wide_;  ///< where refinement would not converge
-  Magnitude gain_;
+  std::unique_ptr<numeric::Factors<Complex<double>>> double_factors_;
+  std::unique_ptr<numeric::Factors<Complex<Real>>> full_factors_;  ///< if double's are too poor
+  Magnitude inverse_norm_;
   double rounding_ = 0;
 };
 

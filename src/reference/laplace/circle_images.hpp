@@ -10,8 +10,8 @@
 // The exact potential of a circle, by the method of images.
 namespace mfsweep::reference::laplace {
 
-/// Double serves where terms are no larger than this, so that they lose under 1e-11. The others,
-/// such as those that cancel beside a filament on the boundary, are added in many digits.
+/// Up to this ImagePotential::terms, double loses under 1e-11. Larger terms, such as those that
+/// cancel beside a filament on the boundary, must be added in many digits.
 inline constexpr double largest_plain_terms = 2e4;
 
 /// 2π times a potential, and its gradient.
@@ -20,7 +20,7 @@ struct ImagePotential {
   Real value{};
   Real dx{};
   Real dy{};
-  double terms = 0;  ///< the scale of the rounding in each
+  double terms = 0;  ///< the rounding error of each of the three, in units of roundoff
 
   void add(const ImagePotential& other, double weight) {
     value += other.value * weight;
@@ -30,7 +30,7 @@ struct ImagePotential {
   }
 };
 
-/// The filament and its images, where the job's numbers put them.
+/// A filament and its images in a circle about the origin. Lengths are in the job's units.
 template <class Real>
 class CircleImages {
  public:
@@ -89,7 +89,8 @@ class CircleImages {
  private:
   static constexpr double two_pi = 2 * std::numbers::pi;
 
-  /// Of a unit current toward the filament. It is 0 at the distance `scale`.
+  /// The potential of a unit current at the radius `rho` on the filament's ray. It is 0 at the
+  /// distance `scale` from there.
   [[nodiscard]] Potential current_at(const Real& rho, const Real& x, const Real& y,
                                      const Real& scale) const {
     using std::log;

@@ -1,40 +1,39 @@
 #pragma once
 
-#include <memory>
+#include <span>
 #include <vector>
 
-#include "model/incident.hpp"
-#include "model/scene.hpp"
-#include "reference/boundary_reference.hpp"
+#include "reference/wall_table.hpp"
 
-// The exact scattered potential, found without the MFS.
-
+// Laplace's part of reference/reference.hpp. Tables hold log sums, as in kernel/kernel.hpp.
 namespace mfsweep::reference::laplace {
 
-/// For every valid filament, by the closed form where there is one.
-BoundaryReference solve_reference(const Scene& scene, Index probes, double tolerance);
+/// The tables that a scene keeps, one for each filament.
+std::vector<WallTable> wall_tables(const Scene& scene);
 
-/// Of a log sum.
-inline double reference_tolerance(const Options& options) {
-  return reference_target(options) / -kernel::potential_per_log_sum;
+/// Roughly their memory.
+double table_bytes(const Scene& scene);
+
+/// Writes the potential (not its log sum) into the columns `inside` of the filaments × points
+/// matrix `values`, wherever it is good to 1e-9. In a Neumann cavity it is 0 at the origin.
+void fill_points(const Scene& scene, std::span<const Index> inside, View<double> values);
+
+/// The format's scale depends on the shape alone, so that no cell depends on another's filament.
+inline TableFormat table_format(const Scene& scene, Index points, double tolerance) {
+  return {points, tolerance, std::max(1.0, scene.shape().diameter() / 4)};
 }
 
-/// Roughly. It depends on the shape alone, so that no cell depends on another's filament.
-inline double largest_reference(const Scene& scene) {
-  return std::max(1.0, scene.shape().diameter() / 4);
-}
+/// A table of the whole scattered potential for each filament, by a formula where there is one.
+std::vector<WallTable> scattered_tables(const Scene& scene, const TableFormat& format);
 
-/// At the scene's probes, within the tolerance.
-std::shared_ptr<const BoundaryReference> scene_reference(const Scene& scene);
+/// What Nyström's method tabulates for a Dirichlet wall. For a Neumann wall it is the potential.
+enum class NystromOutput {
+  potential,  ///< the scattered one, outside a body
+  density     ///< that of its double layer, less the incident log sum
+};
 
-/// The same by Nyström's method, for any shape and a Neumann wall or a body. With `density` it is
-/// that of the double layer for a Dirichlet wall instead, less the incident log sum.
-void solve_by_nystrom(const Scene& scene, std::vector<Index> filaments, BoundaryReference& result,
-                      bool density = false);
-
-/// The potential (not its log sum) at the scene's points, a row for each filament: within 1e-9, and
-/// in a Neumann cavity 0 at the origin. NaN outside the field region, and where that accuracy is
-/// out of reach.
-std::shared_ptr<const Matrix<double>> reference_at_points(const Scene& scene);
+/// Sets `tables[i]` for each i of `filaments`, by Nyström's method, which serves any shape.
+void solve_by_nystrom(const Scene& scene, std::span<const Index> filaments,
+                      const TableFormat& format, NystromOutput output, std::span<WallTable> tables);
 
 }  // namespace mfsweep::reference::laplace

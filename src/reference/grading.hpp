@@ -4,7 +4,7 @@
 
 #include "numeric/arithmetic/real.hpp"
 
-namespace mfsweep::reference::helmholtz {
+namespace mfsweep::reference {
 
 /// A parameter s of the wall whose equal steps crowd towards a filament. Both s and t are in turns:
 ///   s = x + strength cos(πx) asinh(sin(πx) / width),  with x = t − centre.
@@ -14,14 +14,15 @@ struct Grading {
   double width = 1;
   double strength = 0;
 
+  /// A value of one parameter, s or t.
   template <class Real>
   struct Place {
     Real turns;
     Real slope;  ///< its derivative by the other parameter
   };
 
-  [[nodiscard]] bool is_even() const { return strength == 0; }
-  /// From 0 to 1.
+  [[nodiscard]] bool is_uniform() const { return strength == 0; }
+  /// The result is from 0 to 1.
   [[nodiscard]] Big s_at(const Big& t) const;
   [[nodiscard]] Place<double> t_at(double s) const;
   /// To Big's precision.
@@ -31,4 +32,4 @@ struct Grading {
   auto operator<=>(const Grading&) const = default;
 };
 
-}  // namespace mfsweep::reference::helmholtz
+}  // namespace mfsweep::reference

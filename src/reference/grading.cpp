@@ -1,8 +1,8 @@
-#include "reference/helmholtz/grading.hpp"
+#include "reference/grading.hpp"
 
 #include <numbers>
 
-namespace mfsweep::reference::helmholtz {
+namespace mfsweep::reference {
 namespace {
 
 /// s and ds/dx, from x, π, and the cosine and sine of πx.
@@ -26,7 +26,8 @@ Grading::Place<Big> graded(const Grading& grading, const Big& x) {
   return graded(grading, x, Big::pi(), cos, sin);
 }
 
-/// For |s| ≤ 1/2. There |s| is concave in |x|, so Newton's method comes steadily from 0.
+/// The x of an s with |s| ≤ 1/2. There |s| is concave in |x|, so Newton's method converges
+/// monotonically from 0.
 double graded_offset(const Grading& grading, double s) {
   double x = 0;
   for (int i = 0; i < 64; ++i) {
@@ -46,7 +47,7 @@ Big Grading::s_at(const Big& t) const {
 }
 
 Grading::Place<double> Grading::t_at(double s) const {
-  if (is_even()) return {s, 1};
+  if (is_uniform()) return {s, 1};
   const double x = graded_offset(*this, s - std::round(s));
   return {x + centre, 1 / graded(*this, x).slope};
 }
@@ -61,4 +62,4 @@ Grading::Place<Big> Grading::t_at(const Big& s) const {
   }
 }
 
-}  // namespace mfsweep::reference::helmholtz
+}  // namespace mfsweep::reference

@@ -2,15 +2,15 @@
 
 #include "geometry/placement/nodes.hpp"
 #include "model/scene.hpp"
-#include "numeric/arithmetic/allowance.hpp"
 #include "numeric/arithmetic/magnitude.hpp"
-#include "reference/nystrom_size.hpp"
 
-// What the reference and the wall density share: the double-layer operator D by the trapezoid rule.
+// Laplace's double-layer operator D by the trapezoid rule, for the reference and the wall's
+// density.
 namespace mfsweep::reference::laplace {
 
-/// Dᵀ on functions with `rotations`-fold symmetry, of which it takes the first sector's values.
-/// The diagonal follows from D 1 = −1/2, which also cancels most of the error near thin edges.
+/// Dᵀ as an n × n matrix, for functions with `rotations`-fold symmetry. These are given by their
+/// values at the first n = count / rotations nodes. The diagonal follows from D 1 = −1/2, which
+/// also cancels most of the error near thin edges.
 template <RealNumber Real>
 Matrix<Real> transposed_double_layer(const geometry::Nodes<Real>& nodes, Index rotations = 1);
 
@@ -18,17 +18,18 @@ Matrix<Real> transposed_double_layer(const geometry::Nodes<Real>& nodes, Index r
 template <RealNumber Real>
 void make_second_kind(Matrix<Real>& layer, Problem problem);
 
-/// Solves A x = b for each row of b, to the rung's precision, by refinement on double factors.
+/// Solves A x = b for each row of b, to the rung's precision, by iterative refinement with LU
+/// factors in double.
 template <RealNumber Real>
 Matrix<Real> solve_second_kind(Input<Real> a, Input<Real> b, const Rung& rung);
 
 /// The error of a value that converges geometrically as the nodes double, from its changes.
 class DoublingError {
  public:
-  /// Takes the next change. Rounding errors may reach `noise`, so the gain of the last doubling
-  /// counts only down to there.
+  /// The error of the finer value, given the next change. Rounding errors may reach `noise`, so the
+  /// estimate is extrapolated no further down than that.
   Magnitude after(Magnitude change, Magnitude noise);
-  /// Whether the last change was noise, and no smaller than the one before it.
+  /// True if the last change was within the noise, and over a quarter of the one before it.
   [[nodiscard]] bool stalled() const { return stalled_; }
 
  private:

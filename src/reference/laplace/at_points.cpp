@@ -2,12 +2,12 @@
 
 #include "geometry/placement/depth.hpp"
 #include "kernel/laplace.hpp"
-#include "model/scene_geometry.hpp"
-#include "numeric/arithmetic/allowance.hpp"
+#include "model/incident.hpp"
 #include "numeric/linalg/fft.hpp"
 #include "reference/laplace/circle_images.hpp"
 #include "reference/laplace/reference.hpp"
 #include "reference/laplace/wall_density.hpp"
+#include "reference/refinement.hpp"
 
 // The scattered potential is the real part of an analytic F. On the boundary the Neumann condition
 // gives Im F, or the double layer of a Dirichlet wall does, and the barycentric form of Cauchy's
@@ -56,7 +56,7 @@ std::vector<double> neumann_conjugate(const Scene& scene, const geometry::Nodes<
 /// Im F on a Dirichlet wall, where F is ± Cauchy's integral of the density. Its principal value at
 /// a node is the trapezoid rule on the nodes of the other parity.
 std::vector<double> dirichlet_conjugate(const Scene& scene, const geometry::Nodes<double>& nodes,
-                                        const BoundaryReference& density, Index filament) {
+                                        const WallTable& density, Index filament) {
   constexpr Index tile = 16;
   const Index half = nodes.count() / 2;
   const double factor = geometry::depth_sign(scene.options().problem) *
@@ -70,7 +70,7 @@ std::vector<double> dirichlet_conjugate(const Scene& scene, const geometry::Node
                          points(j, 1),
                          points(j, 3),
                          -points(j, 2),
-                         u(0, j) + density.value<double>(filament, j),
+                         u(0, j) + density.value<double>(0, j),
                          1.0};
     copy({row.data(), 1, 6, 0, 1}, rule[j % 2].view().row_range(j / 2, 1));
   }
@@ -91,11 +91,11 @@ std::vector<double> dirichlet_conjugate(const Scene& scene, const geometry::Node
   return conjugate;
 }
 
+/// Re F at `lanes` points at a time, from Re F (as a log sum) and Im F at the nodes.
 class CauchyIntegral {
  public:
   CauchyIntegral(const Scene& scene, const geometry::Nodes<double>& nodes,
-                 const BoundaryReference& reference, Index filament,
-                 std::span<const double> conjugate) {
+                 const WallTable& scattered, std::span<const double> conjugate) {
     const bool interior = scene.options().problem == Problem::interior;
     const Matrix<double> points = nodes.weighted_points();
     for (Index j = 0; j < nodes.count(); ++j) {
@@ -103,7 +103,7 @@ class CauchyIntegral {
       z_.push_back(z);
       // Outside, the weights carry 1/z, which makes the integrand vanish at infinity.
       weights_.push_back(Point(points(j, 2), points(j, 3)) / (interior ? 1.0 : z));
-      values_.emplace_back(reference.value<double>(filament, j) * kernel::potential_per_log_sum,
+      values_.emplace_back(scattered.value<double>(0, j) * kernel::potential_per_log_sum,
                            conjugate[j]);
     }
   }
@@ -166,19 +166,19 @@ class CauchyIntegral {
   std::vector<Point> values_;
 };
 
-/// Fills a filament's row at those of the `open` points where half the nodes give the same, and
-/// leaves the others in `open`.
+/// Fills a filament's row at those of the `pending` points where half the nodes give the same
+/// value, and leaves the others in `pending`.
 void fill_settled_points(const Scene& scene, const CauchyIntegral& integral, View<double> row,
-                         std::vector<Index>& open) {
+                         std::vector<Index>& pending) {
   const bool from_origin =
       scene.options().problem == Problem::interior && scene.options().wall == Wall::neumann;
   const auto origin = from_origin ? integral.at({}, {}) : CauchyIntegral::Values{};
   const double unit = length_unit(scene);
   // F falls as 1/z, and z² may overflow.
   const double far = 1e13 * scene.shape().diameter() * std::max(1.0, scene.shape().diameter());
-  for (std::size_t first = 0; first < open.size(); first += CauchyIntegral::lanes) {
-    const auto some = std::span(open).subspan(
-        first, std::min<std::size_t>(CauchyIntegral::lanes, open.size() - first));
+  for (std::size_t first = 0; first < pending.size(); first += CauchyIntegral::lanes) {
+    const auto some = std::span(pending).subspan(
+        first, std::min<std::size_t>(CauchyIntegral::lanes, pending.size() - first));
     CauchyIntegral::Lanes x{};
     CauchyIntegral::Lanes y{};
     for (std::size_t i = 0; i < some.size(); ++i) {
@@ -192,7 +192,7 @@ void fill_settled_points(const Scene& scene, const CauchyIntegral& integral, Vie
       if (std::abs(scene.points()[some[i]]) > far) row(0, some[i]) = 0;
     }
   }
-  std::erase_if(open, [&](Index p) { return !std::isnan(row(0, p)); });
+  std::erase_if(pending, [&](Index p) { return !std::isnan(row(0, p)); });
 }
 
 /// Puts the exact scattered potential of a circle into `row`, at those of the scene's points.
@@ -212,46 +212,45 @@ void fill_circle_reference(const Scene& scene, const Filament& filament,
 
 }  // namespace
 
-std::shared_ptr<const Matrix<double>> reference_at_points(const Scene& scene) {
-  return scene.cache().per_scene.get([&] {
-    constexpr double tolerance = 5e-10;  // of the log sum
-    const bool dirichlet = scene.options().wall == Wall::dirichlet;
-    const Index most_nodes = dirichlet ? 1 << 15 : 1 << 17;
-    const BigPrecision precision(Rung{}.scalar_bits());
-    const numeric::MemoryClaim memory(
-        16.0 * static_cast<double>(scene.points().size() * (1 + scene.filaments().size())),
-        "for the reference");
-    const double missing = no_value;
-    Matrix<double> values(View<const double>{&missing, std::ssize(scene.filaments()),
-                                             std::ssize(scene.points()), 0, 0});
-    const std::vector<Index> inside =
-        geometry::field_region_indices(scene.shape(), scene.options().problem, scene.points());
-    if (scene.shape().is_circle()) {  // it needs no nodes, however near the filament is
-      for (const Index i : valid_filaments(scene))
-        fill_circle_reference(scene, scene.filaments()[i], inside, values.view().row_range(i, 1));
-      return values;
+void fill_points(const Scene& scene, std::span<const Index> inside, View<double> values) {
+  constexpr double tolerance = 5e-10;  // of the log sum
+  const BigPrecision precision(Rung{}.scalar_bits());
+  if (scene.shape().is_circle()) {  // it needs no nodes, however near the filament is
+    for (const Index i : valid_filaments(scene))
+      fill_circle_reference(scene, scene.filaments()[i], inside, values.row_range(i, 1));
+    return;
+  }
+  const bool dirichlet = scene.options().wall == Wall::dirichlet;
+  const Index max_nodes = dirichlet ? 1 << 15 : 1 << 17;
+  const auto filaments = static_cast<double>(values.rows);
+  const numeric::MemoryClaim lists(8 * (filaments + 1) * static_cast<double>(inside.size()),
+                                   "for the reference");
+  std::vector<std::vector<Index>> pending(values.rows, {inside.begin(), inside.end()});
+  bool settled = false;
+  for (Index count = 512; !settled && count <= max_nodes; count *= 4) {
+    const TableFormat format = table_format(scene, count, tolerance);
+    const numeric::MemoryClaim memory((dirichlet ? 2 : 1) * filaments * format.row_bytes() +
+                                          node_bytes(Rung{}, 2 * count) +
+                                          static_cast<double>(numeric::fft_bytes(count)),
+                                      "for the reference");
+    const Scene own(scene.shape(), scene.options(),
+                    scene.filaments());  // its cached nodes end with it
+    const std::vector<WallTable> scattered = scattered_tables(own, format);
+    std::vector<WallTable> density(values.rows);
+    if (dirichlet)
+      solve_by_nystrom(own, valid_filaments(own), {count, tolerance}, NystromOutput::density,
+                       density);
+    const geometry::Nodes<double> nodes(scene_boundary(scene), count, model::probe_shift);
+    settled = true;
+    for (const Index i : valid_filaments(scene)) {
+      if (!(larger(scattered[i].error, density[i].error) <= 10 * tolerance)) continue;
+      const CauchyIntegral integral(scene, nodes, scattered[i],
+                                    dirichlet ? dirichlet_conjugate(scene, nodes, density[i], i)
+                                              : neumann_conjugate(scene, nodes, i));
+      fill_settled_points(scene, integral, values.row_range(i, 1), pending[i]);
+      settled &= pending[i].empty();
     }
-    std::vector<std::vector<Index>> open(scene.filaments().size(), inside);
-    bool settled = inside.empty();
-    for (Index count = 512; !settled && count <= most_nodes; count *= 4) {
-      const BoundaryReference reference = solve_reference(scene, count, tolerance);
-      const geometry::Nodes<double> nodes(scene_boundary(scene), count, model::probe_shift);
-      BoundaryReference density(std::ssize(scene.filaments()), count, tolerance);
-      if (dirichlet) solve_by_nystrom(scene, valid_filaments(scene), density, true);
-      settled = true;
-      for (const Index filament : valid_filaments(scene)) {
-        if (!(larger(reference.error(filament), density.error(filament)) <= 10 * tolerance))
-          continue;
-        const CauchyIntegral integral(scene, nodes, reference, filament,
-                                      dirichlet
-                                          ? dirichlet_conjugate(scene, nodes, density, filament)
-                                          : neumann_conjugate(scene, nodes, filament));
-        fill_settled_points(scene, integral, values.view().row_range(filament, 1), open[filament]);
-        settled &= open[filament].empty();
-      }
-    }
-    return values;
-  });
+  }
 }
 
 }  // namespace mfsweep::reference::laplace
