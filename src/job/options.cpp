@@ -28,9 +28,9 @@ double read_word_set(const Setting& setting, const mfs::Values& values) {
 
 std::vector<double> read_numbers(const Setting& setting, const mfs::OptionKey& key) {
   const Sequence given = checked_numbers(setting, key.values);
-  if (given.size() > key.most_numbers) {
+  if (given.size() > key.max_numbers) {
     setting.origin.refuse(fmt::format("{} has {} values, over the limit of {}", setting.key,
-                                      given.size(), key.most_numbers));
+                                      given.size(), key.max_numbers));
   }
   std::vector<double> numbers;
   for (Count i = 0; i < given.size(); ++i) numbers.push_back(given[i]);

@@ -93,12 +93,12 @@ Layout<T> discretize(const Scene& scene, const Method& method, const Rung& rung)
 }
 
 SystemSize system_size(const Curve& shape, const Method& method, const Options& options) {
-  constexpr Index most_rotations = 32;  // past this the change of basis costs more than the blocks
+  constexpr Index max_rotations = 32;  // past this the change of basis costs more than the blocks
   SystemSize size{collocation_points(method), method.n, {}, is_complex_problem(options)};
   if (method.solver != Solver::automatic) return size;
   size.symmetry = geometry::symmetry_of(shape);
   const Index shared = std::gcd(std::gcd(Index{size.symmetry.rotations}, size.rows), size.columns);
-  size.symmetry.rotations = static_cast<int>(std::min(shared, most_rotations));
+  size.symmetry.rotations = static_cast<int>(std::min(shared, max_rotations));
   while (shared % size.symmetry.rotations != 0) --size.symmetry.rotations;
   return size;
 }

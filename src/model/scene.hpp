@@ -76,13 +76,13 @@ constexpr bool has_offset(const Options& options) {
 
 /// What is computed once, and shared by the matrices of a scene.
 struct SceneCache {
-  static constexpr std::size_t most_curves = 4096;
+  static constexpr std::size_t max_curves = 4096;
 
   numeric::Memo per_scene{256};  ///< filaments, reference and wall density, for each arithmetic
   numeric::Memo per_size{48};    ///< nodes and bases; matrices of one size come together
   numeric::Memo per_panels{
       48};  ///< nodes and data of the whole wall, a few dozen panels to a value
-  numeric::Memo per_aux{most_curves};  ///< auxiliary curves and their growth of κ
+  numeric::Memo per_aux{max_curves};  ///< auxiliary curves and their growth of κ
   numeric::Memo tables{4096};          ///< those of the Fourier form, by weight: 32 MiB
 };
 

@@ -16,10 +16,10 @@ namespace mfsweep::model {
 inline constexpr double probe_shift = 0.381966;
 
 /// A scene keeps its probes, and the reference there, if there are at most this many.
-inline constexpr Index most_tabled_probes = 4096;
+inline constexpr Index max_tabled_probes = 4096;
 
 inline bool tables_probes(const Options& options) {
-  return !options.whole_wall && options.probes <= most_tabled_probes;
+  return !options.whole_wall && options.probes <= max_tabled_probes;
 }
 
 /// 1, or for a very large or small scene a power of two near the diameter of its first wall.

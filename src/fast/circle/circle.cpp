@@ -69,11 +69,11 @@ bool accepts(const Curve& shape, const Method& method, const Options& options) {
 }
 
 std::size_t least_bytes(const Method& method) {
-  return 200 * static_cast<std::size_t>(method.n) + numeric::fft_bytes(method.n);
+  return 176 * static_cast<std::size_t>(method.n) + numeric::fft_bytes(method.n);
 }
 
 solve::Cost cost(const Scene& scene, const Method& method) {
-  constexpr double plain_bytes_per_source = 300;  // the nodes, the sources, and the vectors
+  constexpr double plain_bytes_per_source = 120;  // the nodes, the sources, and the vectors
   const Options& options = scene.options();
   solve::Cost cost = scene.is_complex() ? WaveCircle::cost(scene, method) : LaplaceCircle::cost(scene, method);
   const double kept = options.keep_currents ? 2 * solve::number_bytes(scene, {}) * method.n : 0;

@@ -29,14 +29,14 @@ bool sums_sources(const Scene& scene) {
 double table_seconds(const Options& options, const Rung& rung,
                              const FormSize& size) {
   // All tuned. A table serves several N, if it is small enough for a scene to keep.
-  constexpr double most_kept_bytes = 4e6;
+  constexpr double max_kept_bytes = 4e6;
   constexpr double uses_of_kept_table = 8;
   constexpr double transforms_per_row = 2.5;
   constexpr double fluxes_per_sample = 4;
 
   const solve::UnitCosts own = solve::unit_costs(rung);
   const bool kept = options.aux_scale != Scale::spacings &&
-                    size.block * size.block * rung.entry_bytes() < most_kept_bytes;
+                    size.block * size.block * rung.entry_bytes() < max_kept_bytes;
   return size.grid *
          (transforms_per_row * transform_seconds(rung, size.grid) +
           size.grid * (fluxes_per_sample * own.flux + own.scalar)) /
@@ -105,7 +105,7 @@ double form_bytes(const Scene& scene, const Method& method, const Rung& rung,
   // In bytes.
   const double currents = (sums ? 300 : 200) * n;
   const double wall = (options.whole_wall ? 320 : 64) * size.longest +
-                      100.0 * model::most_tabled_probes + 40 * size.wall_grid * size.wall_grid;
+                      100.0 * model::max_tabled_probes + 40 * size.wall_grid * size.wall_grid;
   const double results =
       loads * (solve::cell_bytes + (options.keep_currents ? 2 * sizeof(double) * n : 0));
   return rung.entry_bytes() * (blocks + samples + nodes + series) + currents + wall + results +

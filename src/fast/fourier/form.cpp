@@ -16,7 +16,7 @@ namespace mfsweep::fast::fourier {
 namespace {
 
 /// Bounds are doubles here, and so must the tolerance be.
-constexpr int most_form_digits = 272;
+constexpr int max_form_digits = 272;
 
 /// Takes the force and the field at points, as the general path does: by sums over the sources.
 template <class Real>
@@ -244,13 +244,13 @@ class ModalForm final : public Form {
 }  // namespace
 
 std::optional<FormSize> form_size(const Scene& scene, const Method& method, const Rung& rung) {
-  if (rung.digits > most_form_digits) return {};
+  if (rung.digits > max_form_digits) return {};
   const BigPrecision precision(Rung{}.scalar_bits());
   const Rings rings = rings_of(scene, method, {});
   const double depth = to_double(rings.row_depth);
   const double n = method.n;
   const double modes = n / 2 + power_count(depth, rung);
-  if (!(modes < most_series_modes)) return {};
+  if (!(modes < max_series_modes)) return {};
   const std::optional<Decay> decay = decay_of(scene, rings, method.n);
   if (!decay) return {};
   const Index wall_grid = WallLayer::grid(scene, method.n);
@@ -270,7 +270,7 @@ std::optional<FormSize> form_size(const Scene& scene, const Method& method, cons
     if (place.valid) nearest = std::min(nearest, place.image_depth);
   }
   const double longest = std::min(n / 2 + 1.5 * power_count(nearest, rung),
-                                  static_cast<double>(most_modes(method, depth, rung)));
+                                  static_cast<double>(max_modes(method, depth, rung)));
   const double per_load = longest + static_cast<double>(model::collocation_points(method));
   return FormSize{.grid = static_cast<double>(grid),
                      .wall_grid = static_cast<double>(wall_grid),

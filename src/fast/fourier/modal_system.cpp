@@ -62,10 +62,10 @@ bool is_fitted(const Method& method) {
   return method.tikhonov > 0 || model::collocation_points(method) > method.n;
 }
 
-Index most_modes(const Method& method, double depth, const Rung& rung) {
+Index max_modes(const Method& method, double depth, const Rung& rung) {
   const double n = method.n;
   const double usual = n + power_count(depth, rung);
-  return static_cast<Index>(std::min<double>(most_series_modes, 8 * usual + n * n / 16));
+  return static_cast<Index>(std::min<double>(max_series_modes, 8 * usual + n * n / 16));
 }
 
 template <RealNumber Real>
@@ -81,7 +81,7 @@ ModalSystem<Real>::ModalSystem(const Scene& its_scene, const Method& its_method,
              model::collocation_points(method),
              rings.dirichlet,
              rung,
-             most_modes(method, d, rung)};
+             max_modes(method, d, rung)};
   lap_power = exact_power(n - knee());
   remainder = remainder_of<Real>(scene, rings, decay, rung);
 

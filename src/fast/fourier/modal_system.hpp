@@ -103,6 +103,6 @@ inline double power_count(double depth, const Rung& rung) {
 }
 
 /// For a filament near the wall, a longer series would cost more than the dense matrix.
-Index most_modes(const Method& method, double depth, const Rung& rung);
+Index max_modes(const Method& method, double depth, const Rung& rung);
 
 }  // namespace mfsweep::fast::fourier

@@ -79,7 +79,7 @@ class RemainderGrid {
 
   /// Whether what lies past the modes that can be kept is this small.
   [[nodiscard]] bool ends_at(double tolerance) const {
-    return tails_[most_reach() + 1] <= target(tolerance) && worst_mean_ < 1e-3;
+    return tails_[max_reach() + 1] <= target(tolerance) && worst_mean_ < 1e-3;
   }
 
   [[nodiscard]] Decay decay(double tolerance) const {
@@ -114,7 +114,7 @@ class RemainderGrid {
   }
 
  private:
-  [[nodiscard]] Index most_reach() const { return grid_ / 2 - gap_ - 1; }
+  [[nodiscard]] Index max_reach() const { return grid_ / 2 - gap_ - 1; }
   /// No less than the noise in all entries together.
   [[nodiscard]] double target(double tolerance) const {
     return std::max(tolerance,
@@ -122,7 +122,7 @@ class RemainderGrid {
   }
   [[nodiscard]] Index least_reach(double tolerance) const {
     Index reach = 1;
-    while (reach < most_reach() && !(tails_[reach + 1] <= target(tolerance))) ++reach;
+    while (reach < max_reach() && !(tails_[reach + 1] <= target(tolerance))) ++reach;
     return reach;
   }
 

@@ -46,7 +46,7 @@ WallFunction<Real> spread_current(const Scene& scene, const Remainder<Real>& log
 std::optional<Series<double>> unscaled_series(const WallFunction<double>& function,
                                               bool dirichlet) {
   std::optional<Series<double>> series =
-      series_of(function, {.dirichlet = dirichlet, .most_modes = most_series_modes});
+      series_of(function, {.dirichlet = dirichlet, .max_modes = max_series_modes});
   if (!series) return {};
   const double scale = two_to(series->exponent).value();
   for (Complex<double>& h : series->h) h *= scale;

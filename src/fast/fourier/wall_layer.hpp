@@ -77,6 +77,6 @@ class WallLayer {
 };
 
 /// The most modes of any series.
-inline constexpr Index most_series_modes = 1 << 22;
+inline constexpr Index max_series_modes = 1 << 22;
 
 }  // namespace mfsweep::fast::fourier

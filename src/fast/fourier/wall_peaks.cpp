@@ -117,7 +117,7 @@ std::shared_ptr<const std::vector<double>> inverse_speeds(const Scene& scene, In
 
 std::array<Peak, 2> peaks_of(const Scene& scene, const WallModes& condition,
                              const WallModes& potential, Index detail) {
-  constexpr double most_samples = 1 << 23;
+  constexpr double max_samples = 1 << 23;
   const Options& options = scene.options();
   const bool neumann = options.wall == Wall::neumann;
   const double shift = counted<"fourier: the whole wall">(options.whole_wall) ? 0 : model::probe_shift;
@@ -132,9 +132,9 @@ std::array<Peak, 2> peaks_of(const Scene& scene, const WallModes& condition,
   }
   while (true) {
     const Index count =
-        options.whole_wall ? numeric::fast_length(std::min(wanted, most_samples)) : options.probes;
+        options.whole_wall ? numeric::fast_length(std::min(wanted, max_samples)) : options.probes;
     // The form's own claim covers a few samples to a mode.
-    const bool usual = count <= 4 * std::ssize(condition.c) + model::most_tabled_probes;
+    const bool usual = count <= 4 * std::ssize(condition.c) + model::max_tabled_probes;
     const numeric::MemoryClaim memory(usual ? 0 : 100.0 * static_cast<double>(count),
                                       "for the samples on the wall");
     std::vector<Point> values = sampled(condition, potential, count, shift);
@@ -170,7 +170,7 @@ std::array<Peak, 2> peaks_of(const Scene& scene, const WallModes& condition,
       const double size = std::max({peaks[i].value, modes[i]->floor, modes[i]->error});
       wanted = std::max(wanted, moments[i].count_for(modes[i]->allowed * size / gain));
     }
-    if (!(wanted > static_cast<double>(count) && static_cast<double>(count) < most_samples))
+    if (!(wanted > static_cast<double>(count) && static_cast<double>(count) < max_samples))
       return peaks;
   }
 }

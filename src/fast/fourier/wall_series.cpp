@@ -171,7 +171,7 @@ class SeriesSum {
     const double peak = growth > 0 ? knee_ : 1;
     const double least = std::log(cut) + log_scale;  // of growth × m
     const double last = knee_ + (growth * knee_ - least) / fall;
-    if (!(last < static_cast<double>(scaling_.most_modes)) || !(fall > 0)) return false;
+    if (!(last < static_cast<double>(scaling_.max_modes)) || !(fall > 0)) return false;
     series_.low_error +=
         (cut + std::exp(growth * peak - log_scale) * drift(pole) * (peak + low_span)) *
         std::sqrt(low_span);

@@ -48,7 +48,7 @@ struct Scaling {
   Index samples = 1;
   bool dirichlet = false;
   Rung rung{};
-  Index most_modes = 0;
+  Index max_modes = 0;
 };
 
 template <RealNumber Real>

@@ -97,7 +97,7 @@ inline constexpr std::array axis_table = [] {
       {"noise", "noise in the boundary data, over their largest", data, optional,
        field_at<Settings, &Settings::options, &Options::noise>, zero_or_more},
       {"N", "number of sources", matrix, required, of_method<&Method::n>,
-       Values{3, most_circle_sources,
+       Values{3, max_circle_sources,
               "a whole number from 3 to 32768 (for circles and the Fourier form, to 1048576)",
               true}},
       {"rho_aux", "distance of the first source from the origin", matrix, required,

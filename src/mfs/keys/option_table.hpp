@@ -24,7 +24,7 @@ struct OptionKey {
   bool always_stated = false;  ///< in a stored job, also at its default
   std::vector<double> Options::*numbers = nullptr;
   std::uint64_t Options::*integer = nullptr;
-  int most_numbers = 1000;
+  int max_numbers = 1000;
 };
 
 template <auto Member>

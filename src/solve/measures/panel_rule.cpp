@@ -123,7 +123,7 @@ bool Extremes::Row::may_be_passed(double least, double largest) const {
 
 void Extremes::take(View<const double> values, double width, std::span<const Look> looks) {
   constexpr Index lanes = 8;
-  constexpr std::size_t most_waiting = 64;
+  constexpr std::size_t max_waiting = 64;
   for (Index first = 0; first < values.rows; first += lanes) {
     const Index count = std::min(lanes, values.rows - first);
     std::array<double, lanes> low{};
@@ -155,7 +155,7 @@ void Extremes::take(View<const double> values, double width, std::span<const Loo
       row.waiting.resize(row.waiting.size() + values.cols);
       for (Index q = 0; q < values.cols; ++q)
         row.waiting.end()[q - values.cols] = values(first + i, q);
-      if (row.waiting.size() >= most_waiting * weights_.size()) sample_waiting(row);
+      if (row.waiting.size() >= max_waiting * weights_.size()) sample_waiting(row);
     }
   }
 }

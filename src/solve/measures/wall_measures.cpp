@@ -50,7 +50,7 @@ void visit_probes(const FieldTask<T>& task, Index wall, Visit visit) {
         *model::scene_nodes<RealOf<T>>(task.scene, task.rung, probes, model::probe_shift, wall));
   constexpr Index per_panel = 64;
   for (Index first = 0, count = 0; first < probes; first += count) {
-    const Index left = std::min(probes - first, model::most_tabled_probes);
+    const Index left = std::min(probes - first, model::max_tabled_probes);
     std::vector<double> offsets(std::min(left, per_panel));
     std::iota(offsets.begin(), offsets.end(), 0.0);
     std::vector<Index> starts;

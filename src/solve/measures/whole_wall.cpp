@@ -38,7 +38,7 @@ class WallSurvey {
       if (std::ranges::count(checks.sums, set.region, &std::pair<Index, Quantity>::first) == 0)
         continue;
       wavenumber_ = std::max(wavenumber_, task_.layout.kernels[set.region].wavenumber());
-      most_sources_ = std::max(most_sources_, set.points.rows());
+      max_sources_ = std::max(max_sources_, set.points.rows());
       for (Index l = 0; l < set.points.rows(); ++l)
         sources_.push_back({&set, l, point_at(set.points.view(), l)});
     }
@@ -49,7 +49,7 @@ class WallSurvey {
     // wavelength.
     const std::vector<Mode>& modes = path_.modes();
     const Index nodes =
-        std::max<Index>({5 * most_sources_, 12 * Index{std::max(-modes.front().k, modes.back().k)},
+        std::max<Index>({5 * max_sources_, 12 * Index{std::max(-modes.front().k, modes.back().k)},
                          std::lround(12 * wavenumber_ * fastest_)});
     Index roots = std::max<Index>((nodes + order_ - 1) / order_, 4);
     for (least_panels_ = 1; roots > 7; least_panels_ *= 2) roots = (roots + 1) / 2;
@@ -131,7 +131,7 @@ class WallSurvey {
   /// Whether a panel is short enough for the field of a load's filament.
   bool resolves_filament(Index load, View<const Real> targets, Index count) const {
     const model::FilamentPlace& place = (*places_)[checks_.filaments[load]];
-    return place.is_far || count >= most_panels || place.gap >= least_gap(count) * fastest_ ||
+    return place.is_far || count >= max_panels || place.gap >= least_gap(count) * fastest_ ||
            keeps_clear(targets, place.z, least_gap(count));
   }
 
@@ -311,7 +311,7 @@ class WallSurvey {
       Panel& panel = panels[i];
       const View<const Real> targets = weighted.view().row_range(i * order_, order_);
       if (count < least_panels_ ||
-          (shared && count < most_panels && !resolves_sources(panel, targets, least_gap(count)))) {
+          (shared && count < max_panels && !resolves_sources(panel, targets, least_gap(count)))) {
         split(panel, targets, radius, bend, for_sources);
         continue;
       }
@@ -327,7 +327,7 @@ class WallSurvey {
       visit(2 * count, std::span(for_filaments).subspan(i, 2), false);
   }
 
-  static constexpr Index most_panels = Index{1} << 50;
+  static constexpr Index max_panels = Index{1} << 50;
 
   const WallChecks<T>& checks_;
   const FieldTask<T>& task_;
@@ -342,7 +342,7 @@ class WallSurvey {
   std::vector<CheckSizes> sizes_;
   std::vector<Matrix<T>> constants_;
   std::vector<Source> sources_;  ///< of the regions beside the wall
-  Index most_sources_ = 0;       ///< of one ring
+  Index max_sources_ = 0;       ///< of one ring
   double wavenumber_ = 0;        ///< the larger of the two sides'
   double fastest_ = geometry::radius_bound(geometry::velocity_modes(path_.modes())) /
                     length_unit(task_.scene);  ///< a bound on |z′|

@@ -47,13 +47,13 @@ Cap forbidding_cap(const Scene& scene, const Method& method, const Rung& rung) {
 /// that has fewer than `least`, and would only burn time.
 RungChoice choose_rung(const Scene& scene, const Method& method, const Rung& current, double least,
                        double wanted) {
-  const int most_digits = scene.options().max_digits;
+  const int max_digits = scene.options().max_digits;
   Rung rung = Rung::at_least(std::max<double>(wanted, current.digits + 1));
   const Cap cap = forbidding_cap(scene, method, rung);
   if (cap == Cap::none) return {rung};
-  if (rung.digits > most_digits) {
-    rung = most_digits % numeric::digits_per_limb == 0 ? Rung::at_least(most_digits)
-                                                       : Rung::big(most_digits);
+  if (rung.digits > max_digits) {
+    rung = max_digits % numeric::digits_per_limb == 0 ? Rung::at_least(max_digits)
+                                                       : Rung::big(max_digits);
   }
   while (rung.digits > current.digits && rung.digits >= least) {
     if (forbidding_cap(scene, method, rung) == Cap::none) return {rung, cap};

@@ -156,7 +156,7 @@ double vector_bytes(const Scene& scene, const model::SystemSize& size, const Met
   const auto angles = static_cast<double>(options.far_angle.size());
   const double length =
       stacked_rows(size, method) +
-      std::min<double>(summed_probes(scene, method), model::most_tabled_probes) + angles / 4;
+      std::min<double>(summed_probes(scene, method), model::max_tabled_probes) + angles / 4;
   const double kept = options.keep_currents ? 2 * number_bytes(scene, Rung{}) * static_cast<double>(size.columns) : 0;
   return number_bytes(scene, rung) *
              (vectors_per_row * std::min(rows, batch_rows) + shared_vectors) * length +

@@ -31,9 +31,9 @@ void check_tune_request(const job::Job& job, const TuneRequest& request) {
     throw InputError(fmt::format("--error {}: no cell vouches for an error under {}",
                                  request.goal.error, min_floor));
   }
-  if (request.max_n < min_sources || request.max_n > mfs::most_circle_sources) {
+  if (request.max_n < min_sources || request.max_n > mfs::max_circle_sources) {
     throw InputError(fmt::format("--max-n {}: give a number of sources from {} to {}",
-                                 request.max_n, min_sources, mfs::most_circle_sources));
+                                 request.max_n, min_sources, mfs::max_circle_sources));
   }
   if (const Count rows = combinations(job.grid, true); rows > max_tuned_rows) {
     throw InputError(

@@ -13,7 +13,7 @@ UnitSpace::UnitSpace(const job::Job& job)
   // A further slice factors the matrix again, which costs as much as N/3 more right-hand sides.
   // The largest N are for circles alone: those have no matrix, and a slice takes about a second.
   const int n = job.grid.largest_n();
-  const Count worthwhile = n > solve::max_dense_sources ? 8 * mfs::most_circle_sources / n
+  const Count worthwhile = n > solve::max_dense_sources ? 8 * mfs::max_circle_sources / n
                                                         : std::clamp(2 * n, 1024, 4096);
   constexpr std::size_t max_row_bytes = 16 << 20;
   const auto fitting =

@@ -150,7 +150,7 @@ solve::Cost LaplaceCircle::cost(const Scene& scene, const Method& method) {
   const double per_source = 250e-9 + (options.whole_wall ? 1.7e-6 : 0);
   const auto plans = [](int length) { return static_cast<double>(numeric::fft_bytes(length)); };
   return {.seconds = static_cast<double>(scene.load_count()) * (2e-6 + per_source * n + 40e-9 * options.probes),
-          .bytes = numeric::as_bytes(240 * n + std::max(100 * n, plans(method.n)) + 64.0 * options.probes +
+          .bytes = numeric::as_bytes(176 * n + std::max(80 * n, plans(method.n)) + 64.0 * options.probes +
                                      plans(options.probes))};
 }
 
@@ -181,22 +181,14 @@ SeriesTerms LaplaceCircle::series_terms(const RingFilament& filament, const Moda
   const SeriesRatio a{ring_.alpha};
   const Wide one_period = a.size(n);
   const bool closed_filament = counted<"circle: the filament in closed form">(filament.beta * n < slow_decay);
-  std::vector<Wide> all(2 * static_cast<std::size_t>(n));
-  all[0] = constant;
-  if (!ring_.invariant) all[n] = solution.unknowns[0] * one_period * (ring_.dirichlet ? -1.0 : 1.0);
-  for (int m = 1; 2 * m <= n; ++m) {
-    const double per_weight = ring_.dirichlet ? m : 1;
-    const Wide low = system_.eigenvalue(m).lead * solution.unknowns[m] * per_weight;
-    const Wide high = conj(low) * a.size(n - 2 * m);
-    all[2 * n - m] = high * one_period;
-    all[n + m] = low * one_period;
-    all[n - m] = closed_filament ? high : high - datum(n - m);
-    all[m] = closed_filament ? low : solution.lead_misses[m] * per_weight;
-  }
+  const Wide of_total = ring_.invariant ? Wide() : solution.unknowns[0] * one_period * (ring_.dirichlet ? -1.0 : 1.0);
 
-  const Wide filament_tail = ratio_of(filament).size(n);
-  const auto largest = std::ranges::find_if_not(all, &Wide::is_zero) == all.end() ? Wide() : Wide(Point(1), common_exponent(all));
-  const long unit = common_exponent(std::array{largest, filament_tail});
+  // No term of a mode is far larger than those that its lead's miss was summed from.
+  std::vector<Wide> largest{constant, of_total, ratio_of(filament).size(n)};
+  if (const auto misses = std::span(solution.lead_misses).subspan(1); !std::ranges::all_of(misses, &Wide::is_zero))
+    largest.emplace_back(Point(1), common_exponent(misses));
+  const long unit = common_exponent(largest);
+
   SeriesTerms terms{.closed_filament = closed_filament,
                     .lift = -static_cast<double>(unit) * std::numbers::ln2,
                     .head = std::vector<Point>(n),
@@ -205,12 +197,23 @@ SeriesTerms LaplaceCircle::series_terms(const RingFilament& filament, const Moda
   terms.rounding = {constant.error_in(unit), constant.error_in(unit), constant.error_in(unit)};
   const double periods = -1 / std::expm1(-ring_.alpha * n);
   const double weighted_periods = 1 + std::log(periods);
-  for (int power = 1; power < 2 * n; ++power) {
-    (power < n ? terms.head[power] : terms.tail[power - n]) = all[power].in(unit);
-    const double error = all[power].error_in(unit);
+  const auto set = [&](int power, const Wide& term) {
+    (power < n ? terms.head[power] : terms.tail[power - n]) = term.in(unit);
+    const double error = term.error_in(unit);
     terms.rounding.potential += error / power * (power < n ? 1 : weighted_periods);
     terms.rounding.slope += error * (power < n ? 1 : periods);
     terms.rounding.largest = std::max(terms.rounding.largest, error);
+  };
+  set(n, of_total);
+  for (int m = 1; 2 * m <= n; ++m) {
+    const double per_weight = ring_.dirichlet ? m : 1;
+    const Wide low = system_.eigenvalue(m).lead * solution.unknowns[m] * per_weight;
+    set(m, closed_filament ? low : solution.lead_misses[m] * per_weight);
+    set(n + m, low * one_period);
+    if (2 * m == n) break;
+    const Wide high = conj(low) * a.size(n - 2 * m);
+    set(n - m, closed_filament ? high : high - datum(n - m));
+    set(2 * n - m, high * one_period);
   }
   return terms;
 }
