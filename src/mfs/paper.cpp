@@ -7,10 +7,10 @@
 #include <cmath>
 #include <numbers>
 
+#include "fast/circle/laplace/filament.hpp"
 #include "geometry/placement/placement.hpp"
 #include "mfsweep/error.hpp"
 #include "numeric/linalg/fft.hpp"
-#include "fast/circle/laplace/filament.hpp"
 
 namespace mfsweep::paper {
 namespace {
@@ -100,11 +100,13 @@ std::vector<double> asymptotic_currents(const Circle& circle, Scheme scheme, int
   }
   numeric::inverse_fft(harmonics);
   using fast::circle::Wide;
-  const Wide mean = Wide::exp(n * (ring.has_constant ? -filament.beta : log_t)) * (filament.turn.real() / n);
+  const Wide mean =
+      Wide::exp(n * (ring.has_constant ? -filament.beta : log_t)) * (filament.turn.real() / n);
   const Wide scale = Wide::exp(log_top);
   std::vector<double> currents(n);
   for (int l = 0; l < n; ++l)
-    currents[l] = (mean + scale * (harmonics[(l - filament.source + n) % n].real() / n)).rounded().real();
+    currents[l] =
+        (mean + scale * (harmonics[(l - filament.source + n) % n].real() / n)).rounded().real();
   return currents;
 }
 

@@ -39,7 +39,8 @@ std::size_t least_bytes(const Curve& shape, const Method& method, const Options&
   const Path path = first_path(shape, method, options);
   if (path == Path::circle) return fast::circle::least_bytes(method);
   if (path == Path::fourier) return fast::fourier::least_bytes(method);
-  return numeric::as_bytes(solve::matrix_bytes(model::system_size(shape, method, options), method, Rung{}));
+  return numeric::as_bytes(
+      solve::matrix_bytes(model::system_size(shape, method, options), method, Rung{}));
 }
 
 solve::MatrixResult solve_on_path(const Scene& scene, const Method& method, Path path) {
@@ -67,15 +68,17 @@ solve::MatrixResult solve_on_path(const Scene& scene, const Method& method, Path
 
 solve::Cost path_cost(const Scene& scene, const Method& method, Path path) {
   if (path == Path::circle) return fast::circle::cost(scene, method);
-  auto [cost, needs_dense] = path == Path::fourier ? fast::fourier::forecast(scene, method) : fast::fourier::Forecast{};
+  auto [cost, needs_dense] =
+      path == Path::fourier ? fast::fourier::forecast(scene, method) : fast::fourier::Forecast{};
   if (needs_dense && method.n <= solve::max_dense_sources) {
     const solve::Cost dense = solve::dense_cost(scene, method);
     if (!cost) cost = {.digits = dense.digits};
     cost->then(dense);
   }
   solve::Cost all = cost.value_or(solve::Cost{.seconds = 1e-6});
-  all.bytes += numeric::as_bytes(reference::kept_bytes(scene) +
-                                 solve::field_bytes(scene, Rung::at_least(all.digits), scene.load_count()));
+  all.bytes +=
+      numeric::as_bytes(reference::kept_bytes(scene) +
+                        solve::field_bytes(scene, Rung::at_least(all.digits), scene.load_count()));
   return all;
 }
 

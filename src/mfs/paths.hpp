@@ -14,8 +14,8 @@ Path first_path(const Scene& scene, const Method& method);
 /// A lower bound on the memory that the matrix takes. It is found in no time.
 std::size_t least_bytes(const Curve& shape, const Method& method, const Options& options);
 
-/// All of a result but insensitivity, from a path that accepts the matrix. The Fourier form hands the
-/// cells that it cannot make `ok` to the dense path.
+/// All of a result but insensitivity, from a path that accepts the matrix. The Fourier form hands
+/// the cells that it cannot make `ok` to the dense path.
 solve::MatrixResult solve_on_path(const Scene& scene, const Method& method, Path path);
 
 /// A forecast of that, for a valid method.

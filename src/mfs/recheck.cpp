@@ -111,7 +111,8 @@ class Recheck {
     // The points may have sent the cell down another path, whose measures nothing has checked.
     CellResult cell = (is_ok_but_for_points ? *without_points_ : result_).cells[load];
     take_answers(truth, cell);
-    if (!is_ok_but_for_points && !is_within_promise(cell, truth, scene_.options().error_floor)) return;
+    if (!is_ok_but_for_points && !is_within_promise(cell, truth, scene_.options().error_floor))
+      return;
     if (result_.cond_status != Status::ok) result_.log10_cond = cell.measures.log10_cond;
     cell.status = result_.cond_status = Status::ok;
     result_.cells[load] = std::move(cell);
@@ -126,19 +127,22 @@ class Recheck {
 
 }  // namespace
 
-void compare_with_closed_form(const Scene& scene, const Method& method, solve::MatrixResult& result) {
+void compare_with_closed_form(const Scene& scene, const Method& method,
+                              solve::MatrixResult& result) {
   if (result.cond_status == Status::singular) return;
   Method closed = method;
   closed.solver = Solver::automatic;
   const solve::MatrixResult truth = fast::circle::solve(scene, closed);
-  if (std::abs(result.log10_cond - truth.log10_cond) <= 0.005) result.cond_status = truth.cond_status;
+  if (std::abs(result.log10_cond - truth.log10_cond) <= 0.005)
+    result.cond_status = truth.cond_status;
   for (const Index load : valid_loads(scene)) {
     if (is_within_promise(result.cells[load], truth.cells[load], scene.options().error_floor))
       result.cells[load].status = truth.cells[load].status;
   }
 }
 
-void recheck_with_more_digits(const Scene& scene, const Method& method, solve::MatrixResult& result) {
+void recheck_with_more_digits(const Scene& scene, const Method& method,
+                              solve::MatrixResult& result) {
   if (method.n > solve::max_dense_sources || method.cutoff > 0) return;
   Recheck recheck(scene, method, result);
   for (std::size_t load = 0; load < result.cells.size(); ++load) recheck.review(load);

@@ -4,8 +4,8 @@
 
 #include <new>
 
-#include "mfs/solve_matrix.hpp"
 #include "mfs/keys/validate.hpp"
+#include "mfs/solve_matrix.hpp"
 #include "mfsweep/error.hpp"
 #include "model/layout.hpp"
 
@@ -33,21 +33,18 @@ CellSolution mfs::solve_cell_within(std::size_t bytes, const Cell& cell,
   return solve_in_scene(bytes, *scene_of_cell(cell, points), cell.method);
 }
 
-std::unique_ptr<Scene> mfs::scene_of_cell(const Cell& cell,
-                                                   std::span<const Point> points) {
+std::unique_ptr<Scene> mfs::scene_of_cell(const Cell& cell, std::span<const Point> points) {
   mfs::validate(cell);
   for (const Point z : points) {
     if (!std::isfinite(std::abs(z))) throw InputError("a point of the field must be finite");
   }
   Options options = cell.options;
   options.keep_currents = true;
-  return std::make_unique<Scene>(cell.shape, std::move(options),
-                                          std::vector{cell.filament},
-                                          std::vector(points.begin(), points.end()));
+  return std::make_unique<Scene>(cell.shape, std::move(options), std::vector{cell.filament},
+                                 std::vector(points.begin(), points.end()));
 }
 
-CellSolution mfs::solve_in_scene(std::size_t bytes, const Scene& scene,
-                                 const Method& method) {
+CellSolution mfs::solve_in_scene(std::size_t bytes, const Scene& scene, const Method& method) {
   solve::MatrixResult result =
       mfs::solve_matrix(scene, method, {.threads = omp_get_max_threads(), .bytes = bytes});
   if (result.bytes_wanted == mfs::Resources{}.bytes) throw std::bad_alloc();  // with no budget

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "solve/system/cost.hpp"
 #include "solve/result.hpp"
+#include "solve/system/cost.hpp"
 
 namespace mfsweep::mfs {
 

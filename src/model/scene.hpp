@@ -83,7 +83,7 @@ struct SceneCache {
   numeric::Memo per_panels{
       48};  ///< nodes and data of the whole wall, a few dozen panels to a value
   numeric::Memo per_aux{max_curves};  ///< auxiliary curves and their growth of κ
-  numeric::Memo tables{4096};          ///< those of the Fourier form, by weight: 32 MiB
+  numeric::Memo tables{4096};         ///< those of the Fourier form, by weight: 32 MiB
 };
 
 /// Construction is cheap: the reference and the geometry are worked out on first use, and kept.

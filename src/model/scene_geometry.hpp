@@ -79,7 +79,8 @@ Method with_sources(const Scene& scene, Method method, int n);
 std::optional<double> scene_aux_depth(const Scene& scene, const Method& method);
 
 /// The curve of a valid ring, to the rung's precision.
-std::shared_ptr<const geometry::ExactCurve> ring_curve(const Scene& scene, const Method& method, const Rung& rung, Index ring = 0);
+std::shared_ptr<const geometry::ExactCurve> ring_curve(const Scene& scene, const Method& method,
+                                                       const Rung& rung, Index ring = 0);
 
 /// The N sources of a ring, for a valid method.
 template <RealNumber Real>

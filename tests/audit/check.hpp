@@ -27,8 +27,8 @@ struct Tally {
 Scene strict_scene(const Scene& scene);
 
 /// Holds each cell against the same in `strict`, by a plain solver with more digits.
-void audit_matrix(const Scene& scene, const Scene& strict, const Method& method,
-                  long number, Tally& tally);
+void audit_matrix(const Scene& scene, const Scene& strict, const Method& method, long number,
+                  Tally& tally);
 
 void print_tally(const Tally& tally);
 

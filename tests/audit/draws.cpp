@@ -3,8 +3,8 @@
 #include <array>
 #include <numbers>
 
-#include "solve/precision/rung_choice.hpp"
 #include "model/scene_geometry.hpp"
+#include "solve/precision/rung_choice.hpp"
 
 namespace mfsweep::audit {
 namespace {

@@ -2,8 +2,7 @@
 
 namespace mfsweep::audit {
 
-void audit_edges(Dice& dice, const Scene& scene, const Scene& strict, long number,
-                 Tally& tally) {
+void audit_edges(Dice& dice, const Scene& scene, const Scene& strict, long number, Tally& tally) {
   constexpr int matrices_per_scene = 4;
   for (int i = 0; i < matrices_per_scene; ++i) {
     if (const auto method = method_at_an_edge(dice, scene))

@@ -5,9 +5,9 @@
 
 #include "geometry/placement/placement.hpp"
 #include "mfs/keys/validate.hpp"
-#include "solve/precision/rung_choice.hpp"
 #include "model/scene_geometry.hpp"
 #include "scenes.hpp"
+#include "solve/precision/rung_choice.hpp"
 
 namespace mfsweep::audit {
 namespace {
@@ -150,10 +150,10 @@ void audit_full_range(Dice& dice, const Curve& shape, long number, Tally& tally)
   const Options options = options_in_full_range(dice, shape);
   const std::vector<Filament> filaments = filaments_in_full_range(dice, shape, options);
   const Scene scene(shape, options, filaments,
-                             dice.chance(options.wavenumber * shape.diameter() < 60 ? 0.5 : 0.1)
-                                 ? points_in_full_range(dice, shape, options)
-                                 : std::vector<Point>{},
-                             {0, usual_or_any(dice, 0.3, {-18, 1}, {-300, 300})});
+                    dice.chance(options.wavenumber * shape.diameter() < 60 ? 0.5 : 0.1)
+                        ? points_in_full_range(dice, shape, options)
+                        : std::vector<Point>{},
+                    {0, usual_or_any(dice, 0.3, {-18, 1}, {-300, 300})});
   Options stricter = options;
   stricter.error_floor *= 1e-3;
   const Scene strict(shape, stricter, filaments, scene.points(), scene.noises());

@@ -13,7 +13,6 @@ void audit_fourier(Dice& dice, long number, Tally& tally);
 void audit_waves(Dice& dice, long number, Tally& tally);
 
 /// A few matrices of method_at_an_edge.
-void audit_edges(Dice& dice, const Scene& scene, const Scene& strict, long number,
-                 Tally& tally);
+void audit_edges(Dice& dice, const Scene& scene, const Scene& strict, long number, Tally& tally);
 
 }  // namespace mfsweep::audit

@@ -1,8 +1,8 @@
 #include <numbers>
 
-#include "solve/system/factored_matrix.hpp"
 #include "model/scene_geometry.hpp"
 #include "scenes.hpp"
+#include "solve/system/factored_matrix.hpp"
 
 namespace mfsweep::audit {
 namespace {

@@ -66,8 +66,7 @@ TEST(FourierForm, ACellDoesNotDependOnTheOthers) {
   // The first is too near for a series, and so brings in the dense matrix.
   const Scene all(Curve::ellipse(2, 1), {}, {{1 + 1e-6, 0}, {HUGE_VAL, 10}, filament});
   const solve::MatrixResult together = mfs::solve_matrix(all, method);
-  const CellResult alone =
-      mfs::solve_matrix(Scene(all.shape(), {}, {filament}), method).cells[0];
+  const CellResult alone = mfs::solve_matrix(Scene(all.shape(), {}, {filament}), method).cells[0];
   EXPECT_EQ(together.cells[0].path, Path::dense);
   EXPECT_EQ(together.cells[0].status, Status::ok);
   EXPECT_EQ(alone.path, Path::fourier);

@@ -127,8 +127,7 @@ TEST(Ladder, ACellsBitsDoNotDependOnTheOtherFilaments) {
          {Method{.n = 150, .aux = 0.75}, Method{.n = 120, .aux = 0.65, .oversampling = 1.5}}) {
       const MatrixResult together = solve_matrix(all, method);
       for (const int i : {0, 5, 18}) {
-        const CellResult alone =
-            solve_matrix(Scene(shape, {}, {filaments[i]}), method).cells[0];
+        const CellResult alone = solve_matrix(Scene(shape, {}, {filaments[i]}), method).cells[0];
         ASSERT_EQ(alone.status, Status::ok);
         EXPECT_EQ(alone.digits, together.cells[i].digits);
         EXPECT_EQ(std::memcmp(&alone.measures, &together.cells[i].measures, sizeof(Measures)), 0);

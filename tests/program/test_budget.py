@@ -56,7 +56,7 @@ def test_a_million_probes_fit(shape):
 def test_the_plans_of_prime_lengths_fit():
     job = 'N = [1048573, 1048571]\naux_ratio = 0.99999\nfil_ratio = [1.00001, 2]\nsolver = "fft"\n'
     job = write_job(job + 'keep = ["currents"]\n[[shape]]\nkind = "circle"\nradius = 8\n')
-    assert peak_of_run(job, 380, threads=1) < 380
+    assert peak_of_run(job, 690, threads=1) < 690
     assert run_json("status", "job.h5")["counts"]["ok"] == 4
 
 

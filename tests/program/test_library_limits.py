@@ -157,7 +157,7 @@ CIRCLE = 'aux_ratio = 0.99999\nfil_ratio = 2\n[[shape]]\nkind = "circle"\nradius
 
 
 def test_the_plans_of_a_prime_length_count_in_the_budget():
-    tight = {"env": {"SLURM_MEM_PER_NODE": "120"}, "threads": 1}
+    tight = {"env": {"SLURM_MEM_PER_NODE": "170"}, "threads": 1}
     job = write_job('N = 262144\nsolver = "fft"\n' + CIRCLE)
     run("run", job, **tight)
     assert "memory" in run("run", job, "--fresh", "--set", "N=262147", status=2, **tight).stderr

@@ -10,10 +10,9 @@ namespace mfsweep::reference::laplace {
 namespace {
 
 /// Nyström's method against the closed form, which it does not use.
-void expect_nystrom_matches(const Scene& scene, double tolerance) {
+void expect_nystrom_matches(const Scene& scene, double tolerance, Index probes = 41) {
   const BigPrecision precision(500);
   const numeric::ThreadLimit alone(1);  // as in a scene's cache
-  constexpr Index probes = 41;
   const auto exact = scattered_tables(scene, table_format(scene, probes, tolerance * 1e-6));
   std::vector<WallTable> found(scene.filaments().size());
   solve_by_nystrom(scene, valid_filaments(scene), {probes, tolerance}, NystromOutput::potential,
@@ -37,6 +36,14 @@ TEST(Reference, NystromIsWithinItsOwnErrorEstimate) {
   expect_nystrom_matches(Scene(Curve::polygon(2, 3, 0.6), {}, filaments), 1e-12);
   expect_nystrom_matches(
       Scene(Curve::circle(3), {.problem = Problem::interior}, {{0.99, 5}, {0.2, 90}}), 1e-12);
+}
+
+TEST(Reference, CountsTheRoundingBesideANearFilament) {
+  std::vector<Filament> filaments;
+  for (const double phi : {0, 33, 100}) {
+    for (const double ratio : {1.002, 1.001}) filaments.push_back({ratio, phi});
+  }
+  expect_nystrom_matches(Scene(Curve::ellipse(2, 1), {}, filaments), 1.26e-12, 257);
 }
 
 TEST(Reference, SumsItsFineRuleInParts) {

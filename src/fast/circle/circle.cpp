@@ -10,16 +10,21 @@
 namespace mfsweep::fast::circle {
 namespace {
 
+/// Of a PlainFft: its nodes, its sources and its vectors.
+constexpr int plain_bytes_per_source = 120;
+
 /// `Circle` is LaplaceCircle or WaveCircle. It gives the terms of its kernel, and sums the field.
 template <class Circle>
 solve::MatrixResult solve_with_terms(const Scene& scene, const Method& method) {
   Circle circle(scene, method);
   const CirculantSystem& system = circle.system();
   std::optional<PlainFft<typename Circle::Entry>> plain;
-  if (counted<"circle: solver fft">(method.solver == Solver::fft) && !system.singular_values().smallest.value.is_zero())
+  if (counted<"circle: solver fft">(method.solver == Solver::fft) &&
+      !system.singular_values().smallest.value.is_zero())
     plain.emplace(scene, method);
 
-  const solve::SingularEstimates& sigma = plain ? plain->singular_values() : system.singular_values();
+  const solve::SingularEstimates& sigma =
+      plain ? plain->singular_values() : system.singular_values();
   solve::MatrixResult result = solve::result_with_status(scene, Status::invalid_filament);
   const bool is_singular = sigma.smallest.value.is_zero();
   const bool is_bounded = !plain && circle.has_whole_series() && judge_singular_values(sigma).ok();
@@ -48,7 +53,8 @@ solve::MatrixResult solve_with_terms(const Scene& scene, const Method& method) {
       judge.take_currents(system.currents(data, solution, method.scheme == Scheme::invariant, kept),
                           sigma.smallest.value);
       circle.measure_field(data, solution, judge);
-      cell = std::move(judge).finish(result.cond_status, result.log10_cond, Path::circle, cell.digits);
+      cell =
+          std::move(judge).finish(result.cond_status, result.log10_cond, Path::circle, cell.digits);
     }
     cell.log10_reference_error = -HUGE_VAL;  // the errors come from the series, with no reference
   }
@@ -63,30 +69,35 @@ bool accepts(const Curve& shape, const Method& method, const Options& options) {
     return false;
   if (options.aux_scale < Scale::depth || method.placement == Placement::continuation) return true;
   // A ring so deep that it has passed the centre comes out turned by half a turn.
-  const double depth = geometry::aux_curve_of(shape, options, method, 0).size * geometry::depth_sign(options.problem);
+  const double depth = geometry::aux_curve_of(shape, options, method, 0).size *
+                       geometry::depth_sign(options.problem);
   const double ratio = geometry::ring_ratio(shape.diameter() / 2, method.placement, depth);
   return !(ratio < 0 && ratio > -1);
 }
 
 std::size_t least_bytes(const Method& method) {
-  return 176 * static_cast<std::size_t>(method.n) + numeric::fft_bytes(method.n);
+  const std::size_t per_source = 176 + (method.solver == Solver::fft ? plain_bytes_per_source : 0);
+  return per_source * static_cast<std::size_t>(method.n) + numeric::fft_bytes(method.n);
 }
 
 solve::Cost cost(const Scene& scene, const Method& method) {
-  constexpr double plain_bytes_per_source = 120;  // the nodes, the sources, and the vectors
   const Options& options = scene.options();
-  solve::Cost cost = scene.is_complex() ? WaveCircle::cost(scene, method) : LaplaceCircle::cost(scene, method);
+  solve::Cost cost =
+      scene.is_complex() ? WaveCircle::cost(scene, method) : LaplaceCircle::cost(scene, method);
   const double kept = options.keep_currents ? 2 * solve::number_bytes(scene, {}) * method.n : 0;
-  const double results = (sizeof(CellResult) + kept + 24.0 * static_cast<double>(options.far_angle.size())) *
-                         static_cast<double>(scene.load_count());
+  const double results =
+      (sizeof(CellResult) + kept + 24.0 * static_cast<double>(options.far_angle.size())) *
+      static_cast<double>(scene.load_count());
   const bool is_plain = method.solver == Solver::fft;  // which is solved twice, to be compared
   cost.seconds *= is_plain ? 2 : 1;
-  cost.bytes += numeric::as_bytes(is_plain ? 2 * results + plain_bytes_per_source * method.n : results);
+  cost.bytes +=
+      numeric::as_bytes(is_plain ? 2 * results + 1.0 * plain_bytes_per_source * method.n : results);
   return cost;
 }
 
 solve::MatrixResult solve(const Scene& scene, const Method& method) {
-  const numeric::MemoryClaim memory(static_cast<double>(cost(scene, method).bytes), "for the circle's spectrum");
+  const numeric::MemoryClaim memory(static_cast<double>(cost(scene, method).bytes),
+                                    "for the circle's spectrum");
   const numeric::FftPlanScope plans;
   const BigPrecision precision(Rung{}.scalar_bits());
   return scene.is_complex() ? solve_with_terms<WaveCircle>(scene, method)

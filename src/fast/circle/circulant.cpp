@@ -8,7 +8,8 @@
 
 namespace mfsweep::fast::circle {
 
-CirculantSystem::CirculantSystem(int n, std::vector<ModeSum> eigenvalues, double tikhonov, double steps)
+CirculantSystem::CirculantSystem(int n, std::vector<ModeSum> eigenvalues, double tikhonov,
+                                 double steps)
     : n_(n), steps_(steps), eigenvalues_(std::move(eigenvalues)) {
   gains_.reserve(eigenvalues_.size());
   for (const ModeSum& eigenvalue : eigenvalues_) gains_.push_back(eigenvalue.sum);
@@ -27,10 +28,12 @@ CirculantSystem::CirculantSystem(int n, std::vector<ModeSum> eigenvalues, double
     gains_[m] = damping.is_zero() ? inverse(eigenvalue) : conj(eigenvalue) * inverse(square);
     if (!damping.is_zero()) losses_.push_back(damping * inverse(square));
   }
-  for (Estimate* sigma : {&sigma_.smallest, &sigma_.largest}) sigma->bound = sigma->value * relative_error;
+  for (Estimate* sigma : {&sigma_.smallest, &sigma_.largest})
+    sigma->bound = sigma->value * relative_error;
 }
 
-Estimate CirculantSystem::norm_of(std::span<const Wide> modes, Index first, double more_steps) const {
+Estimate CirculantSystem::norm_of(std::span<const Wide> modes, Index first,
+                                  double more_steps) const {
   const long unit = common_exponent(modes.subspan(first));
   double squares = 0;
   double squared_errors = 0;
@@ -39,31 +42,37 @@ Estimate CirculantSystem::norm_of(std::span<const Wide> modes, Index first, doub
     squares += multiplicity(m) * std::norm(modes[m].in(unit));
     squared_errors += multiplicity(m) * error * error;
   }
-  return Estimate{std::sqrt(squares), std::sqrt(squared_errors)} * Magnitude::exp2(static_cast<double>(unit));
+  return Estimate{std::sqrt(squares), std::sqrt(squared_errors)} *
+         Magnitude::exp2(static_cast<double>(unit));
 }
 
 ModalSolution CirculantSystem::solve(const ModalData& data, std::span<const Wide> noise) const {
   std::vector<Wide> sides(mode_count());
-  for (Index m = 0; m < mode_count(); ++m) sides[m] = data.modes[m].sum + (noise.empty() ? Wide() : noise[m]);
-  ModalSolution solution{{}, std::vector<Wide>(mode_count()), norm_of(sides, 0, data.steps),
+  for (Index m = 0; m < mode_count(); ++m)
+    sides[m] = data.modes[m].sum + (noise.empty() ? Wide() : noise[m]);
+  ModalSolution solution{{},
+                         std::vector<Wide>(mode_count()),
+                         norm_of(sides, 0, data.steps),
                          noise.empty() && losses_.empty()};
   for (Index m = 0; m < mode_count(); ++m) {
     const Wide x = sides[m] * gains_[m];
     const Wide direct = eigenvalues_[m].lead * x - data.modes[m].lead;
-    // The misses of a mode sum to what collocation leaves, so the aliases also give the lead's miss.
-    // That way it keeps its digits, however small it is.
+    // The misses of a mode sum to what collocation leaves, so the aliases also give the lead's
+    // miss. That way it keeps its digits, however small it is.
     Wide by_aliases = data.modes[m].aliases - eigenvalues_[m].aliases * x;
     if (!noise.empty()) by_aliases = by_aliases + noise[m];
     if (!losses_.empty()) by_aliases = by_aliases - losses_[m] * sides[m];
     const bool is_better = by_aliases.error_in(direct.exponent) < direct.error_in(direct.exponent);
-    solution.lead_misses[m] = counted<"circle: a lead's miss from its aliases">(is_better) ? by_aliases : direct;
+    solution.lead_misses[m] =
+        counted<"circle: a lead's miss from its aliases">(is_better) ? by_aliases : direct;
     sides[m] = x;
   }
   solution.unknowns = std::move(sides);
   return solution;
 }
 
-std::vector<Wide> CirculantSystem::transform(const ModalData& data, std::vector<Point> samples) const {
+std::vector<Wide> CirculantSystem::transform(const ModalData& data,
+                                             std::vector<Point> samples) const {
   std::ranges::rotate(samples, samples.begin() + data.first_source);
   numeric::fft(samples);
   std::vector<Wide> modes(mode_count());
@@ -71,7 +80,8 @@ std::vector<Wide> CirculantSystem::transform(const ModalData& data, std::vector<
   return modes;
 }
 
-std::vector<Wide> CirculantSystem::noise_modes(const ModalData& data, const Wide& unit, std::uint64_t seed) const {
+std::vector<Wide> CirculantSystem::noise_modes(const ModalData& data, const Wide& unit,
+                                               std::uint64_t seed) const {
   const std::vector<double> samples = model::noise_samples(seed, n_);
   const auto n = static_cast<double>(n_);
   std::vector<Wide> modes = transform(data, {samples.begin(), samples.end()});
@@ -80,17 +90,21 @@ std::vector<Wide> CirculantSystem::noise_modes(const ModalData& data, const Wide
   return modes;
 }
 
-ModalSolution CirculantSystem::solution_of(const ModalData& data, std::vector<Point> unknowns) const {
+ModalSolution CirculantSystem::solution_of(const ModalData& data,
+                                           std::vector<Point> unknowns) const {
   ModalSolution solution{transform(data, std::move(unknowns)), {}, {}};
   solution.lead_misses.reserve(mode_count());
   for (Index m = 0; m < mode_count(); ++m)
-    solution.lead_misses.push_back(eigenvalues_[m].lead * solution.unknowns[m] - data.modes[m].lead);
+    solution.lead_misses.push_back(eigenvalues_[m].lead * solution.unknowns[m] -
+                                   data.modes[m].lead);
   return solution;
 }
 
-solve::CurrentEstimates CirculantSystem::currents(const ModalData& data, const ModalSolution& solution,
-                                                  bool less_mean, CellResult* kept) const {
-  // The mean and the swing about it have their own units, since either may be lost beside the other.
+solve::CurrentEstimates CirculantSystem::currents(const ModalData& data,
+                                                  const ModalSolution& solution, bool less_mean,
+                                                  CellResult* kept) const {
+  // The mean and the swing about it have their own units, since either may be lost beside the
+  // other.
   const std::span<const Wide> modes = solution.unknowns;
   const auto n = static_cast<double>(n_);
   const long unit = common_exponent(modes.subspan(1));

@@ -42,8 +42,8 @@ auto PlainFft<T>::solve(Index load) const -> Solution {
   const auto n = static_cast<double>(data.cols());
   Solution solution{transformed(data), row_sizes(data.view())[0].norm * std::sqrt(n)};
   // A filament at the centre gives constant data, whose other modes are nothing but roundoff.
-  const bool is_constant =
-      (*filament_places(scene_))[scene_.filament_of(load)].at_circle_centre && scene_.noise_of(load) == 0;
+  const bool is_constant = (*filament_places(scene_))[scene_.filament_of(load)].at_circle_centre &&
+                           scene_.noise_of(load) == 0;
   for (Index m = 0; m < data.cols(); ++m)
     solution.unknowns[m] = is_constant && m > 0 ? 0 : solution.unknowns[m] / (eigenvalues_[m] * n);
   numeric::inverse_fft(solution.unknowns);

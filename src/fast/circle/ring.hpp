@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "numeric/arithmetic/big.hpp"
 #include "model/scene.hpp"
+#include "numeric/arithmetic/big.hpp"
 
 namespace mfsweep::fast::circle {
 

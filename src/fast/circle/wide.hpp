@@ -14,7 +14,8 @@ namespace mfsweep::fast::circle {
 
 /// 2^exponent, or 0 or ∞ outside the range of normal doubles.
 inline double power_of_two(long exponent) {
-  return std::bit_cast<double>(static_cast<std::uint64_t>(std::clamp(exponent + 1023, 0L, 2047L)) << 52);
+  return std::bit_cast<double>(static_cast<std::uint64_t>(std::clamp(exponent + 1023, 0L, 2047L))
+                               << 52);
 }
 
 /// A complex number with a wide range, value × 2^exponent, that tracks its own cancellation.
@@ -37,12 +38,15 @@ struct Wide {
 
   Point value{};
   long exponent = 0;
-  /// The sum of the sizes of all that was added to give `value`. Its rounding error scales with this.
+  /// The sum of the sizes of all that was added to give `value`. Its rounding error scales with
+  /// this.
   double terms = 0;
 
   [[nodiscard]] bool is_zero() const { return terms == 0; }
   /// The number over 2^unit.
-  [[nodiscard]] Point in(long unit) const { return is_zero() ? 0 : value * power_of_two(exponent - unit); }
+  [[nodiscard]] Point in(long unit) const {
+    return is_zero() ? 0 : value * power_of_two(exponent - unit);
+  }
   /// The nearest double, which may be infinite.
   [[nodiscard]] Point rounded() const {
     const auto shift = static_cast<int>(std::clamp(exponent, -5000L, 5000L));
@@ -56,7 +60,8 @@ struct Wide {
   }
   /// The modulus, with that bound.
   [[nodiscard]] Estimate size(double steps = 0) const {
-    return Estimate{std::abs(value), error_in(exponent, steps)} * Magnitude::exp2(static_cast<double>(exponent));
+    return Estimate{std::abs(value), error_in(exponent, steps)} *
+           Magnitude::exp2(static_cast<double>(exponent));
   }
 
   friend Wide conj(const Wide& a) { return {std::conj(a.value), a.exponent, a.terms}; }
@@ -85,7 +90,8 @@ struct Wide {
 /// number × 2^exponent with a value near 1, taken to be free of cancellation.
 inline Wide normalized(Point number, long exponent = 0) {
   const Wide plain(number, exponent);
-  if (!std::isfinite(plain.terms) || plain.is_zero() || (plain.terms > 1e-7 && plain.terms < 1e7)) return plain;
+  if (!std::isfinite(plain.terms) || plain.is_zero() || (plain.terms > 1e-7 && plain.terms < 1e7))
+    return plain;
   const int shift = std::ilogb(plain.terms);
   return {Wide(number, -shift).rounded(), exponent + shift};
 }

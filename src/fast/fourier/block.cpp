@@ -2,9 +2,9 @@
 
 #include <map>
 
+#include "fast/fourier/packing.hpp"
 #include "numeric/linalg/rows.hpp"
 #include "numeric/simd/kernels.hpp"
-#include "fast/fourier/packing.hpp"
 
 namespace mfsweep::fast::fourier {
 namespace {

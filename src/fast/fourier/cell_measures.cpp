@@ -1,9 +1,9 @@
 #include "fast/fourier/cell_measures.hpp"
 
+#include "model/incident.hpp"
+#include "model/layout.hpp"
 #include "numeric/linalg/fft.hpp"
 #include "numeric/simd/kernels.hpp"
-#include "model/layout.hpp"
-#include "model/incident.hpp"
 
 namespace mfsweep::fast::fourier {
 namespace {
@@ -147,10 +147,10 @@ solve::CurrentEstimates estimates_of(const Swing& swing) {
   found.swing = Estimate{std::max(most, -least), swing.error} * scale;
   found.swing_norm = Estimate{std::sqrt(squares), swing.error} * scale;
   found.largest = {larger(size_of(mean + ldexp(Big(most), swing.exponent)),
-                         size_of(mean + ldexp(Big(least), swing.exponent))),
-                  found.mean.bound + found.swing.bound};
+                          size_of(mean + ldexp(Big(least), swing.exponent))),
+                   found.mean.bound + found.swing.bound};
   found.norm = {sqrt(found.mean.value * found.mean.value * n + scale * scale * squares),
-               found.mean.bound * std::sqrt(n) + found.swing_norm.bound};
+                found.mean.bound * std::sqrt(n) + found.swing_norm.bound};
   return found;
 }
 
@@ -163,8 +163,8 @@ void keep_currents(const Swing& swing, bool less_mean, CellResult& cell) {
   }
 }
 
-solve::WallEstimates estimates_of(const Scene& scene, const WallLayer& wall, const DataSummary& data,
-                                  Residual residual) {
+solve::WallEstimates estimates_of(const Scene& scene, const WallLayer& wall,
+                                  const DataSummary& data, Residual residual) {
   const Options& options = scene.options();
   const Magnitude unit = residual.unit * kernel::potential_per_log_sum;
   WallModes error = wall.error_of(residual.modes);
@@ -172,15 +172,16 @@ solve::WallEstimates estimates_of(const Scene& scene, const WallLayer& wall, con
   error.floor = (options.error_floor / unit).value();
   residual.modes.floor = (data.largest.value * options.error_floor / residual.unit).value();
   const auto [of_residual, of_error] = peaks_of(scene, residual.modes, error, wall.reach());
-  solve::WallEstimates found{.error = Estimate{of_error.value, of_error.bound} * unit,
-                            .residual = Estimate{of_residual.value, of_residual.bound} * residual.unit,
-                            .data_size = data.largest};
+  solve::WallEstimates found{
+      .error = Estimate{of_error.value, of_error.bound} * unit,
+      .residual = Estimate{of_residual.value, of_residual.bound} * residual.unit,
+      .data_size = data.largest};
   if (options.wall == Wall::dirichlet && options.problem == Problem::interior) {
     const OriginValue miss = wall.at_origin(residual.modes);
     const Big sum = Big(miss.value) * exp(Big(residual.unit.log10() * std::numbers::ln10)) +
                     data.at_origin.value;
     found.offset = Estimate{size_of(sum), residual.unit * miss.error + data.at_origin.error} *
-                  kernel::potential_per_log_sum;
+                   kernel::potential_per_log_sum;
   }
   return found;
 }

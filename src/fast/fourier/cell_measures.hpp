@@ -50,8 +50,8 @@ solve::CurrentEstimates estimates_of(const Swing& swing);
 void keep_currents(const Swing& swing, bool less_mean, CellResult& cell);
 
 /// The error, the residual, and the offset of a Dirichlet cavity.
-solve::WallEstimates estimates_of(const Scene& scene, const WallLayer& wall, const DataSummary& data,
-                                  Residual residual);
+solve::WallEstimates estimates_of(const Scene& scene, const WallLayer& wall,
+                                  const DataSummary& data, Residual residual);
 
 /// The log sums of unit sources at the origin.
 struct OriginLogs {

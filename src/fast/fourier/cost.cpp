@@ -21,13 +21,10 @@ double transform_seconds(const Rung& rung, double length) {
 }
 
 /// Whether the Fourier form also sums over the sources, for the force or the field at points.
-bool sums_sources(const Scene& scene) {
-  return scene.options().force || !scene.points().empty();
-}
+bool sums_sources(const Scene& scene) { return scene.options().force || !scene.points().empty(); }
 
 /// The table of the kernel's modes for one depth, from samples on a square grid.
-double table_seconds(const Options& options, const Rung& rung,
-                             const FormSize& size) {
+double table_seconds(const Options& options, const Rung& rung, const FormSize& size) {
   // All tuned. A table serves several N, if it is small enough for a scene to keep.
   constexpr double max_kept_bytes = 4e6;
   constexpr double uses_of_kept_table = 8;
@@ -45,7 +42,7 @@ double table_seconds(const Options& options, const Rung& rung,
 
 /// To factor the form's block, and to find κ.
 double matrix_seconds(const Options& options, const Method& method, const Rung& rung,
-                              const FormSize& size) {
+                      const FormSize& size) {
   // All tuned. A step of Lanczos's method is in double, and on a Neumann wall takes four FFTs.
   constexpr double lanczos_steps = 30;
   constexpr double step_seconds = 4e-6;
@@ -70,7 +67,7 @@ double matrix_seconds(const Options& options, const Method& method, const Rung& 
 
 /// For one right-hand side: its modes, the solve, and the transforms to the currents and the wall.
 double seconds_per_load(const Scene& scene, const Method& method, const Rung& rung,
-                            const FormSize& size) {
+                        const FormSize& size) {
   // All tuned.
   constexpr double load_seconds = 8e-6;
   constexpr double products_per_entry = 4;
@@ -91,8 +88,8 @@ double seconds_per_load(const Scene& scene, const Method& method, const Rung& ru
 }
 
 /// The factors are upper limits on the copies of each array, tuned to the peaks of the heap.
-double form_bytes(const Scene& scene, const Method& method, const Rung& rung,
-                     const FormSize& size, double loads) {
+double form_bytes(const Scene& scene, const Method& method, const Rung& rung, const FormSize& size,
+                  double loads) {
   const Options& options = scene.options();
   const bool sums = sums_sources(scene);
   const double n = method.n;
@@ -116,7 +113,7 @@ double form_bytes(const Scene& scene, const Method& method, const Rung& rung,
 }  // namespace
 
 solve::Cost form_cost(const Scene& scene, const Method& method, const Rung& rung,
-                  const FormSize& size, std::size_t load_count) {
+                      const FormSize& size, std::size_t load_count) {
   const auto loads = static_cast<double>(load_count);
   return {.seconds = solve::call_seconds + table_seconds(scene.options(), rung, size) +
                      matrix_seconds(scene.options(), method, rung, size) +

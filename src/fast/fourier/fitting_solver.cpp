@@ -6,10 +6,10 @@
 
 #include "fast/fourier/fitting_solver.hpp"
 
+#include "fast/fourier/block.hpp"
 #include "numeric/linalg/lanczos.hpp"
 #include "numeric/linalg/rows.hpp"
 #include "numeric/simd/kernels.hpp"
-#include "fast/fourier/block.hpp"
 
 namespace mfsweep::fast::fourier {
 namespace {

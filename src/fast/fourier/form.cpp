@@ -2,15 +2,15 @@
 
 #include <numeric>
 
-#include "numeric/linalg/rung_fft.hpp"
 #include "fast/fourier/cell_measures.hpp"
 #include "fast/fourier/fitting_solver.hpp"
 #include "fast/fourier/square_solver.hpp"
-#include "solve/system/wall_data.hpp"
+#include "model/incident.hpp"
+#include "numeric/linalg/rung_fft.hpp"
 #include "solve/branch_count.hpp"
 #include "solve/measures/measures.hpp"
 #include "solve/precision/guesses.hpp"
-#include "model/incident.hpp"
+#include "solve/system/wall_data.hpp"
 
 namespace mfsweep::fast::fourier {
 namespace {
@@ -30,20 +30,24 @@ class SourceSums {
         rows_(convert<Real>(numeric::random_rows(1 + solve::noise_rows, method.n, 300))) {}
 
   /// `estimates` are those of the unknowns.
-  void measure(const ModalUnknowns<Real>& unknowns, const solve::CurrentEstimates& estimates, solve::Judge& judge) {
+  void measure(const ModalUnknowns<Real>& unknowns, const solve::CurrentEstimates& estimates,
+               solve::Judge& judge) {
     const auto n = static_cast<double>(rows_.cols());
     std::vector<Complex<Real>> values(rows_.cols());
     for (Index k = 1; k < rows_.cols(); ++k) values[k] = conjugate(unpacked(unknowns.x, k));
     transform_(values);
     for (Index l = 0; l < rows_.cols(); ++l)
-      rows_(0, l) = convert<Real>((unknowns.total + ldexp(convert<Big>(values[l].re), unknowns.exponent)) / n);
+      rows_(0, l) = convert<Real>(
+          (unknowns.total + ldexp(convert<Big>(values[l].re), unknowns.exponent)) / n);
 
     // In the worst case, an error acts as white noise whose entries have its whole norm. That is a
     // bound already, and needs only half of a response's margin.
-    const Magnitude error = (unknowns.total_error + two_to(unknowns.exponent) * (2 * unknowns.error)) / std::sqrt(n);
-    solve::SolvedLoad load{std::move(judge),
-                           {{estimates.largest.value, estimates.norm.value}, estimates.data_norm, {error / 2}},
-                           solve::partial_sum_bound(estimates, rows_.cols())};
+    const Magnitude error =
+        (unknowns.total_error + two_to(unknowns.exponent) * (2 * unknowns.error)) / std::sqrt(n);
+    solve::SolvedLoad load{
+        std::move(judge),
+        {{estimates.largest.value, estimates.norm.value}, estimates.data_norm, {error / 2}},
+        solve::partial_sum_bound(estimates, rows_.cols())};
     solve::SolvedLoad* const only = &load;
     solve::measure_answers<Real>({scene_, rung_, layout_, rows_.view(), {&only, 1}});
     judge = std::move(load.judge);
@@ -66,8 +70,9 @@ class ModalForm final : public Form {
         condition_(model::wall_conditions<Real>(scene).front()),
         system_(scene, method, rung,
                 decay_of(scene, rings_of(scene, method, {}), method.n).value()),
-        solver_(counted<"fourier: least squares">(is_fitted(method)) ? fitting_solver(system_)
-                                  : std::make_unique<SquareSolver<Real>>(system_)) {}
+        solver_(counted<"fourier: least squares">(is_fitted(method))
+                    ? fitting_solver(system_)
+                    : std::make_unique<SquareSolver<Real>>(system_)) {}
 
   [[nodiscard]] bool singular() const { return solver_->singular(); }
 
@@ -79,14 +84,16 @@ class ModalForm final : public Form {
     return singular() ? solve::SingularEstimates{{{}, 1}, {{}, 1}} : solver_->singular_values();
   }
 
-  [[nodiscard]] std::vector<solve::Judge> measure(std::span<const Index> loads,
-                                                  const solve::SingularEstimates& sigma) const override {
+  [[nodiscard]] std::vector<solve::Judge> measure(
+      std::span<const Index> loads, const solve::SingularEstimates& sigma) const override {
     Shared shared = prepare(loads);
-    const auto batch = static_cast<std::size_t>(form_size(scene_, system_.method, rung_).value().batch);
+    const auto batch =
+        static_cast<std::size_t>(form_size(scene_, system_.method, rung_).value().batch);
     std::vector<solve::Judge> judges;
     judges.reserve(loads.size());
     for (std::size_t first = 0; first < loads.size(); first += batch)
-      measure_batch(shared, loads.subspan(first, std::min(batch, loads.size() - first)), sigma, judges);
+      measure_batch(shared, loads.subspan(first, std::min(batch, loads.size() - first)), sigma,
+                    judges);
     return judges;
   }
 
@@ -106,7 +113,7 @@ class ModalForm final : public Form {
   struct LoadData {
     Index load = 0;
     DataSummary summary{};
-    Estimate norm{};  ///< ‖b‖
+    Estimate norm{};         ///< ‖b‖
     double noise = 0;        ///< on the scale of the series' high modes
     double noise_error = 0;  ///< the 2-norm of that in its modes
   };
@@ -114,7 +121,8 @@ class ModalForm final : public Form {
   [[nodiscard]] Shared prepare(std::span<const Index> loads) const {
     const Options& options = scene_.options();
     const Index points = system_.scaling.samples;
-    Shared shared{WallLayer::of(scene_, system_.n), model::scene_nodes<Real>(scene_, rung_, points)};
+    Shared shared{WallLayer::of(scene_, system_.n),
+                  model::scene_nodes<Real>(scene_, rung_, points)};
     if (counted<"fourier: a wall density">(has_wall_density(scene_))) {
       const Rings rings = density_rings(rings_of(scene_, system_.method, rung_));
       shared.density =
@@ -123,7 +131,7 @@ class ModalForm final : public Form {
     if (options.wall == Wall::neumann && options.problem == Problem::interior)
       shared.origin.emplace(scene_, system_.method);
     if (counted<"fourier: sums over the sources">(options.force || !scene_.points().empty()))
- shared.sums.emplace(scene_, system_.method, rung_);
+      shared.sums.emplace(scene_, system_.method, rung_);
     if (std::ranges::none_of(loads, [&](Index load) { return scene_.noise_of(load) > 0; }))
       return shared;
     shared.noise = model::noise_samples(options.seed, points);
@@ -180,12 +188,15 @@ class ModalForm final : public Form {
     return data;
   }
 
-  void measure_batch(Shared& shared, std::span<const Index> loads, const solve::SingularEstimates& sigma,
+  void measure_batch(Shared& shared, std::span<const Index> loads,
+                     const solve::SingularEstimates& sigma,
                      std::vector<solve::Judge>& judges) const {
     std::vector<Index> filaments;
     for (const Index load : loads) filaments.push_back(scene_.filament_of(load));
-    const Matrix<Real> samples = solve::wall_data(scene_, rung_, condition_, *shared.nodes, filaments);
-    const auto rounding = solve::wall_data_rounding(scene_, rung_, condition_, *shared.nodes, filaments, false);
+    const Matrix<Real> samples =
+        solve::wall_data(scene_, rung_, condition_, *shared.nodes, filaments);
+    const auto rounding =
+        solve::wall_data_rounding(scene_, rung_, condition_, *shared.nodes, filaments, false);
 
     std::vector<LoadData> taken;
     std::vector<ModalData<Real>> data;
@@ -204,7 +215,8 @@ class ModalForm final : public Form {
     for (std::size_t i = 0; i < taken.size(); ++i) {
       const Index filament = scene_.filament_of(taken[i].load);
       solve::Judge& judge = judges.emplace_back(
-          scene_, taken[i].load, solve::guess_error(scene_, system_.method, sigma.log10_cond(), filament));
+          scene_, taken[i].load,
+          solve::guess_error(scene_, system_.method, sigma.log10_cond(), filament));
       const Swing swing(unknowns[i]);
       solve::CurrentEstimates currents = estimates_of(swing);
       currents.data_norm = taken[i].norm;
@@ -219,8 +231,10 @@ class ModalForm final : public Form {
     }
   }
 
-  [[nodiscard]] solve::WallEstimates wall_estimates(const Shared& shared, const ModalData<Real>& data,
-                                                    const ModalUnknowns<Real>& unknowns, const LoadData& facts) const {
+  [[nodiscard]] solve::WallEstimates wall_estimates(const Shared& shared,
+                                                    const ModalData<Real>& data,
+                                                    const ModalUnknowns<Real>& unknowns,
+                                                    const LoadData& facts) const {
     // The residual is that of the clean data, so the low modes miss them by the noise.
     std::vector<double> low_miss = unknowns.misfit;
     const double rescale = two_to(data.series.exponent - unknowns.exponent).value();
@@ -273,14 +287,14 @@ std::optional<FormSize> form_size(const Scene& scene, const Method& method, cons
                                   static_cast<double>(max_modes(method, depth, rung)));
   const double per_load = longest + static_cast<double>(model::collocation_points(method));
   return FormSize{.grid = static_cast<double>(grid),
-                     .wall_grid = static_cast<double>(wall_grid),
-                     .block = std::min(slots, n),
-                     .parts = is_fitted(method) ? 1
-                                                : std::max(1.0, symmetry.rotations / 2.0) *
-                                                      (symmetry.mirror ? 2 : 1),
-                     .modes = modes,
-                     .longest = longest,
-                     .batch = std::clamp(std::floor(0x1p16 / per_load), 1.0, 16.0)};
+                  .wall_grid = static_cast<double>(wall_grid),
+                  .block = std::min(slots, n),
+                  .parts = is_fitted(method) ? 1
+                                             : std::max(1.0, symmetry.rotations / 2.0) *
+                                                   (symmetry.mirror ? 2 : 1),
+                  .modes = modes,
+                  .longest = longest,
+                  .batch = std::clamp(std::floor(0x1p16 / per_load), 1.0, 16.0)};
 }
 
 std::unique_ptr<Form> make_form(const Scene& scene, const Method& method, const Rung& rung) {
@@ -289,6 +303,5 @@ std::unique_ptr<Form> make_form(const Scene& scene, const Method& method, const 
     return form->singular() ? nullptr : std::move(form);
   });
 }
-
 
 }  // namespace mfsweep::fast::fourier

@@ -27,8 +27,8 @@ struct FormSize {
 std::optional<FormSize> form_size(const Scene& scene, const Method& method, const Rung& rung);
 
 /// For this many loads.
-solve::Cost form_cost(const Scene& scene, const Method& method, const Rung& rung, const FormSize& size,
-                      std::size_t loads);
+solve::Cost form_cost(const Scene& scene, const Method& method, const Rung& rung,
+                      const FormSize& size, std::size_t loads);
 
 /// A form that is factored in one arithmetic.
 class Form {
@@ -39,8 +39,8 @@ class Form {
   [[nodiscard]] virtual solve::SingularEstimates singular_values() const = 0;
 
   /// The measures of each load. A load whose data have too long a series is left out.
-  [[nodiscard]] virtual std::vector<solve::Judge> measure(std::span<const Index> loads,
-                                                          const solve::SingularEstimates& sigma) const = 0;
+  [[nodiscard]] virtual std::vector<solve::Judge> measure(
+      std::span<const Index> loads, const solve::SingularEstimates& sigma) const = 0;
 };
 
 /// For a matrix that has a size. Null if its block turns out to be too near singular.

@@ -15,13 +15,15 @@ namespace mfsweep::fast::fourier {
 namespace {
 
 /// For all loads. None unless the form is used on this rung.
-std::optional<solve::Cost> cost_if_cheaper(const Scene& scene, const Method& method, const Rung& rung) {
+std::optional<solve::Cost> cost_if_cheaper(const Scene& scene, const Method& method,
+                                           const Rung& rung) {
   using solve::usual_filaments;
   const std::optional<FormSize> size = form_size(scene, method, rung);
   if (!size) return {};
   if (method.n <= solve::max_dense_sources &&
       form_cost(scene, method, rung, *size, usual_filaments).seconds >
-          solve::rung_cost(scene, method, solve::first_rung(scene, method), usual_filaments).seconds)
+          solve::rung_cost(scene, method, solve::first_rung(scene, method), usual_filaments)
+              .seconds)
     return {};
   return form_cost(scene, method, rung, *size, scene.load_count());
 }
@@ -41,13 +43,14 @@ solve::RungChoice next_form_rung(const Scene& scene, const Method& method, const
 
 /// The measures of some loads on one rung, or none if the form fails there. The first form that
 /// bounds its singular values well enough puts them into `sigma`.
-std::vector<solve::Judge> measure_on_rung(const Scene& scene, const Method& method, const Rung& rung,
-                                          std::span<const Index> loads,
+std::vector<solve::Judge> measure_on_rung(const Scene& scene, const Method& method,
+                                          const Rung& rung, std::span<const Index> loads,
                                           std::optional<solve::SingularEstimates>& sigma) {
   const std::optional<solve::Cost> cost = cost_if_cheaper(scene, method, rung);
   if (!counted<"fourier: cheaper than the dense matrix">(cost.has_value())) return {};
-  const numeric::MemoryClaim memory(static_cast<double>(cost->bytes),
-                                    fmt::format("in the Fourier form, with {} digits", rung.digits));
+  const numeric::MemoryClaim memory(
+      static_cast<double>(cost->bytes),
+      fmt::format("in the Fourier form, with {} digits", rung.digits));
   const numeric::FftPlanScope plans;
   const BigPrecision precision(rung.scalar_bits());
   const std::unique_ptr<Form> form = make_form(scene, method, rung);
@@ -84,7 +87,8 @@ Forecast forecast(const Scene& scene, const Method& method) {
     if (options.force) lacking = std::max(lacking, cond + error + 1);
   }
   if (lacking <= 0) return {cost, false};
-  // The next rung aims a digit above what is lacking, and a bound lies about a digit above its error.
+  // The next rung aims a digit above what is lacking, and a bound lies about a digit above its
+  // error.
   const auto second = cost_if_cheaper(scene, method, Rung::with_roundoff(-(16 + lacking + 2)));
   if (second) cost->then(*second);
   return {cost, !second};
@@ -103,14 +107,17 @@ std::vector<Index> solve(const Scene& scene, const Method& method, solve::Matrix
     for (solve::Judge& judge : measure_on_rung(scene, method, rung, step.mapped(), sigma)) {
       const Index load = judge.load();
       const solve::Verdict verdict = judge.verdict();
-      result.cells[load] = std::move(judge).finish(Status::ok, sigma->log10_cond(), Path::fourier, rung.digits);
+      result.cells[load] =
+          std::move(judge).finish(Status::ok, sigma->log10_cond(), Path::fourier, rung.digits);
       if (verdict.ok() || ++attempts[load] == max_attempts) continue;
       const solve::RungChoice next = next_form_rung(scene, method, rung, verdict);
       result.cells[load].cap = next.cap;
-      if (counted<"fourier: more digits">(next.rung.has_value())) waiting[*next.rung].push_back(load);
+      if (counted<"fourier: more digits">(next.rung.has_value()))
+        waiting[*next.rung].push_back(load);
     }
   }
-  if (sigma) std::tie(result.cond_status, result.log10_cond) = std::pair{Status::ok, sigma->log10_cond()};
+  if (sigma)
+    std::tie(result.cond_status, result.log10_cond) = std::pair{Status::ok, sigma->log10_cond()};
   std::erase_if(loads, [&](Index load) { return result.cells[load].status == Status::ok; });
   return loads;
 }

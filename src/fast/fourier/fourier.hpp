@@ -16,8 +16,8 @@ bool accepts(const Method& method, const Options& options);
 /// A lower bound on the memory of `solve`.
 std::size_t least_bytes(const Method& method);
 
-// The rest needs a method that is accepted and valid. The form is used only where it is cheaper than
-// the dense matrix, or that matrix is too large to be formed.
+// The rest needs a method that is accepted and valid. The form is used only where it is cheaper
+// than the dense matrix, or that matrix is too large to be formed.
 
 struct Forecast {
   std::optional<solve::Cost> cost;  ///< none if the form is not used
@@ -25,8 +25,8 @@ struct Forecast {
 };
 Forecast forecast(const Scene& scene, const Method& method);
 
-/// Puts κ and the cells of the valid loads into `result`, as far as it gets. It returns the loads that
-/// are not `ok`. Their cells name the cap that stopped the form, if one did.
+/// Puts κ and the cells of the valid loads into `result`, as far as it gets. It returns the loads
+/// that are not `ok`. Their cells name the cap that stopped the form, if one did.
 std::vector<Index> solve(const Scene& scene, const Method& method, solve::MatrixResult& result);
 
 }  // namespace mfsweep::fast::fourier

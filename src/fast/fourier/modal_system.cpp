@@ -1,7 +1,7 @@
 #include "fast/fourier/modal_system.hpp"
 
-#include "model/layout.hpp"
 #include "fast/fourier/wall_layer.hpp"
+#include "model/layout.hpp"
 #include "reference/laplace/wall_density.hpp"
 #include "solve/branch_count.hpp"
 
@@ -35,7 +35,8 @@ WallFunction<Real> function_of_total(const ModalSystem<Real>& system) {
   }
   // Equal currents on a conformal map's curve have no remainder but that of their mode N.
   const Index spare = system.n - remainder.reach();
-  const bool vanishes = counted<"fourier: no remainder of equal currents">(reference::laplace::is_conformal_map(scene.shape()) && spare > 0);
+  const bool vanishes = counted<"fourier: no remainder of equal currents">(
+      reference::laplace::is_conformal_map(scene.shape()) && spare > 0);
   total.term_depth = system.scaling.depth;
   total.term_error =
       total.term_error +

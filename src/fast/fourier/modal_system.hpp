@@ -2,8 +2,8 @@
 
 #include "fast/fourier/remainder.hpp"
 #include "fast/fourier/wall_series.hpp"
-#include "solve/judge.hpp"
 #include "model/layout.hpp"
+#include "solve/judge.hpp"
 
 // The equations for the modes X_k of the unknowns. Row k is divided by ω_k a^k, which leaves the
 // identity and the remainder's table: a matrix that is well conditioned whatever κ is.

@@ -1,11 +1,11 @@
 #include "fast/fourier/remainder.hpp"
 
+#include "fast/fourier/packing.hpp"
+#include "kernel/laplace.hpp"
+#include "model/incident.hpp"
 #include "numeric/arithmetic/allowance.hpp"
 #include "numeric/linalg/rows.hpp"
 #include "numeric/linalg/rung_fft.hpp"
-#include "fast/fourier/packing.hpp"
-#include "model/incident.hpp"
-#include "kernel/laplace.hpp"
 
 namespace mfsweep::fast::fourier {
 namespace {
@@ -137,7 +137,8 @@ class RemainderGrid {
     std::vector<Complex<Real>> values(grid_);
     for (Index j = 0; j < grid_; ++j) {
       if (j % tile == 0)
-        kernel::fill_flux(fluxes.view(), shape.targets.view(), shape.sources.view().row_range(j, tile));
+        kernel::fill_flux(fluxes.view(), shape.targets.view(),
+                          shape.sources.view().row_range(j, tile));
       for (const Index ring : {0, 1}) {
         const Real* flux = &fluxes(2 * ring * grid_, j % tile);
         const Real* circular = &own(2 * ring * grid_, 0);
@@ -164,12 +165,12 @@ class RemainderGrid {
     auto logs = Matrix<Real>::unfilled(grid_, 1);
     const auto log_sum = [&](const RingPoints<Real>& points, Index j) {
       kernel::fill_log_distance(logs.view(), points.targets.view().row_range(0, grid_),
-                        points.sources.view().row_range(j, 1));
+                                points.sources.view().row_range(j, 1));
       return product<Real>({&one, 1, grid_, 0, 0}, logs.view())(0, 0);
     };
     const Real on_wall = convert<Real>(abs(rings.source_depth) - rings.source_depth);
-    const Real rest =
-        (on_wall + model::log_of_unit<Real>(scene)) * static_cast<double>(grid_) - log_sum(circle, 0);
+    const Real rest = (on_wall + model::log_of_unit<Real>(scene)) * static_cast<double>(grid_) -
+                      log_sum(circle, 0);
     for (Index j = 0; j < grid_; ++j) modes_(j, 0) = log_sum(shape, j) + rest;
   }
 

@@ -3,8 +3,8 @@
 #include <memory>
 #include <optional>
 
-#include "numeric/arithmetic/real.hpp"
 #include "model/scene.hpp"
+#include "numeric/arithmetic/real.hpp"
 
 // Of the roots of z(ρ) = z(v), a circle has only ρ = v. The others give h_m a remainder, which is
 // smooth in the source's angle. With X_n = Σ x_l e^{−inτ_l} and a = e^{−|d|},

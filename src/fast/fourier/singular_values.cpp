@@ -1,12 +1,12 @@
 // A is N times the map B from the unknowns' modes to the data's, and on a Neumann wall then a
 // division by |z′|. Vectors are rows of packed modes, each slot times the root of its share.
 
+#include "fast/fourier/square_solver.hpp"
+#include "fast/fourier/wall_peaks.hpp"
 #include "numeric/linalg/fft.hpp"
 #include "numeric/linalg/float_operators.hpp"
 #include "numeric/linalg/lanczos.hpp"
 #include "numeric/linalg/rung_fft.hpp"
-#include "fast/fourier/square_solver.hpp"
-#include "fast/fourier/wall_peaks.hpp"
 #include "solve/branch_count.hpp"
 
 namespace mfsweep::fast::fourier {

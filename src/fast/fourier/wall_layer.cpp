@@ -1,10 +1,10 @@
 #include "fast/fourier/wall_layer.hpp"
 
+#include "fast/fourier/block.hpp"
+#include "model/scene_geometry.hpp"
 #include "numeric/linalg/rows.hpp"
 #include "numeric/simd/kernels.hpp"
-#include "fast/fourier/block.hpp"
 #include "reference/laplace/wall_density.hpp"
-#include "model/scene_geometry.hpp"
 
 namespace mfsweep::fast::fourier {
 namespace {

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "solve/judge.hpp"
 #include "fast/fourier/remainder.hpp"
 #include "fast/fourier/wall_peaks.hpp"
 #include "fast/fourier/wall_series.hpp"
+#include "solve/judge.hpp"
 
 // Sources on the wall itself have the same form, and need no N. They give a cavity's wall density,
 // and the error that a residual stands for, which is then no difference of large numbers.

@@ -2,11 +2,11 @@
 
 #include <numbers>
 
+#include "fast/fourier/packing.hpp"
+#include "model/scene_geometry.hpp"
 #include "numeric/arithmetic/allowance.hpp"
 #include "numeric/linalg/fft.hpp"
 #include "numeric/linalg/rung_fft.hpp"
-#include "fast/fourier/packing.hpp"
-#include "model/scene_geometry.hpp"
 #include "solve/branch_count.hpp"
 
 namespace mfsweep::fast::fourier {
@@ -120,7 +120,8 @@ std::array<Peak, 2> peaks_of(const Scene& scene, const WallModes& condition,
   constexpr double max_samples = 1 << 23;
   const Options& options = scene.options();
   const bool neumann = options.wall == Wall::neumann;
-  const double shift = counted<"fourier: the whole wall">(options.whole_wall) ? 0 : model::probe_shift;
+  const double shift =
+      counted<"fourier: the whole wall">(options.whole_wall) ? 0 : model::probe_shift;
   const std::array modes{&condition, &potential};
   const std::array moments{Moments(condition), Moments(potential)};
   // Before there is a peak to go by, it is taken for 0.35 of its bound.

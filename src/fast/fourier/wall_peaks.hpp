@@ -4,8 +4,8 @@
 #include <memory>
 #include <span>
 
-#include "numeric/arithmetic/complex.hpp"
 #include "model/scene.hpp"
+#include "numeric/arithmetic/complex.hpp"
 
 namespace mfsweep::fast::fourier {
 

@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "geometry/placement/exact_geometry.hpp"
 #include "fast/fourier/packing.hpp"
+#include "geometry/placement/exact_geometry.hpp"
 #include "model/scene.hpp"
 
 // The modes h_m of a wall's data. They come from the roots of z(ρ) = z_f, so that even the smallest

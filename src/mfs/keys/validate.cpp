@@ -7,57 +7,57 @@
 #include <cmath>
 #include <limits>
 
+#include "fast/circle/circle.hpp"
+#include "fast/fourier/fourier.hpp"
 #include "mfs/keys/axis_table.hpp"
 #include "mfs/keys/option_table.hpp"
 #include "mfsweep/error.hpp"
 #include "numeric/linalg/lapack.hpp"
-#include "support/spelling.hpp"
-#include "fast/circle/circle.hpp"
-#include "fast/fourier/fourier.hpp"
 #include "solve/precision/rung_choice.hpp"
+#include "support/spelling.hpp"
 
 namespace mfsweep::mfs {
 namespace {
 
 Conflict laplace_conflict(const Method& method, const Options& options) {
-    if (!options.far_angle.empty()) return {"measure", "measure far_field needs a wavenumber"};
-    if (method.scheme == Scheme::bounded && options.problem == Problem::interior) {
-      return {"scheme", "scheme bounded is for the exterior problem only, and problem is interior"};
-    }
-    const bool dirichlet = options.wall == Wall::dirichlet;
-    if (method.scheme == (dirichlet ? Scheme::bounded : Scheme::invariant)) {
-      return {"scheme", dirichlet
-                            ? "scheme bounded is for wall neumann only, and wall is dirichlet"
-                            : "scheme invariant is for wall dirichlet only, and wall is neumann"};
-    }
-    if (dirichlet && options.problem == Problem::exterior && method.scheme != Scheme::invariant) {
-      return {"scheme",
-              "scheme traditional cannot hold the net current of a body with wall dirichlet at 0; "
-              "use invariant"};
-    }
+  if (!options.far_angle.empty()) return {"measure", "measure far_field needs a wavenumber"};
+  if (method.scheme == Scheme::bounded && options.problem == Problem::interior) {
+    return {"scheme", "scheme bounded is for the exterior problem only, and problem is interior"};
+  }
+  const bool dirichlet = options.wall == Wall::dirichlet;
+  if (method.scheme == (dirichlet ? Scheme::bounded : Scheme::invariant)) {
+    return {"scheme", dirichlet
+                          ? "scheme bounded is for wall neumann only, and wall is dirichlet"
+                          : "scheme invariant is for wall dirichlet only, and wall is neumann"};
+  }
+  if (dirichlet && options.problem == Problem::exterior && method.scheme != Scheme::invariant) {
+    return {"scheme",
+            "scheme traditional cannot hold the net current of a body with wall dirichlet at 0; "
+            "use invariant"};
+  }
   return {};
 }
 
 Conflict wave_conflict(const Curve& shape, const Method& method, const Options& options) {
   constexpr double max_radians = 1000;  // k × diameter
-    if (method.scheme != Scheme::traditional) {
-      return {"scheme", fmt::format("scheme {} is for Laplace's equation only, and there is a "
-                                    "wavenumber; use traditional",
-                                    word(method.scheme))};
-    }
-    if (options.force)
-      return {"measure", "measure force is for Laplace's equation only, and there is a wavenumber"};
-    if (!options.far_angle.empty() && options.problem == Problem::interior) {
-      return {"measure",
-              "measure far_field is for the exterior problem only, and problem is interior"};
-    }
-    // A diameter is found to a rounding error, and k = 500 on the unit circle is within the limit.
-    if (const double radians = options.wavenumber * shape.diameter();
-        radians > max_radians * (1 + 1e-12)) {
-      return {"wavenumber",
-              fmt::format("wavenumber {} times the diameter {:.6g} is {:.6g}, over the limit of {}",
-                          options.wavenumber, shape.diameter(), radians, max_radians)};
-    }
+  if (method.scheme != Scheme::traditional) {
+    return {"scheme", fmt::format("scheme {} is for Laplace's equation only, and there is a "
+                                  "wavenumber; use traditional",
+                                  word(method.scheme))};
+  }
+  if (options.force)
+    return {"measure", "measure force is for Laplace's equation only, and there is a wavenumber"};
+  if (!options.far_angle.empty() && options.problem == Problem::interior) {
+    return {"measure",
+            "measure far_field is for the exterior problem only, and problem is interior"};
+  }
+  // A diameter is found to a rounding error, and k = 500 on the unit circle is within the limit.
+  if (const double radians = options.wavenumber * shape.diameter();
+      radians > max_radians * (1 + 1e-12)) {
+    return {"wavenumber",
+            fmt::format("wavenumber {} times the diameter {:.6g} is {:.6g}, over the limit of {}",
+                        options.wavenumber, shape.diameter(), radians, max_radians)};
+  }
   return {};
 }
 
@@ -105,7 +105,8 @@ void Values::require(std::string_view key, double value) const {
 }
 
 Conflict find_conflict(const Curve& shape, const Method& method, const Options& options) {
-  if (Conflict conflict = model::is_complex_problem(options) ? wave_conflict(shape, method, options) : laplace_conflict(method, options);
+  if (Conflict conflict = model::is_complex_problem(options) ? wave_conflict(shape, method, options)
+                                                             : laplace_conflict(method, options);
       !conflict.key.empty())
     return conflict;
   if (options.aux_scale == Scale::critical && method.placement != Placement::continuation) {
@@ -162,8 +163,7 @@ void validate(const Cell& cell) {
       check(key, key.field.get(options));
     }
   }
-  if (const Conflict conflict = find_conflict(shape, method, options);
-      !conflict.key.empty()) {
+  if (const Conflict conflict = find_conflict(shape, method, options); !conflict.key.empty()) {
     throw InputError(conflict.cause);
   }
 }

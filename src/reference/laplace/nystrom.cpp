@@ -246,17 +246,21 @@ void solve_by_nystrom(const Scene& scene, std::span<const Index> filaments,
   // subtraction of D 1 leaves only a part of that loss, which falls with the nodes.
   const auto points = static_cast<double>(format.points);
   const double noise = 4 * (64 + std::min(points, 257 + points / 16));
-  for (const bool is_far : {false, true}) {
-    // The log sum of a uniform field grows with the shape, and so does its rounding error.
-    const double size = is_far ? 2 * scene.shape().diameter() : 1;
+  // The rounding grows with the log sum of a uniform field, and so with the shape. For a filament
+  // near the wall it grows with the slope, by up to 3 times as measured against closed forms.
+  std::map<double, std::vector<Index>> by_size;
+  for (const Index i : filaments) {
+    const model::FilamentPlace& place = (*filament_places(scene))[i];
+    by_size[place.is_far               ? 2 * scene.shape().diameter()
+            : place.image_depth < 0.01 ? 4
+                                       : 1]
+        .push_back(i);
+  }
+  for (const auto& [size, alike] : by_size) {
     const NystromTask task{scene, format, output, tables, noise * size};
     const RefinementStart start{task.first_rung(),
                                 first_node_count(scene.shape(), 1, max_nystrom_nodes)};
-    RefinementQueue queue;
-    for (const Index i : filaments) {
-      if (geometry::is_far(scene.filaments()[i]) == is_far) queue[start].push_back(i);
-    }
-    refine_all<NystromRefinement>(std::move(queue), task);
+    refine_all<NystromRefinement>({{start, alike}}, task);
   }
 }
 

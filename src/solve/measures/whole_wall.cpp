@@ -342,7 +342,7 @@ class WallSurvey {
   std::vector<CheckSizes> sizes_;
   std::vector<Matrix<T>> constants_;
   std::vector<Source> sources_;  ///< of the regions beside the wall
-  Index max_sources_ = 0;       ///< of one ring
+  Index max_sources_ = 0;        ///< of one ring
   double wavenumber_ = 0;        ///< the larger of the two sides'
   double fastest_ = geometry::radius_bound(geometry::velocity_modes(path_.modes())) /
                     length_unit(task_.scene);  ///< a bound on |z′|

@@ -53,7 +53,7 @@ RungChoice choose_rung(const Scene& scene, const Method& method, const Rung& cur
   if (cap == Cap::none) return {rung};
   if (rung.digits > max_digits) {
     rung = max_digits % numeric::digits_per_limb == 0 ? Rung::at_least(max_digits)
-                                                       : Rung::big(max_digits);
+                                                      : Rung::big(max_digits);
   }
   while (rung.digits > current.digits && rung.digits >= least) {
     if (forbidding_cap(scene, method, rung) == Cap::none) return {rung, cap};

@@ -109,7 +109,8 @@ double solving_seconds(const model::SystemSize& size, const Method& method, cons
 double summed_probes(const Scene& scene, const Method& method) {
   constexpr double wall_nodes_per_source = 5;  // tuned
   const Options& options = scene.options();
-  return static_cast<double>(scene.walls().size()) * (options.whole_wall ? wall_nodes_per_source * method.n : options.probes);
+  return static_cast<double>(scene.walls().size()) *
+         (options.whole_wall ? wall_nodes_per_source * method.n : options.probes);
 }
 
 /// The terms of the sum at one probe. On the whole wall in limbs, their number has a limit.
@@ -133,7 +134,8 @@ double field_seconds(const Scene& scene, const Method& method, const Rung& rung,
   const double rows = solved_rows(filaments);
   const auto at_probes = [&](const UnitCosts& unit) {
     const double passes = 2 + rows / 4;  // tuned
-    return summed_probes(scene, method) * probe_terms(options, method, rung) * static_cast<double>(scene.rings().size()) *
+    return summed_probes(scene, method) * probe_terms(options, method, rung) *
+           static_cast<double>(scene.rings().size()) *
            (unit.flux + unit.logarithm + products_per_row * rows * unit.product +
             passes * unit.pass);
   };
@@ -146,7 +148,8 @@ double field_seconds(const Scene& scene, const Method& method, const Rung& rung,
 }
 
 /// The vectors of a batch of right-hand sides, and the results of all.
-double vector_bytes(const Scene& scene, const model::SystemSize& size, const Method& method, const Rung& rung, double rows) {
+double vector_bytes(const Scene& scene, const model::SystemSize& size, const Method& method,
+                    const Rung& rung, double rows) {
   // Upper limits, tuned to the peaks of the heap.
   constexpr double batch_rows = 104;
   constexpr double vectors_per_row = 8;
@@ -154,10 +157,12 @@ double vector_bytes(const Scene& scene, const model::SystemSize& size, const Met
 
   const Options& options = scene.options();
   const auto angles = static_cast<double>(options.far_angle.size());
-  const double length =
-      stacked_rows(size, method) +
-      std::min<double>(summed_probes(scene, method), model::max_tabled_probes) + angles / 4;
-  const double kept = options.keep_currents ? 2 * number_bytes(scene, Rung{}) * static_cast<double>(size.columns) : 0;
+  const double length = stacked_rows(size, method) +
+                        std::min<double>(summed_probes(scene, method), model::max_tabled_probes) +
+                        angles / 4;
+  const double kept = options.keep_currents
+                          ? 2 * number_bytes(scene, Rung{}) * static_cast<double>(size.columns)
+                          : 0;
   return number_bytes(scene, rung) *
              (vectors_per_row * std::min(rows, batch_rows) + shared_vectors) * length +
          (kept + far_angle_bytes * angles + cell_bytes) * rows;
@@ -176,7 +181,6 @@ UnitCosts unit_costs(const Rung& rung, bool is_complex) {
           .scalar = 2 * real.scalar,
           .pass = 3 * real.pass};
 }
-
 
 double field_bytes(const Scene& scene, const Rung& rung, std::size_t cells) {
   // For each point its index, reference and values; and for a batch, three sums and incident terms.
@@ -204,23 +208,23 @@ double matrix_bytes(const model::SystemSize& size, const Method& method, const R
   return entry * entries + (method.solver == Solver::svd ? svd : 0);
 }
 
-Cost rung_cost(const Scene& scene, const Method& method, const Rung& rung,
-               std::size_t loads, double own_fields) {
+Cost rung_cost(const Scene& scene, const Method& method, const Rung& rung, std::size_t loads,
+               double own_fields) {
   const Options& options = scene.options();
   const model::SystemSize size = system_size(scene, method);
   const double m = stacked_rows(size, method);
   const double rows = solved_rows(loads);
   const double scalars_per_probe = options.whole_wall ? 0.3 : 1;  // tuned
-  const double bookkeeping = rows * (unit_costs(rung, scene.is_complex()).scalar * m +
-                                     scalars_per_probe * unit_costs(Rung{}, scene.is_complex()).scalar *
-                                         summed_probes(scene, method));
-  return {
-      .seconds = call_seconds + solving_seconds(size, method, rung, rows) +
-                 field_seconds(scene, method, rung, loads, own_fields) + bookkeeping,
-      .bytes = numeric::as_bytes(matrix_bytes(size, method, rung) +
-                        vector_bytes(scene, size, method, rung, rows) +
-                        numeric::big_product_bytes(rung, (scene.is_complex() ? 2 : 1) * std::max(m, rows))),
-      .digits = rung.digits};
+  const double bookkeeping =
+      rows * (unit_costs(rung, scene.is_complex()).scalar * m +
+              scalars_per_probe * unit_costs(Rung{}, scene.is_complex()).scalar *
+                  summed_probes(scene, method));
+  return {.seconds = call_seconds + solving_seconds(size, method, rung, rows) +
+                     field_seconds(scene, method, rung, loads, own_fields) + bookkeeping,
+          .bytes = numeric::as_bytes(
+              matrix_bytes(size, method, rung) + vector_bytes(scene, size, method, rung, rows) +
+              numeric::big_product_bytes(rung, (scene.is_complex() ? 2 : 1) * std::max(m, rows))),
+          .digits = rung.digits};
 }
 
 Cost reference_cost(const Scene& scene) {
@@ -230,21 +234,21 @@ Cost reference_cost(const Scene& scene) {
   constexpr double products_beside_steps = 3;
 
   Cost cost;
-  for (const auto& [rung, nodes, filaments] :
-       reference::likely_solves(scene)) {
+  for (const auto& [rung, nodes, filaments] : reference::likely_solves(scene)) {
     const UnitCosts own = unit_costs(rung, scene.is_complex());
     const auto n = static_cast<double>(nodes);
     const double products = std::ceil(rung.digits / digits_per_step) + products_beside_steps;
     const double per_entry = own.flux + own.scalar / 2 +
                              products * (static_cast<double>(filaments) * own.product + own.pass);
-    cost.then({.seconds = per_entry * n * n + unit_costs(Rung{}, scene.is_complex()).product * n * n * n / 3,
-               .bytes = numeric::as_bytes((scene.is_complex() ? 2 : 1) * reference::second_kind_bytes(rung, nodes))});
+    cost.then({.seconds = per_entry * n * n +
+                          unit_costs(Rung{}, scene.is_complex()).product * n * n * n / 3,
+               .bytes = numeric::as_bytes((scene.is_complex() ? 2 : 1) *
+                                          reference::second_kind_bytes(rung, nodes))});
   }
   return cost;
 }
 
-numeric::MemoryClaim claim_rung(const Scene& scene, const Method& method,
-                                const Rung& rung) {
+numeric::MemoryClaim claim_rung(const Scene& scene, const Method& method, const Rung& rung) {
   return {static_cast<double>(rung_cost(scene, method, rung, scene.load_count()).bytes),
           fmt::format("with {} digits", rung.digits)};
 }

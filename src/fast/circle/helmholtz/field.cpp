@@ -10,8 +10,8 @@
 namespace mfsweep::fast::circle {
 namespace {
 
-/// The terms up to the last order at which they, times `weight(n)`, count beside 1e-9. The orders up
-/// to `least_reach` always count.
+/// The terms up to the last order at which they, times `weight(n)`, count beside 1e-9. The orders
+/// up to `least_reach` always count.
 template <class Term, class Weight>
 WaveSeries terms_that_count(double least_reach, Index reach, Term term, Weight weight) {
   const auto counts = [&](Index n) {
@@ -27,9 +27,11 @@ WaveSeries terms_that_count(double least_reach, Index reach, Term term, Weight w
 
 /// The same for the terms s_n X_n of the scattered wave.
 template <class Weight>
-WaveSeries scattered_terms(double least_reach, std::span<const Wide> source_terms, std::span<const Wide> unknowns,
-                           Weight weight) {
-  const auto term = [&](Index n) { return source_terms[std::abs(n)] * unknowns[mode_of(n, std::ssize(unknowns))]; };
+WaveSeries scattered_terms(double least_reach, std::span<const Wide> source_terms,
+                           std::span<const Wide> unknowns, Weight weight) {
+  const auto term = [&](Index n) {
+    return source_terms[std::abs(n)] * unknowns[mode_of(n, std::ssize(unknowns))];
+  };
   return terms_that_count(least_reach, std::ssize(source_terms), term, weight);
 }
 
@@ -44,8 +46,7 @@ class FieldPlace {
   FieldPlace(Point z, double wall_radius, OrdersAt orders_at) {
     const BigPrecision ample(Ring::bits);
     // A cavity's centre has the values of a point very close by.
-    const Complex<Big> place(z == 0.0 ? Big(wall_radius) * 1e-40 : Big(z.real()),
-                             z.imag());
+    const Complex<Big> place(z == 0.0 ? Big(wall_radius) * 1e-40 : Big(z.real()), z.imag());
     const Big radius = abs(place);
     direction_ = to_std(place / radius);
     over_radius_ = inverse(to_wide(Complex<Big>(radius)));
@@ -78,10 +79,12 @@ class FieldPlace {
 
 }  // namespace
 
-void WaveCircle::measure_at_points(const Data& data, std::span<const Wide> unknowns, solve::Judge& judge) const {
+void WaveCircle::measure_at_points(const Data& data, std::span<const Wide> unknowns,
+                                   solve::Judge& judge) const {
   // Past n = kρ_cyl, each term and its gradient are largest on the wall.
   const double least_reach = wall_argument() + 2;
-  const Orders on_wall = orders_at(scattered_kind(), ring_.radius, std::max(reach_.orders, data.series.reach()));
+  const Orders on_wall =
+      orders_at(scattered_kind(), ring_.radius, std::max(reach_.orders, data.series.reach()));
   const WaveSeries terms = scattered_terms(least_reach, source_terms_, unknowns, [&](Index n) {
     return on_wall.value[n] * normalized(std::max(1.0, 3 * static_cast<double>(n) / ring_.radius));
   });
@@ -101,12 +104,15 @@ void WaveCircle::measure_at_points(const Data& data, std::span<const Wide> unkno
   const auto by_region = points_by_region(scene_);
   for (const Index p : by_region->front()) {
     const Point z = scene_.points()[p];
-    const FieldPlace place(z, ring_.radius, [&](const Big& radius) { return orders_at(scattered_kind(), radius, reach); });
+    const FieldPlace place(z, ring_.radius, [&](const Big& radius) {
+      return orders_at(scattered_kind(), radius, reach);
+    });
     const std::array<Wide, 3> sums = place.sums(terms);
     const auto judged = [&](int row, Point incident) {
       const Point value = sums[row].rounded() + incident;
       // At the filament there are no digits to get right.
-      if (std::isfinite(std::abs(incident))) judge.take_answer(least_part(value), sums[row].size(steps).bound);
+      if (std::isfinite(std::abs(incident)))
+        judge.take_answer(least_part(value), sums[row].size(steps).bound);
       return value;
     };
     const auto incident = model::exact_incident<Entry>(scene_, {}, judge.filament(), {&z, 1});
@@ -115,7 +121,8 @@ void WaveCircle::measure_at_points(const Data& data, std::span<const Wide> unkno
     const Point hx = judged(2, to_std(incident(2, 0)) / unit);
     const Point hy = -judged(1, to_std(incident(1, 0)) / unit);
     const Wide series = place.sums(exact)[0];
-    const bool is_known = has_reference && series.size(steps).bound <= 5e-10 * std::max(1.0, least_part(series.rounded()));
+    const bool is_known = has_reference && series.size(steps).bound <=
+                                               5e-10 * std::max(1.0, least_part(series.rounded()));
     const Point reference = is_known ? series.rounded() : Point(no_value, no_value);
     cell.field[p] = {scattered.real(), total.real(), reference.real(), hx.real(), hy.real()};
     cell.field_imag[p] = {scattered.imag(), total.imag(), reference.imag(), hx.imag(), hy.imag()};
@@ -123,10 +130,13 @@ void WaveCircle::measure_at_points(const Data& data, std::span<const Wide> unkno
 }
 
 // H_n(kr) tends to sqrt(2 / πkr) (−i)^n e^{i(kr − π/4)}.
-void WaveCircle::measure_far_field(const Data& data, std::span<const Wide> unknowns, solve::Judge& judge) const {
+void WaveCircle::measure_far_field(const Data& data, std::span<const Wide> unknowns,
+                                   solve::Judge& judge) const {
   const Options& options = scene_.options();
-  const Wide factor = normalized(Point(1, -1) * (std::numbers::inv_sqrtpi / std::sqrt(options.wavenumber)));
-  const WaveSeries terms = scattered_terms(wall_argument() + 2, source_terms_, unknowns, [&](Index /*n*/) { return factor; });
+  const Wide factor =
+      normalized(Point(1, -1) * (std::numbers::inv_sqrtpi / std::sqrt(options.wavenumber)));
+  const WaveSeries terms = scattered_terms(wall_argument() + 2, source_terms_, unknowns,
+                                           [&](Index /*n*/) { return factor; });
   std::vector<Point> ahead;
   std::vector<Point> behind;
   double error = 0;
@@ -146,7 +156,8 @@ void WaveCircle::measure_far_field(const Data& data, std::span<const Wide> unkno
   const Point back = geometry::ray_direction(scene_.filaments()[judge.filament()].phi);
   for (const double angle : options.far_angle) {
     const Point direction = back * geometry::ray_direction(angle);
-    const Point far = sum_of(ahead, direction * Point(0, -1)) + sum_of(behind, std::conj(direction) * Point(0, -1));
+    const Point far = sum_of(ahead, direction * Point(0, -1)) +
+                      sum_of(behind, std::conj(direction) * Point(0, -1));
     judge.take_answer(least_part(far), error);
     judge.take_far_field(far, error);
   }

@@ -79,7 +79,8 @@ Orders bessel_orders(const Big& x, Index count) {
 Wide to_wide(const Complex<Big>& z) {
   const Point plain = to_std(z);
   if (std::isnormal(std::norm(plain)) || z == Complex<Big>()) return normalized(plain);
-  const long exponent = std::lround(std::max(log10_abs(z.re), log10_abs(z.im)) * std::numbers::ln10 * std::numbers::log2e);
+  const long exponent = std::lround(std::max(log10_abs(z.re), log10_abs(z.im)) *
+                                    std::numbers::ln10 * std::numbers::log2e);
   return {{to_double(ldexp(z.re, -exponent)), to_double(ldexp(z.im, -exponent))}, exponent};
 }
 

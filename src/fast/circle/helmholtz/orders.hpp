@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "numeric/arithmetic/complex.hpp"
 #include "fast/circle/wide.hpp"
+#include "numeric/arithmetic/complex.hpp"
 
 namespace mfsweep::fast::circle {
 

@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
-#include "numeric/arithmetic/matrix.hpp"
 #include "fast/circle/circulant.hpp"
+#include "numeric/arithmetic/matrix.hpp"
 
 namespace mfsweep::fast::circle {
 

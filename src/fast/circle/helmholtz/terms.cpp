@@ -2,8 +2,8 @@
 
 #include <numbers>
 
-#include "geometry/placement/placement.hpp"
 #include <bit>
+#include "geometry/placement/placement.hpp"
 #include "model/scene_geometry.hpp"
 #include "numeric/linalg/fft.hpp"
 #include "solve/branch_count.hpp"
@@ -37,7 +37,8 @@ double filament_rate(double radius, Scale scale, const Filament& filament) {
 Index wall_points(const Options& options, int sources, double wall_argument, double rate) {
   if (!options.whole_wall) return options.probes;
   const double periods = std::max<double>(sources, wall_argument + 2);
-  return static_cast<Index>(std::bit_ceil(static_cast<std::size_t>(std::max(24 * periods, 38 / rate))));
+  return static_cast<Index>(
+      std::bit_ceil(static_cast<std::size_t>(std::max(24 * periods, 38 / rate))));
 }
 
 }  // namespace
@@ -55,7 +56,8 @@ WaveCircle::WaveCircle(const Scene& scene, const Method& method)
       ring_(Ring::of(scene, method)),
       wall_argument_(exact_product(scene.options().wavenumber, ring_.radius)),
       reach_(ring_.n, wall_argument(), ring_.alpha),
-      source_terms_(times(orders_at(incident_kind(), ring_.aux_radius, reach_.orders).value, {0, 0.25})),
+      source_terms_(
+          times(orders_at(incident_kind(), ring_.aux_radius, reach_.orders).value, {0, 0.25})),
       wall_terms_(termwise_product(condition(scattered_kind(), reach_.orders), source_terms_)),
       system_(ring_.n, WaveSeries(wall_terms_, 1).modes(ring_.n), method.tikhonov, reach_.steps) {}
 
@@ -74,12 +76,14 @@ solve::Cost WaveCircle::cost(const Scene& scene, const Method& method) {
     if (std::exchange(last_size, filament.size) != filament.size) {
       const double rate = filament_rate(ring.radius, options.filament_scale, filament);
       const double orders = std::max(own, static_cast<double>(Reach(ring.n, x, rate).orders));
-      const Index points = wall_points(options, ring.n, x, std::max(40 / orders, std::min(rate, ring.alpha)));
+      const Index points =
+          wall_points(options, ring.n, x, std::max(40 / orders, std::min(rate, ring.alpha)));
       const auto samples = static_cast<double>(points);
       per_load = 7e-6 + 120e-9 * orders + 120e-9 * ring.n + 3.5e-9 * samples * std::log2(samples);
-      cost.then({.seconds = 14e-6 + 700e-9 * x + 200e-9 * orders,
-                 .bytes = numeric::as_bytes(64 * own + 240 * orders + 360.0 * ring.n +
-                                            std::max(32 * samples, plans(points)) + plans(ring.n))});
+      cost.then(
+          {.seconds = 14e-6 + 700e-9 * x + 200e-9 * orders,
+           .bytes = numeric::as_bytes(64 * own + 240 * orders + 360.0 * ring.n +
+                                      std::max(32 * samples, plans(points)) + plans(ring.n))});
     }
     cost.seconds += static_cast<double>(scene.noises().size()) * per_load;
   }
@@ -130,14 +134,18 @@ Wide WaveCircle::largest_datum(const Data& data) const {
          (ring_.dirichlet ? 1.0 : -1.0);
 }
 
-solve::WallEstimates WaveCircle::wall_estimates(const Data& data, const ModalSolution& solution) const {
+solve::WallEstimates WaveCircle::wall_estimates(const Data& data,
+                                                const ModalSolution& solution) const {
   WaveSeries misses(std::max(reach_.orders, data.series.reach()));  // of A x − b
   for (Index n = 1 - misses.reach(), m = mode_of(n, ring_.n); n < misses.reach(); ++n) {
-    const Wide own = std::abs(n) < reach_.orders ? wall_terms_[std::abs(n)] * solution.unknowns[m] : Wide();
-    misses[n] = n == WaveSeries::lead_of(m, ring_.n) ? solution.lead_misses[m] : own - data.series.at(n);
+    const Wide own =
+        std::abs(n) < reach_.orders ? wall_terms_[std::abs(n)] * solution.unknowns[m] : Wide();
+    misses[n] =
+        n == WaveSeries::lead_of(m, ring_.n) ? solution.lead_misses[m] : own - data.series.at(n);
     if (++m == ring_.n) m = 0;
   }
-  const Index points = wall_points(scene_.options(), ring_.n, wall_argument(), std::min(ring_.alpha, distance_->rate));
+  const Index points = wall_points(scene_.options(), ring_.n, wall_argument(),
+                                   std::min(ring_.alpha, distance_->rate));
   const auto largest = [&](const WaveSeries& series) {
     return series.largest(points, model::probe_shift, reach_.steps + data.steps);
   };
@@ -148,7 +156,8 @@ solve::WallEstimates WaveCircle::wall_estimates(const Data& data, const ModalSol
   return wall;
 }
 
-void WaveCircle::measure_field(const Data& data, const ModalSolution& solution, solve::Judge& judge) const {
+void WaveCircle::measure_field(const Data& data, const ModalSolution& solution,
+                               solve::Judge& judge) const {
   if (counted<"circle: a wave's whole series">(reach_.is_whole && distance_->reach.is_whole)) {
     judge.take_wall(wall_estimates(data, solution));
   } else {

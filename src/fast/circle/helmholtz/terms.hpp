@@ -1,8 +1,8 @@
 #pragma once
 
-#include "fast/circle/ring.hpp"
 #include "fast/circle/helmholtz/orders.hpp"
 #include "fast/circle/helmholtz/series.hpp"
+#include "fast/circle/ring.hpp"
 #include "solve/system/cost.hpp"
 
 /// Waves on a circle, mode by mode. By Graf's theorem, with X_n = Σ_l x_l e^{−2πi nl/N},
@@ -50,17 +50,24 @@ class WaveCircle {
   };
 
   [[nodiscard]] double wall_argument() const { return to_double(wall_argument_); }
-  [[nodiscard]] Cylinder scattered_kind() const { return ring_.interior ? Cylinder::bessel : Cylinder::hankel; }
-  [[nodiscard]] Cylinder incident_kind() const { return ring_.interior ? Cylinder::hankel : Cylinder::bessel; }
+  [[nodiscard]] Cylinder scattered_kind() const {
+    return ring_.interior ? Cylinder::bessel : Cylinder::hankel;
+  }
+  [[nodiscard]] Cylinder incident_kind() const {
+    return ring_.interior ? Cylinder::hankel : Cylinder::bessel;
+  }
   /// A cylinder function at k times a radius.
   [[nodiscard]] Orders orders_at(Cylinder kind, const Big& radius, Index count) const;
   /// What the wall's condition takes of it.
   [[nodiscard]] std::vector<Wide> condition(Cylinder kind, Index count) const;
   [[nodiscard]] Distance distance_of(const Filament& filament) const;
 
-  [[nodiscard]] solve::WallEstimates wall_estimates(const Data& data, const ModalSolution& solution) const;
-  void measure_at_points(const Data& data, std::span<const Wide> unknowns, solve::Judge& judge) const;
-  void measure_far_field(const Data& data, std::span<const Wide> unknowns, solve::Judge& judge) const;
+  [[nodiscard]] solve::WallEstimates wall_estimates(const Data& data,
+                                                    const ModalSolution& solution) const;
+  void measure_at_points(const Data& data, std::span<const Wide> unknowns,
+                         solve::Judge& judge) const;
+  void measure_far_field(const Data& data, std::span<const Wide> unknowns,
+                         solve::Judge& judge) const;
 
   const Scene& scene_;
   Ring ring_;

@@ -8,11 +8,11 @@
 
 #include "geometry/placement/exact_geometry.hpp"
 #include "geometry/placement/placement.hpp"
+#include "model/scene_geometry.hpp"
 #include "numeric/arithmetic/allowance.hpp"
 #include "numeric/arithmetic/real.hpp"
 #include "reference/laplace/circle_images.hpp"
 #include "solve/branch_count.hpp"
-#include "model/scene_geometry.hpp"
 
 namespace mfsweep::fast::circle {
 namespace {
@@ -83,16 +83,20 @@ SeriesField series_field(const CircleSeries& series, const RingPlace& place, Poi
 /// The smaller size of the two parts.
 double smaller_part(Point z) { return std::min(std::abs(z.real()), std::abs(z.imag())); }
 
-void measure_force(const CircleImages<Big>& images, const CircleSeries& series, solve::Judge& judge) {
+void measure_force(const CircleImages<Big>& images, const CircleSeries& series,
+                   solve::Judge& judge) {
   const SourceRing& ring = series.ring();
   const RingFilament& seen = series.filament();
   const bool at_centre = ring.interior && seen.beta > -std::log(least_radius);
   const geometry::BigPoint filament = images.filament();
   const Point z = at_centre ? least_radius * ring.radius : filament.rounded();
   const SeriesField rest = series_field(
-      series, at_centre ? ring_place(ring, seen.source, z) : RingPlace{seen.beta, 0, seen.chi / ring.n}, z);
-  const auto exact = series.terms().closed_filament ? ImagePotential<Big>{} : images.scattered(filament.x, filament.y);
-  const Point force = (Point(to_double(exact.dx), to_double(exact.dy)) + std::conj(rest.derivative)) / full_turn;
+      series,
+      at_centre ? ring_place(ring, seen.source, z) : RingPlace{seen.beta, 0, seen.chi / ring.n}, z);
+  const auto exact = series.terms().closed_filament ? ImagePotential<Big>{}
+                                                    : images.scattered(filament.x, filament.y);
+  const Point force =
+      (Point(to_double(exact.dx), to_double(exact.dy)) + std::conj(rest.derivative)) / full_turn;
   judge.result().measures.force_x = force.real();
   judge.result().measures.force_y = force.imag();
   judge.take_answer(smaller_part(force), rest.derivative_rounding / full_turn);
@@ -108,9 +112,11 @@ struct PointField {
 template <class Real>
 PointField field_at(const CircleImages<Real>& images, const CircleSeries& series, Point z) {
   const SourceRing& ring = series.ring();
-  const Point off_centre = std::abs(z) < least_radius * ring.radius ? least_radius * ring.radius : z;
+  const Point off_centre =
+      std::abs(z) < least_radius * ring.radius ? least_radius * ring.radius : z;
   const auto place_of = std::is_same_v<Real, double> ? plain_ring_place : ring_place;
-  const SeriesField rest = series_field(series, place_of(ring, series.filament().source, off_centre), off_centre);
+  const SeriesField rest =
+      series_field(series, place_of(ring, series.filament().source, off_centre), off_centre);
 
   ImagePotential<Real> exact = images.scattered(z.real(), z.imag());
   FieldValue value{.reference = images.reference(exact)};
@@ -143,7 +149,8 @@ void measure_answers(const Scene& scene, const CircleSeries& series, solve::Judg
   if (wants_force) measure_force(images, series, judge);
 
   const numeric::MemoryClaim memory(
-      static_cast<double>(scene.points().size() * (sizeof(FieldValue) + sizeof(Index))), "for the field at points");
+      static_cast<double>(scene.points().size() * (sizeof(FieldValue) + sizeof(Index))),
+      "for the field at points");
   judge.result().field.resize(scene.points().size());
   const auto by_region = points_by_region(scene);
   for (const Index p : by_region->front()) {
@@ -151,9 +158,11 @@ void measure_answers(const Scene& scene, const CircleSeries& series, solve::Judg
     if (counted<"circle: a point in many digits">(!(found.terms <= largest_plain_terms)))
       found = field_at(images, series, scene.points()[p]);
     const FieldValue& value = judge.result().field[p] = found.value;
-    judge.take_answer(smaller_part({value.scattered, value.total}), found.rest.value_rounding / full_turn);
+    judge.take_answer(smaller_part({value.scattered, value.total}),
+                      found.rest.value_rounding / full_turn);
     if (value.total != HUGE_VAL)  // the filament's own place has no H
-      judge.take_answer(smaller_part({value.hx, value.hy}), found.rest.derivative_rounding / full_turn);
+      judge.take_answer(smaller_part({value.hx, value.hy}),
+                        found.rest.derivative_rounding / full_turn);
   }
 }
 

@@ -17,7 +17,6 @@ namespace mfsweep::fast::circle {
 
 inline constexpr double full_turn = 2 * std::numbers::pi;
 
-
 /// e^z − 1, to full relative accuracy.
 Point complex_expm1(Point z);
 
@@ -28,7 +27,6 @@ struct SourceRing : Ring {
   bool has_constant;  ///< true in the traditional exterior scheme, where X_0 adds a constant to A x
   bool invariant;
   double log_rho_aux;  ///< ln ρ_aux
-
 };
 
 /// A valid filament, seen from the source nearest to it in angle: φ = (2π source + χ) / N.
@@ -44,7 +42,7 @@ struct RingFilament {
   double chi = 0;                       ///< from −π to π
   Point turn;                           ///< e^{iχ}, each part to full relative accuracy
   double half_cosine = 1;               ///< cos(χ/2), likewise
-  Point log_growth;  ///< τ = ln(F/a), with all its digits also where it is tiny
+  Point log_growth;                     ///< τ = ln(F/a), with all its digits also where it is tiny
   std::array<double, 2> chi_degrees{};  ///< their sum is exact
 };
 

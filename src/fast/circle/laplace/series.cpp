@@ -111,14 +111,17 @@ void CircleSeries::visit_terms(const RingPlace& place, bool with_sources, double
     }
   }
   // A uniform field's one term is part of `head`, so it is missing where that was left out.
-  if (counted<"circle: a uniform field beside shallow sources">(filament_.uniform > 0 && !with_sources)) {
+  if (counted<"circle: a uniform field beside shallow sources">(filament_.uniform > 0 &&
+                                                                !with_sources)) {
     powers(1, 2, terms_.lift + std::log(filament_.uniform), 0, filament_.log_growth.imag(),
            [&](long i, Point value) { visit(i, -value); });
   }
   if (terms_.closed_filament || std::isinf(filament_.beta)) return;
   const long first = with_sources ? n : 1;
-  powers(first, end_after(first, filament_.beta), terms_.lift, filament_.beta, filament_.log_growth.imag(),
-         [&](long i, Point value) { visit(i, terms_.on_source ? -value * data_factor(i) : -value); });
+  powers(first, end_after(first, filament_.beta), terms_.lift, filament_.beta,
+         filament_.log_growth.imag(), [&](long i, Point value) {
+           visit(i, terms_.on_source ? -value * data_factor(i) : -value);
+         });
 }
 
 /// The currents behind `terms_.tail`, for sources so near the boundary that a^N is not small.
@@ -141,7 +144,8 @@ AtProbes CircleSeries::series_at_probes(int probes, const RingPlace& first, bool
   };
   std::vector<Bin> bins(probes);
 
-  constexpr double decay = 33;  // down to the rounding of the first terms, as the two sides may cancel
+  constexpr double decay =
+      33;  // down to the rounding of the first terms, as the two sides may cancel
   visit_terms(first, with_sources, decay, [&](long n, Point term) {
     Bin& bin = bins[static_cast<unsigned>(n) % static_cast<unsigned>(probes)];
     bin.potential += term * (1 / static_cast<double>(n));
@@ -168,7 +172,8 @@ AtProbes CircleSeries::series_at_probes(int probes, const RingPlace& first, bool
 SeriesValue CircleSeries::closed_filament_series(double angle) const {
   const double from_filament = angle - filament_.chi / ring_.n;
   if (!terms_.on_source) return line_current_series(filament_.beta, from_filament);
-  const Point change = line_current_series(ring_.alpha, angle).slope * complex_expm1(filament_.log_growth);
+  const Point change =
+      line_current_series(ring_.alpha, angle).slope * complex_expm1(filament_.log_growth);
   return {-std::log1p(std::norm(change) - 2 * change.real()) / 2,
           -change / complex_expm1({-filament_.beta, from_filament})};
 }
@@ -192,7 +197,8 @@ void CircleSeries::add_convolution(double angle, AtProbes& sums) const {
 
 AtProbes CircleSeries::on_boundary(int probes, const RingPlace& first, bool any_level) const {
   const int n = ring_.n;
-  const bool convolves = counted<"circle: the wall by convolution">(probes == n && first.source == 0 && ring_.alpha * n < slow_decay);
+  const bool convolves = counted<"circle: the wall by convolution">(
+      probes == n && first.source == 0 && ring_.alpha * n < slow_decay);
   // A source and a probe cost as much as two terms, of which there would be 20/α.
   const bool by_source = convolves || ring_.alpha * n < std::min(slow_decay, 10.0 / probes);
   AtProbes miss = series_at_probes(probes, first, !by_source, any_level);
@@ -206,7 +212,8 @@ AtProbes CircleSeries::on_boundary(int probes, const RingPlace& first, bool any_
     }
   };
   if (convolves) add_convolution(first.angle, miss);
-  if (counted<"circle: the wall source by source">(by_source && !convolves)) add(1, SourceSum(currents(), ring_.alpha));
+  if (counted<"circle: the wall source by source">(by_source && !convolves))
+    add(1, SourceSum(currents(), ring_.alpha));
   if (terms_.closed_filament)
     add(-std::exp(terms_.lift), [&](double angle) { return closed_filament_series(angle); });
   return miss;
@@ -215,7 +222,8 @@ AtProbes CircleSeries::on_boundary(int probes, const RingPlace& first, bool any_
 SeriesValue CircleSeries::at(const RingPlace& place) const {
   constexpr double decay = 45;  // to 3e-20
   const double source_depth = ring_.alpha + place.depth;
-  const bool by_source = counted<"circle: a point source by source">(source_depth * ring_.n < slow_decay);
+  const bool by_source =
+      counted<"circle: a point source by source">(source_depth * ring_.n < slow_decay);
   SeriesValue sum;
   if (by_source) {
     std::vector<double> turned = currents();
@@ -228,15 +236,15 @@ SeriesValue CircleSeries::at(const RingPlace& place) const {
     sum.terms += std::abs(term.real()) + std::abs(term.imag());
   });
   const double scale = std::exp(-terms_.lift);
-  const double in_terms = std::fmin(terms_.rounding.slope * std::exp(-place.depth),
-                                    terms_.rounding.largest / std::expm1(std::max(place.depth, 0.0)));
+  const double in_terms =
+      std::fmin(terms_.rounding.slope * std::exp(-place.depth),
+                terms_.rounding.largest / std::expm1(std::max(place.depth, 0.0)));
   const SeriesValue unit =
       terms_.closed_filament && terms_.on_source
           ? line_current_series(source_depth, ring_angle(place.source, ring_.n) + place.angle)
           : SeriesValue{};
-  return {
-      scale * sum.potential + unit.potential, scale * sum.slope + unit.slope,
-      scale * (sum.terms + in_terms * 0x1p48) + unit.terms};
+  return {scale * sum.potential + unit.potential, scale * sum.slope + unit.slope,
+          scale * (sum.terms + in_terms * 0x1p48) + unit.terms};
 }
 
 }  // namespace mfsweep::fast::circle

@@ -35,14 +35,16 @@ SeriesValue line_current_series(double depth, double angle);
 /// The coefficients of a CircleSeries, times e^lift, which keeps them in range.
 struct SeriesTerms {
   Wide total{};  ///< Σ x_l, with no lift
-  /// True if the filament's side is summed in closed form, and `head` holds the sources' side alone.
+  /// True if the filament's side is summed in closed form, and `head` holds the sources' side
+  /// alone.
   bool closed_filament = true;
   /// True if a unit current at the filament's nearest source was taken from both sides.
   bool on_source = false;
   double lift = 0;
   std::vector<Point> head{};  ///< E_n for n < N
-  std::vector<Point> tail{};  ///< a^n X_n for n = N … 2N − 1; the next N are a^N times these, and so on
-  double constant = 0;        ///< the mean of A x − b
+  std::vector<Point>
+      tail{};  ///< a^n X_n for n = N … 2N − 1; the next N are a^N times these, and so on
+  double constant = 0;  ///< the mean of A x − b
   /// Bounds on the rounding errors of the coefficients.
   struct {
     double potential = 0;  ///< their sum, each over n
@@ -58,8 +60,8 @@ struct AtProbes {
 };
 
 /// The error of the MFS potential, called its miss: the series with E_n = a^n X_n − F^n, whose two
-/// parts are the sources' side and the filament's side. A side whose terms hardly decay is summed in
-/// closed form. The miss is then not small, so no digits are lost that way.
+/// parts are the sources' side and the filament's side. A side whose terms hardly decay is summed
+/// in closed form. The miss is then not small, so no digits are lost that way.
 class CircleSeries {
  public:
   /// The ring and the filament must outlive it.

@@ -39,7 +39,8 @@ std::vector<ModeSum> neumann_modes(const SeriesRatio& z, int n) {
     // also where |z| is near 1.
     const double own = -std::expm1(-(n + k) * z.rate);
     const double other = -between.in(0).real() * std::expm1(-2 * m * z.rate);
-    const Wide numerator = k == 0 ? Wide(2 * own * z.half_cosine) : Wide(phase * (own + other * z.turn), 0, own + other);
+    const Wide numerator = k == 0 ? Wide(2 * own * z.half_cosine)
+                                  : Wide(phase * (own + other * z.turn), 0, own + other);
     modes[m] = {size * phase, size * phase * (between * (z.turn * std::conj(gain)) + above),
                 size * numerator * std::norm(gain)};
   }
@@ -50,9 +51,11 @@ std::vector<ModeSum> neumann_modes(const SeriesRatio& z, int n) {
 Wide log_of_one_minus(const SeriesRatio& z, int n) {
   const double decay = z.rate * n;
   if (decay > 40) return z.size(n) * (2 * z.turn.real()) + z.size(2 * n) * (z.turn * z.turn).real();
-  if (decay < 1) return {-std::log(std::norm(complex_expm1({-decay, -z.chi}))), 0, 1 - std::log(decay)};
+  if (decay < 1)
+    return {-std::log(std::norm(complex_expm1({-decay, -z.chi}))), 0, 1 - std::log(decay)};
   const double size = std::exp(-decay);
-  return {-std::log1p(size * (size - 2 * z.turn.real())), 0, size * (size + 2 * std::abs(z.turn.real()))};
+  return {-std::log1p(size * (size - 2 * z.turn.real())), 0,
+          size * (size + 2 * std::abs(z.turn.real()))};
 }
 
 /// The modes of Σ z^n / |n| over n ≠ 0.
@@ -63,7 +66,8 @@ std::vector<ModeSum> dirichlet_modes(const SeriesRatio& z, int n) {
   // Aliases that fall slowly are too many to add. But then no mode is small, and an FFT finds them.
   if (counted<"circle: Dirichlet aliases by FFT">(decay < slow_decay)) {
     std::vector<Point> samples(n);
-    for (int p = 0; p < n; ++p) samples[p] = line_current_series(z.rate, ring_angle(p, n) - z.chi / n).potential;
+    for (int p = 0; p < n; ++p)
+      samples[p] = line_current_series(z.rate, ring_angle(p, n) - z.chi / n).potential;
     numeric::fft(samples);
     for (int m = 1; 2 * m <= n; ++m) {
       const Wide lead = z.size(m) * (z.phase(m, n) / static_cast<double>(m));
@@ -75,7 +79,8 @@ std::vector<ModeSum> dirichlet_modes(const SeriesRatio& z, int n) {
   const Point y = std::conj(z.turn) * std::exp(-decay);
   const auto from_order = [&](int first) {  // Σ y^j / (first + jN)
     Point sum;
-    for (int j = static_cast<int>(38 / decay); j >= 0; --j) sum = sum * y + 1.0 / (first + static_cast<double>(j) * n);
+    for (int j = static_cast<int>(38 / decay); j >= 0; --j)
+      sum = sum * y + 1.0 / (first + static_cast<double>(j) * n);
     return sum;
   };
   const Wide above = z.size(n) * std::conj(z.turn);
@@ -109,11 +114,13 @@ std::vector<ModeSum> eigenvalues_of(const SourceRing& ring) {
 /// digits.
 class DataLessSource {
  public:
-  DataLessSource(const SourceRing& ring, const RingFilament& filament) : ring_(ring), filament_(filament) {}
+  DataLessSource(const SourceRing& ring, const RingFilament& filament)
+      : ring_(ring), filament_(filament) {}
 
   /// δ_n = F^n − a^n.
   Wide operator()(int n) const {
-    return SeriesRatio{ring_.alpha}.size(n) * normalized(complex_expm1(filament_.log_growth * static_cast<double>(n)));
+    return SeriesRatio{ring_.alpha}.size(n) *
+           normalized(complex_expm1(filament_.log_growth * static_cast<double>(n)));
   }
 
   [[nodiscard]] ModalData modes() const {
@@ -122,11 +129,12 @@ class DataLessSource {
     const Point gain = ratio_of(filament_).gain(n);
     const Wide gain_difference = (*this)(n) * (gain * a.gain(n));
     const auto from_order = [&](int first) {  // Σ δ_{first + jN}
-      return (*this)(first) * gain + a.size(first) * gain_difference;
+      return (*this)(first)*gain + a.size(first) * gain_difference;
     };
     ModalData data{{{ring_.has_constant ? -2.0 : 0.0, from_order(n) + conj(from_order(n))}}};
     data.modes.reserve(n / 2 + 1);
-    for (int m = 1; 2 * m <= n; ++m) data.modes.push_back({(*this)(m), from_order(n + m) + conj(from_order(n - m))});
+    for (int m = 1; 2 * m <= n; ++m)
+      data.modes.push_back({(*this)(m), from_order(n + m) + conj(from_order(n - m))});
     return data;
   }
 
@@ -149,9 +157,10 @@ solve::Cost LaplaceCircle::cost(const Scene& scene, const Method& method) {
   const double n = method.n;
   const double per_source = 250e-9 + (options.whole_wall ? 1.7e-6 : 0);
   const auto plans = [](int length) { return static_cast<double>(numeric::fft_bytes(length)); };
-  return {.seconds = static_cast<double>(scene.load_count()) * (2e-6 + per_source * n + 40e-9 * options.probes),
-          .bytes = numeric::as_bytes(176 * n + std::max(80 * n, plans(method.n)) + 64.0 * options.probes +
-                                     plans(options.probes))};
+  return {.seconds = static_cast<double>(scene.load_count()) *
+                     (2e-6 + per_source * n + 40e-9 * options.probes),
+          .bytes = numeric::as_bytes(176 * n + std::max(80 * n, plans(method.n)) +
+                                     64.0 * options.probes + plans(options.probes))};
 }
 
 auto LaplaceCircle::data_of(Index index) const -> Data {
@@ -163,7 +172,9 @@ auto LaplaceCircle::data_of(Index index) const -> Data {
   } else if (ring_.dirichlet) {
     data.modes[0] = {-2 * filament.log_outer, data.modes[0].aliases};
   } else if (std::isfinite(filament.beta)) {  // 2 Re(g F^N), whose real part may be tiny
-    data.modes[0] = {{}, z.size(ring_.n) * mean_current_factor(ring_.n, filament) * (2 * std::norm(z.gain(ring_.n)))};
+    data.modes[0] = {{},
+                     z.size(ring_.n) * mean_current_factor(ring_.n, filament) *
+                         (2 * std::norm(z.gain(ring_.n)))};
   }
   return data;
 }
@@ -171,7 +182,8 @@ auto LaplaceCircle::data_of(Index index) const -> Data {
 Wide LaplaceCircle::largest_datum(const Data& data) const {
   // b is its series times 1/R outside a Neumann wall, and times a negative number otherwise.
   const double sign = ring_.dirichlet || ring_.interior ? -1 : 1;
-  return Wide::exp(log_largest_datum(ring_, data.filament, -data.filament.chi / ring_.n, ring_.n)) * (2 * sign);
+  return Wide::exp(log_largest_datum(ring_, data.filament, -data.filament.chi / ring_.n, ring_.n)) *
+         (2 * sign);
 }
 
 template <class Datum>
@@ -180,12 +192,15 @@ SeriesTerms LaplaceCircle::series_terms(const RingFilament& filament, const Moda
   const int n = ring_.n;
   const SeriesRatio a{ring_.alpha};
   const Wide one_period = a.size(n);
-  const bool closed_filament = counted<"circle: the filament in closed form">(filament.beta * n < slow_decay);
-  const Wide of_total = ring_.invariant ? Wide() : solution.unknowns[0] * one_period * (ring_.dirichlet ? -1.0 : 1.0);
+  const bool closed_filament =
+      counted<"circle: the filament in closed form">(filament.beta * n < slow_decay);
+  const Wide of_total =
+      ring_.invariant ? Wide() : solution.unknowns[0] * one_period * (ring_.dirichlet ? -1.0 : 1.0);
 
   // No term of a mode is far larger than those that its lead's miss was summed from.
   std::vector<Wide> largest{constant, of_total, ratio_of(filament).size(n)};
-  if (const auto misses = std::span(solution.lead_misses).subspan(1); !std::ranges::all_of(misses, &Wide::is_zero))
+  if (const auto misses = std::span(solution.lead_misses).subspan(1);
+      !std::ranges::all_of(misses, &Wide::is_zero))
     largest.emplace_back(Point(1), common_exponent(misses));
   const long unit = common_exponent(largest);
 
@@ -218,11 +233,13 @@ SeriesTerms LaplaceCircle::series_terms(const RingFilament& filament, const Moda
   return terms;
 }
 
-void LaplaceCircle::measure_field(const Data& data, const ModalSolution& solution, solve::Judge& judge) const {
+void LaplaceCircle::measure_field(const Data& data, const ModalSolution& solution,
+                                  solve::Judge& judge) const {
   const RingFilament& filament = data.filament;
   const Wide constant = solution.lead_misses[0] * 0.5;
-  const bool on_source = solution.interpolates && !ring_.dirichlet &&
-                         std::abs(filament.log_growth) < 1e-3 * std::min(1.0 / ring_.n, ring_.alpha);
+  const bool on_source =
+      solution.interpolates && !ring_.dirichlet &&
+      std::abs(filament.log_growth) < 1e-3 * std::min(1.0 / ring_.n, ring_.alpha);
   SeriesTerms terms;
   if (counted<"circle: the image on a source">(on_source)) {
     const DataLessSource rest(ring_, filament);

@@ -4,8 +4,8 @@
 #include "fast/circle/laplace/series.hpp"
 #include "solve/system/cost.hpp"
 
-// Laplace's terms for the circulant system, in the notation of filament.hpp. With the weight w_n = 1
-// on a Neumann wall and 1/n on a Dirichlet wall, they are
+// Laplace's terms for the circulant system, in the notation of filament.hpp. With the weight w_n =
+// 1 on a Neumann wall and 1/n on a Dirichlet wall, they are
 //
 //     a_n = ± w_|n| a^|n|,     b_n = w_|n| F^n,     where F^−n stands for conj F^n.
 //
@@ -36,8 +36,8 @@ class LaplaceCircle {
   /// The series of the potential's error. `datum(n)` is the data's coefficient that it is held
   /// against, and `constant` the mean of A x − b.
   template <class Datum>
-  SeriesTerms series_terms(const RingFilament& filament, const ModalSolution& solution, const Wide& constant,
-                           Datum datum) const;
+  SeriesTerms series_terms(const RingFilament& filament, const ModalSolution& solution,
+                           const Wide& constant, Datum datum) const;
 
   const Scene& scene_;
   SourceRing ring_;

@@ -96,10 +96,14 @@ solve::WallEstimates wall_estimates(const CircleSeries& series, const Options& o
       log_largest_datum(ring, filament, first, options.whole_wall ? 0 : options.probes);
   const Magnitude unit = Magnitude::exp(-terms.lift);
   const double per_total = ring.invariant ? 1.0 / ring.n : ring.log_rho_aux / full_turn;
-  return {.error = Estimate{error, terms.rounding.potential * (1 + std::abs(std::log(ring.radius)))} * (unit / full_turn),
-          .residual = Estimate{residual, ring.dirichlet ? terms.rounding.potential : terms.rounding.slope} * unit,
-          .data_size = {Magnitude::exp(log_datum), {}},
-          .offset = terms.total.size() * per_total};
+  return {
+      .error = Estimate{error, terms.rounding.potential * (1 + std::abs(std::log(ring.radius)))} *
+               (unit / full_turn),
+      .residual =
+          Estimate{residual, ring.dirichlet ? terms.rounding.potential : terms.rounding.slope} *
+          unit,
+      .data_size = {Magnitude::exp(log_datum), {}},
+      .offset = terms.total.size() * per_total};
 }
 
 }  // namespace mfsweep::fast::circle
