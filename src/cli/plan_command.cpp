@@ -64,7 +64,7 @@ void print_plan_json(const Plan& plan) {
                    {"seconds", plan.run.seconds},
                    {"core_seconds", plan.run.core_seconds},
                    {"longest_seconds", plan.work.longest_seconds},
-                   {"most_digits", plan.work.most_digits},
+                   {"most_digits", plan.work.max_digits},
                    {"bytes_per_rank", std::llround(plan.run.bytes_per_rank)},
                    {"least_bytes_per_rank", std::llround(plan.run.least_bytes_per_rank)},
                    {"output_bytes", plan.run.output_bytes},
@@ -86,7 +86,7 @@ void print_plan_page(const Plan& plan, const sweep::RankShare& share) {
              support::duration_text(work.longest_seconds),
              support::printable(job.shape_of(work.longest_matrix).label), longest.n, aux.name(),
              longest.aux);
-  if (work.most_digits > 0) fmt::print("Digits          up to {}\n", work.most_digits);
+  if (work.max_digits > 0) fmt::print("Digits          up to {}\n", work.max_digits);
   fmt::print("Memory          {} for each rank; {} at the least\n",
              support::bytes_text(run.bytes_per_rank),
              support::bytes_text(run.least_bytes_per_rank));

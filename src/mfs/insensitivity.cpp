@@ -1,11 +1,11 @@
 #include "mfs/insensitivity.hpp"
 
-#include "solve/precision/rung_choice.hpp"
-#include "solve/system/factored_matrix.hpp"
-#include "model/scene_geometry.hpp"
 #include <numeric>
 #include "fast/circle/plain_fft.hpp"
+#include "model/scene_geometry.hpp"
 #include "numeric/linalg/constant_views.hpp"
+#include "solve/precision/rung_choice.hpp"
+#include "solve/system/factored_matrix.hpp"
 
 namespace mfsweep::mfs {
 namespace {
@@ -17,8 +17,7 @@ struct ObservedRings {
 
 ObservedRings find_observed_rings(const Scene& scene) {
   const Options& options = scene.options();
-  const auto probes =
-      model::scene_nodes<double>(scene, Rung{}, options.probes, model::probe_shift);
+  const auto probes = model::scene_nodes<double>(scene, Rung{}, options.probes, model::probe_shift);
   ObservedRings rings;
   for (const double factor : options.observe) {
     bool inside = true;
@@ -35,8 +34,7 @@ ObservedRings find_observed_rings(const Scene& scene) {
 template <class Real>
 Matrix<Real> observed_points(const Scene& scene, const Rung& rung, double factor) {
   Matrix<Real> points(
-      model::scene_nodes<Real>(scene, rung, scene.options().probes, model::probe_shift)
-          ->points());
+      model::scene_nodes<Real>(scene, rung, scene.options().probes, model::probe_shift)->points());
   combine(points.view(), points.view(), [&](Real& x, const Real& /*same*/) { x *= factor; });
   return points;
 }
@@ -45,10 +43,12 @@ Matrix<Real> observed_points(const Scene& scene, const Rung& rung, double factor
 template <class T>
 Matrix<T> plain_unknowns(const Scene& scene, Method method, std::span<const Index> loads) {
   const T missing = no_value;
-  Matrix<T> unknowns(numeric::repeated(missing, std::ssize(loads), system_size(scene, method).columns));
+  Matrix<T> unknowns(
+      numeric::repeated(missing, std::ssize(loads), system_size(scene, method).columns));
   if (method.solver == Solver::fft) {
     const fast::circle::PlainFft<T> system(scene, method);
-    for (Index i = 0; i < unknowns.rows() && !system.singular_values().smallest.value.is_zero(); ++i) {
+    for (Index i = 0; i < unknowns.rows() && !system.singular_values().smallest.value.is_zero();
+         ++i) {
       const std::vector<Point> row = system.solve(loads[i]).unknowns;
       for (Index l = 0; l < unknowns.cols(); ++l) {
         for (Index part = 0; part < parts_of<T>; ++part)
@@ -65,7 +65,8 @@ Matrix<T> plain_unknowns(const Scene& scene, Method method, std::span<const Inde
 
 template <class T>
 void subtract_rounded(Matrix<T>& exact, const Matrix<InDouble<T>>& rounded) {
-  combine(exact.view(), rounded.view(), [](T& value, const InDouble<T>& other) { value -= convert<T>(other); });
+  combine(exact.view(), rounded.view(),
+          [](T& value, const InDouble<T>& other) { value -= convert<T>(other); });
 }
 
 /// A vectors × points matrix of the scattered potential, in the units of the kernel's sums.
@@ -112,11 +113,14 @@ void compare_with_plain(const solve::FactoredMatrix<T>& system, std::span<const 
   const auto rings = scene.cache().per_scene.get([&] { return find_observed_rings(scene); });
   for (std::size_t k = 0; k < options.observe.size(); ++k) {
     if (!rings->inside[k]) continue;
-    const Matrix<RealOf<T>> points = observed_points<RealOf<T>>(scene, system.rung(), options.observe[k]);
+    const Matrix<RealOf<T>> points =
+        observed_points<RealOf<T>>(scene, system.rung(), options.observe[k]);
     // One point, less its mean, is exactly 0.
-    const bool vanishes = scene.has_free_constant() && (options.observe[k] == 0 || options.probes == 1);
+    const bool vanishes =
+        scene.has_free_constant() && (options.observe[k] == 0 || options.probes == 1);
     const Magnitude unit = vanishes ? 0 : model::kernel_of<T>(scene).unit(Quantity::value);
-    result.log10_potential_gain[k] = (vanishes ? unit : potential_gain(system, points) * unit).log10();
+    result.log10_potential_gain[k] =
+        (vanishes ? unit : potential_gain(system, points) * unit).log10();
 
     misses = potentials(scene, system.layout(), truth.unknowns, points);
     subtract_rounded(misses, potentials(scene, in_double, plain, convert<double>(points)));
@@ -130,7 +134,8 @@ void compare_with_plain(const solve::FactoredMatrix<T>& system, std::span<const 
       }
       // Currents that symmetry makes exactly 0 have no relative error.
       const bool is_zero = cell.measures.log10_current_max == -HUGE_VAL;
-      cell.log10_roundoff_current[k] = is_zero ? no_value : (current_misses[i].largest / currents[i].largest).log10();
+      cell.log10_roundoff_current[k] =
+          is_zero ? no_value : (current_misses[i].largest / currents[i].largest).log10();
       cell.log10_roundoff_potential[k] = (potential_misses[i].largest * unit).log10();
     }
   }
@@ -159,7 +164,8 @@ double ring_bytes(const Scene& scene, const Method& method, const Rung& rung) {
 Cost insensitivity_cost(const Scene& scene, Method method) {
   const Method exact = exact_method(method);
   const auto rung =
-      solve::rung_for(scene, exact, exact_digits(exact, solve::predicted_log10_cond(scene, exact))).rung;
+      solve::rung_for(scene, exact, exact_digits(exact, solve::predicted_log10_cond(scene, exact)))
+          .rung;
   if (!rung) return {};
   const std::size_t loads = scene.load_count();
   const std::size_t points = scene.options().probes * scene.options().observe.size();
@@ -171,15 +177,14 @@ Cost insensitivity_cost(const Scene& scene, Method method) {
   return cost;
 }
 
-void measure_insensitivity(const Scene& scene, const Method& method,
-                           MatrixResult& result) {
+void measure_insensitivity(const Scene& scene, const Method& method, MatrixResult& result) {
   const BigPrecision precision(Rung{}.scalar_bits());
   std::vector<Index> loads = model::valid_loads(scene);
   std::erase_if(loads, [&](Index i) { return result.cells[i].status == Status::singular; });
 
   const Method exact = exact_method(method);
-  const double cond =
-      result.cond_status == Status::ok ? result.log10_cond : solve::predicted_log10_cond(scene, exact);
+  const double cond = result.cond_status == Status::ok ? result.log10_cond
+                                                       : solve::predicted_log10_cond(scene, exact);
   solve::RungChoice next = solve::rung_for(
       scene, exact, exact_digits(exact, method.cutoff > 0 ? -std::log10(method.cutoff) : cond));
   std::tuple<Matrix<double>, Matrix<Complex<double>>> plain;  // only the scene's type is used

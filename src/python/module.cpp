@@ -136,7 +136,7 @@ std::pair<std::string, bool> tune(py::handle given, double error, std::optional<
 /// Returns why a result cannot be used, or nothing. It may fork, so _sweep.py calls it in a
 /// separate process.
 py::bytes fault_of_result(const std::string& result) try {
-  support::is_guest = false;
+  support::is_embedded = false;
   const store::SavedWork saved{store::JournalFolder(result)};
   return {};
 } catch (const InputError& error) {
@@ -206,7 +206,7 @@ Numbers array_of_cell(const std::string& toml) {
 }  // namespace
 
 PYBIND11_MODULE(_core, module) {
-  support::is_guest = true;
+  support::is_embedded = true;
   support::enlarge_new_stacks();
   input_error = PyErr_NewExceptionWithDoc(
       "mfsweep.InputError", "Bad input. The message is the program's, and names the cause.",

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "numeric/arithmetic/allowance.hpp"
-#include "numeric/digits/big_product.hpp"
 #include "numeric/linalg/rows.hpp"
+#include "numeric/simd/kernel_table.hpp"
 #include "reference/grading.hpp"
 #include "reference/reference.hpp"
 

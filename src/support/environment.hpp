@@ -24,7 +24,7 @@ namespace mfsweep::support {
 /// True if the engine is embedded in another program's process, such as Python's. The engine then
 /// does not fork, and does not change the environment or the allocator. Set it before any other
 /// call.
-inline std::atomic<bool> is_guest = false;
+inline std::atomic<bool> is_embedded = false;
 
 inline std::string host_name() {
   std::array<char, 256> name{};

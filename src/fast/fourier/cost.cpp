@@ -2,9 +2,9 @@
 
 #include "fast/fourier/form.hpp"
 #include "fast/fourier/modal_system.hpp"
-#include "numeric/simd/kernel_table.hpp"
 #include "numeric/linalg/fft.hpp"
 #include "numeric/linalg/rung_fft.hpp"
+#include "numeric/simd/kernel_table.hpp"
 
 namespace mfsweep::fast::fourier {
 namespace {

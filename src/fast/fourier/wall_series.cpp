@@ -1,7 +1,7 @@
 #include "fast/fourier/wall_series.hpp"
 
-#include "geometry/curve/roots.hpp"
 #include "fast/fourier/remainder.hpp"
+#include "geometry/curve/roots.hpp"
 #include "model/incident.hpp"
 #include "solve/branch_count.hpp"
 
@@ -25,7 +25,6 @@ Real log_of_power_of_two(long exponent) {
   if constexpr (limb_count<Real> == 1) return static_cast<double>(exponent) * std::numbers::ln2;
   return convert<Real>(log(Big(2)) * static_cast<double>(exponent));
 }
-
 
 /// A root t of a series in double, and how far off it may be.
 struct RoughRoot {
@@ -257,8 +256,8 @@ WallFunction<Real> opposed_current(const Scene& scene, const geometry::BigPoint&
   std::ranges::sort(series, {}, &Mode::k);
 
   WallFunction<Real> data;
-  Real mean =
-      convert<Real>(log(boundary.modes.back().c.squared_length())) + model::log_of_unit<Real>(scene);
+  Real mean = convert<Real>(log(boundary.modes.back().c.squared_length())) +
+              model::log_of_unit<Real>(scene);
   double mean_error = 4 * std::exp2(rung.log2_roundoff()) * (1 + std::abs(to_double(mean)));
   double unmatched = std::log(std::abs(series.front().c)) - std::log(std::abs(series.back().c));
   for (const Point guess : geometry::all_series_roots(series)) {
@@ -283,9 +282,10 @@ std::shared_ptr<const WallFunction<Real>> filament_data(const Scene& scene, Inde
                                                         const Rung& rung) {
   return scene.cache().tables.get(std::tuple{filament, rung.digits}, [&] {
     const geometry::BigPoint z = (*exact_filaments(scene, rung))[filament];
-    WallFunction<Real> data = counted<"fourier: uniform field">(geometry::is_far(scene.filaments()[filament]))
-                                  ? opposed_uniform_field<Real>(scene, z, rung)
-                                  : opposed_current<Real>(scene, z, rung);
+    WallFunction<Real> data =
+        counted<"fourier: uniform field">(geometry::is_far(scene.filaments()[filament]))
+            ? opposed_uniform_field<Real>(scene, z, rung)
+            : opposed_current<Real>(scene, z, rung);
     scene.cache().tables.add_weight(4 * rung.entry_bytes() *
                                     static_cast<double>(data.poles.size() + data.terms.size()));
     return data;

@@ -88,7 +88,7 @@ inline constexpr std::array axis_table = [] {
        of_method<&Method::solver>,
        {.words = solver_words}},
       {"precision", "precision of the arithmetic", matrix, defaulted, of_method<&Method::digits>,
-       Values{1, most_digits, "auto, double, dd, qd or from 1 to 10000 digits", true,
+       Values{1, max_digits, "auto, double, dd, qd or from 1 to 10000 digits", true,
               precision_words, precision_digits}},
       {"tikhonov", "Tikhonov parameter over the Frobenius norm of the matrix", matrix, optional,
        of_method<&Method::tikhonov>, zero_or_more},

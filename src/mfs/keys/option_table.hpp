@@ -62,7 +62,7 @@ inline constexpr std::array option_table = [] {
       {"max_digits",
        cap,
        of_options<&Options::max_digits>,
-       {precision::plain_double, most_digits, "a whole number from 16 to 10000", true},
+       {precision::plain_double, max_digits, "a whole number from 16 to 10000", true},
        true},
       {"max_minutes",
        cap,

@@ -70,6 +70,6 @@ inline constexpr Values zero_or_more{0, Values::largest, "0 or more"};
 inline constexpr Values above_zero{Values::least_positive, Values::largest, "above 0"};
 
 inline constexpr int max_circle_sources = 1 << 20;  ///< for solves that form no matrix
-inline constexpr int most_digits = 10000;
+inline constexpr int max_digits = 10000;
 
 }  // namespace mfsweep::mfs

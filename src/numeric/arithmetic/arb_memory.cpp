@@ -137,7 +137,7 @@ class ArbHooks {
 struct ArbReserveOwner {
   ~ArbReserveOwner() {
     // A guest's threads come and go, and each would leave FLINT's caches behind.
-    if (support::is_guest && gettid() != getpid()) flint_cleanup();
+    if (support::is_embedded && gettid() != getpid()) flint_cleanup();
     std::free(std::exchange(arb_reserve, nullptr));
   }
 };

@@ -42,7 +42,7 @@ void limit_malloc_arenas() {
 }
 
 void keep_freed_memory() {
-  if (support::is_guest) return;
+  if (support::is_embedded) return;
 #ifdef __GLIBC__
   mallopt(M_MMAP_THRESHOLD, 32 << 20);  // the most that glibc takes
   mallopt(M_TRIM_THRESHOLD, 64 << 20);

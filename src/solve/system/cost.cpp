@@ -6,9 +6,9 @@
 #include <array>
 #include <cmath>
 
-#include "numeric/simd/kernel_table.hpp"
 #include "numeric/digits/fixed_lanes.hpp"
 #include "numeric/linalg/float_operators.hpp"
+#include "numeric/simd/kernel_table.hpp"
 #include "reference/reference.hpp"
 #include "solve/precision/noise_response.hpp"
 

@@ -13,14 +13,14 @@ namespace mfsweep::solve {
 struct Cost {
   double seconds = 0;  ///< on one core
   std::size_t bytes = 0;
-  int digits = 0;            ///< of the rung on which the ladder starts; 0 if no matrix is factored
-  int most_digits = digits;  ///< of the highest rung that it is likely to reach
+  int digits = 0;           ///< of the rung on which the ladder starts; 0 if no matrix is factored
+  int max_digits = digits;  ///< of the highest rung that it is likely to reach
 
   /// Adds a later step, which may use the same memory.
   void then(const Cost& step) {
     seconds += step.seconds;
     bytes = std::max(bytes, step.bytes);
-    most_digits = std::max(most_digits, step.most_digits);
+    max_digits = std::max(max_digits, step.max_digits);
   }
 };
 

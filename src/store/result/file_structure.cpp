@@ -160,7 +160,7 @@ auto file_version(const struct stat& facts) {
 
 FileStructure read_structure(hid_t file) {
   // An embedded engine must not fork. Its host has already opened the file in another process.
-  if (support::is_guest) return describe_file(file, [] {});
+  if (support::is_embedded) return describe_file(file, [] {});
   void* handle = nullptr;
   check(H5Fget_vfd_handle(file, H5P_DEFAULT, &handle));
   const int descriptor = *static_cast<int*>(handle);

@@ -30,7 +30,7 @@ void fail() {
 }
 
 Handle file_access() {
-  if (!support::is_guest) {
+  if (!support::is_embedded) {
     // These would override the settings below.
     for (const char* name : {"HDF5_USE_FILE_LOCKING", "HDF5_DRIVER", "HDF5_VOL_CONNECTOR"}) {
       if (std::getenv(name) != nullptr) unsetenv(name);
@@ -43,7 +43,7 @@ Handle file_access() {
   // HDF5 refuses a file that the host program has open with other settings, unless the drivers
   // differ. So an embedded engine uses the driver `log`, which is `sec2` with a log. No log is
   // kept.
-  check(support::is_guest ? H5Pset_fapl_log(access, nullptr, 0, 0) : H5Pset_fapl_sec2(access));
+  check(support::is_embedded ? H5Pset_fapl_log(access, nullptr, 0, 0) : H5Pset_fapl_sec2(access));
 #if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0))
   check(H5Pset_file_locking(access, false, true));
 #endif

@@ -213,7 +213,7 @@ Workload measure_workload(const std::shared_ptr<const job::Job>& job, std::size_
   for (const SampledUnit& unit : with_extremes(job->grid, scenes, sample)) {
     if (unit.matrix.cost.seconds > longest.matrix.cost.seconds) longest = unit;
     work.largest_bytes = std::max(work.largest_bytes, unit.matrix.cost.bytes);
-    work.most_digits = std::max(work.most_digits, unit.matrix.cost.most_digits);
+    work.max_digits = std::max(work.max_digits, unit.matrix.cost.max_digits);
   }
 
   SolveTimer solves(bytes, scenes.units().units_per_scene() / job->grid.axis(mfs::axis::n).size());

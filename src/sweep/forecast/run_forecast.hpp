@@ -22,7 +22,7 @@ struct Workload {
   bool threads_help = false;  ///< Several threads can share the longest matrix.
   /// This is the highest precision, in decimal digits, that any matrix is predicted to need. It is
   /// 0 if no matrix is factored.
-  int most_digits = 0;
+  int max_digits = 0;
   std::size_t largest_bytes = 0;  ///< This is the memory of the largest unit.
   Count sampled_units = 0;
   Count timed_units = 0;

@@ -99,7 +99,7 @@ SolveTimer::SolveTimer(std::size_t bytes, Count matrices_per_size)
 double SolveTimer::slowness(const TimedMatrix& matrix) {
   const bool is_factored = matrix.cost.digits > 0;
   const int digits =
-      is_factored && solve::climbs(matrix.method) ? matrix.cost.most_digits : matrix.method.digits;
+      is_factored && solve::climbs(matrix.method) ? matrix.cost.max_digits : matrix.method.digits;
   SceneRecord unused;  // a circle's spectrum needs no reference
   SceneRecord& record = is_factored ? record_of(*matrix.scene) : unused;
   const Scene& scene = record.substitute ? *record.substitute : *matrix.scene;
@@ -107,7 +107,7 @@ double SolveTimer::slowness(const TimedMatrix& matrix) {
       scene, record.substitute ? for_small_scene(matrix.method, digits) : matrix.method, digits);
   const solve::Cost cost = mfs::forecast(scene, method);
   if (cost.seconds <= 0) return 1;
-  if (!record.warm_digits.insert(cost.most_digits).second)
+  if (!record.warm_digits.insert(cost.max_digits).second)
     return time_solve(scene, method) / cost.seconds;
 
   // The first solve in an arithmetic makes tables that the whole scene shares, and the first with
