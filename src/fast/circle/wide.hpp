@@ -18,6 +18,11 @@ inline double power_of_two(long exponent) {
                                << 52);
 }
 
+/// As std::ilogb for a positive normal number, without a call.
+inline long exponent_of(double x) {
+  return static_cast<long>(std::bit_cast<std::uint64_t>(x) >> 52) - 1023;
+}
+
 /// A complex number with a wide range, value × 2^exponent, that tracks its own cancellation.
 struct Wide {
   Wide() = default;
@@ -77,7 +82,7 @@ struct Wide {
     const double square = std::norm(a.value);
     return {std::conj(a.value) / square, -a.exponent, a.terms / square};
   }
-  friend Wide operator+(const Wide& a, const Wide& b) {
+  [[gnu::always_inline]] friend Wide operator+(const Wide& a, const Wide& b) {
     if (a.is_zero() || b.is_zero()) return a.is_zero() ? b : a;
     const long unit = std::max(a.exponent, b.exponent);
     const double of_a = power_of_two(a.exponent - unit);
@@ -102,7 +107,7 @@ inline long common_exponent(std::span<const Wide> numbers) {
   constexpr long none = std::numeric_limits<long>::min();
   long largest = none;
   for (const Wide& number : numbers) {
-    if (!number.is_zero()) largest = std::max(largest, number.exponent + std::ilogb(number.terms));
+    if (!number.is_zero()) largest = std::max(largest, number.exponent + exponent_of(number.terms));
   }
   return largest == none ? 0 : largest;
 }

@@ -119,7 +119,9 @@ void Swing::sample(const std::vector<double>& packed) {
   const Index n = std::ssize(packed);
   const auto count = static_cast<double>(n);
   std::vector<Point> modes(n);
-  for (Index k = 1; k < n; ++k) modes[k] = to_std(unpacked(packed, k));
+  // The samples are the real parts, so a mode stands for its conjugate too.
+  for (Index k = 1; 2 * k < n; ++k) modes[k] = {2 * packed[2 * k - 1], 2 * packed[2 * k]};
+  if (n % 2 == 0) modes[n / 2] = packed[n - 1];
   numeric::inverse_fft(modes);
   values.resize(n);
   for (Index l = 0; l < n; ++l) values[l] = modes[l].real() * (1 / count);

@@ -63,7 +63,7 @@ std::vector<Real> aliased(std::span<const Complex<Real>> h, Index first, Index s
 
 /// Mode k of n packed slots, for k from 0 to n − 1.
 template <RealNumber Real>
-Complex<Real> unpacked(const std::vector<Real>& packed, Index k) {
+[[gnu::always_inline]] inline Complex<Real> unpacked(const std::vector<Real>& packed, Index k) {
   const Index n = std::ssize(packed);
   if (k == 0 || 2 * k == n) return packed[k == 0 ? 0 : n - 1];
   if (2 * k < n) return {packed[2 * k - 1], packed[2 * k]};
