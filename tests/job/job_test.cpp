@@ -21,7 +21,7 @@ Job with_overrides(Texts overrides, const std::string& text = small_job) {
   return parse_job(text, "j.toml", {.overrides = std::move(overrides)});
 }
 
-auto reading(std::string text, Texts overrides = {}) {
+auto reading(const std::string& text, const Texts& overrides = {}) {
   return [=] { with_overrides(overrides, text); };
 }
 

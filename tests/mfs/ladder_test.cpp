@@ -130,6 +130,7 @@ TEST(Ladder, ACellsBitsDoNotDependOnTheOtherFilaments) {
         const CellResult alone = solve_matrix(Scene(shape, {}, {filaments[i]}), method).cells[0];
         ASSERT_EQ(alone.status, Status::ok);
         EXPECT_EQ(alone.digits, together.cells[i].digits);
+        // NOLINTNEXTLINE(bugprone-suspicious-memory-comparison): the very bits must be equal
         EXPECT_EQ(std::memcmp(&alone.measures, &together.cells[i].measures, sizeof(Measures)), 0);
       }
     }

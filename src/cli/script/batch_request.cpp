@@ -38,6 +38,7 @@ std::vector<std::string> directive_words(const BatchRequest& request) {
     char quote = 0;
     bool is_escaped = false;
     for (const char c : std::string_view(line).substr(line.starts_with('#') ? 1 : 0)) {
+      // NOLINTNEXTLINE(bugprone-branch-clone): the order of the tests matters
       if (std::exchange(is_escaped, false)) {
         words.back() += c;
       } else if (quote == 0 && c == '#') {

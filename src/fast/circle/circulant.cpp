@@ -73,7 +73,7 @@ ModalSolution CirculantSystem::solve(const ModalData& data, std::span<const Wide
 
 std::vector<Wide> CirculantSystem::transform(const ModalData& data,
                                              std::vector<Point> samples) const {
-  std::ranges::rotate(samples, samples.begin() + data.first_source);
+  std::rotate(samples.begin(), samples.begin() + data.first_source, samples.end());
   numeric::fft(samples);
   std::vector<Wide> modes(mode_count());
   for (Index m = 0; m < mode_count(); ++m) modes[m] = normalized(samples[m]);
@@ -116,7 +116,7 @@ solve::CurrentEstimates CirculantSystem::currents(const ModalData& data,
   }
   numeric::inverse_fft(swing);
   for (Point& value : swing) value.imag(is_real() ? 0 : value.imag());
-  std::ranges::rotate(swing, swing.end() - data.first_source);
+  std::rotate(swing.begin(), swing.end() - data.first_source, swing.end());
 
   const Wide mean = less_mean ? Wide() : modes[0] * (1 / n);
   const auto current = [&](Point value) { return mean + Wide(value, unit); };

@@ -54,7 +54,7 @@ struct ModalSystem {
   /// That row's datum.
   [[nodiscard]] Real datum(const ModalData<Real>& data, Index slot) const {
     const Index k = mode_of(slot);
-    const Real alias = lift(slot) * data.aliases[slot];
+    Real alias = lift(slot) * data.aliases[slot];
     if (k >= knee()) return alias;
     return alias + (slot % 2 == 1 ? data.series.h[k].re : data.series.h[k].im);
   }
