@@ -149,10 +149,12 @@ void audit_full_range(Dice& dice, const Curve& shape, long number, Tally& tally)
   constexpr int matrices_per_scene = 4;
   const Options options = options_in_full_range(dice, shape);
   const std::vector<Filament> filaments = filaments_in_full_range(dice, shape, options);
+  // A wave's reference at points takes seconds past k × diameter = 60, and a minute under 1e-20.
+  const double radians = options.wavenumber * shape.diameter();
+  const bool has_points =
+      dice.chance(radians < 60 ? 0.5 : 0.1) && (radians == 0 || radians > 1e-20);
   const Scene scene(shape, options, filaments,
-                    dice.chance(options.wavenumber * shape.diameter() < 60 ? 0.5 : 0.1)
-                        ? points_in_full_range(dice, shape, options)
-                        : std::vector<Point>{},
+                    has_points ? points_in_full_range(dice, shape, options) : std::vector<Point>{},
                     {0, usual_or_any(dice, 0.3, {-18, 1}, {-300, 300})});
   Options stricter = options;
   stricter.error_floor *= 1e-3;
