@@ -8,9 +8,9 @@ namespace {
 
 Domain simple_domain(Curve shape, const Options& options) {
   const bool is_body = options.problem == Problem::exterior;
-  return {
-      {{options.wavenumber}},
-      {{std::move(shape), is_body ? 0 : none, is_body ? none : 0, conditions_of(options.wall)}}};
+  return {{{options.wavenumber}},
+          {{std::move(shape), is_body ? 0 : none, is_body ? none : 0,
+            conditions_of(condition_of(options))}}};
 }
 
 /// The weights of a wall that has one condition and a field on one side, or else zeros.

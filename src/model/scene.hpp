@@ -69,6 +69,22 @@ struct SourceRing {
 /// True if the matrix and the currents are complex, which they are for waves.
 constexpr bool is_complex_problem(const Options& options) { return options.wavenumber > 0; }
 
+/// The wall's condition, `neumann` or `dirichlet`, which for `pec` the polarization decides.
+constexpr Wall condition_of(const Options& options) {
+  if (options.wall != Wall::pec) return options.wall;
+  return options.polarization == Polarization::tm ? Wall::dirichlet : Wall::neumann;
+}
+
+/// True if a formula enters the right-hand sides.
+inline bool has_formulas(const Options& options) {
+  return options.load != Load::filament || !options.data.empty();
+}
+
+/// True if the cells have `log10_field_error`.
+inline bool measures_field(const Options& options) {
+  return !options.at.empty() || options.at_grid > 0;
+}
+
 /// True if the cells have `log10_offset`.
 constexpr bool has_offset(const Options& options) {
   return options.problem == Problem::interior && !is_complex_problem(options);

@@ -13,7 +13,12 @@ namespace mfsweep {
 
 inline constexpr double no_value = std::numeric_limits<double>::quiet_NaN();
 
-enum class Wall { neumann, dirichlet };
+/// For waves, `pec` is a perfect conductor: `dirichlet` under `tm`, and `neumann` under `te`.
+enum class Wall { neumann, dirichlet, pec };
+enum class Polarization { tm, te };
+/// What drives the field: a filament, or a formula for the incident field, for the exact solution
+/// or for the wall's data.
+enum class Load { filament, incident, solution, data };
 
 /// An exterior Dirichlet wall needs `invariant`.
 enum class Scheme { traditional, bounded, invariant };
@@ -65,6 +70,13 @@ struct Options {
   double wavenumber = 0;  ///< k, for Helmholtz's equation; 0 for Laplace's
   /// Degrees from the filament's direction, at which the far field is measured. Empty: it is not.
   std::vector<double> far_angle{};
+  Polarization polarization = Polarization::tm;
+  Load load = Load::filament;
+  std::vector<std::string> formulas{};  ///< those of the loads, unless they are filaments
+  std::string data{};  ///< beside a filament or an incident field, a formula for the wall's data
+  /// The points at which the field is measured, or the side of a grid of them. Neither: it is not.
+  std::vector<Point> at{};
+  int at_grid = 0;
 };
 
 /// With a shape, this fixes one matrix and the way to solve it.
@@ -93,6 +105,7 @@ struct Measures {
   double log10_offset = no_value;
   double force_x = no_value;
   double force_y = no_value;
+  double log10_field_error = no_value;
 };
 
 /// The field at one point. All is NaN at a point outside the field region.
@@ -125,6 +138,9 @@ struct CellResult {
   std::vector<double> far_field{};
   std::vector<double> far_field_imag{};
   std::vector<double> echo_width{};
+  // The total field at each of Options::at, in a cell that was solved. Only waves have the second.
+  std::vector<double> field_at{};
+  std::vector<double> field_at_imag{};
 };
 
 struct Cell {

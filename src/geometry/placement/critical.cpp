@@ -70,7 +70,9 @@ Critical CriticalAux::operator()(Placement placement, const Filament& filament) 
 }
 
 double CriticalAux::depth(Placement placement, const Filament& filament) const {
-  if (!shape_.is_circle() && placement != Placement::continuation) return no_value;
+  if (placement == Placement::circle ||
+      (!shape_.is_circle() && placement != Placement::continuation))
+    return no_value;
   const std::optional<Point> position =
       filament_position(shape_, problem_, filament_scale_, filament);
   if (!position && !is_valid_filament(shape_, problem_, filament_scale_, filament)) return no_value;

@@ -148,6 +148,8 @@ std::optional<double> offset_depth(const Curve& shape, const AuxFamily& family, 
 
 }  // namespace
 
+double area_radius(const Curve& shape) { return signed_area_root(shape, 0); }
+
 std::vector<Mode> continued_modes(const Curve& shape, double depth) {
   std::vector<Mode> modes = shape.modes();
   for (auto& [k, c] : modes) c *= std::exp(-k * depth);
@@ -157,6 +159,7 @@ std::vector<Mode> continued_modes(const Curve& shape, double depth) {
 double aux_size(const Curve& shape, const AuxFamily& family, double depth) {
   if (family.scale == Scale::depth) return std::abs(depth);
   const bool by_rho = family.scale == Scale::rho;
+  if (family.placement == Placement::circle) return (1 - depth) * (by_rho ? area_radius(shape) : 1);
   if (family.placement == Placement::scaled) {
     return std::abs(1 - depth) * (by_rho ? std::abs(shape.at(0)) : 1);
   }
@@ -184,6 +187,7 @@ std::optional<double> depth_of_size(const Curve& shape, const AuxFamily& family,
     return size > 0 && !too_deep ? std::optional(sign * size) : std::nullopt;
   }
   const bool by_rho = family.scale == Scale::rho;
+  if (family.placement == Placement::circle) return 1 - (by_rho ? size / area_radius(shape) : size);
   if (family.placement == Placement::scaled || shape.is_circle()) {
     const double own = std::abs(shape.at(0));
     const double ratio = by_rho ? size / own : size;

@@ -13,6 +13,11 @@ inline double depth_sign(Problem problem) { return problem == Problem::exterior 
 /// Past this, e^d leaves the range of doubles.
 inline constexpr double max_continuation_depth = 700;
 
+/// The radius of the circle that has the boundary's area. Under Placement::circle, the sources lie
+/// at 1 − d times this radius. That d only names the circle: it is no depth, and may have either
+/// sign.
+double area_radius(const Curve& shape);
+
 /// The modes of z(t + id).
 std::vector<Mode> continued_modes(const Curve& shape, double depth);
 

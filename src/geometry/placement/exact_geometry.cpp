@@ -101,6 +101,11 @@ ExactCurve exact_aux_curve(const Curve& shape, const AuxFamily& family, double s
   ExactCurve curve = exact_boundary(shape);
   const auto [start, normal] = series_at(curve, {1, 0});  // −i z′ = Σ k c_k e^{ikt}
   const bool by_depth = family.scale == Scale::depth;
+  if (family.placement == Placement::circle) {
+    Big area;  // over π
+    for (const auto& [k, c] : curve.modes) area += c.squared_length() * k;
+    return {{{1, {family.scale == Scale::rho ? Big(size) : sqrt(area) * size, 0}}}, 0};
+  }
   if (family.placement == Placement::scaled || (curve.modes.size() == 1 && !by_depth)) {
     const Big factor = by_depth                     ? Big(1) - depth
                        : family.scale == Scale::rho ? size / sqrt(start.squared_length())

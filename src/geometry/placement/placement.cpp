@@ -60,7 +60,8 @@ struct AuxPath {
   AuxPath(const Curve& shape, Placement placement, double depth)
       : modes(placement == Placement::continuation ? continued_modes(shape, depth) : shape.modes()),
         offset(placement == Placement::offset ? depth : 0) {
-    if (placement != Placement::scaled) return;
+    if (placement == Placement::circle) modes = {{1, area_radius(shape)}};
+    if (placement != Placement::scaled && placement != Placement::circle) return;
     for (Mode& mode : modes) mode.c *= 1 - depth;
   }
   [[nodiscard]] double extent() const { return radius_bound(modes) + std::abs(offset); }
@@ -166,6 +167,7 @@ AuxRange valid_aux_range(const Curve& shape, const AuxFamily& family) {
 
   // Where the boundary faces the origin at t = 0, `rho_aux` runs the other way.
   const bool faces_origin = family.scale == Scale::rho && family.placement != Placement::scaled &&
+                            family.placement != Placement::circle &&
                             cross(shape.at(0), shape.at(0, 1)) < 0;
   const bool shrinking = !by_depth && exterior != faces_origin;
   // Depths start at 0, so their trials are the ratios less 1.
