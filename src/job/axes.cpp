@@ -5,8 +5,12 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <functional>
 #include <numeric>
+#include <set>
 #include <utility>
+
+#include "support/text.hpp"
 
 namespace mfsweep::job {
 namespace {
@@ -99,7 +103,42 @@ AxisValues default_axis(const mfs::AxisKey& key, const Options& options) {
   return {Sequence({value}), {word}, support::toml_string(word)};
 }
 
-/// The key by which the job gives this axis.
+AxisValues read_formula_axis(const Setting& setting) {
+  AxisValues axis;
+  std::set<std::string> seen;
+  std::vector<double> indices;
+  for (const Setting& item : setting.each()) {
+    const std::string& text = axis.words.emplace_back(formula_text(item));
+    if (!seen.insert(text).second)
+      item.origin.refuse(
+          fmt::format("{} has the repeated value {}", setting.key, support::excerpt(text)));
+    axis.toml += (indices.empty() ? "" : ", ") + support::toml_string(text);
+    indices.push_back(static_cast<double>(indices.size()));
+  }
+  if (indices.empty()) setting.origin.refuse(setting.key + " is an empty list; it needs a formula");
+  if (setting.is_list_or_range()) axis.toml = "[" + axis.toml + "]";
+  axis.numbers = Sequence(std::move(indices));
+  return axis;
+}
+
+AxisValues read_axis(const Setting& given, const mfs::AxisKey& key) {
+  if (key.takes_formulas()) return read_formula_axis(given);
+  const auto read = key.values.words.empty() ? read_number_axis : read_text_axis;
+  return read(key.values.whole ? given.snapped_to_integers() : given, key.values);
+}
+
+/// The default of `key` for each of the walls, or nothing if they all have the same.
+std::vector<double> defaults_by_wall(const mfs::AxisKey& key, const Axis& walls, Options options) {
+  std::vector<double> defaults;
+  for (Count i = 0; key.fallback && i < walls.size(); ++i) {
+    options.wall = static_cast<Wall>(walls.number(i));
+    defaults.push_back(key.fallback(options));
+  }
+  if (std::ranges::adjacent_find(defaults, std::not_equal_to{}) == defaults.end()) return {};
+  return defaults;
+}
+
+/// The key by which the job gives this axis. `data` gives it only if none of its rivals does.
 const mfs::AxisKey& chosen_axis_key(const Setting& job, mfs::AxisId id) {
   std::vector<std::string_view> names;
   const mfs::AxisKey* chosen = nullptr;
@@ -107,16 +146,54 @@ const mfs::AxisKey& chosen_axis_key(const Setting& job, mfs::AxisId id) {
     if (mfs::axis_of(row) != id) continue;
     names.push_back(row.name);
     const Setting* given = job.find(row.name);
-    if (given && chosen) {
+    if (given && chosen && mfs::exclude_each_other(*chosen, row)) {
       const support::Origin& other = job.find(chosen->name)->origin;
       (other.line > given->origin.line ? other : given->origin)
           .refuse(fmt::format("give {} or {}, not both", chosen->name, row.name));
     }
-    if (given || row.presence >= mfs::Presence::defaulted) chosen = &row;
+    if (!chosen && (given || row.presence >= mfs::Presence::defaulted)) chosen = &row;
+  }
+  if (!chosen && id == mfs::axis::fil) {
+    job.origin.refuse(
+        "the key rho_fil or fil_ratio is missing; or give a formula as incident, solution or data");
   }
   if (!chosen)
     job.origin.refuse(fmt::format("the key {} is missing", support::list_of_choices(names)));
   return *chosen;
+}
+
+/// Puts into `options` what the choice of the axis' key and its values decide for the whole job.
+void set_options_of_axis(const Axis& axis, Options& options) {
+  const mfs::AxisKey& key = *axis.key;
+  if (key.scale_option) options.*key.scale_option = key.scale;
+  if (key.load) options.load = *key.load;
+  if (key.takes_formulas()) options.formulas = axis.words;
+  if (axis.id() == mfs::axis::wall) options.wall = static_cast<Wall>(axis.number(0));
+  if (axis.id() == mfs::axis::polarization)
+    options.polarization = static_cast<Polarization>(axis.number(0));
+  if (axis.id() == mfs::axis::wavenumber) options.wavenumber = axis.numbers.max();
+}
+
+/// Whether the stored job has a line for this axis.
+bool is_stated(const Axis& axis, bool is_given, const Options& options) {
+  const mfs::AxisKey& key = *axis.key;
+  if (key.presence == mfs::Presence::optional) return is_given;
+  if (key.presence == mfs::Presence::unusual)
+    return axis.is_dimension || axis.number(0) != key.field.get({});
+  return axis.by_wall.empty() && (axis.id() != mfs::axis::phi || options.load == Load::filament);
+}
+
+/// Reads the `data` that stands beside a filament or an incident field.
+void read_further_data(const Setting& job, const Axis& loads, Job& read) {
+  const Setting* data = job.find("data");
+  if (!data || read.options.load == Load::data) return;
+  if (data->type == Setting::Type::list) {
+    data->origin.refuse(fmt::format(
+        "beside {0}, data takes one formula and no list; write it without [ ], or leave {0} out",
+        loads.name()));
+  }
+  read.options.data = formula_text(*data);
+  read.toml += fmt::format("data = {}\n", support::toml_string(read.options.data));
 }
 
 }  // namespace
@@ -139,26 +216,53 @@ Sequence checked_numbers(const Setting& setting, const mfs::Values& values) {
   return numbers;
 }
 
-std::array<Axis, mfs::axis_count> read_axes(const Setting& job, Options& options,
-                                            std::string& toml) {
+std::string formula_text(const Setting& item) {
+  constexpr std::size_t longer_than_double = 18;  // --set keeps the digits that were typed
+  if (item.type == Setting::Type::number && std::isfinite(item.number)) {
+    if (item.integer) return fmt::format("{}", *item.integer);
+    const bool is_long = item.text.size() >= longer_than_double && support::parse_number(item.text);
+    return is_long ? item.text : fmt::format("{}", item.as_number());
+  }
+  if (item.type != Setting::Type::text)
+    item.refuse_type("a formula in quotes, such as \"x*y\", or a finite number");
+  if (item.as_text().empty())
+    item.origin.refuse(item.key + " is empty; give a formula, such as \"x*y\"");
+  return item.text;
+}
+
+std::array<Axis, mfs::axis_count> read_axes(const Setting& job, Job& read) {
+  Options& options = read.options;
   std::array<Axis, mfs::axis_count> axes;
+  std::string wall_lines;  // They follow `problem`, since a journal's name depends on the text.
   for (mfs::AxisId id = mfs::axis::shape + 1; id < mfs::axis_count; ++id) {
     const mfs::AxisKey& key = chosen_axis_key(job, id);
     const Setting* given = job.find(key.name);
-    const auto read = key.values.words.empty() ? read_number_axis : read_text_axis;
-    AxisValues values = !given             ? default_axis(key, options)
-                        : key.values.whole ? read(given->snapped_to_integers(), key.values)
-                                           : read(*given, key.values);
-    if (given || key.presence != mfs::Presence::optional)
-      toml += fmt::format("{} = {}\n", key.name, values.toml);
-    if (key.scale_option) options.*key.scale_option = key.scale;
-    if (id == mfs::axis::wavenumber) options.wavenumber = values.numbers.max();
-    axes[id] = {.key = &key,
-                .is_dimension =
-                    key.presence < mfs::Presence::defaulted || (given && given->is_list_or_range()),
-                .numbers = std::move(values.numbers),
-                .words = std::move(values.words)};
+    AxisValues values = given ? read_axis(*given, key) : default_axis(key, options);
+    if (given && id == mfs::axis::phi && options.load != Load::filament) {
+      read.notices.push_back(fmt::format(
+          "phi_fil has no effect with {}, which takes the filament's place", word(options.load)));
+      given = nullptr;
+      values = default_axis(key, options);
+    }
+    Axis& axis = axes[id];
+    axis = {.key = &key,
+            .is_dimension =
+                key.presence < mfs::Presence::defaulted || (given && given->is_list_or_range()),
+            .numbers = std::move(values.numbers),
+            .words = std::move(values.words)};
+    if (!given) axis.by_wall = defaults_by_wall(key, axes[mfs::axis::wall], options);
+    if (!axis.by_wall.empty()) axis.words = {"each wall's default"};
+    set_options_of_axis(axis, options);
+    if (is_stated(axis, given != nullptr, options)) {
+      (key.presence == mfs::Presence::unusual ? wall_lines : read.toml) +=
+          fmt::format("{} = {}\n", key.name, values.toml);
+    }
   }
+  read_further_data(job, axes[mfs::axis::fil], read);
+  read.toml += options_toml(options, wall_lines);
+  if (job.find("polarization") &&
+      std::ranges::count(axes[mfs::axis::wall].words, word(Wall::pec)) == 0)
+    read.notices.emplace_back("polarization has no effect without wall = \"pec\"");
   return axes;
 }
 

@@ -72,6 +72,28 @@ void compare_axes(const Axis& was, const Axis& is, ChangeList& changes) {
   }
 }
 
+/// As compare_axes, for an axis whose value may depend on the wall.
+void compare_axes_of(const Grid& was, const Grid& is, mfs::AxisId id, ChangeList& changes) {
+  if (was.axis(id).by_wall.empty() && is.axis(id).by_wall.empty()) {
+    compare_axes(was.axis(id), is.axis(id), changes);
+    return;
+  }
+  const Axis& walls = was.axis(mfs::axis::wall);
+  for (Count wall = 0; wall < walls.size(); ++wall) {
+    if (const auto match = matching_index(walls, wall, is.axis(mfs::axis::wall)))
+      compare_axes(was.axis(id).for_wall(wall), is.axis(id).for_wall(*match), changes);
+  }
+}
+
+/// Compares the `data` that stands beside a filament or an incident field.
+void compare_further_data(const Options& was, const Options& is, ChangeList& changes) {
+  const auto shown = [](const std::string& text) {
+    return text.empty() ? "none" : support::excerpt(text);
+  };
+  if (was.data != is.data)
+    changes.add(fmt::format("data was {} and is now {}", shown(was.data), shown(is.data)), true);
+}
+
 void compare_boundaries(const Job& was, const Job& is, ChangeList& changes) {
   const Axis& old_shapes = was.grid.axis(mfs::axis::shape);
   for (Count i = 0; i < old_shapes.size(); ++i) {
@@ -92,6 +114,7 @@ bool covers(const mfs::OptionKey& key, const Options& other, const Options& want
       return std::ranges::count(other.*key.numbers, value) > 0;
     });
   }
+  if (key.form == points) return !model::measures_field(wanted);
   if (key.form != word_set) return key.form == cap;
   const auto bits = [&](const Options& options) {
     return static_cast<unsigned>(key.field.get(options));
@@ -103,8 +126,11 @@ void compare_option(const mfs::OptionKey& key, const Options& was, const Options
                     ChangeList& changes) {
   const std::string before = option_text(key, was);
   const std::string now = option_text(key, is);
-  // A list of numbers is switched on or off by another key, and the message names only that key.
-  if (before == now || (key.numbers && (before == "[]" || now == "[]"))) return;
+  // A list of numbers or points is switched on or off by another key, and the message names only
+  // that key.
+  if (before == now || ((key.numbers || key.form == mfs::OptionKey::Form::points) &&
+                        (before == "[]" || now == "[]")))
+    return;
   const bool raised =
       key.form == mfs::OptionKey::Form::cap && key.field.get(is) > key.field.get(was);
   changes.change.caps_raised |= raised;
@@ -118,8 +144,9 @@ void compare_option(const mfs::OptionKey& key, const Options& was, const Options
 JobChange compare_jobs(const Job& old_job, const Job& new_job) {
   ChangeList changes;
   for (std::size_t i = 0; i < mfs::axis_count; ++i) {
-    compare_axes(old_job.grid.axes()[i], new_job.grid.axes()[i], changes);
+    compare_axes_of(old_job.grid, new_job.grid, i, changes);
   }
+  compare_further_data(old_job.options, new_job.options, changes);
   compare_boundaries(old_job, new_job, changes);
   for (const mfs::OptionKey& key : mfs::option_table) {
     compare_option(key, old_job.options, new_job.options, changes);
@@ -132,11 +159,13 @@ std::string reuse_obstacle(const Job& other, const Job& job) {
   for (std::size_t i = 0; i < mfs::axis_count; ++i) {
     const Axis& was = other.grid.axes()[i];
     const Axis& is = job.grid.axes()[i];
+    const bool follows_wall = !was.by_wall.empty() || !is.by_wall.empty();
     if (was.name() != is.name() ||
-        (!was.is_dimension && !is.is_dimension && first_unmatched(was, is))) {
+        (!was.is_dimension && !is.is_dimension && !follows_wall && first_unmatched(was, is))) {
       compare_axes(was, is, changes);
     }
   }
+  compare_further_data(other.options, job.options, changes);
   compare_boundaries(other, job, changes);
   for (const mfs::OptionKey& key : mfs::option_table) {
     if (!covers(key, other.options, job.options)) {
@@ -147,7 +176,7 @@ std::string reuse_obstacle(const Job& other, const Job& job) {
 }
 
 std::optional<Count> matching_index(const Axis& from, Count index, const Axis& to) {
-  if (from.id() == mfs::axis::shape) {
+  if (from.id() == mfs::axis::shape || from.key->takes_formulas()) {
     const std::string& label = from.words[index];
     const auto found = std::ranges::lower_bound(
         to.word_order, label, {}, [&](Count i) -> const std::string& { return to.words[i]; });
@@ -170,7 +199,12 @@ std::optional<Count> matching_index(const Axis& from, Count index, const Axis& t
 std::optional<Coordinates> matching_cell(const Grid& from, const Coordinates& at, const Grid& to) {
   Coordinates there{};
   for (std::size_t i = 0; i < mfs::axis_count; ++i) {
-    const auto index = matching_index(from.axes()[i], at[i], to.axes()[i]);
+    const Axis& was = from.axes()[i];
+    const Axis& is = to.axes()[i];
+    const auto index = was.by_wall.empty() && is.by_wall.empty()
+                           ? matching_index(was, at[i], is)
+                           : matching_index(was.for_wall(at[mfs::axis::wall]), at[i],
+                                            is.for_wall(there[mfs::axis::wall]));
     if (!index) return std::nullopt;
     there[i] = *index;
   }

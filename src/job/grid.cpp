@@ -26,6 +26,19 @@ std::string Axis::text(Count index) const {
   return is_text() ? words[index] : fmt::format("{}", number(index));
 }
 
+std::string Axis::text_at(const Coordinates& at) const {
+  return by_wall.empty() ? text(at[id()]) : std::string(key->values.word_of(number_at(at)));
+}
+
+Axis Axis::for_wall(Count wall) const {
+  if (by_wall.empty()) return *this;
+  return {key,
+          is_dimension,
+          Sequence({by_wall[wall]}),
+          {std::string(key->values.word_of(by_wall[wall]))},
+          {0}};
+}
+
 Grid::Grid(std::array<Axis, mfs::axis_count> axes)
     : axes_(std::move(axes)),
       variants_(count(mfs::first_axis(mfs::Changes::data), mfs::axis::n)),
@@ -82,7 +95,9 @@ Count Grid::count(mfs::AxisId begin, mfs::AxisId end) const {
 
 mfs::Settings Grid::settings(const Coordinates& at, mfs::Settings base) const {
   for (mfs::AxisId id = 0; id < mfs::axis_count; ++id) {
-    if (const auto set = axes_[id].key->field.set) set(base, axes_[id].number(at[id]));
+    const Axis& each = axes_[id];
+    if (const auto set = each.key->field.set)
+      set(base, each.by_wall.empty() ? each.number(at[id]) : each.number_at(at));
   }
   return base;
 }

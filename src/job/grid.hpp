@@ -12,16 +12,23 @@
 
 namespace mfsweep::job {
 
+/// A cell of the grid, as an index on every axis, including those that have one value.
+using Coordinates = std::array<Count, mfs::axis_count>;
+
 /// The values that one key of a job sweeps over.
 struct Axis {
   /// Which of the axis' alternative keys the job uses.
   const mfs::AxisKey* key = mfs::axis_table.data();
   /// True if the result file has a dimension for this axis. Otherwise the axis has one value.
   bool is_dimension = false;
-  /// Every axis has numbers. Those of a text axis are enumerators, Method::digits or shape indices.
+  /// Every axis has numbers. Those of a text axis are enumerators, Method::digits, or the indices
+  /// of shapes or formulas.
   Sequence numbers{};
   std::vector<std::string> words{};  ///< the values of a text axis; otherwise empty
   std::vector<Count> word_order{};   ///< the indices that sort `words`; Grid's constructor fills it
+  /// If the key is not given and the job's walls differ in its default, the default for each wall.
+  /// The axis then has one value, which only number_at and text_at can tell.
+  std::vector<double> by_wall{};
 
   [[nodiscard]] mfs::AxisId id() const { return mfs::axis_of(*key); }
   [[nodiscard]] std::string name() const { return std::string(key->name); }
@@ -31,10 +38,14 @@ struct Axis {
   [[nodiscard]] double number(Count index) const { return numbers[index]; }
   /// The word, or the shortest decimal that reads back as the number.
   [[nodiscard]] std::string text(Count index) const;
+  /// The value in one cell.
+  [[nodiscard]] double number_at(const Coordinates& at) const {
+    return by_wall.empty() ? number(at[id()]) : by_wall[at[mfs::axis::wall]];
+  }
+  [[nodiscard]] std::string text_at(const Coordinates& at) const;
+  /// A copy without `by_wall`, as it is for the wall of this index.
+  [[nodiscard]] Axis for_wall(Count wall) const;
 };
-
-/// A cell of the grid, as an index on every axis, including those that have one value.
-using Coordinates = std::array<Count, mfs::axis_count>;
 
 /// The Cartesian product of a job's axes. Cells are numbered in the row-major order of the result
 /// file: cell = line × filament_count() + filament, with the shape slowest and `phi_fil` fastest. A

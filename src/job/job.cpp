@@ -80,7 +80,7 @@ void check_loads(const Setting& root, const std::array<Axis, mfs::axis_count>& a
                          max_data_values));
     }
     if (axis.changes() == mfs::Changes::filament && axis.size() > 1 &&
-        options.aux_scale == Scale::critical) {
+        !axis.key->takes_formulas() && options.aux_scale == Scale::critical) {
       refuse(fmt::format("aux_critical needs one filament, and {} has {} values", axis.name(),
                          axis.size()));
     }
@@ -106,6 +106,11 @@ std::vector<mfs::Settings> extreme_settings(const std::array<Axis, mfs::axis_cou
   std::vector<mfs::Settings> all{{.options = options}};
   for (const Axis& axis : axes) {
     if (!axis.key->field.set || axis.changes() >= mfs::Changes::data) continue;
+    if (!axis.by_wall.empty()) {
+      for (mfs::Settings& settings : all)
+        axis.key->field.set(settings, axis.key->fallback(settings.options));
+      continue;
+    }
     std::set<double, std::greater<>> values{axis.numbers.max()};
     if (axis.id() != mfs::axis::aux) values.insert(axis.numbers.min());
     const bool every_value = axis.id() == mfs::axis::n || !axis.key->values.takes_numbers();
@@ -131,6 +136,9 @@ void check_methods(const Setting& root, const Shape& shape, std::span<const mfs:
   };
   for (const auto& [method, filament, options] : extremes) {
     const mfs::Conflict conflict = mfs::find_conflict(shape.curve, method, options);
+    if (conflict.key == "scheme" && root.find("wall") && root.find("wall")->items.size() > 1)
+      refuse(conflict.key,
+             conflict.cause + "; without the key scheme, each wall takes its own default");
     if (!conflict.key.empty()) refuse(conflict.key, conflict.cause);
     if (const std::size_t bytes = mfs::least_bytes(shape.curve, method, options);
         bytes > memory_bytes) {
@@ -151,7 +159,7 @@ void fill_required_axes(Setting& root) {
   std::vector<std::string> missing;
   for (const mfs::AxisKey& key : mfs::axis_table) {
     if (given[mfs::axis_of(key)] || key.presence >= mfs::Presence::defaulted ||
-        key.scale != Scale::ratio)
+        key.scale != Scale::ratio || key.takes_formulas())
       continue;
     missing.push_back(fmt::format("{}={}", key.name, std::max(key.values.low, 1.0)));
   }
@@ -229,9 +237,8 @@ Job check_job(const Setting& root, ShapeContext context, std::size_t memory_byte
     for (const Setting& table : tables->each()) families.emplace_back(table, job_keys);
   }
   Job job;
-  job.options = read_options(root, job.notices);
-  auto axes = read_axes(root, job.options, job.toml);
-  job.toml += options_toml(job.options);
+  job.options = read_options(root, context.folder, job.notices);
+  auto axes = read_axes(root, job);
   if (families.empty()) {
     root.origin.refuse("the job has no shape; add a [[shape]] table, or --set shape.kind=...");
   }

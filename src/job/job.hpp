@@ -38,7 +38,7 @@ struct Shape {
 /// A job that has been read and validated.
 struct Job {
   /// `options.wavenumber` is the largest of the job, which is enough to identify the equation.
-  /// cell() gives the wavenumber of one cell.
+  /// Its `wall` and `polarization` are the first of their axes. cell() gives those of one cell.
   Options options{};
   std::vector<Shape> shapes{};
   Grid grid{};

@@ -37,27 +37,41 @@ std::vector<double> read_numbers(const Setting& setting, const mfs::OptionKey& k
   return numbers;
 }
 
-/// The setting that switches on the list of numbers `list`, such as `measure = ["insensitivity"]`.
+/// The setting that switches on the numbers or points of `list`, such as `measure =
+/// ["insensitivity"]`.
 std::string enabling_setting(const mfs::OptionKey& list) {
   for (const mfs::OptionKey& key : mfs::option_table) {
     for (std::size_t i = 0; key.form == OptionForm::word_set && i < key.values.words.size(); ++i) {
       Options options;
       key.field.set(options, 1 << i);
-      if (!(options.*list.numbers).empty())
+      if (list.numbers ? !(options.*list.numbers).empty() : model::measures_field(options))
         return fmt::format("{} = {}", key.name, option_text(key, options));
     }
   }
   throw std::logic_error(fmt::format("nothing starts {}", list.name));
 }
 
+std::string points_text(const Options& options) {
+  if (options.at_grid > 0) return fmt::format("{}", options.at_grid);
+  std::vector<std::string> points;
+  for (const Point z : options.at) points.push_back(fmt::format("[{}, {}]", z.real(), z.imag()));
+  return fmt::format("[{}]", fmt::join(points, ", "));
+}
+
 }  // namespace
 
-Options read_options(const Setting& job, std::vector<std::string>& notices) {
+Options read_options(const Setting& job, const std::optional<std::filesystem::path>& folder,
+                     std::vector<std::string>& notices) {
   Options options;
   for (const mfs::OptionKey& key : mfs::option_table) {
     const Setting* setting = job.find(key.name);
     if (!setting) continue;
-    if (key.integer) {
+    if (key.form == OptionForm::points && model::measures_field(options)) {
+      read_measured_points(*setting, folder, options);
+    } else if (key.form == OptionForm::points) {
+      notices.push_back(
+          fmt::format("{} has no effect without {}", key.name, enabling_setting(key)));
+    } else if (key.integer) {
       const double rounded = read_one_value(*setting, key.values);
       options.*key.integer =
           setting->integer.value_or(static_cast<std::int64_t>(std::min(rounded, 0x1p63 - 1024)));
@@ -71,11 +85,17 @@ Options read_options(const Setting& job, std::vector<std::string>& notices) {
           fmt::format("{} has no effect without {}", key.name, enabling_setting(key)));
     }
   }
+  if (model::measures_field(options) && !job.find("at")) {
+    job.find("measure")->origin.refuse(
+        "measure field needs the key at: a list such as [[2, 0], [0, 3]], the name of a file of "
+        "points, or a whole number n for an n x n grid");
+  }
   return options;
 }
 
 std::string option_text(const mfs::OptionKey& key, const Options& options) {
   if (key.form == OptionForm::numbers) return Sequence(options.*key.numbers).toml();
+  if (key.form == OptionForm::points) return points_text(options);
   if (key.integer) return fmt::format("{}", options.*key.integer);
   const double value = key.field.get(options);
   if (key.form != OptionForm::word_set) {
@@ -90,12 +110,13 @@ std::string option_text(const mfs::OptionKey& key, const Options& options) {
   return fmt::format("[{}]", fmt::join(words, ", "));
 }
 
-std::string options_toml(const Options& options) {
+std::string options_toml(const Options& options, std::string_view after_problem) {
   std::string toml;
   for (const mfs::OptionKey& key : mfs::option_table) {
     const std::string text = option_text(key, options);
     if (key.always_stated || text != option_text(key, {}))
       toml += fmt::format("{} = {}\n", key.name, text);
+    if (key.name == "problem") toml += after_problem;
   }
   return toml;
 }

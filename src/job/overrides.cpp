@@ -15,7 +15,7 @@ namespace {
 bool are_alternatives(std::string_view a, std::string_view b) {
   const mfs::AxisKey* first = mfs::find_axis_key(a);
   const mfs::AxisKey* second = mfs::find_axis_key(b);
-  if (first && second) return mfs::axis_of(*first) == mfs::axis_of(*second);
+  if (first && second && mfs::exclude_each_other(*first, *second)) return true;
   return a == b || (std::min(a, b) == "count" && std::max(a, b) == "step");
 }
 
@@ -24,22 +24,47 @@ std::string_view without_blanks(std::string_view text) {
   return text.substr(0, text.find_last_not_of(" \t") + 1);
 }
 
-/// Turns [lu,qr] into ["lu","qr"], since the shell has removed the user's quotes.
-std::string quote_bare_words(std::string_view value) {
+/// Where the first item of a list or a table ends. A comma in parentheses belongs to the item.
+std::size_t end_of_item(std::string_view value) {
+  int depth = 0;
+  for (std::size_t at = 0; at < value.size(); ++at) {
+    const char c = value[at];
+    depth += c == '(' ? 1 : c == ')' ? -1 : 0;
+    if (c == ',' ? depth <= 0 : std::string_view("[]{}=").find(c) != std::string_view::npos)
+      return at;
+  }
+  return value.size();
+}
+
+/// True for the keys of a job or of a shape that take formulas.
+bool is_formula_key(std::string_view typed) {
+  const std::string name = canonical_key(without_blanks(typed));
+  const mfs::AxisKey* key = mfs::find_axis_key(name);
+  return key ? key->takes_formulas() : name == "r" || name == "z";
+}
+
+/// Turns [lu,qr] into ["lu","qr"], and [2*x,-y] into ["2*x","-y"] if `key` takes formulas, since
+/// the shell has removed the user's quotes.
+std::string quote_bare_words(std::string_view key, std::string_view value) {
   std::string quoted;
   while (!value.empty()) {
-    const std::size_t end = std::min(value.find_first_of("[]{},="), value.size());
+    const std::size_t end = end_of_item(value);
     const std::string_view part = without_blanks(value.substr(0, end));
     const char first = part.empty() ? ' ' : support::lower_case(part)[0];
-    const bool is_word = first >= 'a' && first <= 'z' && value.substr(end, 1) != "=";
-    quoted += is_word ? support::toml_string(part) : std::string(part);
+    const bool is_key = value.substr(end, 1) == "=";
+    const bool is_formula = is_formula_key(key) && first != ' ' && first != '"' && first != '\'' &&
+                            !support::parse_number(part);
+    const bool is_word = first >= 'a' && first <= 'z';
+    if (is_key) key = part;
+    quoted += !is_key && (is_word || is_formula) ? support::toml_string(part) : std::string(part);
     quoted += value.substr(end, 1);
     value.remove_prefix(std::min(end + 1, value.size()));
   }
   return quoted;
 }
 
-Setting parse_override_value(std::string_view value, const support::Origin& origin) {
+Setting parse_override_value(std::string_view key, std::string_view value,
+                             const support::Origin& origin) {
   const auto parse = [&](std::string_view toml) {
     Setting root = parse_toml("value = " + std::string(toml), origin);
     if (root.items.size() != 1) origin.refuse("one --set gives one value");
@@ -52,7 +77,7 @@ Setting parse_override_value(std::string_view value, const support::Origin& orig
     if (setting.type == Setting::Type::number) setting.text = value;
     if (setting.type != Setting::Type::other) return setting;
   } catch (const InputError&) {
-    if (plural) return parse(quote_bare_words(value));
+    if (plural) return parse(quote_bare_words(key, value));
   }
   return {.type = Setting::Type::text, .origin = origin, .text = std::string(value)};
 }
@@ -102,7 +127,8 @@ void apply_overrides(Setting& job, std::span<const std::string> overrides) {
     if (std::ranges::count(path, '.') > 2) origin.refuse("no key of a job is nested so deep");
     const std::string_view value = without_blanks(argument.substr(equals + 1));
     if (value.empty()) origin.refuse("the value is missing; write KEY=VALUE");
-    assign_setting(job, path, parse_override_value(value, origin));
+    assign_setting(job, path,
+                   parse_override_value(path.substr(path.rfind('.') + 1), value, origin));
   }
 }
 

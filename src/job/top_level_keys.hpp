@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "job/grid.hpp"
+#include "job/job.hpp"
 #include "job/setting.hpp"
 #include "mfs/keys/option_table.hpp"
 
@@ -15,22 +15,30 @@ namespace mfsweep::job {
 /// Reads the number, list or range of `setting`. Throws InputError if `values` forbids one of them.
 Sequence checked_numbers(const Setting& setting, const mfs::Values& values);
 
-/// Reads every axis of a job except the shape axis, which is left empty. It also sets the scales
-/// and the wavenumber of `options`, and appends a line for each axis to `toml`.
-std::array<Axis, mfs::axis_count> read_axes(const Setting& job, Options& options,
-                                            std::string& toml);
+/// Reads every axis of a job except the shape axis, which is left empty. It also sets what they
+/// decide in `read.options`, and writes all the top-level keys to `read.toml`.
+std::array<Axis, mfs::axis_count> read_axes(const Setting& job, Job& read);
 
 /// The axis whose values are these shapes.
 Axis shape_axis(std::vector<std::string> labels);
 
 /// Reads the keys of option_table from the job's root table, and appends any notes for the user to
-/// `notices`.
-Options read_options(const Setting& job, std::vector<std::string>& notices);
+/// `notices`. A file of points is relative to `folder`; without one, no file is opened.
+Options read_options(const Setting& job, const std::optional<std::filesystem::path>& folder,
+                     std::vector<std::string>& notices);
 
 /// A key's value in TOML. Two jobs agree on the key if these are equal.
 std::string option_text(const mfs::OptionKey& key, const Options& options);
 
-/// The TOML lines from which read_options gives `options` back.
-std::string options_toml(const Options& options);
+/// The TOML lines from which read_options gives `options` back. The lines `after_problem` follow
+/// that of `problem`.
+std::string options_toml(const Options& options, std::string_view after_problem = {});
+
+/// Sets Options::at or Options::at_grid from the key `at`.
+void read_measured_points(const Setting& at, const std::optional<std::filesystem::path>& folder,
+                          Options& options);
+
+/// The text of one formula, which a job gives as text or as a plain number.
+std::string formula_text(const Setting& item);
 
 }  // namespace mfsweep::job

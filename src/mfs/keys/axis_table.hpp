@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 
 #include "mfs/keys/settings.hpp"
 #include "mfs/keys/words.hpp"
@@ -15,7 +16,8 @@ enum class Presence {
   required,   ///< and always a dimension
   rival,      ///< in place of the key above it, on the same axis
   defaulted,  ///< Settings has the default, which a stored job states
-  optional    ///< the same, but a stored job states it only if it was given
+  optional,   ///< the same, but a stored job states it only if it was given
+  unusual     ///< the same, but a stored job states it only if it is a list or not the default
 };
 
 struct AxisKey {
@@ -30,7 +32,15 @@ struct AxisKey {
   Scale scale = Scale::ratio;
   /// For a default that depends on the other keys.
   double (*fallback)(const Options&) = nullptr;
+  /// For the rival keys of the load's axis, the load that each gives.
+  std::optional<Load> load{};
 
+  /// If so, the axis' numbers are indices in Options::formulas.
+  [[nodiscard]] constexpr bool takes_formulas() const { return load && load != Load::filament; }
+  /// False if these options choose one of its rivals.
+  [[nodiscard]] constexpr bool is_in_use(const Options& options) const {
+    return (!load || load == options.load) && (!scale_option || options.*scale_option == scale);
+  }
   /// Whether the value is one that no job can give, and so stands for leaving the key out.
   [[nodiscard]] bool means_absent(double value) const {
     return presence == Presence::optional && value < values.low && value == field.get({});
@@ -41,6 +51,16 @@ template <auto Member>
 inline constexpr auto of_method = field_at<Settings, &Settings::method, Member>;
 template <auto Member>
 inline constexpr auto of_filament = field_at<Settings, &Settings::filament, Member>;
+
+constexpr AxisKey formula_key(Load load, std::string_view long_name) {
+  return {.name = word(load),
+          .long_name = long_name,
+          .changes = Changes::filament,
+          .presence = Presence::rival,
+          .field = of_filament<&Filament::formula>,
+          .values = {},
+          .load = load};
+}
 
 inline constexpr std::array<std::string_view, 4> precision_words{"auto", "double", "dd", "qd"};
 inline constexpr std::array<double, 4> precision_digits{
@@ -60,6 +80,11 @@ inline constexpr std::array axis_table = [] {
   using enum Presence;
   return std::to_array<AxisKey>({
       {"shape", "shape of the boundary", problem, required, {}, {}},
+      {"wall", "condition on the wall", problem, unusual,
+       field_at<Settings, &Settings::options, &Options::wall>, Values{.words = wall_words}},
+      {"polarization", "polarization of the wave", problem, unusual,
+       field_at<Settings, &Settings::options, &Options::polarization>,
+       Values{.words = polarization_words}},
       {"wavenumber", "wavenumber of Helmholtz's equation", problem, optional,
        field_at<Settings, &Settings::options, &Options::wavenumber>,
        Values{Values::least_positive, Values::largest,
@@ -111,9 +136,14 @@ inline constexpr std::array axis_table = [] {
       {"aux_critical", "depth of the auxiliary curve over the critical depth", matrix, rival,
        of_method<&Method::aux>, above_zero, &Options::aux_scale, Scale::critical},
       {"rho_fil", "distance of the filament from the origin", filament, required,
-       of_filament<&Filament::size>, distance_or_far, &Options::filament_scale, Scale::rho},
+       of_filament<&Filament::size>, distance_or_far, &Options::filament_scale, Scale::rho, nullptr,
+       Load::filament},
       {"fil_ratio", "distance of the filament over the boundary's", filament, rival,
-       of_filament<&Filament::size>, distance_or_far, &Options::filament_scale, Scale::ratio},
+       of_filament<&Filament::size>, distance_or_far, &Options::filament_scale, Scale::ratio,
+       nullptr, Load::filament},
+      formula_key(Load::incident, "formula of the incident field"),
+      formula_key(Load::solution, "formula of the exact solution"),
+      formula_key(Load::data, "formula of the data on the wall"),
       {"phi_fil", "angle of the filament in degrees", filament, defaulted,
        of_filament<&Filament::phi>,
        Values{-Values::largest, Values::largest, "an angle in degrees"}},
@@ -145,18 +175,28 @@ inline constexpr std::size_t axis_count = axis_of(axis_table.back()) + 1;
 /// The axes that some formula names.
 namespace axis {
 inline constexpr AxisId shape = 0;
+inline constexpr AxisId wall = axis_of(*find_axis_key("wall"));
+inline constexpr AxisId polarization = axis_of(*find_axis_key("polarization"));
 inline constexpr AxisId wavenumber = axis_of(*find_axis_key("wavenumber"));
+inline constexpr AxisId scheme = axis_of(*find_axis_key("scheme"));
 inline constexpr AxisId placement = axis_of(*find_axis_key("placement"));
 inline constexpr AxisId n = axis_of(*find_axis_key("N"));
 inline constexpr AxisId aux = axis_of(*find_axis_key("aux_ratio"));
-inline constexpr AxisId fil = axis_of(*find_axis_key("fil_ratio"));
+inline constexpr AxisId fil = axis_of(*find_axis_key("fil_ratio"));  ///< or the formulas
+inline constexpr AxisId phi = axis_of(*find_axis_key("phi_fil"));
 }  // namespace axis
 
 /// The key that gives an axis under these options.
 constexpr const AxisKey& key_in_use(AxisId id, const Options& options) {
-  return *std::ranges::find_if(axis_table, [&](const AxisKey& key) {
-    return axis_of(key) == id && (!key.scale_option || options.*key.scale_option == key.scale);
-  });
+  return *std::ranges::find_if(
+      axis_table, [&](const AxisKey& key) { return axis_of(key) == id && key.is_in_use(options); });
+}
+
+/// True if a job cannot have both of these keys. `data` may stand beside a filament or `incident`.
+constexpr bool exclude_each_other(const AxisKey& a, const AxisKey& b) {
+  if (&a == &b || axis_of(a) != axis_of(b)) return false;
+  const auto either_is = [&](Load load) { return a.load == load || b.load == load; };
+  return !either_is(Load::data) || either_is(Load::solution);
 }
 
 static_assert(

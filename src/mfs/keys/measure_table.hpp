@@ -5,6 +5,7 @@
 
 #include "mfs/keys/settings.hpp"
 #include "mfs/keys/words.hpp"
+#include "model/scene.hpp"
 
 namespace mfsweep::mfs {
 
@@ -67,6 +68,9 @@ inline constexpr auto measure_table = std::to_array<MeasureInfo>({
      true, wants_force},
     {"force_y", "y of the force on the filament", of_measures<&Measures::force_y>, 1e-9, Floor::one,
      true, wants_force},
+    {"log10_field_error", "log10 of the largest error of the field at the points",
+     of_measures<&Measures::log10_field_error>, 0.02, Floor::reference, true,
+     model::measures_field},
 });
 
 /// The rows that every result has. The columns of later ones come last in a CSV.

@@ -4,6 +4,7 @@
 
 #include "mfs/keys/settings.hpp"
 #include "mfs/keys/words.hpp"
+#include "model/scene.hpp"
 
 namespace mfsweep::mfs {
 
@@ -14,7 +15,8 @@ struct OptionKey {
     cap,       ///< one value, which may rise on resuming; no other key may differ then
     integer,   ///< one whole number of 64 bits, which is no field
     word_set,  ///< a list of the words; the field has a bit for each
-    numbers    ///< a list or a range, which counts only if a word of the key above has started it
+    numbers,   ///< a list or a range, which counts only if a word of the key above has started it
+    points     ///< Options::at or Options::at_grid, which count likewise
   };
 
   std::string_view name;
@@ -31,20 +33,22 @@ template <auto Member>
 inline constexpr auto of_options = field_at<Options, Member>;
 
 inline constexpr std::array<std::string_view, 1> keep_words{"currents"};
-inline constexpr std::array<std::string_view, 3> measure_words{"insensitivity", "force",
-                                                               "far_field"};
+inline constexpr std::array<std::string_view, 4> measure_words{"insensitivity", "force",
+                                                               "far_field", "field"};
 inline constexpr std::array<std::string_view, 1> probe_words{"auto"};
 inline constexpr std::array<double, 1> whole_wall_probes{Values::infinity};
 
 inline constexpr Field<Options> further_measures{
     [](const Options& options) {
       return (options.observe.empty() ? 0.0 : 1.0) + (options.force ? 2 : 0) +
-             (options.far_angle.empty() ? 0 : 4);
+             (options.far_angle.empty() ? 0 : 4) + (model::measures_field(options) ? 8 : 0);
     },
     [](Options& options, double bits) {
       options.observe.assign(static_cast<int>(bits) & 1, 1.0);
       options.force = (static_cast<int>(bits) & 2) != 0;
       options.far_angle.assign(static_cast<int>(bits) >> 2 & 1, 0.0);
+      options.at.clear();
+      options.at_grid = static_cast<int>(bits) >> 3 & 1;
     }};
 
 inline constexpr Field<Options> probe_count{
@@ -58,7 +62,6 @@ inline constexpr std::array option_table = [] {
   using enum OptionKey::Form;
   return std::to_array<OptionKey>({
       {"problem", one, of_options<&Options::problem>, {.words = problem_words}, true},
-      {"wall", one, of_options<&Options::wall>, {.words = wall_words}},
       {"max_digits",
        cap,
        of_options<&Options::max_digits>,
@@ -97,6 +100,7 @@ inline constexpr std::array option_table = [] {
        &Options::far_angle,
        nullptr,
        10000},
+      {"at", points, {}, grid_side},
   });
 }();
 

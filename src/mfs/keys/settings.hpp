@@ -71,5 +71,7 @@ inline constexpr Values above_zero{Values::least_positive, Values::largest, "abo
 
 inline constexpr int max_circle_sources = 1 << 20;  ///< for solves that form no matrix
 inline constexpr int max_digits = 10000;
+inline constexpr int max_listed_points = 10000;  ///< of `at`; each cell stores a value for each
+inline constexpr Values grid_side{2, 500, "a whole number from 2 to 500 for a grid", true};
 
 }  // namespace mfsweep::mfs

@@ -21,6 +21,11 @@ namespace {
 
 Conflict laplace_conflict(const Method& method, const Options& options) {
   if (!options.far_angle.empty()) return {"measure", "measure far_field needs a wavenumber"};
+  if (options.wall == Wall::pec) {
+    return {"wall",
+            "wall pec is for waves only; give a wavenumber, or use dirichlet for a conductor's "
+            "potential"};
+  }
   if (method.scheme == Scheme::bounded && options.problem == Problem::interior) {
     return {"scheme", "scheme bounded is for the exterior problem only, and problem is interior"};
   }
@@ -59,6 +64,72 @@ Conflict wave_conflict(const Curve& shape, const Method& method, const Options& 
                         options.wavenumber, shape.diameter(), radians, max_radians)};
   }
   return {};
+}
+
+Conflict load_conflict(const Method& method, const Options& options) {
+  if (method.solver == Solver::fft && model::measures_field(options))
+    return {"solver", "solver fft does not go with measure field; use solver auto"};
+  if (!model::has_formulas(options)) return {};
+  const std::string_view key = word(options.load == Load::filament ? Load::data : options.load);
+  if (options.load == Load::solution && !options.data.empty())
+    return {"data", "give solution or data, not both: a solution implies the data on the wall"};
+  if (options.load == Load::data && !options.data.empty())
+    return {
+        "data",
+        "with the load data, give the formulas in Options::formulas and leave Options::data empty"};
+  if (options.force && options.load != Load::filament) {
+    return {"measure", fmt::format("measure force needs a filament, and the job has {} in its "
+                                   "place; give rho_fil or fil_ratio, or leave force out",
+                                   key)};
+  }
+  if (options.aux_scale == Scale::critical) {
+    return {
+        "aux_critical",
+        fmt::format(
+            "aux_critical does not go with {}, as a formula has no critical depth; use aux_depth",
+            key)};
+  }
+  if (method.solver == Solver::fft)
+    return {"solver", fmt::format("solver fft does not go with {}; use solver auto", key)};
+  return {};
+}
+
+Conflict placement_conflict(const Method& method, const Options& options) {
+  if (method.placement == Placement::circle && options.aux_scale > Scale::ratio) {
+    return {"placement",
+            fmt::format("placement circle has no depth; give rho_aux or aux_ratio in place of {}",
+                        key_in_use(axis::aux, options).name)};
+  }
+  if (options.aux_scale == Scale::critical && method.placement != Placement::continuation) {
+    return {"placement",
+            fmt::format("aux_critical needs placement continuation, and placement is {}",
+                        word(method.placement))};
+  }
+  return {};
+}
+
+void validate_points(const Options& options) {
+  if (options.at_grid != 0) grid_side.require("at", options.at_grid);
+  if (options.at_grid != 0 && !options.at.empty()) throw InputError("give at or at_grid, not both");
+  if (std::ssize(options.at) > max_listed_points) {
+    throw InputError(fmt::format("at has {} points, over the limit of {}", options.at.size(),
+                                 max_listed_points));
+  }
+  for (const Point z : options.at) {
+    if (!std::isfinite(z.real()) || !std::isfinite(z.imag()))
+      throw InputError(fmt::format("at must have finite points, not [{}, {}]", z.real(), z.imag()));
+  }
+}
+
+void validate_formula_index(const Filament& load, const Options& options) {
+  if (options.load == Load::filament) {
+    if (options.formulas.empty()) return;
+    throw InputError("formulas need the load incident, solution or data, and the load is filament");
+  }
+  if (load.formula < 0 || load.formula >= std::ssize(options.formulas)) {
+    throw InputError(fmt::format("{} has {} formulas, and none has the index {}",
+                                 word(options.load), options.formulas.size(), load.formula));
+  }
 }
 
 Conflict solver_conflict(const Curve& shape, const Method& method, Index rows) {
@@ -109,14 +180,19 @@ Conflict find_conflict(const Curve& shape, const Method& method, const Options& 
                                                              : laplace_conflict(method, options);
       !conflict.key.empty())
     return conflict;
-  if (options.aux_scale == Scale::critical && method.placement != Placement::continuation) {
-    return {"placement",
-            fmt::format("aux_critical needs placement continuation, and placement is {}",
-                        word(method.placement))};
-  }
+  if (Conflict conflict = load_conflict(method, options); !conflict.key.empty()) return conflict;
+  if (Conflict conflict = placement_conflict(method, options); !conflict.key.empty())
+    return conflict;
   const Index rows = model::collocation_points(method);
   if (Conflict conflict = solver_conflict(shape, method, rows); !conflict.key.empty()) {
     return conflict;
+  }
+  if (method.n > solve::max_dense_sources &&
+      (model::has_formulas(options) || model::measures_field(options))) {
+    return {"N",
+            fmt::format("N = {} is over the limit of {} for a dense matrix, which {}", method.n,
+                        solve::max_dense_sources,
+                        model::has_formulas(options) ? "formulas need" : "measure field needs")};
   }
   const int max_spectral = fast::circle::max_sources(options);
   const bool spectral = method.n <= max_spectral && shape.is_circle() &&
@@ -148,8 +224,9 @@ void validate(const Cell& cell) {
   const Settings settings{method, filament, options};
   std::array<bool, axis_count> has_key{};
   for (const AxisKey& key : axis_table) {
-    if (key.scale_option && options.*key.scale_option != key.scale) continue;
+    if (!key.is_in_use(options)) continue;
     has_key[axis_of(key)] = true;
+    if (key.changes == Changes::filament && options.load != Load::filament) continue;
     if (key.field.get && !key.means_absent(key.field.get(settings)))
       check(key, key.field.get(settings));
   }
@@ -163,6 +240,8 @@ void validate(const Cell& cell) {
       check(key, key.field.get(options));
     }
   }
+  validate_points(options);
+  validate_formula_index(filament, options);
   if (const Conflict conflict = find_conflict(shape, method, options); !conflict.key.empty()) {
     throw InputError(conflict.cause);
   }

@@ -13,7 +13,8 @@ namespace mfsweep::mfs {
 struct InnerDimension {
   std::string_view name;
   std::string_view long_name;
-  std::vector<double> Options::*coordinates = nullptr;  ///< null if it counts the sources
+  std::vector<double> Options::*coordinates = nullptr;  ///< null if it counts from 0
+  std::vector<Point> Options::*points = nullptr;        ///< what it counts, if not the sources
 };
 
 /// In the order of a result's dimensions.
@@ -21,6 +22,7 @@ inline constexpr auto inner_dimensions = std::to_array<InnerDimension>({
     {"source", "index of the source"},
     {"observe", "factor on the probes", &Options::observe},
     {"far_angle", "angle from the filament's direction in degrees", &Options::far_angle},
+    {"point", "index of the point", nullptr, &Options::at},
 });
 
 /// Null if no inner dimension has this name.
@@ -60,6 +62,8 @@ inline constexpr auto vector_table = [] {
       {"far_field", "far field", "far_angle", &CellResult::far_field, real},
       {"far_field_imag", "far field", "far_angle", &CellResult::far_field_imag, imaginary},
       {"echo_width", "echo width", "far_angle", &CellResult::echo_width},
+      {"field", "total field", "point", &CellResult::field_at, real},
+      {"field_imag", "total field", "point", &CellResult::field_at_imag, imaginary},
       {"currents", currents, "source", &CellResult::currents, real},
       {"swing", swing, "source", &CellResult::swing, real},
       {"currents_imag", currents, "source", &CellResult::currents_imag, imaginary},

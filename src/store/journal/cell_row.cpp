@@ -27,6 +27,7 @@ bool is_known(Cap cap) { return static_cast<std::size_t>(cap) < cap_words.size()
 
 std::size_t inner_size(const job::Job& job, const mfs::InnerDimension& dimension) {
   if (dimension.coordinates) return (job.options.*dimension.coordinates).size();
+  if (dimension.points) return (job.options.*dimension.points).size();
   return job.options.keep_currents ? static_cast<std::size_t>(job.grid.largest_n()) : 0;
 }
 
