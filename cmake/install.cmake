@@ -4,7 +4,7 @@ include(CMakePackageConfigHelpers)
 # The public library is shared, so that its users need none of our dependencies' headers.
 add_library(mfsweep_library SHARED)
 add_library(mfsweep::mfsweep ALIAS mfsweep_library)
-foreach(part support numeric geometry kernel model reference solve fast mfs)
+foreach(part support numeric formula geometry kernel model reference solve fast mfs)
   target_sources(mfsweep_library PRIVATE $<TARGET_OBJECTS:mfsweep_${part}>)
   add_dependencies(mfsweep_library mfsweep_${part})
 endforeach()

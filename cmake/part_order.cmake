@@ -1,6 +1,6 @@
 # The parts of src/, in order. Each may include those before it, but `study` does not use `sweep`,
 # nor `python` `cli`.
-set(MFSWEEP_PARTS support numeric geometry outline kernel model reference solve fast mfs
+set(MFSWEEP_PARTS support numeric formula geometry outline kernel model reference solve fast mfs
                   job store sweep study cli python)
 if(NOT CMAKE_SCRIPT_MODE_FILE)
   return()

@@ -1,7 +1,7 @@
 find_package(GTest REQUIRED)
 
 # One test program, test_<part>, for each folder of C++ tests.
-foreach(part support numeric geometry outline kernel reference solve mfs job store sweep study)
+foreach(part support numeric formula geometry outline kernel reference solve mfs job store sweep study)
   file(GLOB sources CONFIGURE_DEPENDS ${part}/*.cpp)
   if(NOT sources)
     message(FATAL_ERROR "tests/${part} has no tests")
