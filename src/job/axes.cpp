@@ -260,9 +260,6 @@ std::array<Axis, mfs::axis_count> read_axes(const Setting& job, Job& read) {
   }
   read_further_data(job, axes[mfs::axis::fil], read);
   read.toml += options_toml(options, wall_lines);
-  if (job.find("polarization") &&
-      std::ranges::count(axes[mfs::axis::wall].words, word(Wall::pec)) == 0)
-    read.notices.emplace_back("polarization has no effect without wall = \"pec\"");
   return axes;
 }
 

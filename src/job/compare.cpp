@@ -196,15 +196,17 @@ std::optional<Count> matching_index(const Axis& from, Count index, const Axis& t
   return std::nullopt;
 }
 
+std::optional<Count> matching_index(const Axis& from, const Coordinates& at, const Axis& to,
+                                    Count wall) {
+  const Count index = at[from.id()];
+  if (from.by_wall.empty() && to.by_wall.empty()) return matching_index(from, index, to);
+  return matching_index(from.for_wall(at[mfs::axis::wall]), index, to.for_wall(wall));
+}
+
 std::optional<Coordinates> matching_cell(const Grid& from, const Coordinates& at, const Grid& to) {
   Coordinates there{};
   for (std::size_t i = 0; i < mfs::axis_count; ++i) {
-    const Axis& was = from.axes()[i];
-    const Axis& is = to.axes()[i];
-    const auto index = was.by_wall.empty() && is.by_wall.empty()
-                           ? matching_index(was, at[i], is)
-                           : matching_index(was.for_wall(at[mfs::axis::wall]), at[i],
-                                            is.for_wall(there[mfs::axis::wall]));
+    const auto index = matching_index(from.axes()[i], at, to.axes()[i], there[mfs::axis::wall]);
     if (!index) return std::nullopt;
     there[i] = *index;
   }

@@ -9,6 +9,7 @@
 #include <set>
 #include <utility>
 
+#include "job/formula_loads.hpp"
 #include "job/setting.hpp"
 #include "job/shape/shapes.hpp"
 #include "job/top_level_keys.hpp"
@@ -244,6 +245,8 @@ Job check_job(const Setting& root, ShapeContext context, std::size_t memory_byte
   }
   check_cell_count(root, axes, families);
   check_loads(root, axes, job.options);
+  const bool is_stored = !context.folder;  // Its formulas were checked before it was stored.
+  if (!is_stored) check_formula_syntax(root, job.options);
   note_low_precision(axes, job.notices);
 
   const std::vector<mfs::Settings> extremes = extreme_settings(axes, job.options);
@@ -253,11 +256,18 @@ Job check_job(const Setting& root, ShapeContext context, std::size_t memory_byte
   });
   axes[0] = shape_axis(std::move(labels));
   job.grid = Grid(std::move(axes));
+  if (!is_stored) check_formulas_on_shapes(root, job);
+  if (root.find("polarization") && !job.has_pec_wall())
+    job.notices.emplace_back("polarization has no effect without wall = \"pec\"");
   job.notices.insert(job.notices.end(), context.notices.begin(), context.notices.end());
   return job;
 }
 
 }  // namespace
+
+bool Job::has_pec_wall() const {
+  return std::ranges::count(grid.axis(mfs::axis::wall).words, word(Wall::pec)) > 0;
+}
 
 Cell Job::cell(const Coordinates& at) const {
   mfs::Settings settings = grid.settings(at, {.options = options});

@@ -50,6 +50,7 @@ struct Job {
   [[nodiscard]] const Shape& shape_of(Count matrix) const {
     return shapes[grid.shape_index(matrix)];
   }
+  [[nodiscard]] bool has_pec_wall() const;
   /// One cell, as solve_cell takes it.
   [[nodiscard]] Cell cell(const Coordinates& at) const;
   [[nodiscard]] Cell cell(Count matrix, Count filament) const {
@@ -113,6 +114,11 @@ std::optional<Job> with_stored_boundaries(const Job& asked, const Job& stored);
 /// The index on `to` of a value of `from`, or none. Numbers match to a few units in the last
 /// place, as two ranges may round one value differently. Takes logarithmic time.
 std::optional<Count> matching_index(const Axis& from, Count index, const Axis& to);
+
+/// The same for the value that `from` has in the cell `at`. `wall` is the index of that cell's wall
+/// in the grid of `to`, since a default may depend on it.
+std::optional<Count> matching_index(const Axis& from, const Coordinates& at, const Axis& to,
+                                    Count wall);
 
 /// The coordinates in the grid `to` of the cell `at` of the grid `from`, if `to` has that cell.
 std::optional<Coordinates> matching_cell(const Grid& from, const Coordinates& at, const Grid& to);

@@ -4,9 +4,15 @@
 #include <cmath>
 #include <numbers>
 
+#include "model/loads.hpp"
 #include "model/scene.hpp"
 
 namespace mfsweep::job {
+
+std::string_view large_error_words_for(const Options& options) {
+  return model::has_formulas(options) ? "over 1% of the given field on the wall"
+                                      : large_error_words;
+}
 
 double incident_size(double diameter, const Options& options, const Filament& filament) {
   constexpr double two_pi = 2 * std::numbers::pi;
@@ -19,11 +25,20 @@ double incident_size(double diameter, const Options& options, const Filament& fi
 
   const double wave =
       is_far ? 1 : std::min(1 / two_pi, 1 / std::sqrt(4 * two_pi * k * radius * radii));
-  return options.wall == Wall::neumann ? wave * std::min(1.0, k * radius + 1 / radii) : wave;
+  return model::condition_of(options) == Wall::neumann
+             ? wave * std::min(1.0, k * radius + 1 / radii)
+             : wave;
 }
 
 double log10_large_error(double diameter, const Options& options, const Filament& filament) {
   return std::log10(large_error_share * incident_size(diameter, options, filament));
+}
+
+double log10_large_error(const Curve& shape, const Options& options, const Filament& load) {
+  double size = options.load == Load::filament ? incident_size(shape.diameter(), options, load) : 0;
+  if (model::has_formulas(options))
+    size = std::fmax(size, model::formula_size(shape, options, load));
+  return std::log10(large_error_share * size);
 }
 
 double LargeErrors::log10_limit(Count cell) {
@@ -36,7 +51,7 @@ double LargeErrors::log10_limit(Count cell) {
   if (std::isnan(limit)) {
     const Coordinates at = grid.cell_coordinates(cell);
     const mfs::Settings settings = grid.settings(at, {.options = job_->options});
-    limit = log10_large_error(job_->shapes[at[mfs::axis::shape]].curve.diameter(), settings.options,
+    limit = log10_large_error(job_->shapes[at[mfs::axis::shape]].curve, settings.options,
                               settings.filament);
   }
   return limit;

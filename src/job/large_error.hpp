@@ -16,6 +16,9 @@ inline constexpr double large_error_share = 0.01;
 /// Completes "the error is ...".
 inline constexpr std::string_view large_error_words = "over 1% of the incident field on the wall";
 
+/// The same for a job that may have formulas.
+std::string_view large_error_words_for(const Options& options);
+
 /// A reminder for a user who may read `ok` as "converged". It has no full stop.
 inline constexpr std::string_view meaning_of_ok =
     "ok means that the values are exact for this N and these sources, not that they have converged";
@@ -30,11 +33,14 @@ inline constexpr std::string_view meaning_of_ok =
 /// `options.wavenumber` must be the cell's own.
 double incident_size(double diameter, const Options& options, const Filament& filament);
 
-/// The `log10_error` above which an error is large.
+/// The `log10_error` above which an error is large, for a filament without formulas.
 double log10_large_error(double diameter, const Options& options, const Filament& filament);
 
+/// The same for any load. Formulas are judged by model::formula_size.
+double log10_large_error(const Curve& shape, const Options& options, const Filament& load);
+
 /// Gives log10_large_error for the cells of a job, numbered as by Grid::cell_index. It caches the
-/// limits of the last shape and wavenumber. It is not thread-safe.
+/// limits of the last problem. It is not thread-safe.
 class LargeErrors {
  public:
   /// `job` must outlive this.

@@ -31,11 +31,14 @@ std::vector<Point> points_of_file(const Setting& at,
   constexpr std::uintmax_t max_mib = 16;
   if (!folder) at.refuse_type("a list of points in a stored job");
   if (at.as_text().empty()) at.origin.refuse("at is empty; name a file of points");
-  const std::filesystem::path file = *folder / (at.text == "-" ? "./-" : at.text);
+  const std::filesystem::path typed = at.text == "-" ? "./-" : at.text;  // not standard input
+  std::error_code missing;
+  const bool from_shell =
+      at.origin.is_override && !exists(*folder / typed, missing) && exists(typed, missing);
+  const std::filesystem::path file = from_shell ? typed : *folder / typed;
   const auto refuse = [&](std::string_view cause) {
     at.origin.refuse(fmt::format("at: {} {}", support::printable(file.string()), cause));
   };
-  std::error_code missing;
   if (exists(file, missing) && !is_regular_file(file, missing)) refuse("is not a plain file");
   if (file_size(file, missing) > max_mib << 20 && !missing)
     refuse(fmt::format("is over the limit of {} MiB", max_mib));

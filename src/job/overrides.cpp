@@ -12,10 +12,18 @@ namespace mfsweep::job {
 namespace {
 
 /// True if setting one key must remove the other, as `rho_aux` removes `aux_ratio`.
-bool are_alternatives(std::string_view a, std::string_view b) {
+bool are_alternatives(const Setting& one, const Setting& other) {
+  const std::string& a = one.key;
+  const std::string& b = other.key;
+  const auto is_data_axis = [](const Setting& each) {
+    return each.key == "data" && each.type == Setting::Type::list;
+  };
   const mfs::AxisKey* first = mfs::find_axis_key(a);
   const mfs::AxisKey* second = mfs::find_axis_key(b);
-  if (first && second && mfs::exclude_each_other(*first, *second)) return true;
+  if (first && second && mfs::axis_of(*first) == mfs::axis_of(*second)) {
+    return a == b || mfs::exclude_each_other(*first, *second) || is_data_axis(one) ||
+           is_data_axis(other);
+  }
   return a == b || (std::min(a, b) == "count" && std::max(a, b) == "step");
 }
 
@@ -93,9 +101,10 @@ void assign_setting(Setting& table, std::string_view path, const Setting& value)
   const std::size_t dot = path.find('.');
   const std::string key = canonical_key(without_blanks(path.substr(0, dot)));
   if (dot == std::string_view::npos) {
-    std::erase_if(table.items,
-                  [&](const Setting& item) { return are_alternatives(item.key, key); });
-    rename_setting(table.items.emplace_back(value), key);
+    Setting named = value;
+    rename_setting(named, key);
+    std::erase_if(table.items, [&](const Setting& item) { return are_alternatives(item, named); });
+    table.items.push_back(std::move(named));
     if (table.key == "shape" && key == "kind") drop_keys_of_other_kinds(table);
     return;
   }

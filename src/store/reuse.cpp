@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "mfsweep/error.hpp"
+#include "model/scene.hpp"
 #include "store/journal/journal_file.hpp"
 
 namespace mfsweep::store {
@@ -40,11 +41,18 @@ class RowConverter {
         to_(target),
         has_more_measures_(other.options.force != target.options.force ||
                            other.options.observe != target.options.observe ||
-                           other.options.far_angle != target.options.far_angle) {
+                           other.options.far_angle != target.options.far_angle ||
+                           model::measures_field(other.options) !=
+                               model::measures_field(target.options)) {
     for (const auto& [info, width] : to_.vectors()) {
       std::vector<std::size_t>& places = places_.emplace_back();
       if (info->per_source()) continue;
       const auto coordinates = mfs::find_inner_dimension(info->dimension)->coordinates;
+      if (!coordinates) {  // both jobs have the same points
+        places.resize(width);
+        std::iota(places.begin(), places.end(), 0);
+        continue;
+      }
       const std::vector<double>& stored = other.options.*coordinates;
       for (const double value : target.options.*coordinates) {
         places.push_back(std::ranges::find(stored, value) - stored.begin());

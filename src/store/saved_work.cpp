@@ -63,10 +63,12 @@ class RowRenumberer {
   std::optional<Count> new_index(Count cell) {
     const job::Coordinates at = from_.cell_coordinates(cell);
     for (std::size_t a = 0; a < mfs::axis_count; ++a) {
-      if (started_ && at[a] == last_from_[a]) continue;
+      const job::Axis& was = from_.axis(a);
+      const job::Axis& is = to_.axis(a);
+      if (started_ && at[a] == last_from_[a] && was.by_wall.empty() && is.by_wall.empty()) continue;
       const auto index = a == mfs::axis::shape
                              ? shapes_[static_cast<std::size_t>(at[a])]
-                             : job::matching_index(from_.axes()[a], at[a], to_.axes()[a]);
+                             : job::matching_index(was, at, is, last_to_[mfs::axis::wall]);
       if (!index) return {};
       last_from_[a] = at[a];
       last_to_[a] = *index;

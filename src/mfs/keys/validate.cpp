@@ -9,6 +9,7 @@
 
 #include "fast/circle/circle.hpp"
 #include "fast/fourier/fourier.hpp"
+#include "mfs/formula_checks.hpp"
 #include "mfs/keys/axis_table.hpp"
 #include "mfs/keys/option_table.hpp"
 #include "mfsweep/error.hpp"
@@ -132,6 +133,11 @@ void validate_formula_index(const Filament& load, const Options& options) {
   }
 }
 
+void validate_formula(const Curve& shape, const Options& options, Load role,
+                      const std::string& text) {
+  if (const auto fault = formula_fault(shape, options, role, text)) throw InputError(*fault);
+}
+
 Conflict solver_conflict(const Curve& shape, const Method& method, Index rows) {
   const Solver solver = method.solver;
   if (method.tikhonov > 0 && method.cutoff > 0)
@@ -245,6 +251,9 @@ void validate(const Cell& cell) {
   if (const Conflict conflict = find_conflict(shape, method, options); !conflict.key.empty()) {
     throw InputError(conflict.cause);
   }
+  if (options.load != Load::filament)
+    validate_formula(shape, options, options.load, options.formulas[filament.formula]);
+  if (!options.data.empty()) validate_formula(shape, options, Load::data, options.data);
 }
 
 }  // namespace mfsweep::mfs

@@ -14,6 +14,7 @@
 #include "geometry/placement/critical.hpp"
 #include "geometry/placement/depth.hpp"
 #include "mfs/rates.hpp"
+#include "model/scene.hpp"
 #include "support/threads.hpp"
 
 namespace mfsweep::store {
@@ -123,6 +124,10 @@ class CriticalBatch {
       : job_(std::move(job)), first_(first), values_(size), found_(size) {}
 
   void work() {
+    if (model::has_formulas(job_->options)) {  // No theory gives their critical size.
+      for (std::size_t i = 0; (i = next_++) < values_.size();) found_[i] = true;
+      return;
+    }
     const job::Axis& placements = job_->grid.axis(mfs::axis::placement);
     const Count filaments = job_->grid.filament_count();
     std::optional<geometry::CriticalAux> critical;
@@ -216,6 +221,7 @@ void write_depths(const job::Job& job, TemporaryResult& file) {
     at[mfs::axis::placement] = family % placements;
     const Curve& shape = job.shapes[static_cast<std::size_t>(at[mfs::axis::shape])].curve;
     const Count matrix = grid.matrix_index(at);
+    const bool has_depth = grid.method(matrix).placement != Placement::circle;
     double critical = 0;
     file.read("critical_depth", family * grid.filament_count(), std::span(&critical, 1));
     std::map<double, double> known;
@@ -223,7 +229,7 @@ void write_depths(const job::Job& job, TemporaryResult& file) {
       std::vector<Status> statuses(static_cast<std::size_t>(std::min(piece, curves - first)));
       file.read("cond_status", matrix + first, std::span(statuses));
       std::vector<double> depths(statuses.size(), no_value);
-      for (std::size_t i = 0; i < depths.size(); ++i) {
+      for (std::size_t i = 0; has_depth && i < depths.size(); ++i) {
         if (statuses[i] == Status::invalid_aux || statuses[i] == Status::pending) continue;
         if (std::ssize(known) > piece) known.clear();
         const auto [curve_family, size] = geometry::aux_curve_of(

@@ -63,6 +63,15 @@ std::map<std::string, std::vector<double>> shape_coordinates(const job::Job& job
   return coordinates;
 }
 
+std::map<std::string, std::vector<double>> point_coordinates(const job::Job& job) {
+  std::map<std::string, std::vector<double>> coordinates;
+  for (const Point z : job.options.at) {
+    coordinates["point_x"].push_back(z.real());
+    coordinates["point_y"].push_back(z.imag());
+  }
+  return coordinates;
+}
+
 std::vector<DatasetLayout> result_layout(const job::Job& job) {
   using enum StoredType;
   const auto cell = dimensions_where(job.grid, [](const job::Axis&) { return true; });
@@ -111,6 +120,8 @@ std::vector<DatasetLayout> result_layout(const job::Job& job) {
         layout.push_back(vector_layout(*info, job.options, info->per_filament() ? cell : matrix));
     }
   }
+  for (const auto& [name, values] : point_coordinates(job))
+    layout.push_back({name, name.substr(name.find('_') + 1) + " of the point", {"point"}});
   for (DatasetLayout& dataset : layout) {
     for (const std::string& name : dataset.dimensions) {
       dataset.shape.push_back(dimension_size(job, name));

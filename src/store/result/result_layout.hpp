@@ -34,6 +34,9 @@ struct DatasetLayout {
 /// for each shape. It is NaN for a shape without that key. Outlines add `outline_deviation`.
 std::map<std::string, std::vector<double>> shape_coordinates(const job::Job& job);
 
+/// Returns `point_x` and `point_y`, the coordinates along `point`, if the job lists points.
+std::map<std::string, std::vector<double>> point_coordinates(const job::Job& job);
+
 /// Maps the index of a cell to that of its problem and filament in `log10_reference_error`.
 class ReferenceIndex {
  public:

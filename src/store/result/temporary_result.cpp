@@ -1,7 +1,8 @@
 #include "store/result/temporary_result.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <functional>
@@ -16,6 +17,27 @@
 namespace mfsweep::store {
 namespace {
 
+/// The attribute `wall`: the job's walls, with a blank between two.
+std::string walls_text(const job::Job& job) {
+  return fmt::format("{}", fmt::join(job.grid.axis(mfs::axis::wall).words, " "));
+}
+
+/// Adds every dataset that is no dimension. Each names the coordinates along its dimensions.
+void add_variables(Hdf5Layout& file, const job::Job& job) {
+  const auto of_shapes = shape_coordinates(job);
+  const auto of_points = point_coordinates(job);
+  for (const DatasetLayout& layout : result_layout(job)) {
+    std::vector<std::string_view> names;
+    if (!of_shapes.contains(layout.name) && !of_points.contains(layout.name)) {
+      for (const auto& [name, values] : of_shapes) names.push_back(name);
+      for (const auto& [name, values] : of_points) {
+        if (layout.dimensions.back() == "point") names.push_back(name);
+      }
+    }
+    file.add_variable(layout, fmt::format("{}", fmt::join(names, " ")));
+  }
+}
+
 DatasetExtents lay_out_result(const std::filesystem::path& path, const job::Job& job,
                               const Attributes& provenance) try {
   Hdf5Layout file(path);
@@ -23,10 +45,12 @@ DatasetExtents lay_out_result(const std::filesystem::path& path, const job::Job&
                         {"mfsweep_version", MFSWEEP_VERSION},
                         {"job", job.toml},
                         {"problem", std::string(word(job.options.problem))},
-                        {"wall", std::string(word(job.options.wall))},
+                        {"wall", walls_text(job)},
                         {"error_floor", job.options.error_floor}};
   if (job.options.wavenumber > 0 && !job.grid.axis(mfs::axis::wavenumber).is_dimension)
     attributes.emplace_back("wavenumber", job.options.wavenumber);
+  if (job.has_pec_wall() && !job.grid.axis(mfs::axis::polarization).is_dimension)
+    attributes.emplace_back("polarization", std::string(word(job.options.polarization)));
   attributes.insert(attributes.end(), provenance.begin(), provenance.end());
   file.add_attributes(attributes);
   for (const job::Axis& axis : job.grid.axes()) {
@@ -38,12 +62,7 @@ DatasetExtents lay_out_result(const std::filesystem::path& path, const job::Job&
                    inner.coordinates ? H5T_NATIVE_DOUBLE : H5T_NATIVE_INT64,
                    inner_size(job, inner));
   }
-  const auto of_shapes = shape_coordinates(job);
-  std::string names;
-  for (const auto& [name, values] : of_shapes) names += (names.empty() ? "" : " ") + name;
-  for (const DatasetLayout& layout : result_layout(job)) {
-    file.add_variable(layout, of_shapes.contains(layout.name) ? "" : names);
-  }
+  add_variables(file, job);
   return file.close();
 } catch (const hdf5::Error& error) {
   throw std::runtime_error(fmt::format("cannot write {}: {}", path.string(), error.what()));
@@ -54,7 +73,7 @@ Checksums checksums_of_texts(const job::Job& job) {
   const auto crc = [](const std::string& text) { return Checksum::of_texts({&text, 1}).crc; };
   Checksums checksums{{":job", crc(job.toml)},
                       {":problem", crc(std::string(word(job.options.problem)))},
-                      {":wall", crc(std::string(word(job.options.wall)))}};
+                      {":wall", crc(walls_text(job))}};
   for (const job::Axis& axis : job.grid.axes()) {
     if (axis.is_dimension && axis.is_text()) {
       checksums[axis.name()] = Checksum::of_texts(axis.words).crc;
@@ -102,6 +121,7 @@ TemporaryResult::TemporaryResult(const std::filesystem::path& path, const job::J
     }
   }
   for (const auto& [name, values] : shape_coordinates(job)) write(name, 0, values);
+  for (const auto& [name, values] : point_coordinates(job)) write(name, 0, values);
 }
 
 void TemporaryResult::write_bytes(std::string_view dataset, std::uint64_t at,

@@ -42,11 +42,17 @@ Method with_fewer_sources(const Scene& scene, const Method& method) {
   return model::with_sources(scene, method, method.n - step);
 }
 
-/// An ellipse with a cheap reference, the other options of `scene`, and this many filaments.
+/// An ellipse with a cheap reference, the other options of `scene`, and this many filaments. It has
+/// no formulas and no measured points, which were chosen for another shape.
 std::unique_ptr<Scene> small_scene(const Scene& scene, std::size_t filaments, double wavenumber) {
   Options options = scene.options();
   options.aux_scale = Scale::depth;
   options.filament_scale = Scale::ratio;
+  options.load = Load::filament;
+  options.formulas.clear();
+  options.data.clear();
+  options.at.clear();
+  options.at_grid = 0;
   options.error_floor = std::max(options.error_floor, Options{}.error_floor);
   if (options.wavenumber > 0) options.wavenumber = wavenumber;
   const Filament filament{options.problem == Problem::exterior ? 2 : 0.5};

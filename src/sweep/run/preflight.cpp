@@ -82,6 +82,7 @@ bool has_valid_aux(const job::Job& job, const Curve& shape) {
 }
 
 bool has_valid_filament(const job::Job& job, const Curve& shape) {
+  if (job.options.load != Load::filament) return true;
   return any_index(job.grid.filament_count(), [&](Count i) {
     return geometry::is_valid_filament(shape, job.options.problem, job.options.filament_scale,
                                        job.grid.filament(i));

@@ -26,6 +26,17 @@ std::string counted(Count count, const char* one, const char* several) {
   return fmt::format("{} {}", count, count == 1 ? one : several);
 }
 
+/// What `log10_reference_error` has one value for, in the plural.
+std::string reference_cases(const job::Job& job) {
+  std::vector<std::string> names;
+  for (const job::Axis& axis : job.grid.axes()) {
+    if (axis.is_dimension && axis.changes() == mfs::Changes::problem) names.push_back(axis.name());
+  }
+  return fmt::format("{} of {} and {}", names.size() == 1 ? "pairs" : "combinations",
+                     fmt::join(names, ", "),
+                     job.options.load == Load::filament ? "filament" : "formula");
+}
+
 }  // namespace
 
 void announce_run(const RunContext& context, const SweepRequest& request, const job::Job& job,
@@ -91,12 +102,13 @@ std::optional<std::string> large_error_warning(const job::Job& job, const store:
   if (tally.errors.large == 0) return {};
   std::vector<std::string_view> answers;
   if (!job.options.far_angle.empty()) answers.emplace_back("far field");
+  if (!job.options.at.empty()) answers.emplace_back("field");
   if (job.options.force) answers.emplace_back("force");
   if (job.options.keep_currents) answers.emplace_back("currents");
   return fmt::format(
       "warning: in {} of the {} ok cells the error is {}, and up to {:.2g} times as large as that "
       "field. Do not rely on their {}: {}. Raise N or move the sources; `mfsweep tune` finds both",
-      tally.errors.large, tally[Status::ok], job::large_error_words,
+      tally.errors.large, tally[Status::ok], job::large_error_words_for(job.options),
       job::large_error_share * std::pow(10.0, tally.errors.highest_excess),
       fmt::join(answers, " or "), job::meaning_of_ok);
 }
@@ -126,10 +138,7 @@ std::vector<std::string> outcome_notes(const SweepOutcome& outcome) {
   notes.push_back(fmt::format(
       "note: the reference's own error raises the floor of log10_error above error_floor = {:g} "
       "for {} {}, to at most {:.1e} ({}); see log10_reference_error",
-      options.error_floor, floors.filaments,
-      outcome.job->grid.axis(mfs::axis::wavenumber).is_dimension
-          ? "combinations of shape, wavenumber and filament"
-          : "pairs of shape and filament",
+      options.error_floor, floors.filaments, reference_cases(*outcome.job),
       std::pow(10.0, floors.log10_highest), outcome.job->shapes[floors.shape_of_highest].label));
   return notes;
 }
