@@ -78,7 +78,7 @@ void check_formulas_on_shapes(const Setting& root, const Job& job) {
     for (const Options& options : problems) {
       for_each_formula(root, [&](Load role, const Setting& item) {
         if (const auto fault = mfs::formula_fault(shape.curve, options, role, formula_text(item)))
-          item.origin.refuse(fmt::format("{} ({})", *fault, problem_in_words(job, shape, options)));
+          item.origin.refuse(fmt::format("{}: {}", problem_in_words(job, shape, options), *fault));
       });
     }
   }
