@@ -228,7 +228,7 @@ TEST(NewKeys, TheStoredTextGivesTheJobBack) {
 }
 
 TEST(MeasuredPoints, AFileIsFoundBesideTheJobAndStoredAsItsPoints) {
-  const store::TestFolder folder;
+  const TestFolder folder;
   std::ofstream(folder / "points.csv") << "x,y\n2,0\n-0,3.5\n2,0\n";
   const Job job = oval_job(field_measure + "at = \"points.csv\"", {}, folder / "j.toml");
   EXPECT_EQ(job.toml, oval_job(field_measure + "at = [[2, 0], [0, 3.5], [2, 0]]").toml);

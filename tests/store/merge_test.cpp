@@ -179,6 +179,45 @@ TEST_P(Merge, CellsOfSmallerJobsMoveToTheirNewPlaces) {
   expect_made_up_maps(third);
 }
 
+TEST_P(Merge, FieldsFollowTheirWallAndFormulaIntoALargerJob) {
+  const auto job_with = [](const std::string& walls, const std::string& data) {
+    return job::parse_job(R"(
+      N = [5, 7]
+      aux_ratio = 0.5
+      measure = ["field"]
+      at = [[2, 0], [0, 3]]
+      shape = { kind = "circle", radius = 1 })",
+                          "job", {{"wall=" + walls, "data=" + data}});
+  };
+  const auto field_of = [](const job::Job& job, Count index) {
+    const Cell cell = job.cell(job.grid.cell_coordinates(index));
+    const double datum = std::stod(cell.options.formulas[cell.filament.formula]);
+    return std::vector{datum + 10 * cell.method.n,
+                       datum + 10 * static_cast<int>(cell.options.wall)};
+  };
+  const job::Job first = job_with("dirichlet", "[3, 1]");
+  const job::Job second = job_with("[neumann, dirichlet]", "[1, 3]");
+  const job::Job third = job_with("[dirichlet, neumann]", "[2, 3, 1]");
+  for (const auto& [job, earlier] :
+       {std::pair{&first, &first}, {&second, &first}, {&third, &second}}) {
+    for (const Count cell : cells_of(*job)) {
+      if (job != earlier &&
+          job::matching_cell(job->grid, job->grid.cell_coordinates(cell), earlier->grid))
+        continue;
+      const std::vector<double> field = field_of(*job, cell);
+      save(*job, {cell}, [&](solve::MatrixResult& result) { result.cells[0].field_at = field; });
+    }
+    if (job != &second) write(*job);
+  }
+  const ResultReader result(journal.result());
+  for (const Count cell : cells_of(third))
+    EXPECT_EQ(result.read_flat("field", 2 * cell, 2), field_of(third, cell)) << cell;
+  EXPECT_EQ(result.find_dimension("data")->words, third.options.formulas);
+  EXPECT_EQ(result.read_all("point_y"), (std::vector<double>{0, 3}));
+  EXPECT_EQ(result.text_attribute("wall"), "dirichlet neumann");
+  EXPECT_EQ(result.find_variable("field_imag"), nullptr);
+}
+
 TEST_P(Merge, AHigherCapReopensOnlyWhatACapStopped) {
   const job::Job low = merge_job({"max_digits=40"});
   for (const Cap cap : {Cap::none, Cap::max_digits, Cap::max_minutes, Cap::wall_nodes}) {
