@@ -51,6 +51,14 @@ bool is_formula_key(std::string_view typed) {
   return key ? key->takes_formulas() : name == "r" || name == "z";
 }
 
+bool is_toml_number(std::string_view text) try {
+  const Setting root =
+      parse_toml("value = " + std::string(text), {.source = std::make_shared<std::string>()});
+  return root.items.size() == 1 && root.items[0].type == Setting::Type::number;
+} catch (const InputError&) {
+  return false;
+}
+
 /// Turns [lu,qr] into ["lu","qr"], and [2*x,-y] into ["2*x","-y"] if `key` takes formulas, since
 /// the shell has removed the user's quotes.
 std::string quote_bare_words(std::string_view key, std::string_view value) {
@@ -61,7 +69,7 @@ std::string quote_bare_words(std::string_view key, std::string_view value) {
     const char first = part.empty() ? ' ' : support::lower_case(part)[0];
     const bool is_key = value.substr(end, 1) == "=";
     const bool is_formula = is_formula_key(key) && first != ' ' && first != '"' && first != '\'' &&
-                            !support::parse_number(part);
+                            !is_toml_number(part);
     const bool is_word = first >= 'a' && first <= 'z';
     if (is_key) key = part;
     quoted += !is_key && (is_word || is_formula) ? support::toml_string(part) : std::string(part);
