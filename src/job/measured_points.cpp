@@ -39,6 +39,8 @@ std::vector<Point> points_of_file(const Setting& at,
   const auto refuse = [&](std::string_view cause) {
     at.origin.refuse(fmt::format("at: {} {}", support::printable(file.string()), cause));
   };
+  if (!exists(file, missing) && at.text.find_first_not_of("0123456789+-.,() ") == std::string::npos)
+    refuse("is no file; write points as [[2, 0], [0, 3]], and a grid as a number without quotes");
   if (exists(file, missing) && !is_regular_file(file, missing)) refuse("is not a plain file");
   if (file_size(file, missing) > max_mib << 20 && !missing)
     refuse(fmt::format("is over the limit of {} MiB", max_mib));

@@ -44,13 +44,6 @@ std::size_t end_of_item(std::string_view value) {
   return value.size();
 }
 
-/// True for the keys of a job or of a shape that take formulas.
-bool is_formula_key(std::string_view typed) {
-  const std::string name = canonical_key(without_blanks(typed));
-  const mfs::AxisKey* key = mfs::find_axis_key(name);
-  return key ? key->takes_formulas() : name == "r" || name == "z";
-}
-
 bool is_toml_number(std::string_view text) try {
   const Setting root =
       parse_toml("value = " + std::string(text), {.source = std::make_shared<std::string>()});

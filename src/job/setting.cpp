@@ -7,6 +7,8 @@
 #include <cmath>
 #include <utility>
 
+#include "mfs/keys/axis_table.hpp"
+
 namespace mfsweep::job {
 namespace {
 
@@ -55,6 +57,13 @@ Sequence read_range(const Setting& range) {
 std::string canonical_key(std::string_view typed) {
   const std::string lower = support::lower_case(typed);
   return lower == "n" ? "N" : lower;
+}
+
+bool is_formula_key(std::string_view typed) {
+  std::string name = canonical_key(typed);
+  std::erase_if(name, [](char c) { return c == ' ' || c == '\t'; });
+  const mfs::AxisKey* key = mfs::find_axis_key(name);
+  return key ? key->takes_formulas() : name == "r" || name == "z";
 }
 
 const Setting* Setting::find(std::string_view name) const {

@@ -57,6 +57,9 @@ struct Setting {
 /// The key as Setting::key spells it: in lower case, except for N.
 std::string canonical_key(std::string_view typed);
 
+/// True for the keys of a job or of a shape that take formulas. Blanks do not count.
+bool is_formula_key(std::string_view typed);
+
 /// The root table of a TOML text. Throws InputError with the line.
 Setting parse_toml(std::string_view text, const support::Origin& origin);
 

@@ -198,6 +198,12 @@ Setting parse_toml(std::string_view text, const support::Origin& origin) {
                                 number_advice(value_on_line(text))));
     }
     const std::string_view typed = line_of_text(text, line);
+    if (is_formula_key(typed.substr(0, typed.find('='))) &&
+        typed.find_first_of("\"'") == std::string_view::npos) {
+      on_line(origin, line)
+          .refuse(fmt::format("{} is not valid TOML; each formula needs quotes, as in \"2*x\"",
+                              support::excerpt(typed)));
+    }
     if (const std::string_view advice = number_advice(value_on_line(typed)); !advice.empty()) {
       // The parser's own words would mislead: it takes 20:10:100 for a time of day.
       on_line(origin, line)
