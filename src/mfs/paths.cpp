@@ -4,6 +4,7 @@
 #include "fast/fourier/fourier.hpp"
 #include "mfs/recheck.hpp"
 #include "reference/reference.hpp"
+#include "solve/exact/exact.hpp"
 #include "solve/precision/ladder.hpp"
 #include "solve/precision/rung_choice.hpp"
 
@@ -52,7 +53,7 @@ solve::MatrixResult solve_on_path(const Scene& scene, const Method& method, Path
   }
 
   const numeric::MemoryClaim tables(reference::kept_bytes(scene), "for the reference");
-  const auto errors = reference::wall_errors(scene);  // before the matrix takes its memory
+  const auto errors = solve::reference_errors(scene);  // before the matrix takes its memory
   solve::MatrixResult result = solve::result_with_status(scene, Status::invalid_filament);
   const std::vector<Index> left =
       path == Path::fourier ? fast::fourier::solve(scene, method, result) : valid_loads(scene);
@@ -62,7 +63,7 @@ solve::MatrixResult solve_on_path(const Scene& scene, const Method& method, Path
     solve::solve_dense(scene, method, left, result);
   }
   for (const Index load : valid_loads(scene))
-    result.cells[load].log10_reference_error = (*errors)[scene.filament_of(load)].log10();
+    result.cells[load].log10_reference_error = (*errors)[scene.filament_of(load)].on_wall.log10();
   return result;
 }
 

@@ -43,6 +43,8 @@ bool is_within_promise(const CellResult& computed, const CellResult& truth, doub
   return std::ranges::all_of(measure_table, agrees) &&
          std::ranges::equal(computed.field, truth.field, field_within_promise) &&
          std::ranges::equal(computed.field_imag, truth.field_imag, field_within_promise) &&
+         std::ranges::equal(computed.field_at, truth.field_at, answer_within_promise) &&
+         std::ranges::equal(computed.field_at_imag, truth.field_at_imag, answer_within_promise) &&
          std::ranges::equal(computed.far_field, truth.far_field, answer_within_promise) &&
          std::ranges::equal(computed.far_field_imag, truth.far_field_imag, answer_within_promise) &&
          std::ranges::equal(computed.echo_width, truth.echo_width, answer_within_promise);
@@ -58,6 +60,8 @@ bool is_easy(const Scene& scene, const Measures& measures) {
 void take_answers(const CellResult& from, CellResult& to) {
   to.field = from.field;
   to.field_imag = from.field_imag;
+  to.field_at = from.field_at;
+  to.field_at_imag = from.field_at_imag;
   to.far_field = from.far_field;
   to.far_field_imag = from.far_field_imag;
   to.echo_width = from.echo_width;

@@ -4,6 +4,7 @@
 #include <limits>
 #include <numbers>
 
+#include "model/loads.hpp"
 #include "numeric/simd/kernels.hpp"
 
 namespace mfsweep::model {
@@ -86,6 +87,23 @@ Matrix<Complex<Big>> exact_wave_incident(const Scene& scene, Index filament,
   });
 }
 
+template <class T>
+Matrix<WithReal<T, Big>> exact_formula_incident(const Scene& scene, const Rung& rung, Index filament,
+                                                std::span<const Point> points) {
+  Matrix<WithReal<T, Big>> rows(3, std::ssize(points));
+  if (scene.options().load != Load::incident) return rows;
+  constexpr std::array<Point, 3> directions{{{0, 0}, {1, 0}, {0, 1}}};
+  for (const Index row : {0, 1, 2}) {
+    const Quantity quantity = row == 0 ? Quantity::value : Quantity::slope;
+    const auto found = formula_values(scene, *scene.field_formula(filament), quantity, points,
+                                      directions[row], rung.bits() + 150, 1e-12);
+    const Big unit = kernel_of<T>(scene).exact_unit(quantity);
+    for (Index p = 0; p < rows.cols(); ++p)
+      rows(row, p) = scalar_of<WithReal<T, Big>>(found.values(0, p) / unit);
+  }
+  return rows;
+}
+
 template <class Real>
 double nearest_node_distance(View<const Real> nodes, const FilamentPlace& place) {
   if (place.gap > 1e100) return place.gap;
@@ -124,6 +142,8 @@ Matrix<T> incident_rows(const Scene& scene, const Rung& rung, Quantity quantity,
 template <Scalar T>
 Matrix<WithReal<T, Big>> exact_incident(const Scene& scene, const Rung& rung, Index filament,
                                         std::span<const Point> points) {
+  if (scene.options().load != Load::filament)
+    return exact_formula_incident<T>(scene, rung, filament, points);
   if constexpr (is_complex<T>) {
     return exact_wave_incident(scene, filament, points);
   } else {

@@ -17,7 +17,7 @@ template <Scalar T>
 Matrix<T> incident_rows(const Scene& scene, const Rung& rung, Quantity quantity,
                         std::span<const Index> filaments, Input<RealOf<T>> points);
 
-/// A 3 × points matrix with digits to spare: the whole value of one filament's field, and its
+/// A 3 × points matrix with digits to spare: the whole value of one load's incident field, and its
 /// slopes along x and y. The points are in the job's units.
 template <Scalar T>
 Matrix<WithReal<T, Big>> exact_incident(const Scene& scene, const Rung& rung, Index filament,
@@ -35,7 +35,7 @@ template <Scalar T>
 IncidentRounding incident_rounding(const Scene& scene, const Rung& rung, const FilamentPlace& place,
                                    const kernel::Targets<RealOf<T>>& nodes, bool between);
 
-/// True if Laplace's b is exactly 0: for a filament at the centre of a circle, which on a Dirichlet
+/// True if a filament adds exactly 0 to Laplace's b: it is at the centre of a circle, which on a Dirichlet
 /// wall must have the radius 1.
 bool has_zero_data(const Scene& scene, const FilamentPlace& place);
 

@@ -7,12 +7,17 @@ namespace {
 
 using ExactTerm = Term<Complex<Big>>;
 
+/// What a condition is multiplied by to give the rows of the system.
+Big row_factor(const Condition& condition) {
+  const bool has_slope = condition.outside.slope != 0.0 || condition.inside.slope != 0.0;
+  return (has_slope ? Big::pi() * -2 : Big(1)) / condition.divisor;
+}
+
 /// A condition's terms, with weights that give the job's units.
 template <class T>
 std::vector<ExactTerm> exact_terms(const Scene& scene, const SceneWall& wall,
                                    const Condition& condition) {
-  const bool has_slope = condition.outside.slope != 0.0 || condition.inside.slope != 0.0;
-  const Big factor = (has_slope ? Big::pi() * -2 : Big(1)) / condition.divisor;
+  const Big factor = row_factor(condition);
   std::vector<ExactTerm> terms;
   const auto add = [&](Index region, Quantity quantity, Point weight) {
     if (region == none || weight == 0.0) return;
@@ -27,13 +32,15 @@ std::vector<ExactTerm> exact_terms(const Scene& scene, const SceneWall& wall,
 }
 
 /// The group of a ring's unknowns, if they form one. In Laplace's equation, a Dirichlet body
-/// carries no net current and so floats, and the inside of a penetrable wall needs a constant.
+/// carries no net current, so its potential floats or else the field needs a constant. The inside
+/// of a penetrable wall needs one too.
 std::optional<InvariantGroup> group_of(const Scene& scene, const Method& method,
                                        const SourceRing& ring) {
   if (scene.is_complex()) return {};
   const SceneWall& wall = scene.walls()[ring.wall];
   if (ring.side == Problem::exterior) {
-    if (wall.is_dirichlet()) return InvariantGroup{.size = method.n, .wall = ring.wall};
+    if (scene.floats(ring.wall)) return InvariantGroup{.size = method.n, .wall = ring.wall};
+    if (wall.is_dirichlet()) return InvariantGroup{.size = method.n, .region = ring.region};
   } else if (wall.outside != none || method.scheme == Scheme::invariant) {
     return InvariantGroup{.size = method.n, .region = ring.region};
   }
@@ -60,6 +67,7 @@ std::vector<Functional<T>> wall_conditions(const Scene& scene) {
       }
       functional.wall = w;
       functional.unit = to_double(unit.value());
+      functional.data_weight = T(convert<RealOf<T>>(row_factor(condition) / *unit));
     }
   }
   return conditions;

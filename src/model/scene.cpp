@@ -58,6 +58,12 @@ Scene::Scene(Domain domain, Options options, std::vector<Filament> filaments,
   options_.problem = rings_.front().side;
   options_.wall = first.is_dirichlet() ? Wall::dirichlet : Wall::neumann;
   options_.wavenumber = regions().front().wavenumber;
+
+  if (!options_.data.empty()) shared_data_.emplace(options_.data, formula::Use::data, is_complex());
+  if (options_.load == Load::filament) return;
+  const formula::Use use = options_.load == Load::data ? formula::Use::data : formula::Use::field;
+  for (const Filament& filament : filaments_)
+    load_formulas_.emplace_back(options_.formulas.at(filament.formula), use, is_complex());
 }
 
 Scene::Scene(Curve shape, const Options& options, std::vector<Filament> filaments,
@@ -67,6 +73,23 @@ Scene::Scene(Curve shape, const Options& options, std::vector<Filament> filament
 
 bool Scene::has_free_constant() const {
   return !is_complex() && walls().front().outside == none && walls().front().is_neumann();
+}
+
+bool Scene::floats(Index wall) const {
+  const bool has_data =
+      shared_data_ || options_.load == Load::data || options_.load == Load::solution;
+  return !is_complex() && !has_data && walls()[wall].outside != none &&
+         walls()[wall].is_dirichlet();
+}
+
+const formula::Formula* Scene::field_formula(Index filament) const {
+  const bool has_one = options_.load == Load::incident || options_.load == Load::solution;
+  return has_one ? &load_formulas_[filament] : nullptr;
+}
+
+const formula::Formula* Scene::data_formula(Index filament) const {
+  if (options_.load == Load::data) return &load_formulas_[filament];
+  return shared_data_ ? &*shared_data_ : nullptr;
 }
 
 }  // namespace mfsweep::model

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
+#include "formula/formula.hpp"
 #include "mfsweep/mfs/cell.hpp"
 #include "numeric/arithmetic/complex.hpp"
 #include "numeric/memo.hpp"
@@ -100,6 +102,7 @@ struct SceneCache {
       48};  ///< nodes and data of the whole wall, a few dozen panels to a value
   numeric::Memo per_aux{max_curves};  ///< auxiliary curves and their growth of κ
   numeric::Memo tables{4096};         ///< those of the Fourier form, by weight: 32 MiB
+  numeric::Memo load_values{8192};    ///< formulas and their references, by weight: 64 MiB
 };
 
 /// Construction is cheap: the reference and the geometry are worked out on first use, and kept.
@@ -133,11 +136,20 @@ class Scene {
   [[nodiscard]] const Curve& shape() const { return domain_.walls.front().path; }
   /// True if the field is fixed only up to a constant, which its errors then leave out.
   [[nodiscard]] bool has_free_constant() const;
+  /// True if a wall's potential is an unknown: a Dirichlet body of Laplace's equation with no data.
+  [[nodiscard]] bool floats(Index wall) const;
 
   [[nodiscard]] const Options& options() const { return options_; }
   [[nodiscard]] const std::vector<Filament>& filaments() const { return filaments_; }
   [[nodiscard]] const std::vector<Point>& points() const { return points_; }
   [[nodiscard]] const std::vector<double>& noises() const { return noises_; }
+
+  // Unless Options::load is `filament`, each of `filaments` only stands for a formula.
+
+  /// The incident field or the solution; null if the load is neither.
+  [[nodiscard]] const formula::Formula* field_formula(Index filament) const;
+  /// The right-hand side of the wall's condition; null if that is 0.
+  [[nodiscard]] const formula::Formula* data_formula(Index filament) const;
 
   // A load is one right-hand side, and so one cell. The loads are all filaments with the first
   // level of noise, then all with the second, and so on.
@@ -153,6 +165,8 @@ class Scene {
   bool is_simple_ = false;
   Options options_;
   std::vector<Filament> filaments_;
+  std::vector<formula::Formula> load_formulas_;  ///< none, or one for each filament
+  std::optional<formula::Formula> shared_data_;
   std::vector<Point> points_;
   std::vector<double> noises_;
   mutable SceneCache cache_;

@@ -47,6 +47,8 @@ Index region_at(const Scene& scene, Point z) {
 }
 
 FilamentPlace place_filament(const Scene& scene, const Filament& filament) {
+  if (scene.options().load != Load::filament)
+    return {.valid = true, .is_formula = true, .z = {}, .gap = HUGE_VAL, .image_depth = HUGE_VAL};
   if (geometry::is_far(filament) && scene.walls().front().outside != none) {
     return {.valid = true,
             .is_far = true,
@@ -202,6 +204,7 @@ std::shared_ptr<const std::vector<geometry::BigPoint>> exact_filaments(const Sce
     const BigPrecision precision(bits);
     const Options& options = scene.options();
     std::vector<geometry::BigPoint> points(scene.filaments().size());
+    if (options.load != Load::filament) return points;
     for (const Index i : valid_filaments(scene)) {
       points[i] = geometry::exact_filament(scene.shape(), options.problem, options.filament_scale,
                                            scene.filaments()[i]) *

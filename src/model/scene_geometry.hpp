@@ -97,6 +97,7 @@ struct RingSources {
 struct FilamentPlace {
   bool valid = false;
   bool is_far = false;   ///< a uniform field or a plane wave
+  bool is_formula = false;  ///< a formula stands in its place
   Index region = 0;      ///< the only one in which its incident field exists
   Point z;               ///< for a far one, its direction
   double nearest_t = 0;  ///< of the nearest point on a wall
@@ -105,6 +106,9 @@ struct FilamentPlace {
   double image_depth = 0;
   /// True if it is exactly at the centre of a simple scene's circular cavity.
   bool at_circle_centre = false;
+
+  /// True for a line current or a point source at `z`.
+  [[nodiscard]] bool is_point() const { return !is_far && !is_formula; }
 };
 
 /// One for each filament of the scene.

@@ -9,6 +9,10 @@
 namespace mfsweep::reference {
 namespace {
 
+bool has_reference(const Scene& scene) {
+  return scene.is_simple() && !model::has_formulas(scene.options());
+}
+
 /// True for a wave on a Dirichlet wall, where the scattered wave is minus the incident one.
 /// Laplace's potential has the wall's level besides.
 bool is_minus_incident(const Scene& scene) {
@@ -51,7 +55,7 @@ OnWall<T> minus_incident(const Scene& scene, const Rung& rung, std::vector<Index
 template <Scalar T>
 OnWall<T> on_wall(const Scene& scene, const Rung& rung, std::span<const Index> filaments) {
   using Real = RealOf<T>;
-  if (!scene.is_simple()) return {};
+  if (!has_reference(scene)) return {};
   if (is_minus_incident(scene))
     return minus_incident<T>(scene, rung, {filaments.begin(), filaments.end()});
   const auto all = scene_tables(scene);
@@ -72,8 +76,8 @@ OnWall<T> on_wall(const Scene& scene, const Rung& rung, std::span<const Index> f
 
 std::shared_ptr<const std::vector<Magnitude>> wall_errors(const Scene& scene) {
   return scene.cache().per_scene.get([&] {
-    std::vector<Magnitude> errors(scene.filaments().size(), scene.is_simple() ? 0 : HUGE_VAL);
-    if (!scene.is_simple() || is_minus_incident(scene)) return errors;
+    std::vector<Magnitude> errors(scene.filaments().size(), has_reference(scene) ? 0 : HUGE_VAL);
+    if (!has_reference(scene) || is_minus_incident(scene)) return errors;
     const auto tables = scene_tables(scene);
     const double unit = scene.is_complex() ? 1 : kernel::potential_per_log_sum;
     for (const Index i : valid_filaments(scene)) errors[i] = (*tables)[i].error * unit;
@@ -88,7 +92,7 @@ std::shared_ptr<const Matrix<double>> at_points(const Scene& scene) {
     const numeric::MemoryClaim memory(static_cast<double>(count * (16 + 10 * rows)),
                                       "for the reference");
     Matrix<double> values(numeric::repeated(no_value, rows, count));
-    if (!scene.is_simple()) return values;
+    if (!has_reference(scene)) return values;
     const std::vector<Index> inside = model::points_by_region(scene, scene.points()).front();
     const auto fill = scene.is_complex() ? helmholtz::fill_points : laplace::fill_points;
     if (!inside.empty()) fill(scene, inside, values.view());
@@ -100,12 +104,12 @@ double kept_bytes(const Scene& scene) {
   if (!scene.is_simple()) return 0;
   const double nodes =
       model::tables_probes(scene.options()) ? probe_bytes(scene) : panel_bytes(scene);
-  if (is_minus_incident(scene)) return nodes;
+  if (!has_reference(scene) || is_minus_incident(scene)) return nodes;
   return nodes + (scene.is_complex() ? helmholtz::table_bytes : laplace::table_bytes)(scene);
 }
 
 std::vector<NystromSolve> likely_solves(const Scene& scene) {
-  if (!scene.is_simple() || !scene.is_complex() || is_minus_incident(scene)) return {};
+  if (!has_reference(scene) || !scene.is_complex() || is_minus_incident(scene)) return {};
   return helmholtz::likely_solves(scene);
 }
 

@@ -7,8 +7,8 @@
 
 #include "model/scene_geometry.hpp"
 
-// The reference is the exact scattered field, found without the MFS. Only a simple scene has one.
-// For any other, its error is infinite and its values are NaN.
+// The reference is the exact scattered field, found without the MFS. Only a simple scene with no
+// formula has one. For any other, its error is infinite and its values are NaN.
 namespace mfsweep::reference {
 
 /// Gives a filaments × nodes matrix of the reference on the wall, in the units of the kernel's

@@ -4,7 +4,7 @@
 #include <numbers>
 #include <utility>
 
-#include "model/scene_geometry.hpp"
+#include "model/loads.hpp"
 
 namespace mfsweep::solve {
 namespace {
@@ -45,22 +45,28 @@ void Judge::take_currents(const CurrentEstimates& currents, Magnitude smallest) 
   measures.oscillation = has_equal_currents_ ? no_value : currents.oscillation;
 }
 
+double Judge::judge_floored(const Estimate& estimate, Magnitude fixed_error) {
+  on_field_.require_floored(estimate, floored_share,
+                            error_floor_of(scene_->options().error_floor, fixed_error),
+                            expected_error_, fixed_error);
+  return estimate.value.log10();
+}
+
 void Judge::take_wall(const WallEstimates& wall) {
-  const double floor = scene_->options().error_floor;
-  const auto judged = [&](const Estimate& estimate, Magnitude fixed_error = {}) {
-    on_field_.require_floored(estimate, floored_share, error_floor_of(floor, fixed_error),
-                              expected_error_, fixed_error);
-    return estimate.value.log10();
-  };
   Measures& measures = result_.measures;
   lacks_reference_ = !(wall.reference_error < HUGE_VAL);
-  if (!lacks_reference_) measures.log10_error = judged(wall.error, wall.reference_error);
+  if (!lacks_reference_) measures.log10_error = judge_floored(wall.error, wall.reference_error);
   has_zero_wall_data_ = wall.data_size.is_exactly_zero();
   if (!has_zero_wall_data_) {
     on_field_.require_relative(wall.data_size, size_share);
-    measures.log10_residual = judged(wall.residual * (1 / wall.data_size.value));
+    measures.log10_residual = judge_floored(wall.residual * (1 / wall.data_size.value));
   }
-  if (model::has_offset(scene_->options())) measures.log10_offset = judged(wall.offset);
+  if (model::has_offset(scene_->options())) measures.log10_offset = judge_floored(wall.offset);
+}
+
+void Judge::take_field_error(const Estimate& error, Magnitude reference_error) {
+  lacks_field_error_ = !(reference_error < HUGE_VAL);
+  if (!lacks_field_error_) result_.measures.log10_field_error = judge_floored(error, reference_error);
 }
 
 void Judge::take_answer(double value, Magnitude bound) {
@@ -94,12 +100,13 @@ bool Judge::has_only_explained_measures() const {
          finite_unless(m.log10_current_swing, has_equal_currents_) &&
          finite_unless(m.oscillation, has_equal_currents_) && is_log(m.log10_current_mean, false) &&
          is_log(m.log10_error, lacks_reference_) && is_log(m.log10_residual, has_zero_wall_data_) &&
+         is_log(m.log10_field_error, lacks_field_error_) &&
          is_log(m.log10_offset, !model::has_offset(scene_->options()));
 }
 
 bool Judge::has_only_explained_answers() const {
   const Options& options = scene_->options();
-  if (!options.force && options.far_angle.empty() && scene_->points().empty()) return true;
+  if (!options.force && options.far_angle.empty() && scene_->points().empty() && options.at.empty()) return true;
   const model::FilamentPlace place = (*model::filament_places(*scene_))[filament()];
   // Only very large currents can take an answer past the range of doubles.
   const bool may_overflow = result_.measures.log10_current_max > 50;
@@ -107,16 +114,27 @@ bool Judge::has_only_explained_answers() const {
     return std::isfinite(x) || (may_overflow && std::isinf(x));
   };
 
-  bool explained = !options.force || place.is_far ||
+  bool explained = !options.force || !place.is_point() ||
                    (is_value(result_.measures.force_x) && is_value(result_.measures.force_y));
   for (const auto* part : {&result_.far_field, &result_.far_field_imag, &result_.echo_width})
     explained &= part->size() == options.far_angle.size() && std::ranges::all_of(*part, is_value);
+  // The incident field has a pole at its filament, where its slope overflows. A formula may have
+  // one anywhere.
   const Point source = place.z * model::length_unit(*scene_);
+  const auto may_be_pole = [&](Point z) {
+    return options.load == Load::incident ||
+           (place.is_point() && std::abs(z - source) <= 1e-15 * std::abs(source) + 1e-300);
+  };
+  if (!options.at.empty()) {
+    for (const Index p : model::measured_points(*scene_)->in_field) {
+      explained &= may_be_pole(options.at[p]) ||
+                   (is_value(result_.field_at.at(p)) &&
+                    (!scene_->is_complex() || is_value(result_.field_at_imag.at(p))));
+    }
+  }
   for (const std::vector<Index>& region : *model::points_by_region(*scene_)) {
     for (const Index p : region) {
-      // The incident field has a pole at its filament, where its slope overflows.
-      const bool at_pole = !place.is_far && std::abs(scene_->points()[p] - source) <=
-                                                1e-15 * std::abs(source) + 1e-300;
+      const bool at_pole = may_be_pole(scene_->points()[p]);
       for (const auto* field : {&result_.field, &result_.field_imag}) {
         if (field == &result_.field_imag && !scene_->is_complex()) continue;
         const FieldValue& value = field->at(p);

@@ -61,6 +61,9 @@ class Judge {
   /// `smallest` is σ_min, or NaN if κ was left out.
   void take_currents(const CurrentEstimates& currents, Magnitude smallest);
   void take_wall(const WallEstimates& wall);
+  /// The largest error at the measured points. Where the reference's own error is infinite, the
+  /// cell has none.
+  void take_field_error(const Estimate& error, Magnitude reference_error);
   /// An answer is a part of the field at a point, of the force or of the far field. This judges one
   /// of the given size, in the job's units.
   void take_answer(double value, Magnitude bound);
@@ -82,6 +85,8 @@ class Judge {
                                   int digits) &&;
 
  private:
+  /// Holds a measure that has the floor of `log10_error` to its promise, and returns its log10.
+  double judge_floored(const Estimate& estimate, Magnitude fixed_error = {});
   [[nodiscard]] bool has_only_explained_measures() const;
   [[nodiscard]] bool has_only_explained_answers() const;
 
@@ -97,6 +102,7 @@ class Judge {
   bool has_equal_currents_ = false;
   bool lacks_cond_ = false;
   bool lacks_reference_ = false;
+  bool lacks_field_error_ = true;
 };
 
 /// The floor of `log10_error`: `error_floor`, or 50 times the reference's own error.

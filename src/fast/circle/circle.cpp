@@ -64,6 +64,7 @@ solve::MatrixResult solve_with_terms(const Scene& scene, const Method& method) {
 }  // namespace
 
 bool accepts(const Curve& shape, const Method& method, const Options& options) {
+  if (model::has_formulas(options) || model::measures_field(options)) return false;
   if (!shape.is_circle() || model::collocation_points(method) != method.n ||
       (method.solver != Solver::automatic && method.solver != Solver::fft))
     return false;

@@ -64,6 +64,7 @@ std::vector<solve::Judge> measure_on_rung(const Scene& scene, const Method& meth
 }  // namespace
 
 bool accepts(const Method& method, const Options& options) {
+  if (model::has_formulas(options) || model::measures_field(options)) return false;
   return !model::is_complex_problem(options) && method.solver == Solver::automatic &&
          method.placement == Placement::continuation && method.cutoff == 0 &&
          (!is_fitted(method) ||

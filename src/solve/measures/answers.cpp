@@ -5,7 +5,7 @@
 
 #include "model/incident.hpp"
 #include "numeric/arithmetic/allowance.hpp"
-#include "reference/reference.hpp"
+#include "solve/exact/exact.hpp"
 #include "solve/measures/measures.hpp"
 #include "solve/system/cost.hpp"
 
@@ -103,7 +103,7 @@ Matrix<WithReal<T, Big>> incident_in_region(const FieldTask<T>& task, Index fila
   const model::FilamentPlace place = (*filament_places(task.scene))[filament];
   if (place.region != region) return {3, std::ssize(points)};
   Matrix<WithReal<T, Big>> rows = model::exact_incident<T>(task.scene, task.rung, filament, points);
-  if (const double p = task.scene.regions()[region].p; p != 1 && !place.is_far)
+  if (const double p = task.scene.regions()[region].p; p != 1 && place.is_point())
     combine(rows.view(), rows.view(), [&](auto& value, const auto& /*same*/) { value *= Big(p); });
   return rows;
 }
@@ -113,14 +113,8 @@ template <class T>
 void measure_at_points(const FieldTask<T>& task, const ScatteredField<T>& field, Index region,
                        std::span<const Index> indices, const Matrix<double>& reference) {
   const Index count = std::ssize(indices);
-  const double unit = length_unit(task.scene);
-  std::vector<Point> places(count);
-  Matrix<RealOf<T>> targets(count, 4);
-  for (Index p = 0; p < count; ++p) {
-    places[p] = task.scene.points()[indices[p]];
-    targets(p, 0) = places[p].real() / unit;
-    targets(p, 1) = places[p].imag() / unit;
-  }
+  const std::vector<Point> places = model::chosen_points(task.scene.points(), indices);
+  Matrix<RealOf<T>> targets = model::targets_at_points<RealOf<T>>(task.scene, places);
   const kernel::FieldRounding rounding =
       worst_field_rounding(field_rounding(task.layout, region, {targets.view(), 0, 1}));
   const auto along = [&](Quantity quantity, Point direction, double factor) {
@@ -172,13 +166,54 @@ void measure_field(const FieldTask<T>& task) {
   for (Index region = 0; region < std::ssize(*by_region); ++region) {
     const std::span<const Index> inside = (*by_region)[region];
     if (inside.empty()) continue;
-    const auto reference = reference::at_points(scene);
+    const auto reference = exact_at_points(scene);
     for (Index first = 0; first < std::ssize(inside); first += field_batch) {
       measure_at_points(task, field, region,
                         inside.subspan(first, std::min(field_batch, std::ssize(inside) - first)),
                         *reference);
     }
   }
+}
+
+/// The total field at up to field_batch of Options::at that lie in the field, from `first` on.
+template <class T>
+void measure_totals(const FieldTask<T>& task, const ScatteredField<T>& field, Index first) {
+  const Scene& scene = task.scene;
+  const auto measured = model::measured_points(scene);
+  const std::vector<Point> places = measured->batch(first, field_batch);
+  const Matrix<RealOf<T>> targets = model::targets_at_points<RealOf<T>>(scene, places);
+  const Functional<T> value = model::field_of<T>(scene, 0, Quantity::value);
+  const Answers<T> potential(
+      evaluate(task.layout, field, value, targets.view()), std::ssize(task.loads), value.unit,
+      task.layout.roundoff,
+      worst_field_rounding(field_rounding(task.layout, 0, {targets.view(), 0, 1})).value);
+  for (Index i = 0; i < std::ssize(task.loads); ++i) {
+    SolvedLoad& load = *task.loads[i];
+    const Index filament = load.judge.filament();
+    numeric::Memo& cache = scene.cache().load_values;
+    const auto incident = cache.get(std::tuple{filament, first, task.rung.digits}, [&] {
+      cache.add_weight(3 * number_bytes(scene, Rung::big(task.rung.digits + 20)) * static_cast<double>(places.size()));
+      return incident_in_region(task, filament, 0, places);
+    });
+    const Matrix<double> total = potential.judged(load, i, incident->view().row_range(0, 1));
+    CellResult& result = load.judge.result();
+    for (Index part = 0; part < parts_of<T>; ++part) {
+      for (Index p = 0; p < total.cols(); ++p)
+        (part == 0 ? result.field_at : result.field_at_imag)[measured->in_field[first + p]] = total(part, p);
+    }
+  }
+}
+
+template <class T>
+void measure_field_at(const FieldTask<T>& task) {
+  for (SolvedLoad* load : task.loads) {
+    CellResult& result = load->judge.result();
+    result.field_at.assign(task.scene.options().at.size(), no_value);
+    if (is_complex<T>) result.field_at_imag = result.field_at;
+  }
+  const ScatteredField<T> field = scattered_field(task.layout, task.rows);
+  const Index count = std::ssize(model::measured_points(task.scene)->in_field);
+  for (Index first = 0; first < count; first += field_batch) measure_totals(task, field, first);
 }
 
 /// The force is the gradient of the scattered potential at the filament.
@@ -191,7 +226,7 @@ void measure_force(const FieldTask<T>& task) {
   for (Index i = 0; i < std::ssize(task.loads); ++i) {
     SolvedLoad& load = *task.loads[i];
     const model::FilamentPlace& place = (*places)[load.judge.filament()];
-    if (place.is_far) continue;
+    if (!place.is_point()) continue;
     for (const Index p : {0, 1}) geometry::set_point(targets, p, (*exact)[load.judge.filament()]);
     const Functional<T> slope = model::field_of<T>(task.scene, place.region, Quantity::slope);
     const Answers<T> gradient(
@@ -243,6 +278,7 @@ void measure_answers(const FieldTask<T>& task) {
     if (task.scene.options().force) measure_force(task);
   }
   if (!task.scene.points().empty()) measure_field(task);
+  if (!task.scene.options().at.empty()) measure_field_at(task);
 }
 
 #define MFSWEEP_ANSWERS(T) template void measure_answers<T>(const FieldTask<T>&);

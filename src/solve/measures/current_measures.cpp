@@ -8,17 +8,33 @@
 namespace mfsweep::solve {
 namespace {
 
-/// True if symmetry makes all unknowns equal: for a filament at the centre and one source to a
-/// sector, or where constant data meet the scheme whose rows sum to 1.
+/// True if a load's formulas, if it has any, name none of these variables.
+bool avoids(const Scene& scene, Index filament, std::initializer_list<std::string_view> variables) {
+  const auto names_one = [&](const formula::Formula* formula) {
+    return formula != nullptr &&
+           std::ranges::any_of(variables, [&](auto name) { return formula->uses(name); });
+  };
+  return !names_one(scene.field_formula(filament)) && !names_one(scene.data_formula(filament));
+}
+
+/// True if symmetry makes all unknowns equal: for a load that depends on r alone and one source to
+/// a sector, or where constant data meet the scheme whose rows sum to 1.
 bool has_equal_unknowns(const Scene& scene, const Method& method, Index load) {
-  if (!scene.is_simple() || scene.noise_of(load) > 0) return false;
   const Index filament = scene.filament_of(load);
-  const bool amid_circle = (*filament_places(scene))[filament].at_circle_centre;
-  if (amid_circle && method.scheme == Scheme::invariant && !model::is_regularised(method))
+  if (!scene.is_simple() || scene.noise_of(load) > 0 ||
+      !avoids(scene, filament, {"x", "y", "z", "theta", "nx", "ny"}))
+    return false;
+  const model::FilamentPlace place = (*filament_places(scene))[filament];
+  const bool is_constant =
+      (place.is_formula || place.at_circle_centre) && avoids(scene, filament, {"r"});
+  if (is_constant && method.scheme == Scheme::invariant && !model::is_regularised(method))
     return true;
-  const bool symmetric = (scene.filaments()[filament].size == 0 &&
-                          geometry::symmetry_of(scene.shape()).rotations % method.n == 0) ||
-                         (amid_circle && method.placement != Placement::scaled);
+  const bool is_radial = place.is_formula || scene.filaments()[filament].size == 0;
+  const bool rings_share_centre =
+      method.placement == Placement::continuation || method.placement == Placement::offset;
+  const bool symmetric =
+      (is_radial && geometry::symmetry_of(scene.shape()).rotations % method.n == 0) ||
+      (is_constant && place.at_circle_centre && rings_share_centre);
   return symmetric && model::collocation_points(method) % method.n == 0;
 }
 

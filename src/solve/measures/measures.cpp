@@ -24,6 +24,7 @@ void sum_fields(const FactoredMatrix<T>& system, const Rung& rung, View<const T>
   const auto measure = [&](const Layout<Narrow>& layout, View<const Narrow> unknowns) {
     const FieldTask<Narrow> task{system.scene(), rung, layout, unknowns, open};
     measure_on_walls(task);
+    if (model::measures_field(task.scene.options())) measure_field_error(task);
     measure_answers(task);
   };
   if constexpr (std::is_same_v<Narrow, T>) {

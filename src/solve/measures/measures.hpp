@@ -10,6 +10,9 @@
 // response to the noise in the equations, plus the rounding of the sum itself.
 namespace mfsweep::solve {
 
+/// Takes a Rounding, the size of a typical error at the worst point, to a bound at all of them.
+inline constexpr double probe_safety = 2;
+
 /// A solved load whose measures are being taken, with what their error bounds need.
 struct SolvedLoad {
   Judge judge;
@@ -52,6 +55,10 @@ struct FieldTask {
 /// The error, the residual and the offset.
 template <Scalar T>
 void measure_on_walls(const FieldTask<T>& task);
+
+/// The largest error at the measured points.
+template <Scalar T>
+void measure_field_error(const FieldTask<T>& task);
 
 /// Those of the force, the far field and the field at points that the scene asks for.
 template <Scalar T>

@@ -85,6 +85,11 @@ PanelRule<Real>::PanelRule(Index order) {
     for (double k = 2; k < count; k += 2) weight -= 2 * std::cos(k * angle(q)) / (k * k - 1);
     weights.push_back(weight / count);
   }
+  to_tail = Matrix<double>(order, 4);
+  for (Index j = 0; j < to_tail.cols(); ++j) {
+    for (Index q = 0; q < order; ++q)
+      to_tail(q, j) = 2 * std::cos(static_cast<double>(order - 1 - j) * angle(q)) / count;
+  }
 }
 
 // The even and the odd part each serve both halves, which saves half of the products.

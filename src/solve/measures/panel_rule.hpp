@@ -20,6 +20,7 @@ struct PanelRule {
   Matrix<Real> to_half;       ///< gives the values on [0, 1/2] from the even, and then the odd part
   Matrix<double> to_samples;  ///< takes a column of values to those at 2 × order + 1 equal steps
   std::vector<double> weights;  ///< give the mean
+  Matrix<double> to_tail;       ///< takes a row of values to its four last Chebyshev coefficients
 };
 
 /// The least and the largest value of some rows of polynomials, and their integrals. Most panels

@@ -3,7 +3,7 @@
 #include <utility>
 #include <vector>
 
-#include "reference/reference.hpp"
+#include "solve/exact/exact.hpp"
 #include "solve/measures/measures.hpp"
 
 namespace mfsweep::solve {
@@ -47,8 +47,15 @@ struct CheckSizes {
   std::vector<RowSize> wanted;  ///< of what it should equal, for each load
 };
 
-/// On the whole wall, to 0.5%: one for each check.
+/// The typical rounding errors of one check of one load, at the worst place on a wall.
+struct CheckRounding {
+  Magnitude in_sum;
+  Magnitude in_wanted;
+};
+
+/// On the whole wall, to 0.5%: one for each check. `rounding` has a list of loads for each check.
 template <Scalar T>
-std::vector<CheckSizes> sizes_on_whole_wall(const WallChecks<T>& checks);
+std::vector<CheckSizes> sizes_on_whole_wall(const WallChecks<T>& checks,
+                                            std::span<const std::vector<CheckRounding>> rounding);
 
 }  // namespace mfsweep::solve

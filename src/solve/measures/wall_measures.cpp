@@ -10,9 +10,6 @@
 namespace mfsweep::solve {
 namespace {
 
-/// Takes a Rounding, the size of a typical error at the worst probe, to a bound at all of them.
-constexpr double probe_safety = 2;
-
 /// How far values that come one by one lie from their mean. They are kept less the first, which may
 /// be far larger than that.
 template <class Real>
@@ -102,14 +99,10 @@ void cover(Estimate& largest, const Estimate& other) {
   largest = {larger(largest.value, other.value), larger(largest.bound, other.bound)};
 }
 
-/// Raises each load's error, residual and data size to those on one wall.
 template <class T>
-void measure_wall(const WallChecks<T>& checks, std::span<WallEstimates> estimates) {
+std::vector<std::vector<CheckRounding>> rounding_of_checks(const WallChecks<T>& checks) {
   const FieldTask<T>& task = checks.task;
   const Options& options = task.scene.options();
-  const std::vector<CheckSizes> sizes =
-      options.whole_wall ? sizes_on_whole_wall(checks) : sizes_at_probes(checks);
-
   // Anywhere on the wall, rounding is worst beside the sources.
   const bool anywhere = !model::tables_probes(options);
   const auto nodes = model::scene_nodes<RealOf<T>>(
@@ -120,26 +113,44 @@ void measure_wall(const WallChecks<T>& checks, std::span<WallEstimates> estimate
   targets.place_error *= lost_in_nodes;
   const auto rounding = rounding_of<T>(task.layout, checks.functionals, targets);
 
+  std::vector<std::vector<CheckRounding>> all(checks.count());
   std::vector<DataRounding> data;  // of the last condition, which comes before the error's check
   for (Index c = 0; c < checks.count(); ++c) {
-    const Functional<T>& functional = checks.functionals[c];
-    if (!checks.is_error(c))
-      data =
-          wall_data_rounding(task.scene, task.rung, functional, *nodes, checks.filaments, anywhere);
+    if (!checks.is_error(c)) {
+      data = wall_data_rounding(task.scene, task.rung, checks.functionals[c], *nodes,
+                                checks.filaments, anywhere);
+    }
     const kernel::Rounding worst = worst_of(rounding[c]);
+    for (std::size_t i = 0; i < task.loads.size(); ++i) {
+      all[c].push_back({task.layout.roundoff * task.loads[i]->in_sum(worst),
+                        checks.is_error(c) ? data[i].reference * lost_in_nodes : data[i].entry});
+    }
+  }
+  return all;
+}
+
+/// Raises each load's error, residual and data size to those on one wall.
+template <class T>
+void measure_wall(const WallChecks<T>& checks, std::span<WallEstimates> estimates) {
+  const FieldTask<T>& task = checks.task;
+  const auto rounding = rounding_of_checks(checks);
+  const std::vector<CheckSizes> sizes = task.scene.options().whole_wall
+                                            ? sizes_on_whole_wall(checks, rounding)
+                                            : sizes_at_probes(checks);
+  // A formula may be far larger between the nodes that its rounding was found at.
+  const bool has_formulas = model::has_formulas(task.scene.options());
+  for (Index c = 0; c < checks.count(); ++c) {
     const NoiseResponse response(sizes[c].misses, std::ssize(task.loads));
     for (std::size_t i = 0; i < task.loads.size(); ++i) {
-      const SolvedLoad& load = *task.loads[i];
       const Magnitude wanted = sizes[c].wanted[i].largest;
       const Magnitude in_wanted =
-          checks.is_error(c) ? data[i].reference * lost_in_nodes + task.layout.roundoff * wanted
-                             : data[i].entry;
-      const Estimate miss{
-          sizes[c].misses[i].largest,
-          response(load.bounds.noise) +
-              (task.layout.roundoff * load.in_sum(worst) + in_wanted) * probe_safety};
+          rounding[c][i].in_wanted +
+          (checks.is_error(c) || has_formulas ? task.layout.roundoff * wanted : 0);
+      const Estimate miss{sizes[c].misses[i].largest,
+                          response(task.loads[i]->bounds.noise) +
+                              (rounding[c][i].in_sum + in_wanted) * probe_safety};
       if (checks.is_error(c)) {
-        cover(estimates[i].error, miss * functional.unit);
+        cover(estimates[i].error, miss * checks.functionals[c].unit);
       } else {
         cover(estimates[i].residual, miss);
         cover(estimates[i].data_size, {wanted, in_wanted * probe_safety});
@@ -174,7 +185,7 @@ WallChecks<T>::WallChecks(const FieldTask<T>& its_task, const ScatteredField<T>&
       field(its_field),
       wall(its_wall),
       filaments(its_filaments),
-      reference(reference::on_wall<T>(task.scene, task.rung, filaments)) {
+      reference(exact_on_wall<T>(task.scene, task.rung, filaments)) {
   for (const model::RowBlock<T>& rows : task.layout.rows) {
     if (rows.condition.wall == wall) functionals.push_back(rows.condition);
   }
@@ -207,9 +218,9 @@ void measure_on_walls(const FieldTask<T>& task) {
   for (Index wall = 0; wall < std::ssize(task.scene.walls()); ++wall)
     measure_wall(WallChecks<T>(task, field, wall, filaments), estimates);
   if (model::has_offset(task.scene.options())) measure_offset(task, field, estimates);
-  const auto reference_errors = reference::wall_errors(task.scene);
+  const auto references = reference_errors(task.scene);
   for (std::size_t i = 0; i < task.loads.size(); ++i) {
-    estimates[i].reference_error = (*reference_errors)[filaments[i]];
+    estimates[i].reference_error = (*references)[filaments[i]].on_wall;
     task.loads[i]->judge.take_wall(estimates[i]);
   }
 }

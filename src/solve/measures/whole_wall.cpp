@@ -7,8 +7,7 @@
 
 #include "geometry/curve/arc_tree.hpp"
 #include "numeric/simd/kernels.hpp"
-#include "solve/measures/panel_rule.hpp"
-#include "solve/measures/wall_checks.hpp"
+#include "solve/measures/formula_panels.hpp"
 
 namespace mfsweep::solve {
 namespace {
@@ -17,7 +16,7 @@ template <class T>
 class WallSurvey {
  public:
   using Real = RealOf<T>;
-  explicit WallSurvey(const WallChecks<T>& checks)
+  WallSurvey(const WallChecks<T>& checks, std::span<const std::vector<CheckRounding>> rounding)
       : checks_(checks),
         task_(checks.task),
         path_(task_.scene.walls()[checks.wall].path),
@@ -33,6 +32,7 @@ class WallSurvey {
         places_(filament_places(task_.scene)),
         extremes_(*rule_, checks.count() * rows_),
         sizes_(checks.count(), {{}, std::vector<RowSize>(loads_)}) {
+    if (model::has_formulas(task_.scene.options())) formulas_.emplace(checks, rounding, *rule_);
     for (const Matrix<T>& constant : checks.constants) constants_.push_back(constant.clone());
     for (const SourceSet<T>& set : checks.field.sets) {
       if (std::ranges::count(checks.sums, set.region, &std::pair<Index, Quantity>::first) == 0)
@@ -50,7 +50,7 @@ class WallSurvey {
     const std::vector<Mode>& modes = path_.modes();
     const Index nodes =
         std::max<Index>({5 * max_sources_, 12 * Index{std::max(-modes.front().k, modes.back().k)},
-                         std::lround(12 * wavenumber_ * fastest_)});
+                         std::lround(12 * wavenumber_ * fastest_), formulas_ ? FormulaPanels<T>::least_nodes : 0});
     Index roots = std::max<Index>((nodes + order_ - 1) / order_, 4);
     for (least_panels_ = 1; roots > 7; least_panels_ *= 2) roots = (roots + 1) / 2;
     least_panels_ *= roots;
@@ -67,6 +67,8 @@ class WallSurvey {
     for (Index c = 0; c < checks_.count(); ++c) {
       for (Index i = 0; i < rows_; ++i)
         sizes_[c].misses.push_back(extremes_.size(c * rows_ + i, checks_.is_about_mean(c)));
+      for (Index i = 0; i < loads_ && formulas_; ++i)
+        sizes_[c].wanted[i].largest = larger(sizes_[c].wanted[i].largest, formulas_->wanted_size(c, i));
     }
     return std::move(sizes_);
   }
@@ -131,7 +133,7 @@ class WallSurvey {
   /// Whether a panel is short enough for the field of a load's filament.
   bool resolves_filament(Index load, View<const Real> targets, Index count) const {
     const model::FilamentPlace& place = (*places_)[checks_.filaments[load]];
-    return place.is_far || count >= max_panels || place.gap >= least_gap(count) * fastest_ ||
+    return !place.is_point() || count >= max_panels || place.gap >= least_gap(count) * fastest_ ||
            keeps_clear(targets, place.z, least_gap(count));
   }
 
@@ -150,8 +152,9 @@ class WallSurvey {
         if (!resolves_filament(i, weighted.view().row_range(p * order_, order_), count))
           resolved[i] = 0;
         // The reference's size only enters a bound, so it need not be found between the nodes.
+        // FormulaPanels finds a formula's.
         for (Index c = 0; c < checks_.count() && resolved[i] != 0; ++c)
-          looks[c * loads_ + i] = checks_.is_error(c) ? Look::at_nodes : Look::everywhere;
+          looks[c * loads_ + i] = checks_.is_error(c) || formulas_ ? Look::at_nodes : Look::everywhere;
       }
       extremes.take(rounded.view().col_range(p * order_, order_), 0, looks);
     }
@@ -272,7 +275,7 @@ class WallSurvey {
       panel.open[i] = 0;
     }
     Matrix<T> sums =
-        std::ranges::count(panel.open, 1) > 0 ? panel.sums.clone() : std::move(panel.sums);
+        formulas_ || std::ranges::count(panel.open, 1) > 0 ? panel.sums.clone() : std::move(panel.sums);
     add_sums(sums.view(), targets, panel.near);
     for (Index q = 0, node = p * order_; q < order_; ++q, ++node) {
       for (Index c = 0; c < checks_.count(); ++c) {
@@ -280,6 +283,8 @@ class WallSurvey {
                      &wanted.values(c * loads_, node), &misses_(c * rows_, q));
       }
     }
+    if (formulas_)
+      formulas_->review(misses_.view(), wanted.values.view().col_range(p * order_, order_), count, looks, panel.open);
     extremes_.take(misses_.view(), 1 / static_cast<double>(count), looks);
   }
 
@@ -340,6 +345,7 @@ class WallSurvey {
   std::shared_ptr<const std::vector<model::FilamentPlace>> places_;
   ExtremesOf<T> extremes_;  ///< of the task's rows, for each check
   std::vector<CheckSizes> sizes_;
+  std::optional<FormulaPanels<T>> formulas_;
   std::vector<Matrix<T>> constants_;
   std::vector<Source> sources_;  ///< of the regions beside the wall
   Index max_sources_ = 0;        ///< of one ring
@@ -356,12 +362,12 @@ class WallSurvey {
 }  // namespace
 
 template <Scalar T>
-std::vector<CheckSizes> sizes_on_whole_wall(const WallChecks<T>& checks) {
-  return WallSurvey<T>(checks).run();
+std::vector<CheckSizes> sizes_on_whole_wall(const WallChecks<T>& checks, std::span<const std::vector<CheckRounding>> rounding) {
+  return WallSurvey<T>(checks, rounding).run();
 }
 
 #define MFSWEEP_WHOLE_WALL(T) \
-  template std::vector<CheckSizes> sizes_on_whole_wall<T>(const WallChecks<T>&);
+  template std::vector<CheckSizes> sizes_on_whole_wall<T>(const WallChecks<T>&, std::span<const std::vector<CheckRounding>>);
 MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_WHOLE_WALL)
 
 }  // namespace mfsweep::solve

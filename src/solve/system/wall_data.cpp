@@ -1,6 +1,7 @@
 #include "solve/system/wall_data.hpp"
 
 #include "model/incident.hpp"
+#include "model/loads.hpp"
 #include "numeric/linalg/constant_views.hpp"
 #include "reference/laplace/wall_density.hpp"
 #include "solve/system/evaluation.hpp"
@@ -27,10 +28,8 @@ double strength_in(const Scene& scene, Index region, const model::FilamentPlace&
   return place.is_far ? 1 : scene.regions()[region].p;
 }
 
-}  // namespace
-
-template <Scalar T>
-Matrix<T> wall_data(const Scene& scene, const Rung& rung, const Functional<T>& condition,
+template <class T>
+Matrix<T> filament_data(const Scene& scene, const Rung& rung, const Functional<T>& condition,
                     const geometry::Nodes<RealOf<T>>& nodes, std::span<const Index> filaments) {
   const auto places = filament_places(scene);
   Matrix<T> rows(std::ssize(filaments), nodes.count());
@@ -64,8 +63,8 @@ Matrix<T> wall_data(const Scene& scene, const Rung& rung, const Functional<T>& c
   return rows;
 }
 
-template <Scalar T>
-std::vector<DataRounding> wall_data_rounding(const Scene& scene, const Rung& rung,
+template <class T>
+std::vector<DataRounding> filament_rounding(const Scene& scene, const Rung& rung,
                                              const Functional<T>& condition,
                                              const geometry::Nodes<RealOf<T>>& nodes,
                                              std::span<const Index> filaments, bool between) {
@@ -89,6 +88,73 @@ std::vector<DataRounding> wall_data_rounding(const Scene& scene, const Rung& run
       data.entry = data.entry + (quantity == Quantity::value ? incident.value : incident.slope) *
                                     (to_double(abs(weight)) * strength_in(scene, region, place));
     }
+  }
+  return all;
+}
+
+/// Calls `visit(weight, row)` for each row of a formula's values that b holds with some weight.
+template <class T, class Visit>
+void visit_formula_rows(const Scene& scene, const Rung& rung, const Functional<T>& condition,
+                        const geometry::Nodes<RealOf<T>>& nodes, Index filament, Visit visit) {
+  const auto row_of = [&](const formula::Formula& formula, Quantity quantity) {
+    return model::formula_on_wall<T>(scene, rung, formula, quantity, nodes,
+                                     std::max<Index>(condition.wall, 0));
+  };
+  if (const formula::Formula* data = scene.data_formula(filament))
+    visit(condition.data_weight, *row_of(*data, Quantity::value));
+  const formula::Formula* field = scene.field_formula(filament);
+  const Big sign = scene.options().load == Load::solution ? 1 : -1;
+  for (const auto& [region, quantity, weight] : condition.terms) {
+    if (field == nullptr || region != 0) continue;
+    const Big per_unit = sign / model::kernel_of<T>(scene).exact_unit(quantity);
+    visit(T(weight * convert<RealOf<T>>(per_unit)), *row_of(*field, quantity));
+  }
+}
+
+}  // namespace
+
+template <Scalar T>
+Matrix<T> wall_data(const Scene& scene, const Rung& rung, const Functional<T>& condition,
+                    const geometry::Nodes<RealOf<T>>& nodes, std::span<const Index> filaments) {
+  Matrix<T> rows = scene.options().load == Load::filament
+                       ? filament_data(scene, rung, condition, nodes, filaments)
+                       : Matrix<T>(std::ssize(filaments), nodes.count());
+  for (Index i = 0; i < rows.rows() && model::has_formulas(scene.options()); ++i) {
+    visit_formula_rows(scene, rung, condition, nodes, filaments[i],
+                       [&](const T& weight, const model::BoundedRow<T>& row) {
+                         add_multiple<T>(rows.view().row_range(i, 1), weight, row.values.view());
+                       });
+  }
+  return rows;
+}
+
+template <Scalar T>
+std::vector<DataRounding> wall_data_rounding(const Scene& scene, const Rung& rung,
+                                             const Functional<T>& condition,
+                                             const geometry::Nodes<RealOf<T>>& nodes,
+                                             std::span<const Index> filaments, bool between) {
+  std::vector<DataRounding> all =
+      scene.options().load == Load::filament
+          ? filament_rounding(scene, rung, condition, nodes, filaments, between)
+          : std::vector<DataRounding>(filaments.size());
+  for (std::size_t i = 0; i < all.size() && model::has_formulas(scene.options()); ++i) {
+    const auto error_in = [&](const Functional<T>& functional) {
+      Magnitude sum;
+      visit_formula_rows(scene, rung, functional, nodes, filaments[i],
+                         [&](const T& weight, const model::BoundedRow<T>& row) {
+                           if (!row.error.is_zero())
+                             sum = sum + row.error * to_double(abs(weight)) + model::underflow_at(rung);
+                         });
+      return sum;
+    };
+    const Magnitude in_formulas = error_in(condition);
+    all[i].entry = all[i].entry + in_formulas;
+    // The reference is the solution, or on a Dirichlet wall b itself. Any other has a slope that
+    // b gives or that is as large, so moving a node changes it by about the error of b.
+    all[i].reference = scene.options().load == Load::solution
+                           ? error_in(model::field_of<T>(scene, 0, Quantity::value))
+                           : all[i].entry * (scene.options().wall == Wall::neumann ? nodes.extent() : 1) +
+                                 all[i].reference;
   }
   return all;
 }

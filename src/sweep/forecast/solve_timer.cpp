@@ -11,6 +11,7 @@
 #include "model/scene_geometry.hpp"
 #include "numeric/linalg/rung_fft.hpp"
 #include "reference/reference.hpp"
+#include "solve/exact/exact.hpp"
 #include "solve/precision/rung_choice.hpp"
 
 namespace mfsweep::sweep {
@@ -83,7 +84,7 @@ TimedReference time_reference(const Scene& scene, std::size_t bytes) {
   const double start = thread_cpu_seconds();
   bool finished = true;
   try {
-    static_cast<void>(reference::wall_errors(scene));
+    static_cast<void>(solve::reference_errors(scene));
   } catch (const numeric::MemoryShortage&) {
     finished = false;
   }

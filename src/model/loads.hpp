@@ -1,0 +1,88 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <tuple>
+#include <vector>
+
+#include "model/scene_geometry.hpp"
+
+// The values of a scene's formulas, and the points at which its field is measured. All is in the
+// job's units.
+namespace mfsweep::model {
+
+std::vector<Point> chosen_points(std::span<const Point> points, std::span<const Index> indices);
+
+/// A points × 4 matrix: the coordinates in the scene's unit, and a direction that is left at 0.
+template <RealNumber Real>
+Matrix<Real> targets_at_points(const Scene& scene, std::span<const Point> points) {
+  Matrix<Real> targets(std::ssize(points), 4);
+  for (Index p = 0; p < targets.rows(); ++p) {
+    targets(p, 0) = points[p].real() / length_unit(scene);
+    targets(p, 1) = points[p].imag() / length_unit(scene);
+  }
+  return targets;
+}
+
+/// Options::at, or the grid over the wall's bounding box, which outside a body is doubled.
+std::vector<Point> measured_points(const Curve& shape, const Options& options);
+
+/// Those points, and the indices of the ones that lie in the main region.
+struct MeasuredPoints {
+  std::vector<Point> all;
+  std::vector<Index> in_field;
+
+  /// Up to `count` of those in the main region, from the one of index `first` among them.
+  [[nodiscard]] std::vector<Point> batch(Index first, Index count) const {
+    return chosen_points(all, std::span(in_field).subspan(first, std::min(count, std::ssize(in_field) - first)));
+  }
+};
+std::shared_ptr<const MeasuredPoints> measured_points(const Scene& scene);
+
+/// About the largest potential that a load's formulas give on the wall.
+double formula_size(const Curve& shape, const Options& options, const Filament& filament);
+
+/// A row of values, and a bound on the error of each. Both are 0 only for exact zeros.
+template <Scalar T>
+struct BoundedRow {
+  Matrix<T> values;
+  Magnitude error;
+};
+
+/// A formula's values at some places, or its slopes along their directions. The precision rises
+/// until the error is under 2^−bits of the largest value, or under `enough`. A value that cannot be
+/// found is NaN, and does not count in the error.
+BoundedRow<Complex<Big>> formula_values(const formula::Formula& formula, Quantity quantity,
+                                        std::span<const formula::Place> places, long bits, Magnitude enough = {});
+
+/// The same at points, with one direction for all.
+BoundedRow<Complex<Big>> formula_values(const Scene& scene, const formula::Formula& formula, Quantity quantity,
+                                        std::span<const Point> points, Point direction, long bits,
+                                        Magnitude enough = {});
+
+/// z itself, or for a real T its real part.
+template <Scalar T>
+T scalar_of(const Complex<Big>& z) {
+  if constexpr (is_complex<T>) {
+    return convert<T>(z);
+  } else {
+    return convert<T>(z.re);
+  }
+}
+
+/// A key that tells one set of a wall's nodes from any other, in a cache.
+template <RealNumber Real>
+auto key_of(const geometry::Nodes<Real>& nodes, const Rung& rung, Index wall) {
+  std::vector<double> turns(nodes.shift() ? 0 : nodes.count());
+  for (Index j = 0; j < std::ssize(turns); ++j) turns[j] = to_double(nodes.turns(j));
+  return std::tuple{rung.digits, wall, nodes.count(), nodes.shift().value_or(0), std::move(turns)};
+}
+
+/// The value of one of the scene's formulas at a wall's nodes, or its slope along their normals. It
+/// is evaluated once for each set of nodes and rung, and then kept.
+template <Scalar T>
+std::shared_ptr<const BoundedRow<T>> formula_on_wall(const Scene& scene, const Rung& rung,
+                                                     const formula::Formula& formula, Quantity quantity,
+                                                     const geometry::Nodes<RealOf<T>>& nodes, Index wall = 0);
+
+}  // namespace mfsweep::model
