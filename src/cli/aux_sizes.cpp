@@ -7,8 +7,9 @@ namespace mfsweep::cli {
 namespace {
 
 /// Picks up to `max_count` filaments, evenly from the job's first to its last, and keeps the valid
-/// ones.
+/// ones. A job with formula loads has none.
 std::vector<Filament> listed_filaments(const job::Job& job, const Curve& curve, Count max_count) {
+  if (job.options.load != Load::filament) return {};
   const Count all = job.grid.filament_count();
   const Count count = std::min<Count>(all, max_count);
   std::vector<Filament> listed;

@@ -22,6 +22,8 @@ namespace {
 
 struct BestArguments {
   std::string result;
+  std::optional<double> error;
+  std::optional<double> field_error;
   study::Goal goal;
   std::vector<std::string> select;
   bool json = false;
@@ -87,11 +89,14 @@ struct FiguresArguments {
 
 Action best_command(Command& command) {
   const auto arguments = std::make_shared<BestArguments>();
-  command.describe("Find the cheapest setting that reaches an error, for each shape and filament",
+  command.describe("Find the cheapest setting that reaches an error, for each problem",
                    "  mfsweep best study.h5 --error 1e-8\n"
-                   "  mfsweep best study.h5 --error 1e-8 --max-cond 1e12 --max-oscillation 0.1");
+                   "  mfsweep best study.h5 --error 1e-8 --max-cond 1e12 --max-oscillation 0.1\n"
+ "  mfsweep best amoeba.h5 --field-error 1e-10");
   command.required("result", arguments->result, "The result file");
-  command.required("--error", arguments->goal.error, "The largest error of the potential");
+  command.option("--error", arguments->error, "The largest error of the potential on the wall");
+  command.option("--field-error", arguments->field_error,
+                 "In place of --error: the largest error at the points of the job's `at`");
   command.option("--max-cond", arguments->goal.max_cond, "The largest condition number");
   command.option("--max-oscillation", arguments->goal.max_oscillation,
                  "The largest oscillation, from 0 (smooth) to 1 (alternating)");
@@ -100,9 +105,11 @@ Action best_command(Command& command) {
                "Also consider roundoff cells, and mark them");
   command.flag("--json", arguments->json, "Print a JSON list");
   return [arguments] {
+    const study::Goal goal =
+        study::aimed_at(arguments->error, arguments->field_error, arguments->goal);
     const store::ResultReader result(arguments->result);
     const study::Selection selection(result, arguments->select);
-    study::BestTable table = study::find_best(result, selection, {&arguments->goal, 1}).front();
+    study::BestTable table = study::find_best(result, selection, {&goal, 1}).front();
     study::check_best(result, {&table, 1});
     support::OutputFile output("-");
     output.write(arguments->json ? study::best_json(result, table)

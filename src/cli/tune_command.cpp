@@ -18,6 +18,8 @@ namespace {
 
 struct TuneArguments {
   JobArguments job;
+  std::optional<double> error;
+  std::optional<double> field_error;
   study::TuneRequest request;
   bool json = false;
 };
@@ -31,6 +33,8 @@ study::TuneTable tune_with_progress(const job::Job& job, const study::TuneReques
 }
 
 int tune_job(TuneArguments arguments) {
+  arguments.request.goal =
+      study::aimed_at(arguments.error, arguments.field_error, arguments.request.goal);
   const auto& [file, overrides] = arguments.job;
   if (file.empty() && overrides.empty())
     throw InputError("tune needs a job file, or a job given with --set; see `mfsweep tune --help`");
@@ -62,11 +66,15 @@ Action tune_command(Command& command) {
       "Search for the least N, and its auxiliary curve, that reach an error",
       "  mfsweep tune egg.toml --error 1e-10\n"
       "  mfsweep tune egg.toml --error 1e-8 --max-cond 1e12 --max-oscillation 0.1\n"
+      "  mfsweep tune jobs/amoeba.toml --field-error 1e-10\n"
       "  mfsweep tune --set shape.kind=kite --set shape.size=1 --set fil_ratio=1.1 \\\n"
       "      --error 1e-6 --json");
   command.job(arguments->job,
               "A job, whose N and auxiliary size are ignored; without it, --set gives the job");
-  command.required("--error", goal.error, "The largest error of the potential on the whole wall");
+  command.option("--error", arguments->error,
+                 "The largest error of the potential on the whole wall");
+  command.option("--field-error", arguments->field_error,
+                 "In place of --error: the largest error at the points of the job's `at`");
   command.option("--max-cond", goal.max_cond, "The largest condition number");
   command.option("--max-oscillation", goal.max_oscillation,
                  "The largest oscillation, from 0 (smooth) to 1 (alternating)");

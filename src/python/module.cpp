@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <array>
 #include <system_error>
+#include <tuple>
 
 #include "job/setting.hpp"
 #include "mfs/keys/measure_table.hpp"
@@ -16,6 +17,7 @@
 #include "python/background_call.hpp"
 #include "python/cells.hpp"
 #include "study/query/caveats.hpp"
+#include "study/query/cell_depths.hpp"
 #include "study/search/tune.hpp"
 #include "support/cancel.hpp"
 #include "support/environment.hpp"
@@ -110,10 +112,10 @@ Count sweep_job(py::handle given, const std::string& result, bool is_kept, bool 
 }
 
 /// Returns the rows as JSON, and whether any cell failed.
-std::pair<std::string, bool> tune(py::handle given, double error, std::optional<double> max_cond,
+std::pair<std::string, bool> tune(py::handle given, std::optional<double> error, std::optional<double> field_error, std::optional<double> max_cond,
                                   std::optional<double> max_oscillation, int max_n,
                                   py::handle console) {
-  const study::Goal goal{error, max_cond, max_oscillation};
+  const study::Goal goal = study::aimed_at(error, field_error, {.max_cond = max_cond, .max_oscillation = max_oscillation});
   const auto work = [goal, max_n, request = request_in(given)](BackgroundCall& call) {
     const sweep::RankShare share =
         sweep::share_for_solving(sweep::read_machine_limits(sweep::Session()));
@@ -185,6 +187,9 @@ py::dict solve(py::handle given) {
   set("far_angle", Numbers(job.options.far_angle));
   set("far_field", Numbers(solution.far_field, solution.far_field_imag, true));
   set("echo_width", Numbers(solution.echo_width));
+  set("at", Numbers(job.options.at));
+  set("field_at", Numbers(solution.field_at));
+  set("field_at_imag", Numbers(solution.field_at_imag));
   set("observe", Numbers(job.options.observe));
   set("log10_roundoff_current", Numbers(solution.log10_roundoff_current));
   set("log10_roundoff_potential", Numbers(solution.log10_roundoff_potential));
@@ -196,6 +201,13 @@ py::tuple field(const std::string& toml, py::handle bytes) {
   auto [status, rows] = call_in_background(
       [toml, points = points_in(bytes)](BackgroundCall&) { return field_of(toml, points); });
   return py::make_tuple(word(status), std::move(rows));
+}
+
+/// Returns `depth`, `critical_depth` and `critical_aux`.
+std::tuple<double, double, double> depths(const std::string& toml) {
+  const auto [depth, critical] = call_in_background(
+      [toml](BackgroundCall&) { return study::cell_depths(job::restore_job(toml).cell(0, 0)); });
+  return {depth, critical.depth, critical.aux};
 }
 
 template <Numbers (*Make)(const std::string&)>
@@ -224,6 +236,7 @@ PYBIND11_MODULE(_core, module) {
   module.def("fault_of_result", fault_of_result);
   module.def("solve", solve);
   module.def("field", field);
+  module.def("depths", depths);
   module.def("collocation_points", array_of_cell<collocation_points_of>);
   module.def("matrix", array_of_cell<matrix_of>);
   module.def("rhs", array_of_cell<rhs_of>);

@@ -10,8 +10,7 @@
 #include "cli/solve/field_file.hpp"
 #include "cli/solve/point_arguments.hpp"
 #include "cli/solve/solve_output.hpp"
-#include "geometry/placement/critical.hpp"
-#include "geometry/placement/depth.hpp"
+#include "geometry/placement/placement.hpp"
 #include "job/job.hpp"
 #include "mfs/keys/words.hpp"
 #include "mfs/solve_cell.hpp"
@@ -149,25 +148,21 @@ job::Job load_cell_job(const SolveArguments& arguments, std::size_t memory) {
 /// Fills in everything that is known before the solve.
 CellReport requested_report(const SolveArguments& arguments, const job::Job& job) {
   CellReport report{job.shapes.front().label, job.cell(0, 0)};
-  const auto& [shape, method, filament, options] = report.cell;
-  report.filament =
-      geometry::filament_position(shape, options.problem, options.filament_scale, filament);
-  report.critical = geometry::CriticalAux(shape, options)(method.placement, filament);
-  const auto [family, size] = geometry::aux_curve_of(shape, options, method, report.critical.depth);
-  report.depth = std::abs(geometry::depth_of_size(shape, family, size).value_or(no_value));
+  report.filament = study::filament_of(report.cell);
+  report.depths = study::cell_depths(report.cell);
   report.origin = user_origin(arguments, job);
   if (const auto& outline = job.shapes.front().outline) {
     report.outline_deviation = outline->deviation;
     report.outline_is_moved = !arguments.file_coordinates &&
                               (arguments.gives_points() || arguments.filament) &&
-                              std::abs(outline->shift) > 1e-9 * shape.diameter();
+                              std::abs(outline->shift) > 1e-9 * report.cell.shape.diameter();
   }
   for (const std::string& text : arguments.points) {
     report.points.push_back(parse_pair("--at", "X,Y", text));
   }
   report.typed_points = report.points.size();
   report.ray = requested_ray(arguments, report.cell);
-  report.ray_degrees = arguments.ray.value_or(std::fmod(filament.phi, 360) + 45);
+  report.ray_degrees = arguments.ray.value_or(std::fmod(study::load_angle(report.cell), 360) + 45);
   if (arguments.field) {
     report.field_file =
         arguments.prints_field_alone() ? "standard output" : support::printable(*arguments.field);
@@ -198,6 +193,8 @@ void write_later_batches(const PointSeries& series, std::size_t first, std::size
   CellSolution& whole = report.solution;
   Cell cell = report.cell;
   cell.options.observe.clear();
+  cell.options.at.clear();
+  cell.options.at_grid = 0;
   // A batch may take about as much memory as the matrix, so that a large one is seldom factored.
   constexpr double bytes_per_point = 256;
   const double matrix_bytes =

@@ -41,9 +41,9 @@ std::string solve_row(std::string_view name, std::string_view value) {
 }
 
 std::array<std::pair<const char*, double>, 4> geometry_values(const CellReport& report) {
-  return {{{"critical_aux", report.critical.aux},
-           {"critical_depth", report.critical.depth},
-           {"depth", report.depth},
+  return {{{"critical_aux", report.depths.critical.aux},
+           {"critical_depth", report.depths.critical.depth},
+           {"depth", report.depths.depth},
            {"outline_deviation", report.outline_deviation}}};
 }
 
@@ -59,14 +59,15 @@ double log10_rounding_loss(const CellReport& report) {
 }
 
 std::string settings_lines(const CellReport& report) {
+  constexpr std::size_t max_formula = 200;
   const auto& [shape, method, filament, options] = report.cell;
   return fmt::format(
-      "{}: {} problem, {} wall{}, {} scheme, {} placement\n"
+      "{}: {} problem, {}{}, {} scheme, {} placement\n"
       "{}, oversampling = {}, solver = {}{}\n\n",
-      support::printable(report.label), word(options.problem), word(options.wall),
+      support::printable(report.label), word(options.problem), study::wall_setting(options),
       study::incident_setting(report.cell), word(method.scheme), word(method.placement),
-      study::size_settings(report.cell, 15), method.oversampling, word(method.solver),
-      study::further_settings(report.cell));
+      study::size_settings(report.cell, 15, max_formula), method.oversampling, word(method.solver),
+      study::further_settings(report.cell, max_formula));
 }
 
 std::string status_lines(const CellReport& report) {
@@ -178,7 +179,8 @@ std::string far_field_table(const CellReport& report) {
   const CellSolution& solution = report.solution;
   if (solution.far_field.empty()) return {};
   std::string table =
-      fmt::format("\nfar field, in degrees from phi_fil\n{:>12}{:>18}{:>18}{:>18}\n", "far_angle",
+      fmt::format("\nfar field, in degrees from {}\n{:>12}{:>18}{:>18}{:>18}\n",
+ report.cell.options.load == Load::filament ? "phi_fil" : "the x axis", "far_angle",
                   "far_field", "far_field_imag", "echo_width");
   for (std::size_t i = 0; i < solution.far_field.size(); ++i) {
     table += fmt::format(" {:>11.6g} {:>17.10g} {:>17.10g} {:>17.10g}\n",
@@ -186,6 +188,28 @@ std::string far_field_table(const CellReport& report) {
                          solution.far_field_imag.at(i), solution.echo_width.at(i));
   }
   return table;
+}
+
+/// The total field at the points that the job lists under `at`.
+std::string measured_field_table(const CellReport& report) {
+  constexpr std::size_t max_rows = 100;
+  const CellSolution& solution = report.solution;
+  if (solution.field_at.empty()) return {};
+  std::string table = fmt::format("\ntotal field at the job's points\n{:>12}{:>12}{:>18}", "x", "y", "field");
+  if (has_waves(report)) table += fmt::format("{:>18}", "field_imag");
+  for (std::size_t i = 0; i < std::min(solution.field_at.size(), max_rows); ++i) {
+    const Point z = report.cell.options.at.at(i) + report.origin;
+    table += fmt::format("\n {:>11.6g} {:>11.6g}", z.real(), z.imag());
+    if (std::isnan(solution.field_at[i])) {
+      table += "   no value here";
+      continue;
+    }
+    table += fmt::format(" {:>17.10g}", solution.field_at[i]);
+    if (has_waves(report)) table += fmt::format(" {:>17.10g}", solution.field_at_imag.at(i));
+  }
+  if (solution.field_at.size() > max_rows)
+    table += fmt::format("\n--json gives all {} points", solution.field_at.size());
+  return table + '\n';
 }
 
 /// Formats the field at `points`, whose values start at index `first` of the solution's field.
@@ -258,8 +282,8 @@ void add_coordinates(const Cell& cell, nlohmann::ordered_json& json) {
 
 void add_point_notes(const CellReport& report, std::vector<std::string>& notes) {
   const Cell& cell = report.cell;
-  const std::string_view behind =
-      cell.options.wall == Wall::neumann && !has_waves(report) ? "in the iron" : "behind the wall";
+  const bool is_iron = cell.options.wall == Wall::neumann && !has_waves(report) && !model::has_formulas(cell.options);
+  const std::string_view behind = is_iron ? "in the iron" : "behind the wall";
   for (const Point z : std::span(report.points).first(report.typed_points)) {
     if (geometry::in_field_region(cell.shape, cell.options.problem, z - report.origin)) continue;
     notes.push_back(
@@ -342,7 +366,7 @@ std::vector<std::string> solve_notes(const CellReport& report) {
 
 std::string solve_page(const CellReport& report) {
   return settings_lines(report) + status_lines(report) + measure_lines(report) +
-         currents_lines(report.solution) + far_field_table(report) +
+         currents_lines(report.solution) + far_field_table(report) + measured_field_table(report) +
          field_tables(report, "field at points", report.points, 0) +
          field_tables(report,
                       fmt::format("field along the ray at {:g} degrees", report.ray_degrees),
@@ -394,6 +418,11 @@ std::string solve_json(const CellReport& report) {
   if (report.filament) filament = position(*report.filament);
   auto& sources = json["sources"] = nlohmann::ordered_json::array();
   for (const Point z : solution.sources) sources.push_back(position(z));
+  if (!report.cell.options.at.empty()) {
+    for (const Point z : report.cell.options.at) json["at"].push_back(position(z));
+    json["field_at"] = solution.field_at;
+    if (has_waves(report)) json["field_at_imag"] = solution.field_at_imag;
+  }
   json["points"] = field_json(report, report.points, 0);
   if (!report.ray.empty())
     json["ray"] = field_json(report, moved(report.ray, report.origin), report.points.size());

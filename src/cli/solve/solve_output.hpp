@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "geometry/placement/critical.hpp"
 #include "mfsweep/mfs/cell.hpp"
 #include "study/errors/field_error.hpp"
+#include "study/query/cell_depths.hpp"
 
 namespace mfsweep::cli {
 
@@ -24,9 +24,8 @@ struct PointTally {
 struct CellReport {
   std::string label;
   Cell cell;
-  std::optional<Point> filament{};  ///< This is empty for a uniform field.
-  geometry::Critical critical{};
-  double depth = no_value;
+  std::optional<Point> filament{};  ///< This is empty for a uniform field or a formula.
+  study::CellDepths depths{};
   double outline_deviation = no_value;
   /// The cell's origin in the user's coordinates. `points` are in the user's coordinates, and all
   /// other positions are in the cell's.

@@ -60,6 +60,8 @@ class Cell:
     log10_reference_error: float
     force_x: float
     force_y: float
+    log10_field_error: float
+    """The largest error at the points of `at`. It is NaN unless `measure` has "field"."""
     sources: Points
     currents: Values
     """Rounded to double. Where they are huge, only `field` gives back their sum."""
@@ -69,6 +71,12 @@ class Cell:
     far_angle: Reals
     far_field: NDArray[np.complex128]
     echo_width: Reals
+    at: Points
+    """The points of the job's `at`, unless they are a grid."""
+    field_at: Reals
+    """The total field there, or for waves its real part. It is NaN behind the wall."""
+    field_at_imag: Reals
+    """Its imaginary part, which only waves have."""
     observe: Reals
     log10_roundoff_current: Reals
     log10_roundoff_potential: Reals
@@ -85,6 +93,25 @@ class Cell:
             f"<Cell {self.shape}, N={self.N}: {self.status} with {self.digits} digits, "
             f"log10_cond={self.log10_cond:.2f}, log10_error={self.log10_error:.2f}>"
         )
+
+    @functools.cached_property
+    def _depths(self) -> tuple[float, float, float]:
+        return _core.depths(self._toml)
+
+    @property
+    def depth(self) -> float:
+        """The depth of the sources. It is NaN under `placement="circle"`."""
+        return self._depths[0]
+
+    @property
+    def critical_depth(self) -> float:
+        """The depth beyond which the currents diverge, or NaN where no theory gives it."""
+        return self._depths[1]
+
+    @property
+    def critical_aux(self) -> float:
+        """That critical size on the scale of the job's auxiliary key, or NaN."""
+        return self._depths[2]
 
     @functools.cached_property
     def collocation_points(self) -> Points:

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from ._core import InputError
-from ._outline import outline_text
+from ._outline import outline_text, point_pairs
 
 FileName = str | os.PathLike[str]
 
 _MAX_DEPTH = 16
 _MAX_LISTED_RANGE = 10_000
+_FORMULA_KEYS = ("incident", "solution", "data")
 
 
 def file_name(path: object, role: str) -> bytes:
@@ -51,9 +52,13 @@ class Job:
             return str(int(value))
         if isinstance(value, numbers.Real):
             return repr(float(value))
+        if isinstance(value, numbers.Complex) and key in _FORMULA_KEYS:
+            return _quoted(f"{float(value.real)!r}{float(value.imag):+}*i")
         if isinstance(value, str | bytes | os.PathLike):
             text = os.fsdecode(value)  # "inf" is how the rows of tune spell the number
-            return text if text == "inf" and key not in ("name", "file") else _quoted(text)
+            return text if text == "inf" and key not in ("name", "file", "at") else _quoted(text)
+        if key == "at" and depth == 0:
+            return self._toml(key, point_pairs(value), depth + 1)
         if isinstance(value, Mapping):
             return self._table(value, depth)
         if isinstance(value, range) and value[_MAX_LISTED_RANGE:]:

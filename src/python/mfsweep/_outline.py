@@ -18,6 +18,22 @@ def outline_text(points: object) -> str:
     return _lines(_two_columns(points))
 
 
+def point_pairs(points: object) -> list[list[float]]:
+    """The points of `at`, each as [x, y]. Complex points may have any shape, such as a mesh."""
+    if columns := {name.lower(): column for name, column in _named_columns(points).items()}:
+        if not columns.keys() >= {"x", "y"}:
+            raise InputError(f"at: a table needs the columns x and y, not {', '.join(columns)}")
+        points = columns["x"] + 1j * columns["y"]
+    array = number_array(points, "at")
+    try:
+        pairs: list[list[float]] = _two_columns(
+            array.ravel() if array.dtype.kind == "c" else array
+        ).T.tolist()
+    except InputError as error:
+        raise InputError(f"at: {error}") from None
+    return pairs
+
+
 def _named_columns(table: Any) -> dict[str, NDArray[Any]]:
     """The real columns of a data frame, a structured array or a dict; else nothing."""
     if hasattr(table, "coords") and getattr(table, "ndim", 0) == 2:  # xarray's labels are names

@@ -20,7 +20,8 @@ def _number(value: object, role: str) -> float:
 def tune(
     job: FileName | None = None,
     *,
-    error: float,
+    error: float | None = None,
+    field_error: float | None = None,
     max_cond: float | None = None,
     max_oscillation: float | None = None,
     max_n: int = _core.default_max_n,
@@ -35,6 +36,8 @@ def tune(
     Args:
         job: A job file, which the keys override. Its N and auxiliary size are ignored.
         error: The largest error of the potential on the whole wall.
+        field_error: In place of `error`, the largest error at the points of the job's `at`. It
+            needs `measure=["field"]`.
         max_cond: The largest condition number.
         max_oscillation: The largest oscillation, from 0 (smooth) to 1 (alternating).
         max_n: The largest N to try.
@@ -44,17 +47,21 @@ def tune(
     Returns:
         A row for each problem, as in the command's JSON. Where nothing reaches the error, "N" is
         None, and "closest" is the row that came nearest. "notes" lists what might mislead about
-        the cell, such as an error inside a cavity that is far above the wall's.
+        the cell, such as an error inside a cavity that is far above the wall's. Under
+        `placement="circle"`, "rho_aux" gives the sources, and "aux_depth" is None.
 
     Raises:
         InputError: The job or the goal is bad.
     """
+    if (error is None) == (field_error is None):
+        raise _core.InputError("give error or field_error, and not both")
     limit = _number(max_n, "max_n")
     if not (limit.is_integer() and abs(limit) <= 1e9):
         raise _core.InputError(f"max_n must be a whole number up to 10^9, not {max_n}")
     text, has_failed = _core.tune(
         Job(job, keys),
-        _number(error, "error"),
+        None if error is None else _number(error, "error"),
+        None if field_error is None else _number(field_error, "field_error"),
         None if max_cond is None else _number(max_cond, "max_cond"),
         None if max_oscillation is None else _number(max_oscillation, "max_oscillation"),
         int(limit),

@@ -67,13 +67,13 @@ struct SolvedCell {
   }
   [[nodiscard]] bool is_cavity() const { return cell.options.problem == Problem::interior; }
   [[nodiscard]] bool has_free_constant() const {
-    return is_cavity() && cell.options.wall == Wall::neumann && !has_waves();
+    return is_cavity() && model::condition_of(cell.options) == Wall::neumann && !has_waves();
   }
   /// True if the free constant is so large that `scattered` has too few digits left to draw.
   [[nodiscard]] bool constant_hides_field() const {
     return has_free_constant() && solution.measures.log10_offset > 10;
   }
-  /// The filament's position, or an empty span for a uniform field or a plane wave.
+  /// The filament's position, or an empty span if the load has none.
   [[nodiscard]] std::span<const Point> filaments() const {
     return incident.filament ? std::span(&*incident.filament, 1) : std::span<const Point>();
   }
@@ -143,6 +143,7 @@ std::vector<geometry::SingularPoint> marked_singular_points(const SolvedCell& so
   constexpr std::size_t few = 6;
   const Curve& shape = solved.cell.shape;
   const Problem problem = solved.cell.options.problem;
+  if (solved.cell.options.load == Load::solution) return {};  // It need not share the wall's.
   auto points = geometry::singular_points(shape, problem, solved.incident.filament);
   // One that lies in the field region is on another sheet of the continued potential.
   std::erase_if(points,
@@ -245,9 +246,10 @@ std::string currents_panel(const SolvedCell& solved) {
   const std::string title = unscaled ? "currents"
                                      : fmt::format("currents, about a mean of size 10^{{{:.2f}}}",
                                                    measures.log10_current_mean);
+  const std::string current = solved.cell.options.load == Load::filament ? "I_ℓ / I" : "I_ℓ";
   const std::string height =
-      unscaled ? "I_ℓ / I"
-               : fmt::format("(I_ℓ / I − mean) / 10^{{{:.2f}}}", measures.log10_current_swing);
+      unscaled ? current
+               : fmt::format("({} − mean) / 10^{{{:.2f}}}", current, measures.log10_current_swing);
   return cell_panel(solved, 'b', title) +
          panel_x_axis(-0.025 * solved.cell.method.n, 1.025 * solved.cell.method.n) +
          fmt::format("set xlabel 'source ℓ'\nset ylabel '{}'\n", height) +
@@ -271,7 +273,7 @@ std::array<std::vector<Point>, 2> along_the_ray(const SolvedCell& solved,
       scattered = integral += std::isfinite(step) ? step : 0;
     }
     computed.emplace_back(std::abs(ray[k]), scattered);
-    exact.emplace_back(std::abs(ray[k]), field[k].reference);
+    exact.emplace_back(std::abs(ray[k]), field[k].reference - (solved.has_free_constant() ? field[0].reference : 0));
   }
   return {computed, every_nth(exact, solved.has_waves() ? exact_stride / 2 : exact_stride)};
 }
@@ -352,13 +354,15 @@ std::vector<Point> drawn_ray(const Cell& cell, double degrees) {
 std::string cell_heading(const SolvedCell& solved, std::string_view label) {
   const Cell& cell = solved.cell;
   const Measures& measures = solved.solution.measures;
+  constexpr std::size_t max_formula = 36;
+  const std::string field_error = model::measures_field(cell.options) ? fmt::format(", log10_field_error = {:.1f}", measures.log10_field_error) : "";
   const std::array lines{
       fmt::format("{}{}{}", support::shortened(label, 40), label.empty() ? "" : ", ",
-                  size_settings(cell, 6)),
-      fmt::format("{}, {} wall{}, {}{}", word(cell.options.problem), word(cell.options.wall),
-                  incident_setting(cell), word(cell.method.scheme), further_settings(cell)),
-      fmt::format("{}: log10_cond = {:.1f}, log10_error = {:.1f}, oscillation = {:.2f}",
-                  word(solved.solution.status), measures.log10_cond, measures.log10_error,
+                  size_settings(cell, 6, max_formula)),
+      fmt::format("{}, {}{}, {}{}", word(cell.options.problem), wall_setting(cell.options),
+                  incident_setting(cell), word(cell.method.scheme), further_settings(cell, max_formula)),
+      fmt::format("{}: log10_cond = {:.1f}, log10_error = {:.1f}{}, oscillation = {:.2f}",
+                  word(solved.solution.status), measures.log10_cond, measures.log10_error, field_error,
                   std::abs(measures.oscillation))};
   std::string script;
   double height = 1.005;
@@ -376,7 +380,7 @@ void plot_cell(const Cell& cell, double ray_degrees, const std::filesystem::path
   gnuplot::check_output(output);
   if (!std::isfinite(ray_degrees)) throw InputError("the ray's angle must be a finite number");
   const Problem problem = cell.options.problem;
-  if (!geometry::is_valid_filament(cell.shape, problem, cell.options.filament_scale,
+  if (cell.options.load == Load::filament && !geometry::is_valid_filament(cell.shape, problem, cell.options.filament_scale,
                                    cell.filament)) {
     throw InputError("the cell is invalid_filament, so it has no solution to draw");
   }

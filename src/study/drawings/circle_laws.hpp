@@ -9,7 +9,7 @@
 namespace mfsweep::study {
 
 /// The cell in the paper's terms, if it is one of the paper's cases: a circle with a Neumann wall,
-/// a filament and a ring of sources, and with no regularisation or noise.
+/// a filament and a ring of sources, and with no regularisation, noise or formula.
 std::optional<paper::Circle> paper_circle(const Cell& cell);
 
 /// The paper's large-N value of a map at a cell: `log10_cond`, the three current measures, or

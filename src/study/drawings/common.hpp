@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -14,15 +15,24 @@ namespace mfsweep::study {
 CellSolution solve_for_picture(const Cell& cell, std::span<const Point> points);
 
 /// A caption such as "N = 40, aux_ratio = 0.8, fil_ratio = 2, phi_fil = 0", with the job's keys and
-/// at most `digits` significant digits.
-std::string size_settings(const Cell& cell, int digits);
+/// at most `digits` significant digits. A formula is shortened to `max_formula` characters.
+std::string size_settings(const Cell& cell, int digits, std::size_t max_formula);
 
-/// Returns ", uniform field" or ", plane wave" for a caption, or "" for a filament.
+/// Such as "neumann wall" or "pec wall (te)".
+std::string wall_setting(const Options& options);
+
+/// The position of the cell's filament. There is none at infinity, nor for a formula load.
+std::optional<Point> filament_of(const Cell& cell);
+
+/// The direction in degrees from which far-field angles count: `phi_fil`, or 0 for a formula load.
+double load_angle(const Cell& cell);
+
+/// Returns ", uniform field" or ", plane wave" for a caption, or "" for any other load.
 std::string incident_setting(const Cell& cell);
 
 /// The part of a caption, such as ", tikhonov = 1e-08", that states the cell's wavenumber,
-/// regularisation and noise, if it has any.
-std::string further_settings(const Cell& cell);
+/// regularisation, noise, and `data` beside its load, if it has any.
+std::string further_settings(const Cell& cell, std::size_t max_formula);
 
 /// A closed polygon that stays within `tolerance` times the diameter of the curve.
 std::vector<Point> boundary_polygon(const Curve& shape, double tolerance);

@@ -8,6 +8,8 @@
 
 #include "geometry/placement/placement.hpp"
 #include "mfsweep/mfs/paper.hpp"
+#include "model/scene.hpp"
+#include "study/drawings/common.hpp"
 
 namespace mfsweep::study {
 namespace {
@@ -26,20 +28,38 @@ double bilinear(const std::vector<double>& coarse, double across, double up) {
   return std::lerp(along_row(j), along_row(j + 1), up * coarse_steps - j);
 }
 
+/// The real part of a formula at z, or of its slope in a direction. NaN where it has no value.
+double evaluated(const formula::Formula& formula, Point z, std::optional<Point> direction = {}) {
+  const BigPrecision precision(128);
+  const Point along = direction.value_or(0);
+  const formula::Place place{z.real(), z.imag(), along.real(), along.imag()};
+  const auto [value, error] = direction ? formula.slope(place) : formula.value(place);
+  return error.is_finite() ? to_double(numeric::real(value)) : no_value;
+}
+
 }  // namespace
 
 Incident::Incident(const Cell& cell)
-    : filament(geometry::filament_position(cell.shape, cell.options.problem,
-                                           cell.options.filament_scale, cell.filament)),
-      direction(geometry::ray_direction(cell.filament.phi)) {}
+    : filament(filament_of(cell)) {
+  const Options& options = cell.options;
+  if (options.load == Load::filament && !filament)
+    direction = geometry::ray_direction(cell.filament.phi);
+  if (options.load == Load::incident) {
+    formula.emplace(options.formulas.at(cell.filament.formula), formula::Use::field,
+                    model::is_complex_problem(options));
+  }
+}
 
 double Incident::potential(Point z) const {
+  if (formula) return evaluated(*formula, z);
   if (!filament) return (z * std::conj(direction)).real();
   return z == *filament ? HUGE_VAL : paper::incident_potential(*filament, z);
 }
 
 Point Incident::scattered_gradient(const FieldValue& field, Point z) const {
-  const Point own = filament ? -1.0 / (2 * std::numbers::pi * std::conj(z - *filament)) : direction;
+  Point own = direction;
+  if (filament) own = -1.0 / (2 * std::numbers::pi * std::conj(z - *filament));
+  if (formula) own = {evaluated(*formula, z, 1.0), evaluated(*formula, z, Point(0, 1))};
   return Point(-field.hy, field.hx) - own;
 }
 
@@ -71,8 +91,15 @@ std::string FieldLines::script(std::span<const FieldValue> field, bool exact) co
     }
     coarse.push_back(value);
   }
+  std::erase_if(totals, [](double total) { return !std::isfinite(total); });
   if (totals.empty()) return "$field_lines << END\nEND\n";
-  const auto [low, high] = std::ranges::minmax(totals);
+  std::ranges::sort(totals);
+  // A formula may be singular anywhere, so its most extreme values do not set the levels.
+  const std::size_t few = incident_.formula ? totals.size() / 200 : 0;
+  const double low = totals[few];
+  const double high = totals[totals.size() - 1 - few];
+  // The level lines of a constant would be those of its roundoff.
+  if (high - low <= 1e-13 * std::abs(high)) return "$field_lines << END\nEND\n";
 
   std::string text = "$potential << END\n";
   for (int j = 0; j <= fine_steps; ++j) {

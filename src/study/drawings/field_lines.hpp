@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "formula/formula.hpp"
 #include "mfsweep/mfs/cell.hpp"
 
 namespace mfsweep::study {
@@ -20,14 +21,15 @@ struct Viewport {
   }
 };
 
-/// The incident field of Laplace's problem: that of a filament, or a uniform one.
+/// The incident field of Laplace's problem: that of a filament, a uniform one, a formula, or none.
 struct Incident {
   explicit Incident(const Cell& cell);
 
   std::optional<Point> filament;
-  Point direction;  ///< the unit vector at the angle `phi_fil`
+  Point direction;  ///< the gradient of a uniform field, and otherwise 0
+  std::optional<formula::Formula> formula;
 
-  /// The incident potential, which is infinite at the filament.
+  /// The incident potential, which is not finite at the filament or a formula's singular point.
   [[nodiscard]] double potential(Point z) const;
   /// The gradient of the scattered potential at z, as a complex number, from the total H there.
   [[nodiscard]] Point scattered_gradient(const FieldValue& field, Point z) const;

@@ -7,6 +7,7 @@
 #include <numbers>
 
 #include "geometry/placement/placement.hpp"
+#include "study/drawings/common.hpp"
 #include "study/plot/gnuplot.hpp"
 #include "study/plot/palette.hpp"
 #include "study/plot/plot_axis.hpp"
@@ -50,7 +51,7 @@ WaveImages::WaveImages(const Cell& cell, Viewport whole) : viewport_(whole) {
   const double across = wavelengths(cell, 2 * whole.half_side);
   side_ = static_cast<int>(std::clamp(pixels_per_wavelength * across, min_pixels, max_pixels));
   if (across <= max_wavelengths) return;
-  const double t = geometry::ray_crossing(cell.shape, cell.options.problem, cell.filament.phi);
+  const double t = geometry::ray_crossing(cell.shape, cell.options.problem, load_angle(cell));
   viewport_.half_side *= max_wavelengths / across;
   const double room = whole.half_side - viewport_.half_side;
   const Point way = cell.shape.at(t) - whole.centre;
@@ -120,7 +121,7 @@ std::string pattern_script(const Cell& cell, std::span<const double> echo_width)
     const std::size_t k = i % echo_width.size();
     const double radius = 1 + (10 * std::log10(echo_width[k]) - rim) / (rings * ring_decibels);
     pattern.push_back(std::max(radius, 0.0) *
-                      geometry::ray_direction(cell.filament.phi + cell.options.far_angle[k]));
+                      geometry::ray_direction(load_angle(cell) + cell.options.far_angle[k]));
   }
   std::string text;
   const auto label = [&](const std::string& words, Point at) {
@@ -140,7 +141,9 @@ std::string pattern_script(const Cell& cell, std::span<const double> echo_width)
     polar_grid.insert(polar_grid.end(), {0.0, geometry::ray_direction(degrees), no_value});
     label(fmt::format("{}°", degrees), 1.17 * geometry::ray_direction(degrees));
   }
-  const Point source = geometry::ray_direction(cell.filament.phi);
+  const Point source = geometry::ray_direction(load_angle(cell));
+  const std::string source_layer = cell.options.load != Load::filament ? "" :
+      fmt::format(", $source with points pt 7 ps 0.9 lc {} title 'toward the source'", gnuplot::colour::red);
   return text + gnuplot::data_block("web", polar_grid) + gnuplot::data_block("pattern", pattern) +
          gnuplot::data_block("source", {&source, 1}) + gnuplot::range('x', -1.25, 1.25) +
          gnuplot::range('y', -1.25, 1.25) +
@@ -148,9 +151,8 @@ std::string pattern_script(const Cell& cell, std::span<const double> echo_width)
              "unset border\nunset tics\nunset xlabel\nunset ylabel\n"
              "set key at graph 0.5,-0.02\n"
              "plot $web with lines lw 0.6 lc '#cfcfcf' notitle, "
-             "$pattern with lines lw 1.3 lc {} notitle, "
-             "$source with points pt 7 ps 0.9 lc {} title 'toward the source'\n",
-             gnuplot::colour::blue, gnuplot::colour::red);
+             "$pattern with lines lw 1.3 lc {} notitle{}\n",
+             gnuplot::colour::blue, source_layer);
 }
 
 }  // namespace mfsweep::study

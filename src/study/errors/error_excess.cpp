@@ -23,7 +23,7 @@ std::string share_in_words(double excess) {
 }  // namespace
 
 bool is_physical_answer(std::string_view dataset) {
-  constexpr std::array<std::string_view, 5> starts{"far_field", "echo_width", "force_", "currents",
+  constexpr std::array<std::string_view, 6> starts{"field", "far_field", "echo_width", "force_", "currents",
                                                    "swing"};
   return std::ranges::any_of(starts, [&](auto start) { return dataset.starts_with(start); });
 }

@@ -41,7 +41,7 @@ std::optional<std::string> note_if_amplified(std::string_view where, const Field
 
 void FieldError::add(const Options& options, const CellResult& solution) {
   // In Laplace's Neumann cavity the two differ by a free constant, which is no error.
-  if (options.problem == Problem::interior && options.wall == Wall::neumann &&
+  if (options.problem == Problem::interior && model::condition_of(options) == Wall::neumann &&
       !model::is_complex_problem(options))
     return;
   for (std::size_t p = 0; p < solution.field.size(); ++p) {
@@ -68,6 +68,8 @@ FieldError cavity_error(const Cell& cell, const MatrixSolver& solve) {
   Options options = cell.options;
   options.keep_currents = false;
   options.observe.clear();
+  options.at.clear();
+  options.at_grid = 0;
   const Scene scene(cell.shape, options, {cell.filament}, points_in_cavity(cell.shape));
   FieldError error;
   error.add(cell.options, solve(scene, cell.method).cells.front());

@@ -12,7 +12,6 @@
 #include "study/plot/figure.hpp"
 #include "study/plot/palette.hpp"
 #include "study/query/stored_job.hpp"
-#include "support/text.hpp"
 
 namespace mfsweep::study {
 namespace {
@@ -161,10 +160,10 @@ std::vector<LegendEntry> curves_legend(const PlotSpec& spec, const Series& serie
   if (!spec.y) return {};
   const store::ResultDimension& dimension = spec.dimension(*spec.y);
   const auto label = [&](std::size_t i) {
-    return support::shortened(coordinate_label(dimension, i), 64);
+    return short_coordinate(dimension, i, 64);
   };
   std::vector<LegendEntry> legend;
-  if (dimension.words.empty()) legend.push_back({none, 0, short_label(dimension.name) + ':'});
+  if (dimension.words.empty() || role_of(dimension) == Role::formula) legend.push_back({none, 0, short_label(dimension.name) + ':'});
   for (std::size_t k = 0; k < series.drawn.size(); ++k) {
     legend.push_back(
         {curve, curve_colour(spec, k, series.drawn.size()), label(series.drawn[k]), k});

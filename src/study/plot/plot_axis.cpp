@@ -8,7 +8,6 @@
 #include <numbers>
 
 #include "study/plot/gnuplot.hpp"
-#include "support/text.hpp"
 
 namespace mfsweep::study {
 namespace {
@@ -141,11 +140,12 @@ std::vector<PlotAxis::Tic> PlotAxis::round_tics(std::size_t max_count) const {
   const auto [from, to] = scaled_;
   std::vector<double> numbers;
   const Role role = role_of(*dimension_);
+  const bool is_whole = role == Role::n || role == Role::source || role == Role::point;
   if (!logarithmic_ && role == Role::far_angle && to - from > 135) {
     numbers = round_numbers(from / 45, to / 45, max_count, 1);
     for (double& number : numbers) number *= 45;
   } else if (!logarithmic_) {
-    numbers = round_numbers(from, to, max_count, role == Role::n || role == Role::source ? 1 : 0);
+    numbers = round_numbers(from, to, max_count, is_whole ? 1 : 0);
   } else if (to - from < 1) {
     numbers = round_numbers(std::pow(10, from), std::pow(10, to), max_count * 2 / 3, 0);
   } else {
@@ -179,7 +179,7 @@ std::vector<PlotAxis::Tic> PlotAxis::tics(char side, double inches) const {
   std::vector<Tic> found;
   for (std::size_t k = 0; k < values_.size(); k += stride) {
     Tic tic{values_[k].centre,
-            support::shortened(coordinate_label(*dimension_, values_[k].index), max_tic_label)};
+            short_coordinate(*dimension_, values_[k].index, max_tic_label)};
     const double needed = side == 'x' ? gnuplot::text_inches(tic.label) + 0.1 : 0.2;
     if (!has_words() && k > 0 &&
         (tic.position - found.back().position) / (high() - low()) * inches < needed) {

@@ -72,6 +72,16 @@ void assign_selected_dimensions(PlotSpec& spec, const Indices& varied) {
   }
 }
 
+/// The dimension whose values share a picture that would otherwise have a single curve.
+std::optional<std::size_t> compared_dimension(const PlotSpec& spec, const Indices& varied) {
+  for (const std::string_view name : {"polarization", "wall"}) {
+    for (const std::size_t d : varied) {
+      if (spec.dimension(d).name == name) return d;
+    }
+  }
+  return first_by_role(spec, varied, {Role::formula});
+}
+
 void choose_axes(PlotSpec& spec, const PlotRequest& request) {
   const Indices& all = spec.dimensions;
   Indices unused = all;
@@ -94,8 +104,8 @@ void choose_axes(PlotSpec& spec, const PlotRequest& request) {
   Indices varied = unused;
   std::erase_if(varied, [&](std::size_t d) { return spec.selection[d].size() < 2; });
   using enum Role;
-  const auto order = {source,         far_angle, n,      aux,     filament_size,
-                      filament_angle, observe,   method, problem, shape};
+  const auto order = {source, far_angle, point, n,      aux,     filament_size,
+                      filament_angle, observe,   method, formula, problem, shape};
   if (!x && request.against) x = first_by_role(spec, varied, {source, n});
   if (!x) x = first_by_role(spec, varied, order);
   if (!x) x = first_by_role(spec, unused, order);
@@ -106,12 +116,13 @@ void choose_axes(PlotSpec& spec, const PlotRequest& request) {
   const Role across = role_of(spec.dimension(spec.x));
   if (!spec.y && across == n) {
     spec.y = first_by_role(spec, varied, {aux});
-  } else if (!spec.y && across != source && across != far_angle) {
+  } else if (!spec.y && across != source && across != far_angle && across != point) {
     spec.y = first_by_role(spec, varied, {aux, n, filament_size, filament_angle});
   }
   spec.curves = request.curves || request.against || !spec.y;
 
   assign_selected_dimensions(spec, varied);
+  if (!spec.y) spec.y = compared_dimension(spec, varied);
   for (const auto d : {x, spec.curves ? std::nullopt : spec.y}) {
     if (!d || spec.shape_axis || role_of(spec.dimension(*d)) != shape) continue;
     spec.shape_axis = family_axis(spec.result, spec.selection[*d]);
@@ -174,7 +185,7 @@ std::vector<MultiIndex> PlotSpec::panel_indices() const {
 
 std::string PlotSpec::setting(std::size_t d, std::size_t index) const {
   return fmt::format("{} = {}", dimension(d).name,
-                     support::shortened(coordinate_label(dimension(d), index), 64));
+                     short_coordinate(dimension(d), index, 64));
 }
 
 std::string PlotSpec::panel_title(const MultiIndex& panel) const {
@@ -189,6 +200,8 @@ std::string PlotSpec::heading() const {
 }
 
 std::string PlotSpec::label(std::size_t d) const {
+  if (role_of(dimension(d)) == Role::far_angle && find_role(result, Role::formula))
+    return "angle from the x axis (°)";
   return axis_label(dimension(d).name, dimension(d).long_name);
 }
 
@@ -208,8 +221,9 @@ std::vector<std::string> PlotSpec::fixed_settings() const {
   if (const auto k = result.number_attribute("wavenumber"); k && !style.title) {
     settings.push_back(fmt::format("wavenumber = {:.6g}", *k));
   }
-  if (const auto wall = result.text_attribute("wall"); wall && !style.title) {
-    settings.push_back("wall = " + support::shortened(*wall, 16));
+  for (const std::string_view key : {"wall", "polarization", "data"}) {
+    if (const auto text = result.text_attribute(key); text && !style.title)
+      settings.push_back(fmt::format("{} = {}", key, support::shortened(*text, 64)));
   }
   return settings;
 }

@@ -35,7 +35,10 @@ std::string aligned_columns(const std::vector<std::vector<std::string>>& lines) 
 
 std::string answer_label(const std::string& key, const AnswerJson& value) {
   if (value.is_null()) return key == "N" ? "none" : "-";
-  if (value.is_string()) return support::printable(value.get<std::string>());
+  if (value.is_string()) {
+    const auto text = value.get<std::string>();
+    return key == "shape" ? support::printable(text) : support::shortened(text, max_shown_formula);
+  }
   const auto number = value.get<double>();
   if (key.starts_with("log10_") || key == "oscillation") return fmt::format("{:.2f}", number);
   return number == std::round(number) ? fmt::format("{}", number) : fmt::format("{:.6g}", number);
@@ -77,7 +80,7 @@ std::string answers_text(const Answers& answers, const AnswerColumns& columns) {
   keys.insert(keys.end(), columns.method.begin(), columns.method.end());
   const AnswerJson first = answers.row(0);
   for (const char* key :
-       {"log10_error", "log10_cond", "oscillation", "force_x", "force_y", "digits"}) {
+       {"log10_error", "log10_field_error", "log10_cond", "oscillation", "force_x", "force_y", "digits"}) {
     if (first.contains(key)) keys.emplace_back(key);
   }
   keys.insert(keys.end(), columns.last.begin(), columns.last.end());

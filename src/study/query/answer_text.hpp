@@ -13,6 +13,9 @@
 // The output that `best` and `tune` share: their rows as JSON and as text.
 namespace mfsweep::study {
 
+/// Tables and notes shorten a longer formula. JSON has all of it.
+inline constexpr std::size_t max_shown_formula = 64;
+
 /// JSON has no infinity, so an infinite coordinate is the string "inf".
 inline nlohmann::ordered_json coordinate_json(double number) {
   return std::isinf(number) ? nlohmann::ordered_json("inf") : nlohmann::ordered_json(number);

@@ -7,7 +7,9 @@
 #include <numeric>
 #include <tuple>
 
+#include "mfs/rates.hpp"
 #include "mfsweep/error.hpp"
+#include "support/text.hpp"
 
 namespace mfsweep::study {
 namespace {
@@ -22,38 +24,71 @@ std::size_t best_row_of(const Selection& selection, const Indices& dimensions,
   return row;
 }
 
-/// Predicts the N that would reach the goal in each row that missed it. It extrapolates by
-/// `rate_error` from the largest N, up to the closest cell's, whose error is above the floor.
+/// The decades by which an error changes with each source, fitted as `rate_error` is, along N
+/// through the cell at `indices`.
+double fitted_rate(const std::vector<double>& ns, std::size_t n_dimension, MultiIndex indices,
+                   VariableReader& status, VariableReader& error, double log10_floor) {
+  std::vector<int> counts;
+  std::vector<double> values;
+  for (std::size_t i = 0; i < ns.size(); ++i) {
+    indices[n_dimension] = i;
+    counts.push_back(static_cast<int>(ns[i]));
+    values.push_back(mfs::error_rate_value(status.status_at(indices), error.at(indices),
+                                           std::pow(10, log10_floor), no_value));
+  }
+  return mfs::fit_rate(counts, values).slope;
+}
+
+/// Predicts the N that would reach the goal in each row that missed it. It extrapolates by the
+/// error's rate from the largest N, up to the closest cell's, whose error is above the floor.
 void predict_n(const store::ResultReader& result, std::size_t n_dimension, BestTable& table) {
   if (result.find_variable("rate_error") == nullptr) return;
   const std::vector<double>& ns = result.dimensions()[n_dimension].numbers;
   Indices descending(ns.size());
   std::iota(descending.begin(), descending.end(), 0);
   std::ranges::sort(descending, {}, [&](std::size_t i) { return -ns[i]; });
-  VariableReader rate(result, "rate_error");
+  VariableReader wall_rate(result, "rate_error");
   VariableReader status(result, "status");
-  VariableReader error(result, "log10_error");
+  VariableReader error(result, table.goal.measure());
   ErrorFloor floor(result);
   for (BestCell& row : table.rows) {
-    if (row.found || !row.has_cell() || !(rate.at(row.indices) < 0)) continue;
+    if (row.found || !row.has_cell()) continue;
     MultiIndex indices = row.indices;
+    const double rate = table.goal.of_field
+                            ? fitted_rate(ns, n_dimension, indices, status, error, floor.at(indices))
+                            : wall_rate.at(indices);
+    if (!(rate < 0)) continue;
     const auto start = std::ranges::find_if(descending, [&](std::size_t i) {
       indices[n_dimension] = i;
       return ns[i] <= ns[row.indices[n_dimension]] && status.status_at(indices) == Status::ok &&
              error.at(indices) > floor.at(indices);
     });
     if (start == descending.end()) continue;
-    row.predicted_n =
-        n_by_rate(ns[*start], error.at(indices), rate.at(indices), std::log10(table.goal.error));
+    row.predicted_n = n_by_rate(ns[*start], error.at(indices), rate, std::log10(table.goal.error));
   }
 }
 
 }  // namespace
 
+Goal aimed_at(std::optional<double> error, std::optional<double> field_error, Goal bounds) {
+  if (error && field_error) throw InputError("give --error or --field-error, not both");
+  if (!error && !field_error) throw InputError("--error is required, or --field-error in its place");
+  bounds.of_field = !error;
+  bounds.error = error ? *error : *field_error;
+  return bounds;
+}
+
+void refuse_unmeasured_field(std::string_view owner) {
+  throw InputError(fmt::format(
+      "--field-error needs a job with measure = [\"field\"] and its points, such as at = 30, and {} "
+      "does not measure the field. --error aims at the error on the wall",
+      support::printable(owner)));
+}
+
 GoalLimits limits_of(const Goal& goal) {
   if (!(goal.error > 0) || std::isinf(goal.error)) {
     throw InputError(fmt::format(
-        "--error {}: give the error itself, a number above 0 such as 1e-8, not its logarithm",
+        "{} {}: give the error itself, a number above 0 such as 1e-8, not its logarithm", goal.option(),
         goal.error));
   }
   if (goal.max_cond && !(*goal.max_cond >= 1)) {
@@ -90,8 +125,15 @@ std::vector<BestTable> find_best(const store::ResultReader& result, const Select
 
   std::vector<GoalLimits> limits;
   std::vector<BestTable> tables;
+  std::vector<VariableReader> errors;  // one for each measure that some goal bounds
+  Indices error_of_goal;
   for (const Goal& goal : goals) {
     limits.push_back(limits_of(goal));
+    if (goal.of_field && result.find_variable(goal.measure()) == nullptr)
+      refuse_unmeasured_field(result.path().string());
+    const auto known = std::ranges::find(errors, goal.measure(), &VariableReader::name);
+    error_of_goal.push_back(known - errors.begin());
+    if (known == errors.end()) errors.emplace_back(result, goal.measure());
     tables.push_back({.goal = goal});
     for_each_index(selection, row_dimensions, start, [&](const MultiIndex& indices) {
       tables.back().rows.push_back(
@@ -100,7 +142,6 @@ std::vector<BestTable> find_best(const store::ResultReader& result, const Select
   }
 
   VariableReader status(result, "status");
-  VariableReader error(result, "log10_error");
   VariableReader cond(result, "log10_cond");
   VariableReader oscillation(result, "oscillation");
   VariableReader digits(result, "digits");
@@ -119,7 +160,7 @@ std::vector<BestTable> find_best(const store::ResultReader& result, const Select
         tables[g].pending += state == Status::pending ? 1 : 0;
         continue;
       }
-      const double miss = error.at(indices);
+      const double miss = errors[error_of_goal[g]].at(indices);
       const bool reaches = miss <= limits[g].log10_error;
       const Cost cost{reaches ? -HUGE_VAL : miss, n, cond.at(indices)};
       Cost& record = least[row * goals.size() + g];

@@ -4,6 +4,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "store/result/result_reader.hpp"
@@ -19,7 +20,18 @@ struct Goal {
   std::optional<double> max_cond{};
   std::optional<double> max_oscillation{};
   bool accept_roundoff = false;  ///< whether `roundoff` cells count too
+  bool of_field = false;         ///< `error` is that at the points of `at`, and not on the wall
+
+  /// The measure that `error` bounds, and the option that gives it.
+  [[nodiscard]] const char* measure() const { return of_field ? "log10_field_error" : "log10_error"; }
+  [[nodiscard]] const char* option() const { return of_field ? "--field-error" : "--error"; }
 };
+
+/// A copy of `bounds` that aims at one of the two errors. Throws InputError unless just one is given.
+Goal aimed_at(std::optional<double> error, std::optional<double> field_error, Goal bounds);
+
+/// Throws the InputError for a goal on the field, when `owner` does not measure it.
+[[noreturn]] void refuse_unmeasured_field(std::string_view owner);
 
 /// A Goal's bounds in the units of the stored measures. An absent bound is infinite.
 struct GoalLimits {
@@ -56,7 +68,7 @@ struct BestCell {
 
 struct BestTable {
   Goal goal;
-  std::vector<BestCell> rows{};  ///< by shape, then filament
+  std::vector<BestCell> rows{};  ///< in the order of best_row_dimensions
   /// Cells that were left out, and might hold a better answer.
   std::size_t roundoff = 0;
   std::size_t failed = 0;

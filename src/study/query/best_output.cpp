@@ -101,7 +101,7 @@ std::vector<std::string> best_notes(const store::ResultReader& result, const Bes
     std::string problem;
     for (const std::size_t d : dimensions) {
       const store::ResultDimension& dimension = result.dimensions()[d];
-      const std::string value = coordinate_label(dimension, row.indices[d]);
+      const std::string value = short_coordinate(dimension, row.indices[d], max_shown_formula);
       problem += problem.empty() ? value : fmt::format(", {} = {}", dimension.name, value);
     }
     notes.push_back(fmt::format("{}: {}", problem, *row.cavity_note));

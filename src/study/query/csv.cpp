@@ -37,15 +37,17 @@ void add_columns_along(const store::ResultReader& result, Role role,
   const auto along = find_role(result, role);
   if (!along) return;
   for (const store::ResultVariable& variable : result.variables()) {
-    if (std::ranges::count(variable.dimensions, result.dimensions()[*along].name) > 0)
+    if (variable.dimensions.size() > 1 && variable.dimensions.back() == result.dimensions()[*along].name)
       columns.push_back({VariableReader(result, variable.name), along});
   }
 }
 
 std::vector<CsvColumn> cell_columns(const store::ResultReader& result) {
+  constexpr std::string_view field_error = "log10_field_error";
   std::vector<CsvColumn> columns{{VariableReader(result, "status")}};
   std::vector<CsvColumn> later;
   for (const VariableReader& measure : stored_measures(result)) {
+    if (measure.name() == field_error) continue;
     const bool is_first =
         mfs::find_measure(measure.name()) < mfs::measure_table.data() + mfs::first_measures;
     (is_first ? columns : later).push_back({measure});
@@ -56,6 +58,8 @@ std::vector<CsvColumn> cell_columns(const store::ResultReader& result) {
   columns.insert(columns.end(), later.begin(), later.end());
   for (const VariableReader& values : stored_geometry(result)) columns.push_back({values});
   add_columns_along(result, Role::far_angle, columns);
+  if (result.find_variable(field_error)) columns.push_back({VariableReader(result, field_error)});
+  add_columns_along(result, Role::point, columns);
   return columns;
 }
 
@@ -66,6 +70,11 @@ std::vector<CsvColumn> map_columns(const store::ResultReader& result,
     columns.push_back({*status});
   }
   columns.push_back({VariableReader(result, map.name)});
+  if (map.dimensions.size() < 2 || map.dimensions.back() != "point") return columns;
+  for (const store::ResultVariable& place : result.variables()) {
+    if (place.dimensions == std::vector<std::string>{"point"})
+      columns.push_back({VariableReader(result, place.name)});
+  }
   return columns;
 }
 

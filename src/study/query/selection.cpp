@@ -75,6 +75,21 @@ Indices matching_numbers(const store::ResultDimension& dimension, std::string_vi
   return found;
 }
 
+/// The formulas that are `text`, or failing that, those that differ from it in spaces alone.
+Indices matching_formulas(const store::ResultDimension& dimension, std::string_view text) {
+  const auto unspaced = [](std::string formula) {
+    std::erase(formula, ' ');
+    return formula;
+  };
+  const std::string typed = unspaced(std::string(text));
+  Indices found;
+  for (std::size_t i = 0; i < dimension.words.size(); ++i) {
+    if (dimension.words[i] == text) return {i};
+    if (unspaced(dimension.words[i]) == typed) found.push_back(i);
+  }
+  return found;
+}
+
 /// A whole word, or else every label that starts with `text(`, such as "ellipse(a=6,b=3)".
 Indices matching_words(const store::ResultDimension& dimension, std::string_view text) {
   Indices found;
@@ -103,6 +118,7 @@ std::string value_choices(const store::ResultDimension& dimension) {
 
 Indices matching_values(const store::ResultDimension& dimension, std::string_view value) {
   Indices found = dimension.words.empty() ? matching_numbers(dimension, value)
+                  : role_of(dimension) == Role::formula ? matching_formulas(dimension, value)
                                           : matching_words(dimension, value);
   if (!found.empty()) return found;
   throw InputError(fmt::format("{} has no value \"{}\". Its values are: {}", dimension.name,
@@ -115,6 +131,7 @@ Role role_of(const store::ResultDimension& dimension) {
   if (dimension.name == "source") return Role::source;
   if (dimension.name == "observe") return Role::observe;
   if (dimension.name == "far_angle") return Role::far_angle;
+  if (dimension.name == "point") return Role::point;
   if (is_shape_key(dimension.name)) return Role::shape;
   const mfs::AxisKey* key = mfs::find_axis_key(dimension.name);
   if (key == nullptr) return Role::problem;  // `best` must not optimise over it
@@ -126,7 +143,7 @@ Role role_of(const store::ResultDimension& dimension) {
     case mfs::axis::aux:
       return Role::aux;
     case mfs::axis::fil:
-      return Role::filament_size;
+      return dimension.words.empty() ? Role::filament_size : Role::formula;
     default:
       if (key->changes == mfs::Changes::filament) return Role::filament_angle;
       return key->changes == mfs::Changes::matrix ? Role::method : Role::problem;
@@ -135,7 +152,7 @@ Role role_of(const store::ResultDimension& dimension) {
 
 bool poses_problem(const store::ResultDimension& dimension) {
   const Role role = role_of(dimension);
-  return role == Role::shape || role == Role::problem || is_filament(dimension);
+  return role == Role::shape || role == Role::problem || role == Role::formula || is_filament(dimension);
 }
 
 bool is_filament(const store::ResultDimension& dimension) {
@@ -152,6 +169,17 @@ std::string coordinate_label(const store::ResultDimension& dimension, std::size_
   if (!dimension.words.empty()) return support::printable(dimension.words[index]);
   const double number = dimension.numbers[index];
   return number == std::round(number) ? fmt::format("{}", number) : fmt::format("{:.6g}", number);
+}
+
+std::string short_coordinate(const store::ResultDimension& dimension, std::size_t index,
+                             std::size_t max_characters) {
+  std::string whole = coordinate_label(dimension, index);
+  if (support::character_count(whole) <= max_characters) return whole;
+  const std::string label = support::shortened(whole, max_characters);
+  const auto alike = std::ranges::count_if(dimension.words, [&](const std::string& word) {
+    return support::shortened(word, max_characters) == label;
+  });
+  return alike > 1 ? fmt::format("{}: {}", index + 1, label) : label;
 }
 
 const store::ResultVariable& require_variable(const store::ResultReader& result,

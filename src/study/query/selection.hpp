@@ -20,9 +20,11 @@ enum class Role {
   aux,
   filament_size,
   filament_angle,
+  formula,  ///< `incident`, `solution` or `data`
   source,
   observe,
   far_angle,
+  point,
   problem,
   method
 };
@@ -35,6 +37,10 @@ bool poses_problem(const store::ResultDimension& dimension);
 std::string coordinate_text(const store::ResultDimension& dimension, std::size_t index);
 /// The coordinate for display: one printable line, with six significant digits unless it is whole.
 std::string coordinate_label(const store::ResultDimension& dimension, std::size_t index);
+/// That label, shortened to about `max_characters`. If another value then reads the same, its place
+/// on the dimension, counted from 1, goes in front.
+std::string short_coordinate(const store::ResultDimension& dimension, std::size_t index,
+                             std::size_t max_characters);
 
 /// The variable of this name. Throws InputError, with the choices, if there is none.
 const store::ResultVariable& require_variable(const store::ResultReader& result,

@@ -80,7 +80,7 @@ class Axis {
     }
     const maxCount = Math.floor(1 / gap);
     const { from, to } = this;
-    let numbers = roundNumbers(from, to, maxCount, this.d === SOURCES ? 1 : 0);
+    let numbers = roundNumbers(from, to, maxCount, [SOURCES, POINT].includes(this.d) ? 1 : 0);
     if (!this.log && this.d === FAR_ANGLE && to - from > 135) {
       numbers = roundNumbers(from / 45, to / 45, maxCount, 1).map((number) => 45 * number);
     } else if (this.log && to - from < 1) {
@@ -124,4 +124,15 @@ function distinctLabels(names, maxCount) {
   });
   const isRepeated = (text) => labels.indexOf(text) !== labels.lastIndexOf(text);
   return labels.map((text, k) => (isRepeated(text) ? `${k + 1}: ${text}` : text));
+}
+
+const MAX_SHOWN_FORMULA = 60;
+
+/** The values of a dimension as lists and captions show them, with long formulas shortened. */
+function labelsOf(d) {
+  const dimension = result.dimensions[d];
+  const { role, values } = dimension;
+  dimension.labels ??=
+    role === "formula" ? distinctLabels(values, MAX_SHOWN_FORMULA) : values.map(label);
+  return dimension.labels;
 }

@@ -36,8 +36,13 @@ function bestRow(row, coordinates, measures) {
   if (closest) remark = `closest: ${closest.log10_error?.toFixed(2)} at N = ${closest.N}`;
   if (closest?.predicted_N) remark += `; its rate predicts N = ${closest.predicted_N}`;
   remark = [remark, ...(closest ?? row).notes].filter(Boolean).join("; ");
+  const coordinate = (name) => {
+    const d = result.dimensions.findIndex((each) => each.name === name && each.role === "formula");
+    if (d >= 0) return labelsOf(d)[indexOfValue(d, row[name])];
+    return label(row[name] ?? (name === "N" ? "none" : "–"));
+  };
   const texts = [
-    ...coordinates.map((name) => label(row[name] ?? (name === "N" ? "none" : "–"))),
+    ...coordinates.map(coordinate),
     ...measures.map((name) => (typeof row[name] === "number" ? number(row[name]) : "–")),
     label(row.digits ?? "–"),
     remark,
@@ -60,7 +65,8 @@ function showBest() {
   byId("best").dataset.error = error;
   const perRow = [...result.dimensions.keys()].filter((d) => result.dimensions[d].poses_problem);
   const coordinates = [...new Set([...perRow, ...maps.get("status").dimensions])].map(nameOf);
-  const wanted = ["log10_error", "log10_cond", "oscillation", "force_x", "force_y"];
+  const errorNames = ["log10_error", "log10_field_error"];
+  const wanted = [...errorNames, "log10_cond", "oscillation", "force_x", "force_y"];
   const measures = wanted.filter((name) => maps.has(name));
   byId("best").replaceChildren(
     tableRow([...coordinates, ...measures, "digits", ""], {}, "th"),

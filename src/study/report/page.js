@@ -34,7 +34,7 @@ function legendItem({ rgb, text, kind, dashes }) {
 }
 
 const entry = (rgb, text, kind = "patch") => ({ rgb, text, kind });
-const setting = (d, indices) => `${nameOf(d)} = ${label(result.dimensions[d].values[indices[d]])}`;
+const setting = (d, indices) => `${nameOf(d)} = ${labelsOf(d)[indices[d]]}`;
 
 /** A drop-down list, or a slider if there are too many choices for one. */
 function selector(id, title, choices, chosen, choose) {
@@ -97,10 +97,7 @@ function showSummary() {
 /** A table of the coordinates of a cell of the shown map, and of every value stored for them. */
 function cellTable(indices) {
   const { dimensions } = state.map;
-  const rows = dimensions.map((d) => {
-    const { name, values } = result.dimensions[d];
-    return tableRow([name, label(values[indices[d]])]);
-  });
+  const rows = dimensions.map((d) => tableRow([nameOf(d), labelsOf(d)[indices[d]]]));
   const cell = maps.get(state.map.status);
   for (const map of new Set([cell, ...maps.values()])) {
     const belongs =
@@ -171,6 +168,8 @@ function whyEmpty({ map, statuses }) {
   const ofMeasure = {
     log10_offset: "log10_offset is measured only in a cavity, and not for waves",
     force: "a uniform field has no filament to feel a force",
+    field: "the points lie behind the wall",
+    log10_field_error: "the points lie behind the wall, or the error is exactly 0",
     rate: "a rate needs several N whose cells are ok, with errors above the floor",
     log10_current_mean: "the mean current is exactly 0, so its logarithm is −∞",
   };
@@ -202,8 +201,13 @@ function remarksOn(shown) {
 }
 
 function captionText() {
-  const { wall, wavenumber } = result.facts;
-  const settings = [wall && `${wall} wall`, wavenumber && `wavenumber = ${label(wavenumber)}`];
+  const { wall, polarization, wavenumber, data } = result.facts;
+  const settings = [
+    wall && `${wall} wall`,
+    polarization && `polarization = ${polarization}`,
+    wavenumber && `wavenumber = ${label(wavenumber)}`,
+    data && `data = ${distinctLabels([data], MAX_SHOWN_FORMULA)[0]}`,
+  ];
   return [state.map.long_name, ...settings.filter(Boolean)].join(", ");
 }
 
@@ -263,10 +267,9 @@ function comparisonSelectors() {
     change({ beside: k === 0 ? null : { d, index: next() } });
   });
   if (!beside) return [which];
-  const { name, values } = result.dimensions[beside.d];
   const choose = (index, isSlider) => change({ beside: { d: beside.d, index } }, isSlider);
-  const title = `second ${name}`;
-  return [which, selector("compare-with", title, values.map(label), beside.index, choose)];
+  const title = `second ${nameOf(beside.d)}`;
+  return [which, selector("compare-with", title, labelsOf(beside.d), beside.index, choose)];
 }
 
 function showControls() {
@@ -279,10 +282,10 @@ function showControls() {
       change({ chosen: { [axis]: dimensions[k], [other]: state[isSwap ? axis : other] } });
     });
   const valueSelector = (d) => {
-    const { name, values } = result.dimensions[d];
+    const name = nameOf(d);
     const choose = (index, isSlider) =>
       change({ indices: Object.assign([...state.indices], { [d]: index }) }, isSlider);
-    return selector(`select-${name}`, name, values.map(label), state.indices[d], choose);
+    return selector(`select-${name}`, name, labelsOf(d), state.indices[d], choose);
   };
   const mapNames = offered.map((map) => map.name);
   const views = ["map", `curves against ${nameOf(state.x)}`];

@@ -47,7 +47,7 @@ PageJson report_counts(const store::ResultReader& result, const Selection& selec
 PageJson report_facts(const store::ResultReader& result) {
   PageJson facts = PageJson::object();
   for (const char* name :
-       {"problem", "wall", "wavenumber", "error_floor", "mfsweep_version", "blas", "simd", "mpi",
+       {"problem", "wall", "polarization", "wavenumber", "data", "error_floor", "mfsweep_version", "blas", "simd", "mpi",
         "ranks", "threads", "started", "finished", "seconds"}) {
     if (const auto text = result.text_attribute(name)) facts[name] = *text;
     if (const auto number = result.number_attribute(name)) facts[name] = *number;
@@ -89,8 +89,8 @@ PageJson report_caveats(const store::ResultReader& result, const Selection& sele
 
 PageJson report_dimension(const store::ResultDimension& dimension, const Indices& all,
                           const Indices& shown) {
-  constexpr std::array roles{"shape",  "n",       "aux",       "filament_size", "filament_angle",
-                             "source", "observe", "far_angle", "problem",       "method"};
+  constexpr std::array roles{"shape",  "n",       "aux",       "filament_size", "filament_angle", "formula",
+                             "source", "observe", "far_angle", "point", "problem",       "method"};
   PageJson values = PageJson::array();
   for (const std::size_t i : shown) {
     values.push_back(dimension.words.empty() ? coordinate_json(dimension.numbers[i])
@@ -206,7 +206,7 @@ std::optional<std::string> write_report(const store::ResultReader& result,
   job::refuse_to_replace(output, job::OutputKind::page);
   const Indices cell_dimensions = dimensions_of(result, require_variable(result, "status"));
   Selection shown = selection;
-  for (const Role role : {Role::far_angle, Role::observe}) {
+  for (const Role role : {Role::far_angle, Role::point, Role::observe}) {
     Indices widest = cell_dimensions;
     if (const auto inner = find_role(result, role)) widest.push_back(*inner);
     shown.thin(widest, max_report_cells);

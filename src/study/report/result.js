@@ -16,6 +16,7 @@ const AUX = dimensionFor("aux");
 const FILAMENT = dimensionFor("filament_size");
 const ANGLE = dimensionFor("filament_angle");
 const FAR_ANGLE = dimensionFor("far_angle");
+const POINT = dimensionFor("point");
 
 /** Reads what Packer wrote; packing.hpp gives the format. */
 function unpack(text, count, { step, in_decades }) {

@@ -14,17 +14,21 @@ struct Trial {
   double depth = 0;
   CellResult cell{};
   double violation = 0;  ///< decades by which κ or the oscillation exceeds its bound
+  /// log10 of the error that the goal bounds, and of the floor that the reference sets for it. Both
+  /// are in the unit of SearchTask::target.
+  double log10_error = no_value;
+  double log10_floor = no_value;
 
   [[nodiscard]] bool is_ok() const { return cell.status == Status::ok; }
   [[nodiscard]] bool is_feasible() const { return is_ok() && violation <= 0; }
   /// log10 of the error, or infinity if the trial is not feasible.
   [[nodiscard]] double error() const {
-    return is_feasible() ? cell.measures.log10_error : HUGE_VAL;
+    return is_feasible() ? log10_error : HUGE_VAL;
   }
   /// A penalised error(): a trial that only violates a bound gets at least `target` plus the
   /// violation, in place of infinity.
   [[nodiscard]] double penalised_error(double target) const {
-    return is_ok() && !is_feasible() ? std::fmax(cell.measures.log10_error, target + violation)
+    return is_ok() && !is_feasible() ? std::fmax(log10_error, target + violation)
                                      : error();
   }
   [[nodiscard]] double cond() const { return cell.measures.log10_cond; }

@@ -23,7 +23,8 @@ std::optional<Point> parameter_of_point(const Curve& shape, Point point, Point t
 }  // namespace
 
 DepthSpace depth_space(const Curve& shape, Problem problem, Placement placement) {
-  const double unit = geometry::aux_curve_of(shape, {.aux_scale = Scale::spacings},
+  const bool is_circle = placement == Placement::circle;
+  const double unit = is_circle ? 1 : geometry::aux_curve_of(shape, {.aux_scale = Scale::spacings},
                                              {.n = 1, .aux = 1, .placement = placement}, no_value)
                           .size /
                       (2 * std::numbers::pi);
@@ -32,14 +33,19 @@ DepthSpace depth_space(const Curve& shape, Problem problem, Placement placement)
   if (low == high) return {};
   const auto depth_at = [&](double ratio) {
     if (ratio == 1) return 0.0;
+    if (is_circle) return std::abs(std::log(ratio));
     return std::abs(geometry::depth_of_size(shape, family, ratio).value_or(HUGE_VAL));
   };
   const bool shrinks = problem == Problem::exterior;
   // At this depth e^{−Nd} is under the lowest `error_floor` even for N = 3.
-  const double deepest = placement == Placement::continuation ? 80 : 1e35 * unit;
+  const double deepest = is_circle || placement == Placement::continuation ? 80 : 1e35 * unit;
   return {{std::max(1.002 * depth_at(shrinks ? high : low), 1e-11 * unit),
            std::min(0.998 * depth_at(shrinks ? low : high), deepest)},
           unit};
+}
+
+double circle_radius(const Curve& shape, Problem problem, double depth) {
+  return geometry::area_radius(shape) * std::exp(-geometry::depth_sign(problem) * depth);
 }
 
 int resolving_n(const Curve& shape, double wavenumber) {
@@ -55,6 +61,7 @@ int resolving_n(const Curve& shape, double wavenumber) {
 std::optional<ImageCurve> image_curve(const Scene& scene, Placement placement) {
   const Curve& shape = scene.shape();
   const Options& options = scene.options();
+  if (options.load != Load::filament) return {};
   const auto filament = geometry::filament_position(shape, options.problem, options.filament_scale,
                                                     scene.filaments().front());
   if (!filament) return {};
@@ -67,6 +74,10 @@ std::optional<ImageCurve> image_curve(const Scene& scene, Placement placement) {
 
   const Point image = shape.at(std::conj(*root));
   if (!std::isfinite(std::abs(image))) return {};
+  if (placement == Placement::circle) {
+    return ImageCurve{sign * std::log(geometry::area_radius(shape) / std::abs(image)),
+                      std::arg(image)};
+  }
   const double t = placement == Placement::offset
                        ? geometry::nearest_parameter(shape, image)
                        : geometry::ray_crossing(shape, options.problem,

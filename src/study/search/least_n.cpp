@@ -6,7 +6,6 @@
 #include <numbers>
 #include <tuple>
 
-#include "mfs/rates.hpp"
 #include "study/query/best.hpp"
 #include "study/search/gaussian_process.hpp"
 #include "support/text.hpp"
@@ -30,7 +29,7 @@ const Trial* LeastNSearch::run_trial(DepthSearch& search, int n, double depth) {
   const Trial& trial = search.add(task_.solve(n, depth));
   // Under the reference's floor the errors are noise.
   task_.target =
-      std::max(task_.target, mfs::log10_error_floor(0, trial.cell.log10_reference_error));
+      std::max(task_.target, trial.log10_floor);
   if (trial.error() <= task_.target) reached_ = std::min(reached_, n);
   return &trial;
 }

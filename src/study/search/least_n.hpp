@@ -19,7 +19,7 @@ inline constexpr int max_trials = 150;
 /// One problem and method, as the search sees it. Errors and κ are given as their log10.
 struct SearchTask {
   std::function<Trial(int n, double depth)> solve;
-  double target = 0;
+  double target = 0;  ///< in a unit in which the field is of about size 1
   DepthSpace space{};
   std::optional<ImageCurve> image{};
   double max_cond = HUGE_VAL;  ///< about the largest κ that the goal and the digits allow

@@ -3,14 +3,16 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <optional>
 #include <tuple>
 #include <utility>
 
-#include "geometry/placement/critical.hpp"
 #include "geometry/placement/depth.hpp"
 #include "mfs/rates.hpp"
+#include "model/loads.hpp"
 #include "model/scene_geometry.hpp"
 #include "solve/precision/rung_choice.hpp"
+#include "study/query/cell_depths.hpp"
 #include "study/search/least_n.hpp"
 #include "support/text.hpp"
 
@@ -23,6 +25,27 @@ double bound_violation(const Measures& measures, const GoalLimits& limits) {
   return std::max(std::fmax(measures.log10_cond - limits.log10_cond, swing), -1e3);
 }
 
+/// log10 of the unit in which the search sees errors. Its rules of thumb are for a field of about
+/// size 1, and a formula may have any size.
+double log10_error_unit(const Scene& scene) {
+  if (scene.options().load == Load::filament) return 0;
+  const double size = model::formula_size(scene.shape(), scene.options(), scene.filaments().front());
+  return std::isnormal(size) ? std::log10(size) : 0;
+}
+
+/// A circle's radius, cut to the digits that keep four of its depth, so that it is short to type.
+double rounded_radius(double radius, double depth) {
+  const int decimals = std::clamp(4 - static_cast<int>(std::floor(std::log10(depth))), 3, 16);
+  return support::parse_number(fmt::format("{:.{}e}", radius, decimals)).value();
+}
+
+bool measures_any_point(const Scene& scene) {
+  const Options& options = scene.options();
+  return !geometry::field_region_indices(scene.shape(), options.problem,
+                                         model::measured_points(scene.shape(), options))
+              .empty();
+}
+
 class RowSearch {
  public:
   RowSearch(const job::Job& job, const job::Coordinates& at, const TuneRequest& request,
@@ -30,13 +53,20 @@ class RowSearch {
       : job_(job),
         context_(context),
         limits_(limits_of(request.goal)),
+        of_field_(request.goal.of_field),
         ceiling_(request.max_n),
-        scene_(scene_at(at)),
+        scene_(job.shapes[at[mfs::axis::shape]].curve, options_at(at, Scale::depth),
+               {job.grid.settings(at).filament}),
+        log10_unit_(log10_error_unit(scene_)),
         row_{.at = at} {}
 
   TunedRow run() {
     if (model::valid_filaments(scene_).empty()) {
       row_.obstacle = "the filament is not on the field's side of the wall";
+      return row_;
+    }
+    if (of_field_ && !measures_any_point(scene_)) {
+      row_.obstacle = "no point of `at` is on the field's side of the wall";
       return row_;
     }
     for (Count i = 0; i < combinations(job_.grid, false); ++i)
@@ -57,22 +87,37 @@ class RowSearch {
  private:
   struct MethodSearch {
     job::Coordinates at;
+    std::optional<ImageCurve> image;
     LeastNSearch search;
     bool is_reduced = false;
   };
 
-  [[nodiscard]] Scene scene_at(const job::Coordinates& at) const {
+  [[nodiscard]] Options options_at(const job::Coordinates& at, Scale aux_scale) const {
     mfs::Settings settings = job_.grid.settings(at, {.options = job_.options});
     settings.options.error_floor = error_floor_for(job_.options, limits_);
     settings.options.keep_currents = false;
     settings.options.observe.clear();
-    return {job_.shapes[at[mfs::axis::shape]].curve, settings.options, {settings.filament}};
+    settings.options.aux_scale = aux_scale;
+    return settings.options;
   }
 
-  [[nodiscard]] Method method_at(const job::Coordinates& at, int n, double depth) const {
+  /// A circle of sources is given by `rho_aux`, and every other curve by `aux_depth`.
+  const Scene& scene_for(Placement placement) {
+    if (placement != Placement::circle) return scene_;
+    if (!circle_scene_)
+      circle_scene_.emplace(scene_.shape(), options_at(row_.at, Scale::rho), scene_.filaments());
+    return *circle_scene_;
+  }
+
+  [[nodiscard]] Method method_at(const job::Coordinates& at, const std::optional<ImageCurve>& image,
+                                 int n, double depth) const {
     Method method = job_.grid.settings(at).method;
     method.n = n;
     method.aux = depth;
+    if (method.placement == Placement::circle) {
+      const double radius = circle_radius(scene_.shape(), scene_.options().problem, depth);
+      method.aux = image && depth == image->depth ? radius : rounded_radius(radius, depth);
+    }
     return method;
   }
 
@@ -87,10 +132,10 @@ class RowSearch {
                                                 : std::max(method.digits, precision::plain_double);
     const double perturbation = std::max({scene_.options().noise, method.tikhonov, method.cutoff});
     candidates_.push_back(
-        {at,
+        {at, image,
          LeastNSearch({
-             .solve = [this, at](int n, double depth) { return solve(method_at(at, n, depth)); },
-             .target = limits_.log10_error,
+             .solve = [this, at, image](int n, double depth) { return solve(method_at(at, image, n, depth), depth); },
+             .target = limits_.log10_error - log10_unit_,
              .space = space,
              .image = image,
              .max_cond = std::min(limits_.log10_cond, digits - 4),
@@ -99,8 +144,12 @@ class RowSearch {
          })});
   }
 
-  Trial solve(const Method& method) {
-    solve::MatrixResult result = context_.solve(scene_, method);
+  [[nodiscard]] double log10_error_of(const CellResult& cell) const {
+    return of_field_ ? cell.measures.log10_field_error : cell.measures.log10_error;
+  }
+
+  Trial solve(const Method& method, double depth) {
+    solve::MatrixResult result = context_.solve(scene_for(method.placement), method);
     CellResult& cell = result.cells.front();
     ++row_.matrices;
     if (cell.status == Status::failed) {
@@ -113,7 +162,9 @@ class RowSearch {
                                                                           : "the solver");
     }
     const double violation = bound_violation(cell.measures, limits_);
-    return {method.n, method.aux, std::move(cell), violation};
+    const double error = log10_error_of(cell) - log10_unit_;
+    const double floor = mfs::log10_error_floor(0, cell.log10_reference_error) - log10_unit_;
+    return {method.n, depth, std::move(cell), violation, error, floor};
   }
 
   MethodSearch* next_candidate() {
@@ -144,19 +195,17 @@ class RowSearch {
     const auto candidate = std::ranges::min_element(candidates_, {}, rank);
     if (candidate == candidates_.end() || candidate->search.answer() == nullptr) return;
     const Trial& trial = *candidate->search.answer();
-    const Options& options = scene_.options();
     row_.at = candidate->at;
-    row_.method = method_at(candidate->at, trial.n, trial.depth);
+    row_.method = method_at(candidate->at, candidate->image, trial.n, trial.depth);
+    const Options& options = scene_for(row_.method.placement).options();
     row_.cell = trial.cell;
     row_.below_floor = limits_.is_under(
         mfs::log10_error_floor(options.error_floor, trial.cell.log10_reference_error));
-    row_.found = trial.error() <= limits_.log10_error && !row_.below_floor;
-    row_.aux_ratio =
+    row_.found = log10_error_of(trial.cell) <= limits_.log10_error && !row_.below_floor;
+    row_.aux_ratio = row_.is_on_circle() ? row_.method.aux / geometry::area_radius(scene_.shape()) :
         geometry::aux_size(scene_.shape(), {options.problem, row_.method.placement, Scale::ratio},
                            geometry::depth_sign(options.problem) * trial.depth);
-    row_.critical_depth = geometry::CriticalAux(scene_.shape(), options)(row_.method.placement,
-                                                                         scene_.filaments().front())
-                              .depth;
+    row_.critical_depth = cell_depths({scene_.shape(), row_.method, scene_.filaments().front(), options}).critical.depth;
     if (row_.found) {
       row_.failed = false;
       row_.obstacle.clear();
@@ -168,8 +217,11 @@ class RowSearch {
   const job::Job& job_;
   const RowContext& context_;
   GoalLimits limits_;
+  bool of_field_;
   int ceiling_;
   Scene scene_;
+  std::optional<Scene> circle_scene_;
+  double log10_unit_;
   TunedRow row_;
   std::vector<MethodSearch> candidates_;
 };

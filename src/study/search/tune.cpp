@@ -28,9 +28,11 @@ void check_tune_request(const job::Job& job, const TuneRequest& request) {
   const double min_floor =
       std::ranges::find(mfs::option_table, "error_floor", &mfs::OptionKey::name)->values.low;
   if (limits_of(request.goal).is_under(std::log10(min_floor))) {
-    throw InputError(fmt::format("--error {}: no cell vouches for an error under {}",
+    throw InputError(fmt::format("{} {}: no cell vouches for an error under {}", request.goal.option(),
                                  request.goal.error, min_floor));
   }
+  if (request.goal.of_field && !model::measures_field(job.options))
+    refuse_unmeasured_field("this one");
   if (request.max_n < min_sources || request.max_n > mfs::max_circle_sources) {
     throw InputError(fmt::format("--max-n {}: give a number of sources from {} to {}",
                                  request.max_n, min_sources, mfs::max_circle_sources));
@@ -40,14 +42,16 @@ void check_tune_request(const job::Job& job, const TuneRequest& request) {
         fmt::format("the job has {} problems to tune, over the limit of {}", rows, max_tuned_rows));
   }
   for (Count candidate = 0; candidate < combinations(job.grid, false); ++candidate) {
-    Method method = job.grid.settings(with_combination(job.grid, false, candidate)).method;
+    auto [method, filament, options] =
+        job.grid.settings(with_combination(job.grid, false, candidate), {.options = job.options});
     method.n = request.max_n;
     for (const job::Shape& shape : job.shapes) {
-      const mfs::Conflict conflict = mfs::find_conflict(shape.curve, method, job.options);
+      const mfs::Conflict conflict = mfs::find_conflict(shape.curve, method, options);
       if (!conflict.key.empty())
         throw InputError(fmt::format("--max-n {}: {}", request.max_n, conflict.cause));
     }
   }
+  if (job.options.load != Load::filament) return;
   for (const job::Shape& shape : job.shapes) {
     for (Count i = 0; i < job.grid.filament_count(); ++i) {
       if (geometry::is_valid_filament(shape.curve, job.options.problem, job.options.filament_scale,
@@ -109,6 +113,7 @@ class TuneState {
   void check(TunedRow& row) {
     Cell cell = job_.cell(row.at);
     cell.method = row.method;
+    cell.options.aux_scale = row.aux_scale();
     row.excess = error_excess(cell, row.cell);
     if (!row.found || !may_resonate(cell.options)) return;
     const FieldError inside = cavity_error(
@@ -153,8 +158,9 @@ struct CancelGuard {
 }  // namespace
 
 job::JobRequest tune_job_request(job::JobRequest request) {
+  // Every placement takes `aux_ratio`. The search sets a scale of its own.
   request.overrides.insert(request.overrides.end(),
-                           {fmt::format("N={}", default_max_n), "aux_depth=1", "probes=auto"});
+                           {fmt::format("N={}", default_max_n), "aux_ratio=1", "probes=auto"});
   request.memory_bytes = job::JobRequest().memory_bytes;
   return request;
 }

@@ -40,7 +40,7 @@ struct TunedRow {
   job::Coordinates at{};  ///< the problem, and the method's other axes
   bool found = false;
   bool below_floor = false;  ///< the reference is too inaccurate for the goal
-  Method method{};
+  Method method{};  ///< its `aux` is `aux_depth`, or on a circle `rho_aux`
   CellResult cell{};  ///< `pending` if there is none
   double aux_ratio = no_value;
   double critical_depth = no_value;
@@ -52,6 +52,8 @@ struct TunedRow {
   std::optional<std::string> cavity_note{};
 
   [[nodiscard]] bool has_cell() const { return cell.status != Status::pending; }
+  [[nodiscard]] bool is_on_circle() const { return method.placement == Placement::circle; }
+  [[nodiscard]] Scale aux_scale() const { return is_on_circle() ? Scale::rho : Scale::depth; }
 };
 
 struct TuneTable {

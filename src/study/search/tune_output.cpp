@@ -8,6 +8,7 @@
 
 #include "job/setting.hpp"
 #include "mfs/keys/measure_table.hpp"
+#include "mfs/keys/words.hpp"
 #include "store/result/result_layout.hpp"
 #include "study/errors/error_excess.hpp"
 #include "study/query/answer_text.hpp"
@@ -24,9 +25,20 @@ using TunedJson = nlohmann::ordered_json;
 
 TunedJson tuned_coordinate(const job::Axis& axis, const TunedRow& row) {
   if (axis.id() == mfs::axis::n) return row.method.n;
-  if (axis.id() == mfs::axis::aux) return row.method.aux;
   const Count index = row.at[axis.id()];
   return axis.is_text() ? TunedJson(axis.words[index]) : coordinate_json(axis.number(index));
+}
+
+/// The keys that give the auxiliary curve: `aux_depth`, and `rho_aux` if the job has circles.
+std::vector<std::string> size_keys(const job::Job& job) {
+  std::vector<std::string> keys{"aux_depth"};
+  const job::Axis& placements = job.grid.axis(mfs::axis::placement);
+  if (std::ranges::count(placements.words, word(Placement::circle)) > 0) keys.emplace_back("rho_aux");
+  return keys;
+}
+
+std::string size_key(const TunedRow& row) {
+  return std::string(mfs::key_in_use(mfs::axis::aux, {.aux_scale = row.aux_scale()}).name);
 }
 
 /// A row as JSON. Without a cell, only the values that depend on the problem alone are filled in.
@@ -38,6 +50,11 @@ TunedJson tuned_entry(const job::Job& job, const TunedRow& row, bool with_cell,
   };
   for (const job::Axis& axis : job.grid.axes()) {
     if (!axis.is_dimension) continue;
+    if (axis.id() == mfs::axis::aux) {
+      for (const std::string& key : size_keys(job))
+        entry[key] = key == size_key(row) ? of_cell(row.method.aux) : TunedJson();
+      continue;
+    }
     const TunedJson value = tuned_coordinate(axis, row);
     entry[axis.name()] = poses_problem(axis) ? value : of_cell(value);
   }
@@ -52,7 +69,7 @@ TunedJson tuned_entry(const job::Job& job, const TunedRow& row, bool with_cell,
   entry["digits"] = of_cell(row.cell.digits);
   entry["below_floor"] = row.below_floor;
   entry["status"] = of_cell(word(row.cell.status));
-  entry["depth"] = of_cell(row.method.aux);
+  entry["depth"] = entry["aux_depth"];
   const bool is_known = with_cell || !job.grid.axis(mfs::axis::placement).is_dimension;
   entry["critical_depth"] = is_known ? row.critical_depth : no_value;
   for (const auto& [name, values] : shape_numbers)
@@ -90,8 +107,9 @@ std::string solve_line(const job::Job& job, const TuneTable& table, const TunedR
     std::string value = axis.text(index);
     if (is_searched) value = fmt::format("{}", axis.key->field.get({.method = row.method}));
     if (axis.id() == mfs::axis::shape) value = job.shapes[static_cast<std::size_t>(index)].table;
+    if (axis.id() == mfs::axis::fil && axis.is_text()) value = support::toml_string(value);
     std::erase_if(overrides, [&](const auto& each) { return axis_of_override(each) == axis.id(); });
-    overrides.push_back(axis.name() + "=" + value);
+    overrides.push_back((axis.id() == mfs::axis::aux ? size_key(row) : axis.name()) + "=" + value);
   }
   overrides.emplace_back("probes=auto");
   if (table.error_floor != job.options.error_floor)
@@ -112,7 +130,7 @@ std::string problem_in_words(const job::Job& job, const TunedRow& row) {
   for (const job::Axis& axis : job.grid.axes()) {
     if (!axis.is_dimension || !poses_problem(axis)) continue;
     const std::string value = axis.text(row.at[axis.id()]);
-    text += text.empty() ? support::printable(value) : fmt::format(", {} = {}", axis.name(), value);
+    text += text.empty() ? support::printable(value) : fmt::format(", {} = {}", axis.name(), support::shortened(value, max_shown_formula));
   }
   return text;
 }
@@ -127,9 +145,13 @@ std::string tune_text(const job::Job& job, const TuneTable& table, const std::st
                       const std::vector<std::string>& overrides) {
   AnswerColumns columns;
   for (const job::Axis& axis : job.grid.axes()) {
-    if (axis.is_dimension)
+    if (axis.is_dimension && axis.id() != mfs::axis::aux)
       (poses_problem(axis) ? columns.problem : columns.method).push_back(axis.name());
   }
+  std::vector<std::string> sizes = size_keys(job);
+  if (sizes.size() > job.grid.axis(mfs::axis::placement).words.size())  // there are only circles
+    sizes.erase(sizes.begin());
+  columns.method.insert(columns.method.end(), sizes.begin(), sizes.end());
   columns.method.emplace_back("aux_ratio");
   columns.last = {"matrices"};
   std::string text = answers_text(tuned_answers(job, table), columns);
