@@ -3,13 +3,15 @@
 #include <cmath>
 #include <optional>
 
+#include "model/scene.hpp"
+
 namespace mfsweep::cli {
 namespace {
 
 /// Picks up to `max_count` filaments, evenly from the job's first to its last, and keeps the valid
-/// ones. A job with formula loads has none.
+/// ones. A job with formulas has no critical size, so it gets none.
 std::vector<Filament> listed_filaments(const job::Job& job, const Curve& curve, Count max_count) {
-  if (job.options.load != Load::filament) return {};
+  if (model::has_formulas(job.options)) return {};
   const Count all = job.grid.filament_count();
   const Count count = std::min<Count>(all, max_count);
   std::vector<Filament> listed;

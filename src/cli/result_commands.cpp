@@ -92,7 +92,7 @@ Action best_command(Command& command) {
   command.describe("Find the cheapest setting that reaches an error, for each problem",
                    "  mfsweep best study.h5 --error 1e-8\n"
                    "  mfsweep best study.h5 --error 1e-8 --max-cond 1e12 --max-oscillation 0.1\n"
- "  mfsweep best amoeba.h5 --field-error 1e-10");
+                   "  mfsweep best amoeba.h5 --field-error 1e-10");
   command.required("result", arguments->result, "The result file");
   command.option("--error", arguments->error, "The largest error of the potential on the wall");
   command.option("--field-error", arguments->field_error,

@@ -40,6 +40,7 @@ std::shared_ptr<const Scene> scene_of(const job::Job& job) {
     key += fmt::format("{}={}\n", axis.name(),
                        axis.changes() == mfs::Changes::matrix ? "" : axis.text(0));
   }
+  key += job.options.data;
   return *kept_scenes.get(
       key, [&] { return std::shared_ptr<const Scene>(mfs::scene_of_cell(job.cell(0, 0), {})); });
 }

@@ -6,7 +6,6 @@
 #include <pybind11/stl.h>
 
 #include <algorithm>
-#include <array>
 #include <system_error>
 #include <tuple>
 
@@ -64,12 +63,15 @@ std::vector<Point> points_in(py::handle bytes) {
 /// Refuses two keywords for one axis, such as aux_ratio and aux_depth. On the command line the
 /// later --set wins, but keywords have no order.
 void refuse_conflicting_keywords(std::span<const std::string> overrides) {
-  std::array<const mfs::AxisKey*, mfs::axis_count> given{};
+  std::vector<const mfs::AxisKey*> given;
   for (const std::string& pair : overrides) {
     const auto* key = mfs::find_axis_key(job::canonical_key(pair.substr(0, pair.find('='))));
     if (key == nullptr) continue;
-    if (const auto* other = std::exchange(given[mfs::axis_of(*key)], key); other && other != key)
-      throw InputError(fmt::format("give {} or {}, not both", other->name, key->name));
+    for (const mfs::AxisKey* other : given) {
+      if (mfs::exclude_each_other(*other, *key))
+        throw InputError(fmt::format("give {} or {}, not both", other->name, key->name));
+    }
+    given.push_back(key);
   }
 }
 
@@ -112,10 +114,12 @@ Count sweep_job(py::handle given, const std::string& result, bool is_kept, bool 
 }
 
 /// Returns the rows as JSON, and whether any cell failed.
-std::pair<std::string, bool> tune(py::handle given, std::optional<double> error, std::optional<double> field_error, std::optional<double> max_cond,
+std::pair<std::string, bool> tune(py::handle given, std::optional<double> error,
+                                  std::optional<double> field_error, std::optional<double> max_cond,
                                   std::optional<double> max_oscillation, int max_n,
                                   py::handle console) {
-  const study::Goal goal = study::aimed_at(error, field_error, {.max_cond = max_cond, .max_oscillation = max_oscillation});
+  const study::Goal goal = study::aimed_at(
+      error, field_error, {.max_cond = max_cond, .max_oscillation = max_oscillation});
   const auto work = [goal, max_n, request = request_in(given)](BackgroundCall& call) {
     const sweep::RankShare share =
         sweep::share_for_solving(sweep::read_machine_limits(sweep::Session()));

@@ -180,8 +180,8 @@ std::string far_field_table(const CellReport& report) {
   if (solution.far_field.empty()) return {};
   std::string table =
       fmt::format("\nfar field, in degrees from {}\n{:>12}{:>18}{:>18}{:>18}\n",
- report.cell.options.load == Load::filament ? "phi_fil" : "the x axis", "far_angle",
-                  "far_field", "far_field_imag", "echo_width");
+                  report.cell.options.load == Load::filament ? "phi_fil" : "the x axis",
+                  "far_angle", "far_field", "far_field_imag", "echo_width");
   for (std::size_t i = 0; i < solution.far_field.size(); ++i) {
     table += fmt::format(" {:>11.6g} {:>17.10g} {:>17.10g} {:>17.10g}\n",
                          report.cell.options.far_angle.at(i), solution.far_field[i],
@@ -195,7 +195,8 @@ std::string measured_field_table(const CellReport& report) {
   constexpr std::size_t max_rows = 100;
   const CellSolution& solution = report.solution;
   if (solution.field_at.empty()) return {};
-  std::string table = fmt::format("\ntotal field at the job's points\n{:>12}{:>12}{:>18}", "x", "y", "field");
+  std::string table =
+      fmt::format("\ntotal field at the job's points\n{:>12}{:>12}{:>18}", "x", "y", "field");
   if (has_waves(report)) table += fmt::format("{:>18}", "field_imag");
   for (std::size_t i = 0; i < std::min(solution.field_at.size(), max_rows); ++i) {
     const Point z = report.cell.options.at.at(i) + report.origin;
@@ -269,7 +270,9 @@ void add_wave_keys(const CellReport& report, nlohmann::ordered_json& json) {
 /// The cell's value on every axis, under the job's key.
 void add_coordinates(const Cell& cell, nlohmann::ordered_json& json) {
   for (mfs::AxisId id = mfs::axis::shape + 1; id < mfs::axis_count; ++id) {
-    if (id == mfs::axis::n || (id == mfs::axis::wavenumber && cell.options.wavenumber == 0))
+    const bool is_for_waves = id == mfs::axis::wavenumber || id == mfs::axis::polarization;
+    if (id == mfs::axis::n || (is_for_waves && !model::is_complex_problem(cell.options)) ||
+        (id == mfs::axis::phi && cell.options.load != Load::filament))
       continue;
     const mfs::AxisKey& key = mfs::key_in_use(id, cell.options);
     const double value = key.field.get({cell.method, cell.filament, cell.options});
@@ -277,12 +280,15 @@ void add_coordinates(const Cell& cell, nlohmann::ordered_json& json) {
     entry = key.values.whole ? nlohmann::ordered_json(std::llround(value))
                              : study::coordinate_json(value);
     if (const std::string_view name = key.values.word_of(value); !name.empty()) entry = name;
+    if (key.takes_formulas()) entry = cell.options.formulas.at(cell.filament.formula);
   }
+  if (!cell.options.data.empty()) json["data"] = cell.options.data;
 }
 
 void add_point_notes(const CellReport& report, std::vector<std::string>& notes) {
   const Cell& cell = report.cell;
-  const bool is_iron = cell.options.wall == Wall::neumann && !has_waves(report) && !model::has_formulas(cell.options);
+  const bool is_iron = cell.options.wall == Wall::neumann && !has_waves(report) &&
+                       !model::has_formulas(cell.options);
   const std::string_view behind = is_iron ? "in the iron" : "behind the wall";
   for (const Point z : std::span(report.points).first(report.typed_points)) {
     if (geometry::in_field_region(cell.shape, cell.options.problem, z - report.origin)) continue;
@@ -388,7 +394,6 @@ std::string solve_json(const CellReport& report) {
     if (!info.flags.empty()) entry = info.flags[static_cast<std::size_t>(value)];
   }
   json["problem"] = word(report.cell.options.problem);
-  json["wall"] = word(report.cell.options.wall);
   add_coordinates(report.cell, json);
   json["log10_reference_error"] = solution.log10_reference_error;
   for (const auto& [name, value] : geometry_values(report)) json[name] = value;

@@ -273,7 +273,8 @@ std::array<std::vector<Point>, 2> along_the_ray(const SolvedCell& solved,
       scattered = integral += std::isfinite(step) ? step : 0;
     }
     computed.emplace_back(std::abs(ray[k]), scattered);
-    exact.emplace_back(std::abs(ray[k]), field[k].reference - (solved.has_free_constant() ? field[0].reference : 0));
+    exact.emplace_back(std::abs(ray[k]),
+                       field[k].reference - (solved.has_free_constant() ? field[0].reference : 0));
   }
   return {computed, every_nth(exact, solved.has_waves() ? exact_stride / 2 : exact_stride)};
 }
@@ -355,15 +356,19 @@ std::string cell_heading(const SolvedCell& solved, std::string_view label) {
   const Cell& cell = solved.cell;
   const Measures& measures = solved.solution.measures;
   constexpr std::size_t max_formula = 36;
-  const std::string field_error = model::measures_field(cell.options) ? fmt::format(", log10_field_error = {:.1f}", measures.log10_field_error) : "";
+  const std::string field_error =
+      model::measures_field(cell.options)
+          ? fmt::format(", log10_field_error = {:.1f}", measures.log10_field_error)
+          : "";
   const std::array lines{
       fmt::format("{}{}{}", support::shortened(label, 40), label.empty() ? "" : ", ",
                   size_settings(cell, 6, max_formula)),
       fmt::format("{}, {}{}, {}{}", word(cell.options.problem), wall_setting(cell.options),
-                  incident_setting(cell), word(cell.method.scheme), further_settings(cell, max_formula)),
+                  incident_setting(cell), word(cell.method.scheme),
+                  further_settings(cell, max_formula)),
       fmt::format("{}: log10_cond = {:.1f}, log10_error = {:.1f}{}, oscillation = {:.2f}",
-                  word(solved.solution.status), measures.log10_cond, measures.log10_error, field_error,
-                  std::abs(measures.oscillation))};
+                  word(solved.solution.status), measures.log10_cond, measures.log10_error,
+                  field_error, std::abs(measures.oscillation))};
   std::string script;
   double height = 1.005;
   for (const std::string& line : lines) {
@@ -380,7 +385,8 @@ void plot_cell(const Cell& cell, double ray_degrees, const std::filesystem::path
   gnuplot::check_output(output);
   if (!std::isfinite(ray_degrees)) throw InputError("the ray's angle must be a finite number");
   const Problem problem = cell.options.problem;
-  if (cell.options.load == Load::filament && !geometry::is_valid_filament(cell.shape, problem, cell.options.filament_scale,
+  if (cell.options.load == Load::filament &&
+      !geometry::is_valid_filament(cell.shape, problem, cell.options.filament_scale,
                                    cell.filament)) {
     throw InputError("the cell is invalid_filament, so it has no solution to draw");
   }

@@ -58,8 +58,7 @@ std::optional<paper::Circle> paper_circle(const Cell& cell) {
   const bool is_plain = cell.method.tikhonov == 0 && cell.method.cutoff == 0 &&
                         cell.options.noise == 0 && !model::is_complex_problem(cell.options);
   if (!cell.shape.is_circle() || model::condition_of(cell.options) != Wall::neumann || !is_plain ||
-      model::has_formulas(cell.options) ||
-      geometry::is_far(cell.filament)) {
+      model::has_formulas(cell.options) || geometry::is_far(cell.filament)) {
     return {};
   }
   const double radius = cell.shape.modes().front().c.real();

@@ -12,6 +12,7 @@
 #include "mfsweep/error.hpp"
 #include "model/scene.hpp"
 #include "outline/fit/outline_series.hpp"
+#include "support/text.hpp"
 
 namespace mfsweep::study {
 
@@ -25,20 +26,41 @@ CellSolution solve_for_picture(const Cell& cell, std::span<const Point> points) 
   return solution;
 }
 
-std::string size_settings(const Cell& cell, int digits) {
-  return fmt::format("N = {1}, {2} = {3:.{0}g}, {4} = {5:.{0}g}, phi_fil = {6:.{0}g}", digits,
-                     cell.method.n, mfs::key_in_use(mfs::axis::aux, cell.options).name,
-                     cell.method.aux, mfs::key_in_use(mfs::axis::fil, cell.options).name,
-                     cell.filament.size, cell.filament.phi);
+std::string size_settings(const Cell& cell, int digits, std::size_t max_formula) {
+  const auto& [shape, method, filament, options] = cell;
+  const std::string load =
+      options.load == Load::filament
+          ? fmt::format("{1:.{0}g}, phi_fil = {2:.{0}g}", digits, filament.size, filament.phi)
+          : support::shortened(options.formulas.at(filament.formula), max_formula);
+  return fmt::format("N = {1}, {2} = {3:.{0}g}, {4} = {5}", digits, method.n,
+                     mfs::key_in_use(mfs::axis::aux, options).name, method.aux,
+                     mfs::key_in_use(mfs::axis::fil, options).name, load);
+}
+
+std::string wall_setting(const Options& options) {
+  if (options.wall != Wall::pec) return fmt::format("{} wall", word(options.wall));
+  return fmt::format("pec wall ({})", word(options.polarization));
+}
+
+std::optional<Point> filament_of(const Cell& cell) {
+  const auto& [shape, method, filament, options] = cell;
+  if (options.load != Load::filament) return {};
+  return geometry::filament_position(shape, options.problem, options.filament_scale, filament);
+}
+
+double load_angle(const Cell& cell) {
+  return cell.options.load == Load::filament ? cell.filament.phi : 0;
 }
 
 std::string incident_setting(const Cell& cell) {
-  if (!geometry::is_far(cell.filament)) return {};
+  if (cell.options.load != Load::filament || !geometry::is_far(cell.filament)) return {};
   return model::is_complex_problem(cell.options) ? ", plane wave" : ", uniform field";
 }
 
-std::string further_settings(const Cell& cell) {
+std::string further_settings(const Cell& cell, std::size_t max_formula) {
   std::string text;
+  if (!cell.options.data.empty())
+    text = ", data = " + support::shortened(cell.options.data, max_formula);
   for (const mfs::AxisKey& key : mfs::axis_table) {
     if (key.presence != mfs::Presence::optional) continue;
     const double value = key.field.get({cell.method, cell.filament, cell.options});

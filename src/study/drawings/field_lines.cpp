@@ -34,13 +34,12 @@ double evaluated(const formula::Formula& formula, Point z, std::optional<Point> 
   const Point along = direction.value_or(0);
   const formula::Place place{z.real(), z.imag(), along.real(), along.imag()};
   const auto [value, error] = direction ? formula.slope(place) : formula.value(place);
-  return error.is_finite() ? to_double(numeric::real(value)) : no_value;
+  return error < Magnitude(HUGE_VAL) ? to_double(numeric::real(value)) : no_value;
 }
 
 }  // namespace
 
-Incident::Incident(const Cell& cell)
-    : filament(filament_of(cell)) {
+Incident::Incident(const Cell& cell) : filament(filament_of(cell)) {
   const Options& options = cell.options;
   if (options.load == Load::filament && !filament)
     direction = geometry::ray_direction(cell.filament.phi);

@@ -142,8 +142,11 @@ std::string pattern_script(const Cell& cell, std::span<const double> echo_width)
     label(fmt::format("{}°", degrees), 1.17 * geometry::ray_direction(degrees));
   }
   const Point source = geometry::ray_direction(load_angle(cell));
-  const std::string source_layer = cell.options.load != Load::filament ? "" :
-      fmt::format(", $source with points pt 7 ps 0.9 lc {} title 'toward the source'", gnuplot::colour::red);
+  const std::string source_layer =
+      cell.options.load != Load::filament
+          ? ""
+          : fmt::format(", $source with points pt 7 ps 0.9 lc {} title 'toward the source'",
+                        gnuplot::colour::red);
   return text + gnuplot::data_block("web", polar_grid) + gnuplot::data_block("pattern", pattern) +
          gnuplot::data_block("source", {&source, 1}) + gnuplot::range('x', -1.25, 1.25) +
          gnuplot::range('y', -1.25, 1.25) +

@@ -9,6 +9,7 @@
 #include "job/large_error.hpp"
 #include "mfs/keys/words.hpp"
 #include "model/scene.hpp"
+#include "study/query/best.hpp"
 
 namespace mfsweep::study {
 namespace {
@@ -23,8 +24,8 @@ std::string share_in_words(double excess) {
 }  // namespace
 
 bool is_physical_answer(std::string_view dataset) {
-  constexpr std::array<std::string_view, 6> starts{"field", "far_field", "echo_width", "force_", "currents",
-                                                   "swing"};
+  constexpr std::array<std::string_view, 6> starts{"field",  "far_field", "echo_width",
+                                                   "force_", "currents",  "swing"};
   return std::ranges::any_of(starts, [&](auto start) { return dataset.starts_with(start); });
 }
 
@@ -36,17 +37,22 @@ bool has_physical_answers(const store::ResultReader& result) {
 
 double error_excess(const Cell& cell, const CellResult& solution) {
   return solution.measures.log10_error -
-         job::log10_large_error(cell.shape.diameter(), cell.options, cell.filament);
+         job::log10_large_error(cell.shape, cell.options, cell.filament);
 }
 
-std::string large_error_text(double excess) {
-  return fmt::format("not converged: the error is {} the incident field on the wall",
-                     share_in_words(excess));
+std::string_view large_error_words(bool has_formulas) {
+  return job::large_error_words_for({.load = has_formulas ? Load::data : Load::filament});
 }
 
-std::string large_error_warning(std::string_view where, double largest_excess) {
+std::string large_error_text(double excess, bool has_formulas) {
+  return fmt::format("not converged: the error is {} the {} field on the wall",
+                     share_in_words(excess), has_formulas ? "given" : "incident");
+}
+
+std::string large_error_warning(std::string_view where, double largest_excess, bool has_formulas) {
   return fmt::format("warning: {} the error is {}, and reaches {} that field. The status {}", where,
-                     job::large_error_words, share_in_words(largest_excess), job::meaning_of_ok);
+                     large_error_words(has_formulas), share_in_words(largest_excess),
+                     job::meaning_of_ok);
 }
 
 ErrorExcess::ErrorExcess(const store::ResultReader& result)
@@ -54,7 +60,10 @@ ErrorExcess::ErrorExcess(const store::ResultReader& result)
       error_(result, "log10_error"),
       job_(result),
       filament_(find_role(result, Role::filament_size)),
-      diameters_(result.dimensions().front().size(), no_value) {
+      diameters_(result.dimensions().front().size(), no_value),
+      needs_job_(holds_formulas(result) || result.find_dimension("wall") != nullptr ||
+                 result.text_attribute("wall") == word(Wall::pec)),
+      problem_dimensions_(best_row_dimensions(result)) {
   if (result.text_attribute("wall") == word(Wall::dirichlet)) options_.wall = Wall::dirichlet;
   if (result.find_dimension("rho_fil") != nullptr) options_.filament_scale = Scale::rho;
   options_.wavenumber = result.number_attribute("wavenumber").value_or(0);
@@ -63,6 +72,7 @@ ErrorExcess::ErrorExcess(const store::ResultReader& result)
 }
 
 double ErrorExcess::log10_limit(const MultiIndex& indices) {
+  if (needs_job_) return limit_from_job(indices);
   const auto number = [&](std::size_t d) {
     return result_->dimensions()[d].numbers.at(indices[d]);
   };
@@ -73,6 +83,19 @@ double ErrorExcess::log10_limit(const MultiIndex& indices) {
   const bool has_scale = model::is_complex_problem(options_) || std::isinf(filament.size) ||
                          options_.filament_scale == Scale::rho;
   return job::log10_large_error(has_scale ? diameter(indices) : 1, options_, filament);
+}
+
+/// Without a job, the field is taken to be of size 1.
+double ErrorExcess::limit_from_job(const MultiIndex& indices) {
+  constexpr std::size_t max_kept = 1 << 16;
+  Indices problem;
+  for (const std::size_t d : problem_dimensions_) problem.push_back(indices[d]);
+  if (limits_.size() > max_kept) limits_.clear();
+  const auto [entry, is_new] = limits_.try_emplace(problem, std::log10(job::large_error_share));
+  if (!is_new) return entry->second;
+  if (const std::optional<Cell> cell = job_.cell(indices))
+    entry->second = job::log10_large_error(cell->shape, cell->options, cell->filament);
+  return entry->second;
 }
 
 /// Without a job, the body is taken to be one unit of length across.
@@ -95,11 +118,11 @@ std::optional<std::string> LargeErrorCount::warning() const {
   if (large == 0) return {};
   return large_error_warning(
       cells == 1 ? "in this cell" : fmt::format("in {} of these {} cells", large, cells),
-      largest_excess);
+      largest_excess, has_formulas);
 }
 
 LargeErrorCount count_large_errors(const store::ResultReader& result, const Selection& selection) {
-  LargeErrorCount count;
+  LargeErrorCount count{.has_formulas = holds_formulas(result)};
   if (result.find_variable("log10_error") == nullptr) return count;
   ErrorExcess excess(result);
   for_each_index(selection, dimensions_of(result, require_variable(result, "status")),

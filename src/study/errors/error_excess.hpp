@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -20,12 +21,16 @@ bool has_physical_answers(const store::ResultReader& result);
 
 double error_excess(const Cell& cell, const CellResult& solution);
 
+/// Completes "the error is ...". With formulas, it speaks of the given field and not the incident
+/// one.
+std::string_view large_error_words(bool has_formulas);
+
 /// A note such as "not converged: the error is 25% of the incident field on the wall".
-std::string large_error_text(double excess);
+std::string large_error_text(double excess, bool has_formulas);
 
 /// A warning that the error is large, with a reminder of what `ok` means. `where` is a phrase such
 /// as "in this cell".
-std::string large_error_warning(std::string_view where, double largest_excess);
+std::string large_error_warning(std::string_view where, double largest_excess, bool has_formulas);
 
 /// The excess of each cell of a result.
 class ErrorExcess {
@@ -37,6 +42,7 @@ class ErrorExcess {
   double log10_limit(const MultiIndex& indices);
 
  private:
+  double limit_from_job(const MultiIndex& indices);
   double diameter(const MultiIndex& indices);
 
   const store::ResultReader* result_;
@@ -46,10 +52,15 @@ class ErrorExcess {
   std::optional<std::size_t> filament_;    ///< the dimension of the filament's distance
   std::optional<std::size_t> wavenumber_;  ///< the dimension `wavenumber`, if there is one
   std::vector<double> diameters_;          ///< of each shape; NaN until it is needed
+  /// With formulas, `pec` or a list of walls, the limits come from the job, one for each problem.
+  bool needs_job_;
+  Indices problem_dimensions_;
+  std::map<Indices, double> limits_;
 };
 
 /// Counts the cells that have an error, and those whose error is large.
 struct LargeErrorCount {
+  bool has_formulas = false;
   std::size_t cells = 0;
   std::size_t large = 0;
   double largest_excess = 0;

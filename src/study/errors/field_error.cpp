@@ -95,7 +95,7 @@ std::vector<std::string> error_notes(const Cell& cell, const CellResult& solutio
                                      const FieldError& at_points) {
   std::vector<std::string> notes;
   if (const double excess = error_excess(cell, solution); excess > 0)
-    notes.push_back(large_error_text(excess));
+    notes.push_back(large_error_text(excess, model::has_formulas(cell.options)));
   const double on_wall = solution.measures.log10_error;
   if (in_cavity) {
     if (auto note = cavity_error_note(*in_cavity, on_wall)) notes.push_back(*note);

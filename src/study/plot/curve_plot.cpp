@@ -159,11 +159,10 @@ std::vector<LegendEntry> curves_legend(const PlotSpec& spec, const Series& serie
   if (!spec.y && series.drawn.empty()) return {{none, 0, "no valid cell"}};
   if (!spec.y) return {};
   const store::ResultDimension& dimension = spec.dimension(*spec.y);
-  const auto label = [&](std::size_t i) {
-    return short_coordinate(dimension, i, 64);
-  };
+  const auto label = [&](std::size_t i) { return short_coordinate(dimension, i, 64); };
   std::vector<LegendEntry> legend;
-  if (dimension.words.empty() || role_of(dimension) == Role::formula) legend.push_back({none, 0, short_label(dimension.name) + ':'});
+  if (dimension.words.empty() || role_of(dimension) == Role::formula)
+    legend.push_back({none, 0, short_label(dimension.name) + ':'});
   for (std::size_t k = 0; k < series.drawn.size(); ++k) {
     legend.push_back(
         {curve, curve_colour(spec, k, series.drawn.size()), label(series.drawn[k]), k});
@@ -260,7 +259,8 @@ PlotNotes plot_curves(const PlotSpec& spec, const std::filesystem::path& output)
   if (drawn.has_roundoff) figure.legend.push_back({ring, 0, "roundoff"});
   if (drawn.excess > 0) {
     figure.legend.push_back(large_error_entry(cross, critical_colour));
-    drawn.notes.push_back(large_error_warning("at the red crosses", drawn.excess));
+    drawn.notes.push_back(
+        large_error_warning("at the red crosses", drawn.excess, holds_formulas(spec.result)));
   }
   if (drawn.has_law) figure.legend.push_back({dashes, law_colour(spec, count), "large-N law"});
   if (const double floor = spec.floor(); up.range.low < floor && floor < up.range.high) {

@@ -12,6 +12,7 @@
 #include "study/plot/figure.hpp"
 #include "study/plot/map_marks.hpp"
 #include "study/plot/palette.hpp"
+#include "study/query/stored_job.hpp"
 
 namespace mfsweep::study {
 namespace {
@@ -192,7 +193,9 @@ PlotNotes plot_maps(const PlotSpec& spec, const std::filesystem::path& output) {
     figure.bar_labels = bar.label_inches(bar_inches());
   });
   if (colours.is_empty) notes.emplace_back("no cell of this map is valid and has a finite value");
-  if (excess > 0) notes.push_back(large_error_warning("under the black hatching", excess));
+  if (excess > 0)
+    notes.push_back(
+        large_error_warning("under the black hatching", excess, holds_formulas(spec.result)));
 
   std::vector<Figure::Panel> panels;
   for (std::size_t p = 0; p < panel_indices.size(); ++p) {

@@ -178,8 +178,7 @@ std::vector<PlotAxis::Tic> PlotAxis::tics(char side, double inches) const {
   const std::size_t stride = 1 + static_cast<std::size_t>(0.2 * values_.size() / inches);
   std::vector<Tic> found;
   for (std::size_t k = 0; k < values_.size(); k += stride) {
-    Tic tic{values_[k].centre,
-            short_coordinate(*dimension_, values_[k].index, max_tic_label)};
+    Tic tic{values_[k].centre, short_coordinate(*dimension_, values_[k].index, max_tic_label)};
     const double needed = side == 'x' ? gnuplot::text_inches(tic.label) + 0.1 : 0.2;
     if (!has_words() && k > 0 &&
         (tic.position - found.back().position) / (high() - low()) * inches < needed) {

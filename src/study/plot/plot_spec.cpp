@@ -11,6 +11,7 @@
 #include "study/plot/gnuplot.hpp"
 #include "study/plot/plot.hpp"
 #include "study/query/shape_keys.hpp"
+#include "study/query/stored_job.hpp"
 #include "support/text.hpp"
 
 namespace mfsweep::study {
@@ -104,7 +105,7 @@ void choose_axes(PlotSpec& spec, const PlotRequest& request) {
   Indices varied = unused;
   std::erase_if(varied, [&](std::size_t d) { return spec.selection[d].size() < 2; });
   using enum Role;
-  const auto order = {source, far_angle, point, n,      aux,     filament_size,
+  const auto order = {source,         far_angle, point,  n,       aux,     filament_size,
                       filament_angle, observe,   method, formula, problem, shape};
   if (!x && request.against) x = first_by_role(spec, varied, {source, n});
   if (!x) x = first_by_role(spec, varied, order);
@@ -184,8 +185,7 @@ std::vector<MultiIndex> PlotSpec::panel_indices() const {
 }
 
 std::string PlotSpec::setting(std::size_t d, std::size_t index) const {
-  return fmt::format("{} = {}", dimension(d).name,
-                     short_coordinate(dimension(d), index, 64));
+  return fmt::format("{} = {}", dimension(d).name, short_coordinate(dimension(d), index, 64));
 }
 
 std::string PlotSpec::panel_title(const MultiIndex& panel) const {
@@ -221,9 +221,8 @@ std::vector<std::string> PlotSpec::fixed_settings() const {
   if (const auto k = result.number_attribute("wavenumber"); k && !style.title) {
     settings.push_back(fmt::format("wavenumber = {:.6g}", *k));
   }
-  for (const std::string_view key : {"wall", "polarization", "data"}) {
-    if (const auto text = result.text_attribute(key); text && !style.title)
-      settings.push_back(fmt::format("{} = {}", key, support::shortened(*text, 64)));
+  for (const auto& [key, text] : fixed_conditions(result)) {
+    if (!style.title) settings.push_back(fmt::format("{} = {}", key, support::shortened(text, 64)));
   }
   return settings;
 }

@@ -51,9 +51,10 @@ void add_closest(AnswerJson& row, AnswerJson closest, std::optional<Count> predi
   row["closest"] = std::move(closest);
 }
 
-AnswerJson row_notes(double excess, const std::optional<std::string>& cavity_note) {
+AnswerJson row_notes(double excess, bool has_formulas,
+                     const std::optional<std::string>& cavity_note) {
   AnswerJson notes = AnswerJson::array();
-  if (excess > 0) notes.push_back(large_error_text(excess));
+  if (excess > 0) notes.push_back(large_error_text(excess, has_formulas));
   if (cavity_note) notes.push_back(*cavity_note);
   return notes;
 }
@@ -79,8 +80,8 @@ std::string answers_text(const Answers& answers, const AnswerColumns& columns) {
   std::vector<std::string> keys = columns.problem;
   keys.insert(keys.end(), columns.method.begin(), columns.method.end());
   const AnswerJson first = answers.row(0);
-  for (const char* key :
-       {"log10_error", "log10_field_error", "log10_cond", "oscillation", "force_x", "force_y", "digits"}) {
+  for (const char* key : {"log10_error", "log10_field_error", "log10_cond", "oscillation",
+                          "force_x", "force_y", "digits"}) {
     if (first.contains(key)) keys.emplace_back(key);
   }
   keys.insert(keys.end(), columns.last.begin(), columns.last.end());

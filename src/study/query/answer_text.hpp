@@ -32,7 +32,8 @@ void add_closest(nlohmann::ordered_json& row, nlohmann::ordered_json closest,
                  std::optional<Count> predicted_n);
 
 /// The value of a row's key `notes`: a note if its error is large, and the one on its cavity.
-nlohmann::ordered_json row_notes(double excess, const std::optional<std::string>& cavity_note);
+nlohmann::ordered_json row_notes(double excess, bool has_formulas,
+                                 const std::optional<std::string>& cavity_note);
 
 /// Keeps the first few of the rows' notes on cavities, and counts the rest.
 void shorten_cavity_notes(std::vector<std::string>& notes);

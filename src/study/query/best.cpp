@@ -54,9 +54,9 @@ void predict_n(const store::ResultReader& result, std::size_t n_dimension, BestT
   for (BestCell& row : table.rows) {
     if (row.found || !row.has_cell()) continue;
     MultiIndex indices = row.indices;
-    const double rate = table.goal.of_field
-                            ? fitted_rate(ns, n_dimension, indices, status, error, floor.at(indices))
-                            : wall_rate.at(indices);
+    const double rate = table.goal.of_field ? fitted_rate(ns, n_dimension, indices, status, error,
+                                                          floor.at(indices))
+                                            : wall_rate.at(indices);
     if (!(rate < 0)) continue;
     const auto start = std::ranges::find_if(descending, [&](std::size_t i) {
       indices[n_dimension] = i;
@@ -72,24 +72,26 @@ void predict_n(const store::ResultReader& result, std::size_t n_dimension, BestT
 
 Goal aimed_at(std::optional<double> error, std::optional<double> field_error, Goal bounds) {
   if (error && field_error) throw InputError("give --error or --field-error, not both");
-  if (!error && !field_error) throw InputError("--error is required, or --field-error in its place");
+  if (!error && !field_error)
+    throw InputError("--error is required, or --field-error in its place");
   bounds.of_field = !error;
   bounds.error = error ? *error : *field_error;
   return bounds;
 }
 
 void refuse_unmeasured_field(std::string_view owner) {
-  throw InputError(fmt::format(
-      "--field-error needs a job with measure = [\"field\"] and its points, such as at = 30, and {} "
-      "does not measure the field. --error aims at the error on the wall",
-      support::printable(owner)));
+  throw InputError(
+      fmt::format("--field-error needs a job with measure = [\"field\"] and its points, such as at "
+                  "= 30, and {} "
+                  "does not measure the field. --error aims at the error on the wall",
+                  support::printable(owner)));
 }
 
 GoalLimits limits_of(const Goal& goal) {
   if (!(goal.error > 0) || std::isinf(goal.error)) {
     throw InputError(fmt::format(
-        "{} {}: give the error itself, a number above 0 such as 1e-8, not its logarithm", goal.option(),
-        goal.error));
+        "{} {}: give the error itself, a number above 0 such as 1e-8, not its logarithm",
+        goal.option(), goal.error));
   }
   if (goal.max_cond && !(*goal.max_cond >= 1)) {
     throw InputError(fmt::format("--max-cond {}: a condition number is 1 or more, such as 1e12",

@@ -23,11 +23,14 @@ struct Goal {
   bool of_field = false;         ///< `error` is that at the points of `at`, and not on the wall
 
   /// The measure that `error` bounds, and the option that gives it.
-  [[nodiscard]] const char* measure() const { return of_field ? "log10_field_error" : "log10_error"; }
+  [[nodiscard]] const char* measure() const {
+    return of_field ? "log10_field_error" : "log10_error";
+  }
   [[nodiscard]] const char* option() const { return of_field ? "--field-error" : "--error"; }
 };
 
-/// A copy of `bounds` that aims at one of the two errors. Throws InputError unless just one is given.
+/// A copy of `bounds` that aims at one of the two errors. Throws InputError unless just one is
+/// given.
 Goal aimed_at(std::optional<double> error, std::optional<double> field_error, Goal bounds);
 
 /// Throws the InputError for a goal on the field, when `owner` does not measure it.

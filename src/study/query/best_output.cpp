@@ -8,6 +8,7 @@
 #include "study/errors/error_excess.hpp"
 #include "study/query/answer_text.hpp"
 #include "study/query/best.hpp"
+#include "study/query/stored_job.hpp"
 
 namespace mfsweep::study {
 namespace {
@@ -23,7 +24,8 @@ class BestRows {
         all_(dimensions_of(result, require_variable(result, "status"))),
         problem_(best_row_dimensions(result)),
         measures_(stored_measures(result)),
-        geometry_(stored_geometry(result)) {}
+        geometry_(stored_geometry(result)),
+        has_formulas_(holds_formulas(result)) {}
 
   Json json(const BestCell& row, bool with_cell) {
     Json entry;
@@ -54,7 +56,8 @@ class BestRows {
           with_cell || std::ranges::all_of(own, [&](std::size_t d) { return is_of_problem(d); });
       entry[values.name()] = is_known ? values.at(row.indices) : no_value;
     }
-    entry["notes"] = with_cell ? row_notes(row.excess, row.cavity_note) : Json::array();
+    entry["notes"] =
+        with_cell ? row_notes(row.excess, has_formulas_, row.cavity_note) : Json::array();
     if (row.is_unchecked) entry["notes"].push_back("the error inside the cavity was not measured");
     return entry;
   }
@@ -87,6 +90,7 @@ class BestRows {
   Indices problem_;
   std::vector<VariableReader> measures_;
   std::vector<VariableReader> geometry_;
+  bool has_formulas_;
 };
 
 }  // namespace
@@ -94,7 +98,7 @@ class BestRows {
 std::vector<std::string> best_notes(const store::ResultReader& result, const BestTable& table) {
   const Indices dimensions = best_row_dimensions(result);
   std::vector<std::string> notes;
-  LargeErrorCount errors;
+  LargeErrorCount errors{.has_formulas = holds_formulas(result)};
   for (const BestCell& row : table.rows) {
     errors.add(row.excess);
     if (!row.cavity_note) continue;

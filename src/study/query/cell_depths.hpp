@@ -8,7 +8,7 @@ namespace mfsweep::study {
 /// A cell's `depth`, `critical_depth` and `critical_aux`, as a result has them.
 struct CellDepths {
   double depth = no_value;        ///< NaN under Placement::circle
-  geometry::Critical critical{};  ///< NaN there too, and for a formula load
+  geometry::Critical critical{};  ///< NaN there too, and with formulas
 };
 
 CellDepths cell_depths(const Cell& cell);

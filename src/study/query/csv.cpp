@@ -37,7 +37,8 @@ void add_columns_along(const store::ResultReader& result, Role role,
   const auto along = find_role(result, role);
   if (!along) return;
   for (const store::ResultVariable& variable : result.variables()) {
-    if (variable.dimensions.size() > 1 && variable.dimensions.back() == result.dimensions()[*along].name)
+    if (variable.dimensions.size() > 1 &&
+        variable.dimensions.back() == result.dimensions()[*along].name)
       columns.push_back({VariableReader(result, variable.name), along});
   }
 }

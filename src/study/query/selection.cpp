@@ -117,9 +117,9 @@ std::string value_choices(const store::ResultDimension& dimension) {
 }
 
 Indices matching_values(const store::ResultDimension& dimension, std::string_view value) {
-  Indices found = dimension.words.empty() ? matching_numbers(dimension, value)
+  Indices found = dimension.words.empty()               ? matching_numbers(dimension, value)
                   : role_of(dimension) == Role::formula ? matching_formulas(dimension, value)
-                                          : matching_words(dimension, value);
+                                                        : matching_words(dimension, value);
   if (!found.empty()) return found;
   throw InputError(fmt::format("{} has no value \"{}\". Its values are: {}", dimension.name,
                                support::printable(value), value_choices(dimension)));
@@ -152,7 +152,8 @@ Role role_of(const store::ResultDimension& dimension) {
 
 bool poses_problem(const store::ResultDimension& dimension) {
   const Role role = role_of(dimension);
-  return role == Role::shape || role == Role::problem || role == Role::formula || is_filament(dimension);
+  return role == Role::shape || role == Role::problem || role == Role::formula ||
+         is_filament(dimension);
 }
 
 bool is_filament(const store::ResultDimension& dimension) {

@@ -13,7 +13,34 @@ std::optional<job::Job> readable_job(const store::ResultReader& result) try {
   return {};
 }
 
+/// A stored job has each key on a line of its own. Searching for one spares building the shapes.
+bool states_data(const store::ResultReader& result) {
+  return result.text_attribute("job").value_or("").find("\ndata = ") != std::string::npos;
+}
+
 }  // namespace
+
+std::string data_beside_load(const store::ResultReader& result) {
+  if (!states_data(result) || result.find_dimension("data") != nullptr) return {};
+  const std::optional<job::Job> job = readable_job(result);
+  return job ? job->options.data : "";
+}
+
+bool holds_formulas(const store::ResultReader& result) {
+  return find_role(result, Role::formula) || states_data(result);
+}
+
+std::vector<std::pair<std::string, std::string>> fixed_conditions(
+    const store::ResultReader& result) {
+  std::vector<std::pair<std::string, std::string>> found;
+  for (const char* key : {"wall", "polarization"}) {
+    const std::optional<std::string> text = result.text_attribute(key);
+    if (text && result.find_dimension(key) == nullptr) found.emplace_back(key, *text);
+  }
+  if (const std::string data = data_beside_load(result); !data.empty())
+    found.emplace_back("data", data);
+  return found;
+}
 
 std::optional<Cell> StoredJob::cell(const MultiIndex& indices) {
   if (!std::exchange(is_read_, true)) job_ = readable_job(*result_);

@@ -1,6 +1,9 @@
 #pragma once
 
 #include <optional>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "job/job.hpp"
 #include "study/query/variable_reader.hpp"
@@ -21,5 +24,16 @@ class StoredJob {
   bool is_read_ = false;
   std::optional<job::Job> job_;
 };
+
+/// The formula that the result's job has as `data` beside a filament or an incident field, or "".
+std::string data_beside_load(const store::ResultReader& result);
+
+/// model::has_formulas for the result's job.
+bool holds_formulas(const store::ResultReader& result);
+
+/// The values of `wall`, `polarization` and `data` that are no dimension, where the result has
+/// them.
+std::vector<std::pair<std::string, std::string>> fixed_conditions(
+    const store::ResultReader& result);
 
 }  // namespace mfsweep::study

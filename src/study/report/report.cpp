@@ -20,6 +20,7 @@
 #include "study/query/best.hpp"
 #include "study/query/caveats.hpp"
 #include "study/query/shape_keys.hpp"
+#include "study/query/stored_job.hpp"
 #include "study/query/variable_reader.hpp"
 #include "study/report/packing.hpp"
 #include "support/output_file.hpp"
@@ -46,9 +47,10 @@ PageJson report_counts(const store::ResultReader& result, const Selection& selec
 
 PageJson report_facts(const store::ResultReader& result) {
   PageJson facts = PageJson::object();
-  for (const char* name :
-       {"problem", "wall", "polarization", "wavenumber", "data", "error_floor", "mfsweep_version", "blas", "simd", "mpi",
-        "ranks", "threads", "started", "finished", "seconds"}) {
+  if (const auto problem = result.text_attribute("problem")) facts["problem"] = *problem;
+  for (const auto& [key, text] : fixed_conditions(result)) facts[key] = text;
+  for (const char* name : {"wavenumber", "error_floor", "mfsweep_version", "blas", "simd", "mpi",
+                           "ranks", "threads", "started", "finished", "seconds"}) {
     if (const auto text = result.text_attribute(name)) facts[name] = *text;
     if (const auto number = result.number_attribute(name)) facts[name] = *number;
   }
@@ -89,8 +91,9 @@ PageJson report_caveats(const store::ResultReader& result, const Selection& sele
 
 PageJson report_dimension(const store::ResultDimension& dimension, const Indices& all,
                           const Indices& shown) {
-  constexpr std::array roles{"shape",  "n",       "aux",       "filament_size", "filament_angle", "formula",
-                             "source", "observe", "far_angle", "point", "problem",       "method"};
+  constexpr std::array roles{"shape",          "n",       "aux",     "filament_size",
+                             "filament_angle", "formula", "source",  "observe",
+                             "far_angle",      "point",   "problem", "method"};
   PageJson values = PageJson::array();
   for (const std::size_t i : shown) {
     values.push_back(dimension.words.empty() ? coordinate_json(dimension.numbers[i])
@@ -222,7 +225,8 @@ std::optional<std::string> write_report(const store::ResultReader& result,
                 {"select", selection.requests()},
                 {"status_words", status_words},
                 {"counts", report_counts(result, selection, cell_dimensions)},
-                {"large_errors", {{"cells", errors.large}, {"words", job::large_error_words}}},
+                {"large_errors",
+                 {{"cells", errors.large}, {"words", large_error_words(errors.has_formulas)}}},
                 {"meaning_of_ok", job::meaning_of_ok},
                 {"stored_cells", Selection(result).count(cell_dimensions)},
                 {"job_floor", ErrorFloor(result).of_job()},

@@ -22,14 +22,11 @@ struct Trial {
   [[nodiscard]] bool is_ok() const { return cell.status == Status::ok; }
   [[nodiscard]] bool is_feasible() const { return is_ok() && violation <= 0; }
   /// log10 of the error, or infinity if the trial is not feasible.
-  [[nodiscard]] double error() const {
-    return is_feasible() ? log10_error : HUGE_VAL;
-  }
+  [[nodiscard]] double error() const { return is_feasible() ? log10_error : HUGE_VAL; }
   /// A penalised error(): a trial that only violates a bound gets at least `target` plus the
   /// violation, in place of infinity.
   [[nodiscard]] double penalised_error(double target) const {
-    return is_ok() && !is_feasible() ? std::fmax(log10_error, target + violation)
-                                     : error();
+    return is_ok() && !is_feasible() ? std::fmax(log10_error, target + violation) : error();
   }
   [[nodiscard]] double cond() const { return cell.measures.log10_cond; }
 };

@@ -24,8 +24,10 @@ std::optional<Point> parameter_of_point(const Curve& shape, Point point, Point t
 
 DepthSpace depth_space(const Curve& shape, Problem problem, Placement placement) {
   const bool is_circle = placement == Placement::circle;
-  const double unit = is_circle ? 1 : geometry::aux_curve_of(shape, {.aux_scale = Scale::spacings},
-                                             {.n = 1, .aux = 1, .placement = placement}, no_value)
+  const double unit =
+      is_circle ? 1
+                : geometry::aux_curve_of(shape, {.aux_scale = Scale::spacings},
+                                         {.n = 1, .aux = 1, .placement = placement}, no_value)
                           .size /
                       (2 * std::numbers::pi);
   const geometry::AuxFamily family{problem, placement, Scale::ratio};

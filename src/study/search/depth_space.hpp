@@ -15,8 +15,8 @@ struct ImageCurve {
   double t = 0;
 };
 
-/// Where the auxiliary curves of one shape and placement may lie. Placement::circle has no depth, so
-/// the search takes |ln `aux_ratio`| for it, which is the depth if the wall is a circle too.
+/// Where the auxiliary curves of one shape and placement may lie. Placement::circle has no depth,
+/// so the search takes |ln `aux_ratio`| for it, which is the depth if the wall is a circle too.
 struct DepthSpace {
   DepthRange range;  ///< the depths of the valid curves that have an `aux_ratio`
   double unit = 1;   ///< the error falls about as exp(−N depth / unit)
@@ -31,7 +31,8 @@ double circle_radius(const Curve& shape, Problem problem, double depth);
 /// farthest apart. It is 0 for Laplace's equation.
 int resolving_n(const Curve& shape, double wavenumber);
 
-/// The curve through the nearest image of the scene's one filament, if it has one. It may be an invalid curve.
+/// The curve through the nearest image of the scene's one filament, if it has one. It may be an
+/// invalid curve.
 std::optional<ImageCurve> image_curve(const Scene& scene, Placement placement);
 
 }  // namespace mfsweep::study

@@ -28,8 +28,7 @@ const Trial* LeastNSearch::run_trial(DepthSearch& search, int n, double depth) {
   ++trials_;
   const Trial& trial = search.add(task_.solve(n, depth));
   // Under the reference's floor the errors are noise.
-  task_.target =
-      std::max(task_.target, trial.log10_floor);
+  task_.target = std::max(task_.target, trial.log10_floor);
   if (trial.error() <= task_.target) reached_ = std::min(reached_, n);
   return &trial;
 }

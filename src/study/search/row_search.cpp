@@ -29,7 +29,8 @@ double bound_violation(const Measures& measures, const GoalLimits& limits) {
 /// size 1, and a formula may have any size.
 double log10_error_unit(const Scene& scene) {
   if (scene.options().load == Load::filament) return 0;
-  const double size = model::formula_size(scene.shape(), scene.options(), scene.filaments().front());
+  const double size =
+      model::formula_size(scene.shape(), scene.options(), scene.filaments().front());
   return std::isnormal(size) ? std::log10(size) : 0;
 }
 
@@ -134,7 +135,9 @@ class RowSearch {
     candidates_.push_back(
         {at, image,
          LeastNSearch({
-             .solve = [this, at, image](int n, double depth) { return solve(method_at(at, image, n, depth), depth); },
+             .solve = [this, at, image](
+                          int n,
+                          double depth) { return solve(method_at(at, image, n, depth), depth); },
              .target = limits_.log10_error - log10_unit_,
              .space = space,
              .image = image,
@@ -202,10 +205,15 @@ class RowSearch {
     row_.below_floor = limits_.is_under(
         mfs::log10_error_floor(options.error_floor, trial.cell.log10_reference_error));
     row_.found = log10_error_of(trial.cell) <= limits_.log10_error && !row_.below_floor;
-    row_.aux_ratio = row_.is_on_circle() ? row_.method.aux / geometry::area_radius(scene_.shape()) :
-        geometry::aux_size(scene_.shape(), {options.problem, row_.method.placement, Scale::ratio},
-                           geometry::depth_sign(options.problem) * trial.depth);
-    row_.critical_depth = cell_depths({scene_.shape(), row_.method, scene_.filaments().front(), options}).critical.depth;
+    row_.aux_ratio =
+        row_.is_on_circle()
+            ? row_.method.aux / geometry::area_radius(scene_.shape())
+            : geometry::aux_size(scene_.shape(),
+                                 {options.problem, row_.method.placement, Scale::ratio},
+                                 geometry::depth_sign(options.problem) * trial.depth);
+    row_.critical_depth =
+        cell_depths({scene_.shape(), row_.method, scene_.filaments().front(), options})
+            .critical.depth;
     if (row_.found) {
       row_.failed = false;
       row_.obstacle.clear();

@@ -28,8 +28,8 @@ void check_tune_request(const job::Job& job, const TuneRequest& request) {
   const double min_floor =
       std::ranges::find(mfs::option_table, "error_floor", &mfs::OptionKey::name)->values.low;
   if (limits_of(request.goal).is_under(std::log10(min_floor))) {
-    throw InputError(fmt::format("{} {}: no cell vouches for an error under {}", request.goal.option(),
-                                 request.goal.error, min_floor));
+    throw InputError(fmt::format("{} {}: no cell vouches for an error under {}",
+                                 request.goal.option(), request.goal.error, min_floor));
   }
   if (request.goal.of_field && !model::measures_field(job.options))
     refuse_unmeasured_field("this one");

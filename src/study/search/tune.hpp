@@ -40,8 +40,8 @@ struct TunedRow {
   job::Coordinates at{};  ///< the problem, and the method's other axes
   bool found = false;
   bool below_floor = false;  ///< the reference is too inaccurate for the goal
-  Method method{};  ///< its `aux` is `aux_depth`, or on a circle `rho_aux`
-  CellResult cell{};  ///< `pending` if there is none
+  Method method{};           ///< its `aux` is `aux_depth`, or on a circle `rho_aux`
+  CellResult cell{};         ///< `pending` if there is none
   double aux_ratio = no_value;
   double critical_depth = no_value;
   Count matrices = 0;

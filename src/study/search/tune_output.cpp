@@ -9,6 +9,7 @@
 #include "job/setting.hpp"
 #include "mfs/keys/measure_table.hpp"
 #include "mfs/keys/words.hpp"
+#include "model/scene.hpp"
 #include "store/result/result_layout.hpp"
 #include "study/errors/error_excess.hpp"
 #include "study/query/answer_text.hpp"
@@ -33,7 +34,8 @@ TunedJson tuned_coordinate(const job::Axis& axis, const TunedRow& row) {
 std::vector<std::string> size_keys(const job::Job& job) {
   std::vector<std::string> keys{"aux_depth"};
   const job::Axis& placements = job.grid.axis(mfs::axis::placement);
-  if (std::ranges::count(placements.words, word(Placement::circle)) > 0) keys.emplace_back("rho_aux");
+  if (std::ranges::count(placements.words, word(Placement::circle)) > 0)
+    keys.emplace_back("rho_aux");
   return keys;
 }
 
@@ -75,7 +77,9 @@ TunedJson tuned_entry(const job::Job& job, const TunedRow& row, bool with_cell,
   for (const auto& [name, values] : shape_numbers)
     entry[name] = values[static_cast<std::size_t>(row.at[mfs::axis::shape])];
   entry["matrices"] = row.matrices;
-  entry["notes"] = with_cell ? row_notes(row.excess, row.cavity_note) : TunedJson::array();
+  entry["notes"] = with_cell
+                       ? row_notes(row.excess, model::has_formulas(job.options), row.cavity_note)
+                       : TunedJson::array();
   return entry;
 }
 
@@ -90,12 +94,12 @@ Answers tuned_answers(const job::Job& job, const TuneTable& table) {
           }};
 }
 
-/// The axis that an argument of --set gives, if any.
-std::optional<mfs::AxisId> axis_of_override(std::string_view argument) {
+/// Whether an argument of --set gives this key, or one that it replaces.
+bool is_replaced_by(const mfs::AxisKey& own, std::string_view argument) {
   const std::size_t start = argument.find_first_not_of(" \t");
   const auto* key = mfs::find_axis_key(
       job::canonical_key(argument.substr(start, argument.find_first_of(" \t.=", start) - start)));
-  return key ? std::optional(mfs::axis_of(*key)) : std::nullopt;
+  return key && (key == &own || mfs::exclude_each_other(*key, own));
 }
 
 std::string solve_line(const job::Job& job, const TuneTable& table, const TunedRow& row,
@@ -107,8 +111,8 @@ std::string solve_line(const job::Job& job, const TuneTable& table, const TunedR
     std::string value = axis.text(index);
     if (is_searched) value = fmt::format("{}", axis.key->field.get({.method = row.method}));
     if (axis.id() == mfs::axis::shape) value = job.shapes[static_cast<std::size_t>(index)].table;
-    if (axis.id() == mfs::axis::fil && axis.is_text()) value = support::toml_string(value);
-    std::erase_if(overrides, [&](const auto& each) { return axis_of_override(each) == axis.id(); });
+    if (axis.key->takes_formulas()) value = support::toml_string(value);
+    std::erase_if(overrides, [&](const auto& each) { return is_replaced_by(*axis.key, each); });
     overrides.push_back((axis.id() == mfs::axis::aux ? size_key(row) : axis.name()) + "=" + value);
   }
   overrides.emplace_back("probes=auto");
@@ -130,7 +134,9 @@ std::string problem_in_words(const job::Job& job, const TunedRow& row) {
   for (const job::Axis& axis : job.grid.axes()) {
     if (!axis.is_dimension || !poses_problem(axis)) continue;
     const std::string value = axis.text(row.at[axis.id()]);
-    text += text.empty() ? support::printable(value) : fmt::format(", {} = {}", axis.name(), support::shortened(value, max_shown_formula));
+    text += text.empty() ? support::printable(value)
+                         : fmt::format(", {} = {}", axis.name(),
+                                       support::shortened(value, max_shown_formula));
   }
   return text;
 }
@@ -170,7 +176,7 @@ std::string tune_text(const job::Job& job, const TuneTable& table, const std::st
 std::vector<std::string> tune_notes(const job::Job& job, const TuneTable& table) {
   constexpr std::size_t max_named = 8;
   std::vector<std::string> notes;
-  LargeErrorCount errors;
+  LargeErrorCount errors{.has_formulas = model::has_formulas(job.options)};
   for (const TunedRow& row : table.rows) {
     errors.add(row.excess);
     if (row.cavity_note)
