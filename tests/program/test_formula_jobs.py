@@ -132,7 +132,9 @@ def test_a_result_is_extended_by_a_formula_and_by_a_wall():
     formulas = "--set=incident=[y,x*y,x]"
     walls = "--set=wall=[neumann,dirichlet]"
     assert 'new value "y"' in run("run", "job.toml", formulas, walls, status=2).stderr
-    assert run_json("run", "job.toml", "--extend", formulas, "--set=wall=dirichlet")["computed"] == 2
+    assert (
+        run_json("run", "job.toml", "--extend", formulas, "--set=wall=dirichlet")["computed"] == 2
+    )
     assert run_json("run", "job.toml", "--extend", formulas, walls)["computed"] == 6
 
     run("run", "job.toml", "-o", "whole.h5", formulas, walls)
@@ -169,7 +171,9 @@ def test_tm_and_te_share_a_result():
     for polarization, wall in (("tm", "dirichlet"), ("te", "neumann")):
         alone = swept(WAVES, f"{wall}.h5", f"wall={wall}")
         assert_same_cells(alone, both.sel(polarization=polarization))
-        np.testing.assert_array_equal(alone.echo_width, both.echo_width.sel(polarization=polarization))
+        np.testing.assert_array_equal(
+            alone.echo_width, both.echo_width.sel(polarization=polarization)
+        )
     assert swept(WAVES, "tm.h5", "wall=pec").attrs["polarization"] == "tm"
 
 
