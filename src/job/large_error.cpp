@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "model/loads.hpp"
 #include "model/scene.hpp"
 
 namespace mfsweep::job {
@@ -35,6 +36,8 @@ double log10_large_error(double diameter, const Options& options, const Filament
 
 double log10_large_error(const Curve& shape, const Options& options, const Filament& load) {
   double size = options.load == Load::filament ? incident_size(shape.diameter(), options, load) : 0;
+  if (model::has_formulas(options))
+    size = std::fmax(size, model::formula_size(shape, options, load));
   return std::log10(large_error_share * size);
 }
 

@@ -6,7 +6,15 @@ import numpy as np
 import pytest
 import xarray as xr
 from conftest import run, run_json, write_job
-from sweeps import OK, assert_same_bits, kill_with_ranks, maps, running, wait_for_work
+from sweeps import (
+    OK,
+    assert_same_bits,
+    kill_with_ranks,
+    maps,
+    processor_seconds,
+    running,
+    wait_for_processor_time,
+)
 
 POINTS = np.array([[0.3, 0.2], [-1.0, 0.1], [5.0, 5.0]])
 
@@ -105,10 +113,10 @@ def test_the_stored_job_needs_no_file_of_points():
 
 
 def test_a_killed_run_resumes():
-    text = CAVITY.replace("[8, 24, 40]", "{ from = 8, to = 60, step = 1 }")
-    run("run", write_job(text), "-o", "whole.h5")
+    text = CAVITY.replace("[8, 24, 40]", "{ from = 8, to = 130, step = 1 }")
+    seconds = processor_seconds("run", write_job(text), "-o", "whole.h5", threads=1)
     with running("job.toml", threads=1) as process:
-        wait_for_work("job.h5")
+        wait_for_processor_time(process, 0.6 * seconds)
         kill_with_ranks(process)
     done = run_json("status", "job.h5")["done"]
     summary = run_json("run", "job.toml")
@@ -122,7 +130,7 @@ def test_shards_and_ranks_give_the_same_bits():
     assert (maps("whole.h5")["status"] == OK).all()
     run("run", "job.toml", "-o", "ranks.h5", ranks=2, threads=1)
     assert_same_bits("ranks.h5", "whole.h5")
-    for shard in ("2/2", "1/2"):
+    for shard in ("1/2", "0/2"):
         run("run", "job.toml", "--shard", shard)
     assert_same_bits("job.h5", "whole.h5")
 
@@ -141,7 +149,7 @@ def test_a_result_is_extended_by_a_formula_and_by_a_wall():
     extended = xr.load_dataset("job.h5")
     assert extended.attrs["wall"] == "neumann dirichlet"
     assert_same_cells(first, extended.sel(wall="dirichlet", incident=["x", "x*y"]))
-    xr.testing.assert_allclose(extended, xr.load_dataset("whole.h5"), atol=1e-9)
+    assert_same_bits("job.h5", "whole.h5")
 
 
 def test_reuse_takes_the_cells_of_one_wall_and_one_formula():
