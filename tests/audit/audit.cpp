@@ -20,11 +20,13 @@ struct Kind {
   void (*audit_scene)(Dice&, long, Tally&);
 };
 
-constexpr std::array<Kind, 5> kinds{{{"laplace", audit_laplace},
+constexpr std::array<Kind, 7> kinds{{{"laplace", audit_laplace},
                                      {"circles", audit_circles},
                                      {"ranges", audit_ranges},
                                      {"waves", audit_waves},
-                                     {"fourier", audit_fourier}}};
+                                     {"fourier", audit_fourier},
+{"formulas", audit_formulas},
+{"rare", audit_rare_branches}}};
 
 /// Returns the number of branches that were never taken.
 long print_branches() {
@@ -46,7 +48,7 @@ int run(std::span<char*> words) {
   if (cells <= 0 || (kind == kinds.end() && name != "all")) {
     fmt::print(
         stderr,
-        "usage: audit all|ranges|circles|laplace|fourier|waves CELLS [SEED [FIRST_SCENE]]\n");
+        "usage: audit all|laplace|circles|ranges|waves|fourier|formulas|rare CELLS [SEED [FIRST_SCENE]]\n");
     return 2;
   }
 

@@ -24,7 +24,8 @@ std::string_view broken_promise(const Scene& scene, const Method& method, const 
     return "not ok under auto";
   const bool easy = !model::is_regularised(method) && method.solver != Solver::fft &&
                     scene.options().problem == Problem::exterior && truth.log10_cond < 8 &&
-                    truth.log10_error > -8 && truth.log10_residual > -8;
+                    truth.log10_error > -8 && truth.log10_residual > -8 &&
+                    !(truth.log10_current_swing < truth.log10_current_max - 9) && !model::has_formulas(scene.options());
   return easy ? "hidden in roundoff" : "";
 }
 
@@ -34,6 +35,11 @@ std::vector<std::pair<std::string_view, bool>> kinds_of(const Scene& scene, cons
   return {{"a Dirichlet wall", options.wall == Wall::dirichlet},
           {"a uniform field or a plane wave",
            std::isinf(scene.filaments()[scene.filament_of(load)].size)},
+          {"solution", options.load == Load::solution},
+          {"incident", options.load == Load::incident},
+          {"data", options.load == Load::data || !options.data.empty()},
+          {"the field's error", !std::isnan(cell.measures.log10_field_error)},
+          {"placement circle", method.placement == Placement::circle},
           {"tikhonov", method.tikhonov > 0},
           {"cutoff", method.cutoff > 0},
           {"noise", scene.noise_of(load) > 0},
@@ -84,6 +90,16 @@ std::string command_of(const Scene& scene, const Method& method, Index load) {
       add(key, key.field.get(options), key.field.get({}));
   }
   if (options.noise > 0) text += fmt::format(" --set seed={}", options.seed);
+  if (options.load != Load::filament) {
+    text += fmt::format(" --set '{}=\"{}\"'", std::array{"", "incident", "solution", "data"}[static_cast<int>(options.load)],
+                        options.formulas[settings.filament.formula]);
+  }
+  if (!options.data.empty()) text += fmt::format(" --set 'data=\"{}\"'", options.data);
+  if (model::measures_field(options)) {
+    std::string points;
+    for (const Point z : options.at) points += fmt::format("[{},{}],", z.real(), z.imag());
+    text += fmt::format(" --set measure=[field] --set at={}", options.at_grid > 0 ? std::to_string(options.at_grid) : "[" + points + "]");
+  }
   if (options.force) text += " --set measure=[force]";
   if (!options.far_angle.empty()) {
     text += fmt::format(" --set measure=[far_field] --set far_angle=[{}]",

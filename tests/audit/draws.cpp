@@ -81,6 +81,7 @@ std::optional<Method> method_at_an_edge(Dice& dice, const Scene& scene) {
   Method method{.n = 200};
   if (dice.chance(0.4)) method.placement = dice.chance(0.5) ? Placement::scaled : Placement::offset;
   const Options& options = scene.options();
+  if (options.aux_scale == Scale::ratio && dice.chance(0.3)) method.placement = Placement::circle;
   if (options.aux_scale == Scale::critical) method.placement = Placement::continuation;
   if (options.wavenumber > 0) {
     method.scheme = Scheme::traditional;

@@ -35,8 +35,9 @@ inline WorstMiss worst_miss(const CellResult& cell, const Measures& truth, doubl
   compare("current_swing", &Measures::log10_current_swing, 0.01);
   compare("oscillation", &Measures::oscillation, 0.01);
   compare("current_mean", &Measures::log10_current_mean, 0.02, truth.log10_current_max - 5);
-  compare("error", &Measures::log10_error, 0.02,
-          std::max(floor, cell.log10_reference_error + std::log10(50.0)));
+  const double with_reference = std::max(floor, cell.log10_reference_error + std::log10(50.0));
+  compare("error", &Measures::log10_error, 0.02, with_reference);
+  compare("field error", &Measures::log10_field_error, 0.02, with_reference);
   compare("residual", &Measures::log10_residual, 0.02, floor);
   compare("offset", &Measures::log10_offset, 0.02, floor);
   for (const auto force : {&Measures::force_x, &Measures::force_y}) {
@@ -53,11 +54,10 @@ inline WorstMiss worst_miss(const CellResult& cell, const CellResult& truth, dou
     const double share = std::abs(a - b) / (allowed * std::fmax(1, std::abs(b)));
     if (!(share <= worst.share)) worst = {std::isnan(share) ? HUGE_VAL : share, name};
   };
-  for (const auto part :
-       {&CellResult::far_field, &CellResult::far_field_imag, &CellResult::echo_width}) {
-    if ((cell.*part).size() != (truth.*part).size()) return {HUGE_VAL, "far field"};
+  for (const auto& [part, name] : {std::pair{&CellResult::far_field, "far field"}, {&CellResult::far_field_imag, "far field"}, {&CellResult::echo_width, "far field"}, {&CellResult::field_at, "field"}, {&CellResult::field_at_imag, "field"}}) {
+    if ((cell.*part).size() != (truth.*part).size()) return {HUGE_VAL, name};
     for (std::size_t i = 0; i < (truth.*part).size(); ++i)
-      compare("far field", (cell.*part)[i], (truth.*part)[i]);
+      compare(name, (cell.*part)[i], (truth.*part)[i]);
   }
   // Kept currents are right to 1% of the largest, and the kept swing has that as its unit.
   const double largest = std::pow(10, truth.measures.log10_current_max);
