@@ -111,7 +111,10 @@ class Recheck {
 
   void confirm(std::size_t load, bool is_ok_but_for_points) {
     const CellResult& truth = exact().cells[load];
-    if (truth.status != Status::ok) return;
+    if (truth.status != Status::ok) {
+      if (is_ok_but_for_points) result_.cells[load].cap = truth.cap;
+      return;
+    }
     // The points may have sent the cell down another path, whose measures nothing has checked.
     CellResult cell = (is_ok_but_for_points ? *without_points_ : result_).cells[load];
     take_answers(truth, cell);

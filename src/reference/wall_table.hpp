@@ -19,7 +19,7 @@ inline double reference_target(const Options& options) {
 }
 
 /// The multiple of the incident field that the smooth part leaves out: 1 on a Neumann wall, −1 on a
-/// Dirichlet wall, and 0 for a filament that is over a diameter away.
+/// Dirichlet wall, and 0 for a filament that is over a diameter away, or that gives no data.
 double incident_multiple(const Scene& scene, const model::FilamentPlace& place);
 
 /// The length of a table, and its accuracy in the units of the kernel's sums.

@@ -16,6 +16,14 @@
 namespace mfsweep::audit {
 namespace {
 
+bool leaves_usual_range(const Scene& scene, const Method& method) {
+  const auto is_extreme = [](double x) { return std::isnormal(x) && std::abs(std::log10(x)) > 30; };
+  const double diameter = scene.shape().diameter();
+  return is_extreme(diameter) || is_extreme(scene.options().wavenumber * diameter) ||
+         is_extreme(method.tikhonov) || std::ranges::any_of(scene.noises(), is_extreme) ||
+         std::ranges::any_of(scene.filaments(), is_extreme, &Filament::size);
+}
+
 /// The promise that a cell breaks, if any.
 std::string_view broken_promise(const Scene& scene, const Method& method, const CellResult& cell,
                                 const Measures& truth, double miss) {
@@ -25,7 +33,7 @@ std::string_view broken_promise(const Scene& scene, const Method& method, const 
   const bool easy = !model::is_regularised(method) && method.solver != Solver::fft &&
                     scene.options().problem == Problem::exterior && truth.log10_cond < 8 &&
                     truth.log10_error > -8 && truth.log10_residual > -8 &&
-                    !(truth.log10_current_swing < truth.log10_current_max - 9) && !model::has_formulas(scene.options());
+                    cell.cap == Cap::none && !leaves_usual_range(scene, method) && !model::has_formulas(scene.options());
   return easy ? "hidden in roundoff" : "";
 }
 
@@ -57,14 +65,6 @@ std::vector<std::pair<std::string_view, bool>> kinds_of(const Scene& scene, cons
           {"the circle's fft", method.solver == Solver::fft},
           {"symmetric blocks",
            cell.path == Path::dense && system_size(scene, method).symmetry.order() > 1}};
-}
-
-bool leaves_usual_range(const Scene& scene, const Method& method) {
-  const auto is_extreme = [](double x) { return std::isnormal(x) && std::abs(std::log10(x)) > 30; };
-  const double diameter = scene.shape().diameter();
-  return is_extreme(diameter) || is_extreme(scene.options().wavenumber * diameter) ||
-         is_extreme(method.tikhonov) || std::ranges::any_of(scene.noises(), is_extreme) ||
-         std::ranges::any_of(scene.filaments(), is_extreme, &Filament::size);
 }
 
 /// The cell as the options of `mfsweep solve`.
@@ -173,6 +173,7 @@ void audit_matrix(const Scene& scene, const Scene& strict, const Method& method,
     const CellResult& cell = result.cells[i];
     const CellResult& truth = truths.cells[i];
     if (cell.status == Status::invalid_filament) continue;
+    if (cell.status == Status::singular && truth.status == Status::singular) continue;
     if (truth.status != Status::ok) {
       ++tally.unchecked;
       fmt::print("scene {}, load {}: the truth itself is {}, and the cell {}\n  {}\n", number, i,

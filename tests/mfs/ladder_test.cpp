@@ -195,6 +195,39 @@ TEST(Ladder, ExactZerosAreOk) {
   EXPECT_EQ(flat.measures.log10_current_swing, -HUGE_VAL);
 }
 
+TEST(Ladder, AnExactZeroStaysOneOnTheWholeWall) {
+  Cell cell{Curve::circle(1.5)};
+  cell.options = {.problem = Problem::interior, .error_floor = 1e-60, .whole_wall = true};
+  cell.method = {.n = 9, .aux = 1.01, .solver = Solver::lu};
+  const CellSolution solution = solve_cell(cell);
+  EXPECT_EQ(solution.status, Status::ok);
+  EXPECT_LT(solution.measures.log10_error, -60);
+}
+
+// Deep sources in a thin body carry large currents, whose field on the wall oscillates much faster
+// than they do.
+TEST(Ladder, TheWholeWallResolvesAFieldThatCancels) {
+  Cell cell{Curve({{-1, 0.12188905727622729}, {1, 0.2160728379181811}})};
+  cell.options = {.aux_scale = Scale::depth, .probes = 20000};
+  cell.method = {.n = 43, .aux = 1.25, .placement = Placement::scaled};
+  cell.filament = {2.17, 132.2};
+  const Measures probed = solve_cell(cell).measures;
+  cell.options.whole_wall = true;
+  const Measures whole = solve_cell(cell).measures;
+  EXPECT_NEAR(whole.log10_residual, probed.log10_residual, 0.003);
+  EXPECT_NEAR(whole.log10_error, probed.log10_error, 0.003);
+}
+
+TEST(Ladder, NamesTheCapThatStopsTheFieldAtAPoint) {
+  Cell cell{Curve::circle(0.025)};
+  cell.options = {.aux_scale = Scale::depth, .max_digits = 18, .probes = 9, .wall = Wall::dirichlet};
+  cell.method = {.n = 26, .aux = 8e-6, .scheme = Scheme::invariant};
+  cell.filament = {2.1, 43};
+  const CellSolution solution = solve_cell(cell, std::vector<Point>{0.025, 0.0250003});
+  EXPECT_EQ(solution.status, Status::roundoff);
+  EXPECT_EQ(solution.cap, Cap::max_digits);
+}
+
 TEST(Ladder, IsRightAtAnyScaleAndDistance) {
   const Method method{.n = 30, .aux = 0.7, .scheme = Scheme::bounded};
   const CellSolution plain = solve_cell({Curve::kite(1), method, {1.5, 40}});

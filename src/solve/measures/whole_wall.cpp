@@ -7,7 +7,7 @@
 
 #include "geometry/curve/arc_tree.hpp"
 #include "numeric/simd/kernels.hpp"
-#include "solve/measures/formula_panels.hpp"
+#include "solve/measures/panel_tails.hpp"
 
 namespace mfsweep::solve {
 namespace {
@@ -31,8 +31,8 @@ class WallSurvey {
                                                 [&] { return PanelRule<Real>(order_); })),
         places_(filament_places(task_.scene)),
         extremes_(*rule_, checks.count() * rows_),
-        sizes_(checks.count(), {{}, std::vector<RowSize>(loads_)}) {
-    if (model::has_formulas(task_.scene.options())) formulas_.emplace(checks, rounding, *rule_);
+        sizes_(checks.count(), {{}, std::vector<RowSize>(loads_)}),
+ tails_(checks, rounding, *rule_) {
     for (const Matrix<T>& constant : checks.constants) constants_.push_back(constant.clone());
     for (const SourceSet<T>& set : checks.field.sets) {
       if (std::ranges::count(checks.sums, set.region, &std::pair<Index, Quantity>::first) == 0)
@@ -50,7 +50,7 @@ class WallSurvey {
     const std::vector<Mode>& modes = path_.modes();
     const Index nodes =
         std::max<Index>({5 * max_sources_, 12 * Index{std::max(-modes.front().k, modes.back().k)},
-                         std::lround(12 * wavenumber_ * fastest_), formulas_ ? FormulaPanels<T>::least_nodes : 0});
+                         std::lround(12 * wavenumber_ * fastest_), has_formulas() ? least_formula_nodes : 0});
     Index roots = std::max<Index>((nodes + order_ - 1) / order_, 4);
     for (least_panels_ = 1; roots > 7; least_panels_ *= 2) roots = (roots + 1) / 2;
     least_panels_ *= roots;
@@ -67,8 +67,8 @@ class WallSurvey {
     for (Index c = 0; c < checks_.count(); ++c) {
       for (Index i = 0; i < rows_; ++i)
         sizes_[c].misses.push_back(extremes_.size(c * rows_ + i, checks_.is_about_mean(c)));
-      for (Index i = 0; i < loads_ && formulas_; ++i)
-        sizes_[c].wanted[i].largest = larger(sizes_[c].wanted[i].largest, formulas_->wanted_size(c, i));
+      for (Index i = 0; i < loads_; ++i)
+        sizes_[c].wanted[i].largest = larger(sizes_[c].wanted[i].largest, tails_.wanted_size(c, i));
     }
     return std::move(sizes_);
   }
@@ -91,6 +91,7 @@ class WallSurvey {
     std::vector<char> open{};  ///< 1 for the rows that no larger panel has resolved here
   };
 
+  [[nodiscard]] bool has_formulas() const { return model::has_formulas(task_.scene.options()); }
   [[nodiscard]] Index sum_rows() const { return std::ssize(checks_.sums) * rows_; }
 
   /// A free constant may be far larger than the error, which is about to be rounded to double. So
@@ -152,9 +153,9 @@ class WallSurvey {
         if (!resolves_filament(i, weighted.view().row_range(p * order_, order_), count))
           resolved[i] = 0;
         // The reference's size only enters a bound, so it need not be found between the nodes.
-        // FormulaPanels finds a formula's.
+        // PanelTails finds a formula's.
         for (Index c = 0; c < checks_.count() && resolved[i] != 0; ++c)
-          looks[c * loads_ + i] = checks_.is_error(c) || formulas_ ? Look::at_nodes : Look::everywhere;
+          looks[c * loads_ + i] = checks_.is_error(c) || has_formulas() ? Look::at_nodes : Look::everywhere;
       }
       extremes.take(rounded.view().col_range(p * order_, order_), 0, looks);
     }
@@ -272,10 +273,9 @@ class WallSurvey {
       if (wanted.resolved[p][i] == 0) continue;
       for (Index c = 0; c < checks_.count(); ++c)  // the rows of noise need no more than the nodes
         looks[c * rows_ + i] = i < loads_ ? Look::everywhere : Look::at_nodes;
-      panel.open[i] = 0;
+      panel.open[i] = 0;  // unless its tails are large
     }
-    Matrix<T> sums =
-        formulas_ || std::ranges::count(panel.open, 1) > 0 ? panel.sums.clone() : std::move(panel.sums);
+    Matrix<T> sums = panel.sums.clone();
     add_sums(sums.view(), targets, panel.near);
     for (Index q = 0, node = p * order_; q < order_; ++q, ++node) {
       for (Index c = 0; c < checks_.count(); ++c) {
@@ -283,8 +283,7 @@ class WallSurvey {
                      &wanted.values(c * loads_, node), &misses_(c * rows_, q));
       }
     }
-    if (formulas_)
-      formulas_->review(misses_.view(), wanted.values.view().col_range(p * order_, order_), count, looks, panel.open);
+    tails_.review(misses_.view(), wanted.values.view().col_range(p * order_, order_), count, looks, panel.open);
     extremes_.take(misses_.view(), 1 / static_cast<double>(count), looks);
   }
 
@@ -333,6 +332,8 @@ class WallSurvey {
   }
 
   static constexpr Index max_panels = Index{1} << 50;
+  /// A formula's peak that is much narrower than their spacing may go unseen.
+  static constexpr Index least_formula_nodes = 1024;
 
   const WallChecks<T>& checks_;
   const FieldTask<T>& task_;
@@ -345,7 +346,7 @@ class WallSurvey {
   std::shared_ptr<const std::vector<model::FilamentPlace>> places_;
   ExtremesOf<T> extremes_;  ///< of the task's rows, for each check
   std::vector<CheckSizes> sizes_;
-  std::optional<FormulaPanels<T>> formulas_;
+  PanelTails<T> tails_;
   std::vector<Matrix<T>> constants_;
   std::vector<Source> sources_;  ///< of the regions beside the wall
   Index max_sources_ = 0;        ///< of one ring
