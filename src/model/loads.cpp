@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "support/cancel.hpp"
+#include <array>
 
 namespace mfsweep::model {
 namespace {
@@ -65,6 +66,60 @@ Magnitude steepest_step(const Matrix<T>& row, const geometry::Nodes<RealOf<T>>& 
     steps(0, j) = (row(0, j + 1) - row(0, j)) / RealOf<T>(std::hypot(gap(0), gap(1)));
   }
   return row_sizes<T>(steps.view())[0].largest;
+}
+
+/// What the rounding of the places does to a formula, from a few of them. It counts only where the
+/// formula is far smaller on the wall than beside it.
+Magnitude place_error(const formula::Formula& formula, Quantity quantity, const Rung& rung,
+                      std::span<const formula::Place> places, View<const Complex<Big>> values) {
+  const BigPrecision precision(2 * rung.bits() + 128);
+  const Big step = ldexp(Big(1), -rung.bits() - 32);
+  Magnitude error;
+  for (std::size_t j = 0; j < places.size(); j += 1 + places.size() / 4) {
+    formula::Place moved = places[j];
+    for (double factor = 1; Big * part : {&moved.x, &moved.y, &moved.nx, &moved.ny})
+      *part += *part * step * (factor *= 1.37);
+    const auto found = formula_values(formula, quantity, {&moved, 1}, rung.bits());
+    const Magnitude change = modulus(found.values(0, 0) - values(0, static_cast<Index>(j)));
+    if (change < HUGE_VAL) error = larger(error, change);
+  }
+  return error;
+}
+
+template <class T>
+BoundedRow<T> evaluate_on_wall(const Scene& scene, const Rung& rung, const formula::Formula& formula,
+                               Quantity quantity, const geometry::Nodes<RealOf<T>>& nodes, Index wall) {
+  numeric::Memo& cache = scene.cache().load_values;
+  const auto places = cache.get(key_of(nodes, rung, wall), [&] {
+    cache.add_weight(5 * Rung::big(rung.digits + numeric::digits_per_limb).entry_bytes() * static_cast<double>(nodes.count()));
+    return exact_places(scene, rung, nodes, wall);
+  });
+  const BoundedRow<Complex<Big>> exact = formula_values(formula, quantity, *places, rung.bits());
+  BoundedRow<T> row{Matrix<T>(1, nodes.count()),
+                    exact.error + place_error(formula, quantity, rung, *places, exact.values.view())};
+  for (Index j = 0; j < nodes.count(); ++j) row.values(0, j) = scalar_of<T>(exact.values(0, j));
+  const Magnitude largest = row_sizes(exact.values.view())[0].largest;
+  if (!largest.is_zero()) row.error = row.error + roundoff_at(rung, 0) * largest * 3 + underflow_at(rung);
+  // The sums that are held against these values are taken at the rounded nodes.
+  if (nodes.shift() && nodes.count() > 1)
+    row.error = row.error + roundoff_at(rung, 0) * steepest_step(row.values, nodes) * (2 * nodes.extent());
+  return row;
+}
+
+template <class T>
+bool has_no_digit(const BoundedRow<T>& row) {
+  return !row.error.is_zero() && row_sizes(row.values.view())[0].largest <= row.error;
+}
+
+/// True if a formula is 0 on the wall to `digits_of_equality` digits of its terms.
+bool vanishes_on_wall(const Scene& scene, const formula::Formula& formula, Quantity quantity, Index wall) {
+  return *scene.cache().load_values.get(std::tuple{&formula, quantity, wall}, [&] {
+    constexpr Index samples = 16;
+    const Rung rung = Rung::big(digits_of_equality);
+    const BigPrecision precision(rung.scalar_bits());
+    const geometry::Nodes<Big> nodes(scene_boundary(scene, wall), samples, probe_shift);
+    return has_no_digit(evaluate_on_wall<Complex<Big>>(scene, rung, formula, quantity, nodes, wall));
+  });
 }
 
 }  // namespace
@@ -157,22 +212,24 @@ std::shared_ptr<const BoundedRow<T>> formula_on_wall(const Scene& scene, const R
                                                      const formula::Formula& formula, Quantity quantity,
                                                      const geometry::Nodes<RealOf<T>>& nodes, Index wall) {
   numeric::Memo& cache = scene.cache().load_values;
-  const auto key = key_of(nodes, rung, wall);
-  return cache.get(std::tuple{&formula, quantity, key}, [&] {
-    const auto places = cache.get(key, [&] {
-      cache.add_weight(5 * Rung::big(rung.digits + numeric::digits_per_limb).entry_bytes() * static_cast<double>(nodes.count()));
-      return exact_places(scene, rung, nodes, wall);
-    });
-    const BoundedRow<Complex<Big>> exact = formula_values(formula, quantity, *places, rung.bits());
-    BoundedRow<T> row{Matrix<T>(1, nodes.count()), exact.error};
-    for (Index j = 0; j < nodes.count(); ++j) row.values(0, j) = scalar_of<T>(exact.values(0, j));
-    const Magnitude largest = row_sizes(exact.values.view())[0].largest;
-    if (!largest.is_zero()) row.error = row.error + roundoff_at(rung, 0) * largest * 3 + underflow_at(rung);
-    // The sums that are held against these values are taken at the rounded nodes.
-    if (nodes.shift() && nodes.count() > 1)
-      row.error = row.error + roundoff_at(rung, 0) * steepest_step(row.values, nodes) * (2 * nodes.extent());
+  return cache.get(std::tuple{&formula, quantity, key_of(nodes, rung, wall)}, [&] {
     cache.add_weight(parts_of<T> * rung.entry_bytes() * static_cast<double>(nodes.count()));
+    BoundedRow<T> row = evaluate_on_wall<T>(scene, rung, formula, quantity, nodes, wall);
+    if (has_no_digit(row) && vanishes_on_wall(scene, formula, quantity, wall))
+      row = {Matrix<T>(1, nodes.count()), {}};
     return row;
+  });
+}
+
+bool is_equal_at_nodes(const Scene& scene, const Rung& first, const formula::Formula& formula,
+                       Quantity quantity, Index count) {
+  return std::ranges::all_of(std::array{first, Rung::big(digits_of_equality)}, [&](const Rung& rung) {
+    return on_scalar(scene, rung, [&]<class T>() {
+      const auto row = formula_on_wall<T>(scene, rung, formula, quantity, *scene_nodes<RealOf<T>>(scene, rung, count));
+      Matrix<T> steps = row->values.clone();
+      for (Index j = 0; j < count; ++j) steps(0, j) -= row->values(0, 0);
+      return row_sizes<T>(steps.view())[0].largest <= row->error * 2;
+    });
   });
 }
 

@@ -85,4 +85,13 @@ std::shared_ptr<const BoundedRow<T>> formula_on_wall(const Scene& scene, const R
                                                      const formula::Formula& formula, Quantity quantity,
                                                      const geometry::Nodes<RealOf<T>>& nodes, Index wall = 0);
 
+/// No arithmetic can show that x² + y² is constant on a circle. So a formula's values on the wall
+/// count as equal, or as 0, if they are so to this many digits.
+inline constexpr int digits_of_equality = 1000;
+
+/// True if formula_on_wall is the same at all of `count` collocation points of a simple scene. Most
+/// formulas show on the rung `first` that it is not.
+bool is_equal_at_nodes(const Scene& scene, const Rung& first, const formula::Formula& formula,
+                       Quantity quantity, Index count);
+
 }  // namespace mfsweep::model

@@ -82,7 +82,7 @@ std::string command_of(const Scene& scene, const Method& method, Index load) {
     text += fmt::format(" --set {}={}", key.name, word.empty() ? fmt::format("{}", value) : word);
   };
   for (const mfs::AxisKey& key : mfs::axis_table) {
-    if (!key.field.get || !key.is_in_use(options)) continue;
+    if (!key.field.get || !key.is_in_use(options) || key.name == "incident" || key.name == "solution" || key.name == "data") continue;
     add(key, key.field.get(settings), key.scale_option ? no_value : key.field.get({}));
   }
   for (const mfs::OptionKey& key : mfs::option_table) {

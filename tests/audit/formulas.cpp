@@ -47,7 +47,7 @@ class FormulaDraws {
       return one_of({fmt::format("abs({} - 0.1)", x), fmt::format("sqrt(abs({} + 0.2))", y), "theta"});
     return one_of({fmt::format("{}^2*{}^3", x, y), fmt::format("exp({})*nx", y), "1",
                    fmt::format("1/(3 + sin({}*{}))", x, dice_.between(0, 3)),
-                   fmt::format("r/{}{}", radius(), is_wave() ? " + i" : "")});
+                   fmt::format("abs(z)/{}{}", radius(), is_wave() ? " + i" : "")});
   }
 
   std::string load(bool may_be_rough) {

@@ -7,10 +7,10 @@
 namespace mfsweep::mfs {
 namespace {
 
-Curve lopsided() { return Curve({{1, 1}, {-1, {0.1, 0.03}}, {2, {0.06, 0.04}}}); }
+Curve uneven() { return Curve({{1, 1}, {-1, {0.1, 0.03}}, {2, {0.06, 0.04}}}); }
 
 Cell formula_cell(Problem problem, Wall wall, Load load, const std::string& text) {
-  Cell cell{lopsided()};
+  Cell cell{uneven()};
   cell.options = {.problem = problem, .aux_scale = Scale::depth, .wall = wall, .load = load, .formulas = {text}};
   cell.method = {.n = 40, .aux = 0.3};
   if (problem == Problem::exterior && wall == Wall::dirichlet) cell.method.scheme = Scheme::invariant;
@@ -40,6 +40,7 @@ TEST(Formulas, AnIncidentFieldGivesWhatItsFilamentGives) {
       if (k > 0) formula.method.scheme = Scheme::traditional;
       Cell filament = formula;
       filament.options.load = Load::filament;
+      filament.options.formulas = {};
       filament.options.filament_scale = Scale::rho;
       filament.filament.size = 2;
       expect_same_answers(solve_cell(formula, points), solve_cell(filament, points));
@@ -88,7 +89,7 @@ TEST(Formulas, TheErrorOfASolutionIsTrueDownToAnyFloor) {
 
 TEST(Formulas, LoadsThatMakeTheCurrentsEqualAreOk) {
   Cell constant = formula_cell(Problem::exterior, Wall::dirichlet, Load::data, "1");
-  Cell radial = formula_cell(Problem::exterior, Wall::neumann, Load::solution, "hankel1(0, k*r)");
+  Cell radial = formula_cell(Problem::exterior, Wall::neumann, Load::solution, "hankel1(0, k*sqrt(x^2 + y^2))");
   radial.shape = Curve::circle(1);
   radial.options.wavenumber = 2;
   for (const Cell& cell : {constant, radial, formula_cell(Problem::interior, Wall::neumann, Load::data, "0")}) {
@@ -96,6 +97,18 @@ TEST(Formulas, LoadsThatMakeTheCurrentsEqualAreOk) {
     EXPECT_EQ(solution.status, Status::ok);
     EXPECT_EQ(solution.measures.log10_current_swing, -HUGE_VAL);
   }
+}
+
+TEST(Formulas, DataThatAreFarSmallerOnTheWallThanBesideItAreRight) {
+  const auto largest_current = [](const char* data) {
+    Cell cell = formula_cell(Problem::interior, Wall::dirichlet, Load::data, data);
+    cell.shape = Curve::circle(1);
+    const CellSolution solution = solve_cell(cell);
+    EXPECT_EQ(solution.status, Status::ok);
+    return solution.measures.log10_current_max;
+  };
+  EXPECT_EQ(largest_current("x^2 + y^2 - 1"), -HUGE_VAL);
+  EXPECT_NEAR(largest_current("x^2 + y^2 - 1 + 1e-60*x"), largest_current("x") - 60, 1e-3);
 }
 
 TEST(Formulas, TheWholeWallFindsKinksAndNarrowPeaks) {

@@ -212,7 +212,7 @@ TEST(Ladder, TheWholeWallResolvesAFieldThatCancels) {
   cell.method = {.n = 43, .aux = 1.25, .placement = Placement::scaled};
   cell.filament = {2.17, 132.2};
   const Measures probed = solve_cell(cell).measures;
-  cell.options.whole_wall = true;
+  cell.options = {.aux_scale = Scale::depth, .whole_wall = true};
   const Measures whole = solve_cell(cell).measures;
   EXPECT_NEAR(whole.log10_residual, probed.log10_residual, 0.003);
   EXPECT_NEAR(whole.log10_error, probed.log10_error, 0.003);

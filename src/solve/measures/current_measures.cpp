@@ -4,38 +4,35 @@
 
 #include <utility>
 #include "solve/measures/measures.hpp"
+#include "model/loads.hpp"
 
 namespace mfsweep::solve {
 namespace {
 
-/// True if a load's formulas, if it has any, name none of these variables.
-bool avoids(const Scene& scene, Index filament, std::initializer_list<std::string_view> variables) {
-  const auto names_one = [&](const formula::Formula* formula) {
-    return formula != nullptr &&
-           std::ranges::any_of(variables, [&](auto name) { return formula->uses(name); });
+/// True if a load's formulas, if it has any, add the same to each row of b.
+bool has_equal_formula_rows(const Scene& scene, const Method& method, const Rung& rung, Index filament) {
+  const auto is_equal = [&](const formula::Formula* formula, Quantity quantity) {
+    return formula == nullptr || is_equal_at_nodes(scene, rung, *formula, quantity, model::collocation_points(method));
   };
-  return !names_one(scene.field_formula(filament)) && !names_one(scene.data_formula(filament));
+  const Quantity of_field = scene.options().wall == Wall::neumann ? Quantity::slope : Quantity::value;
+  return is_equal(scene.field_formula(filament), of_field) && is_equal(scene.data_formula(filament), Quantity::value);
 }
 
-/// True if symmetry makes all unknowns equal: for a load that depends on r alone and one source to
-/// a sector, or where constant data meet the scheme whose rows sum to 1.
-bool has_equal_unknowns(const Scene& scene, const Method& method, Index load) {
+/// True if symmetry makes all unknowns equal: for equal data and one source to a sector, or where
+/// they meet the scheme whose rows sum to 1. A filament at the centre gives each sector the same.
+bool has_equal_unknowns(const Scene& scene, const Method& method, const Rung& rung, Index load) {
+  if (!scene.is_simple() || scene.noise_of(load) > 0) return false;
   const Index filament = scene.filament_of(load);
-  if (!scene.is_simple() || scene.noise_of(load) > 0 ||
-      !avoids(scene, filament, {"x", "y", "z", "theta", "nx", "ny"}))
-    return false;
   const model::FilamentPlace place = (*filament_places(scene))[filament];
-  const bool is_constant =
-      (place.is_formula || place.at_circle_centre) && avoids(scene, filament, {"r"});
-  if (is_constant && method.scheme == Scheme::invariant && !model::is_regularised(method))
-    return true;
-  const bool is_radial = place.is_formula || scene.filaments()[filament].size == 0;
-  const bool rings_share_centre =
+  const bool by_scheme = (place.is_formula || place.at_circle_centre) &&
+                         method.scheme == Scheme::invariant && !model::is_regularised(method);
+  const bool follows_wall =
       method.placement == Placement::continuation || method.placement == Placement::offset;
-  const bool symmetric =
-      (is_radial && geometry::symmetry_of(scene.shape()).rotations % method.n == 0) ||
-      (is_constant && place.at_circle_centre && rings_share_centre);
-  return symmetric && model::collocation_points(method) % method.n == 0;
+  const bool symmetric = ((place.is_formula || scene.filaments()[filament].size == 0) &&
+                          geometry::symmetry_of(scene.shape()).rotations % method.n == 0) ||
+                         (place.at_circle_centre && follows_wall);
+  const bool by_sectors = symmetric && model::collocation_points(method) % method.n == 0;
+  return (by_scheme || by_sectors) && has_equal_formula_rows(scene, method, rung, filament);
 }
 
 /// Σ |x_l − x_{l−1}|² / 4 Σ |x_l|² for each row, where l is cyclic within each column block.
@@ -167,7 +164,7 @@ std::vector<CurrentEstimates> measure_currents(const FactoredMatrix<T>& system, 
                                           .oscillation = oscillation[i]});
     x.largest = {size.largest, x.mean.bound + x.swing.bound};
     x.norm = {size.norm, x.mean.bound * root + x.swing_norm.bound};
-    if (has_equal_unknowns(system.scene(), system.method(), loads[i].judge.load()))
+    if (has_equal_unknowns(system.scene(), system.method(), system.rung(), loads[i].judge.load()))
       x.swing = x.swing_norm = {};
     loads[i].partial_sum = partial_sum_bound(x, rows.cols);
     if (layout.groups.size() == layout.columns.size()) {
