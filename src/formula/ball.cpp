@@ -51,6 +51,10 @@ Ball Ball::unbounded() {
   return result;
 }
 
+Ball Ball::widened(double spread) const {
+  return spread > 0 ? *this + disc_around(Ball(Big(spread))) : *this;
+}
+
 void Ball::limit_range() {
   for (arb_ptr part : {acb_realref(&ball_), acb_imagref(&ball_)}) {
     arf_ptr middle = arb_midref(part);
@@ -73,7 +77,7 @@ Value Ball::to_value() const {
     return {{nan, nan}, std::numeric_limits<double>::infinity()};
   }
   numeric::require_arb_reserve();
-  Value result{{}, radius_of(acb_realref(&ball_)) + radius_of(acb_imagref(&ball_))};
+  Value result{{}, radius_of(acb_realref(&ball_)) + radius_of(acb_imagref(&ball_)), is_real()};
   arf_set(numeric::midpoint(result.value.re), arb_midref(acb_realref(&ball_)));
   arf_set(numeric::midpoint(result.value.im), arb_midref(acb_imagref(&ball_)));
   return result;

@@ -62,6 +62,8 @@ class Ball {
   [[nodiscard]] bool is_zero() const { return acb_is_zero(&ball_) != 0; }
   [[nodiscard]] bool may_be_zero() const { return acb_contains_zero(&ball_) != 0; }
 
+  /// Adds `spread` to the error of both parts.
+  [[nodiscard]] Ball widened(double spread) const;
   /// Keeps binary exponents within ±2^30: a larger number is undefined, and a smaller one is error.
   void limit_range();
   [[nodiscard]] Value to_value() const;

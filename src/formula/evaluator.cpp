@@ -38,6 +38,10 @@ class Evaluator {
   }
 
  private:
+  [[nodiscard]] Ball normal() const {
+    return Ball(place_.nx, place_.ny).widened(place_.normal_spread);
+  }
+
   [[nodiscard]] Dual leaf(const Step& step) const {
     switch (step.operation) {
       case Operation::number:
@@ -51,17 +55,17 @@ class Evaluator {
       case Operation::t:
         return {Ball(place_.t)};
       case Operation::nx:
-        return {Ball(place_.nx)};
+        return {real_part(normal())};
       case Operation::ny:
-        return {Ball(place_.ny)};
+        return {imaginary_part(normal())};
       default:
         return coordinate(step.operation);
     }
   }
 
   [[nodiscard]] Dual coordinate(Operation operation) const {
-    const Ball z(place_.x, place_.y);
-    const Ball dz = wants_slope_ ? Ball(place_.nx, place_.ny) : Ball();
+    const Ball z = Ball(place_.x, place_.y).widened(place_.spread);
+    const Ball dz = wants_slope_ ? normal() : Ball();
     if (dz.is_zero() && operation == Operation::r) return {modulus(z)};
     switch (operation) {
       case Operation::x:

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -17,7 +18,7 @@ enum class Use {
   data    ///< those, and nx and ny
 };
 
-/// The values of the variables, which are taken as exact.
+/// The values of the variables, which are taken as exact unless they have a spread.
 struct Place {
   Big x{};
   Big y{};
@@ -25,12 +26,19 @@ struct Place {
   Big ny{};
   Big t{};
   double k = 0;
+  // The result holds for every x and y, and for every nx and ny, within these of the given ones.
+  double spread = 0;
+  double normal_spread = 0;
 };
 
 /// Where a formula has no finite value, or none can be found, the error is infinite.
 struct Value {
   Complex<Big> value;
-  Magnitude error;  ///< a bound on the modulus of the error; 0 if the value is exact
+  Magnitude error;       ///< a bound on the modulus of the error; 0 if the value is exact
+  bool is_real = false;  ///< the imaginary part is known to be exactly 0
+
+  [[nodiscard]] bool is_finite() const { return std::isfinite(error.log10()) || error.is_zero(); }
+  [[nodiscard]] Magnitude size() const { return Magnitude::exp10(log10_abs(abs(value))); }
 };
 
 /// A parsed formula. Copies are cheap, and threads may share one.
@@ -46,7 +54,7 @@ class Formula {
   // These work in ball arithmetic at Big's current precision, so cancellation shows in the error.
 
   [[nodiscard]] Value value(const Place& place) const;
-  /// The derivative along (nx, ny), by dual numbers.
+  /// The derivative along (nx, ny), by dual numbers. At a kink it is the one-sided one.
   [[nodiscard]] Value slope(const Place& place) const;
 
  private:

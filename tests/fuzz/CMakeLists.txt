@@ -4,7 +4,8 @@ if(NOT CMAKE_CXX_COMPILER_ID MATCHES Clang)
 endif()
 
 # Only the parts that read files are instrumented: the solver's kernels would take minutes.
-foreach(part mfsweep_support mfsweep_geometry mfsweep_outline mfsweep_job mfsweep_store)
+foreach(part mfsweep_support mfsweep_formula mfsweep_geometry mfsweep_outline mfsweep_job
+             mfsweep_store)
   target_compile_options(${part} PRIVATE
     -fsanitize=fuzzer-no-link,address,undefined,float-cast-overflow -fno-sanitize-recover=all)
   target_compile_definitions(${part} PRIVATE _GLIBCXX_ASSERTIONS)
@@ -17,5 +18,9 @@ foreach(source ${sources})
   add_executable(${name} ${source})
   target_compile_options(${name} PRIVATE -fsanitize=fuzzer,address,undefined)
   target_link_options(${name} PRIVATE -fsanitize=fuzzer)
-  target_link_libraries(${name} PRIVATE mfsweep_job mfsweep_store fmt::fmt)
+  if(name STREQUAL formula_fuzzer)
+    target_link_libraries(${name} PRIVATE mfsweep_formula)
+  else()
+    target_link_libraries(${name} PRIVATE mfsweep_job mfsweep_store fmt::fmt)
+  endif()
 endforeach()
