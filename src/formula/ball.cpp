@@ -77,7 +77,7 @@ Value Ball::to_value() const {
     return {{nan, nan}, std::numeric_limits<double>::infinity()};
   }
   numeric::require_arb_reserve();
-  Value result{{}, radius_of(acb_realref(&ball_)) + radius_of(acb_imagref(&ball_)), is_real()};
+  Value result{{}, radius_of(acb_realref(&ball_)) + radius_of(acb_imagref(&ball_))};
   arf_set(numeric::midpoint(result.value.re), arb_midref(acb_realref(&ball_)));
   arf_set(numeric::midpoint(result.value.im), arb_midref(acb_imagref(&ball_)));
   return result;

@@ -232,6 +232,10 @@ Value value_of(std::span<const Step> steps, const Place& place) {
   return Evaluator(place, false).run(steps).value.to_value();
 }
 
+bool has_real_value(std::span<const Step> steps, const Place& place) {
+  return Evaluator(place, false).run(steps).value.is_real();
+}
+
 Value slope_of(std::span<const Step> steps, const Place& place) {
   return Evaluator(place, true).run(steps).slope.to_value();
 }

@@ -27,5 +27,6 @@ bool Formula::uses(std::string_view variable) const {
 
 Value Formula::value(const Place& place) const { return value_of(program_->steps, place); }
 Value Formula::slope(const Place& place) const { return slope_of(program_->steps, place); }
+bool Formula::is_real(const Place& place) const { return has_real_value(program_->steps, place); }
 
 }  // namespace mfsweep::formula

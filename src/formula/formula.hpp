@@ -34,8 +34,7 @@ struct Place {
 /// Where a formula has no finite value, or none can be found, the error is infinite.
 struct Value {
   Complex<Big> value;
-  Magnitude error;       ///< a bound on the modulus of the error; 0 if the value is exact
-  bool is_real = false;  ///< the imaginary part is known to be exactly 0
+  Magnitude error;  ///< a bound on the modulus of the error; 0 if the value is exact
 
   [[nodiscard]] bool is_finite() const { return std::isfinite(error.log10()) || error.is_zero(); }
   [[nodiscard]] Magnitude size() const { return Magnitude::exp10(log10_abs(abs(value))); }
@@ -56,6 +55,8 @@ class Formula {
   [[nodiscard]] Value value(const Place& place) const;
   /// The derivative along (nx, ny), by dual numbers. At a kink it is the one-sided one.
   [[nodiscard]] Value slope(const Place& place) const;
+  /// True if the value is finite, and its imaginary part is known to be exactly 0.
+  [[nodiscard]] bool is_real(const Place& place) const;
 
  private:
   struct Program;

@@ -48,5 +48,6 @@ Big whole_number(const std::string& digits);
 
 Value value_of(std::span<const Step> steps, const Place& place);
 Value slope_of(std::span<const Step> steps, const Place& place);
+bool has_real_value(std::span<const Step> steps, const Place& place);
 
 }  // namespace mfsweep::formula

@@ -64,6 +64,8 @@ const std::vector<ShapeKind>& shape_kinds() {
         {"parameter", other, 0},
         {"coordinates", other, 0}},
        build_outline_shape},
+      {"polar", {{"r", other}}, build_polar_shape},
+      {"curve", {{"z", other}}, build_curve_shape},
   };
   return kinds;
 }

@@ -49,4 +49,8 @@ const std::vector<ShapeKind>& shape_kinds();
 /// Builds a shape of the kind `points`, whose numbers are the tolerance and the corner angle.
 Shape build_outline_shape(const ShapeInput& input);
 
+// These build the kinds `polar` and `curve`, from their formulas.
+Shape build_polar_shape(const ShapeInput& input);
+Shape build_curve_shape(const ShapeInput& input);
+
 }  // namespace mfsweep::job

@@ -43,7 +43,7 @@ class ShapeFamily {
   std::vector<Numbers> numbers_;
 };
 
-/// The [[shape]] table that stands in Job::toml for an outline, or for given modes.
+/// The [[shape]] table that stands in Job::toml for an outline, a formula or given modes.
 std::string fourier_table(const Shape& shape);
 
 /// The kinds that have a key of this name.
