@@ -206,7 +206,7 @@ def tuned_cells(*arguments):
     ("option", "measure"), [("--error", "log10_error"), ("--field-error", "log10_field_error")]
 )
 def test_tune_searches_the_radius(option, measure):
-    job = write_job(CAVITY + 'data = ["-x^2*y", "log(abs(z - 2))"]\n')
+    job = write_job(CAVITY + 'data = ["-x^2*y", "re(1/(z - 2 - i))"]\n')
     rows = run_json("tune", job, option, 1e-6)
     run("run", job, *sets("N={from=6,to=60,step=1}", "rho_aux={from=1.6,to=4,count=13}"))
     on_grid = run_json("best", "job.h5", option, 1e-6)
