@@ -106,13 +106,22 @@ bool LeastNSearch::has_stalled() const {
   return early < task_.stall_error && late > early - 0.1;
 }
 
+// An error may grow for a while, until the sources resolve the data. So small N decide nothing.
+bool LeastNSearch::has_diverged() const {
+  constexpr int least_n = 256;
+  if (levels_.size() < 2 || levels_.back() < std::max(least_n, 2 * task_.resolving_n)) return false;
+  const double last = by_n_.at(levels_.back()).error();
+  return std::isfinite(last) && last > std::max(3.0, by_n_.at(levels_.end()[-2]).error() + 1);
+}
+
 std::optional<int> LeastNSearch::next_level(int ceiling) const {
   if (levels_.empty()) return std::min(first_level, ceiling);
   const int last = levels_.back();
   const DepthSearch& search = by_n_.at(last);
   const bool has_failed = std::ranges::any_of(
       search.trials(), [](const Trial& trial) { return trial.cell.status == Status::failed; });
-  if (has_reached() || last >= ceiling || has_stalled() || (has_failed && !search.best()))
+  if (has_reached() || last >= ceiling || has_stalled() || has_diverged() ||
+      (has_failed && !search.best()))
     return {};
   const double wanted = 1.03 * (last + (search.error() - task_.target) / convergence_rate());
   // Many short steps would use up the trials.

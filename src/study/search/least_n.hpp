@@ -47,6 +47,8 @@ class LeastNSearch {
   /// The trial of the least N that reaches the target, or else that of the least error; or null.
   [[nodiscard]] const Trial* answer() const;
   [[nodiscard]] bool has_reached() const { return reached_ < unreached; }
+  /// True if the first phase has ended because the error is far above the field, and still grows.
+  [[nodiscard]] bool has_diverged() const;
   /// The N at which the rate of the last levels meets the target, if the error was still falling.
   [[nodiscard]] std::optional<Count> predicted_n() const;
 

@@ -36,7 +36,7 @@ double log10_error_unit(const Scene& scene) {
 
 /// A circle's radius, cut to the digits that keep four of its depth, so that it is short to type.
 double rounded_radius(double radius, double depth) {
-  const int decimals = std::clamp(4 - static_cast<int>(std::floor(std::log10(depth))), 3, 16);
+  const int decimals = std::clamp(3 - static_cast<int>(std::floor(std::log10(depth))), 3, 16);
   return support::parse_number(fmt::format("{:.{}e}", radius, decimals)).value();
 }
 
@@ -219,6 +219,11 @@ class RowSearch {
       row_.obstacle.clear();
     } else if (!row_.below_floor) {
       row_.predicted_n = candidate->search.predicted_n();
+      if (candidate->search.has_diverged() && !row_.failed) {
+        row_.obstacle =
+            "the error grows with N, so the search stopped early; try another placement, or "
+            "oversampling";
+      }
     }
   }
 
