@@ -5,6 +5,7 @@ import os
 import re
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -59,6 +60,23 @@ def run(*args, status=0, timeout=300, **options):
             raise
     assert status in (None, process.returncode), f"exit status {process.returncode}:\n{err}"
     return subprocess.CompletedProcess(process.args, process.returncode, out, err)
+
+
+def run_for_peak(*args, threads=None, env=None):
+    """The program's standard output, and its peak of memory in bytes.
+
+    A child's peak starts at its parent's, so a small process stands between pytest and the program.
+    """
+    launcher = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
+        "print(1024 * resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    words = [sys.executable, "-c", launcher, *command(*args)]
+    variables = environment(threads, **(env or {}))
+    done = subprocess.run(words, env=variables, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr
+    *lines, peak = done.stdout.splitlines()
+    return "\n".join(lines), int(peak)
 
 
 def run_json(*args, **options):

@@ -11,7 +11,7 @@ import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
-from conftest import IS_SANITIZED, ROOT, run, run_json, start, write_job
+from conftest import IS_SANITIZED, ROOT, run, run_for_peak, run_json, start, write_job
 from drawing import Drawing
 from test_solve import column, sets
 
@@ -101,11 +101,8 @@ def test_status_covers_the_last_batch():
 @pytest.mark.skipif(IS_SANITIZED, reason="a sanitizer keeps freed memory")
 def test_memory_does_not_grow_with_the_grid():
     def peak_kib(rows):
-        process = start("solve", *CIRCLE, "--grid", f"-5,5,1000,-5,5,{rows}", "--field", "f.h5")
-        _, status, usage = os.wait4(process.pid, 0)
-        process.communicate()
-        assert status == 0
-        return usage.ru_maxrss
+        grid = f"-5,5,1000,-5,5,{rows}"
+        return run_for_peak("solve", *CIRCLE, "--grid", grid, "--field", "f.h5")[1] / 1024
 
     assert peak_kib(1000) < peak_kib(200) + 10_000
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import h5py
 import pytest
-from conftest import IS_SANITIZED, run, run_json, start, write_job
+from conftest import IS_SANITIZED, run, run_for_peak, run_json, start, write_job
 
 SHAPES = '[[shape]]\nkind = "circle"\nradius = 8\n[[shape]]\nkind = "ellipse"\na = 6\nb = 3\n'
 JOB = (
@@ -20,11 +20,8 @@ KITE = 'shape = { kind = "kite", size = 1 }\n'
 
 def with_peak(*arguments):
     """The JSON of a command on one thread, and its peak of memory."""
-    with start(*arguments, "--json", threads=1) as process:
-        answer = json.loads(process.stdout.read())
-        _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0
-    return answer, 1024 * usage.ru_maxrss
+    out, peak = run_for_peak(*arguments, "--json", threads=1)
+    return json.loads(out), peak
 
 
 def test_counts_size_and_digits_are_those_of_the_run():
