@@ -92,7 +92,9 @@ TEST(Formulas, LoadsThatMakeTheCurrentsEqualAreOk) {
   Cell radial = formula_cell(Problem::exterior, Wall::neumann, Load::solution, "hankel1(0, k*sqrt(x^2 + y^2))");
   radial.shape = Curve::circle(1);
   radial.options.wavenumber = 2;
-  for (const Cell& cell : {constant, radial, formula_cell(Problem::interior, Wall::neumann, Load::data, "0")}) {
+  Cell confocal = formula_cell(Problem::interior, Wall::dirichlet, Load::data, "1");
+  confocal.shape = Curve::ellipse(2, 1);
+  for (const Cell& cell : {constant, radial, confocal, formula_cell(Problem::interior, Wall::neumann, Load::data, "0")}) {
     const CellSolution solution = solve_cell(cell);
     EXPECT_EQ(solution.status, Status::ok);
     EXPECT_EQ(solution.measures.log10_current_swing, -HUGE_VAL);

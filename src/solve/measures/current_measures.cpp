@@ -31,7 +31,10 @@ bool has_equal_unknowns(const Scene& scene, const Method& method, const Rung& ru
   const bool symmetric = ((place.is_formula || scene.filaments()[filament].size == 0) &&
                           geometry::symmetry_of(scene.shape()).rotations % method.n == 0) ||
                          (place.at_circle_centre && follows_wall);
-  const bool by_sectors = symmetric && model::collocation_points(method) % method.n == 0;
+  // Between confocal ellipses, ln |z_p − s_l| is a function of p − l plus one of p + l.
+  const bool is_confocal = place.is_formula && !scene.is_complex() && scene.options().wall == Wall::dirichlet &&
+                           method.placement == Placement::continuation && scene.shape().modes().front().k >= -1 && scene.shape().modes().back().k == 1;
+  const bool by_sectors = (symmetric || is_confocal) && model::collocation_points(method) % method.n == 0;
   return (by_scheme || by_sectors) && has_equal_formula_rows(scene, method, rung, filament);
 }
 
