@@ -10,12 +10,31 @@
 #include "mfs/paths.hpp"
 #include "mfs/recheck.hpp"
 #include "numeric/arithmetic/parallel.hpp"
+#include "model/loads.hpp"
 
 namespace mfsweep::mfs {
 namespace {
 
+/// More digits cannot help a cell whose data are not defined, so it is not left as `roundoff`.
+void fail_undefined_data(const Scene& scene, const Method& method, MatrixResult& result) {
+  for (Index load = 0; load < std::ssize(result.cells); ++load) {
+    CellResult& cell = result.cells[load];
+    if (cell.status != Status::roundoff || !std::isnan(cell.measures.log10_current_max)) continue;
+    for (const model::FormulaTerm& term : formula_terms(scene, scene.filament_of(load))) {
+      const auto z = point_without_value(scene, term, model::collocation_points(method));
+      if (!z) continue;
+      cell = {.status = Status::failed};
+      result.failure = fmt::format(
+          "the formula \"{}\" has no value at the collocation point ({:.6g}, {:.6g}); take an N that "
+          "has no point there, or move the formula's gap a little",
+          term.formula->text(), z->real(), z->imag());
+    }
+  }
+}
+
 MatrixResult solve_with_measures(const Scene& scene, const Method& method) {
   MatrixResult result = solve_on_path(scene, method, first_path(scene, method));
+  fail_undefined_data(scene, method, result);
   try {
     recheck_with_more_digits(scene, method, result);
   } catch (const numeric::MemoryShortage& shortage) {

@@ -221,11 +221,29 @@ std::shared_ptr<const BoundedRow<T>> formula_on_wall(const Scene& scene, const R
   });
 }
 
-bool is_equal_at_nodes(const Scene& scene, const Rung& first, const formula::Formula& formula,
-                       Quantity quantity, Index count) {
+std::vector<FormulaTerm> formula_terms(const Scene& scene, Index filament) {
+  std::vector<FormulaTerm> terms;
+  if (const formula::Formula* field = scene.field_formula(filament))
+    terms.push_back({field, scene.options().wall == Wall::neumann ? Quantity::slope : Quantity::value});
+  if (const formula::Formula* data = scene.data_formula(filament)) terms.push_back({data});
+  return terms;
+}
+
+std::optional<Point> point_without_value(const Scene& scene, const FormulaTerm& term, Index count) {
+  const Rung rung;
+  const BigPrecision precision(rung.scalar_bits());
+  const auto places = exact_places(scene, rung, *scene_nodes<double>(scene, rung, count), 0);
+  const auto row = formula_values(*term.formula, term.quantity, places, rung.bits());
+  for (Index j = 0; j < count; ++j) {
+    if (std::isnan(to_double(row.values(0, j).re))) return Point(to_double(places[j].x), to_double(places[j].y));
+  }
+  return {};
+}
+
+bool is_equal_at_nodes(const Scene& scene, const Rung& first, const FormulaTerm& term, Index count) {
   return std::ranges::all_of(std::array{first, Rung::big(digits_of_equality)}, [&](const Rung& rung) {
     return on_scalar(scene, rung, [&]<class T>() {
-      const auto row = formula_on_wall<T>(scene, rung, formula, quantity, *scene_nodes<RealOf<T>>(scene, rung, count));
+      const auto row = formula_on_wall<T>(scene, rung, *term.formula, term.quantity, *scene_nodes<RealOf<T>>(scene, rung, count));
       Matrix<T> steps = row->values.clone();
       for (Index j = 0; j < count; ++j) steps(0, j) -= row->values(0, 0);
       return row_sizes<T>(steps.view())[0].largest <= row->error * 2;

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "model/scene_geometry.hpp"
+#include <optional>
 
 // The values of a scene's formulas, and the points at which its field is measured. All is in the
 // job's units.
@@ -85,13 +86,22 @@ std::shared_ptr<const BoundedRow<T>> formula_on_wall(const Scene& scene, const R
                                                      const formula::Formula& formula, Quantity quantity,
                                                      const geometry::Nodes<RealOf<T>>& nodes, Index wall = 0);
 
+/// A formula and the quantity of it that enters a simple scene's b.
+struct FormulaTerm {
+  const formula::Formula* formula = nullptr;
+  Quantity quantity = Quantity::value;
+};
+std::vector<FormulaTerm> formula_terms(const Scene& scene, Index filament);
+
+/// The first of `count` collocation points at which a term has no value, as sin(x)/x at x = 0.
+std::optional<Point> point_without_value(const Scene& scene, const FormulaTerm& term, Index count);
+
 /// No arithmetic can show that x² + y² is constant on a circle. So a formula's values on the wall
 /// count as equal, or as 0, if they are so to this many digits.
 inline constexpr int digits_of_equality = 1000;
 
 /// True if formula_on_wall is the same at all of `count` collocation points of a simple scene. Most
 /// formulas show on the rung `first` that it is not.
-bool is_equal_at_nodes(const Scene& scene, const Rung& first, const formula::Formula& formula,
-                       Quantity quantity, Index count);
+bool is_equal_at_nodes(const Scene& scene, const Rung& first, const FormulaTerm& term, Index count);
 
 }  // namespace mfsweep::model

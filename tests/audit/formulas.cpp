@@ -42,7 +42,7 @@ class FormulaDraws {
     const std::string x = fmt::format("(x/{})", radius());
     const std::string y = fmt::format("(y/{})", radius());
     if (options_.wall == Wall::neumann && !is_wave())  // with no net flux
-      return one_of({fmt::format("{}*nx + {}^2*ny", y, x), "nx", fmt::format("exp({})*nx", y)});
+      return one_of({fmt::format("{}*nx + {}^2*ny", y, x), "0.3*nx", fmt::format("exp({})*nx", y)});
     if (may_be_rough && dice_.chance(0.3))
       return one_of({fmt::format("abs({} - 0.1)", x), fmt::format("sqrt(abs({} + 0.2))", y), "theta"});
     return one_of({fmt::format("{}^2*{}^3", x, y), fmt::format("exp({})*nx", y), "1",

@@ -134,6 +134,17 @@ TEST(Formulas, RoughDataRaiseTheFloorInTheField) {
   EXPECT_LT(solution.log10_reference_error, 0);
 }
 
+TEST(Formulas, ANodeAtWhichOneHasNoValueFailsItsCellAlone) {
+  Cell cell = formula_cell(Problem::interior, Wall::dirichlet, Load::data, "sin(x)/x");
+  cell.options.formulas.emplace_back("x");
+  const Scene scene(Curve::ellipse(2, 1), cell.options, {{.formula = 0}, {.formula = 1}});
+  const MatrixResult result = solve_matrix(scene, cell.method);
+  EXPECT_EQ(result.cells[0].status, Status::failed);
+  EXPECT_EQ(result.cells[1].status, Status::ok);
+  EXPECT_NE(result.failure.find("sin(x)/x\" has no value at the collocation point (0, 1)"), std::string::npos);
+  EXPECT_EQ(solve_matrix(scene, {.n = 41, .aux = 0.3}).cells[0].status, Status::ok);
+}
+
 TEST(Formulas, AListSharesItsMatrixAndKeepsEachCellsBits) {
   Cell cell = formula_cell(Problem::interior, Wall::dirichlet, Load::data, "x^2*y^3");
   cell.options.formulas.emplace_back("sin(x)");
@@ -155,11 +166,11 @@ TEST(Formulas, AreEvaluatedOnceForASetOfNodes) {
 
 TEST(MeasuredPoints, SpanTheBoundingBoxOrTwiceIt) {
   const Curve shape({{0, {0.5, 0}}, {1, 2}, {-1, 1}});  // x from −2.5 to 3.5, y from −1 to 1
-  const auto inside = model::measured_points(shape, {.problem = Problem::interior, .at_grid = 3});
-  const auto outside = model::measured_points(shape, {.at_grid = 3});
-  ASSERT_EQ(inside.size(), 9U);
-  EXPECT_LT(std::abs(inside.front() - Point(-2.5, -1)), 1e-14);
-  EXPECT_LT(std::abs(outside.back() - Point(6.5, 2)), 1e-14);
+  const auto in_cavity = model::measured_points(shape, {.problem = Problem::interior, .at_grid = 3});
+  const auto around_body = model::measured_points(shape, {.at_grid = 3});
+  ASSERT_EQ(in_cavity.size(), 9U);
+  EXPECT_LT(std::abs(in_cavity.front() - Point(-2.5, -1)), 1e-14);
+  EXPECT_LT(std::abs(around_body.back() - Point(6.5, 2)), 1e-14);
 }
 
 TEST(MeasuredPoints, BehindTheWallHaveNoField) {

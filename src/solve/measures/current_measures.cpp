@@ -9,15 +9,6 @@
 namespace mfsweep::solve {
 namespace {
 
-/// True if a load's formulas, if it has any, add the same to each row of b.
-bool has_equal_formula_rows(const Scene& scene, const Method& method, const Rung& rung, Index filament) {
-  const auto is_equal = [&](const formula::Formula* formula, Quantity quantity) {
-    return formula == nullptr || is_equal_at_nodes(scene, rung, *formula, quantity, model::collocation_points(method));
-  };
-  const Quantity of_field = scene.options().wall == Wall::neumann ? Quantity::slope : Quantity::value;
-  return is_equal(scene.field_formula(filament), of_field) && is_equal(scene.data_formula(filament), Quantity::value);
-}
-
 /// True if symmetry makes all unknowns equal: for equal data and one source to a sector, or where
 /// they meet the scheme whose rows sum to 1. A filament at the centre gives each sector the same.
 bool has_equal_unknowns(const Scene& scene, const Method& method, const Rung& rung, Index load) {
@@ -35,7 +26,10 @@ bool has_equal_unknowns(const Scene& scene, const Method& method, const Rung& ru
   const bool is_confocal = place.is_formula && !scene.is_complex() && scene.options().wall == Wall::dirichlet &&
                            method.placement == Placement::continuation && scene.shape().modes().front().k >= -1 && scene.shape().modes().back().k == 1;
   const bool by_sectors = (symmetric || is_confocal) && model::collocation_points(method) % method.n == 0;
-  return (by_scheme || by_sectors) && has_equal_formula_rows(scene, method, rung, filament);
+  return (by_scheme || by_sectors) &&
+         std::ranges::all_of(formula_terms(scene, filament), [&](const model::FormulaTerm& term) {
+           return is_equal_at_nodes(scene, rung, term, model::collocation_points(method));
+         });
 }
 
 /// Σ |x_l − x_{l−1}|² / 4 Σ |x_l|² for each row, where l is cyclic within each column block.
