@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 import pytest
-from conftest import run_json, write_job
+from conftest import run, run_json, write_job
 
 CELLS = json.loads((Path(__file__).parents[1] / "data" / "formulas.json").read_text())
 FLOORED = ("log10_error", "log10_field_error", "log10_residual")
@@ -37,3 +37,13 @@ def test_a_cell_is_right_or_roundoff(case, precision):
             assert max(cell[name], floor) == pytest.approx(max(true, floor), abs=0.02), name
         else:
             assert cell[name] == pytest.approx(true, abs=0.01), name
+
+
+def test_a_run_names_the_point_at_which_a_formula_has_no_value():
+    job = write_job(
+        'problem = "interior"\nwall = "dirichlet"\ndata = ["sin(x)/x", "x"]\nN = [40, 41]\n'
+        'aux_ratio = 1.5\nshape = { kind = "ellipse", a = 2, b = 1 }\n'
+    )
+    done = run("run", job, status=1)
+    assert "has no value at the collocation point (0, 1)" in done.stderr
+    assert "3 ok" in done.stdout
