@@ -64,7 +64,8 @@ std::optional<DepthSearch::Proposal> DepthSearch::propose(const DepthRange& rang
 
   const Trial& deep = trials_.back();
   const bool still_gains = last > 0 && values[last] < values[last - 1] - 0.15;
-  if (still_gains || deep.cond() < max_useful_cond(deep.log10_error)) {
+  if (still_gains || (range.is_detached && last == 0) ||
+      deep.cond() < max_useful_cond(deep.log10_error)) {
     const double length = outward(last - 1, std::log(range.deepest / deep.depth));
     // A deeper curve seldom repairs a violated bound, so expect less of it then.
     consider(deep.depth, length, values[last] - slope * length / (any_feasible ? 2 : 4));

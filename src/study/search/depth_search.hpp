@@ -37,6 +37,9 @@ inline double max_useful_cond(double log10_error) { return 3 + 1.25 * std::fmax(
 struct DepthRange {
   double shallowest = 0;
   double deepest = 0;
+  /// True if even the shallowest curve lies far from most of the wall, as a circle may. Its κ is
+  /// then large whatever the error, and is no sign that deeper curves are useless.
+  bool is_detached = false;
 };
 
 /// A one-dimensional search for the depth with the least error at one N.

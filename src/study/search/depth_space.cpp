@@ -42,7 +42,7 @@ DepthSpace depth_space(const Curve& shape, Problem problem, Placement placement)
   // At this depth e^{−Nd} is under the lowest `error_floor` even for N = 3.
   const double deepest = is_circle || placement == Placement::continuation ? 80 : 1e35 * unit;
   return {{std::max(1.002 * depth_at(shrinks ? high : low), 1e-11 * unit),
-           std::min(0.998 * depth_at(shrinks ? low : high), deepest)},
+           std::min(0.998 * depth_at(shrinks ? low : high), deepest), is_circle},
           unit};
 }
 

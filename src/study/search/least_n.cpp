@@ -35,8 +35,9 @@ const Trial* LeastNSearch::run_trial(DepthSearch& search, int n, double depth) {
 
 // The depth is rounded to four digits, which are short to type and finer than any step.
 const Trial* LeastNSearch::run_rounded_trial(int n, double depth) {
-  const auto [shallowest, deepest] = task_.space.range;
-  const std::string text = fmt::format("{:.3e}", std::clamp(depth, shallowest, deepest));
+  const DepthRange& range = task_.space.range;
+  const std::string text =
+      fmt::format("{:.3e}", std::clamp(depth, range.shallowest, range.deepest));
   return run_trial(by_n_[n], n, support::parse_number(text).value());
 }
 
@@ -54,7 +55,9 @@ double LeastNSearch::first_depth(int n) const {
   }
   const Trial* known = by_n_.at(levels_.back()).best(0.1);
   if (known == nullptr) return fresh(4);
-  const double useful = std::max(known->cond(), max_useful_cond(expected_error(n)));
+  const double useful = task_.space.range.is_detached
+                            ? HUGE_VAL
+                            : std::max(known->cond(), max_useful_cond(expected_error(n)));
   const double allowed = std::min(useful, std::max(known->cond(), task_.max_cond));
   return known->depth * std::fmin(1, allowed / (known->cond() * n / known->n));
 }
