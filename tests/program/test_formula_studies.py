@@ -244,7 +244,9 @@ def test_export_puts_the_new_columns_last_and_keeps_formulas_as_text(study):
     assert [row["data"] for row in rows] == ["'-x^2*y", "'+x**3", *FORMULAS[2:]]
     assert list(rows[0])[-4:] == ["log10_field_error", "field_at_0", "field_at_1", "field_at_2"]
     field = xr.load_dataset(study).field.sel(N=40, rho_aux=2).values[0]
-    np.testing.assert_array_equal([[float(r[f"field_at_{i}"]) for i in range(3)] for r in rows], field)
+    np.testing.assert_array_equal(
+        [[float(r[f"field_at_{i}"]) for i in range(3)] for r in rows], field
+    )
 
     one = ["--select=N=40", "--select=rho_aux=2", "--select=data=atan2(y,4+x)"]
     rows = table(study, "--map=field", *one)
@@ -328,7 +330,7 @@ def test_the_manual_draws_both_polarizations():
 
 def test_tune_leaves_the_amoebas_nearest_circle_and_gives_up_on_a_growing_error():
     words = ["tune", ROOT / "jobs/amoeba.toml", "--field-error", 1e-9]
-    (row,) = run_json(*words, "--set=solution=exp(3*x)*cos(3*y)")
+    (row,) = run_json(*words, *sets("solution=exp(3*x)*cos(3*y)", "at=8"))
     assert row["N"] <= 62  # the least on a grid of 20 radii and every third N
     assert row["rho_aux"] > 6
     assert "the error grows with N" in run(*words, "--set=data=x^2*y^3").stderr

@@ -24,7 +24,15 @@ def test_every_form_of_at_gives_the_same_points():
     Path("points.csv").write_text("x,y\n0.25,0.5\n-0.5,0\n0,2\n")
     pairs = np.array([POINTS.real, POINTS.imag]).T
     frame = pd.DataFrame({"y": POINTS.imag, "x": POINTS.real})
-    forms = [POINTS, [0.25 + 0.5j, -0.5, 2j], POINTS[:, None], pairs, pairs.T, pairs.tolist(), frame]
+    forms = [
+        POINTS,
+        [0.25 + 0.5j, -0.5, 2j],
+        POINTS[:, None],
+        pairs,
+        pairs.T,
+        pairs.tolist(),
+        frame,
+    ]
     for at in [*forms, "points.csv", Path("points.csv")]:
         cell = mfsweep.solve(**CELL, solution="exp(x)*cos(y)", at=at)
         np.testing.assert_array_equal(cell.at, POINTS)
@@ -36,7 +44,9 @@ def test_every_form_of_at_gives_the_same_points():
     assert on_grid.log10_field_error < -10
 
 
-@pytest.mark.parametrize("at", [[0.1, 0.2, 0.3], [[1, 2], [3]], [np.nan * 1j], {"a": [1], "b": [2]}])
+@pytest.mark.parametrize(
+    "at", [[0.1, 0.2, 0.3], [[1, 2], [3]], [np.nan * 1j], {"a": [1], "b": [2]}]
+)
 def test_bad_points_are_refused(at):
     with pytest.raises(mfsweep.InputError, match=r"^at\b"):
         mfsweep.solve(**CELL, solution="x", at=at)
@@ -59,7 +69,9 @@ def test_a_cached_scene_is_not_taken_for_another_formula_or_wall():
     for factor in [1, 2]:
         beside = mfsweep.solve(**keys, fil_ratio=0.5, data=f"{factor}*x")
         np.testing.assert_allclose(beside.rhs() - plain.rhs(), factor * x, atol=1e-13)
-        np.testing.assert_allclose(mfsweep.solve(**keys, data=f"{factor}*x").rhs(), factor * x, atol=1e-13)
+        np.testing.assert_allclose(
+            mfsweep.solve(**keys, data=f"{factor}*x").rhs(), factor * x, atol=1e-13
+        )
     keys |= {"wavenumber": 1, "fil_ratio": 0.5}
     for polarization, wall in [("tm", "dirichlet"), ("te", "neumann")]:
         conductor = mfsweep.solve(**keys | {"wall": "pec"}, polarization=polarization)
@@ -70,7 +82,9 @@ def test_a_cached_scene_is_not_taken_for_another_formula_or_wall():
 
 def test_a_cell_has_its_depths():
     cell = pickle.loads(pickle.dumps(mfsweep.solve(shape=EGG, N=24, aux_ratio=0.8, fil_ratio=1.2)))
-    printed = run_json("solve", *SET_EGG, "--set=N=24", "--set=aux_ratio=0.8", "--set=fil_ratio=1.2")
+    printed = run_json(
+        "solve", *SET_EGG, "--set=N=24", "--set=aux_ratio=0.8", "--set=fil_ratio=1.2"
+    )
     for name in ["depth", "critical_depth", "critical_aux"]:
         assert getattr(cell, name) == printed[name]
     assert np.isnan(cell.log10_field_error)
