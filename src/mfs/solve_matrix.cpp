@@ -9,8 +9,8 @@
 #include "mfs/insensitivity.hpp"
 #include "mfs/paths.hpp"
 #include "mfs/recheck.hpp"
-#include "numeric/arithmetic/parallel.hpp"
 #include "model/loads.hpp"
+#include "numeric/arithmetic/parallel.hpp"
 
 namespace mfsweep::mfs {
 namespace {
@@ -25,7 +25,8 @@ void fail_undefined_data(const Scene& scene, const Method& method, MatrixResult&
       if (!z) continue;
       cell = {.status = Status::failed};
       result.failure = fmt::format(
-          "the formula \"{}\" has no value at the collocation point ({:.6g}, {:.6g}); take an N that "
+          "the formula \"{}\" has no value at the collocation point ({:.6g}, {:.6g}); take an N "
+          "that "
           "has no point there, or move the formula's gap a little",
           term.formula->text(), z->real(), z->imag());
     }

@@ -88,8 +88,8 @@ Matrix<Complex<Big>> exact_wave_incident(const Scene& scene, Index filament,
 }
 
 template <class T>
-Matrix<WithReal<T, Big>> exact_formula_incident(const Scene& scene, const Rung& rung, Index filament,
-                                                std::span<const Point> points) {
+Matrix<WithReal<T, Big>> exact_formula_incident(const Scene& scene, const Rung& rung,
+                                                Index filament, std::span<const Point> points) {
   Matrix<WithReal<T, Big>> rows(3, std::ssize(points));
   if (scene.options().load != Load::incident) return rows;
   constexpr std::array<Point, 3> directions{{{0, 0}, {1, 0}, {0, 1}}};

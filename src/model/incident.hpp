@@ -35,8 +35,8 @@ template <Scalar T>
 IncidentRounding incident_rounding(const Scene& scene, const Rung& rung, const FilamentPlace& place,
                                    const kernel::Targets<RealOf<T>>& nodes, bool between);
 
-/// True if a filament adds exactly 0 to Laplace's b: it is at the centre of a circle, which on a Dirichlet
-/// wall must have the radius 1.
+/// True if a filament adds exactly 0 to Laplace's b: it is at the centre of a circle, which on a
+/// Dirichlet wall must have the radius 1.
 bool has_zero_data(const Scene& scene, const FilamentPlace& place);
 
 /// Laplace's Kernel::omitted_constant.

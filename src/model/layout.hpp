@@ -34,7 +34,7 @@ struct Functional {
   std::vector<Term<T>> terms;
   Index wall = none;  ///< whose condition it is, if any
   double unit = 1;    ///< takes its values to the job's units
-  T data_weight{};    ///< takes a wall's data, in the job's units, to the condition's right-hand side
+  T data_weight{};  ///< takes a wall's data, in the job's units, to the condition's right-hand side
 };
 
 /// A quantity of one region's scattered field.

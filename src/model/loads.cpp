@@ -2,8 +2,8 @@
 
 #include <numbers>
 
-#include "support/cancel.hpp"
 #include <array>
+#include "support/cancel.hpp"
 
 namespace mfsweep::model {
 namespace {
@@ -12,13 +12,17 @@ constexpr double one_turn = 2 * std::numbers::pi;
 
 /// The largest value of Re(z(t) conj(direction)).
 double farthest_along(const Curve& shape, Point direction) {
-  const auto along = [&](double t, int order) { return (shape.at(t, order) * std::conj(direction)).real(); };
-  const int samples = std::max(256, 16 * std::max(-shape.modes().front().k, shape.modes().back().k));
+  const auto along = [&](double t, int order) {
+    return (shape.at(t, order) * std::conj(direction)).real();
+  };
+  const int samples =
+      std::max(256, 16 * std::max(-shape.modes().front().k, shape.modes().back().k));
   double best = 0;
   double farthest = along(0, 0);
   for (int j = 1; j < samples; ++j) {
     const double t = one_turn * j / samples;
-    if (const double value = along(t, 0); value > farthest) std::tie(best, farthest) = std::pair{t, value};
+    if (const double value = along(t, 0); value > farthest)
+      std::tie(best, farthest) = std::pair{t, value};
   }
   for (int step = 0; step < 8; ++step) {  // Newton's method on the derivative
     best -= along(best, 1) / along(best, 2);
@@ -29,8 +33,8 @@ double farthest_along(const Curve& shape, Point direction) {
 
 /// The exact places of some nodes: with a limb more than the rung, and in the job's units.
 template <class Real>
-std::vector<formula::Place> exact_places(const Scene& scene, const Rung& rung, const geometry::Nodes<Real>& nodes,
-                                         Index wall) {
+std::vector<formula::Place> exact_places(const Scene& scene, const Rung& rung,
+                                         const geometry::Nodes<Real>& nodes, Index wall) {
   const Rung wider = Rung::at_least(rung.digits + numeric::digits_per_limb);
   return on_rung(wider, [&]<class Wider>() {
     std::vector<Big> turns(nodes.shift() ? 0 : nodes.count());
@@ -62,7 +66,9 @@ template <class T>
 Magnitude steepest_step(const Matrix<T>& row, const geometry::Nodes<RealOf<T>>& nodes) {
   Matrix<T> steps(1, row.cols() - 1);
   for (Index j = 0; j < steps.cols(); ++j) {
-    const auto gap = [&](Index axis) { return to_double(nodes.points()(j + 1, axis) - nodes.points()(j, axis)); };
+    const auto gap = [&](Index axis) {
+      return to_double(nodes.points()(j + 1, axis) - nodes.points()(j, axis));
+    };
     steps(0, j) = (row(0, j + 1) - row(0, j)) / RealOf<T>(std::hypot(gap(0), gap(1)));
   }
   return row_sizes<T>(steps.view())[0].largest;
@@ -87,22 +93,27 @@ Magnitude place_error(const formula::Formula& formula, Quantity quantity, const 
 }
 
 template <class T>
-BoundedRow<T> evaluate_on_wall(const Scene& scene, const Rung& rung, const formula::Formula& formula,
-                               Quantity quantity, const geometry::Nodes<RealOf<T>>& nodes, Index wall) {
+BoundedRow<T> evaluate_on_wall(const Scene& scene, const Rung& rung,
+                               const formula::Formula& formula, Quantity quantity,
+                               const geometry::Nodes<RealOf<T>>& nodes, Index wall) {
   numeric::Memo& cache = scene.cache().load_values;
   const auto places = cache.get(key_of(nodes, rung, wall), [&] {
-    cache.add_weight(5 * Rung::big(rung.digits + numeric::digits_per_limb).entry_bytes() * static_cast<double>(nodes.count()));
+    cache.add_weight(5 * Rung::big(rung.digits + numeric::digits_per_limb).entry_bytes() *
+                     static_cast<double>(nodes.count()));
     return exact_places(scene, rung, nodes, wall);
   });
   const BoundedRow<Complex<Big>> exact = formula_values(formula, quantity, *places, rung.bits());
-  BoundedRow<T> row{Matrix<T>(1, nodes.count()),
-                    exact.error + place_error(formula, quantity, rung, *places, exact.values.view())};
+  BoundedRow<T> row{
+      Matrix<T>(1, nodes.count()),
+      exact.error + place_error(formula, quantity, rung, *places, exact.values.view())};
   for (Index j = 0; j < nodes.count(); ++j) row.values(0, j) = scalar_of<T>(exact.values(0, j));
   const Magnitude largest = row_sizes(exact.values.view())[0].largest;
-  if (!largest.is_zero()) row.error = row.error + roundoff_at(rung, 0) * largest * 3 + underflow_at(rung);
+  if (!largest.is_zero())
+    row.error = row.error + roundoff_at(rung, 0) * largest * 3 + underflow_at(rung);
   // The sums that are held against these values are taken at the rounded nodes.
   if (nodes.shift() && nodes.count() > 1)
-    row.error = row.error + roundoff_at(rung, 0) * steepest_step(row.values, nodes) * (2 * nodes.extent());
+    row.error =
+        row.error + roundoff_at(rung, 0) * steepest_step(row.values, nodes) * (2 * nodes.extent());
   return row;
 }
 
@@ -112,13 +123,15 @@ bool has_no_digit(const BoundedRow<T>& row) {
 }
 
 /// True if a formula is 0 on the wall to `digits_of_equality` digits of its terms.
-bool vanishes_on_wall(const Scene& scene, const formula::Formula& formula, Quantity quantity, Index wall) {
+bool vanishes_on_wall(const Scene& scene, const formula::Formula& formula, Quantity quantity,
+                      Index wall) {
   return *scene.cache().load_values.get(std::tuple{&formula, quantity, wall}, [&] {
     constexpr Index samples = 16;
     const Rung rung = Rung::big(digits_of_equality);
     const BigPrecision precision(rung.scalar_bits());
     const geometry::Nodes<Big> nodes(scene_boundary(scene, wall), samples, probe_shift);
-    return has_no_digit(evaluate_on_wall<Complex<Big>>(scene, rung, formula, quantity, nodes, wall));
+    return has_no_digit(
+        evaluate_on_wall<Complex<Big>>(scene, rung, formula, quantity, nodes, wall));
   });
 }
 
@@ -136,11 +149,14 @@ std::vector<Point> measured_points(const Curve& shape, const Options& options) {
   const Point high(farthest_along(shape, 1), farthest_along(shape, {0, 1}));
   const Point reach = (high - low) * (options.problem == Problem::exterior ? 1 : 0.5);
   const int steps = options.at_grid - 1;
-  const auto share = [&](int i) { return steps == 0 ? 0 : static_cast<double>(2 * i - steps) / steps; };
+  const auto share = [&](int i) {
+    return steps == 0 ? 0 : static_cast<double>(2 * i - steps) / steps;
+  };
   std::vector<Point> points;
   for (int row = 0; row <= steps; ++row) {
     for (int column = 0; column <= steps; ++column)
-      points.push_back((low + high) / 2.0 + Point(share(column) * reach.real(), share(row) * reach.imag()));
+      points.push_back((low + high) / 2.0 +
+                       Point(share(column) * reach.real(), share(row) * reach.imag()));
   }
   return points;
 }
@@ -160,22 +176,28 @@ double formula_size(const Curve& shape, const Options& options, const Filament& 
   for (int j = 0; j < samples; ++j) {
     const double t = one_turn * (j + probe_shift) / samples;
     const Point normal = Point(0, -1) * shape.at(t, 1) / std::abs(shape.at(t, 1));
-    places.push_back({shape.at(t).real(), shape.at(t).imag(), normal.real(), normal.imag(), 0, options.wavenumber});
+    places.push_back({shape.at(t).real(), shape.at(t).imag(), normal.real(), normal.imag(), 0,
+                      options.wavenumber});
   }
   // A slope on a Neumann wall acts over the body's radius, or over a wavelength.
   const bool is_neumann = condition_of(options) == Wall::neumann;
   const double length = is_neumann ? 1 / (2 / shape.diameter() + options.wavenumber) : 1;
   const auto size_of = [&](const std::string& text, bool is_data) {
-    const formula::Formula formula(text, is_data ? formula::Use::data : formula::Use::field, is_complex_problem(options));
-    const auto row = formula_values(formula, is_neumann && !is_data ? Quantity::slope : Quantity::value, places, 10);
+    const formula::Formula formula(text, is_data ? formula::Use::data : formula::Use::field,
+                                   is_complex_problem(options));
+    const auto row = formula_values(
+        formula, is_neumann && !is_data ? Quantity::slope : Quantity::value, places, 10);
     return row_sizes(row.values.view())[0].largest.value() * length;
   };
   return std::max(options.data.empty() ? 0 : size_of(options.data, true),
-                  options.load == Load::filament ? 0 : size_of(options.formulas.at(filament.formula), options.load == Load::data));
+                  options.load == Load::filament
+                      ? 0
+                      : size_of(options.formulas.at(filament.formula), options.load == Load::data));
 }
 
 BoundedRow<Complex<Big>> formula_values(const formula::Formula& formula, Quantity quantity,
-                                        std::span<const formula::Place> places, long bits, Magnitude enough) {
+                                        std::span<const formula::Place> places, long bits,
+                                        Magnitude enough) {
   constexpr int max_doublings = 5;
   BoundedRow<Complex<Big>> row{Matrix<Complex<Big>>(1, std::ssize(places)), {}};
   std::vector<Magnitude> errors(places.size(), HUGE_VAL);
@@ -185,12 +207,14 @@ BoundedRow<Complex<Big>> formula_values(const formula::Formula& formula, Quantit
     for (std::size_t j = 0; j < places.size(); ++j) {
       if (errors[j] <= allowed) continue;
       if (j % 256 == 0) support::stop_if_cancelled();
-      auto [value, error] = quantity == Quantity::slope ? formula.slope(places[j]) : formula.value(places[j]);
+      auto [value, error] =
+          quantity == Quantity::slope ? formula.slope(places[j]) : formula.value(places[j]);
       // Only a value with known digits may set the scale.
       if (const Magnitude size = modulus(value); error < size * 0.5)
         allowed = larger(allowed, size * Magnitude::exp2(static_cast<double>(-bits)));
       errors[j] = error;
-      row.values(0, static_cast<Index>(j)) = error < HUGE_VAL ? std::move(value) : Complex<Big>(no_value, no_value);
+      row.values(0, static_cast<Index>(j)) =
+          error < HUGE_VAL ? std::move(value) : Complex<Big>(no_value, no_value);
     }
   }
   for (const Magnitude error : errors) {
@@ -199,18 +223,22 @@ BoundedRow<Complex<Big>> formula_values(const formula::Formula& formula, Quantit
   return row;
 }
 
-BoundedRow<Complex<Big>> formula_values(const Scene& scene, const formula::Formula& formula, Quantity quantity,
-                                        std::span<const Point> points, Point direction, long bits, Magnitude enough) {
+BoundedRow<Complex<Big>> formula_values(const Scene& scene, const formula::Formula& formula,
+                                        Quantity quantity, std::span<const Point> points,
+                                        Point direction, long bits, Magnitude enough) {
   std::vector<formula::Place> places;
   for (const Point z : points)
-    places.push_back({z.real(), z.imag(), direction.real(), direction.imag(), 0, scene.options().wavenumber});
+    places.push_back(
+        {z.real(), z.imag(), direction.real(), direction.imag(), 0, scene.options().wavenumber});
   return formula_values(formula, quantity, places, bits, enough);
 }
 
 template <Scalar T>
 std::shared_ptr<const BoundedRow<T>> formula_on_wall(const Scene& scene, const Rung& rung,
-                                                     const formula::Formula& formula, Quantity quantity,
-                                                     const geometry::Nodes<RealOf<T>>& nodes, Index wall) {
+                                                     const formula::Formula& formula,
+                                                     Quantity quantity,
+                                                     const geometry::Nodes<RealOf<T>>& nodes,
+                                                     Index wall) {
   numeric::Memo& cache = scene.cache().load_values;
   return cache.get(std::tuple{&formula, quantity, key_of(nodes, rung, wall)}, [&] {
     cache.add_weight(parts_of<T> * rung.entry_bytes() * static_cast<double>(nodes.count()));
@@ -224,7 +252,8 @@ std::shared_ptr<const BoundedRow<T>> formula_on_wall(const Scene& scene, const R
 std::vector<FormulaTerm> formula_terms(const Scene& scene, Index filament) {
   std::vector<FormulaTerm> terms;
   if (const formula::Formula* field = scene.field_formula(filament))
-    terms.push_back({field, scene.options().wall == Wall::neumann ? Quantity::slope : Quantity::value});
+    terms.push_back(
+        {field, scene.options().wall == Wall::neumann ? Quantity::slope : Quantity::value});
   if (const formula::Formula* data = scene.data_formula(filament)) terms.push_back({data});
   return terms;
 }
@@ -235,24 +264,30 @@ std::optional<Point> point_without_value(const Scene& scene, const FormulaTerm& 
   const auto places = exact_places(scene, rung, *scene_nodes<double>(scene, rung, count), 0);
   const auto row = formula_values(*term.formula, term.quantity, places, rung.bits());
   for (Index j = 0; j < count; ++j) {
-    if (std::isnan(to_double(row.values(0, j).re))) return Point(to_double(places[j].x), to_double(places[j].y));
+    if (std::isnan(to_double(row.values(0, j).re)))
+      return Point(to_double(places[j].x), to_double(places[j].y));
   }
   return {};
 }
 
-bool is_equal_at_nodes(const Scene& scene, const Rung& first, const FormulaTerm& term, Index count) {
-  return std::ranges::all_of(std::array{first, Rung::big(digits_of_equality)}, [&](const Rung& rung) {
-    return on_scalar(scene, rung, [&]<class T>() {
-      const auto row = formula_on_wall<T>(scene, rung, *term.formula, term.quantity, *scene_nodes<RealOf<T>>(scene, rung, count));
-      Matrix<T> steps = row->values.clone();
-      for (Index j = 0; j < count; ++j) steps(0, j) -= row->values(0, 0);
-      return row_sizes<T>(steps.view())[0].largest <= row->error * 2;
-    });
-  });
+bool is_equal_at_nodes(const Scene& scene, const Rung& first, const FormulaTerm& term,
+                       Index count) {
+  return std::ranges::all_of(
+      std::array{first, Rung::big(digits_of_equality)}, [&](const Rung& rung) {
+        return on_scalar(scene, rung, [&]<class T>() {
+          const auto row = formula_on_wall<T>(scene, rung, *term.formula, term.quantity,
+                                              *scene_nodes<RealOf<T>>(scene, rung, count));
+          Matrix<T> steps = row->values.clone();
+          for (Index j = 0; j < count; ++j) steps(0, j) -= row->values(0, 0);
+          return row_sizes<T>(steps.view())[0].largest <= row->error * 2;
+        });
+      });
 }
 
-#define MFSWEEP_FORMULA_ON_WALL(T) \
-  template std::shared_ptr<const BoundedRow<T>> formula_on_wall<T>(const Scene&, const Rung&, const formula::Formula&, Quantity, const geometry::Nodes<RealOf<T>>&, Index);
+#define MFSWEEP_FORMULA_ON_WALL(T)                                  \
+  template std::shared_ptr<const BoundedRow<T>> formula_on_wall<T>( \
+      const Scene&, const Rung&, const formula::Formula&, Quantity, \
+      const geometry::Nodes<RealOf<T>>&, Index);
 MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_FORMULA_ON_WALL)
 
 }  // namespace mfsweep::model

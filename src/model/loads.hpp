@@ -5,8 +5,8 @@
 #include <tuple>
 #include <vector>
 
-#include "model/scene_geometry.hpp"
 #include <optional>
+#include "model/scene_geometry.hpp"
 
 // The values of a scene's formulas, and the points at which its field is measured. All is in the
 // job's units.
@@ -35,7 +35,8 @@ struct MeasuredPoints {
 
   /// Up to `count` of those in the main region, from the one of index `first` among them.
   [[nodiscard]] std::vector<Point> batch(Index first, Index count) const {
-    return chosen_points(all, std::span(in_field).subspan(first, std::min(count, std::ssize(in_field) - first)));
+    return chosen_points(
+        all, std::span(in_field).subspan(first, std::min(count, std::ssize(in_field) - first)));
   }
 };
 std::shared_ptr<const MeasuredPoints> measured_points(const Scene& scene);
@@ -54,12 +55,13 @@ struct BoundedRow {
 /// until the error is under 2^−bits of the largest value, or under `enough`. A value that cannot be
 /// found is NaN, and does not count in the error.
 BoundedRow<Complex<Big>> formula_values(const formula::Formula& formula, Quantity quantity,
-                                        std::span<const formula::Place> places, long bits, Magnitude enough = {});
+                                        std::span<const formula::Place> places, long bits,
+                                        Magnitude enough = {});
 
 /// The same at points, with one direction for all.
-BoundedRow<Complex<Big>> formula_values(const Scene& scene, const formula::Formula& formula, Quantity quantity,
-                                        std::span<const Point> points, Point direction, long bits,
-                                        Magnitude enough = {});
+BoundedRow<Complex<Big>> formula_values(const Scene& scene, const formula::Formula& formula,
+                                        Quantity quantity, std::span<const Point> points,
+                                        Point direction, long bits, Magnitude enough = {});
 
 /// z itself, or for a real T its real part.
 template <Scalar T>
@@ -83,8 +85,10 @@ auto key_of(const geometry::Nodes<Real>& nodes, const Rung& rung, Index wall) {
 /// is evaluated once for each set of nodes and rung, and then kept.
 template <Scalar T>
 std::shared_ptr<const BoundedRow<T>> formula_on_wall(const Scene& scene, const Rung& rung,
-                                                     const formula::Formula& formula, Quantity quantity,
-                                                     const geometry::Nodes<RealOf<T>>& nodes, Index wall = 0);
+                                                     const formula::Formula& formula,
+                                                     Quantity quantity,
+                                                     const geometry::Nodes<RealOf<T>>& nodes,
+                                                     Index wall = 0);
 
 /// A formula and the quantity of it that enters a simple scene's b.
 struct FormulaTerm {

@@ -96,12 +96,12 @@ struct RingSources {
 
 struct FilamentPlace {
   bool valid = false;
-  bool is_far = false;   ///< a uniform field or a plane wave
+  bool is_far = false;      ///< a uniform field or a plane wave
   bool is_formula = false;  ///< a formula stands in its place
-  Index region = 0;      ///< the only one in which its incident field exists
-  Point z;               ///< for a far one, its direction
-  double nearest_t = 0;  ///< of the nearest point on a wall
-  double gap = 0;        ///< the distance to that point
+  Index region = 0;         ///< the only one in which its incident field exists
+  Point z;                  ///< for a far one, its direction
+  double nearest_t = 0;     ///< of the nearest point on a wall
+  double gap = 0;           ///< the distance to that point
   /// About the depth of the filament's image in that wall, from the gap: exact for a circle.
   double image_depth = 0;
   /// True if it is exactly at the centre of a simple scene's circular cavity.

@@ -90,7 +90,9 @@ class TableInterpolant {
 }  // namespace
 
 double incident_multiple(const Scene& scene, const model::FilamentPlace& place) {
-  if (place.gap * length_unit(scene) > scene.shape().diameter() || model::has_zero_data(scene, place)) return 0;
+  if (place.gap * length_unit(scene) > scene.shape().diameter() ||
+      model::has_zero_data(scene, place))
+    return 0;
   return scene.options().wall == Wall::neumann ? 1 : -1;
 }
 

@@ -66,7 +66,8 @@ void Judge::take_wall(const WallEstimates& wall) {
 
 void Judge::take_field_error(const Estimate& error, Magnitude reference_error) {
   lacks_field_error_ = !(reference_error < HUGE_VAL);
-  if (!lacks_field_error_) result_.measures.log10_field_error = judge_floored(error, reference_error);
+  if (!lacks_field_error_)
+    result_.measures.log10_field_error = judge_floored(error, reference_error);
 }
 
 void Judge::take_answer(double value, Magnitude bound) {
@@ -106,7 +107,8 @@ bool Judge::has_only_explained_measures() const {
 
 bool Judge::has_only_explained_answers() const {
   const Options& options = scene_->options();
-  if (!options.force && options.far_angle.empty() && scene_->points().empty() && options.at.empty()) return true;
+  if (!options.force && options.far_angle.empty() && scene_->points().empty() && options.at.empty())
+    return true;
   const model::FilamentPlace place = (*model::filament_places(*scene_))[filament()];
   // Only very large currents can take an answer past the range of doubles.
   const bool may_overflow = result_.measures.log10_current_max > 50;

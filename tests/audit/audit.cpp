@@ -25,8 +25,8 @@ constexpr std::array<Kind, 7> kinds{{{"laplace", audit_laplace},
                                      {"ranges", audit_ranges},
                                      {"waves", audit_waves},
                                      {"fourier", audit_fourier},
-{"formulas", audit_formulas},
-{"rare", audit_rare_branches}}};
+                                     {"formulas", audit_formulas},
+                                     {"rare", audit_rare_branches}}};
 
 /// Returns the number of branches that were never taken.
 long print_branches() {
@@ -46,9 +46,9 @@ int run(std::span<char*> words) {
   };
   const long cells = number(1, 0);
   if (cells <= 0 || (kind == kinds.end() && name != "all")) {
-    fmt::print(
-        stderr,
-        "usage: audit all|laplace|circles|ranges|waves|fourier|formulas|rare CELLS [SEED [FIRST_SCENE]]\n");
+    fmt::print(stderr,
+               "usage: audit all|laplace|circles|ranges|waves|fourier|formulas|rare CELLS [SEED "
+               "[FIRST_SCENE]]\n");
     return 2;
   }
 

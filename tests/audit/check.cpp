@@ -32,8 +32,8 @@ std::string_view broken_promise(const Scene& scene, const Method& method, const 
     return "not ok under auto";
   const bool easy = !model::is_regularised(method) && method.solver != Solver::fft &&
                     scene.options().problem == Problem::exterior && truth.log10_cond < 8 &&
-                    truth.log10_error > -8 && truth.log10_residual > -8 &&
-                    cell.cap == Cap::none && !leaves_usual_range(scene, method) && !model::has_formulas(scene.options());
+                    truth.log10_error > -8 && truth.log10_residual > -8 && cell.cap == Cap::none &&
+                    !leaves_usual_range(scene, method) && !model::has_formulas(scene.options());
   return easy ? "hidden in roundoff" : "";
 }
 
@@ -82,7 +82,9 @@ std::string command_of(const Scene& scene, const Method& method, Index load) {
     text += fmt::format(" --set {}={}", key.name, word.empty() ? fmt::format("{}", value) : word);
   };
   for (const mfs::AxisKey& key : mfs::axis_table) {
-    if (!key.field.get || !key.is_in_use(options) || key.name == "incident" || key.name == "solution" || key.name == "data") continue;
+    if (!key.field.get || !key.is_in_use(options) || key.name == "incident" ||
+        key.name == "solution" || key.name == "data")
+      continue;
     add(key, key.field.get(settings), key.scale_option ? no_value : key.field.get({}));
   }
   for (const mfs::OptionKey& key : mfs::option_table) {
@@ -91,14 +93,17 @@ std::string command_of(const Scene& scene, const Method& method, Index load) {
   }
   if (options.noise > 0) text += fmt::format(" --set seed={}", options.seed);
   if (options.load != Load::filament) {
-    text += fmt::format(" --set '{}=\"{}\"'", std::array{"", "incident", "solution", "data"}[static_cast<int>(options.load)],
-                        options.formulas[settings.filament.formula]);
+    text +=
+        fmt::format(" --set '{}=\"{}\"'",
+                    std::array{"", "incident", "solution", "data"}[static_cast<int>(options.load)],
+                    options.formulas[settings.filament.formula]);
   }
   if (!options.data.empty()) text += fmt::format(" --set 'data=\"{}\"'", options.data);
   if (model::measures_field(options)) {
     std::string points;
     for (const Point z : options.at) points += fmt::format("[{},{}],", z.real(), z.imag());
-    text += fmt::format(" --set measure=[field] --set at={}", options.at_grid > 0 ? std::to_string(options.at_grid) : "[" + points + "]");
+    text += fmt::format(" --set measure=[field] --set at={}",
+                        options.at_grid > 0 ? std::to_string(options.at_grid) : "[" + points + "]");
   }
   if (options.force) text += " --set measure=[force]";
   if (!options.far_angle.empty()) {

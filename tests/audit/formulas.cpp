@@ -44,7 +44,8 @@ class FormulaDraws {
     if (options_.wall == Wall::neumann && !is_wave())  // with no net flux
       return one_of({fmt::format("{}*nx + {}^2*ny", y, x), "0.3*nx", fmt::format("exp({})*nx", y)});
     if (may_be_rough && dice_.chance(0.3))
-      return one_of({fmt::format("abs({} - 0.1)", x), fmt::format("sqrt(abs({} + 0.2))", y), "theta"});
+      return one_of(
+          {fmt::format("abs({} - 0.1)", x), fmt::format("sqrt(abs({} + 0.2))", y), "theta"});
     return one_of({fmt::format("{}^2*{}^3", x, y), fmt::format("exp({})*nx", y), "1",
                    fmt::format("1/(3 + sin({}*{}))", x, dice_.between(0, 3)),
                    fmt::format("abs(z)/{}{}", radius(), is_wave() ? " + i" : "")});
@@ -52,7 +53,7 @@ class FormulaDraws {
 
   std::string load(bool may_be_rough) {
     const bool is_cavity = options_.problem == Problem::interior;
-    const std::string text = options_.load == Load::data ? data(may_be_rough)
+    const std::string text = options_.load == Load::data                      ? data(may_be_rough)
                              : (options_.load == Load::solution) == is_cavity ? regular_inside()
                                                                               : regular_outside();
     if (dice_.chance(0.7)) return text;
@@ -123,7 +124,8 @@ void audit_formulas(Dice& dice, long number, Tally& tally) {
   if (options.load == Load::filament) {
     filaments = random_filaments(dice, options);
     // A near filament's reference in the field takes a thousand sources.
-    std::erase_if(filaments, [](const Filament& one) { return std::abs(std::log(one.size)) < 0.2; });
+    std::erase_if(filaments,
+                  [](const Filament& one) { return std::abs(std::log(one.size)) < 0.2; });
     if (filaments.empty()) return;
   }
   for (int i = 0; i < formulas_per_scene && options.load != Load::filament; ++i) {

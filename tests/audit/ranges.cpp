@@ -114,7 +114,8 @@ Method method_in_full_range(Dice& dice, const Scene& scene) {
   const Options& options = scene.options();
   Method method{.n = whole_in_decades(dice, 3, 400)};
   if (options.aux_scale != Scale::critical && dice.chance(0.3))
-    method.placement = static_cast<Placement>(dice.whole(1, options.aux_scale < Scale::depth ? 3 : 2));
+    method.placement =
+        static_cast<Placement>(dice.whole(1, options.aux_scale < Scale::depth ? 3 : 2));
   method.aux = aux_at_depth(dice, scene, method, usual_or_any(dice, 0.15, {-6, 0.5}, {-11, 2.5}));
   if (options.wavenumber == 0) method.scheme = static_cast<Scheme>(dice.whole(0, 2));
   if (dice.chance(0.15)) method.oversampling = dice.chance(0.5) ? 2 : dice.decades(0, 3);

@@ -8,9 +8,7 @@ namespace mfsweep::audit {
 namespace {
 
 /// 1 ± a small number, or exactly 1.
-double near_one(Dice& dice) {
-  return 1 + dice.whole(-1, 1) * dice.decades(-15, -5);
-}
+double near_one(Dice& dice) { return 1 + dice.whole(-1, 1) * dice.decades(-15, -5); }
 
 /// A filament whose image lies on a source, and one whose mean current nearly vanishes, which it
 /// does where cos(N φ) = ratio^−N.
@@ -28,9 +26,11 @@ void audit_circle(Dice& dice, long number, Tally& tally) {
 /// A uniform field, and a filament so near that the Fourier form leaves it to the dense matrix.
 void audit_ellipse(Dice& dice, long number, Tally& tally) {
   const Options options{.aux_scale = Scale::depth};
-  const Scene scene(Curve::ellipse(1, dice.between(0.5, 0.9)), options,
-                    {{HUGE_VAL, dice.between(0, 360)}, {1 + dice.decades(-7, -5), dice.between(0, 360)}});
-  audit_matrix(scene, strict_scene(scene), {.n = dice.whole(300, 400), .aux = dice.between(0.1, 0.2)}, number, tally);
+  const Scene scene(
+      Curve::ellipse(1, dice.between(0.5, 0.9)), options,
+      {{HUGE_VAL, dice.between(0, 360)}, {1 + dice.decades(-7, -5), dice.between(0, 360)}});
+  audit_matrix(scene, strict_scene(scene),
+               {.n = dice.whole(300, 400), .aux = dice.between(0.1, 0.2)}, number, tally);
 }
 
 }  // namespace

@@ -54,7 +54,11 @@ inline WorstMiss worst_miss(const CellResult& cell, const CellResult& truth, dou
     const double share = std::abs(a - b) / (allowed * std::fmax(1, std::abs(b)));
     if (!(share <= worst.share)) worst = {std::isnan(share) ? HUGE_VAL : share, name};
   };
-  for (const auto& [part, name] : {std::pair{&CellResult::far_field, "far field"}, {&CellResult::far_field_imag, "far field"}, {&CellResult::echo_width, "far field"}, {&CellResult::field_at, "field"}, {&CellResult::field_at_imag, "field"}}) {
+  for (const auto& [part, name] : {std::pair{&CellResult::far_field, "far field"},
+                                   {&CellResult::far_field_imag, "far field"},
+                                   {&CellResult::echo_width, "far field"},
+                                   {&CellResult::field_at, "field"},
+                                   {&CellResult::field_at_imag, "field"}}) {
     if ((cell.*part).size() != (truth.*part).size()) return {HUGE_VAL, name};
     for (std::size_t i = 0; i < (truth.*part).size(); ++i)
       compare(name, (cell.*part)[i], (truth.*part)[i]);

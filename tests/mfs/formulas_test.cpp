@@ -11,9 +11,14 @@ Curve uneven() { return Curve({{1, 1}, {-1, {0.1, 0.03}}, {2, {0.06, 0.04}}}); }
 
 Cell formula_cell(Problem problem, Wall wall, Load load, const std::string& text) {
   Cell cell{uneven()};
-  cell.options = {.problem = problem, .aux_scale = Scale::depth, .wall = wall, .load = load, .formulas = {text}};
+  cell.options = {.problem = problem,
+                  .aux_scale = Scale::depth,
+                  .wall = wall,
+                  .load = load,
+                  .formulas = {text}};
   cell.method = {.n = 40, .aux = 0.3};
-  if (problem == Problem::exterior && wall == Wall::dirichlet) cell.method.scheme = Scheme::invariant;
+  if (problem == Problem::exterior && wall == Wall::dirichlet)
+    cell.method.scheme = Scheme::invariant;
   return cell;
 }
 
@@ -33,8 +38,9 @@ TEST(Formulas, AnIncidentFieldGivesWhatItsFilamentGives) {
   const std::vector<Point> points{{1.5, 1}};
   for (const Wall wall : {Wall::neumann, Wall::dirichlet}) {
     for (const double k : {0, 3}) {
-      Cell formula = formula_cell(Problem::exterior, wall, Load::incident,
-                                  k > 0 ? "i/4*hankel1(0, k*abs(z - 2))" : "-log(abs(z - 2))/(2*pi)");
+      Cell formula =
+          formula_cell(Problem::exterior, wall, Load::incident,
+                       k > 0 ? "i/4*hankel1(0, k*abs(z - 2))" : "-log(abs(z - 2))/(2*pi)");
       formula.options.wavenumber = k;
       formula.options.at = points;
       if (k > 0) formula.method.scheme = Scheme::traditional;
@@ -50,7 +56,8 @@ TEST(Formulas, AnIncidentFieldGivesWhatItsFilamentGives) {
 
 TEST(Formulas, DataGiveWhatTheirSolutionGives) {
   for (const auto& [problem, wall, solution, data, point] :
-       {std::tuple{Problem::interior, Wall::dirichlet, "exp(x)*cos(y)", "re(exp(z))", Point(0.3, 0.4)},
+       {std::tuple{Problem::interior, Wall::dirichlet, "exp(x)*cos(y)", "re(exp(z))",
+                   Point(0.3, 0.4)},
         {Problem::interior, Wall::neumann, "x*y", "y*nx + x*ny", Point(0.3, 0.4)},
         {Problem::exterior, Wall::dirichlet, "2 + re(1/z)", "2 + x/r^2", Point(1.5, 1)},
         {Problem::exterior, Wall::neumann, "re(1/z)", "re(-(nx + i*ny)/z^2)", Point(1.5, 1)}}) {
@@ -89,12 +96,14 @@ TEST(Formulas, TheErrorOfASolutionIsTrueDownToAnyFloor) {
 
 TEST(Formulas, LoadsThatMakeTheCurrentsEqualAreOk) {
   Cell constant = formula_cell(Problem::exterior, Wall::dirichlet, Load::data, "1");
-  Cell radial = formula_cell(Problem::exterior, Wall::neumann, Load::solution, "hankel1(0, k*sqrt(x^2 + y^2))");
+  Cell radial = formula_cell(Problem::exterior, Wall::neumann, Load::solution,
+                             "hankel1(0, k*sqrt(x^2 + y^2))");
   radial.shape = Curve::circle(1);
   radial.options.wavenumber = 2;
   Cell confocal = formula_cell(Problem::interior, Wall::dirichlet, Load::data, "1");
   confocal.shape = Curve::ellipse(2, 1);
-  for (const Cell& cell : {constant, radial, confocal, formula_cell(Problem::interior, Wall::neumann, Load::data, "0")}) {
+  for (const Cell& cell : {constant, radial, confocal,
+                           formula_cell(Problem::interior, Wall::neumann, Load::data, "0")}) {
     const CellSolution solution = solve_cell(cell);
     EXPECT_EQ(solution.status, Status::ok);
     EXPECT_EQ(solution.measures.log10_current_swing, -HUGE_VAL);
@@ -114,7 +123,8 @@ TEST(Formulas, DataThatAreFarSmallerOnTheWallThanBesideItAreRight) {
 }
 
 TEST(Formulas, TheWholeWallFindsKinksAndNarrowPeaks) {
-  for (const char* data : {"abs(x - 0.1)", "1/(1 + 1e5*(y - 0.3)^2)", "(x - 0.1)/abs(x - 0.1) + y"}) {
+  for (const char* data :
+       {"abs(x - 0.1)", "1/(1 + 1e5*(y - 0.3)^2)", "(x - 0.1)/abs(x - 0.1) + y"}) {
     Cell cell = formula_cell(Problem::interior, Wall::dirichlet, Load::data, data);
     Cell probed = cell;
     cell.options.whole_wall = true;
@@ -141,7 +151,8 @@ TEST(Formulas, ANodeAtWhichOneHasNoValueFailsItsCellAlone) {
   const MatrixResult result = solve_matrix(scene, cell.method);
   EXPECT_EQ(result.cells[0].status, Status::failed);
   EXPECT_EQ(result.cells[1].status, Status::ok);
-  EXPECT_NE(result.failure.find("sin(x)/x\" has no value at the collocation point (0, 1)"), std::string::npos);
+  EXPECT_NE(result.failure.find("sin(x)/x\" has no value at the collocation point (0, 1)"),
+            std::string::npos);
   EXPECT_EQ(solve_matrix(scene, {.n = 41, .aux = 0.3}).cells[0].status, Status::ok);
 }
 
@@ -149,7 +160,8 @@ TEST(Formulas, AListSharesItsMatrixAndKeepsEachCellsBits) {
   Cell cell = formula_cell(Problem::interior, Wall::dirichlet, Load::data, "x^2*y^3");
   cell.options.formulas.emplace_back("sin(x)");
   const Scene scene(cell.shape, cell.options, {{.formula = 1}, {.formula = 0}});
-  EXPECT_EQ(solve_matrix(scene, cell.method).cells[1].measures.log10_error, solve_cell(cell).measures.log10_error);
+  EXPECT_EQ(solve_matrix(scene, cell.method).cells[1].measures.log10_error,
+            solve_cell(cell).measures.log10_error);
 }
 
 TEST(Formulas, AreEvaluatedOnceForASetOfNodes) {
@@ -158,7 +170,8 @@ TEST(Formulas, AreEvaluatedOnceForASetOfNodes) {
   const BigPrecision precision(Rung{}.scalar_bits());
   const auto values = [&] {
     const geometry::Nodes<double> nodes(model::scene_boundary(scene), 40, 0);
-    return model::formula_on_wall<double>(scene, Rung{}, *scene.data_formula(0), Quantity::value, nodes);
+    return model::formula_on_wall<double>(scene, Rung{}, *scene.data_formula(0), Quantity::value,
+                                          nodes);
   };
   const auto first = values();
   EXPECT_EQ(values(), first);
@@ -166,7 +179,8 @@ TEST(Formulas, AreEvaluatedOnceForASetOfNodes) {
 
 TEST(MeasuredPoints, SpanTheBoundingBoxOrTwiceIt) {
   const Curve shape({{0, {0.5, 0}}, {1, 2}, {-1, 1}});  // x from −2.5 to 3.5, y from −1 to 1
-  const auto in_cavity = model::measured_points(shape, {.problem = Problem::interior, .at_grid = 3});
+  const auto in_cavity =
+      model::measured_points(shape, {.problem = Problem::interior, .at_grid = 3});
   const auto around_body = model::measured_points(shape, {.at_grid = 3});
   ASSERT_EQ(in_cavity.size(), 9U);
   EXPECT_LT(std::abs(in_cavity.front() - Point(-2.5, -1)), 1e-14);

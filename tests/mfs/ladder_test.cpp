@@ -220,7 +220,8 @@ TEST(Ladder, TheWholeWallResolvesAFieldThatCancels) {
 
 TEST(Ladder, NamesTheCapThatStopsTheFieldAtAPoint) {
   Cell cell{Curve::circle(0.025)};
-  cell.options = {.aux_scale = Scale::depth, .max_digits = 18, .probes = 9, .wall = Wall::dirichlet};
+  cell.options = {
+      .aux_scale = Scale::depth, .max_digits = 18, .probes = 9, .wall = Wall::dirichlet};
   cell.method = {.n = 26, .aux = 8e-6, .scheme = Scheme::invariant};
   cell.filament = {2.1, 43};
   const CellSolution solution = solve_cell(cell, std::vector<Point>{0.025, 0.0250003});

@@ -1,6 +1,5 @@
 """All that a solve allocates counts in the rank's memory, and a cap is never silent."""
 
-import os
 import re
 import resource
 from pathlib import Path
@@ -8,7 +7,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from conftest import IS_SANITIZED, run, run_for_peak, run_json, start, write_job
+from conftest import IS_SANITIZED, run, run_for_peak, run_json, write_job
 from sweeps import ENDLESS, OK, assert_same_bits, running, wait_for_work
 
 ELLIPSE = '[[shape]]\nkind = "ellipse"\na = 2\nb = 1\n'
@@ -19,7 +18,9 @@ measures_memory = pytest.mark.skipif(IS_SANITIZED, reason="the sanitizers hold m
 
 def peak_of_run(job, limit, threads=4):
     """In MiB, of a run in a Slurm allocation of `limit` MiB."""
-    return run_for_peak("run", job, threads=threads, env={"SLURM_MEM_PER_NODE": str(limit)})[1] / MIB
+    return (
+        run_for_peak("run", job, threads=threads, env={"SLURM_MEM_PER_NODE": str(limit)})[1] / MIB
+    )
 
 
 @measures_memory

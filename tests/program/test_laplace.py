@@ -152,7 +152,7 @@ def test_many_probes_go_on_where_tabled_ones_end(keys):
 
 
 def test_a_circle_needs_no_matrix_for_any_of_it():
-    job = 'N = 65536\naux_spacings = 3\n'
+    job = "N = 65536\naux_spacings = 3\n"
     job += 'fil_ratio = [1.001, inf]\nwall = "dirichlet"\nprobes = "auto"\n'
     job += 'tikhonov = [0, 1e-9]\nnoise = [0, 1e-6]\nmeasure = ["force"]\n'
     job += '[[shape]]\nkind = "circle"\nradius = 2\n'
@@ -168,7 +168,7 @@ def test_a_circle_needs_no_matrix_for_any_of_it():
 
 def test_the_dimensions_and_the_depths():
     job = 'problem = "interior"\nnoise = [0, 0.1]\ntikhonov = [0, 1e-4]\n'
-    job += 'N = [20, 40]\naux_spacings = [1, 2]\nfil_ratio = [0.5, inf]\n'
+    job += "N = [20, 40]\naux_spacings = [1, 2]\nfil_ratio = [0.5, inf]\n"
     run("run", write_job(job + ELLIPSE.replace("b = 1", "b = [1, 1.5]")))
     maps = xr.load_dataset("job.h5")
     assert maps.status.dims == ("shape", "tikhonov", "noise", "N", "aux_spacings", "fil_ratio")
@@ -183,8 +183,7 @@ def test_the_dimensions_and_the_depths():
 def test_extending_along_the_new_axes_gives_the_bits_of_a_direct_run():
     job = write_job(
         'wall = "dirichlet"\nprobes = "auto"\n'
-        'measure = ["force", "insensitivity"]\nN = [20, 45]\naux_depth = 0.4\n'
-        + ELLIPSE
+        'measure = ["force", "insensitivity"]\nN = [20, 45]\naux_depth = 0.4\n' + ELLIPSE
     )
     small = ["--set", "noise=[1e-3]", "--set", "tikhonov=[1e-6]", "--set", "fil_ratio=[2]"]
     large = [

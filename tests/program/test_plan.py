@@ -7,7 +7,7 @@ from pathlib import Path
 
 import h5py
 import pytest
-from conftest import IS_SANITIZED, run, run_for_peak, run_json, start, write_job
+from conftest import IS_SANITIZED, run, run_for_peak, run_json, write_job
 
 SHAPES = '[[shape]]\nkind = "circle"\nradius = 8\n[[shape]]\nkind = "ellipse"\na = 6\nb = 3\n'
 JOB = (

@@ -23,15 +23,28 @@ SOURCES = ROOT / "tests/released/0.2.0"
 CELLS = {"waves": 8, "dirichlet": 16}
 # The order of a journal's row.
 MEASURES = [
-    "log10_cond", "log10_cond_eff", "log10_error", "log10_residual", "log10_current_max",
-    "log10_current_mean", "log10_current_swing", "oscillation", "log10_offset", "path", "force_x",
+    "log10_cond",
+    "log10_cond_eff",
+    "log10_error",
+    "log10_residual",
+    "log10_current_max",
+    "log10_current_mean",
+    "log10_current_swing",
+    "oscillation",
+    "log10_offset",
+    "path",
+    "force_x",
     "force_y",
 ]
 FAR = ["far_field", "far_field_imag", "echo_width"]
 KEPT = ["currents", "swing", "currents_imag", "swing_imag"]
 FLOORED = [
-    "log10_error", "log10_residual", "log10_offset", "log10_reference_error",
-    "log10_roundoff_current", "log10_roundoff_potential",
+    "log10_error",
+    "log10_residual",
+    "log10_offset",
+    "log10_reference_error",
+    "log10_roundoff_current",
+    "log10_roundoff_potential",
 ]
 
 

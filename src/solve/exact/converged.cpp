@@ -16,7 +16,9 @@ constexpr std::array reference_sizes{120, 180, 240, 360, 480, 720, 960, 1440, 19
 constexpr double max_reference_seconds = 60;
 
 /// A hundredth of `error_floor`, and at most that of 1e-9.
-double converged_tolerance(const Scene& scene) { return std::min(scene.options().error_floor, 1e-9) / 100; }
+double converged_tolerance(const Scene& scene) {
+  return std::min(scene.options().error_floor, 1e-9) / 100;
+}
 
 struct ReferenceStep {
   Method method;
@@ -27,8 +29,8 @@ struct ReferenceStep {
 /// there is a free constant. N d grows a little from step to step, for fields that are large.
 std::vector<ReferenceStep> reference_steps(const Scene& scene) {
   const Options& options = scene.options();
-  const geometry::AuxRange valid =
-      geometry::valid_aux_range(scene.shape(), {options.problem, Placement::continuation, Scale::depth});
+  const geometry::AuxRange valid = geometry::valid_aux_range(
+      scene.shape(), {options.problem, Placement::continuation, Scale::depth});
   const double wave_periods = options.wavenumber * scene.shape().diameter() / 2;
   const bool is_invariant = options.wall == Wall::dirichlet && !scene.is_complex();
   const double log_tolerance = std::log(converged_tolerance(scene));
@@ -41,7 +43,8 @@ std::vector<ReferenceStep> reference_steps(const Scene& scene) {
                         .scheme = is_invariant ? Scheme::invariant : Scheme::traditional};
     const double log_cond = exponent * (scene.has_free_constant() ? 1 : 0.5);
     const Rung rung = Rung::with_roundoff((log_tolerance - log_cond) / std::numbers::ln10 - 2);
-    if (steps.size() >= 2 && rung_cost(scene, method, rung, 1).seconds > max_reference_seconds) break;
+    if (steps.size() >= 2 && rung_cost(scene, method, rung, 1).seconds > max_reference_seconds)
+      break;
     if (scene_aux_depth(scene, method)) steps.push_back({method, rung});
   }
   return steps;
@@ -51,21 +54,27 @@ std::vector<ReferenceStep> reference_steps(const Scene& scene) {
 /// so their difference need not show it.
 template <class T>
 std::shared_ptr<const SolvedSize> solve_size(const Scene& scene, const ReferenceStep& step,
-                                             std::span<const Index> filaments, std::vector<Magnitude>& data_errors) {
+                                             std::span<const Index> filaments,
+                                             std::vector<Magnitude>& data_errors) {
   const numeric::MemoryClaim memory(
-      static_cast<double>(rung_cost(scene, step.method, step.rung, filaments.size()).bytes), "for the reference");
+      static_cast<double>(rung_cost(scene, step.method, step.rung, filaments.size()).bytes),
+      "for the reference");
   const FactoredMatrix<T> system(scene, step.method, {step.rung});
   if (system.singular()) return nullptr;
   const Solution<T> solution = system.solve(filaments);
   const double length = scene.options().wall == Wall::neumann ? scene.shape().diameter() : 1;
   data_errors.clear();
   for (const SolutionBounds& bounds : solution.bounds)
-    data_errors.push_back(bounds.wall_limited ? bounds.noise[0] * system.layout().row_unit() * length : 0);
+    data_errors.push_back(
+        bounds.wall_limited ? bounds.noise[0] * system.layout().row_unit() * length : 0);
 
-  const auto layout = std::make_shared<const Layout<T>>(model::discretize<T>(scene, step.method, step.rung));
-  const auto sources = std::make_shared<const ScatteredField<T>>(scattered_field(*layout, solution.unknowns.view()));
-  const auto field = [layout, sources, rung = step.rung, value = model::field_of<T>(scene, 0, Quantity::value)](
-                         View<const Big> points) {
+  const auto layout =
+      std::make_shared<const Layout<T>>(model::discretize<T>(scene, step.method, step.rung));
+  const auto sources =
+      std::make_shared<const ScatteredField<T>>(scattered_field(*layout, solution.unknowns.view()));
+  const auto field = [layout, sources, rung = step.rung,
+                      value =
+                          model::field_of<T>(scene, 0, Quantity::value)](View<const Big> points) {
     const BigPrecision precision(rung.scalar_bits());
     const Matrix<T> sums = evaluate(*layout, *sources, value, convert<RealOf<T>>(points).view());
     const Big unit = layout->kernels[0].exact_unit(Quantity::value);
@@ -75,7 +84,8 @@ std::shared_ptr<const SolvedSize> solve_size(const Scene& scene, const Reference
     });
     return values;
   };
-  return std::make_shared<const SolvedSize>(SolvedSize{step.method.n, {filaments.begin(), filaments.end()}, field});
+  return std::make_shared<const SolvedSize>(
+      SolvedSize{step.method.n, {filaments.begin(), filaments.end()}, field});
 }
 
 struct SizeChange {
@@ -85,17 +95,21 @@ struct SizeChange {
 
 /// For each filament of `fine`, the largest at two points of the wall to a source, and at the
 /// measured points.
-std::vector<SizeChange> compare_sizes(const Scene& scene, const SolvedSize& fine, const SolvedSize& coarse) {
+std::vector<SizeChange> compare_sizes(const Scene& scene, const SolvedSize& fine,
+                                      const SolvedSize& coarse) {
   std::vector<SizeChange> all(fine.filaments.size());
   std::vector<std::array<Complex<Big>, 2>> constants;  // of the fine field, and of the change
   const auto take = [&](const Matrix<Big>& points) {
     const auto count = static_cast<double>(points.rows() * std::ssize(coarse.filaments));
-    const numeric::MemoryClaim memory(6 * count * Rung::big(static_cast<int>(Big::bits() / 3)).entry_bytes(), "for the reference");
+    const numeric::MemoryClaim memory(
+        6 * count * Rung::big(static_cast<int>(Big::bits() / 3)).entry_bytes(),
+        "for the reference");
     Matrix<Complex<Big>> values = fine.field(points.view());
     Matrix<Complex<Big>> changes = coarse.field(points.view());
     for (std::size_t i = 0; i < all.size(); ++i) {
       const View<Complex<Big>> value = values.view().row_range(static_cast<Index>(i), 1);
-      const View<Complex<Big>> change = changes.view().row_range(coarse.row_of(fine.filaments[i]), 1);
+      const View<Complex<Big>> change =
+          changes.view().row_range(coarse.row_of(fine.filaments[i]), 1);
       add_multiple<Complex<Big>>(change, -1.0, value);
       if (constants.size() == i) constants.push_back({mean_of(value), mean_of(change)});
       for (Index p = 0; p < value.cols && scene.has_free_constant(); ++p) {
@@ -109,7 +123,8 @@ std::vector<SizeChange> compare_sizes(const Scene& scene, const SolvedSize& fine
   take(wall_coordinates(scene, 2 * fine.n + 1));
   // For Laplace's equation, the maximum principle covers the points.
   const auto measured = model::measured_points(scene);
-  for (Index first = 0; first < std::ssize(measured->in_field) && scene.is_complex(); first += field_batch)
+  for (Index first = 0; first < std::ssize(measured->in_field) && scene.is_complex();
+       first += field_batch)
     take(model::targets_at_points<Big>(scene, measured->batch(first, field_batch)));
   return all;
 }
@@ -126,7 +141,8 @@ void converge(const Scene& scene, std::span<const ReferenceStep> steps, std::vec
       return solve_size<T>(scene, steps[s], pending, data_errors);
     });
     if (!fine) continue;
-    const std::vector<SizeChange> changes = coarse ? compare_sizes(scene, *fine, *coarse) : std::vector<SizeChange>();
+    const std::vector<SizeChange> changes =
+        coarse ? compare_sizes(scene, *fine, *coarse) : std::vector<SizeChange>();
     for (std::size_t i = 0; i < changes.size(); ++i) {
       const Index filament = fine->filaments[i];
       const auto [size, change] = changes[i];
@@ -136,7 +152,8 @@ void converge(const Scene& scene, std::span<const ReferenceStep> steps, std::vec
       const Magnitude error = change * (is_converged ? 2 : 16) + data_errors[i];
       fields[filament] = {fine, coarse, is_converged || error < size ? error : HUGE_VAL};
       const auto last = last_changes.find(filament);
-      const bool has_stalled = fine->n >= 960 && last != last_changes.end() && !(change * 2.2 < last->second);
+      const bool has_stalled =
+          fine->n >= 960 && last != last_changes.end() && !(change * 2.2 < last->second);
       last_changes[filament] = change;
       if (is_converged || has_stalled) std::erase(pending, filament);
     }

@@ -20,7 +20,9 @@ struct SolvedSize {
   /// scattered field in the job's units.
   std::function<Matrix<Complex<Big>>(View<const Big>)> field;
 
-  [[nodiscard]] Index row_of(Index filament) const { return std::ranges::find(filaments, filament) - filaments.begin(); }
+  [[nodiscard]] Index row_of(Index filament) const {
+    return std::ranges::find(filaments, filament) - filaments.begin();
+  }
 };
 
 /// One filament's reference. Both sizes are null if it has none.

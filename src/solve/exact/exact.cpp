@@ -12,7 +12,8 @@ namespace {
 enum class Source { formula, wall_data, filament_reference, converged_solve };
 
 Source source_at_points(const Scene& scene) {
-  if (!scene.is_simple() || !model::has_formulas(scene.options())) return Source::filament_reference;
+  if (!scene.is_simple() || !model::has_formulas(scene.options()))
+    return Source::filament_reference;
   return scene.options().load == Load::solution ? Source::formula : Source::converged_solve;
 }
 
@@ -27,18 +28,22 @@ template <class T>
 Matrix<T> in_sum_units(const Scene& scene, View<const Complex<Big>> values) {
   const Big unit = model::kernel_of<T>(scene).exact_unit(Quantity::value);
   Matrix<T> sums(values.rows, values.cols);
-  combine(sums.view(), values, [&](T& sum, const Complex<Big>& value) { sum = model::scalar_of<T>(value / unit); });
+  combine(sums.view(), values,
+          [&](T& sum, const Complex<Big>& value) { sum = model::scalar_of<T>(value / unit); });
   return sums;
 }
 
 /// The fields of one size at a wall's nodes.
 template <class T>
-std::shared_ptr<const Matrix<T>> size_on_wall(const Scene& scene, const Rung& rung, const SolvedSize& size,
+std::shared_ptr<const Matrix<T>> size_on_wall(const Scene& scene, const Rung& rung,
+                                              const SolvedSize& size,
                                               const geometry::Nodes<RealOf<T>>& nodes) {
   numeric::Memo& cache = scene.cache().load_values;
   return cache.get(std::tuple{size.n, size.filaments.front(), model::key_of(nodes, rung, 0)}, [&] {
-    cache.add_weight(number_bytes(scene, rung) * static_cast<double>(nodes.count() * std::ssize(size.filaments)));
-    return in_sum_units<T>(scene, size.field(convert<Big>(nodes.points().col_range(0, 2)).view()).view());
+    cache.add_weight(number_bytes(scene, rung) *
+                     static_cast<double>(nodes.count() * std::ssize(size.filaments)));
+    return in_sum_units<T>(scene,
+                           size.field(convert<Big>(nodes.points().col_range(0, 2)).view()).view());
   });
 }
 
@@ -50,44 +55,55 @@ model::BoundedRow<Complex<Big>> exact_values(const Scene& scene, const Rung& run
     if (is_formula) {
       std::vector<formula::Place> exact;
       for (Index p = 0; p < places.rows(); ++p) {
-        exact.push_back({.x = places(p, 0) * length_unit(scene), .y = places(p, 1) * length_unit(scene),
+        exact.push_back({.x = places(p, 0) * length_unit(scene),
+                         .y = places(p, 1) * length_unit(scene),
                          .k = scene.options().wavenumber});
       }
-      return model::formula_values(*scene.field_formula(filament), Quantity::value, exact, rung.bits());
+      return model::formula_values(*scene.field_formula(filament), Quantity::value, exact,
+                                   rung.bits());
     }
     const auto size = (*converged_fields(scene))[filament].fine;
-    return {Matrix<Complex<Big>>(size->field(places.view()).view().row_range(size->row_of(filament), 1)), {}};
+    return {Matrix<Complex<Big>>(
+                size->field(places.view()).view().row_range(size->row_of(filament), 1)),
+            {}};
   };
   const BigPrecision precision(rung.scalar_bits() + 64);
   model::BoundedRow<Complex<Big>> row = values_at(model::targets_at_points<Big>(scene, points));
   if (!scene.has_free_constant()) return row;
   const auto on_wall = values_at(wall_coordinates(scene, probes_for_mean(scene.options())));
   const Complex<Big> mean = mean_of(on_wall.values.view());
-  add_multiple<Complex<Big>>(row.values.view(), -1.0, numeric::repeated(mean, 1, row.values.cols()));
+  add_multiple<Complex<Big>>(row.values.view(), -1.0,
+                             numeric::repeated(mean, 1, row.values.cols()));
   row.error = row.error + on_wall.error;
   return row;
 }
 
 /// A row of values at the scene's points of these indices: within 1e-9, or else NaN.
-Matrix<Complex<Big>> checked_at_points(const Scene& scene, Index filament, std::span<const Index> indices) {
+Matrix<Complex<Big>> checked_at_points(const Scene& scene, Index filament,
+                                       std::span<const Index> indices) {
   std::vector<Point> points = model::chosen_points(scene.points(), indices);
   if (source_at_points(scene) == Source::formula)
-    return model::formula_values(scene, *scene.field_formula(filament), Quantity::value, points, 0, 200, 1e-12).values;
+    return model::formula_values(scene, *scene.field_formula(filament), Quantity::value, points, 0,
+                                 200, 1e-12)
+        .values;
 
   const Complex<Big> missing(no_value, no_value);
   const auto [fine, coarse, error] = (*converged_fields(scene))[filament];
-  if (!(error < HUGE_VAL)) return Matrix<Complex<Big>>(numeric::repeated(missing, 1, std::ssize(points)));
+  if (!(error < HUGE_VAL))
+    return Matrix<Complex<Big>>(numeric::repeated(missing, 1, std::ssize(points)));
   points.emplace_back();  // a free constant is such that the value at the origin is 0
   const Matrix<Big> places = model::targets_at_points<Big>(scene, points);
   const auto row_of = [&](const SolvedSize& size) {
     Matrix<Complex<Big>> row(size.field(places.view()).view().row_range(size.row_of(filament), 1));
-    for (Index p = 0; p < row.cols() && scene.has_free_constant(); ++p) row(0, p) -= row(0, row.cols() - 1);
+    for (Index p = 0; p < row.cols() && scene.has_free_constant(); ++p)
+      row(0, p) -= row(0, row.cols() - 1);
     return row;
   };
   Matrix<Complex<Big>> values = row_of(*fine);
   const Matrix<Complex<Big>> others = row_of(*coarse);
   for (Index p = 0; p < values.cols(); ++p) {
-    if (!(to_double(abs(values(0, p) - others(0, p))) < 2e-10 * std::max(1.0, to_double(abs(values(0, p))))))
+    if (!(to_double(abs(values(0, p) - others(0, p))) <
+          2e-10 * std::max(1.0, to_double(abs(values(0, p))))))
       values(0, p) = missing;
   }
   return values;
@@ -96,7 +112,8 @@ Matrix<Complex<Big>> checked_at_points(const Scene& scene, Index filament, std::
 }  // namespace
 
 template <Scalar T>
-reference::OnWall<T> exact_on_wall(const Scene& scene, const Rung& rung, std::span<const Index> filaments) {
+reference::OnWall<T> exact_on_wall(const Scene& scene, const Rung& rung,
+                                   std::span<const Index> filaments) {
   const Source source = source_on_wall(scene);
   if (source == Source::filament_reference) return reference::on_wall<T>(scene, rung, filaments);
   const bool is_solved = source == Source::converged_solve;
@@ -104,13 +121,18 @@ reference::OnWall<T> exact_on_wall(const Scene& scene, const Rung& rung, std::sp
     if (!is_solved) {
       // Both are the data of a Dirichlet condition.
       const Functional<T> value{model::field_of<T>(scene, 0, Quantity::value)};
-      return wall_data(scene, rung, scene.options().load == Load::solution ? value : model::wall_conditions<T>(scene).front(), nodes, filaments);
+      return wall_data(
+          scene, rung,
+          scene.options().load == Load::solution ? value : model::wall_conditions<T>(scene).front(),
+          nodes, filaments);
     }
     Matrix<T> rows(std::ssize(filaments), nodes.count());
     for (Index i = 0; i < rows.rows(); ++i) {
       const auto size = (*converged_fields(scene))[filaments[i]].fine;
       if (!size) continue;
-      copy(size_on_wall<T>(scene, rung, *size, nodes)->view().row_range(size->row_of(filaments[i]), 1),
+      copy(size_on_wall<T>(scene, rung, *size, nodes)
+               ->view()
+               .row_range(size->row_of(filaments[i]), 1),
            rows.view().row_range(i, 1));
     }
     return rows;
@@ -141,7 +163,8 @@ std::shared_ptr<const Matrix<double>> exact_at_points(const Scene& scene) {
   return scene.cache().per_scene.get([&] {
     const BigPrecision precision(256);
     const Index parts = scene.is_complex() ? 2 : 1;
-    Matrix<double> values(numeric::repeated(no_value, parts * std::ssize(scene.filaments()), std::ssize(scene.points())));
+    Matrix<double> values(numeric::repeated(no_value, parts * std::ssize(scene.filaments()),
+                                            std::ssize(scene.points())));
     const auto by_region = points_by_region(scene);
     const std::span<const Index> inside = by_region->front();
     for (const Index filament : valid_filaments(scene)) {
@@ -159,22 +182,27 @@ std::shared_ptr<const Matrix<double>> exact_at_points(const Scene& scene) {
 }
 
 template <Scalar T>
-std::shared_ptr<const model::BoundedRow<T>> exact_at_measured_points(const Scene& scene, const Rung& rung,
+std::shared_ptr<const model::BoundedRow<T>> exact_at_measured_points(const Scene& scene,
+                                                                     const Rung& rung,
                                                                      Index filament, Index first) {
   numeric::Memo& cache = scene.cache().load_values;
   return cache.get(std::tuple{filament, first, rung.digits}, [&] {
     const std::vector<Point> points = model::measured_points(scene)->batch(first, field_batch);
     const auto [values, error] = exact_values(scene, rung, filament, points);
     cache.add_weight(number_bytes(scene, rung) * static_cast<double>(points.size()));
-    model::BoundedRow<T> row{in_sum_units<T>(scene, values.view()), error / model::kernel_of<T>(scene).unit(Quantity::value)};
-    row.error = row.error + model::roundoff_at(rung, 0) * row_sizes<T>(row.values.view())[0].largest * 2;
+    model::BoundedRow<T> row{in_sum_units<T>(scene, values.view()),
+                             error / model::kernel_of<T>(scene).unit(Quantity::value)};
+    row.error =
+        row.error + model::roundoff_at(rung, 0) * row_sizes<T>(row.values.view())[0].largest * 2;
     return row;
   });
 }
 
-#define MFSWEEP_EXACT(T) \
-  template reference::OnWall<T> exact_on_wall<T>(const Scene&, const Rung&, std::span<const Index>); \
-  template std::shared_ptr<const model::BoundedRow<T>> exact_at_measured_points<T>(const Scene&, const Rung&, Index, Index);
+#define MFSWEEP_EXACT(T)                                                            \
+  template reference::OnWall<T> exact_on_wall<T>(const Scene&, const Rung&,         \
+                                                 std::span<const Index>);           \
+  template std::shared_ptr<const model::BoundedRow<T>> exact_at_measured_points<T>( \
+      const Scene&, const Rung&, Index, Index);
 MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_EXACT)
 
 }  // namespace mfsweep::solve

@@ -12,7 +12,8 @@ namespace mfsweep::solve {
 
 /// As reference::on_wall.
 template <Scalar T>
-reference::OnWall<T> exact_on_wall(const Scene& scene, const Rung& rung, std::span<const Index> filaments);
+reference::OnWall<T> exact_on_wall(const Scene& scene, const Rung& rung,
+                                   std::span<const Index> filaments);
 
 /// The errors of one filament's reference in the job's units, beyond those of rounding. Each is
 /// infinite where there is no reference. If both are finite they are equal, as they share a floor.
@@ -35,7 +36,8 @@ inline Index probes_for_mean(const Options& options) {
 /// One filament's reference in the units of the kernel's sums, at up to field_batch of the measured
 /// points in the field, from `first` on. A free constant is such that that mean is 0.
 template <Scalar T>
-std::shared_ptr<const model::BoundedRow<T>> exact_at_measured_points(const Scene& scene, const Rung& rung,
+std::shared_ptr<const model::BoundedRow<T>> exact_at_measured_points(const Scene& scene,
+                                                                     const Rung& rung,
                                                                      Index filament, Index first);
 
 }  // namespace mfsweep::solve

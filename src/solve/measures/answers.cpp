@@ -192,14 +192,16 @@ void measure_totals(const FieldTask<T>& task, const ScatteredField<T>& field, In
     const Index filament = load.judge.filament();
     numeric::Memo& cache = scene.cache().load_values;
     const auto incident = cache.get(std::tuple{filament, first, task.rung.digits}, [&] {
-      cache.add_weight(3 * number_bytes(scene, Rung::big(task.rung.digits + 20)) * static_cast<double>(places.size()));
+      cache.add_weight(3 * number_bytes(scene, Rung::big(task.rung.digits + 20)) *
+                       static_cast<double>(places.size()));
       return incident_in_region(task, filament, 0, places);
     });
     const Matrix<double> total = potential.judged(load, i, incident->view().row_range(0, 1));
     CellResult& result = load.judge.result();
     for (Index part = 0; part < parts_of<T>; ++part) {
       for (Index p = 0; p < total.cols(); ++p)
-        (part == 0 ? result.field_at : result.field_at_imag)[measured->in_field[first + p]] = total(part, p);
+        (part == 0 ? result.field_at : result.field_at_imag)[measured->in_field[first + p]] =
+            total(part, p);
     }
   }
 }

@@ -3,8 +3,8 @@
 #include <numeric>
 
 #include <utility>
-#include "solve/measures/measures.hpp"
 #include "model/loads.hpp"
+#include "solve/measures/measures.hpp"
 
 namespace mfsweep::solve {
 namespace {
@@ -23,9 +23,12 @@ bool has_equal_unknowns(const Scene& scene, const Method& method, const Rung& ru
                           geometry::symmetry_of(scene.shape()).rotations % method.n == 0) ||
                          (place.at_circle_centre && follows_wall);
   // Between confocal ellipses, ln |z_p − s_l| is a function of p − l plus one of p + l.
-  const bool is_confocal = place.is_formula && !scene.is_complex() && scene.options().wall == Wall::dirichlet &&
-                           method.placement == Placement::continuation && scene.shape().modes().front().k >= -1 && scene.shape().modes().back().k == 1;
-  const bool by_sectors = (symmetric || is_confocal) && model::collocation_points(method) % method.n == 0;
+  const bool is_confocal =
+      place.is_formula && !scene.is_complex() && scene.options().wall == Wall::dirichlet &&
+      method.placement == Placement::continuation && scene.shape().modes().front().k >= -1 &&
+      scene.shape().modes().back().k == 1;
+  const bool by_sectors =
+      (symmetric || is_confocal) && model::collocation_points(method) % method.n == 0;
   return (by_scheme || by_sectors) &&
          std::ranges::all_of(formula_terms(scene, filament), [&](const model::FormulaTerm& term) {
            return is_equal_at_nodes(scene, rung, term, model::collocation_points(method));

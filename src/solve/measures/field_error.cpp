@@ -26,7 +26,8 @@ class FieldValues {
 
   /// A rows × 1 matrix of each field's mean at the probes.
   Matrix<T> means_on_wall() {
-    const auto probes = model::scene_nodes<RealOf<T>>(task_.scene, task_.rung, probes_for_mean(task_.scene.options()), model::probe_shift);
+    const auto probes = model::scene_nodes<RealOf<T>>(
+        task_.scene, task_.rung, probes_for_mean(task_.scene.options()), model::probe_shift);
     return remove_row_means(at(model::targets_at(*probes)).view());
   }
 
@@ -52,17 +53,20 @@ void measure_field_error(const FieldTask<T>& task) {
   };
   const Index loads = std::ssize(task.loads);
   FieldValues<T> values(task);
-  const Matrix<T> constants = scene.has_free_constant() ? values.means_on_wall() : Matrix<T>(task.rows.rows, 1);
+  const Matrix<T> constants =
+      scene.has_free_constant() ? values.means_on_wall() : Matrix<T>(task.rows.rows, 1);
 
   std::vector<RowSize> largest(task.rows.rows);
   std::vector<Magnitude> in_exact(loads);
   for (Index first = 0; first < std::ssize(measured->in_field); first += field_batch) {
-    const auto targets = model::targets_at_points<RealOf<T>>(scene, measured->batch(first, field_batch));
+    const auto targets =
+        model::targets_at_points<RealOf<T>>(scene, measured->batch(first, field_batch));
     Matrix<T> misses = values.at({targets.view(), 0, 1});
     add_multiple<T>(misses.view(), -1.0, repeated_column(constants.view(), misses.cols()));
     for (Index i = 0; i < loads; ++i) {
       if (!(reference_error(i) < HUGE_VAL)) continue;
-      const auto exact = exact_at_measured_points<T>(scene, task.rung, task.loads[i]->judge.filament(), first);
+      const auto exact =
+          exact_at_measured_points<T>(scene, task.rung, task.loads[i]->judge.filament(), first);
       add_multiple<T>(misses.view().row_range(i, 1), -1.0, exact->values.view());
       in_exact[i] = larger(in_exact[i], exact->error);
     }

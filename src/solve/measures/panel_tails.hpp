@@ -50,7 +50,8 @@ class PanelTails {
       if (looks[i] == Look::not_at_all) continue;
       bool is_smooth = true;
       for (Index c = 0, k = i; c < checks_.count(); ++c, k += loads_) {
-        is_smooth &= is_small(misses, miss_tails.view(), c * rows_ + i, noise_[k], largest_miss_[k]);
+        is_smooth &=
+            is_small(misses, miss_tails.view(), c * rows_ + i, noise_[k], largest_miss_[k]);
         if (has_formulas_ && !checks_.is_error(c))
           is_smooth &= is_small(data.view(), data_tails.view(), k, noise_[k], largest_wanted_[k]);
       }

@@ -32,7 +32,7 @@ class WallSurvey {
         places_(filament_places(task_.scene)),
         extremes_(*rule_, checks.count() * rows_),
         sizes_(checks.count(), {{}, std::vector<RowSize>(loads_)}),
- tails_(checks, rounding, *rule_) {
+        tails_(checks, rounding, *rule_) {
     for (const Matrix<T>& constant : checks.constants) constants_.push_back(constant.clone());
     for (const SourceSet<T>& set : checks.field.sets) {
       if (std::ranges::count(checks.sums, set.region, &std::pair<Index, Quantity>::first) == 0)
@@ -48,9 +48,9 @@ class WallSurvey {
     // Five nodes to a source, and twelve to a period of the shape's highest mode and to a
     // wavelength.
     const std::vector<Mode>& modes = path_.modes();
-    const Index nodes =
-        std::max<Index>({5 * max_sources_, 12 * Index{std::max(-modes.front().k, modes.back().k)},
-                         std::lround(12 * wavenumber_ * fastest_), has_formulas() ? least_formula_nodes : 0});
+    const Index nodes = std::max<Index>(
+        {5 * max_sources_, 12 * Index{std::max(-modes.front().k, modes.back().k)},
+         std::lround(12 * wavenumber_ * fastest_), has_formulas() ? least_formula_nodes : 0});
     Index roots = std::max<Index>((nodes + order_ - 1) / order_, 4);
     for (least_panels_ = 1; roots > 7; least_panels_ *= 2) roots = (roots + 1) / 2;
     least_panels_ *= roots;
@@ -155,7 +155,8 @@ class WallSurvey {
         // The reference's size only enters a bound, so it need not be found between the nodes.
         // PanelTails finds a formula's.
         for (Index c = 0; c < checks_.count() && resolved[i] != 0; ++c)
-          looks[c * loads_ + i] = checks_.is_error(c) || has_formulas() ? Look::at_nodes : Look::everywhere;
+          looks[c * loads_ + i] =
+              checks_.is_error(c) || has_formulas() ? Look::at_nodes : Look::everywhere;
       }
       extremes.take(rounded.view().col_range(p * order_, order_), 0, looks);
     }
@@ -283,7 +284,8 @@ class WallSurvey {
                      &wanted.values(c * loads_, node), &misses_(c * rows_, q));
       }
     }
-    tails_.review(misses_.view(), wanted.values.view().col_range(p * order_, order_), count, looks, panel.open);
+    tails_.review(misses_.view(), wanted.values.view().col_range(p * order_, order_), count, looks,
+                  panel.open);
     extremes_.take(misses_.view(), 1 / static_cast<double>(count), looks);
   }
 
@@ -363,12 +365,14 @@ class WallSurvey {
 }  // namespace
 
 template <Scalar T>
-std::vector<CheckSizes> sizes_on_whole_wall(const WallChecks<T>& checks, std::span<const std::vector<CheckRounding>> rounding) {
+std::vector<CheckSizes> sizes_on_whole_wall(const WallChecks<T>& checks,
+                                            std::span<const std::vector<CheckRounding>> rounding) {
   return WallSurvey<T>(checks, rounding).run();
 }
 
-#define MFSWEEP_WHOLE_WALL(T) \
-  template std::vector<CheckSizes> sizes_on_whole_wall<T>(const WallChecks<T>&, std::span<const std::vector<CheckRounding>>);
+#define MFSWEEP_WHOLE_WALL(T)                              \
+  template std::vector<CheckSizes> sizes_on_whole_wall<T>( \
+      const WallChecks<T>&, std::span<const std::vector<CheckRounding>>);
 MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_WHOLE_WALL)
 
 }  // namespace mfsweep::solve

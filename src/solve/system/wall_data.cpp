@@ -30,7 +30,7 @@ double strength_in(const Scene& scene, Index region, const model::FilamentPlace&
 
 template <class T>
 Matrix<T> filament_data(const Scene& scene, const Rung& rung, const Functional<T>& condition,
-                    const geometry::Nodes<RealOf<T>>& nodes, std::span<const Index> filaments) {
+                        const geometry::Nodes<RealOf<T>>& nodes, std::span<const Index> filaments) {
   const auto places = filament_places(scene);
   Matrix<T> rows(std::ssize(filaments), nodes.count());
   for (const auto& [region, quantity, weight] : condition.terms) {
@@ -65,9 +65,9 @@ Matrix<T> filament_data(const Scene& scene, const Rung& rung, const Functional<T
 
 template <class T>
 std::vector<DataRounding> filament_rounding(const Scene& scene, const Rung& rung,
-                                             const Functional<T>& condition,
-                                             const geometry::Nodes<RealOf<T>>& nodes,
-                                             std::span<const Index> filaments, bool between) {
+                                            const Functional<T>& condition,
+                                            const geometry::Nodes<RealOf<T>>& nodes,
+                                            std::span<const Index> filaments, bool between) {
   DataRounding shared{.entry = model::underflow_at(rung)};
   if (const auto current = return_current(scene, rung, condition.wall, nodes)) {
     // The error of σ is one smooth wave, which acts as white noise √count times as large.
@@ -143,7 +143,8 @@ std::vector<DataRounding> wall_data_rounding(const Scene& scene, const Rung& run
       visit_formula_rows(scene, rung, functional, nodes, filaments[i],
                          [&](const T& weight, const model::BoundedRow<T>& row) {
                            if (!row.error.is_zero())
-                             sum = sum + row.error * to_double(abs(weight)) + model::underflow_at(rung);
+                             sum = sum + row.error * to_double(abs(weight)) +
+                                   model::underflow_at(rung);
                          });
       return sum;
     };
@@ -151,10 +152,11 @@ std::vector<DataRounding> wall_data_rounding(const Scene& scene, const Rung& run
     all[i].entry = all[i].entry + in_formulas;
     // The reference is the solution, or on a Dirichlet wall b itself. Any other has a slope that
     // b gives or that is as large, so moving a node changes it by about the error of b.
-    all[i].reference = scene.options().load == Load::solution
-                           ? error_in(model::field_of<T>(scene, 0, Quantity::value))
-                           : all[i].entry * (scene.options().wall == Wall::neumann ? nodes.extent() : 1) +
-                                 all[i].reference;
+    all[i].reference =
+        scene.options().load == Load::solution
+            ? error_in(model::field_of<T>(scene, 0, Quantity::value))
+            : all[i].entry * (scene.options().wall == Wall::neumann ? nodes.extent() : 1) +
+                  all[i].reference;
   }
   return all;
 }

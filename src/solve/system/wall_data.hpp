@@ -9,8 +9,8 @@
 namespace mfsweep::solve {
 
 /// A filaments × nodes matrix, in the condition's units: the wall's data, less the condition on the
-/// incident field, or else the condition on the solution. In a Neumann cavity of Laplace's equation,
-/// the wall also returns a filament's current.
+/// incident field, or else the condition on the solution. In a Neumann cavity of Laplace's
+/// equation, the wall also returns a filament's current.
 template <Scalar T>
 Matrix<T> wall_data(const Scene& scene, const Rung& rung, const model::Functional<T>& condition,
                     const geometry::Nodes<RealOf<T>>& nodes, std::span<const Index> filaments);
