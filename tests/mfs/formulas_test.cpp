@@ -144,6 +144,31 @@ TEST(Formulas, RoughDataRaiseTheFloorInTheField) {
   EXPECT_LT(solution.log10_reference_error, 0);
 }
 
+TEST(Formulas, ASingularPointBetweenTheNodesLeavesNoReference) {
+  Cell cell = formula_cell(Problem::exterior, Wall::neumann, Load::incident,
+                           "x + log(abs(z - 1.00000001*exp(0.7*i)))");
+  cell.shape = Curve::circle(1);
+  const CellSolution solution = solve_cell(cell);
+  EXPECT_EQ(solution.log10_reference_error, HUGE_VAL);
+  EXPECT_TRUE(std::isnan(solution.measures.log10_error));
+}
+
+TEST(MeasuredPoints, HaveAReferenceBesideANearFilament) {
+  const std::vector<Point> points{{1.5, 1}};
+  for (const double k : {0, 2}) {
+    Cell cell{Curve::ellipse(1, 0.6)};
+    cell.options = {.aux_scale = Scale::depth, .wavenumber = k, .at = points};
+    cell.method = {.n = 40, .aux = 0.3};
+    cell.filament = {1.00001, 40};
+    const CellSolution solution = solve_cell(cell, points);
+    const auto miss = [](const FieldValue& value) { return value.scattered - value.reference; };
+    const double error =
+        std::hypot(miss(solution.field[0]), k > 0 ? miss(solution.field_imag[0]) : 0);
+    EXPECT_EQ(solution.status, Status::ok);
+    EXPECT_NEAR(solution.measures.log10_field_error, std::log10(error), 1e-6);
+  }
+}
+
 TEST(Formulas, ANodeAtWhichOneHasNoValueFailsItsCellAlone) {
   Cell cell = formula_cell(Problem::interior, Wall::dirichlet, Load::data, "sin(x)/x");
   cell.options.formulas.emplace_back("x");

@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "model/loads.hpp"
+#include "solve/exact/narrow_peaks.hpp"
 #include "solve/system/cost.hpp"
 #include "solve/system/factored_matrix.hpp"
 
@@ -150,7 +151,9 @@ void converge(const Scene& scene, std::span<const ReferenceStep> steps, std::vec
       const bool is_converged = change * 2 <= larger(size * 1e-4, 1) * converged_tolerance(scene);
       // Data with a kink converge slowly, and a change is then only a part of the error.
       const Magnitude error = change * (is_converged ? 2 : 16) + data_errors[i];
-      fields[filament] = {fine, coarse, is_converged || error < size ? error : HUGE_VAL};
+      const bool is_known =
+          is_converged || (error < size && !has_narrow_peak(scene, filament, coarse->n));
+      fields[filament] = {fine, coarse, is_known ? error : HUGE_VAL};
       const auto last = last_changes.find(filament);
       const bool has_stalled =
           fine->n >= 960 && last != last_changes.end() && !(change * 2.2 < last->second);
@@ -163,6 +166,11 @@ void converge(const Scene& scene, std::span<const ReferenceStep> steps, std::vec
 
 }  // namespace
 
+bool is_near_filament(const Scene& scene, Index filament) {
+  return !model::has_formulas(scene.options()) &&
+         (*filament_places(scene))[filament].image_depth < 0.04;
+}
+
 std::shared_ptr<const std::vector<ConvergedField>> converged_fields(const Scene& scene) {
   return scene.cache().per_scene.get([&] {
     constexpr std::size_t batch = 64;  // bounds the memory
@@ -171,7 +179,8 @@ std::shared_ptr<const std::vector<ConvergedField>> converged_fields(const Scene&
     options.noise = 0;
     const Scene clean(scene.domain(), options, scene.filaments());
     const std::vector<ReferenceStep> steps = reference_steps(clean);
-    const std::vector<Index> valid = valid_filaments(clean);
+    std::vector<Index> valid = valid_filaments(clean);
+    std::erase_if(valid, [&](Index filament) { return is_near_filament(clean, filament); });
     std::vector<ConvergedField> fields(scene.filaments().size());
     for (auto first = valid.begin(); first != valid.end();) {
       const auto last = std::ranges::next(first, batch, valid.end());

@@ -34,6 +34,10 @@ struct ConvergedField {
   Magnitude error = HUGE_VAL;
 };
 
+/// True for a filament without formulas that would need thousands of sources. It is left out here,
+/// since reference/ finds its field.
+bool is_near_filament(const Scene& scene, Index filament);
+
 /// One for each filament of a simple scene. They are found on first use, and kept.
 std::shared_ptr<const std::vector<ConvergedField>> converged_fields(const Scene& scene);
 

@@ -1,5 +1,7 @@
 #include "solve/exact/exact.hpp"
 
+#include <numbers>
+#include <utility>
 #include "numeric/linalg/constant_views.hpp"
 #include "solve/exact/converged.hpp"
 #include "solve/system/cost.hpp"
@@ -78,6 +80,35 @@ model::BoundedRow<Complex<Big>> exact_values(const Scene& scene, const Rung& run
   return row;
 }
 
+/// The same for a near filament, at all measured points in the field. Its error is that of
+/// reference::at_points, or infinite.
+std::shared_ptr<const model::BoundedRow<Complex<double>>> near_filament_values(const Scene& scene,
+                                                                               Index filament) {
+  return scene.cache().load_values.get(std::tuple{filament}, [&] {
+    const auto measured = model::measured_points(scene);
+    const Index count = std::ssize(measured->in_field);
+    std::vector<Point> points = measured->batch(0, count);
+    const Index probes = scene.has_free_constant() ? probes_for_mean(scene.options()) : 0;
+    for (Index j = 0; j < probes; ++j) {
+      points.push_back(
+          scene.shape().at(2 * std::numbers::pi * (static_cast<double>(j) + model::probe_shift) /
+                           static_cast<double>(probes)));
+    }
+    const auto parts = reference::at_points(
+        {scene.domain(), scene.options(), {scene.filaments()[filament]}, points});
+    double mean = 0;
+    for (Index j = 0; j < probes; ++j) mean += (*parts)(0, count + j) / static_cast<double>(probes);
+    model::BoundedRow<Complex<double>> row{Matrix<Complex<double>>(1, count), {}};
+    for (Index p = 0; p < count; ++p)
+      row.values(0, p) = {(*parts)(0, p) - mean, scene.is_complex() ? (*parts)(1, p) : 0};
+    const double largest = row_sizes(std::as_const(row).values.view())[0].largest.value();
+    row.error =
+        std::isfinite(largest) ? (probes > 0 ? 2e-9 : 1e-9) * std::max(1.0, largest) : HUGE_VAL;
+    scene.cache().load_values.add_weight(16.0 * static_cast<double>(count));
+    return row;
+  });
+}
+
 /// A row of values at the scene's points of these indices: within 1e-9, or else NaN.
 Matrix<Complex<Big>> checked_at_points(const Scene& scene, Index filament,
                                        std::span<const Index> indices) {
@@ -150,7 +181,11 @@ std::shared_ptr<const std::vector<ReferenceErrors>> reference_errors(const Scene
       if (source == Source::filament_reference) on_wall = (*reference::wall_errors(scene))[i];
       if (source == Source::converged_solve) on_wall = (*converged_fields(scene))[i].error;
       Magnitude at_points = has_points ? 0 : HUGE_VAL;
-      if (has_points && source != Source::formula) at_points = (*converged_fields(scene))[i].error;
+      if (has_points && source != Source::formula && (*filament_places(scene))[i].valid) {
+        const auto filament = static_cast<Index>(i);
+        at_points = is_near_filament(scene, filament) ? near_filament_values(scene, filament)->error
+                                                      : (*converged_fields(scene))[i].error;
+      }
       const Magnitude shared = larger(on_wall, at_points);
       all.push_back({shared < HUGE_VAL ? shared : on_wall, shared});
     }
@@ -188,7 +223,15 @@ std::shared_ptr<const model::BoundedRow<T>> exact_at_measured_points(const Scene
   numeric::Memo& cache = scene.cache().load_values;
   return cache.get(std::tuple{filament, first, rung.digits}, [&] {
     const std::vector<Point> points = model::measured_points(scene)->batch(first, field_batch);
-    const auto [values, error] = exact_values(scene, rung, filament, points);
+    const auto from_table = [&]() -> model::BoundedRow<Complex<Big>> {
+      return {convert<Complex<Big>>(near_filament_values(scene, filament)
+                                        ->values.view()
+                                        .col_range(first, std::ssize(points))),
+              {}};
+    };
+    const auto [values, error] = is_near_filament(scene, filament)
+                                     ? from_table()
+                                     : exact_values(scene, rung, filament, points);
     cache.add_weight(number_bytes(scene, rung) * static_cast<double>(points.size()));
     model::BoundedRow<T> row{in_sum_units<T>(scene, values.view()),
                              error / model::kernel_of<T>(scene).unit(Quantity::value)};

@@ -6,8 +6,8 @@
 // The exact scattered field of any load, as the measures ask for it. It comes from
 //   the formula itself,      under `solution`;
 //   the wall's data,         on a Dirichlet wall that has formulas and does not float;
-//   reference/,              for other filaments, on the wall and at a scene's own points;
-//   a converged solve,       for all the rest.
+//   reference/,              for other filaments, but at measured points only for those near the
+//   wall; a converged solve,       for all the rest.
 namespace mfsweep::solve {
 
 /// As reference::on_wall.
