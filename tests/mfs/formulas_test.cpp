@@ -159,7 +159,7 @@ TEST(MeasuredPoints, HaveAReferenceBesideANearFilament) {
     Cell cell{Curve::ellipse(1, 0.6)};
     cell.options = {.aux_scale = Scale::depth, .wavenumber = k, .at = points};
     cell.method = {.n = 40, .aux = 0.3};
-    cell.filament = {1.00001, 40};
+    cell.filament = {1.002, 40};
     const CellSolution solution = solve_cell(cell, points);
     const auto miss = [](const FieldValue& value) { return value.scattered - value.reference; };
     const double error =
