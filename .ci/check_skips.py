@@ -30,10 +30,10 @@ def main(build: str, folder: str) -> int:
         return 1
     status = 0
     for case in cases:
-        # pytest's class is the module's path; GoogleTest's is the suite.
+        # pytest's class is the module's path; GoogleTest's is the suite. Parameters follow "[".
         name = f"{case.get('classname', '').rpartition('.')[2]}.{case.get('name')}".lstrip(".")
         reason = reason_of_skip(case)
-        if reason is not None and name not in allowed:
+        if reason is not None and name.partition("[")[0] not in allowed:
             print(f"{name} was skipped, and is not in .ci/allowed_skips.toml: {reason}")
             status = 1
     return status

@@ -116,7 +116,8 @@ class WorkerPool::Shared {
           result = solve_within(pooled->scene, method, share_.bytes);
           lease.reset();
         }
-        if (!result.failure.empty()) note_failure(matrix, result);
+        if (result.cond_status == Status::failed || !result.failure.empty())
+          note_failure(matrix, result);
 
         rows.clear();
         for (std::size_t i = 0; i < result.cells.size(); ++i) {
