@@ -9,26 +9,33 @@
 namespace mfsweep::solve {
 namespace {
 
-/// True if symmetry makes all unknowns equal: for equal data and one source to a sector, or where
-/// they meet the scheme whose rows sum to 1. A filament at the centre gives each sector the same.
+/// True if the geometry gives each source the same part in A, apart from the order of the rows.
+bool treats_sources_alike(const Scene& scene, const Method& method) {
+  if (model::collocation_points(method) % method.n != 0) return false;
+  if (geometry::symmetry_of(scene.shape()).rotations % method.n == 0) return true;
+  const std::vector<Mode>& modes = scene.shape().modes();
+  const bool is_ellipse = modes.front().k >= -1 && modes.back().k == 1;
+  const bool is_continued = method.placement == Placement::continuation;
+  if (is_ellipse && modes.front().k >= 0)  // a circle off the origin
+    return method.scheme != Scheme::bounded &&
+           (is_continued || method.placement == Placement::offset);
+  // Between confocal ellipses, ln |z_p − s_l| is a function of p − l plus one of p + l.
+  return is_ellipse && is_continued && !scene.is_complex() &&
+         scene.options().wall == Wall::dirichlet;
+}
+
+/// True if all unknowns are equal: where equal data meet such a matrix, or the scheme whose rows
+/// sum to 1. A filament at the centre gives the same data to each sector of a symmetric shape.
 bool has_equal_unknowns(const Scene& scene, const Method& method, const Rung& rung, Index load) {
   if (!scene.is_simple() || scene.noise_of(load) > 0) return false;
   const Index filament = scene.filament_of(load);
   const model::FilamentPlace place = (*filament_places(scene))[filament];
-  const bool by_scheme = (place.is_formula || place.at_circle_centre) &&
-                         method.scheme == Scheme::invariant && !model::is_regularised(method);
-  const bool follows_wall =
-      method.placement == Placement::continuation || method.placement == Placement::offset;
-  const bool symmetric = ((place.is_formula || scene.filaments()[filament].size == 0) &&
-                          geometry::symmetry_of(scene.shape()).rotations % method.n == 0) ||
-                         (place.at_circle_centre && follows_wall);
-  // Between confocal ellipses, ln |z_p − s_l| is a function of p − l plus one of p + l.
-  const bool is_confocal =
-      place.is_formula && !scene.is_complex() && scene.options().wall == Wall::dirichlet &&
-      method.placement == Placement::continuation && scene.shape().modes().front().k >= -1 &&
-      scene.shape().modes().back().k == 1;
-  const bool by_sectors =
-      (symmetric || is_confocal) && model::collocation_points(method) % method.n == 0;
+  const bool adds_equally = place.is_formula || place.at_circle_centre;
+  const bool by_scheme =
+      adds_equally && method.scheme == Scheme::invariant && !model::is_regularised(method);
+  const bool repeats = scene.filaments()[filament].size == 0 &&
+                       geometry::symmetry_of(scene.shape()).rotations % method.n == 0;
+  const bool by_sectors = (adds_equally || repeats) && treats_sources_alike(scene, method);
   return (by_scheme || by_sectors) &&
          std::ranges::all_of(formula_terms(scene, filament), [&](const model::FormulaTerm& term) {
            return is_equal_at_nodes(scene, rung, term, model::collocation_points(method));
