@@ -66,11 +66,10 @@ Options read_options(const Setting& job, const std::optional<std::filesystem::pa
   for (const mfs::OptionKey& key : mfs::option_table) {
     const Setting* setting = job.find(key.name);
     if (!setting) continue;
-    if (key.form == OptionForm::points && model::measures_field(options)) {
-      read_measured_points(*setting, folder, options);
-    } else if (key.form == OptionForm::points) {
-      notices.push_back(
-          fmt::format("{} has no effect without {}", key.name, enabling_setting(key)));
+    bool has_effect = true;
+    if (key.form == OptionForm::points) {
+      has_effect = model::measures_field(options);
+      if (has_effect) read_measured_points(*setting, folder, options);
     } else if (key.integer) {
       const double rounded = read_one_value(*setting, key.values);
       options.*key.integer =
@@ -78,9 +77,12 @@ Options read_options(const Setting& job, const std::optional<std::filesystem::pa
     } else if (!key.numbers) {
       const auto read = key.form == OptionForm::word_set ? read_word_set : read_one_value;
       key.field.set(options, read(*setting, key.values));
-    } else if (auto numbers = read_numbers(*setting, key); !(options.*key.numbers).empty()) {
-      options.*key.numbers = std::move(numbers);
     } else {
+      auto numbers = read_numbers(*setting, key);
+      has_effect = !(options.*key.numbers).empty();
+      if (has_effect) options.*key.numbers = std::move(numbers);
+    }
+    if (!has_effect) {
       notices.push_back(
           fmt::format("{} has no effect without {}", key.name, enabling_setting(key)));
     }

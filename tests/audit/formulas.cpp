@@ -53,9 +53,9 @@ class FormulaDraws {
 
   std::string load(bool may_be_rough) {
     const bool is_cavity = options_.problem == Problem::interior;
-    const std::string text = options_.load == Load::data                      ? data(may_be_rough)
-                             : (options_.load == Load::solution) == is_cavity ? regular_inside()
-                                                                              : regular_outside();
+    std::string text = options_.load == Load::data                      ? data(may_be_rough)
+                       : (options_.load == Load::solution) == is_cavity ? regular_inside()
+                                                                        : regular_outside();
     if (dice_.chance(0.7)) return text;
     const double decades = options_.load == Load::solution && dice_.chance(0.2) ? 40 : 4;
     return fmt::format("{}*({})", dice_.decades(-decades, decades), text);

@@ -229,7 +229,7 @@ TEST(JobErrors, RefuseImpossiblePairings) {
 }
 
 TEST(JobLimits, AreRefusedWithoutExpandingAnything) {
-  const auto set = [](Texts overrides) { return reading(small_job, std::move(overrides)); };
+  const auto set = [](const Texts& overrides) { return reading(small_job, overrides); };
   EXPECT_TRUE(refuses(set({"aux_ratio={from=0.1,to=0.9,count=100000000000}"}), {"10^9"}));
   EXPECT_TRUE(refuses(set({"shape.radius={from=1,to=6e8,step=1}"}), {"10^9"}));
   EXPECT_TRUE(refuses(set({"shape.radius={from=1,to=1e8,step=1}"}), {"shapes", "limit"}));
