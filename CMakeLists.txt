@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.24)
-project(mfsweep VERSION 0.2.0 LANGUAGES C CXX
+project(mfsweep VERSION 0.3.0 LANGUAGES C CXX
         DESCRIPTION "Parameter studies of the method of fundamental solutions")
 
 option(MFSWEEP_PROGRAM "Build the program, which needs MPI, and the C++ library" ON)
