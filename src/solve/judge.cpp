@@ -4,7 +4,7 @@
 #include <numbers>
 #include <utility>
 
-#include "model/loads.hpp"
+#include "model/measured_points.hpp"
 
 namespace mfsweep::solve {
 namespace {

@@ -3,6 +3,7 @@
 #include "contract_bounds.hpp"
 #include "mfs/solve_matrix.hpp"
 #include "model/loads.hpp"
+#include "model/measured_points.hpp"
 
 namespace mfsweep::mfs {
 namespace {

@@ -3,7 +3,7 @@
 #include <array>
 #include <numbers>
 
-#include "model/loads.hpp"
+#include "model/measured_points.hpp"
 #include "solve/exact/narrow_peaks.hpp"
 #include "solve/system/cost.hpp"
 #include "solve/system/factored_matrix.hpp"

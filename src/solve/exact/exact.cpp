@@ -2,6 +2,7 @@
 
 #include <numbers>
 #include <utility>
+#include "model/measured_points.hpp"
 #include "numeric/linalg/constant_views.hpp"
 #include "solve/exact/converged.hpp"
 #include "solve/system/cost.hpp"

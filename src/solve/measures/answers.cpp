@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "model/incident.hpp"
+#include "model/measured_points.hpp"
 #include "numeric/arithmetic/allowance.hpp"
 #include "solve/exact/exact.hpp"
 #include "solve/measures/measures.hpp"

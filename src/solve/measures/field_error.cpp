@@ -1,5 +1,6 @@
 // The largest error of the scattered field at the measured points.
 
+#include "model/measured_points.hpp"
 #include "numeric/linalg/constant_views.hpp"
 #include "solve/exact/exact.hpp"
 #include "solve/measures/measures.hpp"

@@ -10,6 +10,7 @@
 #include "geometry/placement/depth.hpp"
 #include "mfs/rates.hpp"
 #include "model/loads.hpp"
+#include "model/measured_points.hpp"
 #include "model/scene_geometry.hpp"
 #include "solve/precision/rung_choice.hpp"
 #include "study/query/cell_depths.hpp"
