@@ -4,15 +4,12 @@
 #include <vector>
 
 #include "formula/formula.hpp"
-#include "mfsweep/mfs/cell.hpp"
+#include "model/bodies.hpp"
 #include "numeric/arithmetic/complex.hpp"
 #include "numeric/memo.hpp"
 
 // A scene is a problem with no N in it: regions, the walls between them, and loads.
 namespace mfsweep::model {
-
-/// The index of no region and no wall. It stands for the solid side of a wall, which has no field.
-inline constexpr Index none = -1;
 
 /// A part of the plane with one medium. Region 0 is the main one: the outside, or a cavity's
 /// inside.

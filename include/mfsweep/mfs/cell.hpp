@@ -14,7 +14,7 @@ namespace mfsweep {
 inline constexpr double no_value = std::numeric_limits<double>::quiet_NaN();
 
 /// For waves, `pec` is a perfect conductor: `dirichlet` under `tm`, and `neumann` under `te`.
-enum class Wall { neumann, dirichlet, pec };
+enum class Wall { neumann, dirichlet, pec, impedance, penetrable };
 enum class Polarization { tm, te };
 /// What drives the field: a filament, or a formula for the incident field, for the exact solution
 /// or for the wall's data.
@@ -77,6 +77,12 @@ struct Options {
   /// The points at which the field is measured, or the side of a grid of them. Neither: it is not.
   std::vector<Point> at{};
   int at_grid = 0;
+  // The material inside a penetrable wall: ε = eps + i eps_imag, and μ.
+  double eps = 1;
+  double eps_imag = 0;
+  double mu = 1;
+  double impedance = 1;  ///< of an impedance wall
+  bool charge = false;   ///< whether it is measured
 };
 
 /// With a shape, this fixes one matrix and the way to solve it.
@@ -90,6 +96,8 @@ struct Method {
   int digits = precision::automatic;  ///< decimal digits of the arithmetic
   double tikhonov = 0;
   double cutoff = 0;
+  double aux_outer = 1;  ///< the depth of a penetrable wall's outer ring, over the inner ring's
+  double grading = 4;    ///< σ, how strongly the points crowd into corners
 };
 
 /// docs/results.md defines each.
@@ -106,6 +114,8 @@ struct Measures {
   double force_x = no_value;
   double force_y = no_value;
   double log10_field_error = no_value;
+  double scattering_width = no_value;
+  double extinction_width = no_value;
 };
 
 /// The field at one point. All is NaN at a point outside the field region.
@@ -124,7 +134,7 @@ struct CellResult {
   int digits = 0;  ///< of the arithmetic used; 0 where nothing was solved
   Measures measures{};
   double log10_reference_error = no_value;
-  std::vector<double> currents{};                  ///< N values, if kept
+  std::vector<double> currents{};                  ///< one for each source, if kept
   std::vector<double> swing{};                     ///< (x − mean) over its largest size, if kept
   std::vector<double> log10_roundoff_current{};    ///< one for each Options::observe
   std::vector<double> log10_roundoff_potential{};  ///< one for each Options::observe
@@ -141,6 +151,7 @@ struct CellResult {
   // The total field at each of Options::at, in a cell that was solved. Only waves have the second.
   std::vector<double> field_at{};
   std::vector<double> field_at_imag{};
+  std::vector<double> charge{};  ///< one for each body, in a cell that was solved
 };
 
 struct Cell {

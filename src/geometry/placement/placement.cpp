@@ -6,13 +6,12 @@
 #include <memory>
 #include <numbers>
 
+#include "geometry/boundary/boundary.hpp"
 #include "geometry/curve/arc_search.hpp"
 #include "geometry/placement/depth.hpp"
 
 namespace mfsweep::geometry {
 namespace {
-
-enum class BoundarySide { inside, on, outside };
 
 BoundarySide field_side(Problem problem) {
   return problem == Problem::exterior ? BoundarySide::outside : BoundarySide::inside;

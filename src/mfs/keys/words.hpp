@@ -10,7 +10,8 @@ namespace mfsweep {
 
 /// The words of job and result files, in the order of each enumeration.
 inline constexpr std::array<std::string_view, 2> problem_words{"exterior", "interior"};
-inline constexpr std::array<std::string_view, 3> wall_words{"neumann", "dirichlet", "pec"};
+inline constexpr std::array<std::string_view, 5> wall_words{"neumann", "dirichlet", "pec",
+                                                            "impedance", "penetrable"};
 inline constexpr std::array<std::string_view, 2> polarization_words{"tm", "te"};
 inline constexpr std::array<std::string_view, 4> load_words{"filament", "incident", "solution",
                                                             "data"};
