@@ -4,13 +4,16 @@
 #include <filesystem>
 #include <limits>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "job/grid.hpp"
 #include "mfsweep/mfs/cell.hpp"
+#include "model/bodies.hpp"
 #include "numeric/memo.hpp"
 
 namespace mfsweep::job {
@@ -24,21 +27,27 @@ struct OutlineReport {
   Point shift{};                 ///< added to the file's points
   std::vector<Point> corners{};  ///< the rounded corners, in the file's coordinates
   std::vector<Point> spline{};   ///< the outline after the shift, as a fine polygon
+  double tolerance = 0;          ///< the deviation that the job allows
 };
 
 struct Shape {
   std::string label;
-  Curve curve;
-  std::optional<OutlineReport> outline{};
-  /// The values of its numeric keys, such as `radius`.
-  std::vector<std::pair<std::string_view, double>> numbers{};
+  model::Bodies bodies;
+  /// The report of a shape that is one outline, in the body's own coordinates. Otherwise null.
+  std::shared_ptr<const OutlineReport> outline{};
+  /// The values of its numeric keys, such as `radius`. Those of a [[shape.body]] are named like
+  /// `body3_x`.
+  std::vector<std::pair<std::string, double>> numbers{};
   std::string table{};  ///< inline TOML that gives this shape alone, under its label
+  /// The report of each body that is an outline, by the body's index.
+  std::map<Index, std::shared_ptr<const OutlineReport>> body_outlines{};
 };
 
 /// A job that has been read and validated.
 struct Job {
   /// `options.wavenumber` is the largest of the job, which is enough to identify the equation.
-  /// Its `wall` and `polarization` are the first of their axes. cell() gives those of one cell.
+  /// Its `wall`, `polarization` and materials are the first of their axes. cell() gives those of
+  /// one cell.
   Options options{};
   std::vector<Shape> shapes{};
   Grid grid{};
@@ -46,19 +55,28 @@ struct Job {
   std::string toml{};
   /// Lines for the user, such as how each outline was read and fitted.
   std::vector<std::string> notices{};
+  Index most_unknowns = 0;  ///< of any cell; the size of the dimension `source`
+  Index most_bodies = 0;    ///< of any shape; the size of the dimension `body`
 
   [[nodiscard]] const Shape& shape_of(Count matrix) const {
     return shapes[grid.shape_index(matrix)];
   }
-  [[nodiscard]] bool has_pec_wall() const;
+  /// True if some body has this wall in some cell. `pec` counts as itself.
+  [[nodiscard]] bool has_wall(Wall wall) const;
+  [[nodiscard]] bool has_pec_wall() const { return has_wall(Wall::pec); }
+  [[nodiscard]] bool has_corners() const;
+  /// False if the axis is one of the materials, `grading` or `aux_outer`, and no cell depends on
+  /// it.
+  [[nodiscard]] bool uses_axis(mfs::AxisId id) const;
   /// One cell, as solve_cell takes it.
-  [[nodiscard]] Cell cell(const Coordinates& at) const;
-  [[nodiscard]] Cell cell(Count matrix, Count filament) const {
+  [[nodiscard]] model::SceneCell cell(const Coordinates& at) const;
+  [[nodiscard]] model::SceneCell cell(Count matrix, Count filament) const {
     return cell(grid.coordinates(matrix, filament));
   }
 };
 
-/// The texts of outlines that are in no file, by the name that a shape gives as its `file`.
+/// The texts of outlines or vertices that are in no file, by the name that a shape gives as its
+/// `file`.
 using GivenOutlines = std::map<std::string, std::string>;
 
 struct JobRequest {
@@ -69,6 +87,10 @@ struct JobRequest {
   bool shapes_only = false;
   GivenOutlines outlines{};
   numeric::Memo* fits = nullptr;  ///< an optional cache of fitted outlines
+  /// The caller places the sources itself, so the job may lack N and the auxiliary size. The keys
+  /// of the method are not used: each of their axes has one value, and no cell's method need be
+  /// valid.
+  bool without_method = false;
 };
 
 /// Reads and checks a job file; with an empty path, the overrides are the whole job.

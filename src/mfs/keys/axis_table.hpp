@@ -66,6 +66,12 @@ inline constexpr std::array<std::string_view, 4> precision_words{"auto", "double
 inline constexpr std::array<double, 4> precision_digits{
     precision::automatic, precision::plain_double, precision::dd, precision::qd};
 
+/// The words of the key `wall`, of a job or of a body.
+inline constexpr std::array<std::string_view, 6> wall_key_words{
+    "neumann", "dirichlet", "pec", "impedance", "penetrable", "dielectric"};
+inline constexpr std::array<double, 6> walls_of_words{0, 1, 2, 3, 4, 4};
+static_assert(std::ranges::equal(wall_words, std::span(wall_key_words).first(wall_words.size())));
+
 inline constexpr Values distance_or_far{0, Values::infinity, "0 or more, or inf"};
 
 constexpr double default_scheme(const Options& options) {
@@ -81,7 +87,8 @@ inline constexpr std::array axis_table = [] {
   return std::to_array<AxisKey>({
       {"shape", "shape of the boundary", problem, required, {}, {}},
       {"wall", "condition on the wall", problem, unusual,
-       field_at<Settings, &Settings::options, &Options::wall>, Values{.words = wall_words}},
+       field_at<Settings, &Settings::options, &Options::wall>,
+       Values{.words = wall_key_words, .word_values = walls_of_words}},
       {"polarization", "polarization of the wave", problem, unusual,
        field_at<Settings, &Settings::options, &Options::polarization>,
        Values{.words = polarization_words}},
@@ -89,6 +96,15 @@ inline constexpr std::array axis_table = [] {
        field_at<Settings, &Settings::options, &Options::wavenumber>,
        Values{Values::least_positive, Values::largest,
               "above 0 (leave it out for Laplace's equation)"}},
+      {"eps", "real part of the permittivity inside a penetrable wall", problem, optional,
+       field_at<Settings, &Settings::options, &Options::eps>, any_finite},
+      {"eps_imag", "imaginary part of the permittivity inside a penetrable wall", problem, optional,
+       field_at<Settings, &Settings::options, &Options::eps_imag>,
+       Values{0, Values::largest, "0 or more, which is loss"}},
+      {"mu", "permeability inside a penetrable wall", problem, optional,
+       field_at<Settings, &Settings::options, &Options::mu>, above_zero},
+      {"impedance", "coefficient of an impedance wall", problem, optional,
+       field_at<Settings, &Settings::options, &Options::impedance>, above_zero},
       {"scheme",
        "fundamental solutions of the scheme",
        matrix,
@@ -104,6 +120,10 @@ inline constexpr std::array axis_table = [] {
        defaulted,
        of_method<&Method::placement>,
        {.words = placement_words}},
+      {"grading", "crowding of the points into the corners", matrix, optional,
+       of_method<&Method::grading>, above_zero},
+      {"aux_outer", "depth of a penetrable wall's outer ring over the inner ring's", matrix,
+       optional, of_method<&Method::aux_outer>, above_zero},
       {"oversampling", "collocation points per source", matrix, defaulted,
        of_method<&Method::oversampling>, Values{1, 1e6, "from 1 to 1e6"}},
       {"solver",
@@ -178,8 +198,15 @@ inline constexpr AxisId shape = 0;
 inline constexpr AxisId wall = axis_of(*find_axis_key("wall"));
 inline constexpr AxisId polarization = axis_of(*find_axis_key("polarization"));
 inline constexpr AxisId wavenumber = axis_of(*find_axis_key("wavenumber"));
+inline constexpr AxisId eps = axis_of(*find_axis_key("eps"));
+inline constexpr AxisId eps_imag = axis_of(*find_axis_key("eps_imag"));
+inline constexpr AxisId mu = axis_of(*find_axis_key("mu"));
+inline constexpr AxisId impedance = axis_of(*find_axis_key("impedance"));
 inline constexpr AxisId scheme = axis_of(*find_axis_key("scheme"));
 inline constexpr AxisId placement = axis_of(*find_axis_key("placement"));
+inline constexpr AxisId grading = axis_of(*find_axis_key("grading"));
+inline constexpr AxisId aux_outer = axis_of(*find_axis_key("aux_outer"));
+inline constexpr AxisId oversampling = axis_of(*find_axis_key("oversampling"));
 inline constexpr AxisId n = axis_of(*find_axis_key("N"));
 inline constexpr AxisId aux = axis_of(*find_axis_key("aux_ratio"));
 inline constexpr AxisId fil = axis_of(*find_axis_key("fil_ratio"));  ///< or the formulas

@@ -34,6 +34,9 @@ struct MeasureInfo {
 template <auto Member>
 inline constexpr auto of_measures = field_at<CellResult, &CellResult::measures, Member>;
 
+inline bool wants_widths(const Options& options) {
+  return !options.far_angle.empty() && options.load == Load::filament;
+}
 constexpr bool wants_force(const Options& options) { return options.force; }
 
 /// Journals hold the values in this order, so a new row goes last.
@@ -71,6 +74,10 @@ inline constexpr auto measure_table = std::to_array<MeasureInfo>({
     {"log10_field_error", "log10 of the largest error of the field at the points",
      of_measures<&Measures::log10_field_error>, 0.02, Floor::reference, true,
      model::measures_field},
+    {"scattering_width", "scattering width", of_measures<&Measures::scattering_width>, 1e-9,
+     Floor::one, true, wants_widths},
+    {"extinction_width", "extinction width", of_measures<&Measures::extinction_width>, 1e-9,
+     Floor::one, true, wants_widths},
 });
 
 /// The rows that every result has. The columns of later ones come last in a CSV.

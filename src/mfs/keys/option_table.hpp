@@ -33,15 +33,16 @@ template <auto Member>
 inline constexpr auto of_options = field_at<Options, Member>;
 
 inline constexpr std::array<std::string_view, 1> keep_words{"currents"};
-inline constexpr std::array<std::string_view, 4> measure_words{"insensitivity", "force",
-                                                               "far_field", "field"};
+inline constexpr std::array<std::string_view, 5> measure_words{"insensitivity", "force",
+                                                               "far_field", "field", "charge"};
 inline constexpr std::array<std::string_view, 1> probe_words{"auto"};
 inline constexpr std::array<double, 1> whole_wall_probes{Values::infinity};
 
 inline constexpr Field<Options> further_measures{
     [](const Options& options) {
       return (options.observe.empty() ? 0.0 : 1.0) + (options.force ? 2 : 0) +
-             (options.far_angle.empty() ? 0 : 4) + (model::measures_field(options) ? 8 : 0);
+             (options.far_angle.empty() ? 0 : 4) + (model::measures_field(options) ? 8 : 0) +
+             (options.charge ? 16 : 0);
     },
     [](Options& options, double bits) {
       options.observe.assign(static_cast<int>(bits) & 1, 1.0);
@@ -49,6 +50,7 @@ inline constexpr Field<Options> further_measures{
       options.far_angle.assign(static_cast<int>(bits) >> 2 & 1, 0.0);
       options.at.clear();
       options.at_grid = static_cast<int>(bits) >> 3 & 1;
+      options.charge = (static_cast<int>(bits) & 16) != 0;
     }};
 
 inline constexpr Field<Options> probe_count{

@@ -67,6 +67,8 @@ struct Values {
 
 inline constexpr Values zero_or_more{0, Values::largest, "0 or more"};
 
+inline constexpr Values any_finite{-Values::largest, Values::largest, "a finite number"};
+
 inline constexpr Values above_zero{Values::least_positive, Values::largest, "above 0"};
 
 inline constexpr int max_circle_sources = 1 << 20;  ///< for solves that form no matrix

@@ -13,8 +13,9 @@ namespace mfsweep::mfs {
 struct InnerDimension {
   std::string_view name;
   std::string_view long_name;
-  std::vector<double> Options::*coordinates = nullptr;  ///< null if it counts from 0
-  std::vector<Point> Options::*points = nullptr;        ///< what it counts, if not the sources
+  std::vector<double> Options::*coordinates = nullptr;  ///< null if it only counts
+  std::vector<Point> Options::*points = nullptr;        ///< what it counts, if points
+  int first = 0;                                        ///< where it counts from
 };
 
 /// In the order of a result's dimensions.
@@ -23,6 +24,7 @@ inline constexpr auto inner_dimensions = std::to_array<InnerDimension>({
     {"observe", "factor on the probes", &Options::observe},
     {"far_angle", "angle from the filament's direction in degrees", &Options::far_angle},
     {"point", "index of the point", nullptr, &Options::at},
+    {"body", "number of the body", nullptr, nullptr, 1},
 });
 
 /// Null if no inner dimension has this name.
@@ -45,6 +47,7 @@ struct VectorInfo {
 
   [[nodiscard]] constexpr bool per_filament() const { return of_cell != nullptr; }
   [[nodiscard]] constexpr bool per_source() const { return dimension == "source"; }
+  [[nodiscard]] constexpr bool per_body() const { return dimension == "body"; }
 };
 
 /// A journal's row holds, in this order, those that its job has.
@@ -64,6 +67,7 @@ inline constexpr auto vector_table = [] {
       {"echo_width", "echo width", "far_angle", &CellResult::echo_width},
       {"field", "total field", "point", &CellResult::field_at, real},
       {"field_imag", "total field", "point", &CellResult::field_at_imag, imaginary},
+      {"charge", "charge of the body", "body", &CellResult::charge},
       {"currents", currents, "source", &CellResult::currents, real},
       {"swing", swing, "source", &CellResult::swing, real},
       {"currents_imag", currents, "source", &CellResult::currents_imag, imaginary},
