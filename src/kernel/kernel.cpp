@@ -79,6 +79,15 @@ void Rounding::cover(const Rounding& other) {
 }
 
 template <Scalar T>
+Kernel<T>::Kernel(const Wavenumber& wavenumber, double length_unit)
+    : medium_{wavenumber.vacuum * length_unit, wavenumber.eps, wavenumber.mu},
+      length_unit_(length_unit) {
+  const std::complex<double> k = medium_.rounded();
+  k_ = std::abs(k);
+  decay_ = k.imag();
+}
+
+template <Scalar T>
 void Kernel<T>::fill(Quantity quantity, View<T> out, Input<Real> targets, Input<Real> sources,
                      Input<T> minus) const {
   if constexpr (is_complex<T>) {

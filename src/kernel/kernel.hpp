@@ -3,6 +3,7 @@
 #include <numbers>
 #include <vector>
 
+#include "kernel/wavenumber.hpp"
 #include "numeric/linalg/rows.hpp"
 
 // The fundamental solution G of one medium. It knows points, and nothing of walls or loads.
@@ -70,10 +71,11 @@ class Kernel {
   using Real = RealOf<T>;
 
   /// Both are in the job's units. `length_unit` is a power of two, so scaling by it is exact.
-  Kernel(double wavenumber, double length_unit)
-      : k_(wavenumber * length_unit), length_unit_(length_unit) {}
+  Kernel(const Wavenumber& wavenumber, double length_unit);
+  /// That of the vacuum.
+  Kernel(double wavenumber, double length_unit) : Kernel(Wavenumber{wavenumber}, length_unit) {}
 
-  /// For lengths in the kernel's unit.
+  /// |k|, for lengths in the kernel's unit.
   [[nodiscard]] double wavenumber() const { return k_; }
 
   /// Fills the targets × sources matrix `out` with the terms of unit currents. `minus` is empty, or
@@ -94,7 +96,9 @@ class Kernel {
   [[nodiscard]] Rounding far_field_rounding(double sources, double reach) const;
 
  private:
+  Wavenumber medium_;  ///< in the kernel's unit, like the next two
   double k_;
+  double decay_;  ///< Im k
   double length_unit_;
 };
 
