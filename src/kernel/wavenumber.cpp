@@ -25,7 +25,7 @@ Complex<Big> Wavenumber::exact() const {
     const Big smaller = Big(eps.imag()) * mu / (larger * 2);
     root = eps.real() < 0 ? Complex<Big>(smaller, larger) : Complex<Big>(larger, smaller);
   }
-  return root * vacuum;
+  return root * Big(vacuum);
 }
 
 Big Wavenumber::index_squared() const {
