@@ -44,7 +44,8 @@ class Bodies {
   static constexpr Index max_count = 1000;
 
   Bodies(Curve curve);  // NOLINT(google-explicit-constructor): a curve is a shape of one body
-  /// Throws InputError, naming the bodies from 1, if two walls touch or cross.
+  /// Throws InputError, naming the bodies from 1, if two walls touch or cross, or if a list of
+  /// sides has the wrong length.
   explicit Bodies(std::vector<Body> bodies);
 
   [[nodiscard]] Index size() const { return std::ssize(state_->bodies); }
@@ -61,7 +62,9 @@ class Bodies {
   /// True if any body has `data` of its own.
   [[nodiscard]] bool has_data() const;
 
-  [[nodiscard]] const geometry::Box& box() const { return state_->box; }
+  [[nodiscard]] const geometry::Box& box() const {
+    return size() == 1 ? (*this)[0].boundary.box() : state_->box;
+  }
   /// One body's diameter. For several, the larger of the largest one's and the box's longer side.
   [[nodiscard]] double diameter() const { return state_->diameter; }
 
@@ -80,7 +83,8 @@ class Bodies {
   struct State {
     std::vector<Body> bodies;
     std::vector<Index> holders;
-    geometry::Box box;
+    std::vector<Index> by_area;  ///< the bodies, from the smallest up
+    geometry::Box box;           ///< only for several bodies
     double diameter = 0;
   };
   std::shared_ptr<const State> state_;

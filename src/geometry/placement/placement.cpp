@@ -3,10 +3,9 @@
 #include <algorithm>
 #include <functional>
 #include <limits>
-#include <memory>
 #include <numbers>
 
-#include "geometry/boundary/boundary.hpp"
+#include "geometry/boundary/side_finder.hpp"
 #include "geometry/curve/arc_search.hpp"
 #include "geometry/placement/depth.hpp"
 
@@ -20,36 +19,6 @@ BoundarySide field_side(Problem problem) {
 BoundarySide source_side(Problem problem) {
   return problem == Problem::exterior ? BoundarySide::inside : BoundarySide::outside;
 }
-
-/// The side of a circle on which a point at `ratio` times its radius lies.
-BoundarySide circle_side(double ratio) {
-  if (std::abs(ratio - 1) <= 2 * boundary_thickness) return BoundarySide::on;
-  return ratio < 1 ? BoundarySide::inside : BoundarySide::outside;
-}
-
-/// Tells on which side of the boundary each of many points lies, reusing one ArcTree.
-class SideFinder {
- public:
-  explicit SideFinder(const Curve& shape)
-      : shape_(shape), radius_bound_(radius_bound(shape.modes())) {}
-
-  BoundarySide operator()(Point z) {
-    constexpr int points_per_tree = 4096;  // each may add a few KiB to it
-    const double ratio = std::abs(z) / radius_bound_;
-    if (shape_.is_circle() || ratio > 1.001) return circle_side(ratio);
-    if (asked_++ % points_per_tree == 0) tree_ = std::make_unique<ArcTree>(shape_.modes());
-    const Point point = z / tree_->unit();
-    const double margin = boundary_thickness * shape_.diameter() / tree_->unit();
-    if (nearest_point(*tree_, point, margin).distance < margin) return BoundarySide::on;
-    return winding_number(*tree_, point) != 0 ? BoundarySide::inside : BoundarySide::outside;
-  }
-
- private:
-  const Curve& shape_;
-  double radius_bound_;
-  std::size_t asked_ = 0;
-  std::unique_ptr<ArcTree> tree_;
-};
 
 /// The auxiliary curve as a series and an offset from it.
 struct AuxPath {
@@ -228,11 +197,7 @@ double ray_crossing(const Curve& shape, Problem problem, double phi) {
 }
 
 double nearest_parameter(const Curve& shape, Point z) {
-  if (shape.is_circle()) return std::arg(z) + (std::arg(z) < 0 ? 2 * std::numbers::pi : 0);
-  // From farther than this, doubles could not tell the boundary's points apart.
-  constexpr double farthest = 1e8;
-  ArcTree boundary(shape.modes());
-  return nearest_point(boundary, z / std::max(boundary.unit(), std::abs(z) / farthest)).t;
+  return SideFinder(shape).nearest_parameter(z);
 }
 
 bool in_field_region(const Curve& shape, Problem problem, Point z) {
