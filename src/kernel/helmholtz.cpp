@@ -1,16 +1,20 @@
 #include "kernel/helmholtz.hpp"
 
+#include <stdexcept>
+
 #include "kernel/hankel/fills.hpp"
 #include "kernel/hankel/series.hpp"
 #include "numeric/arithmetic/parallel.hpp"
 #include "numeric/special/bessel.hpp"
 
 namespace mfsweep::kernel {
-namespace {
 
-template <class Real>
-void fill_waves_in_parallel(WaveKernel kernel, View<Complex<Real>> out, Input<Real> targets,
-                            Input<Real> sources, double k) {
+template <RealNumber Real>
+void fill_waves(WaveKernel kernel, View<Complex<Real>> out, Input<Real> targets,
+                Input<Real> sources, const Wavenumber& k) {
+  if (kernel == WaveKernel::plane && !k.is_vacuum()) {
+    throw std::logic_error("a plane wave is asked for in a medium");
+  }
   WaveFill<Real> method{fill_waves_in_big<Real>};
   if constexpr (limb_count<Real> != 0) method = std::get<WaveFill<Real>>(simd_wave_fills());
   const double operations = 80 * numeric::operation_weight<Real> * out.rows * out.cols;
@@ -19,11 +23,9 @@ void fill_waves_in_parallel(WaveKernel kernel, View<Complex<Real>> out, Input<Re
   });
 }
 
-}  // namespace
-
 template <RealNumber Real>
 void fill_waves_in_big(WaveKernel kernel, View<Complex<Real>> out, Input<Real> targets,
-                       Input<Real> sources, double k) {
+                       Input<Real> sources, const Wavenumber& k) {
   const BigPrecision precision(limb_count<Real> > 0 ? 64L * limb_count<Real> : Big::bits());
   const auto pair_of = [](Input<Real> points, Index row, Index column) {
     return Complex<Big>(convert<Big>(points(row, column)), convert<Big>(points(row, column + 1)));
@@ -31,14 +33,17 @@ void fill_waves_in_big(WaveKernel kernel, View<Complex<Real>> out, Input<Real> t
   const auto dot = [](const Complex<Big>& a, const Complex<Big>& b) {
     return a.re * b.re + a.im * b.im;
   };
-  HankelSeries series(kernel == WaveKernel::slope ? 1 : 0);
-  const Big k_squared = Big(k) * k;
+  const int order = kernel == WaveKernel::slope ? 1 : 0;
+  HankelSeries series(order);
+  RayHankelSeries ray_series(order, k.eps);
+  const Big k_squared = Big(k.vacuum) * k.vacuum * k.index_squared();
   const auto entry = [&](Index p, const Complex<Big>& source) {
     Complex<Big> z = pair_of(targets, p, 0);
-    if (kernel == WaveKernel::plane) return numeric::unit_phase(dot(z, source) * -k);
+    if (kernel == WaveKernel::plane) return numeric::unit_phase(dot(z, source) * -k.vacuum);
     z -= source;
     const Big square = dot(z, z);
-    Complex<Big> h = series.at_square(square * k_squared);
+    const Big x_squared = square * k_squared;
+    Complex<Big> h = k.is_real() ? series.at_square(x_squared) : ray_series.at_square(x_squared);
     h *= kernel == WaveKernel::slope ? dot(pair_of(targets, p, 2), z) / square * -0.25 : Big(0.25);
     return Complex<Big>(-h.im, std::move(h.re));
   };
@@ -50,23 +55,25 @@ void fill_waves_in_big(WaveKernel kernel, View<Complex<Real>> out, Input<Real> t
 
 template <RealNumber Real>
 void fill_green(View<Complex<Real>> out, Input<Real> targets, Input<Real> sources, double k) {
-  fill_waves_in_parallel(WaveKernel::green, out, targets, sources, k);
+  fill_waves<Real>(WaveKernel::green, out, targets, sources, {k});
 }
 
 template <RealNumber Real>
 void fill_green_slope(View<Complex<Real>> out, Input<Real> targets, Input<Real> sources, double k) {
-  fill_waves_in_parallel(WaveKernel::slope, out, targets, sources, k);
+  fill_waves<Real>(WaveKernel::slope, out, targets, sources, {k});
 }
 
 template <RealNumber Real>
 void fill_plane_waves(View<Complex<Real>> out, Input<Real> targets, Input<Real> directions,
                       double k) {
-  fill_waves_in_parallel(WaveKernel::plane, out, targets, directions, k);
+  fill_waves<Real>(WaveKernel::plane, out, targets, directions, {k});
 }
 
 #define MFSWEEP_WAVE_KERNELS(Real)                                                                 \
   template void fill_waves_in_big<Real>(WaveKernel, View<Complex<Real>>, Input<Real>, Input<Real>, \
-                                        double);                                                   \
+                                        const Wavenumber&);                                        \
+  template void fill_waves<Real>(WaveKernel, View<Complex<Real>>, Input<Real>, Input<Real>,        \
+                                 const Wavenumber&);                                               \
   template void fill_green<Real>(View<Complex<Real>>, Input<Real>, Input<Real>, double);           \
   template void fill_green_slope<Real>(View<Complex<Real>>, Input<Real>, Input<Real>, double);     \
   template void fill_plane_waves<Real>(View<Complex<Real>>, Input<Real>, Input<Real>, double);

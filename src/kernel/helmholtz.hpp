@@ -1,5 +1,7 @@
 #pragma once
 
+#include "kernel/hankel/pieces.hpp"
+#include "kernel/wavenumber.hpp"
 #include "numeric/arithmetic/complex.hpp"
 
 // G(z) = (i/4) H0(k|z|), with k in the inverse of the points' unit. A set of points is a matrix
@@ -23,5 +25,12 @@ void fill_green_slope(View<Complex<Real>> out, Input<Real> targets, Input<Real> 
 template <RealNumber Real>
 void fill_plane_waves(View<Complex<Real>> out, Input<Real> targets, Input<Real> directions,
                       double k);
+
+/// Any of the three. G and its slope may be those of any medium, with |k| in the bounds above.
+/// Where waves decay, those bounds are relative to the decayed modulus, and an entry underflows
+/// gradually.
+template <RealNumber Real>
+void fill_waves(WaveKernel kernel, View<Complex<Real>> out, Input<Real> targets,
+                Input<Real> sources, const Wavenumber& k);
 
 }  // namespace mfsweep::kernel

@@ -66,6 +66,17 @@ FieldRounding wave_rounding(const Proximity& near, double k) {
 constexpr std::array rounding_parts{&Rounding::terms, &Rounding::per_largest, &Rounding::per_norm,
                                     &Rounding::per_partial_sum};
 
+/// The model of a medium, from that of the vacuum with its |k|. Each term has decayed at least as
+/// much as the nearest source's, as |H_n(z)| exp(Im z) hardly exceeds |H_n(|z|)|. `least` is the
+/// error of an entry that underflows.
+Rounding in_medium(Rounding vacuum, double decay, double least, double sources) {
+  constexpr double rounded_wavenumber = 1.25;  // |k| is rounded too, which turns the phase
+  for (const auto part : rounding_parts) {
+    vacuum.*part = vacuum.*part * rounded_wavenumber * std::max(decay, least) + least * sources;
+  }
+  return vacuum;
+}
+
 }  // namespace
 
 void Rounding::add(const Rounding& other, double weight) {
@@ -92,10 +103,10 @@ void Kernel<T>::fill(Quantity quantity, View<T> out, Input<Real> targets, Input<
                      Input<T> minus) const {
   if constexpr (is_complex<T>) {
     // exp(−ik z · d) is the same with the point z and the direction d exchanged.
-    const auto fill_waves = quantity == Quantity::far_field ? fill_plane_waves<Real>
-                            : quantity == Quantity::slope   ? fill_green_slope<Real>
-                                                            : fill_green<Real>;
-    fill_waves(out, targets, sources, k_);
+    const WaveKernel kernel = quantity == Quantity::far_field ? WaveKernel::plane
+                              : quantity == Quantity::slope   ? WaveKernel::slope
+                                                              : WaveKernel::green;
+    fill_waves<Real>(kernel, out, targets, sources, medium_);
     if (minus.rows == 0) return;
     numeric::combine(out, Input<T>{minus.data, out.rows, out.cols, minus.row_step, 0},
                      [](T& term, const T& shared) { term -= shared; });
@@ -126,7 +137,14 @@ auto Kernel<T>::omitted_constant() const -> Real {
 
 template <Scalar T>
 FieldRounding Kernel<T>::rounding(const Proximity& sources) const {
-  return is_complex<T> ? wave_rounding(sources, k_) : laplace_rounding(sources);
+  if constexpr (!is_complex<T>) return laplace_rounding(sources);
+  const FieldRounding vacuum = wave_rounding(sources, k_);
+  if (medium_.is_vacuum()) return vacuum;
+  // Big does not underflow, but this model does.
+  const double least = std::ldexp(1, -1068 + 53 * std::max(limb_count<T>, 1));
+  const double decay = std::exp(-decay_ * sources.nearest);
+  return {in_medium(vacuum.value, decay, least, sources.sources),
+          in_medium(vacuum.slope, decay, least, sources.sources)};
 }
 
 template <Scalar T>
@@ -143,6 +161,7 @@ std::vector<Proximity> proximities(const Targets<double>& targets, View<const do
     all[p] = {.sources = static_cast<double>(sources.rows),
               .inverse_squares = sums(p, 0),
               .inverse_fourths = sums(p, 1),
+              .nearest = std::sqrt(sums(p, 2)),
               .farthest = source_error + std::max(reach, targets.place_error),
               .place_error = source_error + targets.place_error,
               .direction_error = targets.direction_error};

@@ -13,7 +13,7 @@
 namespace mfsweep::kernel {
 
 /// What is taken of a field at a target: its value, its derivative along the target's direction, or
-/// a wave's far field, for which the target is a unit direction.
+/// a wave's far field in the vacuum, for which the target is a unit direction.
 enum class Quantity { value, slope, far_field };
 
 /// Laplace's values are held as log sums: a unit current at s gives ln |z − s|², which is −4π G.
@@ -58,6 +58,7 @@ struct Proximity {
   double sources = 1;          ///< their number
   double inverse_squares = 0;  ///< Σ 1/r² over their distances r
   double inverse_fourths = 0;  ///< Σ 1/r⁴
+  double nearest = 0;          ///< the least r, or less
   double farthest = 0;         ///< a bound on r
   double place_error = 0;      ///< that of the target plus a source's, in units of roundoff
   double direction_error = 0;

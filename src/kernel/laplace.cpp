@@ -129,7 +129,7 @@ void fill_log_distance(View<Real> out, Input<Real> targets, Input<Real> sources,
 }
 
 Matrix<double> inverse_distance_sums(View<const double> targets, View<const double> sources) {
-  auto sums = Matrix<double>::unfilled(targets.rows, 2);
+  auto sums = Matrix<double>::unfilled(targets.rows, 3);
   const double operations = 20.0 * static_cast<double>(targets.rows * sources.rows);
   numeric::parallel_parts(targets.rows, 8, operations, [&](Index first, Index count) {
     simd_inverse_distance_sums(sums.view().row_range(first, count), targets.row_range(first, count),

@@ -16,7 +16,8 @@ template <RealNumber Real>
 void fill_log_distance(View<Real> out, Input<Real> targets, Input<Real> sources,
                        Input<Real> minus = {});
 
-/// A targets × 2 matrix: Σ 1/r² and Σ 1/r⁴ over the sources, or up to a quarter more.
+/// A targets × 3 matrix: Σ 1/r² and Σ 1/r⁴ over the sources, or up to a quarter more, and the
+/// least r².
 Matrix<double> inverse_distance_sums(View<const double> targets, View<const double> sources);
 
 // The SIMD kernels behind the functions above, from laplace_simd.cpp. Each runs on one thread.

@@ -50,18 +50,21 @@ void distance_sums(View<double> sums, View<const double> targets, View<const dou
     const Vector y = load(&targets(p, 1), count).limb[0];
     Vector squares = hn::Zero(d);
     Vector fourths = hn::Zero(d);
+    Vector least = hn::Set(d, 0x1p1000);
     for (Index l = 0; l < sources.rows; ++l) {
       const Vector dx = x - hn::Set(d, sources(l, 0));
       const Vector dy = y - hn::Set(d, sources(l, 1));
+      const Vector square = hn::Min(mul_add(dx, dx, dy * dy), hn::Set(d, 0x1p1000));
+      least = hn::Min(least, square);
       // Negating the exponent and the fraction gives 1/r² or up to 12% more, with no division.
-      const auto square =
-          hn::BitCast(whole, hn::Min(mul_add(dx, dx, dy * dy), hn::Set(d, 0x1p1000)));
-      const Vector inverse = hn::BitCast(d, hn::Set(whole, 2 * bits_of(1)) - square);
+      const Vector inverse =
+          hn::BitCast(d, hn::Set(whole, 2 * bits_of(1)) - hn::BitCast(whole, square));
       squares = squares + inverse;
       fourths = mul_add(inverse, inverse, fourths);
     }
     store(Pack<double, Vector>{{squares}}, &sums(p, 0), count);
     store(Pack<double, Vector>{{fourths}}, &sums(p, 1), count);
+    store(Pack<double, Vector>{{least}}, &sums(p, 2), count);
   }
 }
 

@@ -92,7 +92,7 @@ class KnownAnswers {
       Matrix<Complex<Real>> values(1, 2);
       kernel::fill_green_slope<Real>(values.view().col_range(0, 1), target, source.view(), 1);
       kernel::fill_waves_in_big<Real>(kernel::WaveKernel::slope, values.view().col_range(1, 1),
-                                      target, source.view(), 1);
+                                      target, source.view(), {1});
       return agree(values(0, 0).re, convert<Big>(values(0, 1).re)) &&
              agree(values(0, 0).im, convert<Big>(values(0, 1).im));
     }

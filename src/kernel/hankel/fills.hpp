@@ -1,6 +1,7 @@
 #pragma once
 
 #include "kernel/hankel/pieces.hpp"
+#include "kernel/wavenumber.hpp"
 #include "numeric/simd/kernel_table.hpp"
 
 // The two ways to fill a matrix of kernel/helmholtz.hpp, on one thread.
@@ -9,7 +10,7 @@ namespace mfsweep::kernel {
 template <class Real>
 struct WaveFill {
   void (*fill)(WaveKernel kernel, View<Complex<Real>> out, Input<Real> targets, Input<Real> sources,
-               double k);
+               const Wavenumber& k);
 };
 
 /// From piecewise Taylor polynomials. An entry outside their range goes to fill_waves_in_big.
@@ -18,6 +19,6 @@ const numeric::SimdTable<WaveFill>& simd_wave_fills();
 /// By HankelSeries in many digits, for any argument.
 template <RealNumber Real>
 void fill_waves_in_big(WaveKernel kernel, View<Complex<Real>> out, Input<Real> targets,
-                       Input<Real> sources, double k);
+                       Input<Real> sources, const Wavenumber& k);
 
 }  // namespace mfsweep::kernel

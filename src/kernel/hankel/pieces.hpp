@@ -2,6 +2,8 @@
 
 #include <array>
 #include <atomic>
+#include <complex>
+#include <memory>
 #include <vector>
 
 #include "numeric/arithmetic/complex.hpp"
@@ -49,6 +51,57 @@ class WavePieces {
 
   WaveKernel kernel_;
   std::vector<std::atomic<const Piece*>> pieces_;
+};
+
+/// The pieces of G and of its slope in a medium where waves decay, as functions of x = |k| r. They
+/// depend on the phase of ε alone. Each is made when it is first asked for.
+template <class Real>
+class RayPieces {
+ public:
+  using Piece = typename WavePieces<Real>::Piece;
+
+  /// The tables of all media share a budget of memory, and are dropped when they exceed it.
+  static std::shared_ptr<const RayPieces> of(std::complex<double> eps);
+
+  explicit RayPieces(std::complex<double> eps) : eps_(eps) {}
+
+  const Piece* at(WaveKernel kernel, unsigned index) const {
+    const Page* const page = pages_[index / page_size].get();
+    const Pair* pair = page != nullptr ? (*page)[index % page_size].get() : nullptr;
+    if (pair == nullptr) pair = make(index);
+    return &(*pair)[kernel == WaveKernel::slope ? 1 : 0];
+  }
+
+ private:
+  /// Owns a value that is set once, by any thread.
+  template <class Value>
+  class Slot {
+   public:
+    Slot() = default;
+    Slot(const Slot&) = delete;
+    Slot& operator=(const Slot&) = delete;
+    ~Slot() { delete get(); }
+
+    [[nodiscard]] Value* get() const { return value_.load(std::memory_order_acquire); }
+    /// Returns the value that was set first.
+    Value* set(std::unique_ptr<Value> value) {
+      Value* other = nullptr;
+      return value_.compare_exchange_strong(other, value.get()) ? value.release() : other;
+    }
+
+   private:
+    std::atomic<Value*> value_ = nullptr;
+  };
+
+  // A medium uses few of the grid's pieces, so their index has two levels.
+  static constexpr unsigned page_size = 64;
+  using Pair = std::array<Piece, 2>;
+  using Page = std::array<Slot<Pair>, page_size>;
+
+  const Pair* make(unsigned index) const;
+
+  std::complex<double> eps_;
+  mutable std::array<Slot<Page>, PieceGrid::size / page_size + 1> pages_;
 };
 
 }  // namespace mfsweep::kernel

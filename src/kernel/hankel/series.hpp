@@ -1,5 +1,6 @@
 #pragma once
 
+#include <complex>
 #include <map>
 #include <memory>
 
@@ -7,7 +8,8 @@
 
 namespace mfsweep::kernel {
 
-class PolynomialPair;
+template <std::size_t Count>
+class Polynomials;
 
 /// x^n H_n(x) for n = 0 or 1, to Big's precision: by the power series, with as many more bits as it
 /// cancels, and by Hankel's expansion where that reaches the last place. The coefficients are
@@ -20,10 +22,29 @@ class HankelSeries {
   Complex<Big> at_square(const Big& square);
 
  private:
-  const PolynomialPair& table(int octave);
+  const Polynomials<2>& table(int octave);
 
   int order_;
-  std::map<int, std::shared_ptr<const PolynomialPair>> tables_;
+  std::map<int, std::shared_ptr<const Polynomials<2>>> tables_;
+};
+
+/// The same for the arguments z = ωx of a medium in which waves decay: x is real, and ω is the
+/// direction of √ε. The error is relative to the decayed modulus.
+class RayHankelSeries {
+ public:
+  /// 0 < arg ε ≤ π.
+  RayHankelSeries(int order, std::complex<double> eps) : order_(order), eps_(eps) {}
+
+  /// z^n H_n(z), from x². NaN unless 0 < x² < ∞.
+  Complex<Big> at_square(const Big& square);
+
+ private:
+  struct Table;
+  const Table& table(int octave);
+
+  int order_;
+  std::complex<double> eps_;
+  std::map<int, std::shared_ptr<const Table>> tables_;
 };
 
 }  // namespace mfsweep::kernel

@@ -81,26 +81,35 @@ MFSWEEP_INLINE void store_argument(RowTile<K>& tile, Index row, Expansion<Vector
   store_twice(normalized(widths), tile.u, row);
 }
 
-/// k's exponent stays apart from the limbs, which could underflow with it.
+/// |k|. Its exponent stays apart from the limbs, which could underflow with it.
+template <class Real>
 struct SplitWavenumber {
-  explicit SplitWavenumber(double k)
-      : exponent(std::ilogb(k)),
-        fraction(std::ldexp(k, -exponent)),
-        widths(std::ldexp(PieceGrid::per_unit, exponent)) {}
+  explicit SplitWavenumber(const Wavenumber& k)
+      : exponent(std::ilogb(k.vacuum)), fraction(std::ldexp(k.vacuum, -exponent)) {
+    if (!k.is_vacuum()) {
+      const BigPrecision precision(64L * limb_count<Real>);
+      const Big modulus = sqrt(k.index_squared()) * k.vacuum;
+      exponent = std::ilogb(to_double(modulus));
+      fraction = convert<Real>(ldexp(modulus, -static_cast<long>(exponent)));
+    }
+    is_double = fraction == Real(to_double(fraction));
+    widths = std::ldexp(PieceGrid::per_unit, exponent);
+  }
   int exponent;
-  double fraction;
-  double widths;  ///< the pieces of width 1/8 in a unit of `fraction` × r
+  Real fraction;
+  bool is_double;  ///< so that one limb of `fraction` suffices
+  double widths;   ///< the pieces of width 1/8 in a unit of `fraction` × r
 };
 
 template <class Real, int K>
 void locate_distances(RowTile<K>& tile, bool slope, Input<Real> targets, Input<Real> source,
-                      const SplitWavenumber& k) {
+                      const SplitWavenumber<Real>& k) {
   const Pack<Real> source_x = broadcast(source(0, 0));
   const Pack<Real> source_y = broadcast(source(0, 1));
   const Vector per_octave = splat<Vector>(PieceGrid::per_octave);
   const Vector first_uniform =
       splat<Vector>(std::ilogb(PieceGrid::per_octave / PieceGrid::per_unit) - k.exponent);
-  const Vector fraction = splat<Vector>(k.fraction);
+  const Pack<Real> fraction = broadcast(k.fraction);
   const Vector uniform_scale = splat<Vector>(k.widths);
   Pack<Real> distances[RowTile<K>::rows / lanes];  // two short loops overlap better than a long one
   for (Index p = 0; p < targets.rows; p += lanes) {
@@ -113,7 +122,9 @@ void locate_distances(RowTile<K>& tile, bool slope, Input<Real> targets, Input<R
           sum_of_products(load(&targets(p, 2), count), dx, load(&targets(p, 3), count), dy);
       store_twice(along / square, tile.factor, p);
     }
-    distances[p / lanes] = times(square_root(square), fraction);
+    const Pack<Real> distance = square_root(square);
+    distances[p / lanes] =
+        K == 1 || k.is_double ? times(distance, fraction.limb[0]) : distance * fraction;
   }
   for (Index p = 0; p < targets.rows; p += lanes) {
     Pack<Real> widths = distances[p / lanes];
@@ -204,12 +215,27 @@ void sum_pieces(const RowTile<K>& tile, bool slope, Real* parts, Index count) {
   }
 }
 
+/// Points each row at `piece_at(its index)`, and says whether all rows have one.
+template <int K, class PieceAt>
+MFSWEEP_INLINE bool find_pieces(RowTile<K>& tile, Index rows, PieceAt piece_at) {
+  bool all_in_range = true;
+  for (Index p = 0; p < rows; ++p) {
+    if (HWY_LIKELY(tile.index[p] >= 0)) {
+      tile.piece[p] = piece_at(tile.index[p])->data();
+    } else {
+      all_in_range = false;
+    }
+  }
+  return all_in_range;
+}
+
 template <class Real>
 void fill(WaveKernel kernel, View<Complex<Real>> out, Input<Real> targets, Input<Real> sources,
-          double k) {
+          const Wavenumber& k) {
   static constexpr typename WavePieces<Real>::Piece no_piece{};
   WavePieces<Real>& pieces = WavePieces<Real>::of(kernel);
-  const SplitWavenumber split(k);
+  const auto ray = k.is_real() ? nullptr : RayPieces<Real>::of(k.eps);
+  const SplitWavenumber<Real> split(k);
   const bool slope = kernel == WaveKernel::slope;
   RowTile<limb_count<Real>> tile{};
   std::fill_n(tile.piece, tile.rows, no_piece.data());
@@ -218,18 +244,13 @@ void fill(WaveKernel kernel, View<Complex<Real>> out, Input<Real> targets, Input
     for (Index top = 0; top < out.rows; top += tile.rows) {
       const Index rows = std::min(tile.rows, out.rows - top);
       if (kernel == WaveKernel::plane) {
-        locate_phases<Real>(tile, targets.row_range(top, rows), source, k);
+        locate_phases<Real>(tile, targets.row_range(top, rows), source, k.vacuum);
       } else {
         locate_distances<Real>(tile, slope, targets.row_range(top, rows), source, split);
       }
-      bool all_in_range = true;
-      for (Index p = 0; p < rows; ++p) {
-        if (HWY_LIKELY(tile.index[p] >= 0)) {
-          tile.piece[p] = pieces[tile.index[p]]->data();
-        } else {
-          all_in_range = false;
-        }
-      }
+      const bool all_in_range =
+          ray ? find_pieces(tile, rows, [&](int index) { return ray->at(kernel, index); })
+              : find_pieces(tile, rows, [&](int index) { return pieces[index]; });
       sum_pieces(tile, slope, &out(top, l).re, 2 * rows);
       for (Index p = 0; !all_in_range && p < rows; ++p) {
         if (tile.index[p] >= 0) continue;
