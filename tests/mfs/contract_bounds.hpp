@@ -43,10 +43,13 @@ inline WorstMiss worst_miss(const CellResult& cell, const Measures& truth, doubl
   for (const auto force : {&Measures::force_x, &Measures::force_y}) {
     compare("force", force, 1e-9 * std::fmax(1, std::abs(truth.*force)));
   }
+  for (const auto width : {&Measures::scattering_width, &Measures::extinction_width}) {
+    compare("widths", width, 1e-9 * std::fmax(1, std::abs(truth.*width)));
+  }
   return worst;
 }
 
-/// The same, with the far field and the field at points.
+/// The same, with the far field, the charges and the field at points.
 inline WorstMiss worst_miss(const CellResult& cell, const CellResult& truth, double error_floor) {
   WorstMiss worst = worst_miss(cell, truth.measures, error_floor);
   const auto compare = [&](std::string_view name, double a, double b, double allowed = 1e-9) {
@@ -58,7 +61,8 @@ inline WorstMiss worst_miss(const CellResult& cell, const CellResult& truth, dou
                                    {&CellResult::far_field_imag, "far field"},
                                    {&CellResult::echo_width, "far field"},
                                    {&CellResult::field_at, "field"},
-                                   {&CellResult::field_at_imag, "field"}}) {
+                                   {&CellResult::field_at_imag, "field"},
+                                   {&CellResult::charge, "charge"}}) {
     if ((cell.*part).size() != (truth.*part).size()) return {HUGE_VAL, name};
     for (std::size_t i = 0; i < (truth.*part).size(); ++i)
       compare(name, (cell.*part)[i], (truth.*part)[i]);

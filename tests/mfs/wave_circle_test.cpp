@@ -182,6 +182,43 @@ TEST(WaveCircle, FarFieldIsThatOfTheSeries) {
   }
 }
 
+/// A perfect conductor absorbs nothing, so both widths are (4/k) Σ |J_n / H_n|², or that with the
+/// derivatives. The large Neumann wall has an extinction whose plain sum cancels by twelve digits.
+TEST(WaveCircle, WidthsAreThoseOfTheSeries) {
+  const BigPrecision precision(80);
+  for (const auto& [radius, x] : {std::pair{1.0, 0.01}, {2, 17}, {1e30, 1e-6}}) {
+    for (const Wall wall : {Wall::dirichlet, Wall::neumann}) {
+      double width = 0;
+      for (int n = 0; n < x + 30; ++n) {
+        const Complex<Big> h = numeric::hankel(n, x);
+        const Complex<Big> taken =
+            wall == Wall::dirichlet ? h : h * (Big(n) / x) - numeric::hankel(n + 1, x);
+        width += std::norm(to_std(Complex<Big>(taken.re) / taken)) * (n > 0 ? 8 : 4) * radius / x;
+      }
+      for (const Solver solver : {Solver::automatic, Solver::fft}) {
+        Cell cell{Curve::circle(radius),
+                  {.n = 160, .aux = solver == Solver::fft ? 0.8 : 0.5, .solver = solver},
+                  {HUGE_VAL, 25},
+                  {.error_floor = 1e-6 * radius,
+                   .wall = wall,
+                   .wavenumber = x / radius,
+                   .far_angle = {70}}};
+        const CellSolution solution = solve_cell(cell);
+        SCOPED_TRACE(wave_cell_text(cell));
+        EXPECT_EQ(solution.path, Path::circle);
+        EXPECT_TRUE(solution.status == Status::ok || solver == Solver::fft);
+        const double allowed = 1e-9 * std::max(1.0, width);
+        EXPECT_NEAR(solution.measures.scattering_width, width, allowed);
+        if (solver == Solver::automatic || radius < 1e30) {
+          EXPECT_NEAR(solution.measures.extinction_width, width, allowed);
+        }
+        cell.filament.size = 3;
+        EXPECT_TRUE(std::isnan(solve_cell(cell).measures.extinction_width));
+      }
+    }
+  }
+}
+
 /// κ is about 1e3900, and the currents are past the range of doubles.
 TEST(WaveCircle, TendsToLaplacesAtAnySize) {
   Cell cell{Curve::circle(1), {.n = 50001, .aux = 0.7}, {1.2, 10}, {.error_floor = 1e-100}};

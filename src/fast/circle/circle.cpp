@@ -3,7 +3,9 @@
 #include "fast/circle/helmholtz/terms.hpp"
 #include "fast/circle/laplace/terms.hpp"
 #include "fast/circle/plain_fft.hpp"
+#include "fast/scope.hpp"
 #include "geometry/placement/depth.hpp"
+#include "geometry/placement/placement.hpp"
 #include "numeric/linalg/fft.hpp"
 #include "solve/branch_count.hpp"
 
@@ -31,16 +33,17 @@ solve::MatrixResult solve_with_terms(const Scene& scene, const Method& method) {
   result.cond_status = is_singular ? Status::singular : is_bounded ? Status::ok : Status::roundoff;
   if (!is_singular) result.log10_cond = sigma.log10_cond();
 
-  const auto solution_of = [&](Index load, const typename Circle::Data& data) {
-    if (plain) {
-      auto [unknowns, data_norm] = plain->solve(load);
-      ModalSolution solution = system.solution_of(data, std::move(unknowns));
-      solution.data_norm = {data_norm, {}};
-      return solution;
-    }
+  const auto closed_form = [&](Index load, const typename Circle::Data& data) {
     if (!counted<"circle: noise">(scene.noise_of(load) > 0)) return system.solve(data);
     const Wide unit = circle.largest_datum(data) * normalized(scene.noise_of(load));
     return system.solve(data, system.noise_modes(data, unit, scene.options().seed));
+  };
+  const auto solution_of = [&](Index load, const typename Circle::Data& data) {
+    if (!plain) return closed_form(load, data);
+    auto [unknowns, data_norm] = plain->solve(load);
+    ModalSolution solution = system.solution_of(data, std::move(unknowns));
+    solution.data_norm = {data_norm, {}};
+    return solution;
   };
   for (const Index load : valid_loads(scene)) {
     CellResult& cell = result.cells[load];
@@ -53,6 +56,12 @@ solve::MatrixResult solve_with_terms(const Scene& scene, const Method& method) {
       judge.take_currents(system.currents(data, solution, method.scheme == Scheme::invariant, kept),
                           sigma.smallest.value);
       circle.measure_field(data, solution, judge);
+      if constexpr (is_complex<typename Circle::Entry>) {
+        // The extinction may need more digits than a plain solve leaves in the currents.
+        if (!scene.options().far_angle.empty() &&
+            geometry::is_far(scene.filaments()[judge.filament()]))
+          circle.measure_widths(data, plain ? closed_form(load, data) : solution, judge);
+      }
       cell =
           std::move(judge).finish(result.cond_status, result.log10_cond, Path::circle, cell.digits);
     }
@@ -64,7 +73,7 @@ solve::MatrixResult solve_with_terms(const Scene& scene, const Method& method) {
 }  // namespace
 
 bool accepts(const Curve& shape, const Method& method, const Options& options) {
-  if (model::has_formulas(options) || model::measures_field(options)) return false;
+  if (!is_in_scope(options)) return false;
   if (!shape.is_circle() || model::collocation_points(method) != method.n ||
       (method.solver != Solver::automatic && method.solver != Solver::fft))
     return false;

@@ -6,6 +6,7 @@
 
 #include "fast/fourier/form.hpp"
 #include "fast/fourier/modal_system.hpp"
+#include "fast/scope.hpp"
 #include "numeric/linalg/fft.hpp"
 #include "solve/branch_count.hpp"
 #include "solve/precision/guesses.hpp"
@@ -64,7 +65,7 @@ std::vector<solve::Judge> measure_on_rung(const Scene& scene, const Method& meth
 }  // namespace
 
 bool accepts(const Method& method, const Options& options) {
-  if (model::has_formulas(options) || model::measures_field(options)) return false;
+  if (!is_in_scope(options)) return false;
   return !model::is_complex_problem(options) && method.solver == Solver::automatic &&
          method.placement == Placement::continuation && method.cutoff == 0 &&
          (!is_fitted(method) ||

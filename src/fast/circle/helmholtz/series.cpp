@@ -48,4 +48,16 @@ Estimate WaveSeries::largest(Index count, double shift, double steps) const {
   return Estimate{std::sqrt(square), error} * Magnitude::exp2(static_cast<double>(unit));
 }
 
+auto WaveSeries::real_sum(double steps) const -> RealSum {
+  const long unit = common_exponent(terms_);
+  double sum = 0;
+  double error = 0;
+  for (Index n = 1 - reach(); n < reach(); ++n) {
+    sum += at(n).in(unit).real();
+    error += at(n).error_in(unit, std::abs(n) + steps);
+  }
+  return {Wide(Point(sum), unit).rounded().real(),
+          Magnitude::exp2(static_cast<double>(unit)) * error};
+}
+
 }  // namespace mfsweep::fast::circle

@@ -34,6 +34,13 @@ class WaveSeries {
   /// of recurrences.
   [[nodiscard]] Estimate largest(Index count, double shift, double steps) const;
 
+  struct RealSum {
+    double value;
+    Magnitude bound;
+  };
+  /// The real part of the sum of all terms, which is the series at θ = 0.
+  [[nodiscard]] RealSum real_sum(double steps) const;
+
  private:
   std::vector<Wide> terms_;
 };

@@ -134,9 +134,8 @@ Wide WaveCircle::largest_datum(const Data& data) const {
          (ring_.dirichlet ? 1.0 : -1.0);
 }
 
-solve::WallEstimates WaveCircle::wall_estimates(const Data& data,
-                                                const ModalSolution& solution) const {
-  WaveSeries misses(std::max(reach_.orders, data.series.reach()));  // of A x − b
+WaveSeries WaveCircle::misses_of(const Data& data, const ModalSolution& solution) const {
+  WaveSeries misses(std::max(reach_.orders, data.series.reach()));
   for (Index n = 1 - misses.reach(), m = mode_of(n, ring_.n); n < misses.reach(); ++n) {
     const Wide own =
         std::abs(n) < reach_.orders ? wall_terms_[std::abs(n)] * solution.unknowns[m] : Wide();
@@ -144,6 +143,12 @@ solve::WallEstimates WaveCircle::wall_estimates(const Data& data,
         n == WaveSeries::lead_of(m, ring_.n) ? solution.lead_misses[m] : own - data.series.at(n);
     if (++m == ring_.n) m = 0;
   }
+  return misses;
+}
+
+solve::WallEstimates WaveCircle::wall_estimates(const Data& data,
+                                                const ModalSolution& solution) const {
+  WaveSeries misses = misses_of(data, solution);
   const Index points = wall_points(scene_.options(), ring_.n, wall_argument(),
                                    std::min(ring_.alpha, distance_->rate));
   const auto largest = [&](const WaveSeries& series) {

@@ -38,6 +38,8 @@ class WaveCircle {
   [[nodiscard]] Data data_of(Index filament);
   [[nodiscard]] Wide largest_datum(const Data& data) const;
   void measure_field(const Data& data, const ModalSolution& solution, solve::Judge& judge) const;
+  /// The scattering and extinction widths, for the data of a plane wave that were made last.
+  void measure_widths(const Data& data, const ModalSolution& solution, solve::Judge& judge) const;
 
  private:
   /// What filaments at one distance share.
@@ -62,6 +64,12 @@ class WaveCircle {
   [[nodiscard]] std::vector<Wide> condition(Cylinder kind, Index count) const;
   [[nodiscard]] Distance distance_of(const Filament& filament) const;
 
+  /// The series of A x − b.
+  [[nodiscard]] WaveSeries misses_of(const Data& data, const ModalSolution& solution) const;
+  [[nodiscard]] WaveSeries::RealSum extinction_by_misses(const Data& data,
+                                                         const ModalSolution& solution,
+                                                         const WaveSeries& forward,
+                                                         const Wide& factor) const;
   [[nodiscard]] solve::WallEstimates wall_estimates(const Data& data,
                                                     const ModalSolution& solution) const;
   void measure_at_points(const Data& data, std::span<const Wide> unknowns,
