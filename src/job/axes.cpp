@@ -96,8 +96,11 @@ AxisValues read_text_axis(const Setting& setting, const mfs::Values& values) {
   return text_axis(setting, std::move(numbers), std::move(words));
 }
 
-AxisValues default_axis(const mfs::AxisKey& key, const Options& options) {
-  const double value = key.fallback ? key.fallback(options) : key.field.get({});
+AxisValues default_axis(const mfs::AxisKey& key, const Options& options, bool has_corners) {
+  constexpr double oversampling_with_corners = 2;
+  if (key.takes_formulas()) return {Sequence({0}), {"0"}};
+  double value = key.fallback ? key.fallback(options) : key.field.get({});
+  if (has_corners && mfs::axis_of(key) == mfs::axis::oversampling) value = oversampling_with_corners;
   const std::string word(key.values.word_of(value));
   if (word.empty()) return {.numbers = Sequence({value}), .toml = fmt::format("{}", value)};
   return {Sequence({value}), {word}, support::toml_string(word)};
@@ -139,7 +142,7 @@ std::vector<double> defaults_by_wall(const mfs::AxisKey& key, const Axis& walls,
 }
 
 /// The key by which the job gives this axis. `data` gives it only if none of its rivals does.
-const mfs::AxisKey& chosen_axis_key(const Setting& job, mfs::AxisId id) {
+const mfs::AxisKey& chosen_axis_key(const Setting& job, mfs::AxisId id, bool needs_no_load) {
   std::vector<std::string_view> names;
   const mfs::AxisKey* chosen = nullptr;
   for (const mfs::AxisKey& row : mfs::axis_table) {
@@ -154,6 +157,7 @@ const mfs::AxisKey& chosen_axis_key(const Setting& job, mfs::AxisId id) {
     if (!chosen && (given || row.presence >= mfs::Presence::defaulted)) chosen = &row;
   }
   if (!chosen && id == mfs::axis::fil) {
+    if (needs_no_load) return *mfs::find_axis_key("data");
     job.origin.refuse(
         "the key rho_fil or fil_ratio is missing; or give a formula as incident, solution or data");
   }
@@ -163,21 +167,21 @@ const mfs::AxisKey& chosen_axis_key(const Setting& job, mfs::AxisId id) {
 }
 
 /// Puts into `options` what the choice of the axis' key and its values decide for the whole job.
-void set_options_of_axis(const Axis& axis, Options& options) {
+void set_options_of_axis(const Axis& axis, bool is_given, Options& options) {
   const mfs::AxisKey& key = *axis.key;
   if (key.scale_option) options.*key.scale_option = key.scale;
   if (key.load) options.load = *key.load;
-  if (key.takes_formulas()) options.formulas = axis.words;
-  if (axis.id() == mfs::axis::wall) options.wall = static_cast<Wall>(axis.number(0));
-  if (axis.id() == mfs::axis::polarization)
-    options.polarization = static_cast<Polarization>(axis.number(0));
-  if (axis.id() == mfs::axis::wavenumber) options.wavenumber = axis.numbers.max();
+  if (key.takes_formulas() && is_given) options.formulas = axis.words;
+  if (axis.changes() != mfs::Changes::problem) return;
+  mfs::Settings settings{.options = std::move(options)};
+  key.field.set(settings, axis.id() == mfs::axis::wavenumber ? axis.numbers.max() : axis.number(0));
+  options = std::move(settings.options);
 }
 
 /// Whether the stored job has a line for this axis.
 bool is_stated(const Axis& axis, bool is_given, const Options& options) {
   const mfs::AxisKey& key = *axis.key;
-  if (key.presence == mfs::Presence::optional) return is_given;
+  if (key.presence == mfs::Presence::optional || key.takes_formulas()) return is_given;
   if (key.presence == mfs::Presence::unusual)
     return axis.is_dimension || axis.number(0) != key.field.get({});
   return axis.by_wall.empty() && (axis.id() != mfs::axis::phi || options.load == Load::filament);
@@ -198,10 +202,10 @@ void read_further_data(const Setting& job, const Axis& loads, Job& read) {
 
 }  // namespace
 
-Sequence checked_numbers(const Setting& setting, const mfs::Values& values) {
+Sequence checked_numbers(const Setting& setting, const mfs::Values& values, const std::string& topic) {
   Sequence numbers = setting.as_sequence();
-  const auto check = [&](const Setting& at, double value, const std::string& topic = {}) {
-    at.origin.blame([&] { values.require(setting.key, value); }, topic);
+  const auto check = [&](const Setting& at, double value, const std::string& detail = {}) {
+    at.origin.blame([&] { values.require(setting.key, value); }, topic + detail);
   };
   if (numbers.form() == Sequence::Form::list) {
     for (const Setting& item : setting.each()) check(item, item.number);
@@ -230,19 +234,19 @@ std::string formula_text(const Setting& item) {
   return item.text;
 }
 
-std::array<Axis, mfs::axis_count> read_axes(const Setting& job, Job& read) {
+std::array<Axis, mfs::axis_count> read_axes(const Setting& job, const AxisContext& context, Job& read) {
   Options& options = read.options;
   std::array<Axis, mfs::axis_count> axes;
   std::string wall_lines;  // They follow `problem`, since a journal's name depends on the text.
   for (mfs::AxisId id = mfs::axis::shape + 1; id < mfs::axis_count; ++id) {
-    const mfs::AxisKey& key = chosen_axis_key(job, id);
+    const mfs::AxisKey& key = chosen_axis_key(job, id, context.needs_no_load);
     const Setting* given = job.find(key.name);
-    AxisValues values = given ? read_axis(*given, key) : default_axis(key, options);
+    AxisValues values = given ? read_axis(*given, key) : default_axis(key, options, context.has_corners);
     if (given && id == mfs::axis::phi && options.load != Load::filament) {
       read.notices.push_back(fmt::format(
           "phi_fil has no effect with {}, which takes the filament's place", word(options.load)));
       given = nullptr;
-      values = default_axis(key, options);
+      values = default_axis(key, options, context.has_corners);
     }
     Axis& axis = axes[id];
     axis = {.key = &key,
@@ -252,7 +256,8 @@ std::array<Axis, mfs::axis_count> read_axes(const Setting& job, Job& read) {
             .words = std::move(values.words)};
     if (!given) axis.by_wall = defaults_by_wall(key, axes[mfs::axis::wall], options);
     if (!axis.by_wall.empty()) axis.words = {"each wall's default"};
-    set_options_of_axis(axis, options);
+    set_options_of_axis(axis, given != nullptr, options);
+    if (key.changes == mfs::Changes::matrix && !context.states_method) continue;
     if (is_stated(axis, given != nullptr, options)) {
       (key.presence == mfs::Presence::unusual ? wall_lines : read.toml) +=
           fmt::format("{} = {}\n", key.name, values.toml);

@@ -39,8 +39,9 @@ std::optional<Count> first_unmatched(const Axis& from, const Axis& to) {
   return std::nullopt;
 }
 
+/// Two words for one wall are the same value.
 bool same_values(const Axis& a, const Axis& b) {
-  if (a.size() != b.size() || a.words != b.words) return false;
+  if (a.size() != b.size() || (a.words != b.words && a.id() != mfs::axis::wall)) return false;
   if (a.numbers.form() != Sequence::Form::list && a.numbers.toml() == b.numbers.toml()) return true;
   for (Count i = 0; i < a.size(); ++i) {
     if (a.number(i) != b.number(i)) return false;
@@ -85,21 +86,40 @@ void compare_axes_of(const Grid& was, const Grid& is, mfs::AxisId id, ChangeList
   }
 }
 
-/// Compares the `data` that stands beside a filament or an incident field.
+/// Compares the `data` that no axis shows, as that beside a filament or an incident field.
 void compare_further_data(const Options& was, const Options& is, ChangeList& changes) {
   const auto shown = [](const std::string& text) {
     return text.empty() ? "none" : support::excerpt(text);
   };
   if (was.data != is.data)
     changes.add(fmt::format("data was {} and is now {}", shown(was.data), shown(is.data)), true);
+  // With only its bodies' data a job has the label "0", yet a body without data then floats.
+  if (was.load == Load::data && is.load == Load::data &&
+      was.formulas.empty() != is.formulas.empty()) {
+    changes.add(fmt::format("the job {} has data beside those of its bodies",
+                            was.formulas.empty() ? "now" : "no longer"),
+                true);
+  }
+}
+
+/// Completes "shape ... has", for bodies that differ.
+std::string bodies_difference(const model::Bodies& was, const model::Bodies& is) {
+  if (was.size() != is.size()) return "another number of bodies";
+  const Index b = std::ranges::mismatch(was, is).in1 - was.begin();
+  return fmt::format("{}{}",
+                     was[b].boundary == is[b].boundary ? "another wall, material, factor or data"
+                                                       : "another boundary",
+                     was.size() > 1 ? fmt::format(" for body {}", b + 1) : "");
 }
 
 void compare_boundaries(const Job& was, const Job& is, ChangeList& changes) {
   const Axis& old_shapes = was.grid.axis(mfs::axis::shape);
   for (Count i = 0; i < old_shapes.size(); ++i) {
     const auto match = matching_index(old_shapes, i, is.grid.axis(mfs::axis::shape));
-    if (match && was.shapes[i].curve.modes() != is.shapes[*match].curve.modes()) {
-      changes.add(fmt::format("shape {} has another boundary", shown_value(old_shapes, i)), true);
+    if (match && was.shapes[i].bodies != is.shapes[*match].bodies) {
+      changes.add(fmt::format("shape {} has {}", shown_value(old_shapes, i),
+                              bodies_difference(was.shapes[i].bodies, is.shapes[*match].bodies)),
+                  true);
       break;
     }
   }

@@ -1,6 +1,7 @@
 #include "job/formula_loads.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <set>
@@ -9,6 +10,8 @@
 #include "formula/formula.hpp"
 #include "job/top_level_keys.hpp"
 #include "mfs/formula_checks.hpp"
+#include "mfs/keys/validate.hpp"
+#include "model/loads.hpp"
 #include "model/scene.hpp"
 
 namespace mfsweep::job {
@@ -22,15 +25,15 @@ void for_each_formula(const Setting& root, const auto& take) {
   }
 }
 
-/// The options of the job's problems on one shape. Walls that have the same condition count once,
-/// and a long axis of wavenumbers is sampled evenly, with its ends.
-std::vector<Options> problems_to_check(const Job& job) {
+/// The options of the job's problems on one shape. Those that have the same conditions count once,
+/// the materials have their first values, and a long axis of wavenumbers is sampled evenly, with its ends.
+std::vector<Options> problems_to_check(const Job& job, const model::Bodies& bodies) {
   constexpr Count max_wavenumbers = 32;
   const Grid& grid = job.grid;
   const Count wavenumbers = grid.axis(mfs::axis::wavenumber).size();
   const Count samples = std::min(wavenumbers, max_wavenumbers);
   std::vector<Options> problems;
-  std::set<std::pair<Wall, double>> seen;
+  std::set<std::pair<std::vector<Wall>, double>> seen;
   Coordinates at{};
   for (Count wall = 0; wall < grid.axis(mfs::axis::wall).size(); ++wall) {
     for (Count side = 0; side < grid.axis(mfs::axis::polarization).size(); ++side) {
@@ -39,7 +42,12 @@ std::vector<Options> problems_to_check(const Job& job) {
         at[mfs::axis::polarization] = side;
         at[mfs::axis::wavenumber] = i * (wavenumbers - 1) / std::max<Count>(samples - 1, 1);
         Options options = grid.settings(at, {.options = job.options}).options;
-        if (seen.emplace(model::condition_of(options), options.wavenumber).second)
+        std::vector<Wall> conditions;
+        for (const model::Body& body : bodies) {
+          for (Index j = 0; j < body.boundary.side_count(); ++j)
+            conditions.push_back(body.wall(options, j));
+        }
+        if (seen.emplace(std::move(conditions), options.wavenumber).second)
           problems.push_back(std::move(options));
       }
     }
@@ -59,28 +67,80 @@ std::string problem_in_words(const Job& job, const Shape& shape, const Options& 
   return words;
 }
 
+/// The line of `data` if only one body of the family has that key, and else the family's.
+const support::Origin& origin_of_data(const ShapeFamily& family) {
+  const auto count = std::ranges::count_if(
+      family.bodies(), [](const BodyFamily& body) { return body.table().find("data") != nullptr; });
+  for (const BodyFamily& body : family.bodies()) {
+    if (const Setting* data = body.table().find("data"); data && count == 1) return data->origin;
+  }
+  return family.origin();
+}
+
+/// The note for the walls of this problem whose data jump at a corner, if there are any.
+std::optional<std::string> jump_note(const Shape& shape, const Options& options) {
+  const auto lists_data = [](const model::Body& body) { return body.data.size() > 1; };
+  if (std::ranges::none_of(shape.bodies, lists_data)) return {};
+  const Scene scene(shape.bodies, options, {Filament{}});
+  std::vector<std::string> names;
+  for (const Index wall : model::jumping_walls(scene))
+    names.push_back(mfs::body_in_words(shape.bodies, wall));
+  if (names.empty()) return {};
+  return fmt::format(
+      "note: shape {}: the data of {} jump at a corner, so the rows and the error of that wall are "
+      "weighted by the distance to its corners",
+      support::excerpt(shape.label), support::shortened(fmt::format("{}", fmt::join(names, ", ")), 80));
+}
+
+void check_formulas_on_shape(const Setting& root, const ShapeFamily& family, const Job& job,
+                             const Shape& shape, const Options& options) {
+  const auto require_no = [&](const std::optional<std::string>& fault, const support::Origin& at) {
+    if (fault) at.refuse(fmt::format("{}: {}", problem_in_words(job, shape, options), *fault));
+  };
+  if (shape.bodies.has_data())
+    require_no(mfs::body_data_fault(shape.bodies, options), origin_of_data(family));
+  for_each_formula(root, [&](Load role, const Setting& item) {
+    require_no(mfs::formula_fault(shape.bodies, options, role, formula_text(item)), item.origin);
+  });
+}
+
 }  // namespace
 
-void check_formula_syntax(const Setting& root, const Options& options) {
-  for_each_formula(root, [&](Load role, const Setting& item) {
+void check_formula_syntax(const Setting& root, std::span<const ShapeFamily> families,
+                          const Options& options) {
+  const auto parse = [&](Load role, const Setting& item, const std::string& topic = {}) {
     const formula::Use use = role == Load::data ? formula::Use::data : formula::Use::field;
     const std::string text = formula_text(item);
     item.origin.blame(
         [&] { return formula::Formula(text, use, model::is_complex_problem(options)); },
-        item.key + ": ");
-  });
+        topic + item.key + ": ");
+  };
+  for_each_formula(root, parse);
+  for (const ShapeFamily& family : families) {
+    for (const BodyFamily& body : family.bodies()) {
+      const Setting* data = body.table().find("data");
+      if (!data) continue;
+      for (Index side = 1; const Setting& item : data->each()) {
+        parse(Load::data, item,
+              body.topic() + (&item == data ? "" : fmt::format("side {}: ", side)));
+        ++side;
+      }
+    }
+  }
 }
 
-void check_formulas_on_shapes(const Setting& root, const Job& job) {
-  if (!model::has_formulas(job.options)) return;
-  const std::vector<Options> problems = problems_to_check(job);
-  for (const Shape& shape : job.shapes) {
-    for (const Options& options : problems) {
-      for_each_formula(root, [&](Load role, const Setting& item) {
-        if (const auto fault = mfs::formula_fault(shape.curve, options, role, formula_text(item)))
-          item.origin.refuse(fmt::format("{}: {}", problem_in_words(job, shape, options), *fault));
-      });
+void check_formulas_on_shapes(const Setting& root, std::span<const ShapeFamily> families, Job& job) {
+  auto shape = job.shapes.cbegin();
+  for (const ShapeFamily& family : families) {
+    std::optional<std::string> note;
+    for (const auto end = shape + static_cast<Count>(family.size()); shape != end; ++shape) {
+      if (!model::has_formulas(job.options) && !shape->bodies.has_data()) continue;
+      for (const Options& options : problems_to_check(job, shape->bodies)) {
+        check_formulas_on_shape(root, family, job, *shape, options);
+        if (!note) note = jump_note(*shape, options);
+      }
     }
+    if (note) job.notices.push_back(*note);
   }
 }
 

@@ -1,20 +1,21 @@
 #include "job/job.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
 #include <fstream>
-#include <functional>
 #include <set>
 #include <utility>
 
 #include "job/formula_loads.hpp"
 #include "job/setting.hpp"
 #include "job/shape/shapes.hpp"
+#include "job/shape_checks.hpp"
 #include "job/top_level_keys.hpp"
-#include "mfs/keys/validate.hpp"
-#include "mfs/paths.hpp"
+#include "job/unused_keys.hpp"
+#include "model/layout.hpp"
 #include "outline/read/outline_file.hpp"
 #include "support/text.hpp"
 #include "support/text_file.hpp"
@@ -34,7 +35,7 @@ constexpr auto job_keys = [] {
 void check_job_keys(const Setting& job) {
   for (const Setting& item : job.items) {
     if (std::ranges::count(job_keys, item.key) > 0) continue;
-    if (kinds_with_key(item.key).empty()) item.refuse_key(job_keys);
+    if (kinds_with_key(item.key).empty() && !is_body_key(item.key) && item.key != "body") item.refuse_key(job_keys);
     item.origin.refuse(fmt::format(
         "{} is a key of a shape: {}", item.key,
         item.origin.is_override ? "write shape." + item.key : "put it below a line [[shape]]"));
@@ -66,6 +67,12 @@ void check_cell_count(const Setting& root, const std::array<Axis, mfs::axis_coun
     std::ranges::max_element(families, {}, &ShapeFamily::size)
         ->origin()
         .refuse(fmt::format("the job has {} shapes, over the limit of {}", shapes, max_shapes));
+  }
+  double bodies = 0;
+  for (const ShapeFamily& family : families) {
+    bodies += family.size() * static_cast<double>(family.bodies().size());
+    if (bodies <= max_bodies_in_all) continue;
+    family.origin().refuse(fmt::format("the job's shapes have over {} bodies in all, the limit", max_bodies_in_all));
   }
 }
 
@@ -99,72 +106,65 @@ void note_low_precision(std::span<const Axis> axes, std::vector<std::string>& no
   }
 }
 
-/// A few settings that violate a rule or a limit if any cell of the job does. They combine every
-/// word of an axis with the extremes of the numeric axes. N takes its eight largest values, because
-/// an N that shares the shape's symmetry needs less memory than a smaller N may.
-std::vector<mfs::Settings> extreme_settings(const std::array<Axis, mfs::axis_count>& axes,
-                                            const Options& options) {
-  std::vector<mfs::Settings> all{{.options = options}};
-  for (const Axis& axis : axes) {
-    if (!axis.key->field.set || axis.changes() >= mfs::Changes::data) continue;
-    if (!axis.by_wall.empty()) {
-      for (mfs::Settings& settings : all)
-        axis.key->field.set(settings, axis.key->fallback(settings.options));
-      continue;
+/// What the top-level keys need to know of the shapes, before these are built.
+struct ShapeFacts {
+  Index most_sides = 0;  ///< 0 without corners
+  bool has_data = false;
+  bool are_plain = true;  ///< true if each shape is one body that has only its kind's keys
+};
+
+ShapeFacts facts_of(const std::vector<ShapeFamily>& families, ShapeContext& context) {
+  ShapeFacts facts;
+  for (const ShapeFamily& family : families) {
+    for (const BodyFamily& body : family.bodies()) {
+      const auto is_own = [](const Setting& item) { return is_body_key(item.key); };
+      facts.has_data |= body.table().find("data") != nullptr;
+      facts.are_plain &= family.bodies().size() == 1 && !body.kind().has_corners &&
+                         std::ranges::none_of(body.table().items, is_own);
+      if (!body.kind().has_corners) continue;
+      facts.most_sides =
+          std::max(facts.most_sides, body.build(0, context).body.boundary.side_count());
     }
-    std::set<double, std::greater<>> values{axis.numbers.max()};
-    if (axis.id() != mfs::axis::aux) values.insert(axis.numbers.min());
-    const bool every_value = axis.id() == mfs::axis::n || !axis.key->values.takes_numbers();
-    for (Count i = 0; every_value && i < axis.size(); ++i) {
-      values.insert(axis.number(i));
-      if (values.size() > 8) values.erase(--values.end());
-    }
-    std::vector<mfs::Settings> combined;
-    for (const mfs::Settings& settings : all) {
-      for (const double value : values) axis.key->field.set(combined.emplace_back(settings), value);
-    }
-    all = std::move(combined);
   }
-  return all;
+  return facts;
 }
 
-void check_methods(const Setting& root, const Shape& shape, std::span<const mfs::Settings> extremes,
-                   std::size_t memory_bytes) {
-  const auto refuse = [&](std::string_view key, std::string_view cause) {
-    const Setting* setting = root.find(key);
-    (setting ? *setting : root)
-        .origin.refuse(fmt::format("{} (shape {})", cause, support::excerpt(shape.label)));
-  };
-  for (const auto& [method, filament, options] : extremes) {
-    const mfs::Conflict conflict = mfs::find_conflict(shape.curve, method, options);
-    if (conflict.key == "scheme" && root.find("wall") && root.find("wall")->items.size() > 1)
-      refuse(conflict.key,
-             conflict.cause + "; without the key scheme, each wall takes its own default");
-    if (!conflict.key.empty()) refuse(conflict.key, conflict.cause);
-    if (const std::size_t bytes = mfs::least_bytes(shape.curve, method, options);
-        bytes > memory_bytes) {
-      refuse("N",
-             fmt::format("the {} x {} matrix needs {} MiB of memory even in double, and a rank "
-                         "has {} MiB; lower N, or run fewer ranks on a node",
-                         model::collocation_points(method), method.n, bytes >> 20,
-                         memory_bytes >> 20));
-    }
-  }
+bool gives_axis(const Setting& root, mfs::AxisId id) {
+  return std::ranges::any_of(mfs::axis_table, [&](const mfs::AxisKey& key) {
+    return mfs::axis_of(key) == id && root.find(key.name) != nullptr;
+  });
 }
 
-/// Gives a placeholder value to each required axis that the job lacks, for JobRequest::shapes_only.
-void fill_required_axes(Setting& root) {
-  std::array<bool, mfs::axis_count> given{true};  // the shapes are not filled in
-  for (const mfs::AxisKey& key : mfs::axis_table)
-    given[mfs::axis_of(key)] |= root.find(key.name) != nullptr;
-  std::vector<std::string> missing;
-  for (const mfs::AxisKey& key : mfs::axis_table) {
-    if (given[mfs::axis_of(key)] || key.presence >= mfs::Presence::defaulted ||
-        key.scale != Scale::ratio || key.takes_formulas())
-      continue;
-    missing.push_back(fmt::format("{}={}", key.name, std::max(key.values.low, 1.0)));
+/// Gives the axis a placeholder, as KEY=VALUE, if the job lacks it. Returns whether it did.
+bool fill_axis(Setting& root, mfs::AxisId id, const std::string& placeholder) {
+  if (gives_axis(root, id)) return false;
+  apply_overrides(root, {&placeholder, 1});
+  return true;
+}
+
+/// Removes the keys of the method, with a notice.
+void drop_method(Setting& root, std::vector<std::string>& notices) {
+  std::vector<std::string> dropped;
+  std::erase_if(root.items, [&](const Setting& item) {
+    const mfs::AxisKey* key = mfs::find_axis_key(item.key);
+    if (!key || key->changes != mfs::Changes::matrix) return false;
+    dropped.push_back(item.key);
+    return true;
+  });
+  if (dropped.empty()) return;
+  notices.push_back(fmt::format("{} {} no effect when the program places the sources itself",
+                                fmt::join(dropped, ", "), dropped.size() == 1 ? "has" : "have"));
+}
+
+/// With the bodies' data as the job's only load, each shape needs some.
+void require_data_in_each(const std::vector<ShapeFamily>& families) {
+  const auto has_data = [](const BodyFamily& body) { return body.table().find("data") != nullptr; };
+  for (const ShapeFamily& family : families) {
+    if (std::ranges::any_of(family.bodies(), has_data)) continue;
+    family.origin().refuse(
+        "nothing drives the field of this shape; give one of its bodies data, or give the job "
+        "rho_fil, incident or data");
   }
-  apply_overrides(root, missing);
 }
 
 bool is_outline(std::string_view text, const support::Origin& origin) {
@@ -206,72 +206,85 @@ void refuse_if_large_outline(const std::filesystem::path& file) {
   refuse_if_outline(start, {.source = std::make_shared<std::string>(file.string())});
 }
 
-/// Appends the shapes to `job.shapes` and their tables to `job.toml`, and calls `check` on each as
-/// soon as it is built. Returns their labels.
+/// Appends the shapes to `job.shapes` and their tables to `job.toml`, and checks each as soon as it
+/// is built. Returns their labels.
 std::vector<std::string> build_shapes(Job& job, const std::vector<ShapeFamily>& families,
-                                      ShapeContext& context,
-                                      const std::function<void(const Shape&)>& check) {
+                                      ShapeContext& context, ShapeChecker& checker) {
   std::vector<std::string> labels;
   std::set<std::string> taken;
   for (const ShapeFamily& family : families) {
-    const std::size_t first = job.shapes.size();
-    for (Count i = 0; i < static_cast<Count>(family.size()); ++i) {
-      const Shape& shape = job.shapes.emplace_back(family.build(i, context));
+    job.toml += family.build(context, [&](Shape shape) {
       if (!taken.insert(shape.label).second) {
         family.origin().refuse(fmt::format(
             "two shapes have the label {}; labels must differ, so give each its own name",
             support::excerpt(shape.label)));
       }
+      checker.check(family, shape);
       labels.push_back(shape.label);
-      check(shape);
-    }
-    job.toml += family.toml(std::span(job.shapes).subspan(first));
+      job.most_bodies = std::max(job.most_bodies, shape.bodies.size());
+      job.shapes.push_back(std::move(shape));
+    });
   }
+  job.most_unknowns = checker.most_unknowns();
   return labels;
 }
 
-/// The cheap checks come first, so that a limit is refused before any shape is built.
-Job check_job(const Setting& root, ShapeContext context, std::size_t memory_bytes) {
+/// The cheap checks come first, so that a limit is refused before any outline is fitted. A stored job
+/// has no `context.folder`.
+Job check_job(Setting root, ShapeContext context, const JobRequest& request) {
+  constexpr Index probes_per_side = 16;
+  const bool is_stored = !context.folder;  // Its formulas were checked before it was stored.
   check_job_keys(root);
+  const Setting tables = root.find("shape") ? std::move(*root.find("shape"))
+                                            : Setting{.type = Setting::Type::list};
   std::vector<ShapeFamily> families;
-  if (const Setting* tables = root.find("shape")) {
-    for (const Setting& table : tables->each()) families.emplace_back(table, job_keys);
-  }
+  for (const Setting& table : tables.each()) families.emplace_back(table, job_keys);
   Job job;
   job.options = read_options(root, context.folder, job.notices);
-  auto axes = read_axes(root, job);
+  context.problem = job.options.problem;
+  const ShapeFacts facts = facts_of(families, context);
+  if (!root.find("probes") || job.options.whole_wall) {
+    job.options.probes =
+        std::max(job.options.probes, static_cast<int>(probes_per_side * facts.most_sides));
+  }
+
+  bool checks_methods = !request.without_method;
+  if (request.without_method) drop_method(root, job.notices);
+  if (request.without_method || request.shapes_only) {
+    const bool by_ratio = facts.are_plain && !request.without_method;
+    const bool lacks_n = fill_axis(root, mfs::axis::n, "N=3");
+    fill_axis(root, mfs::axis::aux, by_ratio ? "aux_ratio=1" : "aux_depth=1");
+    checks_methods &= by_ratio || !lacks_n;
+  }
+  if (request.shapes_only && facts.are_plain) fill_axis(root, mfs::axis::fil, "fil_ratio=1");
+  auto axes = read_axes(root,
+                        {.has_corners = facts.most_sides > 0,
+                         .needs_no_load = facts.has_data || request.shapes_only,
+                         .states_method = !request.without_method},
+                        job);
   if (families.empty()) {
     root.origin.refuse("the job has no shape; add a [[shape]] table, or --set shape.kind=...");
   }
+  if (!gives_axis(root, mfs::axis::fil) && !request.shapes_only) require_data_in_each(families);
   check_cell_count(root, axes, families);
   check_loads(root, axes, job.options);
-  const bool is_stored = !context.folder;  // Its formulas were checked before it was stored.
-  if (!is_stored) check_formula_syntax(root, job.options);
+  if (!is_stored) check_formula_syntax(root, families, job.options);
   note_low_precision(axes, job.notices);
 
-  const std::vector<mfs::Settings> extremes = extreme_settings(axes, job.options);
-  context.problem = job.options.problem;
-  std::vector<std::string> labels = build_shapes(job, families, context, [&](const Shape& shape) {
-    check_methods(root, shape, extremes, memory_bytes);
-  });
-  axes[0] = shape_axis(std::move(labels));
+  ShapeChecker checker(root, axes, job.options, checks_methods, request.memory_bytes);
+  axes[0] = shape_axis(build_shapes(job, families, context, checker));
   job.grid = Grid(std::move(axes));
-  if (!is_stored) check_formulas_on_shapes(root, job);
-  if (root.find("polarization") && !job.has_pec_wall())
-    job.notices.emplace_back("polarization has no effect without wall = \"pec\"");
+  if (!is_stored) check_formulas_on_shapes(root, families, job);
+  note_unused_keys(root, job);
   job.notices.insert(job.notices.end(), context.notices.begin(), context.notices.end());
   return job;
 }
 
 }  // namespace
 
-bool Job::has_pec_wall() const {
-  return std::ranges::count(grid.axis(mfs::axis::wall).words, word(Wall::pec)) > 0;
-}
-
-Cell Job::cell(const Coordinates& at) const {
+model::SceneCell Job::cell(const Coordinates& at) const {
   mfs::Settings settings = grid.settings(at, {.options = options});
-  return {shapes[at[mfs::axis::shape]].curve, settings.method, settings.filament,
+  return {shapes[at[mfs::axis::shape]].bodies, settings.method, settings.filament,
           std::move(settings.options)};
 }
 
@@ -281,6 +294,17 @@ std::optional<std::string> probe_warning(const Options& options, int largest_n) 
       "N = {} is above probes = {}, which can miss the largest error by half a decade or more; "
       "probes = \"auto\" takes the whole wall",
       largest_n, options.probes);
+}
+
+std::optional<std::string> probe_warning(const Job& job) {
+  const Method largest{.n = job.grid.largest_n()};
+  Index sources = 0;
+  for (const Shape& shape : job.shapes) {
+    for (const model::Body& body : shape.bodies)
+      sources = std::max<Index>(sources, model::ring_size(body, largest));
+  }
+  const auto warning = probe_warning(job.options, static_cast<int>(sources));
+  return warning && sources != largest.n ? "n_factor x " + *warning : warning;
 }
 
 Job load_job(const std::filesystem::path& file, const JobRequest& request) {
@@ -295,13 +319,14 @@ Job parse_job(std::string_view text, const std::filesystem::path& file, const Jo
   if (text.starts_with("\x89HDF")) origin.refuse("this is an HDF5 file, not a job file (TOML)");
   Setting root = parse_job_toml(text, origin);
   apply_overrides(root, request.overrides);
-  if (request.shapes_only) fill_required_axes(root);
-  return check_job(root, {.folder = file.parent_path(), .request = &request}, request.memory_bytes);
+  return check_job(std::move(root), {.folder = file.parent_path(), .request = &request}, request);
 }
 
 Job restore_job(std::string_view toml, const std::string& source) {
   const support::Origin origin{.source = std::make_shared<std::string>(source)};
-  return check_job(parse_toml(toml, origin), {}, JobRequest().memory_bytes);
+  Setting root = parse_toml(toml, origin);
+  const JobRequest request{.without_method = !gives_axis(root, mfs::axis::n) && !gives_axis(root, mfs::axis::aux)};
+  return check_job(std::move(root), {}, request);
 }
 
 }  // namespace mfsweep::job

@@ -65,8 +65,7 @@ struct Job {
   [[nodiscard]] bool has_wall(Wall wall) const;
   [[nodiscard]] bool has_pec_wall() const { return has_wall(Wall::pec); }
   [[nodiscard]] bool has_corners() const;
-  /// False if the axis is one of the materials, `grading` or `aux_outer`, and no cell depends on
-  /// it.
+  /// False if no cell depends on the axis, as none depends on `eps` without a penetrable wall.
   [[nodiscard]] bool uses_axis(mfs::AxisId id) const;
   /// One cell, as solve_cell takes it.
   [[nodiscard]] model::SceneCell cell(const Coordinates& at) const;
@@ -111,6 +110,8 @@ std::string no_valid_filament(const Job& job, const Shape& shape);
 
 /// Returns a warning if N exceeds the number of probes, since errors may then be understated.
 std::optional<std::string> probe_warning(const Options& options, int largest_n);
+/// The same for the largest ring of a job.
+std::optional<std::string> probe_warning(const Job& job);
 
 /// How a requested job differs from a stored one. Comments, spacing and key order do not count.
 struct JobChange {

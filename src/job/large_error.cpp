@@ -4,17 +4,14 @@
 #include <cmath>
 #include <numbers>
 
+#include "geometry/placement/placement.hpp"
 #include "model/loads.hpp"
 #include "model/scene.hpp"
 
 namespace mfsweep::job {
+namespace {
 
-std::string_view large_error_words_for(const Options& options) {
-  return model::has_formulas(options) ? "over 1% of the given field on the wall"
-                                      : large_error_words;
-}
-
-double incident_size(double diameter, const Options& options, const Filament& filament) {
+double size_on_wall(double diameter, Wall wall, const Options& options, const Filament& filament) {
   constexpr double two_pi = 2 * std::numbers::pi;
   const double radius = diameter / 2;
   const double k = options.wavenumber;
@@ -25,19 +22,37 @@ double incident_size(double diameter, const Options& options, const Filament& fi
 
   const double wave =
       is_far ? 1 : std::min(1 / two_pi, 1 / std::sqrt(4 * two_pi * k * radius * radii));
-  return model::condition_of(options) == Wall::neumann
+  return wall == Wall::neumann
              ? wave * std::min(1.0, k * radius + 1 / radii)
              : wave;
+}
+
+}  // namespace
+
+std::string_view large_error_words_for(const Options& options) {
+  return model::has_formulas(options) ? "over 1% of the given field on the wall"
+                                      : large_error_words;
+}
+
+double incident_size(double diameter, const Options& options, const Filament& filament) {
+  return size_on_wall(diameter, model::condition_of(options), options, filament);
 }
 
 double log10_large_error(double diameter, const Options& options, const Filament& filament) {
   return std::log10(large_error_share * incident_size(diameter, options, filament));
 }
 
-double log10_large_error(const Curve& shape, const Options& options, const Filament& load) {
-  double size = options.load == Load::filament ? incident_size(shape.diameter(), options, load) : 0;
-  if (model::has_formulas(options))
-    size = std::fmax(size, model::formula_size(shape, options, load));
+double log10_large_error(const model::Bodies& bodies, const Options& options, const Filament& load) {
+  double size = 0;
+  for (Index b = 0; options.load == Load::filament && b < bodies.size(); ++b) {
+    const geometry::Boundary& wall = bodies[b].boundary;
+    Filament seen = load;
+    if (options.filament_scale == Scale::rho && wall.centre() != 0.0 && !geometry::is_far(load))
+      seen.size = std::abs(load.size * geometry::ray_direction(load.phi) - wall.centre());
+    size = std::max(size, size_on_wall(wall.diameter(), bodies[b].wall(options), options, seen));
+  }
+  if (model::has_formulas(options) || bodies.has_data())
+    size = std::fmax(size, model::formula_size(bodies, options, load));
   return std::log10(large_error_share * size);
 }
 
@@ -51,7 +66,7 @@ double LargeErrors::log10_limit(Count cell) {
   if (std::isnan(limit)) {
     const Coordinates at = grid.cell_coordinates(cell);
     const mfs::Settings settings = grid.settings(at, {.options = job_->options});
-    limit = log10_large_error(job_->shapes[at[mfs::axis::shape]].curve, settings.options,
+    limit = log10_large_error(job_->shapes[at[mfs::axis::shape]].bodies, settings.options,
                               settings.filament);
   }
   return limit;

@@ -1,7 +1,11 @@
 #include "job/setting.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
+#include <charconv>
+#include <optional>
 #include <utility>
 
 #include "job/shape/shapes.hpp"
@@ -24,7 +28,10 @@ bool are_alternatives(const Setting& one, const Setting& other) {
     return a == b || mfs::exclude_each_other(*first, *second) || is_data_axis(one) ||
            is_data_axis(other);
   }
-  return a == b || (std::min(a, b) == "count" && std::max(a, b) == "step");
+  const auto are = [&](std::string_view low, std::string_view high) {
+    return std::min(a, b) == low && std::max(a, b) == high;
+  };
+  return a == b || are("count", "step") || are("file", "vertices");
 }
 
 std::string_view without_blanks(std::string_view text) {
@@ -97,28 +104,78 @@ void rename_setting(Setting& setting, const std::string& key) {
   for (Setting& item : setting.items) rename_setting(item, key);
 }
 
-/// Sets the dotted key `path` below `table`. A key below a list of shapes is set in every shape.
+/// The 3 of "body3", or nothing for another key.
+std::optional<std::size_t> body_number(std::string_view key) {
+  constexpr std::string_view start = "body";
+  if (!key.starts_with(start)) return {};
+  std::size_t number = 0;
+  const char* const end = key.data() + key.size();
+  const auto [stop, error] = std::from_chars(key.data() + start.size(), end, number);
+  return error == std::errc() && stop == end ? std::optional(number) : std::nullopt;
+}
+
+/// The table of a shape's body, counting from 1. The one after the last is added.
+Setting& body_table(Setting& shape, std::size_t number, const support::Origin& origin) {
+  if (!shape.find("body") && shape.find("kind")) {
+    origin.refuse(
+        "a shape of the job has no [[shape.body]] tables; set its keys without a body, as in "
+        "shape.x=1");
+  }
+  if (!shape.find("body"))
+    shape.items.push_back({.type = Setting::Type::list, .key = "body", .origin = origin});
+  Setting& list = *shape.find("body");
+  if (list.type != Setting::Type::list)
+    list = {.type = Setting::Type::list, .key = "body", .origin = list.origin, .items = {list}};
+  if (number < 1 || number > list.items.size() + 1) {
+    origin.refuse(fmt::format("there is no body {}: bodies count from 1, and a shape has {}", number,
+                              list.items.size()));
+  }
+  if (number > list.items.size()) list.items.push_back({.key = "body", .origin = origin});
+  return list.items[number - 1];
+}
+
+/// Sets the dotted key `path` below `table`. A key below a list of shapes is set in every shape, and
+/// one below a list of bodies in every body.
 void assign_setting(Setting& table, std::string_view path, const Setting& value) {
   const std::size_t dot = path.find('.');
   const std::string key = canonical_key(without_blanks(path.substr(0, dot)));
+  const bool is_shape = table.key == "shape";
+  if (const auto number = is_shape ? body_number(key) : std::nullopt) {
+    Setting& body = body_table(table, *number, value.origin);
+    if (dot == std::string_view::npos) {
+      body = value;
+      rename_setting(body, "body");
+    } else if (body.type == Setting::Type::table) {
+      assign_setting(body, path.substr(dot + 1), value);
+    }
+    return;
+  }
   if (dot == std::string_view::npos) {
     Setting named = value;
     rename_setting(named, key);
     std::erase_if(table.items, [&](const Setting& item) { return are_alternatives(item, named); });
     table.items.push_back(std::move(named));
-    if (table.key == "shape" && key == "kind") drop_keys_of_other_kinds(table);
+    if (((is_shape || table.key == "body") && key == "kind") || (is_shape && key == "body"))
+      drop_keys_of_other_kinds(table, key);
     return;
   }
+  if (table.key == "body" && body_number("body" + key))
+    value.origin.refuse(fmt::format("write shape.body{}.{}", key, path.substr(dot + 1)));
   Setting* inner = table.find(key);
+  if (is_shape && key == "body" && !inner) {
+    assign_setting(body_table(table, 1, value.origin), path.substr(dot + 1), value);
+    return;
+  }
   if (!inner) inner = &table.items.emplace_back(Setting{.key = key, .origin = value.origin});
-  if (key == "shape" && inner->type == Setting::Type::list) {
-    for (Setting& shape : inner->items) {
-      if (shape.type == Setting::Type::table) assign_setting(shape, path.substr(dot + 1), value);
+  const bool holds_tables = key == "shape" || (is_shape && key == "body");
+  if (holds_tables && inner->type == Setting::Type::list) {
+    for (Setting& each : inner->items) {
+      if (each.type == Setting::Type::table) assign_setting(each, path.substr(dot + 1), value);
     }
     return;
   }
   if (inner->type != Setting::Type::table) *inner = Setting{.key = key};
-  if (key != "shape" || !inner->origin.source) inner->origin = value.origin;
+  if (!holds_tables || !inner->origin.source) inner->origin = value.origin;
   assign_setting(*inner, path.substr(dot + 1), value);
 }
 
@@ -134,7 +191,7 @@ void apply_overrides(Setting& job, std::span<const std::string> overrides) {
     const std::size_t equals = argument.find('=');
     const std::string_view path = without_blanks(argument.substr(0, equals));
     if (equals == std::string_view::npos || path.empty()) origin.refuse("write KEY=VALUE");
-    if (std::ranges::count(path, '.') > 2) origin.refuse("no key of a job is nested so deep");
+    if (std::ranges::count(path, '.') > 3) origin.refuse("no key of a job is nested so deep");
     const std::string_view value = without_blanks(argument.substr(equals + 1));
     if (value.empty()) origin.refuse("the value is missing; write KEY=VALUE");
     assign_setting(job, path,

@@ -63,6 +63,12 @@ void precheck_toml(std::string_view text, const support::Origin& origin) {
     if (c == '[' && open.empty() && !in_value && !header_has_key(text.substr(at))) {
       refuse("not valid TOML: a line that starts with [ must name a table, as [[shape]] does");
     }
+    // These headers add to one list, which takes linear time.
+    if (constexpr std::string_view body = "[[shape.body]]";
+        open.empty() && !in_value && text.substr(at).starts_with(body)) {
+      at += body.size() - 1;
+      continue;
+    }
     if (c == '[' || c == '{') open += c;
     if ((c == ']' || c == '}') && !open.empty()) {
       if ((open.back() == '[') != (c == ']')) {

@@ -13,11 +13,20 @@
 namespace mfsweep::job {
 
 /// Reads the number, list or range of `setting`. Throws InputError if `values` forbids one of them.
-Sequence checked_numbers(const Setting& setting, const mfs::Values& values);
+/// `topic` starts that message.
+Sequence checked_numbers(const Setting& setting, const mfs::Values& values, const std::string& topic = {});
+
+/// What the top-level keys of a job depend on, beside each other.
+struct AxisContext {
+  bool has_corners = false;
+  /// If so, a job that names no load has the axis `data`, with one value and no formula.
+  bool needs_no_load = false;
+  bool states_method = true;  ///< whether the stored job has the keys of the method
+};
 
 /// Reads every axis of a job except the shape axis, which is left empty. It also sets what they
 /// decide in `read.options`, and writes all the top-level keys to `read.toml`.
-std::array<Axis, mfs::axis_count> read_axes(const Setting& job, Job& read);
+std::array<Axis, mfs::axis_count> read_axes(const Setting& job, const AxisContext& context, Job& read);
 
 /// The axis whose values are these shapes.
 Axis shape_axis(std::vector<std::string> labels);

@@ -22,8 +22,8 @@ constexpr double double_roundoff = 0x1p-53;
 constexpr double series_tolerance = 1e-15;
 
 constexpr std::string_view corner_advice =
-    "a boundary with corners will be the kind \"vertices\", which is still to come; for now, give "
-    "its outline as the kind \"points\", which rounds the corners";
+    "for a boundary with corners, use the kind \"vertices\", or the kind \"points\", which rounds "
+    "them";
 
 /// z(t), from a formula for it or for r(t).
 class FormulaPath {
@@ -165,31 +165,31 @@ std::vector<Mode> series_of(FormulaPath path) {
   }
 }
 
-Shape build_formula_shape(const Setting& setting, std::string_view kind) {
+BuiltPath build_formula_shape(const Setting& setting, std::string_view kind, const std::string& topic) {
   constexpr std::size_t longest_in_label = 120;
   const bool is_number = setting.type == Setting::Type::number;
   if (!is_number && setting.type != Setting::Type::text) setting.refuse_type("one formula in t");
   std::string text = is_number ? fmt::format("{}", setting.number) : setting.text;
   const formula::Formula parsed = setting.origin.blame(
-      [&] { return formula::Formula(text, formula::Use::shape); }, setting.key + ": ");
+      [&] { return formula::Formula(text, formula::Use::shape); }, topic + setting.key + ": ");
   Curve curve = setting.origin.blame(
       [&] {
         return Curve(series_of({parsed, kind == "polar"}));
       },
-      fmt::format("{} = {}: ", setting.key, support::excerpt(text)));
+      fmt::format("{}{} = {}: ", topic, setting.key, support::excerpt(text)));
   std::ranges::replace_if(text, support::is_control_byte, ' ');
   if (text.size() > longest_in_label) text.replace(longest_in_label, std::string::npos, "...");
-  return {.label = fmt::format("{}({}={})", kind, setting.key, text), .curve = std::move(curve)};
+  return {std::move(curve), fmt::format("{}({}={})", kind, setting.key, text)};
 }
 
 }  // namespace
 
-Shape build_polar_shape(const ShapeInput& input) {
-  return build_formula_shape(*input.table.find("r"), "polar");
+BuiltPath build_polar_shape(const ShapeInput& input) {
+  return build_formula_shape(*input.table.find("r"), "polar", input.topic);
 }
 
-Shape build_curve_shape(const ShapeInput& input) {
-  return build_formula_shape(*input.table.find("z"), "curve");
+BuiltPath build_curve_shape(const ShapeInput& input) {
+  return build_formula_shape(*input.table.find("z"), "curve", input.topic);
 }
 
 }  // namespace mfsweep::job

@@ -8,35 +8,20 @@
 #include <tuple>
 #include <utility>
 
-#include "job/shape/shape_kinds.hpp"
+#include "job/shape/shape_file.hpp"
 #include "numeric/memo.hpp"
 #include "outline/fit/outline_fit.hpp"
 #include "outline/fit/outline_series.hpp"
 #include "outline/read/outline_file.hpp"
-#include "support/text_file.hpp"
 
 namespace mfsweep::job {
 namespace {
 
-constexpr std::size_t max_outline_mib = 256;
 constexpr std::array<std::string_view, 2> parameter_words{"conformal", "arclength"};
-constexpr std::array<std::string_view, 3> coordinates_words{"xy", "polar_degrees", "polar_radians"};
 
 const support::Origin& origin_of_key(const Setting& table, std::string_view key) {
   const Setting* setting = table.find(key);
   return setting ? setting->origin : table.origin;
-}
-
-std::filesystem::path outline_path(const Setting& file, const ShapeContext& context) {
-  if (!context.folder) file.origin.refuse("a stored job cannot name a file");
-  const std::filesystem::path typed = file.as_text();
-  if (typed.empty()) file.origin.refuse("file must not be empty");
-  const std::filesystem::path beside_job = *context.folder / typed;
-  std::error_code ignored;
-  const bool from_shell = file.origin.is_override &&
-                          !std::filesystem::exists(beside_job, ignored) &&
-                          std::filesystem::exists(typed, ignored);
-  return from_shell ? typed : beside_job;
 }
 
 outline::FitOptions read_fit_options(const ShapeInput& input) {
@@ -55,18 +40,12 @@ outline::FitOptions read_fit_options(const ShapeInput& input) {
   if (const Setting* parameter = input.table.find("parameter")) {
     options.parameters = {
         static_cast<outline::OutlineParameter>(parameter->as_word(parameter_words))};
-  } else if (input.context.problem == Problem::interior) {
+  } else if (input.is_cavity) {
     options.parameters = {arclength};
   } else {
     options.parameters = {conformal, arclength};
   }
   return options;
-}
-
-outline::Coordinates read_coordinates(const Setting& table) {
-  const Setting* given = table.find("coordinates");
-  return given ? static_cast<outline::Coordinates>(given->as_word(coordinates_words))
-               : outline::Coordinates::unstated;
 }
 
 std::string why_no_fit(std::span<const Point> points, const outline::FitOptions& options,
@@ -147,7 +126,7 @@ std::string fit_summary(const OutlineReport& report, const Curve& curve) {
 }
 
 /// Reads and fits the outline in `text`. Returns the shape and the notes for the user.
-std::pair<Shape, std::vector<std::string>> fit_outline_text(const Setting& table,
+std::pair<BuiltPath, std::vector<std::string>> fit_outline_text(const Setting& table,
                                                             std::string_view text,
                                                             const std::string& name,
                                                             outline::FitOptions options) {
@@ -170,7 +149,8 @@ std::pair<Shape, std::vector<std::string>> fit_outline_text(const Setting& table
       .deviation = fit->deviation,
       .shift = fit->shift,
       .corners = std::move(fit->corners),
-      .spline = std::move(fit->outline)};
+      .spline = std::move(fit->outline),
+.tolerance = options.tolerance};
   std::vector<std::string> notes = outline.notes;
   note_sides(*fit, notes);
   if (fit->parameter != options.parameters[0]) {
@@ -184,37 +164,35 @@ std::pair<Shape, std::vector<std::string>> fit_outline_text(const Setting& table
                     "will fall slowly with N; try parameter = \"arclength\"",
                     ratio));
   }
+  if (!report.corners.empty() || fit->bulge) {
+    notes.emplace_back(
+        "to keep true corners, list only the corners and use kind = \"vertices\", which joins them "
+        "by straight sides or arcs");
+  }
   notes.push_back(fit_summary(report, fit->curve));
-  Shape shape{.label = std::filesystem::path(name).stem().string(),
-              .curve = std::move(fit->curve),
-              .outline = std::move(report)};
-  return {std::move(shape), std::move(notes)};
+  BuiltPath built{std::move(fit->curve), std::filesystem::path(name).stem().string(),
+                  std::make_shared<const OutlineReport>(std::move(report))};
+  return {std::move(built), std::move(notes)};
 }
 
 }  // namespace
 
-Shape build_outline_shape(const ShapeInput& input) {
+BuiltPath build_outline_shape(const ShapeInput& input) {
   const outline::FitOptions options = read_fit_options(input);
-  const Setting& file = *input.table.find("file");
-  const std::filesystem::path path = outline_path(file, input.context);
+  const ShapeFile file = read_shape_file(input);
+  const std::string& name = file.name;
   const JobRequest& request = *input.context.request;
-  const auto given = request.outlines.find(file.text);
-  const bool is_given = given != request.outlines.end();
-  const std::string name = is_given ? file.text : path.string();
-  const std::string bytes = is_given ? given->second : file.origin.blame([&] {
-    return support::read_small_file(path, max_outline_mib, "outline file");
-  });
-  const auto fit = [&] { return fit_outline_text(input.table, bytes, name, options); };
+  const auto fit = [&] { return fit_outline_text(input.table, file.bytes, name, options); };
   const std::tuple key{name,
-                       std::hash<std::string>{}(bytes),
+                       std::hash<std::string>{}(file.bytes),
                        options.tolerance,
                        options.corner_angle,
                        options.parameters,
                        read_coordinates(input.table)};
-  auto [shape, notes] = request.fits ? *request.fits->get(key, fit) : fit();
+  auto [built, notes] = request.fits ? *request.fits->get(key, fit) : fit();
   for (const std::string& note : notes)
     input.context.notices.push_back(fmt::format("{}: {}", name, note));
-  return std::move(shape);
+  return std::move(built);
 }
 
 }  // namespace mfsweep::job

@@ -11,9 +11,9 @@
 namespace mfsweep::job {
 namespace {
 
-Shape unlabelled(Curve curve) { return {.label = {}, .curve = std::move(curve)}; }
+BuiltPath unlabelled(Curve curve) { return {std::move(curve)}; }
 
-Shape build_fourier(const ShapeInput& input) {
+BuiltPath build_fourier(const ShapeInput& input) {
   const Setting& list = *input.table.find("modes");
   const char* form = "a list such as [[1, 1.0, 0.0], [-1, 0.2, 0.1]], each term [k, re, im]";
   if (list.type != Setting::Type::list) list.refuse_type(form);
@@ -30,7 +30,7 @@ Shape build_fourier(const ShapeInput& input) {
     if (!seen.insert(k).second) term.origin.refuse(fmt::format("modes: k = {} is repeated", k));
     modes.push_back({static_cast<int>(k), {term.items[1].as_number(), term.items[2].as_number()}});
   }
-  return {.label = "fourier", .curve = list.origin.blame([&] { return Curve(modes); }, "modes: ")};
+  return {list.origin.blame([&] { return Curve(modes); }, input.topic + "modes: "), "fourier"};
 }
 
 }  // namespace
@@ -66,6 +66,9 @@ const std::vector<ShapeKind>& shape_kinds() {
        build_outline_shape},
       {"polar", {{"r", other}}, build_polar_shape},
       {"curve", {{"z", other}}, build_curve_shape},
+      {"vertices",
+       {{"vertices", other, 0}, {"file", other, 0}, {"coordinates", other, 0}, {"bulges", other, 0}},
+       build_vertices_shape, true},
   };
   return kinds;
 }

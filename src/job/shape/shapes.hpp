@@ -1,13 +1,16 @@
 #pragma once
 
+#include <functional>
+#include <span>
 #include <string>
 #include <vector>
 
-#include "job/shape/shape_kinds.hpp"
+#include "job/shape/body_family.hpp"
 
 namespace mfsweep::job {
 
 inline constexpr Count max_shapes = 100'000;
+inline constexpr Count max_bodies_in_all = 1'000'000;
 
 /// One [[shape]] table with its keys checked: a shape for each combination of its numbers.
 class ShapeFamily {
@@ -16,40 +19,35 @@ class ShapeFamily {
   ShapeFamily(const Setting& table, support::Words top_keys);
 
   [[nodiscard]] const support::Origin& origin() const { return table_->origin; }
+  [[nodiscard]] const std::vector<BodyFamily>& bodies() const { return bodies_; }
   /// The number of shapes, which may be too large for an integer.
   [[nodiscard]] double size() const;
-  [[nodiscard]] Shape build(Count index, ShapeContext& context) const;
-  /// TOML tables from which `shapes`, all of this family, can be rebuilt without any other file.
-  [[nodiscard]] std::string toml(std::span<const Shape> shapes) const;
+
+  /// Calls `take` with each shape in turn. Returns TOML tables from which they can be rebuilt
+  /// without any other file.
+  std::string build(ShapeContext& context, const std::function<void(Shape)>& take) const;
 
  private:
-  struct Numbers {
-    std::string_view key;
-    const Setting* given;  ///< null if the key has its default
-    Sequence values;
-  };
-
-  void check_keys(support::Words top_keys) const;
-  /// Such as "ellipse(a=2,b=1)". Without `all_keys` it shows only the keys that are swept.
-  [[nodiscard]] std::string label_of(std::string_view stem, std::span<const double> values,
-                                     bool all_keys) const;
-  /// Calls the kind's builder, and adds the line of the offending key to its InputError.
-  [[nodiscard]] Shape build_curve(std::span<const double> values, ShapeContext& context) const;
-  [[nodiscard]] std::string table_of(const Shape& shape) const;
+  /// Such as "x" or "body3_x".
+  [[nodiscard]] std::string key_name(std::size_t body, std::string_view key) const;
+  /// The label without the keys that vary. It is empty if all keys stand in the label.
+  [[nodiscard]] std::string stem_of(std::span<const BuiltBody> built) const;
+  /// Such as "ellipse(a=2,b=1)" or "pair(body3_x=2.2)".
+  [[nodiscard]] std::string label_of(std::span<const BuiltBody> built) const;
+  [[nodiscard]] Shape shape_of(std::span<const BuiltBody> built) const;
+  [[nodiscard]] std::string toml(std::span<const BuiltBody> built, const std::string& name,
+                                 bool whole_family) const;
 
   const Setting* table_;
-  const ShapeKind* kind_ = nullptr;
   std::string name_;
-  std::vector<Numbers> numbers_;
+  bool lists_bodies_ = false;  ///< true if it has [[shape.body]] tables
+  std::vector<BodyFamily> bodies_;
 };
 
-/// The [[shape]] table that stands in Job::toml for an outline, a formula or given modes.
-std::string fourier_table(const Shape& shape);
+/// The lines that start the [[shape]] table of this name in Job::toml.
+std::string shape_heading(const std::string& name);
 
-/// The kinds that have a key of this name.
-std::vector<std::string_view> kinds_with_key(std::string_view key);
-
-/// After --set has changed a shape's kind, removes the file's keys that the new kind lacks.
-void drop_keys_of_other_kinds(Setting& table);
+/// After --set has changed a shape's kind or bodies, removes the file's keys that it then lacks.
+void drop_keys_of_other_kinds(Setting& table, std::string_view changed_key);
 
 }  // namespace mfsweep::job

@@ -38,17 +38,15 @@ bool is_same_fit_up_to_noise(const series::Modes& stored, const series::Modes& r
                              [&](Point z) { return std::abs(z) <= allowed; });
 }
 
-/// The distance of `stored` from the outline of `refit`, over the diameter. Returns nothing if
-/// `stored` cannot replace that fit.
-std::optional<double> deviation_of_stored(const Curve& stored, const Shape& refit) {
-  const double tolerance =
-      std::ranges::find(refit.numbers, "tolerance", &std::pair<std::string_view, double>::first)
-          ->second;
-  std::vector<Point> spline = refit.outline->spline;
+/// The distance of `stored` from the outline of `report`, over the diameter. Returns nothing if
+/// `stored` cannot replace `refit`.
+std::optional<double> deviation_of_stored(const Curve& stored, const Curve& refit, const OutlineReport& report) {
+  const double tolerance = report.tolerance;
+  std::vector<Point> spline = report.spline;
   const double diameter = outline::diameter_of_points(spline);
   for (Point& z : spline) z /= diameter;
   const series::Modes modes = scaled_modes(stored, diameter);
-  if (!is_same_fit_up_to_noise(modes, scaled_modes(refit.curve, diameter), tolerance)) return {};
+  if (!is_same_fit_up_to_noise(modes, scaled_modes(refit, diameter), tolerance)) return {};
   const double chord_error = tolerance / 100;
   const double stop_above =
       tolerance + 2 * chord_error;  // each of the two polygons has a chord error
@@ -60,31 +58,51 @@ std::optional<double> deviation_of_stored(const Curve& stored, const Shape& refi
   return deviation <= stop_above ? std::optional(deviation) : std::nullopt;
 }
 
+/// Gives shape `index` of `job` the stored fit of each of its outlines that still serves.
+void take_stored_fits(const Job& asked, std::size_t index, const model::Bodies& stored,
+                      std::optional<Job>& job) {
+  const Shape& refit = asked.shapes[index];
+  std::vector<model::Body> bodies(refit.bodies.begin(), refit.bodies.end());
+  const auto text = [&]() -> const std::string& { return (job ? *job : asked).toml; };
+  std::size_t at = text().find(shape_heading(refit.label));
+  for (Index b = 0; b < refit.bodies.size(); ++b) {
+    if (refit.bodies.size() > 1) at = text().find("\n[[shape.body]]\n", at + 1);
+    const auto report = refit.body_outlines.find(b);
+    const geometry::Boundary& fitted = refit.bodies[b].boundary;
+    const Curve* curve = stored[b].boundary.curve();
+    if (report == refit.body_outlines.end() || !curve || *curve == *fitted.curve()) continue;
+    const auto deviation = deviation_of_stored(*curve, *fitted.curve(), *report->second);
+    if (!deviation) continue;
+
+    if (!job) job = asked;
+    Shape& shape = job->shapes[index];
+    bodies[b].boundary = geometry::Boundary(*curve, fitted.centre(), fitted.angle());
+    auto changed = std::make_shared<OutlineReport>(*report->second);
+    changed->deviation = *deviation;
+    shape.body_outlines[b] = changed;
+    if (shape.outline) shape.outline = changed;
+    const std::string lines = fourier_lines(*fitted.curve());
+    job->toml.replace(job->toml.find(lines, at), lines.size(), fourier_lines(*curve));
+    job->notices.push_back(fmt::format(
+        "{}: this fit differs a little from the stored one; going on with the stored boundary, "
+        "whose deviation is {:.2e} of the diameter",
+        changed->file, *deviation));
+  }
+  if (job && !std::ranges::equal(bodies, refit.bodies))
+    job->shapes[index].bodies = model::Bodies(std::move(bodies));
+}
+
 }  // namespace
 
 std::optional<Job> with_stored_boundaries(const Job& asked, const Job& stored) {
   std::optional<Job> job;
   for (std::size_t i = 0; i < asked.shapes.size(); ++i) {
-    const Shape& refit = asked.shapes[i];
-    if (!refit.outline) continue;
+    if (asked.shapes[i].body_outlines.empty()) continue;
     const auto match = matching_index(asked.grid.axis(mfs::axis::shape), static_cast<Count>(i),
                                       stored.grid.axis(mfs::axis::shape));
     if (!match) continue;
-    const Curve& boundary = stored.shapes[static_cast<std::size_t>(*match)].curve;
-    if (boundary.modes() == refit.curve.modes()) continue;
-    const auto deviation = deviation_of_stored(boundary, refit);
-    if (!deviation) continue;
-
-    if (!job) job = asked;
-    Shape& shape = job->shapes[i];
-    shape.curve = boundary;
-    shape.outline->deviation = *deviation;
-    const std::string table = fourier_table(refit);
-    job->toml.replace(job->toml.find(table), table.size(), fourier_table(shape));
-    job->notices.push_back(fmt::format(
-        "{}: this fit differs a little from the stored one; going on with the stored boundary, "
-        "whose deviation is {:.2e} of the diameter",
-        refit.outline->file, *deviation));
+    const model::Bodies& bodies = stored.shapes[static_cast<std::size_t>(*match)].bodies;
+    if (bodies.size() == asked.shapes[i].bodies.size()) take_stored_fits(asked, i, bodies, job);
   }
   return job;
 }

@@ -170,6 +170,16 @@ void make_simple(OutlineFile& outline, double extent, double tolerance,
   for (const Point kept : simple->kept) outline.points.push_back({kept});
 }
 
+/// For a file that could not be read: names its format, if that is a known one.
+void refuse_other_format(std::string_view bytes, const support::Origin& file) {
+  const std::string_view format = other_format(bytes);
+  if (format.empty()) return;
+  file.refuse(
+      fmt::format("this is not a text file of points, but has the {} format, which mfsweep does "
+                  "not read; export the outline as CSV, with x and y on each line",
+                  format));
+}
+
 }  // namespace
 
 std::size_t second_arc_start(PointSpan points) {
@@ -233,12 +243,26 @@ OutlineFile read_outline(std::string_view bytes, const std::string& name, double
     close_outline(outline, tolerance, file);
     return outline;
   } catch (const InputError&) {
-    const std::string_view format = other_format(bytes);
-    if (format.empty()) throw;
-    file.refuse(
-        fmt::format("this is not a text file of points, but has the {} format, which mfsweep does "
-                    "not read; export the outline as CSV, with x and y on each line",
-                    format));
+    refuse_other_format(bytes, file);
+    throw;
+  }
+}
+
+OutlineFile read_vertices(std::string_view bytes, const std::string& name,
+                          Coordinates coordinates) {
+  const support::Origin file{.source = std::make_shared<std::string>(name)};
+  try {
+    OutlineFile table = read_point_table(bytes, file, coordinates);
+    std::vector<ListedPoint>& points = table.points;
+    if (points.size() > 2 && closing_step(points) <= same_point_tolerance * extent_of(points)) {
+      table.notes.push_back(fmt::format("line {} repeats the first vertex, and only closes the wall",
+                                        points.back().line));
+      points.pop_back();
+    }
+    return table;
+  } catch (const InputError&) {
+    refuse_other_format(bytes, file);
+    throw;
   }
 }
 

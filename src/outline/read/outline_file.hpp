@@ -44,6 +44,11 @@ std::size_t second_arc_start(PointSpan points);
 OutlineFile read_outline(std::string_view bytes, const std::string& name, double tolerance,
                          Coordinates coordinates = Coordinates::unstated);
 
+/// The corners of a wall, in the file's order. A last point that repeats the first is dropped, with a
+/// note. Messages call the file `name`.
+OutlineFile read_vertices(std::string_view bytes, const std::string& name,
+                          Coordinates coordinates = Coordinates::unstated);
+
 /// If the points are a closed curve and then open sections, such as a camber line, keeps the curve
 /// and notes the rest. Throws InputError if a second closed curve follows under a title.
 void drop_open_sections(OutlineFile& outline, const support::Origin& file);
