@@ -100,7 +100,8 @@ AxisValues default_axis(const mfs::AxisKey& key, const Options& options, bool ha
   constexpr double oversampling_with_corners = 2;
   if (key.takes_formulas()) return {Sequence({0}), {"0"}};
   double value = key.fallback ? key.fallback(options) : key.field.get({});
-  if (has_corners && mfs::axis_of(key) == mfs::axis::oversampling) value = oversampling_with_corners;
+  if (has_corners && mfs::axis_of(key) == mfs::axis::oversampling)
+    value = oversampling_with_corners;
   const std::string word(key.values.word_of(value));
   if (word.empty()) return {.numbers = Sequence({value}), .toml = fmt::format("{}", value)};
   return {Sequence({value}), {word}, support::toml_string(word)};
@@ -202,7 +203,8 @@ void read_further_data(const Setting& job, const Axis& loads, Job& read) {
 
 }  // namespace
 
-Sequence checked_numbers(const Setting& setting, const mfs::Values& values, const std::string& topic) {
+Sequence checked_numbers(const Setting& setting, const mfs::Values& values,
+                         const std::string& topic) {
   Sequence numbers = setting.as_sequence();
   const auto check = [&](const Setting& at, double value, const std::string& detail = {}) {
     at.origin.blame([&] { values.require(setting.key, value); }, topic + detail);
@@ -234,14 +236,16 @@ std::string formula_text(const Setting& item) {
   return item.text;
 }
 
-std::array<Axis, mfs::axis_count> read_axes(const Setting& job, const AxisContext& context, Job& read) {
+std::array<Axis, mfs::axis_count> read_axes(const Setting& job, const AxisContext& context,
+                                            Job& read) {
   Options& options = read.options;
   std::array<Axis, mfs::axis_count> axes;
   std::string wall_lines;  // They follow `problem`, since a journal's name depends on the text.
   for (mfs::AxisId id = mfs::axis::shape + 1; id < mfs::axis_count; ++id) {
     const mfs::AxisKey& key = chosen_axis_key(job, id, context.needs_no_load);
     const Setting* given = job.find(key.name);
-    AxisValues values = given ? read_axis(*given, key) : default_axis(key, options, context.has_corners);
+    AxisValues values =
+        given ? read_axis(*given, key) : default_axis(key, options, context.has_corners);
     if (given && id == mfs::axis::phi && options.load != Load::filament) {
       read.notices.push_back(fmt::format(
           "phi_fil has no effect with {}, which takes the filament's place", word(options.load)));

@@ -26,7 +26,8 @@ void for_each_formula(const Setting& root, const auto& take) {
 }
 
 /// The options of the job's problems on one shape. Those that have the same conditions count once,
-/// the materials have their first values, and a long axis of wavenumbers is sampled evenly, with its ends.
+/// the materials have their first values, and a long axis of wavenumbers is sampled evenly, with
+/// its ends.
 std::vector<Options> problems_to_check(const Job& job, const model::Bodies& bodies) {
   constexpr Count max_wavenumbers = 32;
   const Grid& grid = job.grid;
@@ -89,7 +90,8 @@ std::optional<std::string> jump_note(const Shape& shape, const Options& options)
   return fmt::format(
       "note: shape {}: the data of {} jump at a corner, so the rows and the error of that wall are "
       "weighted by the distance to its corners",
-      support::excerpt(shape.label), support::shortened(fmt::format("{}", fmt::join(names, ", ")), 80));
+      support::excerpt(shape.label),
+      support::shortened(fmt::format("{}", fmt::join(names, ", ")), 80));
 }
 
 void check_formulas_on_shape(const Setting& root, const ShapeFamily& family, const Job& job,
@@ -129,7 +131,8 @@ void check_formula_syntax(const Setting& root, std::span<const ShapeFamily> fami
   }
 }
 
-void check_formulas_on_shapes(const Setting& root, std::span<const ShapeFamily> families, Job& job) {
+void check_formulas_on_shapes(const Setting& root, std::span<const ShapeFamily> families,
+                              Job& job) {
   auto shape = job.shapes.cbegin();
   for (const ShapeFamily& family : families) {
     std::optional<std::string> note;

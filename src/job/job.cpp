@@ -35,7 +35,8 @@ constexpr auto job_keys = [] {
 void check_job_keys(const Setting& job) {
   for (const Setting& item : job.items) {
     if (std::ranges::count(job_keys, item.key) > 0) continue;
-    if (kinds_with_key(item.key).empty() && !is_body_key(item.key) && item.key != "body") item.refuse_key(job_keys);
+    if (kinds_with_key(item.key).empty() && !is_body_key(item.key) && item.key != "body")
+      item.refuse_key(job_keys);
     item.origin.refuse(fmt::format(
         "{} is a key of a shape: {}", item.key,
         item.origin.is_override ? "write shape." + item.key : "put it below a line [[shape]]"));
@@ -72,7 +73,8 @@ void check_cell_count(const Setting& root, const std::array<Axis, mfs::axis_coun
   for (const ShapeFamily& family : families) {
     bodies += family.size() * static_cast<double>(family.bodies().size());
     if (bodies <= max_bodies_in_all) continue;
-    family.origin().refuse(fmt::format("the job's shapes have over {} bodies in all, the limit", max_bodies_in_all));
+    family.origin().refuse(
+        fmt::format("the job's shapes have over {} bodies in all, the limit", max_bodies_in_all));
   }
 }
 
@@ -229,14 +231,14 @@ std::vector<std::string> build_shapes(Job& job, const std::vector<ShapeFamily>& 
   return labels;
 }
 
-/// The cheap checks come first, so that a limit is refused before any outline is fitted. A stored job
-/// has no `context.folder`.
+/// The cheap checks come first, so that a limit is refused before any outline is fitted. A stored
+/// job has no `context.folder`.
 Job check_job(Setting root, ShapeContext context, const JobRequest& request) {
   constexpr Index probes_per_side = 16;
   const bool is_stored = !context.folder;  // Its formulas were checked before it was stored.
   check_job_keys(root);
-  const Setting tables = root.find("shape") ? std::move(*root.find("shape"))
-                                            : Setting{.type = Setting::Type::list};
+  const Setting tables =
+      root.find("shape") ? std::move(*root.find("shape")) : Setting{.type = Setting::Type::list};
   std::vector<ShapeFamily> families;
   for (const Setting& table : tables.each()) families.emplace_back(table, job_keys);
   Job job;
@@ -325,7 +327,8 @@ Job parse_job(std::string_view text, const std::filesystem::path& file, const Jo
 Job restore_job(std::string_view toml, const std::string& source) {
   const support::Origin origin{.source = std::make_shared<std::string>(source)};
   Setting root = parse_toml(toml, origin);
-  const JobRequest request{.without_method = !gives_axis(root, mfs::axis::n) && !gives_axis(root, mfs::axis::aux)};
+  const JobRequest request{.without_method = !gives_axis(root, mfs::axis::n) &&
+                                             !gives_axis(root, mfs::axis::aux)};
   return check_job(std::move(root), {}, request);
 }
 

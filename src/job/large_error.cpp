@@ -22,9 +22,7 @@ double size_on_wall(double diameter, Wall wall, const Options& options, const Fi
 
   const double wave =
       is_far ? 1 : std::min(1 / two_pi, 1 / std::sqrt(4 * two_pi * k * radius * radii));
-  return wall == Wall::neumann
-             ? wave * std::min(1.0, k * radius + 1 / radii)
-             : wave;
+  return wall == Wall::neumann ? wave * std::min(1.0, k * radius + 1 / radii) : wave;
 }
 
 }  // namespace
@@ -42,7 +40,8 @@ double log10_large_error(double diameter, const Options& options, const Filament
   return std::log10(large_error_share * incident_size(diameter, options, filament));
 }
 
-double log10_large_error(const model::Bodies& bodies, const Options& options, const Filament& load) {
+double log10_large_error(const model::Bodies& bodies, const Options& options,
+                         const Filament& load) {
   double size = 0;
   for (Index b = 0; options.load == Load::filament && b < bodies.size(); ++b) {
     const geometry::Boundary& wall = bodies[b].boundary;

@@ -36,7 +36,8 @@ double incident_size(double diameter, const Options& options, const Filament& fi
 /// The `log10_error` above which an error is large, for a filament without formulas.
 double log10_large_error(double diameter, const Options& options, const Filament& filament);
 
-/// The same for any load, on the wall where it is largest. Formulas are judged by model::formula_size.
+/// The same for any load, on the wall where it is largest. Formulas are judged by
+/// model::formula_size.
 double log10_large_error(const model::Bodies& bodies, const Options& options, const Filament& load);
 
 /// Gives log10_large_error for the cells of a job, numbered as by Grid::cell_index. It caches the

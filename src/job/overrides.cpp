@@ -127,15 +127,15 @@ Setting& body_table(Setting& shape, std::size_t number, const support::Origin& o
   if (list.type != Setting::Type::list)
     list = {.type = Setting::Type::list, .key = "body", .origin = list.origin, .items = {list}};
   if (number < 1 || number > list.items.size() + 1) {
-    origin.refuse(fmt::format("there is no body {}: bodies count from 1, and a shape has {}", number,
-                              list.items.size()));
+    origin.refuse(fmt::format("there is no body {}: bodies count from 1, and a shape has {}",
+                              number, list.items.size()));
   }
   if (number > list.items.size()) list.items.push_back({.key = "body", .origin = origin});
   return list.items[number - 1];
 }
 
-/// Sets the dotted key `path` below `table`. A key below a list of shapes is set in every shape, and
-/// one below a list of bodies in every body.
+/// Sets the dotted key `path` below `table`. A key below a list of shapes is set in every shape,
+/// and one below a list of bodies in every body.
 void assign_setting(Setting& table, std::string_view path, const Setting& value) {
   const std::size_t dot = path.find('.');
   const std::string key = canonical_key(without_blanks(path.substr(0, dot)));

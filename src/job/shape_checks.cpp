@@ -14,9 +14,9 @@
 namespace mfsweep::job {
 namespace {
 
-/// The values of an axis that break a rule or a limit if any of its values does: every word, and the
-/// ends of the numbers. N also takes its eight largest values, because an N that shares the shape's
-/// symmetry needs less memory than a smaller N may.
+/// The values of an axis that break a rule or a limit if any of its values does: every word, and
+/// the ends of the numbers. N also takes its eight largest values, because an N that shares the
+/// shape's symmetry needs less memory than a smaller N may.
 std::set<double, std::greater<>> extreme_values(const Axis& axis) {
   using namespace mfs::axis;
   const mfs::AxisId id = axis.id();
@@ -144,8 +144,8 @@ void ShapeChecker::check(const ShapeFamily& family, const Shape& shape) {
     require_no(mfs::problem_conflict(bodies, problem.options));
     require_no(second_potential(shape, problem.options));
   }
-  require_no(mfs::filament_conflict(bodies, problems_[0].options,
-                                    {axes_[mfs::axis::fil].numbers.min()}));
+  require_no(
+      mfs::filament_conflict(bodies, problems_[0].options, {axes_[mfs::axis::fil].numbers.min()}));
   for (const mfs::Settings& settings : methods_) {
     require_no(mfs::find_conflict(bodies, settings.method, settings.options));
     require_no(memory_conflict(bodies, settings));

@@ -13,8 +13,8 @@ namespace mfsweep::job {
 /// Checks each shape of a job against all the values of its axes, without visiting every cell.
 class ShapeChecker {
  public:
-  /// `root` is the job's root table. It and `axes` must outlive this. Without `checks_methods`, only
-  /// the problems are checked.
+  /// `root` is the job's root table. It and `axes` must outlive this. Without `checks_methods`,
+  /// only the problems are checked.
   ShapeChecker(const Setting& root, const std::array<Axis, mfs::axis_count>& axes,
                const Options& options, bool checks_methods, std::size_t memory_bytes);
 

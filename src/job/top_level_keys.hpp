@@ -14,7 +14,8 @@ namespace mfsweep::job {
 
 /// Reads the number, list or range of `setting`. Throws InputError if `values` forbids one of them.
 /// `topic` starts that message.
-Sequence checked_numbers(const Setting& setting, const mfs::Values& values, const std::string& topic = {});
+Sequence checked_numbers(const Setting& setting, const mfs::Values& values,
+                         const std::string& topic = {});
 
 /// What the top-level keys of a job depend on, beside each other.
 struct AxisContext {
@@ -26,7 +27,8 @@ struct AxisContext {
 
 /// Reads every axis of a job except the shape axis, which is left empty. It also sets what they
 /// decide in `read.options`, and writes all the top-level keys to `read.toml`.
-std::array<Axis, mfs::axis_count> read_axes(const Setting& job, const AxisContext& context, Job& read);
+std::array<Axis, mfs::axis_count> read_axes(const Setting& job, const AxisContext& context,
+                                            Job& read);
 
 /// The axis whose values are these shapes.
 Axis shape_axis(std::vector<std::string> labels);

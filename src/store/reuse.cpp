@@ -33,20 +33,22 @@ const JournalFolder& require_other(const JournalFolder& other, const JournalFold
 }
 
 /// Converts another job's rows to those that a run of the target job would have written. The other
-/// job may have more measures, more values of `observe` and `far_angle`, and another largest N.
+/// job may have more measures, more values of `observe` and `far_angle`, and other numbers of
+/// unknowns and bodies.
 class RowConverter {
  public:
   RowConverter(const job::Job& other, const job::Job& target)
       : from_(other),
         to_(target),
         has_more_measures_(other.options.force != target.options.force ||
+                           other.options.charge != target.options.charge ||
                            other.options.observe != target.options.observe ||
                            other.options.far_angle != target.options.far_angle ||
                            model::measures_field(other.options) !=
                                model::measures_field(target.options)) {
     for (const auto& [info, width] : to_.vectors()) {
       std::vector<std::size_t>& places = places_.emplace_back();
-      if (info->per_source()) continue;
+      if (info->per_source() || info->per_body()) continue;
       const auto coordinates = mfs::find_inner_dimension(info->dimension)->coordinates;
       if (!coordinates) {  // both jobs have the same points
         places.resize(width);
@@ -80,6 +82,7 @@ class RowConverter {
       const auto& [info, width] = to_.vectors()[next];
       if (info != from_.vectors()[v].info) return;
       if (info->per_source()) values += bytes.substr(0, width * sizeof(double));
+      if (info->per_body()) append_padded(values, bytes, width);
       for (const std::size_t place : places_[next++]) {
         values += bytes.substr(place * sizeof(double), sizeof(double));
       }

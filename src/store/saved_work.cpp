@@ -15,14 +15,14 @@ job::JobChange change_between(const job::Job& from, const job::Job& to) {
   return &from == &to ? job::JobChange{.same = true, .extends = true} : job::compare_jobs(from, to);
 }
 
-/// The place in `to` of each shape of `from`: by its label, or else by its boundary.
+/// The place in `to` of each shape of `from`: by its label, or else by its bodies.
 std::vector<std::optional<Count>> matching_shapes(const job::Job& from, const job::Job& to) {
   std::vector<std::optional<Count>> places;
   for (const job::Shape& shape : from.shapes) {
     auto& place = places.emplace_back(job::matching_index(
         from.grid.axis(mfs::axis::shape), std::ssize(places), to.grid.axis(mfs::axis::shape)));
     for (Count i = 0; !place && i < std::ssize(to.shapes); ++i) {
-      if (to.shapes[static_cast<std::size_t>(i)].curve.modes() == shape.curve.modes()) place = i;
+      if (to.shapes[static_cast<std::size_t>(i)].bodies == shape.bodies) place = i;
     }
   }
   return places;
@@ -86,6 +86,17 @@ class RowRenumberer {
   job::Coordinates last_from_{};
   job::Coordinates last_to_{};
 };
+
+/// Passes on the rows of the job `from` with as many bodies as `to` has, which --extend may raise.
+RowCallback with_bodies_of(const job::Job& from, const job::Job& to, RowDetail detail,
+                           RowCallback take) {
+  if (detail == RowDetail::summary || !from.options.charge || from.most_bodies == to.most_bodies)
+    return take;
+  return [layout = RowLayout(from), bodies = to.most_bodies, take = std::move(take),
+          values = std::string()](const CellRow& row) mutable {
+    take(layout.with_bodies(row, bodies, values));
+  };
+}
 
 Windows windows_within(const job::Job& job, RowDetail detail, const MergeWorkspace& space) {
   // A result's summaries are read as six columns of doubles.
@@ -197,21 +208,24 @@ void SavedWork::ignore_other_shards(const job::Job& job, const Shard& shard) {
   }
 }
 
-void SavedWork::read_rows_of_result(const job::Job& target, RowDetail detail,
-                                    const MergeWorkspace& space, const RowCallback& take) const {
+void SavedWork::read_rows_of_result(const job::Job& target, const job::Job& layout,
+                                    RowDetail detail, const MergeWorkspace& space,
+                                    const RowCallback& take) const {
   if (!result_) return;
   const Windows old = windows_within(*result_job_, detail, space);
-  const RowCallback renumber = RowRenumberer(*result_job_, target, take);
+  const RowCallback renumber =
+      RowRenumberer(*result_job_, target, with_bodies_of(*result_job_, layout, detail, take));
   for (Count w = 0; w < old.count(); ++w) {
     read_result_rows(*result_, *result_job_, old[w], detail, renumber);
   }
 }
 
-std::size_t SavedWork::read_rows_of_journals(const job::Job& target, RowDetail detail,
-                                             const RowCallback& take) const {
+std::size_t SavedWork::read_rows_of_journals(const job::Job& target, const job::Job& layout,
+                                             RowDetail detail, const RowCallback& take) const {
   std::size_t damaged = 0;
   for (const Journal& journal : journals_) {
-    RowRenumberer renumber(*journal.job, target, take);
+    RowRenumberer renumber(*journal.job, target,
+                           with_bodies_of(*journal.job, layout, detail, take));
     for (const auto& file : journal.files) {
       damaged += read_journal_rows(file, journal.key, *journal.job, detail, renumber);
     }
@@ -220,8 +234,9 @@ std::size_t SavedWork::read_rows_of_journals(const job::Job& target, RowDetail d
 }
 
 void SavedWork::read_rows(const job::Job& target, const RowCallback& take) const {
-  read_rows_of_result(target, RowDetail::values, {}, take);
-  read_rows_of_journals(target, RowDetail::values, take);
+  if (!latest_) return;
+  read_rows_of_result(target, *latest_, RowDetail::values, {}, take);
+  read_rows_of_journals(target, *latest_, RowDetail::values, take);
 }
 
 MergedRows SavedWork::merge(const job::Job& target, RowDetail detail,
@@ -232,9 +247,9 @@ MergedRows SavedWork::merge(const job::Job& target, RowDetail detail,
   if (result_ && change_between(*result_job_, target).same) {
     merged.result_in_order_ = &*result_;
   } else {
-    read_rows_of_result(target, detail, space, sort);
+    read_rows_of_result(target, target, detail, space, sort);
   }
-  merged.damaged_ = read_rows_of_journals(target, detail, sort);
+  merged.damaged_ = read_rows_of_journals(target, target, detail, sort);
   return merged;
 }
 

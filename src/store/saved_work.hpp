@@ -78,7 +78,7 @@ class SavedWork {
   void ignore_other_shards(const job::Job& job, const Shard& shard);
 
   /// Calls `take`, in any order, for each saved row that is a cell of `target`, with its index in
-  /// the grid of `target`.
+  /// the grid of `target`. The rows have the RowLayout of latest_job().
   void read_rows(const job::Job& target, const RowCallback& take) const;
   /// Returns the same rows, sorted by window. A cell that stopped at a cap which `target` has
   /// raised comes as `pending`. For RowDetail::values, the result's checksums are verified first.
@@ -92,10 +92,11 @@ class SavedWork {
     std::vector<std::filesystem::path> files;
   };
 
-  void read_rows_of_result(const job::Job& target, RowDetail detail, const MergeWorkspace& space,
-                           const RowCallback& take) const;
+  // Both give rows that are numbered for `target`, and have the RowLayout of `layout`.
+  void read_rows_of_result(const job::Job& target, const job::Job& layout, RowDetail detail,
+                           const MergeWorkspace& space, const RowCallback& take) const;
   /// Returns the number of damaged records.
-  std::size_t read_rows_of_journals(const job::Job& target,
+  std::size_t read_rows_of_journals(const job::Job& target, const job::Job& layout,
                                     RowDetail detail,  // NOLINT(*-nodiscard)
                                     const RowCallback& take) const;
 

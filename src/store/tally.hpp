@@ -15,7 +15,7 @@ namespace mfsweep::store {
 
 /// Whether the job's result holds answers to the physical problem, beside measures of the method.
 inline bool stores_answers(const Options& options) {
-  return options.force || options.keep_currents || !options.far_angle.empty() ||
+  return options.force || options.charge || options.keep_currents || !options.far_angle.empty() ||
          !options.at.empty();
 }
 

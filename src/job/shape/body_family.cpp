@@ -113,7 +113,9 @@ std::string fourier_lines(const Curve& curve) {
 }
 
 BodyFamily::BodyFamily(const Setting& table, Index number, support::Words top_keys)
-    : table_(&table), topic_(number > 0 ? fmt::format("body {}: ", number) : ""), is_first_(number <= 1) {
+    : table_(&table),
+      topic_(number > 0 ? fmt::format("body {}: ", number) : ""),
+      is_first_(number <= 1) {
   if (const Setting* kind = table.find("kind")) kind_ = &shape_kinds()[kind->as_word(kind_words())];
   check_keys(top_keys);
   if (!kind_) {
@@ -194,7 +196,8 @@ double BodyFamily::size() const {
   return product;
 }
 
-BuiltPath BodyFamily::call_builder(std::span<const double> values, ShapeContext& context) const try {
+BuiltPath BodyFamily::call_builder(std::span<const double> values, ShapeContext& context) const
+    try {
   return kind_->build({values, *table_, context, topic_, is_cavity(context)});
 } catch (const InputError& error) {
   // A kind that has non-numeric keys puts the file and the line in its own messages.
@@ -215,7 +218,8 @@ BuiltPath BodyFamily::call_builder(std::span<const double> values, ShapeContext&
 
 BuiltPath BodyFamily::build_path(std::span<const double> values, ShapeContext& context) const {
   if (kind_->is_numeric()) return call_builder(values, context);
-  std::string recipe = fmt::format("{} {} {}", kind_->word, is_cavity(context), fmt::join(values, " "));
+  std::string recipe =
+      fmt::format("{} {} {}", kind_->word, is_cavity(context), fmt::join(values, " "));
   for (const ShapeKey& key : kind_->keys) {
     const Setting* given = table_->find(key.name);
     if (given && key.type == ShapeKey::Type::other)
@@ -265,9 +269,9 @@ std::string BodyFamily::toml(const BuiltBody& built, bool whole_family) const {
                                           : fourier_lines(*boundary.curve());
   for (std::size_t i = kind_->is_numeric() ? 0 : kind_numbers_; i < numbers_.size(); ++i) {
     const Numbers& key = numbers_[i];
-    toml += fmt::format("{} = {}\n", key.key,
-                        whole_family && key.is_swept() ? key.values.toml()
-                                                       : fmt::format("{}", built.values[i]));
+    toml += fmt::format(
+        "{} = {}\n", key.key,
+        whole_family && key.is_swept() ? key.values.toml() : fmt::format("{}", built.values[i]));
   }
   std::vector<std::string> walls;
   for (const Wall wall : walls_) walls.emplace_back(word(wall));

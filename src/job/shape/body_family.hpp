@@ -30,8 +30,8 @@ class BodyFamily {
     [[nodiscard]] bool is_swept() const { return given != nullptr && given->is_list_or_range(); }
   };
 
-  /// `table` must outlive the family. `number` counts the [[shape.body]] tables from 1, and is 0 for
-  /// a [[shape]]. `top_keys` are the job's top-level keys, for error messages.
+  /// `table` must outlive the family. `number` counts the [[shape.body]] tables from 1, and is 0
+  /// for a [[shape]]. `top_keys` are the job's top-level keys, for error messages.
   BodyFamily(const Setting& table, Index number, support::Words top_keys);
 
   [[nodiscard]] const Setting& table() const { return *table_; }
@@ -54,14 +54,15 @@ class BodyFamily {
   void check_keys(support::Words top_keys) const;
   void read_sides();
   [[nodiscard]] bool is_cavity(const ShapeContext& context) const {
- return is_first_ && context.problem == Problem::interior; }
+    return is_first_ && context.problem == Problem::interior;
+  }
   [[nodiscard]] BuiltPath build_path(std::span<const double> values, ShapeContext& context) const;
   /// Calls the kind's builder, and adds the line of the offending key to its InputError.
   [[nodiscard]] BuiltPath call_builder(std::span<const double> values, ShapeContext& context) const;
 
   const Setting* table_;
   std::string topic_;
-  bool is_first_;      ///< true for the body that is the cavity, if there is one
+  bool is_first_;  ///< true for the body that is the cavity, if there is one
   const ShapeKind* kind_ = nullptr;
   std::vector<Numbers> numbers_;
   std::size_t kind_numbers_ = 0;  ///< how many of `numbers_` are the kind's

@@ -165,7 +165,8 @@ std::vector<Mode> series_of(FormulaPath path) {
   }
 }
 
-BuiltPath build_formula_shape(const Setting& setting, std::string_view kind, const std::string& topic) {
+BuiltPath build_formula_shape(const Setting& setting, std::string_view kind,
+                              const std::string& topic) {
   constexpr std::size_t longest_in_label = 120;
   const bool is_number = setting.type == Setting::Type::number;
   if (!is_number && setting.type != Setting::Type::text) setting.refuse_type("one formula in t");

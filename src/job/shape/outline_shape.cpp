@@ -127,9 +127,9 @@ std::string fit_summary(const OutlineReport& report, const Curve& curve) {
 
 /// Reads and fits the outline in `text`. Returns the shape and the notes for the user.
 std::pair<BuiltPath, std::vector<std::string>> fit_outline_text(const Setting& table,
-                                                            std::string_view text,
-                                                            const std::string& name,
-                                                            outline::FitOptions options) {
+                                                                std::string_view text,
+                                                                const std::string& name,
+                                                                outline::FitOptions options) {
   const Setting& file = *table.find("file");
   const outline::Coordinates coordinates = read_coordinates(table);
   const outline::OutlineFile outline = file.origin.blame(
@@ -150,7 +150,7 @@ std::pair<BuiltPath, std::vector<std::string>> fit_outline_text(const Setting& t
       .shift = fit->shift,
       .corners = std::move(fit->corners),
       .spline = std::move(fit->outline),
-.tolerance = options.tolerance};
+      .tolerance = options.tolerance};
   std::vector<std::string> notes = outline.notes;
   note_sides(*fit, notes);
   if (fit->parameter != options.parameters[0]) {

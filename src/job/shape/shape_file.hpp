@@ -12,7 +12,8 @@ struct ShapeFile {
   std::string bytes;
 };
 
-/// The file of points that the key `file` of a shape names, or the text that was given in its place.
+/// The file of points that the key `file` of a shape names, or the text that was given in its
+/// place.
 ShapeFile read_shape_file(const ShapeInput& input);
 
 /// What the columns of that file hold, by the shape's key `coordinates`.

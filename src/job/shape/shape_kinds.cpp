@@ -67,8 +67,12 @@ const std::vector<ShapeKind>& shape_kinds() {
       {"polar", {{"r", other}}, build_polar_shape},
       {"curve", {{"z", other}}, build_curve_shape},
       {"vertices",
-       {{"vertices", other, 0}, {"file", other, 0}, {"coordinates", other, 0}, {"bulges", other, 0}},
-       build_vertices_shape, true},
+       {{"vertices", other, 0},
+        {"file", other, 0},
+        {"coordinates", other, 0},
+        {"bulges", other, 0}},
+       build_vertices_shape,
+       true},
   };
   return kinds;
 }

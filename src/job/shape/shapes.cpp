@@ -23,7 +23,8 @@ void check_keys_beside_bodies(const Setting& table, support::Words top_keys) {
     item.origin.refuse(fmt::format(
         "this shape lists its bodies, and {} is a key of a body: {}", item.key,
         item.origin.is_override
-            ? fmt::format("write shape.body1.{0} for the first, or shape.body.{0} for all", item.key)
+            ? fmt::format("write shape.body1.{0} for the first, or shape.body.{0} for all",
+                          item.key)
             : fmt::format("put it below a line [[shape.body]]{}",
                           is_top_key ? ", or for all bodies above the first [[shape]]" : "")));
   }

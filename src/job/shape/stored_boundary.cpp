@@ -40,7 +40,8 @@ bool is_same_fit_up_to_noise(const series::Modes& stored, const series::Modes& r
 
 /// The distance of `stored` from the outline of `report`, over the diameter. Returns nothing if
 /// `stored` cannot replace `refit`.
-std::optional<double> deviation_of_stored(const Curve& stored, const Curve& refit, const OutlineReport& report) {
+std::optional<double> deviation_of_stored(const Curve& stored, const Curve& refit,
+                                          const OutlineReport& report) {
   const double tolerance = report.tolerance;
   std::vector<Point> spline = report.spline;
   const double diameter = outline::diameter_of_points(spline);

@@ -57,13 +57,14 @@ std::vector<double> read_bulges(const ShapeInput& input, Index sides) {
 void require_entry_for_each_side(const Setting& list, Index sides, const std::string& topic) {
   const Index entries = std::ssize(list.items);
   if (entries == sides) return;
-  list.origin.refuse(fmt::format(
-      "{}{} has {} {} for {} sides, so {}; give one for each side{}. The last side runs back to the "
-      "first vertex",
-      topic, list.key, entries, entries == 1 ? "entry" : "entries", sides,
-      entries < sides ? fmt::format("side {} has none", entries + 1)
-                      : fmt::format("there is no side {}", sides + 1),
-      list.key == "bulges" ? "" : ", or one value with no list"));
+  list.origin.refuse(
+      fmt::format("{}{} has {} {} for {} sides, so {}; give one for each side{}. The last side "
+                  "runs back to the "
+                  "first vertex",
+                  topic, list.key, entries, entries == 1 ? "entry" : "entries", sides,
+                  entries < sides ? fmt::format("side {} has none", entries + 1)
+                                  : fmt::format("there is no side {}", sides + 1),
+                  list.key == "bulges" ? "" : ", or one value with no list"));
 }
 
 BuiltPath build_vertices_shape(const ShapeInput& input) {

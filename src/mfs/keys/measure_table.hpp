@@ -29,6 +29,7 @@ struct MeasureInfo {
   /// Where it is false the measure is NaN, and has no dataset unless it is one of the first.
   bool (*applies)(const Options&) = [](const Options&) { return true; };
   std::span<const std::string_view> flags{};  ///< the meanings of 0, 1, 2, ..., if it is no number
+  bool needs_plane_wave = false;              ///< if so, it is NaN for any other load
 };
 
 template <auto Member>
@@ -74,10 +75,24 @@ inline constexpr auto measure_table = std::to_array<MeasureInfo>({
     {"log10_field_error", "log10 of the largest error of the field at the points",
      of_measures<&Measures::log10_field_error>, 0.02, Floor::reference, true,
      model::measures_field},
-    {"scattering_width", "scattering width", of_measures<&Measures::scattering_width>, 1e-9,
-     Floor::one, true, wants_widths},
-    {"extinction_width", "extinction width", of_measures<&Measures::extinction_width>, 1e-9,
-     Floor::one, true, wants_widths},
+    {"scattering_width",
+     "scattering width",
+     of_measures<&Measures::scattering_width>,
+     1e-9,
+     Floor::one,
+     true,
+     wants_widths,
+     {},
+     true},
+    {"extinction_width",
+     "extinction width",
+     of_measures<&Measures::extinction_width>,
+     1e-9,
+     Floor::one,
+     true,
+     wants_widths,
+     {},
+     true},
 });
 
 /// The rows that every result has. The columns of later ones come last in a CSV.

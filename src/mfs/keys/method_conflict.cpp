@@ -69,9 +69,9 @@ Conflict aux_key_conflict(const Bodies& bodies, const Options& options) {
   };
   if (bodies.has_corners()) return conflict("does not go with corners; use aux_depth");
   if (bodies.size() > 1 && scale != Scale::spacings) {
-    return conflict(fmt::format(
-        "serves a single wall, and there are {} bodies; use aux_depth or aux_spacings",
-        bodies.size()));
+    return conflict(
+        fmt::format("serves a single wall, and there are {} bodies; use aux_depth or aux_spacings",
+                    bodies.size()));
   }
   if (scale == Scale::rho && bodies.centred_curve() == nullptr)
     return {key, needs_centred_curve(key, bodies, "use aux_ratio or aux_depth")};
@@ -118,12 +118,13 @@ Conflict ring_conflict(const Bodies& bodies, const Method& method) {
     const Index sources = model::ring_size(bodies[b], method);
     if (sources >= least) continue;
     const double factor = bodies[b].n_factor;
-    return {"N", fmt::format("N = {}{} gives {} only {} sources, and it needs {}{}; raise N to {:.0f} "
-                             "or more",
-                             method.n, factor == 1 ? "" : fmt::format(" with n_factor = {}", factor),
-                             body_in_words(bodies, b), sources, least,
-                             sides == least ? ", one for each side" : "",
-                             std::ceil((static_cast<double>(least) - 0.5) / factor))};
+    return {"N",
+            fmt::format("N = {}{} gives {} only {} sources, and it needs {}{}; raise N to {:.0f} "
+                        "or more",
+                        method.n, factor == 1 ? "" : fmt::format(" with n_factor = {}", factor),
+                        body_in_words(bodies, b), sources, least,
+                        sides == least ? ", one for each side" : "",
+                        std::ceil((static_cast<double>(least) - 0.5) / factor))};
   }
   return {};
 }
@@ -142,9 +143,10 @@ Conflict fft_conflict(const Bodies& bodies, const Options& options) {
   if (options.charge) return conflict("measure charge");
   if (model::has_formulas(options) || bodies.has_data()) return conflict(formula_word(options));
   if (!model::is_simple(bodies, options)) {
-    return {"solver",
-            "solver fft is for one neumann or dirichlet circle that is neither moved nor turned, and "
-            "has no n_factor or depth_factor; use solver auto"};
+    return {
+        "solver",
+        "solver fft is for one neumann or dirichlet circle that is neither moved nor turned, and "
+        "has no n_factor or depth_factor; use solver auto"};
   }
   if (!bodies.centred_curve()->is_circle()) return {"solver", "solver fft is for circles only"};
   return {};

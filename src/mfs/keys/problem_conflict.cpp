@@ -57,10 +57,11 @@ Conflict nesting_conflict(const Bodies& bodies, const Options& options, Index b)
       is_penetrable(bodies[holder], options))
     return {};
   return {"wall",
-          fmt::format("body {0} lies inside body {1}, which is solid; give body {1} wall = "
-                      "\"penetrable\"{2}",
-                      b + 1, holder + 1,
-                      has_cavity ? "" : ", or for a cavity list it first and set problem = \"interior\""),
+          fmt::format(
+              "body {0} lies inside body {1}, which is solid; give body {1} wall = "
+              "\"penetrable\"{2}",
+              b + 1, holder + 1,
+              has_cavity ? "" : ", or for a cavity list it first and set problem = \"interior\""),
           holder};
 }
 
@@ -139,17 +140,18 @@ Conflict wave_conflict(const Bodies& bodies, const Options& options) {
                              : 1;
     const bool is_inner = index > 1;
     const bool borders_main = bodies.holder(b) == model::none;
-    const double radians = options.wavenumber * (borders_main ? std::max(index, 1.0) : index) * diameter;
+    const double radians =
+        options.wavenumber * (borders_main ? std::max(index, 1.0) : index) * diameter;
     // A diameter is found to a rounding error, and k = 500 on the unit circle is within the limit.
     if (radians <= max_radians * (1 + 1e-12) ||
         (!borders_main && !is_penetrable(bodies[b], options)))
       continue;
     return {"wavenumber",
-            fmt::format("wavenumber {}{} times the diameter {:.6g}{} is {:.6g}, over the limit of {}",
-                        options.wavenumber,
-                        is_inner ? fmt::format(" times |sqrt(eps mu)| = {:.6g}", index) : "",
-                        diameter, bodies.size() > 1 ? fmt::format(" of body {}", b + 1) : "",
-                        radians, max_radians)};
+            fmt::format(
+                "wavenumber {}{} times the diameter {:.6g}{} is {:.6g}, over the limit of {}",
+                options.wavenumber,
+                is_inner ? fmt::format(" times |sqrt(eps mu)| = {:.6g}", index) : "", diameter,
+                bodies.size() > 1 ? fmt::format(" of body {}", b + 1) : "", radians, max_radians)};
   }
   return {};
 }
@@ -161,8 +163,8 @@ Conflict solution_conflict(const Bodies& bodies, const Options& options) {
   for (Index b = 0; b < bodies.size(); ++b) {
     if (!bodies[b].data.empty()) {
       return {"data",
-              fmt::format("give solution or the data of {}, not both: {}",
-                          body_in_words(bodies, b), implied),
+              fmt::format("give solution or the data of {}, not both: {}", body_in_words(bodies, b),
+                          implied),
               b};
     }
     if (is_penetrable(bodies[b], options)) {
@@ -194,7 +196,8 @@ Conflict load_conflict(const Bodies& bodies, const Options& options) {
 Conflict probes_conflict(const Bodies& bodies, const Options& options) {
   const auto is_off_wall = [](double factor) { return factor != 1; };
   if (bodies.centred_curve() == nullptr && std::ranges::any_of(options.observe, is_off_wall))
-    return {"observe", needs_centred_curve("observe", bodies, "leave it out, to observe on the walls")};
+    return {"observe",
+            needs_centred_curve("observe", bodies, "leave it out, to observe on the walls")};
   for (Index b = 0; b < bodies.size(); ++b) {
     const Index sides = bodies[b].boundary.side_count();
     if (options.probes >= sides) continue;
@@ -213,7 +216,8 @@ std::string body_in_words(const Bodies& bodies, Index body) {
 
 std::string eps_beside_mu(std::string_view electric, std::string_view magnetic) {
   return fmt::format(
-      "for Laplace's equation a job may not use both eps and mu, but {} has eps and {} has mu; give "
+      "for Laplace's equation a job may not use both eps and mu, but {} has eps and {} has mu; "
+      "give "
       "only eps for an electric potential, or only mu for a magnetic one",
       electric, electric == magnetic ? "it also" : magnetic);
 }
@@ -221,7 +225,7 @@ std::string eps_beside_mu(std::string_view electric, std::string_view magnetic) 
 std::string needs_centred_curve(std::string_view what, const Bodies& bodies,
                                 std::string_view remedy) {
   return fmt::format("{} needs a single smooth wall around the origin, and {}; {}", what,
-                     bodies.size() > 1     ? fmt::format("there are {} bodies", bodies.size())
+                     bodies.size() > 1      ? fmt::format("there are {} bodies", bodies.size())
                      : bodies.has_corners() ? "this one has corners"
                                             : "this one is moved by x or y",
                      remedy);

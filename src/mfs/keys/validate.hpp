@@ -22,7 +22,8 @@ struct Conflict {
 Conflict problem_conflict(const model::Bodies& bodies, const Options& options);
 
 /// A filament whose key does not suit the bodies. One in the wrong place is no conflict.
-Conflict filament_conflict(const model::Bodies& bodies, const Options& options, const Filament& filament);
+Conflict filament_conflict(const model::Bodies& bodies, const Options& options,
+                           const Filament& filament);
 
 /// The problem's conflict, or else the first conflict of this method with the problem.
 Conflict find_conflict(const model::Bodies& bodies, const Method& method, const Options& options);
@@ -41,6 +42,7 @@ std::string body_in_words(const model::Bodies& bodies, Index body);
 /// That one of these has eps and the other mu, in a job for Laplace's equation.
 std::string eps_beside_mu(std::string_view electric, std::string_view magnetic);
 /// That `what` is measured from the origin, and why these bodies do not serve.
-std::string needs_centred_curve(std::string_view what, const model::Bodies& bodies, std::string_view remedy);
+std::string needs_centred_curve(std::string_view what, const model::Bodies& bodies,
+                                std::string_view remedy);
 
 }  // namespace mfsweep::mfs

@@ -252,11 +252,11 @@ OutlineFile read_vertices(std::string_view bytes, const std::string& name,
                           Coordinates coordinates) {
   const support::Origin file{.source = std::make_shared<std::string>(name)};
   try {
-    OutlineFile table = read_point_table(bytes, file, coordinates);
+    OutlineFile table = read_point_table(bytes, file, coordinates, PointsAre::corners);
     std::vector<ListedPoint>& points = table.points;
     if (points.size() > 2 && closing_step(points) <= same_point_tolerance * extent_of(points)) {
-      table.notes.push_back(fmt::format("line {} repeats the first vertex, and only closes the wall",
-                                        points.back().line));
+      table.notes.push_back(fmt::format(
+          "line {} repeats the first vertex, and only closes the wall", points.back().line));
       points.pop_back();
     }
     return table;

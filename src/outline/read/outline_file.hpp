@@ -28,9 +28,13 @@ struct OutlineFile {
   std::vector<Point> spurs{};        ///< points that were cut off where the curve touched itself
 };
 
+/// What a table's points are: samples of a curve, or a wall's corners.
+enum class PointsAre : std::uint8_t { samples, corners };
+
 /// The x and y of each row of the file's table, as listed. Throws InputError with the line.
 OutlineFile read_point_table(std::string_view bytes, const support::Origin& file,
-                             Coordinates coordinates = Coordinates::xy);
+                             Coordinates coordinates = Coordinates::xy,
+                             PointsAre meaning = PointsAre::samples);
 
 /// Puts listed points in order around one simple closed curve, each once. Throws InputError with
 /// the line if they are no such curve, or if that is in doubt. `tolerance` is how far a spur may
@@ -44,8 +48,8 @@ std::size_t second_arc_start(PointSpan points);
 OutlineFile read_outline(std::string_view bytes, const std::string& name, double tolerance,
                          Coordinates coordinates = Coordinates::unstated);
 
-/// The corners of a wall, in the file's order. A last point that repeats the first is dropped, with a
-/// note. Messages call the file `name`.
+/// The corners of a wall, in the file's order. A last point that repeats the first is dropped, with
+/// a note. Messages call the file `name`.
 OutlineFile read_vertices(std::string_view bytes, const std::string& name,
                           Coordinates coordinates = Coordinates::unstated);
 

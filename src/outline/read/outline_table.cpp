@@ -38,8 +38,9 @@ std::size_t decimal_places(std::string_view number) {
 
 class TableReader {
  public:
-  TableReader(const OutlineRows& text, const support::Origin& file, Coordinates coordinates)
-      : text_(text), file_(file), coordinates_(coordinates), table_{text} {
+  TableReader(const OutlineRows& text, const support::Origin& file, Coordinates coordinates,
+              PointsAre meaning)
+      : text_(text), file_(file), coordinates_(coordinates), meaning_(meaning), table_{text} {
     std::map<RowLayout, std::size_t> counts;
     std::size_t best_count = 0;
     for (const OutlineRow& row : text.rows()) {
@@ -148,7 +149,11 @@ class TableReader {
     table_.rows.insert(table_.rows.begin(), first);
     if (!columns.error.empty() && layout_.first > 2) return;
     const std::vector<ListedPoint> listed = points(table_.rows, columns);
-    if (!breaks_a_column(columns) && !is_heading(text_, table_.rows, listed, file_, notes_)) return;
+    const bool heads =
+        breaks_a_column(columns) ||
+        (meaning_ == PointsAre::corners ? is_heading_of_corners(text_, table_.rows, listed, notes_)
+                                        : is_heading(text_, table_.rows, listed, file_, notes_));
+    if (!heads) return;
     heading_ = first;
     table_.rows.erase(table_.rows.begin());
   }
@@ -268,6 +273,7 @@ class TableReader {
   const OutlineRows& text_;
   const support::Origin& file_;
   Coordinates coordinates_;
+  PointsAre meaning_;
   RowLayout layout_;  ///< the commonest one with two numbers or more
   PointTable table_;
   const OutlineRow* heading_ = nullptr;  ///< a row of numbers before the points
@@ -277,9 +283,9 @@ class TableReader {
 }  // namespace
 
 OutlineFile read_point_table(std::string_view bytes, const support::Origin& file,
-                             Coordinates coordinates) {
+                             Coordinates coordinates, PointsAre meaning) {
   const OutlineRows rows(bytes, file);
-  return TableReader(rows, file, coordinates).read();
+  return TableReader(rows, file, coordinates, meaning).read();
 }
 
 }  // namespace mfsweep::outline

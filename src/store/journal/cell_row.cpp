@@ -28,7 +28,8 @@ bool is_known(Cap cap) { return static_cast<std::size_t>(cap) < cap_words.size()
 std::size_t inner_size(const job::Job& job, const mfs::InnerDimension& dimension) {
   if (dimension.coordinates) return (job.options.*dimension.coordinates).size();
   if (dimension.points) return (job.options.*dimension.points).size();
-  return job.options.keep_currents ? static_cast<std::size_t>(job.grid.largest_n()) : 0;
+  if (dimension.name == "body") return job.options.charge ? job.most_bodies : 0;
+  return job.options.keep_currents ? job.most_unknowns : 0;
 }
 
 RowLayout::RowLayout(const job::Job& job) {
@@ -62,6 +63,17 @@ bool RowLayout::fits(const RowHead& head) const {
   return sources <= max_sources_ && head.values == value_count(head.measures, sources);
 }
 
+CellRow RowLayout::with_bodies(const CellRow& row, std::size_t bodies, std::string& values) const {
+  values = row.bytes.substr(0, (1 + row.head.measures) * sizeof(double));
+  split(row, [&](std::size_t v, std::string_view bytes) {
+    append_padded(values, bytes,
+                  vectors_[v].info->per_body() ? bodies : bytes.size() / sizeof(double));
+  });
+  CellRow padded{row.head, values};
+  padded.head.values = static_cast<std::uint32_t>(values.size() / sizeof(double));
+  return padded;
+}
+
 void RowLayout::append(std::string& out, Count cell, const solve::MatrixResult& matrix,
                        std::size_t index) const {
   constexpr std::size_t measures = mfs::measure_table.size();
@@ -86,6 +98,11 @@ void RowLayout::append(std::string& out, Count cell, const solve::MatrixResult& 
     append_row_values(out, info.per_filament() ? result.*info.of_cell : matrix.*info.of_matrix,
                       length(vector, sources));
   }
+}
+
+void append_padded(std::string& out, std::string_view values, std::size_t count) {
+  out.append(values.substr(0, count * sizeof(double)));
+  append_row_values(out, {}, count - std::min(count, values.size() / sizeof(double)));
 }
 
 void append_row(std::string& out, const CellRow& row) {

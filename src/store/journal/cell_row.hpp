@@ -66,8 +66,8 @@ constexpr bool supersedes(Status later, Status earlier) {
 std::size_t inner_size(const job::Job& job, const mfs::InnerDimension& dimension);
 
 /// Describes which vectors, such as the currents, follow the measures in a job's rows. Vectors
-/// along `source` have the cell's own N values in a row, and the job's largest N in the result
-/// file.
+/// along `source` have a value for each of the cell's own unknowns in a row, and for the job's most
+/// unknowns in the result file.
 class RowLayout {
  public:
   struct Vector {
@@ -85,6 +85,11 @@ class RowLayout {
   /// Appends the row of `matrix.cells[index]` to `out`. `cell` is that cell's index in the grid.
   void append(std::string& out, Count cell, const solve::MatrixResult& matrix,
               std::size_t index) const;
+
+  /// Returns the row as it is in a job whose dimension `body` has another size. It refers to
+  /// `values`.
+  [[nodiscard]] CellRow with_bodies(const CellRow& row, std::size_t bodies,
+                                    std::string& values) const;
 
   /// Calls `take(index in vectors(), bytes)` for each vector of a row.
   void split(const CellRow& row, const auto& take) const {
@@ -113,6 +118,9 @@ class RowLayout {
 };
 
 void append_row(std::string& out, const CellRow& row);
+
+/// Appends exactly `count` doubles from the bytes `values`, and pads with NaN if those are fewer.
+void append_padded(std::string& out, std::string_view values, std::size_t count);
 
 /// Removes the first row from `rows` and returns it. Returns nothing if that row is incomplete.
 inline std::optional<CellRow> pop_row(std::string_view& rows) {

@@ -13,8 +13,8 @@
 
 #include "geometry/placement/critical.hpp"
 #include "geometry/placement/depth.hpp"
+#include "job/critical_size.hpp"
 #include "mfs/rates.hpp"
-#include "model/scene.hpp"
 #include "support/threads.hpp"
 
 namespace mfsweep::store {
@@ -124,19 +124,15 @@ class CriticalBatch {
       : job_(std::move(job)), first_(first), values_(size), found_(size) {}
 
   void work() {
-    if (model::has_formulas(job_->options)) {  // No theory gives their critical size.
-      for (std::size_t i = 0; (i = next_++) < values_.size();) found_[i] = true;
-      return;
-    }
     const job::Axis& placements = job_->grid.axis(mfs::axis::placement);
     const Count filaments = job_->grid.filament_count();
-    std::optional<geometry::CriticalAux> critical;
+    std::optional<job::CriticalSize> critical;
     Count critical_shape = -1;
     for (std::size_t i = 0; (i = next_++) < values_.size();) {
       const Count at = first_ + static_cast<Count>(i);
       const Count shape = at / filaments / placements.size();
       if (std::exchange(critical_shape, shape) != shape) {
-        critical.emplace(job_->shapes[static_cast<std::size_t>(shape)].curve, job_->options);
+        critical.emplace(*job_, job_->shapes[static_cast<std::size_t>(shape)]);
       }
       const auto placement =
           static_cast<int>(placements.number(at / filaments % placements.size()));
@@ -174,11 +170,23 @@ Count saved_criticals(const job::Job& job, const SavedWork& saved, Count size) {
   const ResultReader* result = saved.result();
   if (result == nullptr || result->find_variable("critical_depth") == nullptr) return 0;
   for (const job::Axis& axis : job.grid.axes()) {
-    const bool counts = axis.id() == mfs::axis::shape || axis.id() == mfs::axis::placement ||
+    const bool counts = axis.id() == mfs::axis::shape || axis.id() == mfs::axis::wall ||
+                        axis.id() == mfs::axis::placement ||
                         axis.changes() == mfs::Changes::filament;
     if (counts && !has_same_order(axis, saved.result_job()->grid.axis(axis.id()))) return 0;
   }
   return size - std::min(saved.critical_pending(), size);
+}
+
+/// The job's depth |d|, before the factors of a body or a ring.
+double depth_of(const model::Bodies& bodies, const Options& options, const Method& method,
+                double critical) {
+  if (options.aux_scale == Scale::depth) return method.aux;
+  // Other keys come without corners. In spacings, each of several walls has an offset of its own.
+  if (bodies.size() > 1 && method.placement == Placement::offset) return no_value;
+  const Curve& shape = *bodies[0].boundary.curve();
+  const auto [family, size] = geometry::aux_curve_of(shape, options, method, critical);
+  return std::abs(geometry::depth_of_size(shape, family, size).value_or(no_value));
 }
 
 }  // namespace
@@ -219,12 +227,12 @@ void write_depths(const job::Job& job, TemporaryResult& file) {
   for (Count family = 0; family < std::ssize(job.shapes) * placements; ++family) {
     job::Coordinates at{family / placements};
     at[mfs::axis::placement] = family % placements;
-    const Curve& shape = job.shapes[static_cast<std::size_t>(at[mfs::axis::shape])].curve;
+    const model::Bodies& bodies = job.shapes[static_cast<std::size_t>(at[mfs::axis::shape])].bodies;
     const Count matrix = grid.matrix_index(at);
     const bool has_depth = grid.method(matrix).placement != Placement::circle;
     double critical = 0;
     file.read("critical_depth", family * grid.filament_count(), std::span(&critical, 1));
-    std::map<double, double> known;
+    std::map<std::pair<double, int>, double> known;
     for (Count first = 0; first < curves; first += piece) {
       std::vector<Status> statuses(static_cast<std::size_t>(std::min(piece, curves - first)));
       file.read("cond_status", matrix + first, std::span(statuses));
@@ -232,12 +240,10 @@ void write_depths(const job::Job& job, TemporaryResult& file) {
       for (std::size_t i = 0; has_depth && i < depths.size(); ++i) {
         if (statuses[i] == Status::invalid_aux || statuses[i] == Status::pending) continue;
         if (std::ssize(known) > piece) known.clear();
-        const auto [curve_family, size] = geometry::aux_curve_of(
-            shape, job.options, grid.method(matrix + first + Count(i)), critical);
-        const auto [entry, is_new] = known.try_emplace(size);
-        if (is_new)
-          entry->second =
-              std::abs(geometry::depth_of_size(shape, curve_family, size).value_or(no_value));
+        const Method method = grid.method(matrix + first + Count(i));
+        const bool follows_n = job.options.aux_scale == Scale::spacings;
+        const auto [entry, is_new] = known.try_emplace({method.aux, follows_n ? method.n : 0});
+        if (is_new) entry->second = depth_of(bodies, job.options, method, critical);
         depths[i] = entry->second;
       }
       file.write("depth", family * curves + first, depths);

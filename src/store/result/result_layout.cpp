@@ -1,5 +1,6 @@
 #include "store/result/result_layout.hpp"
 
+#include <cmath>
 #include <functional>
 #include <numeric>
 
@@ -48,16 +49,21 @@ std::size_t DatasetLayout::size() const {
   return std::accumulate(shape.begin(), shape.end(), std::size_t{1}, std::multiplies{});
 }
 
+bool has_dataset(const mfs::MeasureInfo& measure, const job::Job& job) {
+  const bool has_far_load = std::isinf(job.grid.axis(mfs::axis::fil).numbers.max());
+  return mfs::has_dataset(measure, job.options) && (has_far_load || !measure.needs_plane_wave);
+}
+
 std::map<std::string, std::vector<double>> shape_coordinates(const job::Job& job) {
   std::map<std::string, std::vector<double>> coordinates;
   for (std::size_t i = 0; i < job.shapes.size(); ++i) {
     for (const auto& [key, value] : job.shapes[i].numbers) {
-      coordinates.try_emplace("shape_" + std::string(key), job.shapes.size(), no_value)
-          .first->second[i] = value;
+      coordinates.try_emplace("shape_" + key, job.shapes.size(), no_value).first->second[i] = value;
     }
-    if (const auto& outline = job.shapes[i].outline) {
-      coordinates.try_emplace("outline_deviation", job.shapes.size(), no_value).first->second[i] =
-          outline->deviation;
+    for (const auto& [body, outline] : job.shapes[i].body_outlines) {
+      double& largest = coordinates.try_emplace("outline_deviation", job.shapes.size(), no_value)
+                            .first->second[i];
+      largest = std::fmax(largest, outline->deviation);
     }
   }
   return coordinates;
@@ -91,7 +97,7 @@ std::vector<DatasetLayout> result_layout(const job::Job& job) {
 
   std::vector<DatasetLayout> layout;
   for (const mfs::MeasureInfo& measure : mfs::measure_table) {
-    if (!mfs::has_dataset(measure, job.options)) continue;
+    if (!has_dataset(measure, job)) continue;
     layout.push_back({std::string(measure.name), std::string(measure.long_name),
                       measure.per_filament ? cell : matrix, measure.flags.empty() ? float64 : int8,
                       measure.flags, true});

@@ -30,8 +30,12 @@ struct DatasetLayout {
   [[nodiscard]] std::size_t size() const;
 };
 
+/// True if the job's result has this measure. The widths also need a plane wave among its loads.
+bool has_dataset(const mfs::MeasureInfo& measure, const job::Job& job);
+
 /// Returns a dataset for each numeric key of the job's shapes, such as `shape_b`, with one value
-/// for each shape. It is NaN for a shape without that key. Outlines add `outline_deviation`.
+/// for each shape. It is NaN for a shape without that key. Outlines add `outline_deviation`,
+/// the largest of a shape's bodies.
 std::map<std::string, std::vector<double>> shape_coordinates(const job::Job& job);
 
 /// Returns `point_x` and `point_y`, the coordinates along `point`, if the job lists points.

@@ -23,8 +23,7 @@ class MapWriter {
         layout_(job),
         selector_(job) {
     for (const mfs::MeasureInfo& m : mfs::measure_table) {
-      columns_.push_back(
-          {m.name, m.per_filament, mfs::has_dataset(m, job.options) ? 1U : 0U, !m.flags.empty()});
+      columns_.push_back({m.name, m.per_filament, has_dataset(m, job) ? 1U : 0U, !m.flags.empty()});
     }
     for (const auto& [info, width] : layout_.vectors())
       columns_.push_back({info->name, info->per_filament(), width});

@@ -5,7 +5,6 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <functional>
 #include <stdexcept>
 
 #include "mfs/keys/words.hpp"
@@ -49,8 +48,14 @@ DatasetExtents lay_out_result(const std::filesystem::path& path, const job::Job&
                         {"error_floor", job.options.error_floor}};
   if (job.options.wavenumber > 0 && !job.grid.axis(mfs::axis::wavenumber).is_dimension)
     attributes.emplace_back("wavenumber", job.options.wavenumber);
-  if (job.has_pec_wall() && !job.grid.axis(mfs::axis::polarization).is_dimension)
+  if (job.uses_axis(mfs::axis::polarization) &&
+      !job.grid.axis(mfs::axis::polarization).is_dimension)
     attributes.emplace_back("polarization", std::string(word(job.options.polarization)));
+  for (mfs::AxisId id = mfs::axis::eps; id <= mfs::axis::impedance; ++id) {
+    const job::Axis& axis = job.grid.axis(id);
+    if (job.uses_axis(id) && !axis.is_dimension)
+      attributes.emplace_back(axis.name(), axis.number(0));
+  }
   attributes.insert(attributes.end(), provenance.begin(), provenance.end());
   file.add_attributes(attributes);
   for (const job::Axis& axis : job.grid.axes()) {
@@ -117,7 +122,8 @@ TemporaryResult::TemporaryResult(const std::filesystem::path& path, const job::J
       write_coordinates<double>(*this, inner.name, size,
                                 [&](Count i) { return (job.options.*inner.coordinates)[i]; });
     } else {
-      write_coordinates<std::int64_t>(*this, inner.name, size, std::identity{});
+      write_coordinates<std::int64_t>(*this, inner.name, size,
+                                      [&](Count i) { return inner.first + i; });
     }
   }
   for (const auto& [name, values] : shape_coordinates(job)) write(name, 0, values);

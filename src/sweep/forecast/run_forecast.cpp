@@ -221,7 +221,8 @@ Workload measure_workload(const std::shared_ptr<const job::Job>& job, std::size_
   work.longest_matrix = scenes.matrix(longest.place);
   work.longest_seconds = longest.matrix.cost.seconds * timer.slowness(longest);
   work.threads_help =
-      longest.matrix.cost.digits > 0 && longest.matrix.method.n >= mfs::least_threaded_n;
+      longest.matrix.cost.digits > 0 &&
+      unknowns_of(*longest.matrix.scene, longest.matrix.method) >= mfs::least_threaded_n;
   work.sampled_units = std::ssize(sample);
   work.solving_seconds = model_seconds * mean_slowness(sample, timer) *
                          static_cast<double>(work.units) / static_cast<double>(sample.size());

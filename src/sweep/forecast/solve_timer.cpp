@@ -13,6 +13,7 @@
 #include "reference/reference.hpp"
 #include "solve/exact/exact.hpp"
 #include "solve/precision/rung_choice.hpp"
+#include "sweep/schedule/scene_pool.hpp"
 
 namespace mfsweep::sweep {
 namespace {
@@ -54,6 +55,7 @@ std::unique_ptr<Scene> small_scene(const Scene& scene, std::size_t filaments, do
   options.data.clear();
   options.at.clear();
   options.at_grid = 0;
+  if (!scene.is_simple()) options.wall = Wall::neumann;
   options.error_floor = std::max(options.error_floor, Options{}.error_floor);
   if (options.wavenumber > 0) options.wavenumber = wavenumber;
   const Filament filament{options.problem == Problem::exterior ? 2 : 0.5};
@@ -63,10 +65,12 @@ std::unique_ptr<Scene> small_scene(const Scene& scene, std::size_t filaments, do
 }
 
 /// The method for a small scene: a dense matrix that is well conditioned, in fixed precision.
-Method for_small_scene(Method method, int digits) {
+Method for_small_scene(const Scene& real, Method method, int digits) {
   constexpr int min_sources = 60;
   constexpr double depth_times_sources = 12;  // two spacings
-  method.n = std::clamp(method.n, min_sources, solve::max_dense_sources);
+  method.n = static_cast<int>(
+      std::clamp<Index>(unknowns_of(real, method), min_sources, solve::max_dense_sources));
+  if (!real.is_simple()) method.scheme = Scheme::traditional;
   method.aux = depth_times_sources / method.n;
   method.placement = Placement::scaled;
   method.digits = digits;
@@ -109,9 +113,14 @@ double SolveTimer::slowness(const TimedMatrix& matrix) {
       is_factored && solve::climbs(matrix.method) ? matrix.cost.max_digits : matrix.method.digits;
   SceneRecord unused;  // a circle's spectrum needs no reference
   SceneRecord& record = is_factored ? record_of(*matrix.scene) : unused;
-  const Scene& scene = record.substitute ? *record.substitute : *matrix.scene;
+  // Several rings, or the sides of one, may have no sources to spare. So their N is never lowered.
+  const Scene& real = *matrix.scene;
+  if (!real.is_simple() && !record.substitute && !is_affordable(matrix.cost))
+    make_substitute(real, record);
+  const Scene& scene = record.substitute ? *record.substitute : real;
   const Method method = affordable(
-      scene, record.substitute ? for_small_scene(matrix.method, digits) : matrix.method, digits);
+      scene, record.substitute ? for_small_scene(real, matrix.method, digits) : matrix.method,
+      digits);
   const solve::Cost cost = mfs::forecast(scene, method);
   if (cost.seconds <= 0) return 1;
   if (!record.warm_digits.insert(cost.max_digits).second)
@@ -119,7 +128,7 @@ double SolveTimer::slowness(const TimedMatrix& matrix) {
 
   // The first solve in an arithmetic makes tables that the whole scene shares, and the first with
   // some N makes nodes and FFT plans that those with this N share. A smaller N tells them apart.
-  Method smaller = method.n > 4 ? with_fewer_sources(scene, method) : method;
+  Method smaller = method.n > 4 && scene.is_simple() ? with_fewer_sources(scene, method) : method;
   if (cost.digits > precision::plain_double) smaller.digits = cost.digits;
   const double with_tables = time_solve(scene, smaller);
   double seconds = time_solve(scene, method);
@@ -162,9 +171,18 @@ SolveTimer::SceneRecord& SolveTimer::record_of(const Scene& scene) {
     // The size that did not fit is taken to be the last. It has twice the nodes of the one before.
     record.reference.seconds *= 4;
   }
-  record.substitute = small_scene(scene, scene.filaments().size(), substitute_wavenumber);
-  time_reference(*record.substitute, bytes_);
+  make_substitute(scene, record);
   return record;
+}
+
+void SolveTimer::make_substitute(const Scene& scene, SceneRecord& record) const {
+  record.substitute = small_scene(scene, scene.filaments().size(), substitute_wavenumber);
+  record.warm_digits.clear();
+  time_reference(*record.substitute, bytes_);
+}
+
+bool SolveTimer::is_affordable(const solve::Cost& cost) const {
+  return cost.seconds <= longest_timed_solve && cost.bytes <= bytes_;
 }
 
 solve::Cost SolveTimer::modelled_reference(const Scene& scene) {
@@ -180,9 +198,7 @@ solve::Cost SolveTimer::modelled_reference(const Scene& scene) {
 
 /// Lowers N until the solve is short. It then keeps the digits, which would fall with N.
 Method SolveTimer::affordable(const Scene& scene, Method method, int digits) const {
-  while (method.n > 4) {
-    const solve::Cost cost = mfs::forecast(scene, method);
-    if (cost.seconds <= longest_timed_solve && cost.bytes <= bytes_) break;
+  while (method.n > 4 && !is_affordable(mfs::forecast(scene, method))) {
     method = with_fewer_sources(scene, method);
     if (digits > precision::plain_double) method.digits = digits;
   }

@@ -49,6 +49,8 @@ class SolveTimer {
   };
 
   SceneRecord& record_of(const Scene& scene);
+  void make_substitute(const Scene& scene, SceneRecord& record) const;
+  [[nodiscard]] bool is_affordable(const solve::Cost& cost) const;
   solve::Cost modelled_reference(const Scene& scene);
   [[nodiscard]] Method affordable(const Scene& scene, Method method, int digits) const;
   double time_solve(const Scene& scene, const Method& method);

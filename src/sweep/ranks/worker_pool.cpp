@@ -135,8 +135,8 @@ class WorkerPool::Shared {
 
   solve::MatrixResult solve_within(const Scene& scene, const Method& method,
                                    std::size_t bytes) const {
-    const bool is_threaded =
-        share_.threads > 1 && bytes == share_.bytes && method.n >= mfs::least_threaded_n;
+    const bool is_threaded = share_.threads > 1 && bytes == share_.bytes &&
+                             unknowns_of(scene, method) >= mfs::least_threaded_n;
     if (is_threaded) {
       malloc_trim(0);  // what the other threads have freed must not count against this one
       numeric::set_blas_pool_threads(share_.threads);

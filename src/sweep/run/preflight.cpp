@@ -2,10 +2,17 @@
 
 #include <fmt/core.h>
 
+#include <array>
+#include <cmath>
+#include <span>
+#include <utility>
+#include <vector>
+
 #include "geometry/placement/critical.hpp"
 #include "geometry/placement/placement.hpp"
 #include "job/overwrite_guard.hpp"
 #include "mfsweep/error.hpp"
+#include "model/scene_geometry.hpp"
 
 namespace mfsweep::sweep {
 namespace {
@@ -54,69 +61,80 @@ geometry::AuxFamily aux_family_at(const job::Job& job, Count placement) {
   return {job.options.problem, Placement(number), geometry::family_scale(job.options.aux_scale)};
 }
 
-bool has_valid_aux(const job::Job& job, const Curve& shape) {
-  const job::Grid& grid = job.grid;
-  const Options& options = job.options;
-  const double critical =
-      options.aux_scale == Scale::critical
-          ? geometry::CriticalAux(shape, options)(Placement::continuation, grid.filament(0)).depth
-          : 0;
-  job::Coordinates at{};
-  const auto holds_along = [&](mfs::AxisId id, Count size, const auto& holds) {
-    return any_index(size, [&](Count i) {
-      at[id] = i;
-      return holds();
-    });
-  };
-  const auto is_valid = [&] {
-    const auto [family, size] =
-        geometry::aux_curve_of(shape, options, grid.settings(at).method, critical);
-    return geometry::aux_depth(shape, family, size).has_value();
-  };
-  const Count sizes = options.aux_scale == Scale::spacings ? grid.axis(mfs::axis::n).size() : 1;
-  return holds_along(mfs::axis::placement, grid.axis(mfs::axis::placement).size(), [&] {
-    return holds_along(mfs::axis::n, sizes, [&] {
-      return holds_along(mfs::axis::aux, grid.axis(mfs::axis::aux).size(), is_valid);
-    });
+/// True if `holds(at)` for some values of these axes. The other coordinates are those of `at`.
+bool any_cell(const job::Grid& grid, job::Coordinates& at, std::span<const mfs::AxisId> axes,
+              const auto& holds) {
+  if (axes.empty()) return holds(at);
+  return any_index(grid.axis(axes[0]).size(), [&](Count i) {
+    at[axes[0]] = i;
+    return any_cell(grid, at, axes.subspan(1), holds);
   });
 }
 
-bool has_valid_filament(const job::Job& job, const Curve& shape) {
-  if (job.options.load != Load::filament) return true;
-  return any_index(job.grid.filament_count(), [&](Count i) {
-    return geometry::is_valid_filament(shape, job.options.problem, job.options.filament_scale,
-                                       job.grid.filament(i));
+/// The scene of this shape and wall, with the job's first filament.
+Scene scene_at(const job::Job& job, const job::Coordinates& at) {
+  model::SceneCell cell = job.cell(at);
+  return {std::move(cell.bodies), cell.options, {cell.filament}};
+}
+
+/// `at` gives the shape and the wall.
+bool has_valid_aux(const job::Job& job, job::Coordinates at) {
+  const Scene scene = scene_at(job, at);
+  std::vector axes{mfs::axis::placement, mfs::axis::aux_outer, mfs::axis::aux};
+  if (job.options.aux_scale == Scale::spacings) axes.insert(axes.end() - 1, mfs::axis::n);
+  return any_cell(job.grid, at, axes, [&](const job::Coordinates& cell) {
+    return model::scene_aux_depth(scene, job.grid.settings(cell).method).has_value();
   });
+}
+
+bool has_valid_filament(const job::Job& job, const job::Coordinates& at) {
+  if (job.options.load != Load::filament) return true;
+  const model::SceneCell cell = job.cell(at);
+  return any_index(job.grid.filament_count(), [&](Count i) {
+    return model::is_valid_filament(cell.bodies, cell.options, job.grid.filament(i));
+  });
+}
+
+/// Says which sizes of the auxiliary curve the job's first shape allows.
+std::string aux_remedy(const job::Job& job) {
+  const job::Shape& shape = job.shapes.front();
+  const Scale scale = job.options.aux_scale;
+  const std::string key = job.grid.axis(mfs::axis::aux).name();
+  if (!model::is_simple(shape.bodies, job.options)) {
+    const bool is_size = scale < Scale::depth;
+    return fmt::format("at each {} some ring of {} does not keep to the far side of its wall; {}{}",
+                       key, shape.label,
+                       is_size ? "bring the sources nearer to the wall" : "lower " + key,
+                       job.has_wall(Wall::penetrable) ? ", or lower aux_outer" : "");
+  }
+  const Curve& curve = *shape.bodies.centred_curve();
+  if (scale == Scale::critical && !std::isfinite(geometry::CriticalAux(curve, job.options)(
+                                                     Placement::continuation, job.grid.filament(0))
+                                                     .depth)) {
+    return fmt::format(
+        "aux_critical needs a finite critical_depth, and {} has none with this filament",
+        shape.label);
+  }
+  const geometry::AuxRange range = geometry::valid_aux_range(curve, aux_family_at(job, 0));
+  return fmt::format("{}{} must lie between {:.6g} and {:.6g} for {}",
+                     scale > Scale::depth ? "the depth that is given by " : "", key, range.low,
+                     range.high, shape.label);
 }
 
 }  // namespace
 
 void require_valid_cell(const job::Job& job, const std::filesystem::path& job_file) {
-  for (const job::Shape& shape : job.shapes) {
-    if (has_valid_aux(job, shape.curve) && has_valid_filament(job, shape.curve)) return;
-  }
-  const job::Shape& shape = job.shapes.front();
-  std::string cause;
-  const Scale scale = job.options.aux_scale;
-  if (has_valid_aux(job, shape.curve) ||
-      (scale == Scale::critical && !has_valid_filament(job, shape.curve))) {
-    cause = job::no_valid_filament(job, shape);
-  } else if (scale == Scale::critical &&
-             !std::isfinite(geometry::CriticalAux(shape.curve, job.options)(Placement::continuation,
-                                                                            job.grid.filament(0))
-                                .depth)) {
-    cause = fmt::format(
-        "aux_critical needs a finite critical_depth, and {} has none with this filament",
-        shape.label);
-  } else {
-    const geometry::AuxRange range = geometry::valid_aux_range(shape.curve, aux_family_at(job, 0));
-    cause = fmt::format("{} must lie between {:.6g} and {:.6g} for {}",
-                        (scale > Scale::depth ? "the depth that is given by " : "") +
-                            job.grid.axis(mfs::axis::aux).name(),
-                        range.low, range.high, shape.label);
-  }
-  throw InputError(fmt::format("{}: the job has no valid cell: {}",
-                               job_file.empty() ? "--set" : job_file.string(), cause));
+  const auto is_valid = [&](const job::Coordinates& at) {
+    return has_valid_aux(job, at) && has_valid_filament(job, at);
+  };
+  constexpr std::array axes{mfs::axis::shape, mfs::axis::wall};
+  if (job::Coordinates at{}; any_cell(job.grid, at, axes, is_valid)) return;
+  const bool is_filament_at_fault =
+      has_valid_aux(job, {}) ||
+      (job.options.aux_scale == Scale::critical && !has_valid_filament(job, {}));
+  throw InputError(fmt::format(
+      "{}: the job has no valid cell: {}", job_file.empty() ? "--set" : job_file.string(),
+      is_filament_at_fault ? job::no_valid_filament(job, job.shapes.front()) : aux_remedy(job)));
 }
 
 void require_one_cell(const job::Job& job, const std::string& source) {

@@ -42,8 +42,7 @@ std::string reference_cases(const job::Job& job) {
 void announce_run(const RunContext& context, const SweepRequest& request, const job::Job& job,
                   const store::Tally& saved) {
   for (const std::string& notice : job.notices) context.console.say(notice);
-  if (const auto warning = job::probe_warning(job.options, job.grid.largest_n()))
-    context.console.say("warning: " + *warning);
+  if (const auto warning = job::probe_warning(job)) context.console.say("warning: " + *warning);
   for (const std::string& advice : binding_advice(context.limits))
     context.console.say("note: " + advice);
   if (const int wanted = rank_share(context.limits).threads; wanted > context.share.threads) {
@@ -104,6 +103,7 @@ std::optional<std::string> large_error_warning(const job::Job& job, const store:
   if (!job.options.far_angle.empty()) answers.emplace_back("far field");
   if (!job.options.at.empty()) answers.emplace_back("field");
   if (job.options.force) answers.emplace_back("force");
+  if (job.options.charge) answers.emplace_back("charge");
   if (job.options.keep_currents) answers.emplace_back("currents");
   return fmt::format(
       "warning: in {} of the {} ok cells the error is {}, and up to {:.2g} times as large as that "

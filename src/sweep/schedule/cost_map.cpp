@@ -39,7 +39,7 @@ UnitPlace parts_within(const UnitPlace& sizes, ForecastBudget budget) {
 
 /// Cost rises or falls along the auxiliary axis, and one end of a box may be invalid, so both ends
 /// count. On the other axes the middle stands for the box.
-void forecast_box(CostBox& box, const job::Job& job, const UnitPlace& sizes,
+void forecast_box(CostBox& box, const job::Job& job, const UnitSpace& units, const UnitPlace& sizes,
                   const UnitForecast& forecast) {
   constexpr double min_seconds = 2e-6;
   constexpr std::size_t aux = mfs::axis::aux;
@@ -51,13 +51,15 @@ void forecast_box(CostBox& box, const job::Job& job, const UnitPlace& sizes,
   const solve::Cost high = box.count[aux] == 1 ? low : forecast(unit_at(at, sizes));
   box.seconds = std::fmax((low.seconds + high.seconds) / 2, min_seconds);
   box.bytes = std::max(low.bytes, high.bytes);
-  box.threads_help = std::max(low.digits, high.digits) > 0 &&
-                     job.grid.axis(mfs::axis::n).number(at[mfs::axis::n]) >= mfs::least_threaded_n;
+  box.threads_help =
+      std::max(low.digits, high.digits) > 0 && job.most_unknowns >= mfs::least_threaded_n &&
+      unknowns_of_matrix(job, units.matrix_of(unit_at(at, sizes))) >= mfs::least_threaded_n;
 }
 
 std::vector<CostBox> forecast_boxes(const job::Job& job, const UnitPlace& parts,
                                     const UnitForecast& forecast) {
   const UnitPlace sizes = unit_axis_sizes(job);
+  const UnitSpace units(job);
   std::vector<CostBox> boxes(std::accumulate(parts.begin(), parts.end(), 1UL, std::multiplies{}));
   for (std::size_t index = 0; index < boxes.size(); ++index) {
     CostBox& box = boxes[index];
@@ -66,7 +68,7 @@ std::vector<CostBox> forecast_boxes(const job::Job& job, const UnitPlace& parts,
       box.first[a] = rest % parts[a] * sizes[a] / parts[a];
       box.count[a] = (rest % parts[a] + 1) * sizes[a] / parts[a] - box.first[a];
     }
-    forecast_box(box, job, sizes, forecast);
+    forecast_box(box, job, units, sizes, forecast);
   }
   return boxes;
 }

@@ -3,11 +3,17 @@
 #include <algorithm>
 #include <utility>
 
+#include "model/layout.hpp"
 #include "model/scene.hpp"
 #include "reference/reference.hpp"
 #include "sweep/schedule/unit_order.hpp"
 
 namespace mfsweep::sweep {
+
+Index unknowns_of(const Scene& scene, const Method& method) {
+  return scene.is_simple() ? method.n
+                           : model::system_size(scene.bodies(), method, scene.options()).columns;
+}
 
 ScenePool::ScenePool(std::shared_ptr<const job::Job> job, std::vector<bool> some_filaments)
     : job_(std::move(job)), units_(*job_), some_filaments_(std::move(some_filaments)) {}
@@ -31,10 +37,10 @@ std::shared_ptr<const PooledScene> ScenePool::scene(Count index, UnitNeed need) 
   for (Count variant = 0; variant < job_->grid.variant_count(); ++variant) {
     noises.push_back(job_->grid.settings(job_->grid.coordinates(0, 0, variant)).options.noise);
   }
-  Cell cell = job_->cell(units_.matrix_of(index * units_.units_per_scene()), 0);
+  model::SceneCell cell = job_->cell(units_.matrix_of(index * units_.units_per_scene()), 0);
   kept_.emplace_front(new PooledScene{
       index, need, std::move(places),
-      Scene(std::move(cell.shape), cell.options, std::move(filaments), {}, std::move(noises))});
+      Scene(std::move(cell.bodies), cell.options, std::move(filaments), {}, std::move(noises))});
   const Scene& latest = kept_.front()->scene;
   const double each = reference::kept_bytes(latest);
   const double fitting = 1 + static_cast<double>(max_bytes_) / (each + 1);

@@ -13,6 +13,9 @@
 
 namespace mfsweep::sweep {
 
+/// The number of sources on all rings.
+Index unknowns_of(const Scene& scene, const Method& method);
+
 /// A scene, and where its filaments are in the grid.
 struct PooledScene {
   Count index;

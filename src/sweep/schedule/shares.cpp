@@ -12,8 +12,8 @@ namespace mfsweep::sweep {
 namespace {
 
 /// Factoring, which takes N³, overtakes assembly and Lanczos near N = 1000.
-Count weight_of_sources(double sources) {
-  const Count n = std::min<Count>(static_cast<Count>(sources), solve::max_dense_sources);
+Count weight_of_sources(Count sources) {
+  const Count n = std::min<Count>(sources, solve::max_dense_sources);
   return (n + 50) * (n + 50) * (n + 1000);
 }
 
@@ -24,10 +24,12 @@ Shares::Shares(const job::Job& job, int count) : count_(count) {
   const job::Axis& ns = job.grid.axis(mfs::axis::n);
   const Count auxes = job.grid.axis(mfs::axis::aux).size();
   const Count curves = std::min(ns.size() * auxes, max_period);
+  const UnitSpace units(job);
   share_of_unit_.resize(
-      static_cast<std::size_t>(std::min(UnitSpace(job).units(), max_period / curves * curves)));
+      static_cast<std::size_t>(std::min(units.units(), max_period / curves * curves)));
 
-  const auto weight = [&](Count curve) { return weight_of_sources(ns.number(curve / auxes)); };
+  const auto sources = [&](Count curve) { return static_cast<Count>(ns.number(curve / auxes)); };
+  const auto weight = [&](Count curve) { return weight_of_sources(sources(curve)); };
   std::vector<Count> by_falling_cost(static_cast<std::size_t>(curves));
   std::iota(by_falling_cost.begin(), by_falling_cost.end(), 0);
   std::ranges::stable_sort(by_falling_cost, std::greater{}, weight);
@@ -40,10 +42,14 @@ Shares::Shares(const job::Job& job, int count) : count_(count) {
   std::priority_queue<Load, std::vector<Load>, std::greater<>> loads;
   for (int share = 0; share < count; ++share) loads.emplace(0, share, share);
   for (Count first = 0; first < std::ssize(share_of_unit_); first += curves) {
+    // These units have one shape, whose unknowns are about a fixed multiple of N.
+    const Count matrix = units.matrix_of(first);
+    const Count unknowns = unknowns_of_matrix(job, matrix);
+    const Count n = job.grid.method(matrix).n;
     for (const Count curve : by_falling_cost) {
       const auto [load, tie, share] = loads.top();
       loads.pop();
-      loads.emplace(load + weight(curve), tie_breaker(), share);
+      loads.emplace(load + weight_of_sources(sources(curve) * unknowns / n), tie_breaker(), share);
       share_of_unit_[static_cast<std::size_t>(first + curve)] = static_cast<std::uint16_t>(share);
     }
   }

@@ -10,7 +10,8 @@ namespace mfsweep::sweep {
 
 /// Partitions the units of a job among shards, in shares of about equal cost. Shards on different
 /// machines must agree, so the partition uses only integers and not the cost forecast. Each share
-/// gets a fair sample of every shape and method, and the cost of a unit is estimated from N alone.
+/// gets a fair sample of every shape and method, and the cost of a unit is estimated from its
+/// unknowns.
 class Shares {
  public:
   Shares(const job::Job& job, int count);

@@ -1,10 +1,17 @@
 #include "sweep/schedule/unit_space.hpp"
 
-#include "mfs/keys/validate.hpp"
+#include "mfs/keys/settings.hpp"
+#include "model/layout.hpp"
 #include "solve/precision/rung_choice.hpp"
 #include "store/journal/cell_row.hpp"
 
 namespace mfsweep::sweep {
+
+Count unknowns_of_matrix(const job::Job& job, Count matrix) {
+  const model::SceneCell cell = job.cell(matrix, 0);
+  if (model::is_simple(cell.bodies, cell.options)) return cell.method.n;
+  return model::system_size(cell.bodies, cell.method, cell.options).columns;
+}
 
 UnitSpace::UnitSpace(const job::Job& job)
     : problems_(job.grid.problem_count()),
@@ -12,9 +19,9 @@ UnitSpace::UnitSpace(const job::Job& job)
       filaments_(job.grid.filament_count()) {
   // A further slice factors the matrix again, which costs as much as N/3 more right-hand sides.
   // The largest N are for circles alone: those have no matrix, and a slice takes about a second.
-  const int n = job.grid.largest_n();
+  const Count n = job.most_unknowns;
   const Count worthwhile = n > solve::max_dense_sources ? 8 * mfs::max_circle_sources / n
-                                                        : std::clamp(2 * n, 1024, 4096);
+                                                        : std::clamp<Count>(2 * n, 1024, 4096);
   constexpr std::size_t max_row_bytes = 16 << 20;
   const auto fitting =
       static_cast<Count>(max_row_bytes / store::RowLayout(job).largest_row_bytes()) /

@@ -14,6 +14,9 @@ enum class UnitNeed : std::uint8_t {
   nothing
 };
 
+/// The number of sources on all rings.
+Count unknowns_of_matrix(const job::Job& job, Count matrix);
+
 /// Numbers the units of work. A unit is one matrix with its right-hand sides: every variant of the
 /// data, for one slice of the filaments. There is only one slice, unless the filaments are so many
 /// that their rows would take too much memory. A scene is a problem together with a slice.

@@ -134,6 +134,11 @@ class OutlierTest {
   std::vector<Point> z_;
 };
 
+std::string read_as_point(const OutlineRow& row, bool may_be_header) {
+  return fmt::format("line {} is read as a point; start it with # if it is a {}", row.line,
+                     may_be_header ? "header" : "count");
+}
+
 [[noreturn]] void refuse_ambiguous_row(const OutlineRow& row, const support::Origin& file) {
   refuse_line(file, row.line,
               fmt::format("{} may be a point, or a count or a header; start the line with # if it "
@@ -218,10 +223,26 @@ bool is_heading(const OutlineRows& text, TableRows table, PointSpan points,
   }
   if (is_typical && format == NumberFormat::lone_integers && !outlier_test.starts_evenly())
     refuse_ambiguous_row(*table[0], file);
-  if (is_typical) {
-    notes.push_back(fmt::format("line {} is read as a point; start it with # if it is a {}",
-                                table[0]->line, is_numbered ? "header" : "count"));
-  }
+  if (is_typical) notes.push_back(read_as_point(*table[0], is_numbered));
+  return false;
+}
+
+bool is_heading_of_corners(const OutlineRows& text, TableRows table, PointSpan points,
+                           std::vector<std::string>& notes) {
+  const Numbers numbers = text.numbers(*table[0]);
+  const PointSpan rest = points.subspan(1);
+  const double extent = extent_of(points);
+  if (!(extent > 1e-90 && extent < 1e90)) return false;
+  const double merge_distance = same_point_tolerance * extent;
+  if (closing_step(points) <= merge_distance) return false;
+  const bool is_numbered =
+      numbers_columns(numbers) && std::ranges::all_of(text.cells(table[0]->text), is_digits_only);
+  if (!is_numbered && !counts_rows(numbers, rest.size(), 1)) return false;
+  if (rest[0].after_title || closing_step(rest) <= merge_distance ||
+      first_row_format(text, table, points[0]) == NumberFormat::other_format)
+    return true;
+  if (is_numbered || is_count_with_flags(numbers, rest.size()))
+    notes.push_back(read_as_point(*table[0], is_numbered));
   return false;
 }
 

@@ -82,6 +82,10 @@ bool may_be_heading(const OutlineRows& text, const OutlineRow& row, std::size_t 
 bool is_heading(const OutlineRows& text, TableRows table, PointSpan points,
                 const support::Origin& file, std::vector<std::string>& notes);
 
+/// The same for a table of corners, whose spacing and turns say nothing.
+bool is_heading_of_corners(const OutlineRows& text, TableRows table, PointSpan points,
+                           std::vector<std::string>& notes);
+
 /// Whether a row before the table, with another number of cells, is a heading.
 bool heads_other_columns(const OutlineRows& text, const OutlineRow& row, TableRows table);
 
