@@ -7,6 +7,7 @@ plain    asymmetric.toml and deep.toml under solver auto and lu, whose maps must
 sources  the Fourier form at N = 10007 and N = 100003, with its peak memory
 probes   study.toml with probes = "auto" over 257 probes, under solver auto and lu
 large    one matrix of N = 8192 by LU on one thread and on two, with its peak memory
+bodies   100 discs with N = 60 beside a bare dgetrf of that order, and a sweep's peak memory
 forecast plan's processor time over the real one, for cells that are too long for plan to time
 
 Times are those of whole processes, and the least of --repeat runs. Use a quiet machine.
@@ -32,7 +33,7 @@ from agreement import Agreement, compare_maps, compare_results
 from figures import Figure, Measurement, number, table
 
 BENCH = Path(__file__).resolve().parent
-SECTIONS = ["kernels", "scaling", "jobs", "plain", "sources", "probes", "large", "forecast"]
+SECTIONS = "kernels scaling jobs plain sources probes large bodies forecast".split()
 # For each row of `jobs`: the job file, our settings, and the baseline.
 JOBS: dict[str, tuple[str, list[str], str]] = {
     "study": ("study", [], "numpy_sweep.py"),
@@ -50,6 +51,23 @@ LONG_CELLS: dict[str, tuple[int, int, str]] = {
     "a wave's reference": (600, 300, KITE + "fil_ratio = inf\nwavenumber = 150\n"),
 }
 MAX_FORECAST_FACTOR = 3
+# For each row of `bodies`: the job's keys, and those of each disc.
+DISC_SCENES = {
+    "held at potentials": ('wall = "dirichlet"', "data = {potential}"),
+    "Neumann, in a uniform field": ('wall = "neumann"\nrho_fil = inf', ""),
+}
+MAX_DISCS_OVER_DGETRF = 2
+MAX_PEAK_OVER_MATRIX = 2.5
+PEAK_ALLOWANCE = 100 * 2**20
+# Prints the seconds that LAPACK takes to factor a random matrix of the order in its argument.
+DGETRF = """
+import sys, time, numpy, scipy.linalg
+n = int(sys.argv[1])
+a = numpy.random.default_rng(0).standard_normal((n, n)).T
+start = time.perf_counter()
+scipy.linalg.lapack.dgetrf(a, overwrite_a=True)
+print(time.perf_counter() - start)
+"""
 MILLISECONDS = {"ns": 1e-6, "us": 1e-3, "ms": 1, "s": 1e3}
 Row = tuple[str, float, str]  # name, value, unit
 
@@ -88,6 +106,16 @@ def fastest(runs: Iterable[Process]) -> Process:
 
 def set_options(settings: list[str]) -> list[str]:
     return [word for setting in settings for word in ("--set", setting)]
+
+
+def disc_job(side: int, keys: str, disc_keys: str) -> str:
+    """side x side unit discs, whose centres are 6 apart."""
+    text = f'{keys}\nN = 60\naux_depth = 0.35\n[[shape]]\nname = "discs"\n'
+    for row in range(side):
+        for column in range(side):
+            text += f'[[shape.body]]\nkind = "circle"\nradius = 1\nx = {6 * column}\ny = {6 * row}\n'
+            text += disc_keys.format(potential=(row + 2 * column) % 3 - 1) + "\n"
+    return text
 
 
 def processor_name() -> str:
@@ -272,6 +300,35 @@ class Bench:
             yield f"N = {n}, threads: {threads}", run.seconds, "s"
             yield f"N = {n}, threads: {threads}, peak", run.peak_bytes / (8 * n * n), "8N^2 bytes"
         yield f"N = {n}, two threads over one", runs[0].seconds / runs[1].seconds, "speed-up"
+
+    def bodies(self) -> Iterator[Row]:
+        side = 3 if self.options.quick else 10
+        order = 60 * side**2
+        variables = self.baseline_variables() | {"OMP_NUM_THREADS": str(self.cores)}
+        job = self.scratch / "discs.toml"
+        for scene, keys in DISC_SCENES.items():
+            name = f"{side**2} discs, {scene}"
+            job.write_text(disc_job(side, *keys))
+            ours, theirs = [], []
+            for _ in range(self.options.repeat):  # in turn, so that both meet the same machine
+                ours.append(self.sweep(job, [], self.cores))
+                bare = execute([sys.executable, "-c", DGETRF, order], **variables)
+                theirs.append(float(bare.output))
+            run = fastest(ours)
+            ratio = run.seconds / min(theirs)
+            yield f"{name}: mfsweep", run.seconds, "s"
+            yield f"{name}: dgetrf of order {order}", min(theirs), "s"
+            yield f"{name}: mfsweep over dgetrf", ratio, "ratio"
+            yield from self.checks(name, job, [], run)
+            if not self.options.quick and ratio > MAX_DISCS_OVER_DGETRF:
+                self.faults.append(f"{name}: it takes {ratio:.2g} times as long as dgetrf")
+
+            run = self.sweep(job, ["N=[20,40,60]", "aux_depth=[0.3,0.35]"], self.cores)
+            matrix = 8 * order**2
+            yield f"{name}: a sweep's peak", run.peak_bytes / 2**20, "MiB"
+            yield f"{name}: a sweep's peak over its largest matrix", run.peak_bytes / matrix, "ratio"
+            if run.peak_bytes > MAX_PEAK_OVER_MATRIX * matrix + PEAK_ALLOWANCE:
+                self.faults.append(f"{name}: a sweep takes {run.peak_bytes / matrix:.2g} matrices")
 
     def forecast(self) -> Iterator[Row]:
         job = self.scratch / "long_cell.toml"

@@ -23,8 +23,9 @@ inline int smallest_n(const job::Job& job) {
 }
 
 /// Returns an entry for each placement, with the critical sizes of up to `max_filaments` filaments.
-/// A job with `aux_critical` needs at least one filament for its valid range.
-std::vector<AuxSizes> sizes_by_placement(const job::Job& job, const Curve& curve,
+/// A job with `aux_critical` needs at least one filament for its valid range. A range holds for all
+/// rings, under all of the job's walls and values of `aux_outer`.
+std::vector<AuxSizes> sizes_by_placement(const job::Job& job, const job::Shape& shape,
                                          Count max_filaments);
 
 }  // namespace mfsweep::cli

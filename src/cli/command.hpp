@@ -11,7 +11,13 @@ class App;
 
 namespace mfsweep::cli {
 
-enum ExitStatus : int { done = 0, machine_failure = 1, bad_input = 2, stopped_early = 3 };
+enum ExitStatus : int {
+  done = 0,
+  machine_failure = 1,
+  bad_input = 2,
+  stopped_early = 3,
+  error_not_reached = 3
+};
 
 /// A job as the command line gives it.
 struct JobArguments {

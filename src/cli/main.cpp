@@ -103,9 +103,11 @@ constexpr const char* overview_footer = R"(Examples:
   mfsweep best study.h5 --error 1e-8          the cheapest settings for an error
   mfsweep tune egg.toml --error 1e-8          the same, by a search with no grid
   mfsweep report study.h5 -o study.html       browse the maps
+  mfsweep solve egg.toml --error 1e-10        one answer, with no settings
 
 `mfsweep COMMAND --help` describes one command.
-Exit status: 0 done, 1 a failure of the machine, 2 bad input, 3 stopped early with the work saved.
+Exit status: 0 done, 1 a failure of the machine, 2 bad input, 3 stopped early with the work saved,
+or `solve --error` did not reach its error.
 )";
 
 /// Under a launcher every rank reads the same arguments, and one answers.

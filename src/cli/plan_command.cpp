@@ -42,7 +42,7 @@ std::vector<PlannedRange> planned_ranges(const job::Job& job) {
   std::vector<PlannedRange> ranges;
   for (const job::Shape& shape : job.shapes) {
     for (const AuxSizes& sizes :
-         sizes_by_placement(job, shape.curve, job.options.aux_scale == Scale::critical ? 1 : 0))
+         sizes_by_placement(job, shape, job.options.aux_scale == Scale::critical ? 1 : 0))
       ranges.push_back({shape.label, sizes.placement, sizes.valid});
   }
   return ranges;
@@ -59,6 +59,7 @@ void print_plan_json(const Plan& plan) {
   }
   const Json value{{"cells", plan.job.grid.cell_count()},
                    {"matrices", plan.job.grid.matrix_count()},
+                   {"most_unknowns", plan.job.most_unknowns},
                    {"ranks", plan.ranks},
                    {"threads", plan.threads},
                    {"seconds", plan.run.seconds},
@@ -77,6 +78,8 @@ void print_plan_page(const Plan& plan, const sweep::RankShare& share) {
   const job::Axis& aux = job.grid.axis(mfs::axis::aux);
   const Method longest = job.grid.method(work.longest_matrix);
   fmt::print("Cells           {} in {} matrices\n", job.grid.cell_count(), job.grid.matrix_count());
+  if (job.most_unknowns != job.grid.largest_n())
+    fmt::print("Unknowns        up to {}\n", job.most_unknowns);
   fmt::print("Time            {} on {} rank{} of {} thread{}, with {} to write the result\n",
              support::duration_text(run.seconds), ranks, ranks == 1 ? "" : "s", threads,
              threads == 1 ? "" : "s", support::duration_text(run.writing_seconds));

@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/aux_sizes.hpp"
+#include "cli/body_descriptions.hpp"
 #include "cli/command.hpp"
 #include "geometry/curve/symmetry.hpp"
 #include "geometry/placement/critical.hpp"
@@ -45,22 +46,37 @@ std::string symmetry_in_words(const geometry::Symmetry& symmetry) {
                                          : fmt::format("{}-fold rotation", symmetry.rotations));
 }
 
+/// The curve of a shape that is one smooth wall, about its own origin; otherwise null.
+const Curve* only_curve(const job::Shape& shape) {
+  return shape.bodies.size() == 1 ? shape.bodies[0].boundary.curve() : nullptr;
+}
+
 std::string shape_page(const job::Job& job, const job::Shape& shape) {
   constexpr std::size_t max_listed = 8;
   std::string page = support::printable(shape.label) + "\n";
   const auto row = [&](std::string_view name, const std::string& value) {
     page += fmt::format("  {:<18} {}\n", name, value);
   };
-  const std::vector<Mode>& modes = shape.curve.modes();
-  row("modes", fmt::format("{}, k from {} to {}", modes.size(), modes.front().k, modes.back().k));
-  for (std::size_t i = 0; modes.size() <= max_listed && i < modes.size(); ++i) {
-    const auto& [k, c] = modes[i];
-    row(fmt::format("  k = {}", k), c.imag() == 0
-                                        ? fmt::format("{:.9g}", c.real())
-                                        : fmt::format("{:.9g} {:+.9g}i", c.real(), c.imag()));
+  const model::Bodies& bodies = shape.bodies;
+  if (!model::is_simple(bodies, job.options)) {
+    for (Index b = 0; b < bodies.size(); ++b)
+      row(fmt::format("body {}", b + 1), body_summary(bodies, job.options, b));
+    const auto [low, high] = bodies.box();
+    row("box", fmt::format("x from {:.6g} to {:.6g}, y from {:.6g} to {:.6g}", low.real(),
+                           high.real(), low.imag(), high.imag()));
   }
-  row("diameter", fmt::format("{:.6g}", shape.curve.diameter()));
-  row("symmetry", symmetry_in_words(geometry::symmetry_of(shape.curve)));
+  if (const Curve* curve = only_curve(shape)) {
+    const std::vector<Mode>& modes = curve->modes();
+    row("modes", fmt::format("{}, k from {} to {}", modes.size(), modes.front().k, modes.back().k));
+    for (std::size_t i = 0; modes.size() <= max_listed && i < modes.size(); ++i) {
+      const auto& [k, c] = modes[i];
+      row(fmt::format("  k = {}", k), c.imag() == 0
+                                          ? fmt::format("{:.9g}", c.real())
+                                          : fmt::format("{:.9g} {:+.9g}i", c.real(), c.imag()));
+    }
+    row("diameter", fmt::format("{:.6g}", curve->diameter()));
+    row("symmetry", symmetry_in_words(geometry::symmetry_of(*curve)));
+  }
   if (const auto& outline = shape.outline) {
     row("outline", fmt::format("{} points", outline->points));
     row("parameter", outline->parameter);
@@ -70,7 +86,7 @@ std::string shape_page(const job::Job& job, const job::Shape& shape) {
   }
   const std::string aux = job.grid.axis(mfs::axis::aux).name();
   for (const auto& [placement, valid, criticals] :
-       sizes_by_placement(job, shape.curve, listed_filament_count)) {
+       sizes_by_placement(job, shape, listed_filament_count)) {
     row("valid " + aux, fmt::format("{} ({})", range_in_words(job, valid), placement));
     for (const auto& [filament, critical] : criticals) {
       if (std::isnan(critical.depth)) continue;
@@ -87,17 +103,21 @@ std::string shape_page(const job::Job& job, const job::Shape& shape) {
 nlohmann::ordered_json shape_json(const job::Job& job, const job::Shape& shape) {
   using Json = nlohmann::ordered_json;
   const auto pair = [](Point z) { return Json::array({z.real(), z.imag()}); };
-  const geometry::Symmetry symmetry = geometry::symmetry_of(shape.curve);
+  const Curve* curve = only_curve(shape);
+  const geometry::Symmetry symmetry =
+      curve != nullptr ? geometry::symmetry_of(*curve) : geometry::Symmetry{};
   Json entry{{"shape", shape.label},
              {"modes", Json::array()},
-             {"diameter", shape.curve.diameter()},
-             {"mirror", symmetry.mirror},
-             {"rotations", symmetry.rotations},
+             {"diameter", shape.bodies.diameter()},
+             {"mirror", curve != nullptr ? Json(symmetry.mirror) : Json()},
+             {"rotations", curve != nullptr ? Json(symmetry.rotations) : Json()},
              {"aux_axis", job.grid.axis(mfs::axis::aux).name()}};
-  for (const auto& [k, c] : shape.curve.modes()) entry["modes"].push_back({k, c.real(), c.imag()});
+  for (Index b = 0; b < shape.bodies.size(); ++b)
+    entry["bodies"].push_back(body_json(shape.bodies, job.options, b));
+  if (curve != nullptr) entry["modes"] = entry["bodies"][0]["modes"];
   entry["critical"] = Json::array();
   for (const auto& [placement, valid, criticals] :
-       sizes_by_placement(job, shape.curve, listed_filament_count)) {
+       sizes_by_placement(job, shape, listed_filament_count)) {
     entry["valid_aux"][placement] = {valid.low, valid.high};
     for (const auto& [filament, critical] : criticals) {
       entry["critical"].push_back(
@@ -130,7 +150,7 @@ int describe_shapes(const ShapeArguments& arguments) {
   for (const std::string& notice : job.notices)
     fmt::print(stderr, "{}\n", support::printable(notice));
   if (!arguments.picture.empty()) {
-    study::plot_shapes(job.shapes, arguments.picture);
+    study::plot_shapes(job, arguments.picture);
     if (job.shapes.size() > study::max_drawn_shapes) {
       fmt::print(stderr, "drew the first {} of {} shapes\n", study::max_drawn_shapes,
                  job.shapes.size());
@@ -153,7 +173,7 @@ int describe_shapes(const ShapeArguments& arguments) {
 Action shape_command(Command& command) {
   const auto arguments = std::make_shared<ShapeArguments>();
   command.describe(
-      "Describe and draw a job's shapes: modes, symmetry, fit, valid and critical sizes",
+      "Describe and draw a job's shapes: bodies, modes, symmetry, fit, valid and critical sizes",
       "  mfsweep shape jobs/cam.toml -o cam.png\n"
       "  mfsweep shape --set shape.kind=points --set shape.file=wing.dat --json");
   command.job(arguments->job, "The job file; it may hold nothing but shapes");

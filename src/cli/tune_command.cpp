@@ -42,7 +42,7 @@ int tune_job(TuneArguments arguments) {
   const sweep::RankShare share = sweep::share_for_solving(sweep::read_machine_limits(session));
   arguments.request.threads = share.threads;
   arguments.request.bytes = share.bytes;
-  const job::Job job = job::load_job(file, study::tune_job_request({.overrides = overrides}));
+  const job::Job job = study::load_job_to_tune(file, {.overrides = overrides});
   for (const std::string& notice : job.notices)
     fmt::print(stderr, "{}\n", support::printable(notice));
 

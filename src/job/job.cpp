@@ -309,10 +309,14 @@ std::optional<std::string> probe_warning(const Job& job) {
   return warning && sources != largest.n ? "n_factor x " + *warning : warning;
 }
 
-Job load_job(const std::filesystem::path& file, const JobRequest& request) {
-  if (file.empty()) return parse_job("", "--set", request);
+std::string read_job_text(const std::filesystem::path& file) {
+  if (file.empty()) return {};
   refuse_if_large_outline(file);
-  return parse_job(support::read_small_file(file, max_job_mib, "job file"), file, request);
+  return support::read_small_file(file, max_job_mib, "job file");
+}
+
+Job load_job(const std::filesystem::path& file, const JobRequest& request) {
+  return parse_job(read_job_text(file), file.empty() ? "--set" : file, request);
 }
 
 Job parse_job(std::string_view text, const std::filesystem::path& file, const JobRequest& request) {

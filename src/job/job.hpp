@@ -96,6 +96,9 @@ struct JobRequest {
 /// Throws InputError with file, line and cause.
 Job load_job(const std::filesystem::path& file, const JobRequest& request = {});
 
+/// The text that load_job reads from a file; "" for an empty path. Throws InputError.
+std::string read_job_text(const std::filesystem::path& file);
+
 /// Reads and checks the text of a job. `file` names it in messages, and outline files are relative
 /// to that path.
 Job parse_job(std::string_view text, const std::filesystem::path& file = "job",

@@ -7,16 +7,22 @@
 #include <array>
 #include <stdexcept>
 
+#include <cmath>
 #include <numeric>
-#include "job/shape/shapes.hpp"
+#include "job/shape/body_family.hpp"
 #include "job/top_level_keys.hpp"
 #include "mfs/solve_cell.hpp"
 #include "mfs/solve_matrix.hpp"
+#include "mfsweep/error.hpp"
 #include "model/scene.hpp"
 #include "numeric/linalg/blas_info.hpp"
 #include "solve/system/factored_matrix.hpp"
+#include "study/drawings/common.hpp"
 #include "study/errors/field_error.hpp"
+#include "study/query/caveats.hpp"
+#include "study/search/one_problem.hpp"
 #include "support/cancel.hpp"
+#include "support/scope_guard.hpp"
 #include "sweep/machine/machine.hpp"
 #include "sweep/machine/session.hpp"
 #include "sweep/run/preflight.hpp"
@@ -35,7 +41,16 @@ std::size_t memory_for_a_cell() {
 
 /// Shared by all cells that differ in their matrix alone.
 std::shared_ptr<const Scene> scene_of(const job::Job& job) {
-  std::string key = job::options_toml(job.options) + job::fourier_table(job.shapes.front());
+  std::string key = job::options_toml(job.options) + job.shapes.front().table;
+  // A table may name a file, whose points can change.
+  for (const model::Body& body : job.shapes.front().bodies) {
+    if (const Curve* curve = body.boundary.curve()) {
+      key += job::fourier_lines(*curve);
+      continue;
+    }
+    for (const Point z : body.boundary.polygon()->given_vertices())
+      key += fmt::format("{},{};", z.real(), z.imag());
+  }
   for (const job::Axis& axis : job.grid.axes()) {
     key += fmt::format("{}={}\n", axis.name(),
                        axis.changes() == mfs::Changes::matrix ? "" : axis.text(0));
@@ -46,7 +61,8 @@ std::shared_ptr<const Scene> scene_of(const job::Job& job) {
 }
 
 CellSolution solve_or_throw(const Scene& scene, const Method& method) {
-  const bool widens_pool = method.n >= mfs::least_threaded_n && numeric::blas_pool_threads();
+  const bool widens_pool = model::system_size(scene, method).columns >= mfs::least_threaded_n &&
+                           numeric::blas_pool_threads();
   if (widens_pool) numeric::set_blas_pool_threads(omp_get_max_threads());
   CellSolution solution = mfs::solve_in_scene(memory_for_a_cell(), scene, method);
   if (widens_pool) numeric::set_blas_pool_threads(1);
@@ -54,7 +70,30 @@ CellSolution solve_or_throw(const Scene& scene, const Method& method) {
   return solution;
 }
 
-std::vector<std::string> error_warnings_of(const Cell& cell, const CellSolution& solution) {
+mfs::SolvedProblem answer_of(const model::SceneCell& cell, double error) {
+  const bool widens_pool = numeric::blas_pool_threads().has_value();
+  if (widens_pool) numeric::set_blas_pool_threads(omp_get_max_threads());
+  const support::ScopeGuard narrow([&] {
+    if (widens_pool) numeric::set_blas_pool_threads(1);
+  });
+  return {cell, error, memory_for_a_cell()};
+}
+
+Numbers field_rows(const CellSolution& solution, std::size_t count, bool is_complex) {
+  constexpr std::array members{&FieldValue::scattered, &FieldValue::total, &FieldValue::reference,
+                               &FieldValue::hx, &FieldValue::hy};
+  Numbers rows({std::ssize(members), static_cast<Index>(count)}, is_complex);
+  for (std::size_t at = 0; const auto member : members) {
+    for (std::size_t i = 0; i < count; ++i) {
+      rows.set(at++, {solution.field.at(i).*member,
+                      i < solution.field_imag.size() ? solution.field_imag[i].*member : no_value});
+    }
+  }
+  return rows;
+}
+
+std::vector<std::string> error_warnings_of(const model::SceneCell& cell,
+                                           const CellSolution& solution) {
   std::optional<study::FieldError> in_cavity;
   if (study::may_resonate(cell.options) && solution.status <= Status::roundoff) {
     in_cavity = study::cavity_error(cell, [](const Scene& scene, const Method& method) {
@@ -69,8 +108,9 @@ std::vector<std::string> error_warnings_of(const Cell& cell, const CellSolution&
 Rung rung_for_entries(const Scene& scene, const Method& method) {
   const Rung limbs = Rung::at_least(precision::dd);
   const BigPrecision precision(limbs.scalar_bits());
-  const double reach = std::max(model::RingSources<double>(scene, method, Rung{}).extent,
-                                std::abs(model::filament_places(scene)->front().z));
+  double reach = std::abs(model::filament_places(scene)->front().z);
+  for (const Point z : model::source_points(scene, method))
+    reach = std::max(reach, std::abs(z) / model::length_unit(scene));
   return model::roundoff_at(limbs, reach) < Magnitude(1) ? limbs : Rung::big(limbs.digits);
 }
 
@@ -99,35 +139,73 @@ SolvedCell solve_one(const std::string& file, job::JobRequest request) {
   if (!model::filament_places(*scene)->front().valid || !model::scene_aux_depth(*scene, method))
     sweep::require_valid_cell(job, file);  // It throws, and names the cause.
   CellSolution solution = solve_or_throw(*scene, method);
-  std::vector<std::string> warnings = error_warnings_of(job.cell(0, 0), solution);
-  return {std::move(job), std::move(solution), std::move(warnings)};
+  const model::SceneCell cell = job.cell(0, 0);
+  const job::Shape& shape = job.shapes.front();
+  std::vector<std::string> notes =
+      study::cell_caveats(shape.label, cell, solution, study::outline_deviation(shape));
+  for (std::string& warning : error_warnings_of(cell, solution))
+    notes.push_back(std::move(warning));
+  return {std::move(job), std::move(solution), std::move(notes), study::ring_sizes(cell)};
 }
 
-std::pair<Status, Numbers> field_of(const std::string& toml, std::span<const Point> points) {
-  constexpr std::array members{&FieldValue::scattered, &FieldValue::total, &FieldValue::reference,
-                               &FieldValue::hx, &FieldValue::hy};
-  const Cell cell = job::restore_job(toml).cell(0, 0);
+SolvedCell solve_to_error(const std::string& file, job::JobRequest request, double error) {
+  study::check_error_goal(error);
+  request.fits = &kept_fits;
+  request.without_method = true;
+  job::Job job = job::load_job(file, request);
+  const std::string source = file.empty() ? "--set" : file;
+  sweep::require_one_cell(job, source);
+  const model::SceneCell cell = study::one_problem(job, source);
+  const mfs::SolvedProblem answer = answer_of(cell, error);
+  CellSolution solution = answer.solution();
+  if (solution.status == Status::failed)
+    throw std::runtime_error(solution.failure.empty() ? answer.cause() : solution.failure);
+  const job::Shape& shape = job.shapes.front();
+  std::vector<std::string> notes =
+      study::answer_caveats(shape.label, cell, answer, error, study::outline_deviation(shape));
+  return {std::move(job), std::move(solution), std::move(notes), answer.ring_sizes(), answer};
+}
+
+mfs::SolvedProblem KeptAnswer::answer() {
+  const std::scoped_lock lock(mutex_);
+  if (!answer_)
+    answer_ = answer_of(study::one_problem(job::restore_job(toml_), "the stored job"), error_);
+  return *answer_;
+}
+
+FieldRows field_of(const std::string& toml, std::span<const Point> points) {
+  const model::SceneCell cell = job::restore_job(toml).cell(0, 0);
   const CellSolution solution = solve_or_throw(*mfs::scene_of_cell(cell, points), cell.method);
-  Numbers rows({std::ssize(members), std::ssize(points)}, model::is_complex_problem(cell.options));
-  for (std::size_t at = 0; const auto member : members) {
-    for (std::size_t i = 0; i < points.size(); ++i) {
-      rows.set(at++, {solution.field[i].*member,
-                      i < solution.field_imag.size() ? solution.field_imag[i].*member : no_value});
-    }
+  return {solution.status,
+          field_rows(solution, points.size(), model::is_complex_problem(cell.options))};
+}
+
+FieldRows field_of(KeptAnswer& kept, std::span<const Point> points) {
+  for (const Point z : points) {
+    if (!std::isfinite(std::abs(z))) throw InputError("a point of the field must be finite");
   }
-  return {solution.status, std::move(rows)};
+  const mfs::SolvedProblem answer = kept.answer();
+  const CellSolution solution = answer.solution(points);
+  FieldRows field{solution.status,
+                  field_rows(solution, points.size(), !solution.currents_imag.empty())};
+  if (study::needs_text(kept.error())) field.texts = answer.scattered_text(points);
+  return field;
 }
 
 Numbers collocation_points_of(const std::string& toml) {
   const job::Job job = job::restore_job(toml);
   const auto scene = scene_of(job);
-  const auto nodes =
-      model::scene_nodes<double>(*scene, Rung{}, model::collocation_points(job.grid.method(0)));
-  Numbers points({nodes->count()}, true);
-  for (Index p = 0; p < nodes->count(); ++p) {
-    points.set(p, Point(nodes->points()(p, 0), nodes->points()(p, 1)) * model::length_unit(*scene));
-  }
-  return points;
+  const auto fill = [&]<class T>(const model::Layout<T>& layout, const Rung& /*rung*/) {
+    Numbers points({layout.row_count}, true);
+    for (const auto& [condition, nodes, first_row] : layout.rows) {
+      for (Index p = 0; p < nodes->count(); ++p) {
+        const Complex<RealOf<T>> offset(nodes->points()(p, 0), nodes->points()(p, 1));
+        points.set(first_row + p, rounded(nodes->anchor() + offset) * model::length_unit(*scene));
+      }
+    }
+    return points;
+  };
+  return with_layout(*scene, job.grid.method(0), fill);
 }
 
 Numbers matrix_of(const std::string& toml) {

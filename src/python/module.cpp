@@ -6,6 +6,8 @@
 #include <pybind11/stl.h>
 
 #include <algorithm>
+#include <memory>
+#include <optional>
 #include <system_error>
 #include <tuple>
 
@@ -15,8 +17,8 @@
 #include "model/scene.hpp"
 #include "python/background_call.hpp"
 #include "python/cells.hpp"
-#include "study/query/caveats.hpp"
 #include "study/query/cell_depths.hpp"
+#include "study/search/one_problem.hpp"
 #include "study/search/tune.hpp"
 #include "support/cancel.hpp"
 #include "support/environment.hpp"
@@ -123,7 +125,7 @@ std::pair<std::string, bool> tune(py::handle given, std::optional<double> error,
   const auto work = [goal, max_n, request = request_in(given)](BackgroundCall& call) {
     const sweep::RankShare share =
         sweep::share_for_solving(sweep::read_machine_limits(sweep::Session()));
-    const job::Job job = job::load_job(request.first, study::tune_job_request(request.second));
+    const job::Job job = study::load_job_to_tune(request.first, request.second);
     for (const std::string& notice : job.notices) call.say(notice);
     sweep::Progress progress(call);
     const auto show = [&](const study::TuneProgress& state) {
@@ -154,26 +156,31 @@ std::vector<std::string> printable_lines(std::vector<std::string> lines) {
   return lines;
 }
 
-py::dict solve(py::handle given) {
-  const auto [job, solution, error_warnings] =
-      call_in_background([request = request_in(given)](BackgroundCall&) {
-        return solve_one(request.first, request.second);
+py::dict solve(py::handle given, std::optional<double> error) {
+  const auto [job, solution, notes, ring_sizes, answer] =
+      call_in_background([request = request_in(given), error](BackgroundCall&) {
+        return error ? solve_to_error(request.first, request.second, *error)
+                     : solve_one(request.first, request.second);
       });
   py::dict cell;
   const auto set = [&cell](std::string_view name, auto&& value) {
     cell[py::str(name.data(), name.size())] = std::forward<decltype(value)>(value);
   };
   const job::Shape& shape = job.shapes.front();
-  const int n = job.grid.method(0).n;
   set("_toml", job.toml);
-  set("_notices", printable_lines(job.notices));
-  std::vector<std::string> notes = study::cell_caveats(
-      shape.label, job.options, n, solution, shape.outline ? shape.outline->deviation : no_value);
-  notes.insert(notes.end(), error_warnings.begin(), error_warnings.end());
+  set("_notices", printable_lines(study::solve_notices(job, error.has_value())));
   set("notes", printable_lines(notes));
   set("shape", python_text(shape.label));
   set("shift", shape.outline ? shape.outline->shift : Point());
-  set("N", n);
+  set("N", answer ? std::ssize(solution.sources) : job.grid.method(0).n);
+  set("unknowns", solution.sources.size());
+  set("ring_sizes", ring_sizes);
+  set("_answer", answer
+                     ? py::cast(std::make_shared<KeptAnswer>(job.toml, error.value_or(0), answer))
+                     : py::none());
+  set("reached", answer ? std::optional(answer->reached()) : std::nullopt);
+  set("error_estimate", answer ? answer->error_estimate() : no_value);
+  set("charge", Numbers(solution.charge));
   set("status", word(solution.status));
   set("cond_status", word(solution.cond_status));
   set("cap", word(solution.cap));
@@ -201,16 +208,22 @@ py::dict solve(py::handle given) {
   return cell;
 }
 
-py::tuple field(const std::string& toml, py::handle bytes) {
-  auto [status, rows] = call_in_background(
-      [toml, points = points_in(bytes)](BackgroundCall&) { return field_of(toml, points); });
-  return py::make_tuple(word(status), std::move(rows));
+/// `cell` is the text of a cell's job, or a KeptAnswer.
+py::tuple field(py::handle cell, py::handle bytes) {
+  const auto kept =
+      py::isinstance<py::str>(cell) ? nullptr : cell.cast<std::shared_ptr<KeptAnswer>>();
+  auto [status, rows, texts] = call_in_background(
+      [kept, toml = kept ? "" : cell.cast<std::string>(), points = points_in(bytes)](
+          BackgroundCall&) { return kept ? field_of(*kept, points) : field_of(toml, points); });
+  return py::make_tuple(word(status), std::move(rows), texts);
 }
 
 /// Returns `depth`, `critical_depth` and `critical_aux`.
 std::tuple<double, double, double> depths(const std::string& toml) {
-  const auto [depth, critical] = call_in_background(
-      [toml](BackgroundCall&) { return study::cell_depths(job::restore_job(toml).cell(0, 0)); });
+  const auto [depth, critical] = call_in_background([toml](BackgroundCall&) {
+    const job::Job job = job::restore_job(toml);
+    return study::cell_depths(job, job.shapes.front(), job.cell(0, 0));
+  });
   return {depth, critical.depth, critical.aux};
 }
 
@@ -233,6 +246,12 @@ PYBIND11_MODULE(_core, module) {
   py::module_::import("atexit").attr("register")(py::cpp_function(prepare_exit));
 
   py::class_<Numbers>(module, "Numbers", py::buffer_protocol()).def_buffer(buffer_of);
+  py::class_<KeptAnswer, std::shared_ptr<KeptAnswer>>(module, "KeptAnswer")
+      .def(py::init<std::string, double>())
+      .def("__reduce__", [](const py::object& self) {
+        const auto& kept = self.cast<const KeptAnswer&>();
+        return py::make_tuple(py::type::of(self), py::make_tuple(kept.toml(), kept.error()));
+      });
   module.def("is_busy", is_busy);
   module.def("sweep", sweep_job);
   module.attr("default_max_n") = study::default_max_n;

@@ -40,6 +40,16 @@ def test_measure_and_compare():
     assert "b.json" in bench("compare.py", "a.json", "b.json", status=2).stderr
 
 
+def test_many_bodies_are_set_beside_lapack():
+    bench("measure.py", "bodies", "--quick", "--build", PROGRAM.parent, "-o", "a.json")
+    values = {row["name"]: row["value"] for row in json.loads(Path("a.json").read_text())["figures"]}
+    for name in ("9 discs, held at potentials", "9 discs, Neumann, in a uniform field"):
+        ours, bare = values[f"{name}: mfsweep"], values[f"{name}: dgetrf of order 540"]
+        assert values[f"{name}: mfsweep over dgetrf"] == pytest.approx(ours / bare)
+        assert values[f"{name}: not ok"] == 0
+        assert values[f"{name}: a sweep's peak over its largest matrix"] > 1
+
+
 def test_tune_is_held_against_a_grid():
     done = bench("tune_waves.py", "--program", PROGRAM, "--seed", "1", "--count", "1")
     assert "above the grid on 0," in done.stdout

@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "mfsweep/mfs/cell.hpp"
@@ -42,5 +43,12 @@ inline std::vector<FieldColumn> field_columns(const Options& options) {
   }
   return columns;
 }
+
+/// The real and the imaginary part of the scattered field, with all their digits.
+using FieldText = std::pair<std::string, std::string>;
+
+/// The columns that hold a FieldText. Only waves have the second.
+inline constexpr const char* text_column = "scattered_text";
+inline constexpr const char* imag_text_column = "scattered_imag_text";
 
 }  // namespace mfsweep::cli

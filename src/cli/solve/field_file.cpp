@@ -39,7 +39,7 @@ void check_field_path(const std::string& path) {
 }
 
 FieldFile::FieldFile(const std::string& path, const Options& options, std::size_t points,
-                     std::size_t row_length)
+                     std::size_t row_length, bool with_text)
     : columns_(field_columns(options)), file_(path), cleanup_(file_.temporary_path()) {
   store::FieldLayout layout{.points = points, .row_length = row_length};
   std::string header = "x,y";
@@ -50,11 +50,15 @@ FieldFile::FieldFile(const std::string& path, const Options& options, std::size_
   if (is_hdf5_name(path)) {
     hdf5_.emplace(file_.temporary_path(), support::printable(path), layout);
   } else {
+    if (with_text) text_columns_ = model::is_complex_problem(options) ? 2 : 1;
+    if (text_columns_ > 0) header += fmt::format(",{}", text_column);
+    if (text_columns_ > 1) header += fmt::format(",{}", imag_text_column);
     file_.write(header + '\n');
   }
 }
 
-void FieldFile::write(std::span<const Point> points, const CellResult& cell) {
+void FieldFile::write(std::span<const Point> points, const CellResult& cell,
+                      std::span<const FieldText> texts) {
   const std::size_t skipped = cell.field.size() - points.size();
   if (hdf5_) {
     hdf5_->write_points(written_, points);
@@ -71,6 +75,8 @@ void FieldFile::write(std::span<const Point> points, const CellResult& cell) {
     fmt::format_to(fmt::appender(text), FMT_COMPILE("{},{}"), points[i].real(), points[i].imag());
     for (const FieldColumn& column : columns_)
       fmt::format_to(fmt::appender(text), FMT_COMPILE(",{}"), column.at(cell, skipped + i));
+    if (text_columns_ > 0) fmt::format_to(fmt::appender(text), ",{}", texts[i].first);
+    if (text_columns_ > 1) fmt::format_to(fmt::appender(text), ",{}", texts[i].second);
     text.push_back('\n');
     if (text.size() < 1 << 16 && i + 1 < points.size()) continue;
     file_.write({text.data(), text.size()});

@@ -15,9 +15,13 @@
 #include "mfs/keys/words.hpp"
 #include "mfs/solve_cell.hpp"
 #include "mfsweep/error.hpp"
+#include "model/scene_geometry.hpp"
 #include "study/drawings/common.hpp"
 #include "study/drawings/drawings.hpp"
+#include "study/drawings/wave_views.hpp"
 #include "study/plot/gnuplot.hpp"
+#include "study/query/caveats.hpp"
+#include "study/search/one_problem.hpp"
 #include "support/output_file.hpp"
 #include "support/text.hpp"
 #include "sweep/machine/machine.hpp"
@@ -29,6 +33,7 @@ namespace {
 
 struct SolveArguments {
   JobArguments job;
+  std::optional<double> error;
   std::vector<std::string> points;
   std::optional<double> ray;
   std::optional<std::string> ray_range;
@@ -61,6 +66,7 @@ void check_arguments(const SolveArguments& arguments) {
     throw InputError(
         "solve needs a job file, or a cell given with --set; see `mfsweep solve --help`");
   }
+  if (arguments.error) study::check_error_goal(*arguments.error);
   if (!arguments.picture.empty()) study::gnuplot::check_output(arguments.picture);
   if (arguments.points_file) refuse_to_overwrite_input(arguments, *arguments.points_file);
   if (arguments.field) check_field_path(*arguments.field);
@@ -84,9 +90,26 @@ PointSeries requested_series(const SolveArguments& arguments) {
   return series;
 }
 
-/// Returns the points of --ray. By default they reach from the boundary to three times as far, or
-/// from a cavity's origin to its wall.
-std::vector<Point> requested_ray(const SolveArguments& arguments, const Cell& cell) {
+/// The ends of a ray, as distances from the origin: from the boundary to three times as far, or
+/// from a cavity's origin to its wall. Without one wall around the origin, the ray starts there,
+/// and reaches as far as the shape's box, or outside bodies twice as far.
+Point default_ray_range(const model::SceneCell& cell, double degrees) {
+  const bool is_cavity = cell.options.problem == Problem::interior;
+  if (cell.bodies.centred_curve() == nullptr) {
+    const auto [low, high] = cell.bodies.box();
+    const double reach =
+        std::hypot(std::max(-low.real(), high.real()), std::max(-low.imag(), high.imag()));
+    return {0, is_cavity ? reach : 2 * reach};
+  }
+  const geometry::Boundary& boundary = cell.bodies[0].boundary;
+  const double wall = std::abs(boundary.at(
+      geometry::ray_crossing(*boundary.curve(), cell.options.problem, degrees - boundary.angle())));
+  if (is_cavity) return {0, wall};
+  return {cell.bodies[0].wall(cell.options) == Wall::penetrable ? 0 : wall, 3 * wall};
+}
+
+/// Returns the points of --ray.
+std::vector<Point> requested_ray(const SolveArguments& arguments, const model::SceneCell& cell) {
   constexpr int max_ray_points = 1000000;
   if (!arguments.ray) {
     if (!arguments.ray_range && !arguments.ray_count) return {};
@@ -98,11 +121,9 @@ std::vector<Point> requested_ray(const SolveArguments& arguments, const Cell& ce
     throw InputError(
         fmt::format("--ray-points must be from 2 to {}, not {}", max_ray_points, count));
   }
-  const Problem problem = cell.options.problem;
-  const double wall =
-      std::abs(cell.shape.at(geometry::ray_crossing(cell.shape, problem, *arguments.ray)));
-  Point range = problem == Problem::exterior ? Point(wall, 3 * wall) : Point(0, wall);
-  if (arguments.ray_range) range = parse_pair("--ray-range", "FROM,TO", *arguments.ray_range);
+  const Point range = arguments.ray_range
+                          ? parse_pair("--ray-range", "FROM,TO", *arguments.ray_range)
+                          : default_ray_range(cell, *arguments.ray);
   if (range.real() < 0 || range.imag() < 0) {
     throw InputError("--ray-range takes distances from the origin, which are 0 or more");
   }
@@ -122,21 +143,26 @@ job::Job load_cell_job(const SolveArguments& arguments, std::size_t memory) {
     return std::vector{fmt::format("rho_fil={:.17e}", std::abs(z)),
                        fmt::format("phi_fil={:.17e}", std::arg(z) / std::numbers::pi * 180)};
   };
-  job::JobRequest request{.overrides = arguments.job.overrides, .memory_bytes = memory};
+  job::JobRequest request{.overrides = arguments.job.overrides,
+                          .memory_bytes = memory,
+                          .without_method = arguments.error.has_value()};
   if (!arguments.filament) return job::load_job(arguments.job.file, request);
   for (const std::string& anywhere : placing(1)) request.overrides.push_back(anywhere);
   job::Job job = job::load_job(arguments.job.file, request);
   const Point z =
       parse_pair("--filament", "X,Y", *arguments.filament) - user_origin(arguments, job);
-  job::Job placed = job::parse_job(job.toml, "--filament", {.overrides = placing(z)});
+  job::Job placed = job::parse_job(
+      job.toml, "--filament", {.overrides = placing(z), .without_method = request.without_method});
   job.grid = std::move(placed.grid);
   job.toml = std::move(placed.toml);
   const job::Shape& shape = job.shapes.front();
-  if (!geometry::is_valid_filament(shape.curve, job.options.problem, Scale::rho,
-                                   job.grid.filament(0))) {
+  if (!model::is_valid_filament(shape.bodies, job.options, job.grid.filament(0))) {
     throw InputError(fmt::format(
         "--filament {} must lie {} {}{}", *arguments.filament,
-        job.options.problem == Problem::exterior ? "outside" : "inside",
+        !model::is_simple(shape.bodies, job.options)
+            ? "in a region that has a field, and on no wall of"
+        : job.options.problem == Problem::exterior ? "outside"
+                                                   : "inside",
         support::printable(shape.label),
         shape.outline && !arguments.file_coordinates
             ? "; for a point in the coordinates of the outline's file, add --file-coordinates"
@@ -145,17 +171,30 @@ job::Job load_cell_job(const SolveArguments& arguments, std::size_t memory) {
   return job;
 }
 
+std::string job_source(const SolveArguments& arguments) {
+  return arguments.job.file.empty() ? "--set" : arguments.job.file;
+}
+
 /// Fills in everything that is known before the solve.
 CellReport requested_report(const SolveArguments& arguments, const job::Job& job) {
-  CellReport report{job.shapes.front().label, job.cell(0, 0)};
+  CellReport report{job.shapes.front().label, arguments.error
+                                                  ? study::one_problem(job, job_source(arguments))
+                                                  : job.cell(0, 0)};
+  for (const job::Axis& axis : job.grid.axes()) {
+    const bool is_of_method =
+        axis.changes() == mfs::Changes::matrix || axis.changes() == mfs::Changes::data;
+    if (axis.id() != mfs::axis::shape && job.uses_axis(axis.id()) &&
+        !(arguments.error && is_of_method))
+      report.axes.push_back(axis.id());
+  }
   report.filament = study::filament_of(report.cell);
-  report.depths = study::cell_depths(report.cell);
+  if (!arguments.error) report.depths = study::cell_depths(job, job.shapes.front(), report.cell);
   report.origin = user_origin(arguments, job);
+  report.outline_deviation = study::outline_deviation(job.shapes.front());
   if (const auto& outline = job.shapes.front().outline) {
-    report.outline_deviation = outline->deviation;
     report.outline_is_moved = !arguments.file_coordinates &&
                               (arguments.gives_points() || arguments.filament) &&
-                              std::abs(outline->shift) > 1e-9 * report.cell.shape.diameter();
+                              std::abs(outline->shift) > 1e-9 * report.cell.bodies.diameter();
   }
   for (const std::string& text : arguments.points) {
     report.points.push_back(parse_pair("--at", "X,Y", text));
@@ -180,10 +219,33 @@ std::vector<Point> printed_points(const CellReport& report) {
   return joined(moved(report.points, -report.origin), report.ray);
 }
 
-CellSolution solved_at(const Cell& cell, std::span<const Point> points, std::size_t memory) {
-  CellSolution solution = mfs::solve_cell_within(memory, cell, points);
-  if (solution.status == Status::failed) throw std::runtime_error(solution.failure);
+/// Solves the cell, or under --error evaluates the report's answer.
+CellSolution solved_at(const CellReport& report, const model::SceneCell& cell,
+                       std::span<const Point> points, std::size_t memory) {
+  CellSolution solution = report.answer ? report.answer->solution(points)
+                                        : mfs::solve_cell_within(memory, cell, points);
+  if (solution.status == Status::failed)
+    throw std::runtime_error(solution.failure.empty() && report.answer ? report.answer->cause()
+                                                                       : solution.failure);
+  // An answer may also have the far field at the angles of its picture.
+  for (auto* values : {&solution.far_field, &solution.far_field_imag, &solution.echo_width})
+    values->resize(std::min(values->size(), cell.options.far_angle.size()));
+  if (report.answer && cell.options.far_angle.empty())
+    solution.measures.scattering_width = solution.measures.extinction_width = no_value;
   return solution;
+}
+
+std::vector<FieldText> texts_at(const CellReport& report, std::span<const Point> points) {
+  if (!report.answer || !study::needs_text(report.error)) return {};
+  return report.answer->scattered_text(points);
+}
+
+/// Appends points in the user's coordinates, whose values are the last of the solution's field.
+void write_points(FieldFile& file, const CellReport& report, const std::vector<Point>& points,
+                  const CellResult& solution) {
+  file.write(points, solution,
+             file.takes_text() ? texts_at(report, moved(points, -report.origin))
+                               : std::vector<FieldText>());
 }
 
 /// Writes the points from index `first` on. Each batch is a separate solve with the digits that its
@@ -191,23 +253,24 @@ CellSolution solved_at(const Cell& cell, std::span<const Point> points, std::siz
 void write_later_batches(const PointSeries& series, std::size_t first, std::size_t memory,
                          FieldFile& file, CellReport& report) {
   CellSolution& whole = report.solution;
-  Cell cell = report.cell;
+  model::SceneCell cell = report.cell;
   cell.options.observe.clear();
   cell.options.at.clear();
   cell.options.at_grid = 0;
   // A batch may take about as much memory as the matrix, so that a large one is seldom factored.
   constexpr double bytes_per_point = 256;
-  const double matrix_bytes =
-      whole.path == Path::dense ? 0.5 * whole.digits * std::pow(cell.method.n, 2) : 0;
+  const double matrix_bytes = whole.path == Path::dense && !report.answer
+                                  ? 0.5 * whole.digits * std::pow(whole.sources.size(), 2)
+                                  : 0;
   const auto batch = std::max(
       first_batch, static_cast<std::size_t>(
                        std::min(matrix_bytes, static_cast<double>(memory) / 8) / bytes_per_point));
   for (; first < series.size(); first += batch) {
     const std::vector<Point> points = series.part(first, batch);
-    const CellSolution part = solved_at(cell, moved(points, -report.origin), memory);
-    file.write(points, part);
+    const CellSolution part = solved_at(report, cell, moved(points, -report.origin), memory);
+    write_points(file, report, points, part);
     report.tally.add(part.field);
-    report.point_error.add(cell.options, part);
+    report.point_error.add(cell, part);
     whole.status = std::max(whole.status, part.status);
     whole.digits = std::max(whole.digits, part.digits);
     if (whole.cap == Cap::none) whole.cap = part.cap;
@@ -217,7 +280,8 @@ void write_later_batches(const PointSeries& series, std::size_t first, std::size
 /// Estimates the error away from the wall. The probes inside a cavity get a separate solve, so that
 /// they do not change the cell's digits.
 void measure_field_errors(CellReport& report, std::size_t memory) {
-  report.point_error.add(report.cell.options, report.solution);
+  if (report.answer) return;
+  report.point_error.add(report.cell, report.solution);
   if (!study::may_resonate(report.cell.options) || report.solution.status > Status::roundoff)
     return;
   report.cavity_error = study::cavity_error(report.cell, [&](const auto& scene,
@@ -229,25 +293,29 @@ void measure_field_errors(CellReport& report, std::size_t memory) {
 /// Loads the job, and refuses it unless it is one valid cell.
 job::Job load_checked_cell(const SolveArguments& arguments, std::size_t memory) {
   job::Job job = load_cell_job(arguments, memory);
-  const std::string source = arguments.job.file.empty() ? "--set" : arguments.job.file;
-  sweep::require_one_cell(job, source);
-  sweep::require_valid_cell(job, source);
-  if (const auto& outline = job.shapes.front().outline)
+  sweep::require_one_cell(job, job_source(arguments));
+  if (!arguments.error) sweep::require_valid_cell(job, job_source(arguments));
+  const job::Shape& shape = job.shapes.front();
+  if (shape.outline) refuse_to_overwrite_input(arguments, shape.outline->file);
+  for (const auto& [body, outline] : shape.body_outlines)
     refuse_to_overwrite_input(arguments, outline->file);
   return job;
 }
 
 void plot_if_asked(const SolveArguments& arguments, const CellReport& report) {
   if (arguments.picture.empty()) return;
-  study::plot_cell(report.cell, report.ray_degrees, arguments.picture, report.label, report.origin,
-                   error_notes(report));
+  const std::vector<std::string> warnings = error_notes(report);
+  study::plot_cell(report.cell,
+                   {report.ray_degrees, report.label, report.origin, warnings,
+                    report.answer ? &*report.answer : nullptr},
+                   arguments.picture);
 }
 
 /// The solve without --field, in which all of `series` joins the printed points.
 void solve_for_printing(const SolveArguments& arguments, const PointSeries& series,
                         std::size_t memory, CellReport& report) {
   report.points = joined(report.points, series.part(0, series.size()));
-  report.solution = solved_at(report.cell, printed_points(report), memory);
+  report.solution = solved_at(report, report.cell, printed_points(report), memory);
   report.tally.add(std::span(report.solution.field).subspan(report.typed_points, series.size()));
   measure_field_errors(report, memory);
   plot_if_asked(arguments, report);
@@ -261,21 +329,27 @@ void solve_into_file(const SolveArguments& arguments, const PointSeries& series,
   const std::vector<Point> written =
       batch.empty() ? joined(report.points, moved(report.ray, report.origin)) : batch;
   FieldFile file(*arguments.field, report.cell.options, std::max(series.size(), written.size()),
-                 series.row_length());
-  report.solution =
-      solved_at(report.cell, joined(printed_points(report), moved(batch, -report.origin)), memory);
+                 series.row_length(), report.answer && study::needs_text(report.error));
+  report.solution = solved_at(report, report.cell,
+                              joined(printed_points(report), moved(batch, -report.origin)), memory);
   report.tally.add(std::span(report.solution.field).last(written.size()));
   measure_field_errors(report, memory);
   plot_if_asked(arguments, report);
 
-  file.write(written, report.solution);
+  write_points(file, report, written, report.solution);
   write_later_batches(series, batch.size(), memory, file, report);
-  file.commit({{"status", std::string(word(report.solution.status))},
-               {"digits", report.solution.digits},
-               {"log10_error", report.solution.measures.log10_error},
-               {"origin_x", report.origin.real()},
-               {"origin_y", report.origin.imag()},
-               {"job", job.toml}});
+  store::Attributes attributes{{"status", std::string(word(report.solution.status))},
+                               {"digits", report.solution.digits},
+                               {"log10_error", report.solution.measures.log10_error},
+                               {"origin_x", report.origin.real()},
+                               {"origin_y", report.origin.imag()},
+                               {"job", job.toml}};
+  if (report.answer) {
+    attributes.insert(attributes.end(), {{"error", report.error},
+                                         {"error_estimate", report.answer->error_estimate()},
+                                         {"reached", static_cast<int>(report.answer->reached())}});
+  }
+  file.commit(attributes);
 }
 
 void print_report(const SolveArguments& arguments, const CellReport& report) {
@@ -294,16 +368,23 @@ int solve_one_cell(const SolveArguments& arguments) {
   const std::size_t memory = sweep::rank_share(sweep::read_machine_limits(session)).bytes;
   const job::Job job = load_checked_cell(arguments, memory);
   CellReport report = requested_report(arguments, job);
-  for (const std::string& notice : job.notices)
+  for (const std::string& notice : study::solve_notices(job, arguments.error.has_value()))
     fmt::print(stderr, "{}\n", support::printable(notice));
 
+  if (arguments.error) {
+    report.error = *arguments.error;
+    report.answer.emplace(
+        arguments.picture.empty() ? report.cell : study::with_pattern_angles(report.cell),
+        report.error, memory);
+  }
   if (arguments.field) {
     solve_into_file(arguments, series, job, memory, report);
   } else {
     solve_for_printing(arguments, series, memory, report);
   }
+  report.texts = texts_at(report, printed_points(report));
   print_report(arguments, report);
-  return done;
+  return report.answer && !report.answer->reached() ? error_not_reached : done;
 }
 
 }  // namespace
@@ -311,13 +392,17 @@ int solve_one_cell(const SolveArguments& arguments) {
 Action solve_command(Command& command) {
   const auto arguments = std::make_shared<SolveArguments>();
   command.describe(
-      "Show one cell: its regime, measures and currents, and the field at points",
+      "Show one cell: its measures, currents and field; or solve a problem to an error",
       "  mfsweep solve jobs/paper/circle.toml --ray 45\n"
       "  mfsweep solve jobs/paper/ellipse.toml --at 0,3 --at -7,1 --plot cell.png\n"
       "  mfsweep solve jobs/paper/ellipse.toml --grid -12,12,241,-8,8,161 --field f.h5\n"
+      "  mfsweep solve jobs/paper/ellipse.toml --error 1e-12 --at 0,4\n"
       "  mfsweep solve --set shape.kind=kite --set shape.size=1 --set N=200 \\\n"
       "      --set aux_ratio=0.8 --set fil_ratio=1.1 --json");
   command.job(arguments->job, "A job of one cell; without it, --set gives the whole job");
+  command.option("--error", arguments->error,
+                 "Place the sources so that the field has at most this error; the job needs no N "
+                 "and no depth");
   command.option("--at", arguments->points, "Give the potential and H at X,Y; may be repeated");
   command.option("--ray", arguments->ray, "Give them along the ray at this angle, in degrees");
   command.option("--ray-range", arguments->ray_range,

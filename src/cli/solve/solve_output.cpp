@@ -1,12 +1,14 @@
 #include "cli/solve/solve_output.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <nlohmann/json.hpp>
 #include <numbers>
+#include <numeric>
 #include <span>
 
 #include "cli/solve/field_columns.hpp"
@@ -17,6 +19,7 @@
 #include "model/scene.hpp"
 #include "study/drawings/circle_laws.hpp"
 #include "study/drawings/common.hpp"
+#include "study/errors/error_excess.hpp"
 #include "study/errors/field_error.hpp"
 #include "study/query/answer_text.hpp"
 #include "study/query/caveats.hpp"
@@ -36,6 +39,13 @@ std::string power_of_ten(double exponent) {
 
 bool has_waves(const CellReport& report) { return model::is_complex_problem(report.cell.options); }
 
+/// The significant digits of a printed value: those that `ok` promises, or that --error asks for.
+int value_digits(const CellReport& report) {
+  return report.answer
+             ? static_cast<int>(std::clamp(std::ceil(-std::log10(report.error)) + 1, 10.0, 16.0))
+             : 10;
+}
+
 std::string solve_row(std::string_view name, std::string_view value) {
   return fmt::format("{:<22}{}\n", name, value);
 }
@@ -47,27 +57,79 @@ std::array<std::pair<const char*, double>, 4> geometry_values(const CellReport& 
            {"outline_deviation", report.outline_deviation}}};
 }
 
+double log10_largest_current(const CellReport& report) {
+  const CellSolution& solution = report.solution;
+  if (!report.answer) return solution.measures.log10_current_max;
+  double largest = 0;
+  for (std::size_t l = 0; l < solution.currents.size(); ++l) {
+    largest = std::max(largest, std::hypot(solution.currents[l],
+                                           has_waves(report) ? solution.currents_imag.at(l) : 0));
+  }
+  return std::log10(largest);
+}
+
+std::vector<Index> rings_of(const CellReport& report) {
+  return report.answer ? report.answer->ring_sizes() : study::ring_sizes(report.cell);
+}
+
+/// An answer to a given error has only those measures that answer the physical problem.
+bool has_measure(const CellReport& report, const mfs::MeasureInfo& info) {
+  return !report.answer || study::is_physical_answer(info.name);
+}
+
 /// log10 of the error that the potential takes from rounding the currents and their places to
 /// double: 2^−53 ‖x‖₂ times the size of a source's potential on the wall.
 double log10_rounding_loss(const CellReport& report) {
   const CellSolution& solution = report.solution;
-  double reach = report.cell.shape.diameter();
+  double reach = report.cell.bodies.diameter();
   for (const Point z : solution.sources) reach = std::max(reach, std::abs(z));
   const double kernel = (2 + std::abs(std::log(reach))) / (2 * std::numbers::pi);
-  return solution.measures.log10_current_max +
-         std::log10(0x1p-53 * std::sqrt(report.cell.method.n) * kernel);
+  return log10_largest_current(report) +
+         std::log10(0x1p-53 * std::sqrt(solution.sources.size()) * kernel);
 }
 
 std::string settings_lines(const CellReport& report) {
   constexpr std::size_t max_formula = 200;
-  const auto& [shape, method, filament, options] = report.cell;
+  const auto& [bodies, method, filament, options] = report.cell;
+  if (report.answer) {
+    return fmt::format("{}: {} problem, {}{}\n{}{}\n\n", support::printable(report.label),
+                       word(options.problem), study::wall_setting(report.cell),
+                       study::incident_setting(report.cell),
+                       study::load_setting(report.cell, 15, max_formula),
+                       study::further_settings(report.cell, max_formula));
+  }
   return fmt::format(
       "{}: {} problem, {}{}, {} scheme, {} placement\n"
       "{}, oversampling = {}, solver = {}{}\n\n",
-      support::printable(report.label), word(options.problem), study::wall_setting(options),
+      support::printable(report.label), word(options.problem), study::wall_setting(report.cell),
       study::incident_setting(report.cell), word(method.scheme), word(method.placement),
       study::size_settings(report.cell, 15, max_formula), method.oversampling, word(method.solver),
       study::further_settings(report.cell, max_formula));
+}
+
+std::string field_file_line(const CellReport& report) {
+  if (report.field_file.empty()) return {};
+  return solve_row("field", fmt::format("{} point{} in {}", report.tally.points,
+                                        report.tally.points == 1 ? "" : "s", report.field_file));
+}
+
+std::string unknowns_line(const CellReport& report) {
+  constexpr std::size_t max_listed = 12;
+  const std::vector<Index> rings = rings_of(report);
+  std::string text = fmt::format("{}", std::reduce(rings.begin(), rings.end()));
+  if (rings.size() > 1) text += fmt::format(" in {} rings", rings.size());
+  if (rings.size() > 1 && rings.size() <= max_listed)
+    text += fmt::format(": {}", fmt::join(rings, ", "));
+  return solve_row("unknowns", text);
+}
+
+/// What stands in place of the status under --error.
+std::string answer_lines(const CellReport& report, const mfs::SolvedProblem& answer) {
+  const std::string reached = answer.reached() ? "reached" : "not reached: " + answer.cause();
+  return solve_row("error", fmt::format("{:g}, {}", report.error, reached)) +
+         solve_row("error_estimate", fmt::format("{:.2g}", answer.error_estimate())) +
+         unknowns_line(report) + solve_row("digits", std::to_string(report.solution.digits)) +
+         field_file_line(report);
 }
 
 std::string status_lines(const CellReport& report) {
@@ -77,11 +139,8 @@ std::string status_lines(const CellReport& report) {
   if (solution.status == Status::singular) status += ": the matrix has an exactly zero pivot";
   std::string lines = solve_row("status", status);
   for (const std::string& note : error_notes(report)) lines += solve_row("warning", note);
-  if (!report.field_file.empty()) {
-    lines +=
-        solve_row("field", fmt::format("{} point{} in {}", report.tally.points,
-                                       report.tally.points == 1 ? "" : "s", report.field_file));
-  }
+  lines += field_file_line(report);
+  if (rings_of(report).size() > 1) lines += unknowns_line(report);
   if (const auto circle = study::paper_circle(report.cell)) {
     constexpr std::array<std::string_view, 3> meanings{
         "as N grows, the currents tend to a density",
@@ -107,20 +166,24 @@ std::string status_lines(const CellReport& report) {
 }
 
 std::string measure_lines(const CellReport& report) {
+  const bool has_long_values =
+      report.cell.options.force || !std::isnan(report.solution.measures.scattering_width);
   std::string lines;
   for (const mfs::MeasureInfo& info : mfs::measure_table) {
-    if (!info.applies(report.cell.options)) continue;
+    if (!info.applies(report.cell.options) || !has_measure(report, info)) continue;
     const double value = info.field.get(report.solution);
+    if (std::isnan(value) && info.name.ends_with("_width")) continue;  // The load is no plane wave.
+    if (report.answer && lines.empty()) lines = "\n";
     std::string text = fmt::format("{:.4f}", value);
-    if (info.floor == mfs::Floor::one) text = fmt::format("{:.10g}", value);
+    if (info.floor == mfs::Floor::one) text = fmt::format("{:.{}g}", value, value_digits(report));
     if (std::isnan(value)) text = "nan";
     if (!info.flags.empty()) text = info.flags[static_cast<std::size_t>(value)];
-    lines += fmt::format("{:<20}{:>{}}  {}\n", info.name, text, report.cell.options.force ? 17 : 12,
+    lines += fmt::format("{:<20}{:>{}}  {}\n", info.name, text, has_long_values ? 17 : 12,
                          info.long_name);
   }
   const CellSolution& solution = report.solution;
   const std::vector<double>& observe = report.cell.options.observe;
-  if (observe.empty()) return lines;
+  if (observe.empty() || report.answer) return lines;
   lines += fmt::format("\n{:>10}  {:>24}  {:>24}  {:>24}\n", "observe", "log10_roundoff_current",
                        "log10_roundoff_potential", "log10_potential_gain");
   for (std::size_t i = 0; i < observe.size(); ++i) {
@@ -175,6 +238,18 @@ std::string currents_lines(const CellSolution& solution) {
   return lines + '\n';
 }
 
+std::string charge_table(const CellReport& report) {
+  const std::vector<double>& charges = report.solution.charge;
+  if (charges.empty()) return {};
+  std::string table = fmt::format("\n{:>12}{:>22}\n", "body", "charge");
+  for (std::size_t b = 0; b < charges.size(); ++b) {
+    table += std::isnan(charges[b])
+                 ? fmt::format("{:>12}{:>22}\n", b + 1, "the cavity")
+                 : fmt::format("{:>12} {:>21.{}g}\n", b + 1, charges[b], value_digits(report));
+  }
+  return table;
+}
+
 std::string far_field_table(const CellReport& report) {
   const CellSolution& solution = report.solution;
   if (solution.far_field.empty()) return {};
@@ -219,14 +294,17 @@ std::string field_tables(const CellReport& report, std::string_view title,
                          std::span<const Point> points, std::size_t first) {
   if (points.empty()) return {};
   std::vector<FieldColumn> columns = field_columns(report.cell.options);
+  const int digits = value_digits(report);
   const int place_digits = report.origin == 0.0 ? 6 : 9;  // a file's origin may be far away
   std::string text;
   for (std::size_t start = 0; start < columns.size(); start += real_field_columns.size()) {
-    const auto shown = std::span(columns).subspan(start, real_field_columns.size());
-    std::swap(shown[1], shown[2]);  // Show the reference next to the scattered potential.
+    const auto part = std::span(columns).subspan(start, real_field_columns.size());
+    std::swap(part[1], part[2]);  // Show the reference next to the scattered potential.
+    std::vector shown(part.begin(), part.end());
+    if (report.answer) shown.erase(shown.begin() + 1);  // It is its own reference.
     text += fmt::format("\n{}{}\n{:>12}{:>12}{:>12}", title, start == 0 ? "" : ", imaginary parts",
                         "x", "y", "rho");
-    for (const FieldColumn& column : shown) text += fmt::format("{:>18}", column.name);
+    for (const FieldColumn& column : shown) text += fmt::format("{:>{}}", column.name, digits + 8);
     for (std::size_t i = 0; i < points.size(); ++i) {
       const Point z = points[i];
       text += fmt::format("\n {0:>11.{3}g} {1:>11.{3}g} {2:>11.6g}", z.real(), z.imag(),
@@ -236,9 +314,17 @@ std::string field_tables(const CellReport& report, std::string_view title,
         continue;
       }
       for (const FieldColumn& column : shown)
-        text += fmt::format(" {:>17.10g}", column.at(report.solution, first + i));
+        text +=
+            fmt::format(" {:>{}.{}g}", column.at(report.solution, first + i), digits + 7, digits);
     }
     text += '\n';
+  }
+  if (report.texts.empty()) return text;
+  text += fmt::format("\nscattered {}, with all its digits\n", title);
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const auto& [real, imag] = report.texts.at(first + i);
+    text += fmt::format(" {0:>11.{2}g} {1:>11.{2}g}  {3}{4}\n", points[i].real(), points[i].imag(),
+                        place_digits, real, has_waves(report) ? "  " + imag + " i" : "");
   }
   return text;
 }
@@ -251,6 +337,10 @@ nlohmann::ordered_json field_json(const CellReport& report, std::span<const Poin
     nlohmann::ordered_json row{{"x", points[i].real()}, {"y", points[i].imag()}};
     for (const FieldColumn& column : columns)
       row[column.name] = column.at(report.solution, first + i);
+    if (!report.texts.empty()) {
+      row[text_column] = report.texts.at(first + i).first;
+      if (has_waves(report)) row[imag_text_column] = report.texts.at(first + i).second;
+    }
     list.push_back(std::move(row));
   }
   return list;
@@ -259,7 +349,7 @@ nlohmann::ordered_json field_json(const CellReport& report, std::span<const Poin
 void add_wave_keys(const CellReport& report, nlohmann::ordered_json& json) {
   const CellSolution& solution = report.solution;
   json["currents_imag"] = solution.currents_imag;
-  json["swing_imag"] = solution.swing_imag;
+  if (!report.answer) json["swing_imag"] = solution.swing_imag;
   if (report.cell.options.far_angle.empty()) return;
   json["far_angle"] = report.cell.options.far_angle;
   json["far_field"] = solution.far_field;
@@ -268,8 +358,9 @@ void add_wave_keys(const CellReport& report, nlohmann::ordered_json& json) {
 }
 
 /// The cell's value on every axis, under the job's key.
-void add_coordinates(const Cell& cell, nlohmann::ordered_json& json) {
-  for (mfs::AxisId id = mfs::axis::shape + 1; id < mfs::axis_count; ++id) {
+void add_coordinates(const CellReport& report, nlohmann::ordered_json& json) {
+  const model::SceneCell& cell = report.cell;
+  for (const mfs::AxisId id : report.axes) {
     const bool is_for_waves = id == mfs::axis::wavenumber || id == mfs::axis::polarization;
     if (id == mfs::axis::n || (is_for_waves && !model::is_complex_problem(cell.options)) ||
         (id == mfs::axis::phi && cell.options.load != Load::filament))
@@ -280,18 +371,78 @@ void add_coordinates(const Cell& cell, nlohmann::ordered_json& json) {
     entry = key.values.whole ? nlohmann::ordered_json(std::llround(value))
                              : study::coordinate_json(value);
     if (const std::string_view name = key.values.word_of(value); !name.empty()) entry = name;
-    if (key.takes_formulas()) entry = cell.options.formulas.at(cell.filament.formula);
+    if (key.takes_formulas())
+      entry = cell.options.formulas.empty() ? "0" : cell.options.formulas.at(cell.filament.formula);
   }
   if (!cell.options.data.empty()) json["data"] = cell.options.data;
 }
 
+void add_measures_and_keys(const CellReport& report, nlohmann::ordered_json& json) {
+  for (const mfs::MeasureInfo& info : mfs::measure_table) {
+    if (!has_measure(report, info)) continue;
+    const double value = info.field.get(report.solution);
+    auto& entry = json[std::string(info.name)] = value;
+    if (!info.flags.empty()) entry = info.flags[static_cast<std::size_t>(value)];
+  }
+  json["problem"] = word(report.cell.options.problem);
+  add_coordinates(report, json);
+}
+
+/// The keys that only a cell with a method has.
+nlohmann::ordered_json cell_json(const CellReport& report) {
+  const CellSolution& solution = report.solution;
+  const Method& method = report.cell.method;
+  nlohmann::ordered_json json{{"shape", support::printable(report.label)},
+                              {"N", method.n},
+                              {"status", word(solution.status)},
+                              {"cond_status", word(solution.cond_status)},
+                              {"cap", word(solution.cap)},
+                              {"digits", solution.digits}};
+  add_measures_and_keys(report, json);
+  json["log10_reference_error"] = solution.log10_reference_error;
+  for (const auto& [name, value] : geometry_values(report)) json[name] = value;
+  json["notes"] = solve_notes(report);
+  if (!report.cell.options.observe.empty()) {
+    json["observe"] = report.cell.options.observe;
+    json["log10_roundoff_current"] = solution.log10_roundoff_current;
+    json["log10_roundoff_potential"] = solution.log10_roundoff_potential;
+    json["log10_potential_gain"] = solution.log10_potential_gain;
+  }
+  if (const auto circle = study::paper_circle(report.cell)) {
+    json["regime"] = paper::word(paper::regime(*circle));
+    json["log10_cond_law"] =
+        paper::log10_cond_law(circle->rho_cyl, circle->rho_aux, method.scheme, method.n);
+    if (method.n % 2 == 1) {
+      json["asymptotic_currents"] = paper::asymptotic_currents(*circle, method.scheme, method.n);
+    }
+  }
+  return json;
+}
+
+/// The keys that stand in their place under --error.
+nlohmann::ordered_json answer_json(const CellReport& report, const mfs::SolvedProblem& answer) {
+  nlohmann::ordered_json json{{"shape", support::printable(report.label)},
+                              {"error", report.error},
+                              {"reached", answer.reached()},
+                              {"error_estimate", answer.error_estimate()},
+                              {"cause", answer.reached() ? nlohmann::ordered_json()
+                                                         : nlohmann::ordered_json(answer.cause())},
+                              {"status", word(report.solution.status)},
+                              {"digits", report.solution.digits}};
+  add_measures_and_keys(report, json);
+  json["outline_deviation"] = report.outline_deviation;
+  json["notes"] = solve_notes(report);
+  return json;
+}
+
 void add_point_notes(const CellReport& report, std::vector<std::string>& notes) {
-  const Cell& cell = report.cell;
-  const bool is_iron = cell.options.wall == Wall::neumann && !has_waves(report) &&
+  const model::SceneCell& cell = report.cell;
+  const bool is_iron = model::is_simple(cell.bodies, cell.options) &&
+                       cell.bodies[0].wall(cell.options) == Wall::neumann && !has_waves(report) &&
                        !model::has_formulas(cell.options);
   const std::string_view behind = is_iron ? "in the iron" : "behind the wall";
   for (const Point z : std::span(report.points).first(report.typed_points)) {
-    if (geometry::in_field_region(cell.shape, cell.options.problem, z - report.origin)) continue;
+    if (study::has_field_at(cell, z - report.origin)) continue;
     notes.push_back(
         fmt::format("the point {},{} lies {}, so it has no values", z.real(), z.imag(), behind));
   }
@@ -300,11 +451,11 @@ void add_point_notes(const CellReport& report, std::vector<std::string>& notes) 
     notes.push_back(fmt::format("points that lie {} have no values: {} of {}", behind,
                                 tally.without_values, tally.points));
   }
-  if (tally.without_reference > 0) {
+  if (tally.without_reference > 0 && !report.answer) {
     notes.push_back(fmt::format("the reference is out of reach at {} of {} points, and nan there",
                                 tally.without_reference, tally.points));
   }
-  if (!report.field_file.empty() && report.solution.status != Status::ok) {
+  if (!report.field_file.empty() && report.solution.status != Status::ok && !report.answer) {
     notes.push_back(fmt::format("the status is {}, so the values in {} may be wrong",
                                 word(report.solution.status), report.field_file));
   }
@@ -346,6 +497,11 @@ std::vector<Point> moved(std::vector<Point> points, Point by) {
 }
 
 std::vector<std::string> error_notes(const CellReport& report) {
+  if (report.answer) {
+    if (report.answer->reached()) return {};
+    return {
+        fmt::format("the error {:g} was not reached: {}", report.error, report.answer->cause())};
+  }
   return study::error_notes(report.cell, report.solution, report.cavity_error, report.point_error);
 }
 
@@ -353,26 +509,35 @@ std::vector<std::string> solve_notes(const CellReport& report) {
   constexpr double log10_field_promise = -9;
   const CellSolution& solution = report.solution;
   const Options& options = report.cell.options;
-  std::vector<std::string> notes = study::cell_caveats(report.label, options, report.cell.method.n,
-                                                       solution, report.outline_deviation);
+  std::vector<std::string> notes =
+      report.answer
+          ? study::answer_caveats(report.label, report.cell, *report.answer, report.error,
+                                  report.outline_deviation)
+          : study::cell_caveats(report.label, report.cell, solution, report.outline_deviation);
   const double floor = mfs::log10_error_floor(options.error_floor, solution.log10_reference_error);
   const double loss = log10_rounding_loss(report);
-  if (loss > std::min(log10_field_promise, std::max(solution.measures.log10_error, floor))) {
+  const double harmless =
+      report.answer ? std::max(log10_field_promise, std::log10(report.error))
+                    : std::min(log10_field_promise, std::max(solution.measures.log10_error, floor));
+  if (loss > harmless) {
     notes.push_back(fmt::format(
         "the printed currents are rounded to double, and cannot give back the field: they reach "
         "{}, so their sum may be off by 1e{:+.0f}. Take the field from --at, --ray, --points or "
         "--grid",
-        power_of_ten(solution.measures.log10_current_max), loss));
+        power_of_ten(log10_largest_current(report)), loss));
   }
   add_point_notes(report, notes);
+  if (report.answer) return notes;
   for (const std::string& line : study::error_warnings(error_notes(report), solution.status))
     notes.push_back(line);
   return notes;
 }
 
 std::string solve_page(const CellReport& report) {
-  return settings_lines(report) + status_lines(report) + measure_lines(report) +
-         currents_lines(report.solution) + far_field_table(report) + measured_field_table(report) +
+  return settings_lines(report) +
+         (report.answer ? answer_lines(report, *report.answer) : status_lines(report)) +
+         measure_lines(report) + (report.answer ? "" : currents_lines(report.solution)) +
+         charge_table(report) + far_field_table(report) + measured_field_table(report) +
          field_tables(report, "field at points", report.points, 0) +
          field_tables(report,
                       fmt::format("field along the ray at {:g} degrees", report.ray_degrees),
@@ -381,39 +546,13 @@ std::string solve_page(const CellReport& report) {
 
 std::string solve_json(const CellReport& report) {
   const CellSolution& solution = report.solution;
-  const Method& method = report.cell.method;
-  nlohmann::ordered_json json{{"shape", support::printable(report.label)},
-                              {"N", method.n},
-                              {"status", word(solution.status)},
-                              {"cond_status", word(solution.cond_status)},
-                              {"cap", word(solution.cap)},
-                              {"digits", solution.digits}};
-  for (const mfs::MeasureInfo& info : mfs::measure_table) {
-    const double value = info.field.get(solution);
-    auto& entry = json[std::string(info.name)] = value;
-    if (!info.flags.empty()) entry = info.flags[static_cast<std::size_t>(value)];
-  }
-  json["problem"] = word(report.cell.options.problem);
-  add_coordinates(report.cell, json);
-  json["log10_reference_error"] = solution.log10_reference_error;
-  for (const auto& [name, value] : geometry_values(report)) json[name] = value;
-  json["notes"] = solve_notes(report);
-  if (!report.cell.options.observe.empty()) {
-    json["observe"] = report.cell.options.observe;
-    json["log10_roundoff_current"] = solution.log10_roundoff_current;
-    json["log10_roundoff_potential"] = solution.log10_roundoff_potential;
-    json["log10_potential_gain"] = solution.log10_potential_gain;
-  }
-  if (const auto circle = study::paper_circle(report.cell)) {
-    json["regime"] = paper::word(paper::regime(*circle));
-    json["log10_cond_law"] =
-        paper::log10_cond_law(circle->rho_cyl, circle->rho_aux, method.scheme, method.n);
-    if (method.n % 2 == 1) {
-      json["asymptotic_currents"] = paper::asymptotic_currents(*circle, method.scheme, method.n);
-    }
-  }
+  nlohmann::ordered_json json =
+      report.answer ? answer_json(report, *report.answer) : cell_json(report);
+  json["unknowns"] = solution.sources.size();
+  json["ring_sizes"] = rings_of(report);
+  if (report.cell.options.charge) json["charge"] = solution.charge;
   json["currents"] = solution.currents;
-  json["swing"] = solution.swing;
+  if (!report.answer) json["swing"] = solution.swing;
   if (has_waves(report)) add_wave_keys(report, json);
   const auto position = [&](Point z) {
     return std::array{(z + report.origin).real(), (z + report.origin).imag()};

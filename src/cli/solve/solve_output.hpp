@@ -5,7 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "mfsweep/mfs/cell.hpp"
+#include "cli/solve/field_columns.hpp"
+#include "mfs/keys/axis_table.hpp"
+#include "mfs/solve_to_error.hpp"
 #include "study/errors/field_error.hpp"
 #include "study/query/cell_depths.hpp"
 
@@ -23,7 +25,8 @@ struct PointTally {
 /// All that `solve` prints. The solution's field holds the values at `points`, then along `ray`.
 struct CellReport {
   std::string label;
-  Cell cell;
+  model::SceneCell cell;
+  std::vector<mfs::AxisId> axes{};  ///< These are the axes on which the cell depends.
   std::optional<Point> filament{};  ///< This is empty for a uniform field or a formula.
   study::CellDepths depths{};
   double outline_deviation = no_value;
@@ -41,13 +44,18 @@ struct CellReport {
   std::string field_file{};
   study::FieldError point_error{};  ///< This covers every point that is printed or written.
   std::optional<study::FieldError> cavity_error{};
+  // The rest is for --error.
+  double error = no_value;
+  std::optional<mfs::SolvedProblem> answer{};
+  std::vector<FieldText> texts{};  ///< For a small error, this runs parallel to the printed points.
 };
 
 std::vector<Point> moved(std::vector<Point> points, Point by);
 
 std::string solve_page(const CellReport& report);
 std::string solve_json(const CellReport& report);
-/// Returns a line if the error is large on the wall, and one if it is far larger away from it.
+/// Returns a line if the error is large on the wall, and one if it is far larger away from it. With
+/// --error, the only line says that it was not reached.
 std::vector<std::string> error_notes(const CellReport& report);
 /// Returns a line for each thing that might mislead a reader of the page or the JSON.
 std::vector<std::string> solve_notes(const CellReport& report);

@@ -1,7 +1,8 @@
 """Parameter studies of the method of fundamental solutions.
 
 `sweep` maps a grid of cells, `tune` finds the least N that reaches an error, and `solve` gives one
-cell with its currents, matrix and field. Their keywords are the keys of a job file.
+cell with its currents, matrix and field, or with `error` an answer that needs no settings. Their
+keywords are the keys of a job file.
 """
 
 from ._cell import Cell, Field, solve

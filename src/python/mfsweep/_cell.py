@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arrays import number_array
+from ._arrays import number_array, real_number
 from ._console import Console
 from ._job import FileName, Job
 
@@ -30,16 +30,31 @@ class Field:
     """The exact scattered potential, found without the MFS."""
     Hx: Values
     Hy: Values
+    scattered_text: NDArray[np.str_] | None = None
+    """For an `error` under 1e-15, `scattered` with all its digits; for waves, its real part."""
+    scattered_imag_text: NDArray[np.str_] | None = None
+    """The same for the imaginary part, which only waves have."""
 
 
 class Cell:
-    """What `solve` returns. The measures are those of a result file, under the same names."""
+    """What `solve` returns. The measures are those of a result file, under the same names.
+
+    A solve to an `error` has no one method, so the measures of the method are NaN.
+    """
 
     shape: str
     """The shape's label."""
     shift: complex
     """What was added to an outline's points, so that they go around the origin."""
     N: int
+    """The job's N, or after a solve to an `error`, the same as `unknowns`."""
+    unknowns: int
+    ring_sizes: list[int]
+    """The number of sources of each ring: wall by wall, the inner ring first."""
+    reached: bool | None
+    """Whether `error` was reached. It is None without that argument."""
+    error_estimate: float
+    """With `error`, the largest error of the field, over max(1, its size); else NaN."""
     status: str
     """"ok" if the measures are vouched for; else "roundoff" or "singular"."""
     notes: list[str]
@@ -60,6 +75,9 @@ class Cell:
     log10_reference_error: float
     force_x: float
     force_y: float
+    scattering_width: float
+    """Like `extinction_width`, it needs a plane wave, and "far_field" in `measure`."""
+    extinction_width: float
     log10_field_error: float
     """The largest error at the points of `at`. It is NaN unless `measure` has "field"."""
     sources: Points
@@ -68,6 +86,8 @@ class Cell:
     swing: Values
 
     # These are empty unless `measure` asks for them.
+    charge: Reals
+    """One for each body. It is NaN for a cavity."""
     far_angle: Reals
     far_field: NDArray[np.complex128]
     echo_width: Reals
@@ -83,20 +103,33 @@ class Cell:
     log10_potential_gain: Reals
 
     _toml: str
+    _answer: _core.KeptAnswer | None = None
 
     def __init__(self, values: dict[str, Any]) -> None:
         for name, value in values.items():
             setattr(self, name, np.asarray(value) if isinstance(value, _core.Numbers) else value)
 
     def __repr__(self) -> str:
+        if self._answer is not None:
+            return (
+                f"<Cell {self.shape}, unknowns={self.unknowns}: reached={self.reached}, "
+                f"error_estimate={self.error_estimate:.1e}>"
+            )
         return (
             f"<Cell {self.shape}, N={self.N}: {self.status} with {self.digits} digits, "
             f"log10_cond={self.log10_cond:.2f}, log10_error={self.log10_error:.2f}>"
         )
 
+    def _job_with_method(self, wanted: str) -> str:
+        if self._answer is not None:
+            raise _core.InputError(
+                f"a solve to an error keeps no {wanted}; give N and a depth in place of error"
+            )
+        return self._toml
+
     @functools.cached_property
     def _depths(self) -> tuple[float, float, float]:
-        return _core.depths(self._toml)
+        return _core.depths(self._toml) if self._answer is None else (np.nan, np.nan, np.nan)
 
     @property
     def depth(self) -> float:
@@ -115,21 +148,22 @@ class Cell:
 
     @functools.cached_property
     def collocation_points(self) -> Points:
-        """The M points of the wall, in the order of the matrix's rows."""
-        return np.asarray(_core.collocation_points(self._toml))
+        """The point of each of the matrix's rows. A penetrable wall has its points twice."""
+        return np.asarray(_core.collocation_points(self._job_with_method("collocation points")))
 
     def matrix(self) -> Values:
-        """The M x N matrix A, rounded to double, before any regularisation."""
-        return np.asarray(_core.matrix(self._toml))
+        """The matrix A, rounded to double, before any regularisation."""
+        return np.asarray(_core.matrix(self._job_with_method("matrix")))
 
     def rhs(self) -> Values:
         """The right-hand side b with its noise, rounded to double."""
-        return np.asarray(_core.rhs(self._toml))
+        return np.asarray(_core.rhs(self._job_with_method("right-hand side")))
 
     def field(self, z: ArrayLike) -> Field:
         """The field at the complex points `z`, an array of any shape.
 
-        Each call solves the cell again, with the digits that its points need.
+        After a solve to an `error`, it evaluates that answer. Otherwise each call solves the cell
+        again, with the digits that its points need.
 
         Raises:
             InputError: `z` is real, and may hold pairs of x and y.
@@ -142,11 +176,18 @@ class Cell:
                 "points x + 1j * y, or z + 0j for points on the x axis"
             )
         points = points.astype(np.complex128)
-        status, rows = _core.field(self._toml, points.tobytes())
+        status, rows, texts = _core.field(self._answer or self._toml, points.tobytes())
         if self.status == "ok" != status:
             message = f"the cell is ok, but with these points it is {status}"
             warnings.warn(message, RuntimeWarning, stacklevel=2)
-        return Field(status, *(row.reshape(points.shape) for row in np.asarray(rows)))
+        scattered, total, reference, hx, hy = (
+            row.reshape(points.shape) for row in np.asarray(rows)
+        )
+        real = imag = None
+        if texts:
+            real, imag = (part.reshape(points.shape) for part in np.array(texts).T)
+        is_complex = np.iscomplexobj(total)
+        return Field(status, scattered, total, reference, hx, hy, real, imag if is_complex else None)
 
 
 @functools.lru_cache(maxsize=64)
@@ -154,23 +195,33 @@ def _say_once(notice: str) -> None:
     Console().say(notice)
 
 
-def solve(job: FileName | None = None, **keys: object) -> Cell:
+def solve(job: FileName | None = None, *, error: float | None = None, **keys: object) -> Cell:
     """Solves one cell. A loop over one shape reuses its fit and its reference.
 
     >>> cell = solve(shape={"kind": "ellipse", "a": 6, "b": 3}, N=80, aux_ratio=0.8, fil_ratio=2)
     >>> cell.status
     'ok'
+    >>> solve(shape={"kind": "ellipse", "a": 6, "b": 3}, fil_ratio=2, error=1e-10).reached
+    True
 
     Args:
         job: A job file, which the keys override.
+        error: The largest error of the field. The program then places the sources itself, and the
+            job needs no N and no depth. If it is out of reach, a RuntimeWarning gives the cause,
+            and the best answer is returned.
         keys: The job's keys, with one value for each axis. An outline may be given as
-            `shape={"kind": "points", "points": array}`.
+            `shape={"kind": "points", "points": array}`, a polygon as
+            `shape={"kind": "vertices", "vertices": array}`, and several bodies as
+            `shape={"body": [dict, ...]}`.
 
     Raises:
         InputError: The job is bad, has several cells, or puts the sources or the filament on the
             wrong side of the wall.
     """
-    values = _core.solve(Job(job, keys))
+    values = _core.solve(Job(job, keys), None if error is None else real_number(error, "error"))
     for notice in values.pop("_notices"):
         _say_once(notice)
-    return Cell(values)
+    cell = Cell(values)
+    if cell.reached is False:
+        warnings.warn(cell.notes[0], RuntimeWarning, stacklevel=2)
+    return cell

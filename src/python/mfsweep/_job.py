@@ -58,7 +58,9 @@ class Job:
             text = os.fsdecode(value)  # "inf" is how the rows of tune spell the number
             return text if text == "inf" and key not in ("name", "file", "at") else _quoted(text)
         if key == "at" and depth == 0:
-            return self._toml(key, point_pairs(value), depth + 1)
+            return self._toml(key, point_pairs(value, key), depth + 1)
+        if key.rpartition(".")[2] == "vertices":
+            return self._toml("points", point_pairs(value, key), depth + 1)
         if isinstance(value, Mapping):
             return self._table(value, depth)
         if isinstance(value, range) and value[_MAX_LISTED_RANGE:]:

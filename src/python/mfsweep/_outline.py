@@ -18,19 +18,19 @@ def outline_text(points: object) -> str:
     return _lines(_two_columns(points))
 
 
-def point_pairs(points: object) -> list[list[float]]:
-    """The points of `at`, each as [x, y]. Complex points may have any shape, such as a mesh."""
+def point_pairs(points: object, key: str) -> list[list[float]]:
+    """The points of a key, each as [x, y]. Complex points may have any shape, such as a mesh."""
     if columns := {name.lower(): column for name, column in _named_columns(points).items()}:
         if not columns.keys() >= {"x", "y"}:
-            raise InputError(f"at: a table needs the columns x and y, not {', '.join(columns)}")
+            raise InputError(f"{key}: a table needs the columns x and y, not {', '.join(columns)}")
         points = columns["x"] + 1j * columns["y"]
-    array = number_array(points, "at")
+    array = number_array(points, key)
     try:
         pairs: list[list[float]] = _two_columns(
             array.ravel() if array.dtype.kind == "c" else array
         ).T.tolist()
     except InputError as error:
-        raise InputError(f"at: {error}") from None
+        raise InputError(f"{key}: {error}") from None
     return pairs
 
 

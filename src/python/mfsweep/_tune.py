@@ -5,16 +5,9 @@ import warnings
 from typing import Any
 
 from . import _core
-from ._arrays import number_array
+from ._arrays import real_number
 from ._console import Console
 from ._job import FileName, Job
-
-
-def _number(value: object, role: str) -> float:
-    array = number_array(value, role)
-    if array.ndim != 0 or array.dtype.kind == "c":
-        raise _core.InputError(f"{role} must be one real number")
-    return float(array)
 
 
 def tune(
@@ -55,15 +48,15 @@ def tune(
     """
     if (error is None) == (field_error is None):
         raise _core.InputError("give error or field_error, and not both")
-    limit = _number(max_n, "max_n")
+    limit = real_number(max_n, "max_n")
     if not (limit.is_integer() and abs(limit) <= 1e9):
         raise _core.InputError(f"max_n must be a whole number up to 10^9, not {max_n}")
     text, has_failed = _core.tune(
         Job(job, keys),
-        None if error is None else _number(error, "error"),
-        None if field_error is None else _number(field_error, "field_error"),
-        None if max_cond is None else _number(max_cond, "max_cond"),
-        None if max_oscillation is None else _number(max_oscillation, "max_oscillation"),
+        None if error is None else real_number(error, "error"),
+        None if field_error is None else real_number(field_error, "field_error"),
+        None if max_cond is None else real_number(max_cond, "max_cond"),
+        None if max_oscillation is None else real_number(max_oscillation, "max_oscillation"),
         int(limit),
         Console() if progress else None,
     )

@@ -12,10 +12,14 @@
 #include "mfs/keys/words.hpp"
 #include "mfsweep/error.hpp"
 #include "model/scene.hpp"
+#include "model/scene_geometry.hpp"
 #include "outline/fit/polygon_path.hpp"
 #include "study/drawings/common.hpp"
+#include "study/drawings/field_images.hpp"
 #include "study/drawings/field_lines.hpp"
+#include "study/drawings/wall_layers.hpp"
 #include "study/drawings/wave_views.hpp"
+#include "study/errors/field_error.hpp"
 #include "study/plot/gnuplot.hpp"
 #include "study/plot/plot_axis.hpp"
 #include "support/text.hpp"
@@ -45,29 +49,35 @@ struct PanelGrid {
 };
 
 constexpr PanelGrid static_panels{{8.6, 8.6}, 2, 4.257};
-constexpr PanelGrid wave_panels{{14.6, 8.6}, 3, 4.8};  // with room for colour bars
+constexpr PanelGrid scene_panels{{9.3, 8.6}, 2, 4.257};  // with room for a colour bar
+constexpr PanelGrid wave_panels{{14.6, 8.6}, 3, 4.8};    // with room for colour bars
 
 struct SolvedCell {
-  Cell cell;
+  model::SceneCell cell;
   Incident incident;
-  std::vector<Point> boundary;
-  Point origin;
-  double ray_degrees = 0;
+  WallLayers walls;
+  CellPicture picture;
   std::vector<Point> ray{};
   CellSolution solution{};  ///< its field has the points of `ray` first
 
   void solve_with(std::vector<Point> points) {
     points.insert(points.begin(), ray.begin(), ray.end());
-    solution = solve_for_picture(cell, points);
+    solution = picture.answer ? picture.answer->solution(points) : solve_for_picture(cell, points);
   }
 
   [[nodiscard]] bool has_waves() const { return model::is_complex_problem(cell.options); }
+  [[nodiscard]] bool is_simple() const { return model::is_simple(cell.bodies, cell.options); }
   [[nodiscard]] const PanelGrid& panels() const {
-    return has_waves() ? wave_panels : static_panels;
+    return has_waves() ? wave_panels : is_simple() ? static_panels : scene_panels;
   }
   [[nodiscard]] bool is_cavity() const { return cell.options.problem == Problem::interior; }
-  [[nodiscard]] bool has_free_constant() const {
-    return is_cavity() && model::condition_of(cell.options) == Wall::neumann && !has_waves();
+  [[nodiscard]] bool has_free_constant() const { return study::has_free_constant(cell); }
+  [[nodiscard]] std::vector<Index> rings() const {
+    return picture.answer ? picture.answer->ring_sizes() : ring_sizes(cell);
+  }
+  /// The clauses of a `plot` that shade the solid parts and draw the walls, after a comma.
+  [[nodiscard]] std::string wall_layers() const {
+    return walls.solid_layer() + ", $boundary with lines lc 'black' lw 1.3 notitle";
   }
   /// True if the free constant is so large that `scattered` has too few digits left to draw.
   [[nodiscard]] bool constant_hides_field() const {
@@ -83,7 +93,9 @@ struct SolvedCell {
   }
 };
 
-Viewport window_around(std::vector<Point> points, std::span<const Point> more, double margin) {
+/// The square around the cell's walls and some more points.
+Viewport window_around(const SolvedCell& solved, std::span<const Point> more, double margin) {
+  std::vector points{solved.cell.bodies.box().low, solved.cell.bodies.box().high};
   points.insert(points.end(), more.begin(), more.end());
   const outline::Box box = outline::Box::around(points);
   const Point size = box.high - box.low;
@@ -114,23 +126,14 @@ std::string moved_axis_label(char axis, double origin) {
       origin == 0 ? "" : fmt::format(" {} {:.10g}", origin > 0 ? "−" : "+", std::abs(origin)));
 }
 
-/// The gnuplot commands for a panel's ranges and the data block $body. That is the polygon to
-/// shade: the cylinder, or the viewport with the cavity cut out.
+/// The gnuplot commands for a panel's ranges and the data block $body.
 std::string plane_settings(const SolvedCell& solved, Viewport viewport) {
-  std::vector<Point> body = solved.boundary;
-  if (solved.is_cavity()) {
-    body.insert(body.end(), {viewport.at(1, 0.5), viewport.at(1, 0), viewport.at(0, 0),
-                             viewport.at(0, 1), viewport.at(1, 1), viewport.at(1, 0.5)});
-  }
-  return gnuplot::data_block("body", body) +
+  return solved.walls.solid_block(viewport) +
          panel_x_axis(viewport.at(0, 0).real(), viewport.at(1, 1).real()) +
          gnuplot::range('y', viewport.at(0, 0).imag(), viewport.at(1, 1).imag()) +
-         moved_axis_label('x', solved.origin.real()) + moved_axis_label('y', solved.origin.imag());
+         moved_axis_label('x', solved.picture.origin.real()) +
+         moved_axis_label('y', solved.picture.origin.imag());
 }
-
-constexpr std::string_view body_and_wall =
-    "$body with filledcurves closed fs solid noborder fc rgb '#e4e4e4' notitle, "
-    "$boundary with lines lc 'black' lw 1.3 notitle";
 
 /// A viewport that leaves room above `viewport` for the key.
 Viewport with_headroom(Viewport viewport) {
@@ -141,7 +144,8 @@ Viewport with_headroom(Viewport viewport) {
 /// those that set the critical depth are kept.
 std::vector<geometry::SingularPoint> marked_singular_points(const SolvedCell& solved) {
   constexpr std::size_t few = 6;
-  const Curve& shape = solved.cell.shape;
+  if (!solved.is_simple()) return {};
+  const Curve& shape = *solved.cell.bodies.centred_curve();
   const Problem problem = solved.cell.options.problem;
   if (solved.cell.options.load == Load::solution) return {};  // It need not share the wall's.
   auto points = geometry::singular_points(shape, problem, solved.incident.filament);
@@ -158,14 +162,39 @@ std::vector<geometry::SingularPoint> marked_singular_points(const SolvedCell& so
   return points;
 }
 
+/// The sources to draw: those of the penetrable walls' outer rings, and all the others.
+struct DrawnSources {
+  std::vector<Point> outer;
+  std::vector<Point> others;
+};
+
+DrawnSources drawn_sources(const SolvedCell& solved) {
+  const std::vector<Point>& all = solved.solution.sources;
+  const std::size_t stride = 1 + all.size() / max_drawn_sources;
+  const std::vector<Index> rings = solved.rings();
+  DrawnSources drawn;
+  std::size_t ring = 0;
+  std::size_t first = 0;
+  const auto add_ring = [&](std::vector<Point>& list) {
+    const std::size_t end = first + rings.at(ring++);
+    for (std::size_t l = first; l < end; l += stride) list.push_back(all.at(l));
+    first = end;
+  };
+  for (const model::Body& body : solved.cell.bodies) {
+    add_ring(drawn.others);
+    if (body.wall(solved.cell.options) == Wall::penetrable) add_ring(drawn.outer);
+  }
+  return drawn;
+}
+
 std::string geometry_panel(const SolvedCell& solved) {
   const std::vector<Point>& ray = solved.ray;
-  const std::vector<Point>& all_sources = solved.solution.sources;
-  const std::vector<Point> sources =
-      every_nth(all_sources, 1 + all_sources.size() / max_drawn_sources);
+  const auto [outer, sources] = drawn_sources(solved);
   std::vector<Point> shown = sources;
+  shown.insert(shown.end(), outer.begin(), outer.end());
+  const double dot = shown.size() > 150 ? 0.2 : 0.35;
   if (solved.incident.filament) shown.push_back(*solved.incident.filament);
-  const Viewport needed = window_around(solved.boundary, shown, 0.05);
+  const Viewport needed = window_around(solved, shown, 0.05);
   std::vector<Point> images;
   std::vector<Point> branches;
   for (const geometry::SingularPoint& point : marked_singular_points(solved)) {
@@ -175,17 +204,23 @@ std::string geometry_panel(const SolvedCell& solved) {
       shown.push_back(point.z);
     (point.kind == geometry::SingularPoint::Kind::image ? images : branches).push_back(point.z);
   }
-  const Viewport viewport = window_around(solved.boundary, shown, 0.05);
+  const Viewport viewport = window_around(solved, shown, 0.05);
   const auto under_key = [&](Point z) { return z.imag() < viewport.at(1, 1).imag(); };
   const std::vector<Point> ray_ends{ray.front(),
                                     *std::find_if(ray.rbegin(), ray.rend(), under_key)};
   std::string blocks =
       gnuplot::data_block("sources", sources) + gnuplot::data_block("ray", ray_ends);
-  std::string plot = fmt::format(
-      "plot {}, $sources with points pt 7 ps {} lc {} title 'sources'{}, "
-      "$ray with lines dt (6,5) lc 'black' title 'ray'",
-      body_and_wall, sources.size() > 150 ? 0.2 : 0.35, ink::blue,
-      solved.filament_layer("title 'filament'"));
+  std::string plot =
+      fmt::format("plot NaN notitle{}{}, $sources with points pt 7 ps {} lc {} title 'sources'",
+                  solved.walls.material_layer(), solved.wall_layers(), dot, ink::blue);
+  if (!outer.empty()) {
+    blocks += gnuplot::data_block("outer", outer);
+    plot +=
+        fmt::format(", $outer with points pt 7 ps {} lc {} title 'outer ring'", dot, ink::green);
+  }
+  plot +=
+      fmt::format("{}, $ray with lines dt (6,5) lc 'black' title '{}'",
+                  solved.filament_layer("title 'filament'"), solved.is_simple() ? "ray" : "line");
   if (!images.empty()) {
     blocks += gnuplot::data_block("images", images);
     plot += fmt::format(", $images with points pt 6 ps 0.9 lw 1.5 lc {} title 'image'", ink::red);
@@ -222,6 +257,21 @@ std::string traces_plot(const std::vector<Trace>& traces, double headroom) {
          plot + '\n';
 }
 
+/// The graph (l, values[l]), with a gap after each ring. One smooth ring is closed instead.
+std::vector<Point> currents_graph(const SolvedCell& solved, const std::vector<double>& values) {
+  // An odd stride still shows currents that alternate in sign.
+  const std::size_t stride = ((values.size() + 1) / max_drawn_sources) | 1U;
+  if (solved.is_simple()) return every_nth(periodic_graph(values), stride);
+  std::vector<Point> points;
+  std::size_t first = 0;
+  for (const Index size : solved.rings()) {
+    for (std::size_t l = first; l < first + size; l += stride) points.emplace_back(l, values.at(l));
+    points.emplace_back(no_value, no_value);
+    first += size;
+  }
+  return points;
+}
+
 std::string currents_panel(const SolvedCell& solved) {
   const CellSolution& solution = solved.solution;
   const Measures& measures = solution.measures;
@@ -230,12 +280,11 @@ std::string currents_panel(const SolvedCell& solved) {
   std::vector<Trace> traces;
   const auto add = [&](const std::vector<double>& values, std::string_view colour,
                        std::string_view title) {
-    const std::vector<Point> points = periodic_graph(values);
-    // An odd stride still shows currents that alternate in sign.
-    traces.push_back({every_nth(points, (points.size() / max_drawn_sources) | 1U),
-                      fmt::format("{} lc {} {}",
-                                  points.size() > 130 ? "lines lw 0.7" : "linespoints pt 7 ps 0.35",
-                                  colour, title)});
+    traces.push_back(
+        {currents_graph(solved, values),
+         fmt::format("{} lc {} {}",
+                     values.size() >= 130 ? "lines lw 0.7" : "linespoints pt 7 ps 0.35", colour,
+                     title)});
   };
   add(unscaled ? solution.currents : solution.swing, ink::blue,
       solved.has_waves() ? "title 'real part'" : "notitle");
@@ -250,9 +299,10 @@ std::string currents_panel(const SolvedCell& solved) {
   const std::string height =
       unscaled ? current
                : fmt::format("({} − mean) / 10^{{{:.2f}}}", current, measures.log10_current_swing);
-  return cell_panel(solved, 'b', title) +
-         panel_x_axis(-0.025 * solved.cell.method.n, 1.025 * solved.cell.method.n) +
-         fmt::format("set xlabel 'source ℓ'\nset ylabel '{}'\n", height) +
+  const auto count = static_cast<double>(solution.currents.size());
+  return cell_panel(solved, 'b', title) + panel_x_axis(-0.025 * count, 1.025 * count) +
+         fmt::format("set xlabel 'source ℓ{}'\nset ylabel '{}'\n",
+                     solved.rings().size() > 1 ? ", ring by ring" : "", height) +
          traces_plot(traces, solved.has_waves() ? 0.12 : 0);
 }
 
@@ -279,22 +329,54 @@ std::array<std::vector<Point>, 2> along_the_ray(const SolvedCell& solved,
   return {computed, every_nth(exact, solved.has_waves() ? exact_stride / 2 : exact_stride)};
 }
 
+/// The computed and the exact total potential, against the distance from the line's middle. The
+/// scattered one would jump at a penetrable wall.
+std::array<std::vector<Point>, 2> along_the_line(const SolvedCell& solved,
+                                                 const std::vector<FieldValue>& field) {
+  constexpr std::size_t exact_stride = 6;
+  const std::vector<Point>& line = solved.ray;
+  std::optional<double> constant;
+  if (!solved.has_free_constant()) constant = 0;
+  std::vector<Point> computed;
+  std::vector<Point> exact;
+  for (std::size_t k = 0; k < line.size(); ++k) {
+    const double distance =
+        std::abs(line[k] - line.front()) - std::abs(line.back() - line.front()) / 2;
+    const double miss = field[k].scattered - field[k].reference;
+    if (!constant && std::isfinite(miss)) constant = miss;
+    computed.emplace_back(distance, field[k].total);
+    exact.emplace_back(distance, field[k].total - miss + constant.value_or(0));
+  }
+  return {computed, every_nth(exact, exact_stride)};
+}
+
 std::string ray_panel(const SolvedCell& solved) {
   const auto line = [](std::string_view colour, std::string_view title) {
     return fmt::format("lines lw 1.5 lc {} title '{}'", colour, title);
   };
-  auto [computed, exact] = along_the_ray(solved, solved.solution.field);
+  const auto along = solved.is_simple() ? along_the_ray : along_the_line;
+  auto [computed, exact] = along(solved, solved.solution.field);
   std::vector<Trace> traces{{computed, line(ink::blue, solved.has_waves() ? "real" : "MFS")}};
   if (solved.has_waves()) {
-    const auto [computed_imag, exact_imag] = along_the_ray(solved, solved.solution.field_imag);
+    const auto [computed_imag, exact_imag] = along(solved, solved.solution.field_imag);
     traces.push_back({computed_imag, line(ink::red, "imag.")});
     exact.insert(exact.end(), exact_imag.begin(), exact_imag.end());
   }
-  traces.push_back(
-      {exact, fmt::format("points pt 7 ps {} lc {} title 'exact'", solved.has_waves() ? 0.35 : 0.5,
-                          solved.has_waves() ? "'black'" : ink::red)});
-  return cell_panel(solved, 'c',
-                    fmt::format("scattered potential along φ = {:g}°", solved.ray_degrees)) +
+  if (!solved.picture.answer) {
+    traces.push_back({exact, fmt::format("points pt 7 ps {} lc {} title 'exact'",
+                                         solved.has_waves() ? 0.35 : 0.5,
+                                         solved.has_waves() ? "'black'" : ink::red)});
+  }
+  if (!solved.is_simple()) {
+    return cell_panel(
+               solved, 'c',
+               fmt::format("total potential along the line at {:g}°", solved.picture.ray_degrees)) +
+           panel_x_axis(computed.front().real(), computed.back().real()) +
+           "set xlabel 'distance from the middle'\nset ylabel 'u'\n" + traces_plot(traces, 0.12);
+  }
+  return cell_panel(
+             solved, 'c',
+             fmt::format("scattered potential along φ = {:g}°", solved.picture.ray_degrees)) +
          panel_x_axis(std::abs(solved.ray.front()), std::abs(solved.ray.back())) +
          fmt::format("set xlabel 'ρ'\nset ylabel '{}'\n",
                      solved.has_free_constant() ? "A^{sc} − A^{sc}(0)" : "A^{sc}") +
@@ -305,55 +387,74 @@ std::string field_lines_panel(const SolvedCell& solved, Viewport viewport) {
   return cell_panel(solved, 'd',
                     solved.constant_hides_field() ? "exact field lines" : "field lines") +
          plane_settings(solved, viewport) +
-         fmt::format("plot NaN notitle, $field_lines with lines lw 0.8 lc {} notitle, {}{}\n",
-                     ink::blue, body_and_wall, solved.filament_layer("notitle"));
+         fmt::format("plot NaN notitle, $field_lines with lines lw 0.8 lc {} notitle{}{}\n",
+                     ink::blue, solved.wall_layers(), solved.filament_layer("notitle"));
 }
 
-std::string wave_field_panels(const SolvedCell& solved, const WaveImages& images) {
-  using enum WaveImages::Kind;
-  const auto image = [&](char letter, std::string_view title, WaveImages::Kind kind) {
-    const Point side = solved.panels().side();
-    const Point bar = solved.panels().corner(letter) + std::conj(side);
-    return cell_panel(solved, letter, title) + plane_settings(solved, images.viewport()) +
-           fmt::format("set colorbox vertical user origin {},{} size {},{}\n",
-                       bar.real() + 0.03 * side.real(), bar.imag(), 0.04 * side.real(),
-                       side.imag()) +
-           images.script(solved.solution, kind) +
-           fmt::format(", {}{}\n", body_and_wall, solved.filament_layer("notitle"));
+/// `over` has further clauses of the `plot`, which go under the walls.
+std::string image_panel(const SolvedCell& solved, const FieldImages& images, char letter,
+                        std::string_view title, FieldImages::Kind kind,
+                        std::string_view over = {}) {
+  const Point side = solved.panels().side();
+  const Point bar = solved.panels().corner(letter) + std::conj(side);
+  return cell_panel(solved, letter, title) + plane_settings(solved, images.viewport()) +
+         fmt::format("set colorbox vertical user origin {},{} size {},{}\n",
+                     bar.real() + 0.03 * side.real(), bar.imag(), 0.04 * side.real(), side.imag()) +
+         images.script(solved.solution, kind) +
+         fmt::format("{}{}{}\n", over, solved.wall_layers(), solved.filament_layer("notitle"));
+}
+
+std::string wave_field_panels(const SolvedCell& solved, const FieldImages& images) {
+  using enum FieldImages::Kind;
+  const auto image = [&](char letter, std::string_view title, FieldImages::Kind kind) {
+    return image_panel(solved, images, letter, title, kind);
   };
   return image('d', "total field, real part", total_real) +
          image('e', "total field, modulus", total_size) +
-         (solved.is_cavity() ? image('f', "scattered field, real part", scattered_real)
-                             : cell_panel(solved, 'f', "far field: echo width in dB") +
-                                   pattern_script(solved.cell, solved.solution.echo_width));
+         (solved.is_cavity()
+              ? image('f', "scattered field, real part", scattered_real)
+              : cell_panel(solved, 'f', "far field: echo width in dB") +
+                    pattern_script(solved.cell, std::span(solved.solution.echo_width)
+                                                    .last(solved.cell.options.far_angle.size())));
 }
 
 /// The part of the plane in which the field is drawn: around the shape and the filament. For waves
 /// it omits a distant filament, which would leave too few pixels for each wavelength.
 Viewport field_viewport(const SolvedCell& solved) {
-  if (solved.is_cavity()) return window_around(solved.boundary, {}, 0.06);
+  if (solved.is_cavity()) return window_around(solved, {}, 0.06);
   const std::optional<Point>& filament = solved.incident.filament;
   const bool shown =
-      filament && !(solved.has_waves() && std::abs(*filament) > 3 * solved.cell.shape.diameter());
-  return shown ? window_around(solved.boundary, solved.filaments(), 0.3)
-               : window_around(solved.boundary, {}, 0.5);
+      filament && !(solved.has_waves() && std::abs(*filament) > 3 * solved.cell.bodies.diameter());
+  return shown ? window_around(solved, solved.filaments(), 0.3) : window_around(solved, {}, 0.5);
 }
 
 /// The points of the ray: from the wall outward by a diameter, or in a cavity from the origin to
-/// the wall. For waves it keeps only the ten wavelengths nearest to the wall.
-std::vector<Point> drawn_ray(const Cell& cell, double degrees) {
+/// the wall. For waves it keeps only the ten wavelengths nearest to the wall. Unless the scene is
+/// simple, they lie on a line through the middle of its box.
+std::vector<Point> drawn_ray(const model::SceneCell& cell, double degrees) {
   constexpr int count = 241;
   constexpr double max_on_ray = 10;
   const Problem problem = cell.options.problem;
-  const double wall = std::abs(cell.shape.at(geometry::ray_crossing(cell.shape, problem, degrees)));
-  double length = problem == Problem::interior ? wall : cell.shape.diameter();
+  if (!model::is_simple(cell.bodies, cell.options)) {
+    const auto [low, high] = cell.bodies.box();
+    double half = (problem == Problem::interior ? 0.5 : 0.75) * std::abs(high - low);
+    half /= std::max(1.0, wavelengths(cell, 2 * half) / max_on_ray);
+    std::vector<Point> line = ray_points(degrees, -half, half, count);
+    for (Point& z : line) z += (low + high) / 2.0;
+    return line;
+  }
+  const Curve& shape = *cell.bodies.centred_curve();
+  const double wall = std::abs(shape.at(geometry::ray_crossing(shape, problem, degrees)));
+  double length = problem == Problem::interior ? wall : shape.diameter();
   length /= std::max(1.0, wavelengths(cell, length) / max_on_ray);
   return problem == Problem::interior ? ray_points(degrees, wall - length, wall, count)
                                       : ray_points(degrees, wall, wall + length, count);
 }
 
-std::string cell_heading(const SolvedCell& solved, std::string_view label) {
-  const Cell& cell = solved.cell;
+std::string cell_heading(const SolvedCell& solved) {
+  const std::string_view label = solved.picture.label;
+  const mfs::SolvedProblem* answer = solved.picture.answer;
+  const model::SceneCell& cell = solved.cell;
   const Measures& measures = solved.solution.measures;
   constexpr std::size_t max_formula = 36;
   const std::string field_error =
@@ -361,14 +462,17 @@ std::string cell_heading(const SolvedCell& solved, std::string_view label) {
           ? fmt::format(", log10_field_error = {:.1f}", measures.log10_field_error)
           : "";
   const std::array lines{
-      fmt::format("{}{}{}", support::shortened(label, 40), label.empty() ? "" : ", ",
-                  size_settings(cell, 6, max_formula)),
-      fmt::format("{}, {}{}, {}{}", word(cell.options.problem), wall_setting(cell.options),
-                  incident_setting(cell), word(cell.method.scheme),
-                  further_settings(cell, max_formula)),
-      fmt::format("{}: log10_cond = {:.1f}, log10_error = {:.1f}{}, oscillation = {:.2f}",
-                  word(solved.solution.status), measures.log10_cond, measures.log10_error,
-                  field_error, std::abs(measures.oscillation))};
+      fmt::format(
+          "{}{}{}", support::shortened(label, 40), label.empty() ? "" : ", ",
+          answer ? load_setting(cell, 6, max_formula) : size_settings(cell, 6, max_formula)),
+      fmt::format("{}, {}{}{}{}{}", word(cell.options.problem), wall_setting(cell),
+                  incident_setting(cell), answer ? "" : ", ",
+                  answer ? "" : word(cell.method.scheme), further_settings(cell, max_formula)),
+      answer ? fmt::format("{} unknowns, error_estimate = {:.1e}", solved.solution.currents.size(),
+                           answer->error_estimate())
+             : fmt::format("{}: log10_cond = {:.1f}, log10_error = {:.1f}{}, oscillation = {:.2f}",
+                           word(solved.solution.status), measures.log10_cond, measures.log10_error,
+                           field_error, std::abs(measures.oscillation))};
   std::string script;
   double height = 1.005;
   for (const std::string& line : lines) {
@@ -380,26 +484,31 @@ std::string cell_heading(const SolvedCell& solved, std::string_view label) {
 
 }  // namespace
 
-void plot_cell(const Cell& cell, double ray_degrees, const std::filesystem::path& output,
-               std::string_view label, Point origin, std::span<const std::string> warnings) {
+void plot_cell(const model::SceneCell& cell, const CellPicture& picture,
+               const std::filesystem::path& output) {
   gnuplot::check_output(output);
-  if (!std::isfinite(ray_degrees)) throw InputError("the ray's angle must be a finite number");
-  const Problem problem = cell.options.problem;
+  if (!std::isfinite(picture.ray_degrees))
+    throw InputError("the ray's angle must be a finite number");
   if (cell.options.load == Load::filament &&
-      !geometry::is_valid_filament(cell.shape, problem, cell.options.filament_scale,
-                                   cell.filament)) {
+      !model::is_valid_filament(cell.bodies, cell.options, cell.filament)) {
     throw InputError("the cell is invalid_filament, so it has no solution to draw");
   }
-  SolvedCell solved{cell,   Incident(cell), boundary_polygon(cell.shape, 1e-4),
-                    origin, ray_degrees,    drawn_ray(cell, ray_degrees)};
+  SolvedCell solved{cell, Incident(cell), WallLayers(cell.bodies, cell.options, 1e-4), picture,
+                    drawn_ray(cell, picture.ray_degrees)};
   const Viewport viewport = field_viewport(solved);
   std::string script;
   std::string last_panels;
   if (solved.has_waves()) {
     if (!solved.is_cavity()) solved.cell.options.far_angle = pattern_angles(cell);
-    const WaveImages images(cell, viewport);
+    const FieldImages images(cell, viewport);
     solved.solve_with(images.points());
     last_panels = wave_field_panels(solved, images);
+  } else if (!solved.is_simple()) {
+    const FieldImages images(cell, viewport);
+    solved.solve_with(images.points());
+    script = images.level_lines(solved.solution);
+    last_panels = image_panel(solved, images, 'd', "total potential", FieldImages::Kind::total_real,
+                              ", $field_lines with lines lw 0.5 lc '#303030' notitle");
   } else {
     const FieldLines lines(cell, viewport);
     solved.solve_with(lines.points());
@@ -408,16 +517,15 @@ void plot_cell(const Cell& cell, double ray_degrees, const std::filesystem::path
     last_panels = field_lines_panel(solved, viewport);
   }
   script +=
-      gnuplot::data_block("boundary", solved.boundary) +
-      gnuplot::data_block("filament", solved.filaments()) +
+      solved.walls.wall_blocks() + gnuplot::data_block("filament", solved.filaments()) +
       "set termoption enhanced\nset format '%g'\nset tics out nomirror scale 0.6\n"
       "set clip two\nset key top center horizontal Left reverse samplen 1 width -1 font ',8.5'\n"
       "set multiplot\n";
-  if (!warnings.empty()) {
+  if (!picture.warnings.empty()) {
     script += fmt::format("set label {} at screen 0.5, screen 0.014 center noenhanced tc {}\n",
-                          gnuplot::quote(warnings.front()), ink::red);
+                          gnuplot::quote(picture.warnings.front()), ink::red);
   }
-  script += cell_heading(solved, label) + geometry_panel(solved) + "unset label\n" +
+  script += cell_heading(solved) + geometry_panel(solved) + "unset label\n" +
             currents_panel(solved) + ray_panel(solved) + last_panels;
   gnuplot::draw(script + "unset multiplot\n", output, solved.panels().page);
 }

@@ -42,8 +42,9 @@ double log10_mean_law(const paper::Circle& circle, Scheme scheme, int n) {
   return std::abs(phase) < 1e-9 ? no_value : n * std::log10(base) + std::log10(std::abs(phase) / n);
 }
 
-double ring_radius(const Cell& cell, double radius) {
-  const auto& [shape, method, filament, options] = cell;
+double ring_radius(const model::SceneCell& cell, double radius) {
+  const auto& [bodies, method, filament, options] = cell;
+  const Curve& shape = *bodies.centred_curve();
   if (options.aux_scale == Scale::rho) return method.aux;
   if (options.aux_scale == Scale::ratio) return method.aux * radius;
   const double critical = geometry::CriticalAux(shape, options)(method.placement, filament).depth;
@@ -54,14 +55,16 @@ double ring_radius(const Cell& cell, double radius) {
 
 }  // namespace
 
-std::optional<paper::Circle> paper_circle(const Cell& cell) {
+std::optional<paper::Circle> paper_circle(const model::SceneCell& cell) {
   const bool is_plain = cell.method.tikhonov == 0 && cell.method.cutoff == 0 &&
                         cell.options.noise == 0 && !model::is_complex_problem(cell.options);
-  if (!cell.shape.is_circle() || model::condition_of(cell.options) != Wall::neumann || !is_plain ||
+  if (!model::is_simple(cell.bodies, cell.options)) return {};
+  const Curve& shape = *cell.bodies.centred_curve();
+  if (!shape.is_circle() || cell.bodies[0].wall(cell.options) != Wall::neumann || !is_plain ||
       model::has_formulas(cell.options) || geometry::is_far(cell.filament)) {
     return {};
   }
-  const double radius = cell.shape.modes().front().c.real();
+  const double radius = shape.modes().front().c.real();
   const double rho_aux = ring_radius(cell, radius);
   const double rho_fil =
       cell.filament.size * (cell.options.filament_scale == Scale::rho ? 1 : radius);
@@ -69,7 +72,7 @@ std::optional<paper::Circle> paper_circle(const Cell& cell) {
   return paper::Circle{radius, rho_aux, rho_fil, cell.filament.phi};
 }
 
-LawValue circle_law(std::string_view map, Cell cell) {
+LawValue circle_law(std::string_view map, model::SceneCell cell) {
   if (map != "log10_cond") cell.method.n |= 1;
   const std::optional<paper::Circle> found = paper_circle(cell);
   if (!found || cell.method.oversampling != 1) return {};

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 #include <stdexcept>
@@ -9,15 +10,18 @@
 #include "geometry/placement/placement.hpp"
 #include "mfs/keys/axis_table.hpp"
 #include "mfs/keys/words.hpp"
+#include "mfs/solve_cell.hpp"
+#include "mfs/solve_matrix.hpp"
 #include "mfsweep/error.hpp"
-#include "model/scene.hpp"
+#include "model/layout.hpp"
+#include "model/scene_geometry.hpp"
 #include "outline/fit/outline_series.hpp"
 #include "support/text.hpp"
 
 namespace mfsweep::study {
 
-CellSolution solve_for_picture(const Cell& cell, std::span<const Point> points) {
-  CellSolution solution = solve_cell(cell, points);
+CellSolution solve_for_picture(const model::SceneCell& cell, std::span<const Point> points) {
+  CellSolution solution = mfs::solve_cell_within(mfs::Resources{}.bytes, cell, points);
   if (solution.status == Status::failed) throw std::runtime_error(solution.failure);
   if (solution.status > Status::roundoff) {
     throw InputError(
@@ -26,38 +30,79 @@ CellSolution solve_for_picture(const Cell& cell, std::span<const Point> points) 
   return solution;
 }
 
-std::string size_settings(const Cell& cell, int digits, std::size_t max_formula) {
-  const auto& [shape, method, filament, options] = cell;
+std::string load_setting(const model::SceneCell& cell, int digits, std::size_t max_formula) {
+  const auto& [bodies, method, filament, options] = cell;
+  if (options.load != Load::filament && options.formulas.empty()) return "data of the bodies";
   const std::string load =
       options.load == Load::filament
           ? fmt::format("{1:.{0}g}, phi_fil = {2:.{0}g}", digits, filament.size, filament.phi)
           : support::shortened(options.formulas.at(filament.formula), max_formula);
-  return fmt::format("N = {1}, {2} = {3:.{0}g}, {4} = {5}", digits, method.n,
-                     mfs::key_in_use(mfs::axis::aux, options).name, method.aux,
-                     mfs::key_in_use(mfs::axis::fil, options).name, load);
+  return fmt::format("{} = {}", mfs::key_in_use(mfs::axis::fil, options).name, load);
 }
 
-std::string wall_setting(const Options& options) {
-  if (options.wall != Wall::pec) return fmt::format("{} wall", word(options.wall));
-  return fmt::format("pec wall ({})", word(options.polarization));
+std::string size_settings(const model::SceneCell& cell, int digits, std::size_t max_formula) {
+  return fmt::format("N = {1}, {2} = {3:.{0}g}, {4}", digits, cell.method.n,
+                     mfs::key_in_use(mfs::axis::aux, cell.options).name, cell.method.aux,
+                     load_setting(cell, digits, max_formula));
 }
 
-std::optional<Point> filament_of(const Cell& cell) {
-  const auto& [shape, method, filament, options] = cell;
+std::string wall_setting(const model::SceneCell& cell) {
+  const auto& [bodies, method, filament, options] = cell;
+  bool is_polarized = false;
+  std::vector<Wall> walls;
+  for (const model::Body& body : bodies) {
+    walls = body.walls.empty() ? std::vector{options.wall} : body.walls;
+    is_polarized = is_polarized || walls.front() == Wall::penetrable ||
+                   std::ranges::count(walls, Wall::pec) > 0;
+  }
+  const bool is_mixed = std::ranges::count(walls, walls.front()) < std::ssize(walls);
+  const std::string text = bodies.size() > 1
+                               ? fmt::format("{} bodies", bodies.size())
+                               : fmt::format("{} wall", is_mixed ? "mixed" : word(walls.front()));
+  if (!is_polarized || !model::is_complex_problem(options)) return text;
+  return fmt::format("{} ({})", text, word(options.polarization));
+}
+
+std::vector<Index> ring_sizes(const model::SceneCell& cell) {
+  std::vector<Index> sizes;
+  for (const model::Body& body : cell.bodies) {
+    sizes.insert(sizes.end(), body.wall(cell.options) == Wall::penetrable ? 2 : 1,
+                 model::ring_size(body, cell.method));
+  }
+  return sizes;
+}
+
+bool has_field_at(const model::SceneCell& cell, Point z) {
+  const auto [body, on_wall] = cell.bodies.locate({&z, 1}).front();
+  const bool is_cavity = cell.options.problem == Problem::interior;
+  if (body == model::none) return !is_cavity;
+  return on_wall || (is_cavity && body == 0) ||
+         cell.bodies[body].wall(cell.options) == Wall::penetrable;
+}
+
+std::optional<Point> filament_of(const model::SceneCell& cell) {
+  const auto& [bodies, method, filament, options] = cell;
   if (options.load != Load::filament) return {};
-  return geometry::filament_position(shape, options.problem, options.filament_scale, filament);
+  if (model::is_simple(bodies, options)) {
+    return geometry::filament_position(*bodies.centred_curve(), options.problem,
+                                       options.filament_scale, filament);
+  }
+  const model::FilamentPlace place =
+      model::filament_places(Scene(bodies, options, {filament}))->front();
+  if (!place.valid || !place.is_point()) return {};
+  return place.z;
 }
 
-double load_angle(const Cell& cell) {
+double load_angle(const model::SceneCell& cell) {
   return cell.options.load == Load::filament ? cell.filament.phi : 0;
 }
 
-std::string incident_setting(const Cell& cell) {
+std::string incident_setting(const model::SceneCell& cell) {
   if (cell.options.load != Load::filament || !geometry::is_far(cell.filament)) return {};
   return model::is_complex_problem(cell.options) ? ", plane wave" : ", uniform field";
 }
 
-std::string further_settings(const Cell& cell, std::size_t max_formula) {
+std::string further_settings(const model::SceneCell& cell, std::size_t max_formula) {
   std::string text;
   if (!cell.options.data.empty())
     text = ", data = " + support::shortened(cell.options.data, max_formula);

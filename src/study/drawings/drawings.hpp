@@ -8,24 +8,32 @@
 #include <vector>
 
 #include "job/job.hpp"
-#include "mfsweep/mfs/cell.hpp"
+#include "mfs/solve_to_error.hpp"
+#include "model/bodies.hpp"
 
 namespace mfsweep::study {
 
+/// What the picture of a cell shows beside the cell itself.
+struct CellPicture {
+  double ray_degrees = 0;
+  std::string_view label{};  ///< the shape's name
+  Point origin{};            ///< the place of the shape's origin in the user's coordinates
+  std::span<const std::string> warnings{};  ///< the first stands under the panels
+  /// If given, this answer is drawn. It must be that of with_pattern_angles(cell).
+  const mfs::SolvedProblem* answer = nullptr;
+};
+
 /// Draws one cell: the geometry with sources and singular points, the currents, the potential along
-/// the ray at `ray_degrees`, and field lines, or for waves the field and the far-field pattern.
-/// `label` is the shape's name, and `origin` the place of its origin in the user's coordinates.
-/// The first of the `warnings` stands under the panels.
-/// It solves the cell itself. Throws InputError for a cell that has no solution to draw.
-void plot_cell(const Cell& cell, double ray_degrees, const std::filesystem::path& output,
-               std::string_view label = {}, Point origin = {},
-               std::span<const std::string> warnings = {});
+/// a ray, and field lines, or for waves the field and the far-field pattern. Without an answer, it
+/// solves the cell itself. Throws InputError for a cell that has no solution to draw.
+void plot_cell(const model::SceneCell& cell, const CellPicture& picture,
+               const std::filesystem::path& output);
 
 inline constexpr std::size_t max_drawn_shapes = 16;
 
-/// Draws each boundary with equal steps of t, over the outline that it was fitted to. It takes the
-/// first `max_drawn_shapes` shapes.
-void plot_shapes(std::span<const job::Shape> shapes, const std::filesystem::path& output);
+/// Draws each boundary with equal steps of t, over the outline that it was fitted to. Bodies are
+/// shaded as the job's first cell has them. It takes the first `max_drawn_shapes` shapes.
+void plot_shapes(const job::Job& job, const std::filesystem::path& output);
 
 /// Solves the three numerical cases of Kolezas, Fikioris and Roumeliotis, and draws them as the
 /// paper does: circle, ellipse and cavity, in `folder`, as png, svg or pdf. Returns the files.

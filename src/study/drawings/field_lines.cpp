@@ -39,7 +39,7 @@ double evaluated(const formula::Formula& formula, Point z, std::optional<Point> 
 
 }  // namespace
 
-Incident::Incident(const Cell& cell) : filament(filament_of(cell)) {
+Incident::Incident(const model::SceneCell& cell) : filament(filament_of(cell)) {
   const Options& options = cell.options;
   if (options.load == Load::filament && !filament)
     direction = geometry::ray_direction(cell.filament.phi);
@@ -62,14 +62,16 @@ Point Incident::scattered_gradient(const FieldValue& field, Point z) const {
   return Point(-field.hy, field.hx) - own;
 }
 
-FieldLines::FieldLines(const Cell& cell, Viewport viewport) : incident_(cell), viewport_(viewport) {
+FieldLines::FieldLines(const model::SceneCell& cell, Viewport viewport)
+    : incident_(cell), viewport_(viewport) {
+  const Curve& shape = *cell.bodies.centred_curve();
   for (int j = 0; j <= coarse_steps; ++j) {
     for (int i = 0; i <= coarse_steps; ++i) {
       const Point z = viewport.at(1.0 * i / coarse_steps, 1.0 * j / coarse_steps);
       grid_.push_back(z);
-      points_.push_back(geometry::in_field_region(cell.shape, cell.options.problem, z)
+      points_.push_back(geometry::in_field_region(shape, cell.options.problem, z)
                             ? z
-                            : cell.shape.at(geometry::nearest_parameter(cell.shape, z)));
+                            : shape.at(geometry::nearest_parameter(shape, z)));
     }
   }
 }
@@ -113,11 +115,15 @@ std::string FieldLines::script(std::span<const FieldValue> field, bool exact) co
     }
     text += '\n';
   }
-  return text + fmt::format(
-                    "END\nset contour base\nunset surface\n"
-                    "set cntrparam levels incremental {}, {}, 1.\nset format '%.7g'\n"
-                    "set table $field_lines\nsplot $potential\nunset table\nunset contour\n",
-                    0.5 / field_line_count, 1.0 / field_line_count);
+  return text + "END\n" + contour_script("$potential");
+}
+
+std::string contour_script(std::string_view surface) {
+  return fmt::format(
+      "set contour base\nunset surface\n"
+      "set cntrparam levels incremental {}, {}, 1.\nset format '%.7g'\n"
+      "set table $field_lines\nsplot {}\nunset table\nunset contour\n",
+      0.5 / field_line_count, 1.0 / field_line_count, surface);
 }
 
 }  // namespace mfsweep::study

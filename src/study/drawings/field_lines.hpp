@@ -3,10 +3,11 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "formula/formula.hpp"
-#include "mfsweep/mfs/cell.hpp"
+#include "model/bodies.hpp"
 
 namespace mfsweep::study {
 
@@ -23,7 +24,7 @@ struct Viewport {
 
 /// The incident field of Laplace's problem: that of a filament, a uniform one, a formula, or none.
 struct Incident {
-  explicit Incident(const Cell& cell);
+  explicit Incident(const model::SceneCell& cell);
 
   std::optional<Point> filament;
   Point direction;  ///< the gradient of a uniform field, and otherwise 0
@@ -36,10 +37,11 @@ struct Incident {
 };
 
 /// The lines of H in a viewport, which are the level lines of the total potential. The smooth
-/// scattered part is solved on a coarse grid, and the incident part is added on a fine one.
+/// scattered part is solved on a coarse grid, and the incident part is added on a fine one. It is
+/// for a simple scene.
 class FieldLines {
  public:
-  FieldLines(const Cell& cell, Viewport viewport);
+  FieldLines(const model::SceneCell& cell, Viewport viewport);
 
   /// The points at which script() needs the field. A grid point inside the body is replaced by the
   /// nearest point of the boundary.
@@ -56,5 +58,9 @@ class FieldLines {
   std::vector<Point> grid_;
   std::vector<Point> points_;
 };
+
+/// gnuplot commands that put level lines in the data block $field_lines. `surface` is what `splot`
+/// takes, with heights from 0 to 1.
+std::string contour_script(std::string_view surface);
 
 }  // namespace mfsweep::study

@@ -19,8 +19,8 @@ constexpr std::string_view figure_style =
     "set termoption enhanced\nset tics out nomirror scale 0.6\nset key top right Left reverse "
     "samplen 2\nset format '%g'\n";
 
-Cell figure_cell(Curve shape, Problem problem, Method method, double rho_fil) {
-  return {.shape = std::move(shape),
+model::SceneCell figure_cell(Curve shape, Problem problem, Method method, double rho_fil) {
+  return {.bodies = std::move(shape),
           .method = method,
           .filament = {.size = rho_fil},
           .options = {.problem = problem, .aux_scale = Scale::rho, .filament_scale = Scale::rho}};
@@ -28,7 +28,7 @@ Cell figure_cell(Curve shape, Problem problem, Method method, double rho_fil) {
 
 /// An exterior case: (a) the currents, and (b) the total potential along a ray.
 struct ExteriorFigure {
-  Cell cell;
+  model::SceneCell cell;
   std::string_view caption;
   std::string_view prime;  ///< marks the traditional scheme's quantities
   double ray_degrees;

@@ -24,8 +24,9 @@ std::string share_in_words(double excess) {
 }  // namespace
 
 bool is_physical_answer(std::string_view dataset) {
-  constexpr std::array<std::string_view, 6> starts{"field",  "far_field", "echo_width",
-                                                   "force_", "currents",  "swing"};
+  constexpr auto starts =
+      std::to_array<std::string_view>({"field", "far_field", "echo_width", "force_", "currents",
+                                       "swing", "charge", "scattering_width", "extinction_width"});
   return std::ranges::any_of(starts, [&](auto start) { return dataset.starts_with(start); });
 }
 
@@ -35,9 +36,9 @@ bool has_physical_answers(const store::ResultReader& result) {
   });
 }
 
-double error_excess(const Cell& cell, const CellResult& solution) {
+double error_excess(const model::SceneCell& cell, const CellResult& solution) {
   return solution.measures.log10_error -
-         job::log10_large_error(cell.shape, cell.options, cell.filament);
+         job::log10_large_error(cell.bodies, cell.options, cell.filament);
 }
 
 std::string_view large_error_words(bool has_formulas) {
@@ -62,7 +63,7 @@ ErrorExcess::ErrorExcess(const store::ResultReader& result)
       filament_(find_role(result, Role::filament_size)),
       diameters_(result.dimensions().front().size(), no_value),
       needs_job_(holds_formulas(result) || result.find_dimension("wall") != nullptr ||
-                 result.text_attribute("wall") == word(Wall::pec)),
+                 result.text_attribute("wall") == word(Wall::pec) || holds_scenes(result)),
       problem_dimensions_(best_row_dimensions(result)) {
   if (result.text_attribute("wall") == word(Wall::dirichlet)) options_.wall = Wall::dirichlet;
   if (result.find_dimension("rho_fil") != nullptr) options_.filament_scale = Scale::rho;
@@ -93,8 +94,8 @@ double ErrorExcess::limit_from_job(const MultiIndex& indices) {
   if (limits_.size() > max_kept) limits_.clear();
   const auto [entry, is_new] = limits_.try_emplace(problem, std::log10(job::large_error_share));
   if (!is_new) return entry->second;
-  if (const std::optional<Cell> cell = job_.cell(indices))
-    entry->second = job::log10_large_error(cell->shape, cell->options, cell->filament);
+  if (const std::optional<model::SceneCell> cell = job_.cell(indices))
+    entry->second = job::log10_large_error(cell->bodies, cell->options, cell->filament);
   return entry->second;
 }
 
@@ -102,8 +103,8 @@ double ErrorExcess::limit_from_job(const MultiIndex& indices) {
 double ErrorExcess::diameter(const MultiIndex& indices) {
   double& known = diameters_[indices.front()];
   if (std::isnan(known)) {
-    const std::optional<Cell> cell = job_.cell(indices);
-    known = cell ? cell->shape.diameter() : 1;
+    const std::optional<model::SceneCell> cell = job_.cell(indices);
+    known = cell ? cell->bodies.diameter() : 1;
   }
   return known;
 }

@@ -19,7 +19,7 @@ namespace mfsweep::study {
 bool is_physical_answer(std::string_view dataset);
 bool has_physical_answers(const store::ResultReader& result);
 
-double error_excess(const Cell& cell, const CellResult& solution);
+double error_excess(const model::SceneCell& cell, const CellResult& solution);
 
 /// Completes "the error is ...". With formulas, it speaks of the given field and not the incident
 /// one.
@@ -52,7 +52,8 @@ class ErrorExcess {
   std::optional<std::size_t> filament_;    ///< the dimension of the filament's distance
   std::optional<std::size_t> wavenumber_;  ///< the dimension `wavenumber`, if there is one
   std::vector<double> diameters_;          ///< of each shape; NaN until it is needed
-  /// With formulas, `pec` or a list of walls, the limits come from the job, one for each problem.
+  /// With formulas, `pec`, a list of walls or a scene that is not simple, the limits come from the
+  /// job, one for each problem.
   bool needs_job_;
   Indices problem_dimensions_;
   std::map<Indices, double> limits_;

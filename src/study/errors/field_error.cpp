@@ -28,6 +28,20 @@ std::vector<Point> points_in_cavity(const Curve& shape) {
   return points;
 }
 
+/// For any other cavity, points that are spread evenly over its box by the additive recurrence of
+/// the plastic number. There are more, since many may lie behind a wall.
+std::vector<Point> points_in_box(const geometry::Box& box) {
+  constexpr int count = 64;
+  constexpr double plastic = 1.324717957244746;
+  std::vector<Point> points(count);
+  for (int j = 0; j < count; ++j) {
+    points[j] = {
+        std::lerp(box.low.real(), box.high.real(), std::fmod(0.5 + j / plastic, 1)),
+        std::lerp(box.low.imag(), box.high.imag(), std::fmod(0.5 + j / (plastic * plastic), 1))};
+  }
+  return points;
+}
+
 std::optional<std::string> note_if_amplified(std::string_view where, const FieldError& error,
                                              double log10_wall_error) {
   const double on_wall = std::pow(10, log10_wall_error);
@@ -39,11 +53,13 @@ std::optional<std::string> note_if_amplified(std::string_view where, const Field
 
 }  // namespace
 
-void FieldError::add(const Options& options, const CellResult& solution) {
-  // In Laplace's Neumann cavity the two differ by a free constant, which is no error.
-  if (options.problem == Problem::interior && model::condition_of(options) == Wall::neumann &&
-      !model::is_complex_problem(options))
-    return;
+bool has_free_constant(const model::SceneCell& cell) {
+  return cell.options.problem == Problem::interior && !model::is_complex_problem(cell.options) &&
+         !model::has_held_wall(cell.bodies, cell.options);
+}
+
+void FieldError::add(const model::SceneCell& cell, const CellResult& solution) {
+  if (has_free_constant(cell)) return;  // The two differ by that constant, which is no error.
   for (std::size_t p = 0; p < solution.field.size(); ++p) {
     const auto value = [&](double FieldValue::*part) {
       return Point(solution.field[p].*part,
@@ -64,15 +80,18 @@ bool may_resonate(const Options& options) {
   return options.problem == Problem::interior && model::is_complex_problem(options);
 }
 
-FieldError cavity_error(const Cell& cell, const MatrixSolver& solve) {
+FieldError cavity_error(const model::SceneCell& cell, const MatrixSolver& solve) {
   Options options = cell.options;
   options.keep_currents = false;
   options.observe.clear();
   options.at.clear();
   options.at_grid = 0;
-  const Scene scene(cell.shape, options, {cell.filament}, points_in_cavity(cell.shape));
+  const Scene scene(cell.bodies, options, {cell.filament},
+                    model::is_simple(cell.bodies, options)
+                        ? points_in_cavity(*cell.bodies.centred_curve())
+                        : points_in_box(cell.bodies.box()));
   FieldError error;
-  error.add(cell.options, solve(scene, cell.method).cells.front());
+  error.add(cell, solve(scene, cell.method).cells.front());
   return error;
 }
 
@@ -90,7 +109,7 @@ std::optional<std::string> cavity_error_note(const FieldError& error, double log
   return *note + ", as it does near a resonance";
 }
 
-std::vector<std::string> error_notes(const Cell& cell, const CellResult& solution,
+std::vector<std::string> error_notes(const model::SceneCell& cell, const CellResult& solution,
                                      const std::optional<FieldError>& in_cavity,
                                      const FieldError& at_points) {
   std::vector<std::string> notes;

@@ -42,7 +42,7 @@ std::vector<Point> law_points(const PlotSpec& spec, StoredJob& job, const PlotAx
   std::vector<Point> points;
   for (const std::size_t index : subsample(x.indices(), max_law_points)) {
     indices[spec.x] = index;
-    const std::optional<Cell> cell = job.cell(indices);
+    const std::optional<model::SceneCell> cell = job.cell(indices);
     if (!cell) return {};
     const LawValue law = circle_law(spec.variable.name, *cell);
     if (law.n > 0) points.emplace_back(x.position(law.n), law.value);

@@ -140,7 +140,8 @@ std::vector<PlotAxis::Tic> PlotAxis::round_tics(std::size_t max_count) const {
   const auto [from, to] = scaled_;
   std::vector<double> numbers;
   const Role role = role_of(*dimension_);
-  const bool is_whole = role == Role::n || role == Role::source || role == Role::point;
+  const bool is_whole =
+      role == Role::n || role == Role::source || role == Role::point || role == Role::body;
   if (!logarithmic_ && role == Role::far_angle && to - from > 135) {
     numbers = round_numbers(from / 45, to / 45, max_count, 1);
     for (double& number : numbers) number *= 45;

@@ -80,7 +80,7 @@ std::optional<std::size_t> compared_dimension(const PlotSpec& spec, const Indice
       if (spec.dimension(d).name == name) return d;
     }
   }
-  return first_by_role(spec, varied, {Role::formula});
+  return first_by_role(spec, varied, {Role::formula, Role::body});
 }
 
 void choose_axes(PlotSpec& spec, const PlotRequest& request) {
@@ -105,8 +105,8 @@ void choose_axes(PlotSpec& spec, const PlotRequest& request) {
   Indices varied = unused;
   std::erase_if(varied, [&](std::size_t d) { return spec.selection[d].size() < 2; });
   using enum Role;
-  const auto order = {source,         far_angle, point,  n,       aux,     filament_size,
-                      filament_angle, observe,   method, formula, problem, shape};
+  const auto order = {source,  far_angle, point,   n,       aux,   filament_size, filament_angle,
+                      observe, method,    formula, problem, shape, body};
   if (!x && request.against) x = first_by_role(spec, varied, {source, n});
   if (!x) x = first_by_role(spec, varied, order);
   if (!x) x = first_by_role(spec, unused, order);
@@ -164,6 +164,12 @@ PlotSpec::PlotSpec(const store::ResultReader& shown, const PlotRequest& request)
       log(shown.dimensions().size()),
       style(request) {
   dimensions = joint_dimensions(*this);
+  // A cavity is the first body, and has no charge.
+  if (const auto body = find_role(result, Role::body);
+      body && !selection.was_requested(*body) && selection[*body].size() > 1 &&
+      result.text_attribute("problem") == "interior") {
+    selection.keep(*body, {selection[*body].begin() + 1, selection[*body].end()});
+  }
   choose_axes(*this, request);
   choose_scales(*this, request.log, true);
   choose_scales(*this, request.linear, false);

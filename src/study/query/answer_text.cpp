@@ -39,7 +39,15 @@ std::string answer_label(const std::string& key, const AnswerJson& value) {
     const auto text = value.get<std::string>();
     return key == "shape" ? support::printable(text) : support::shortened(text, max_shown_formula);
   }
+  if (value.is_array()) {
+    constexpr std::size_t max_listed = 4;
+    std::string text;
+    for (std::size_t i = 0; i < std::min(value.size(), max_listed); ++i)
+      text += (i == 0 ? "" : ",") + answer_label(key, value[i]);
+    return value.size() > max_listed ? text + ",…" : text;
+  }
   const auto number = value.get<double>();
+  if (std::isnan(number) && key == "charge") return "-";
   if (key.starts_with("log10_") || key == "oscillation") return fmt::format("{:.2f}", number);
   return number == std::round(number) ? fmt::format("{}", number) : fmt::format("{:.6g}", number);
 }
@@ -80,8 +88,9 @@ std::string answers_text(const Answers& answers, const AnswerColumns& columns) {
   std::vector<std::string> keys = columns.problem;
   keys.insert(keys.end(), columns.method.begin(), columns.method.end());
   const AnswerJson first = answers.row(0);
-  for (const char* key : {"log10_error", "log10_field_error", "log10_cond", "oscillation",
-                          "force_x", "force_y", "digits"}) {
+  for (const char* key :
+       {"log10_error", "log10_field_error", "log10_cond", "oscillation", "force_x", "force_y",
+        "scattering_width", "extinction_width", "charge", "digits"}) {
     if (first.contains(key)) keys.emplace_back(key);
   }
   keys.insert(keys.end(), columns.last.begin(), columns.last.end());

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <map>
 
+#include "model/layout.hpp"
 #include "study/errors/error_excess.hpp"
 #include "study/errors/field_error.hpp"
 #include "study/query/best.hpp"
@@ -20,7 +21,7 @@ class CavityChecks {
   std::optional<FieldError> error_of(const BestCell& row) {
     if (const auto found = measured_.find(row.indices); found != measured_.end())
       return found->second;
-    const std::optional<Cell> cell = job_.cell(row.indices);
+    const std::optional<model::SceneCell> cell = job_.cell(row.indices);
     if (!cell) return {};
     const double cost = entries(*cell, row.digits);
     if (cost > entries_left_) return {};
@@ -34,11 +35,11 @@ class CavityChecks {
  private:
   /// The cost of a check: about the number of entries in the cell's matrix and in the reference's,
   /// with a weight for extended precision.
-  static double entries(const Cell& cell, int digits) {
-    const double nodes = 150 + 6 * cell.options.wavenumber * cell.shape.diameter();
+  static double entries(const model::SceneCell& cell, int digits) {
+    const double nodes = 150 + 6 * cell.options.wavenumber * cell.bodies.diameter();
     const double words = std::ceil(digits / 16.0);
-    return cell.method.oversampling * std::pow(cell.method.n, 2) * std::pow(words, 3) +
-           nodes * nodes;
+    const model::SystemSize size = model::system_size(cell.bodies, cell.method, cell.options);
+    return static_cast<double>(size.rows * size.columns) * std::pow(words, 3) + nodes * nodes;
   }
 
   StoredJob job_;

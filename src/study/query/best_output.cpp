@@ -25,7 +25,9 @@ class BestRows {
         problem_(best_row_dimensions(result)),
         measures_(stored_measures(result)),
         geometry_(stored_geometry(result)),
-        has_formulas_(holds_formulas(result)) {}
+        has_formulas_(holds_formulas(result)) {
+    if (result.find_variable("charge") != nullptr) charge_.emplace(result, "charge");
+  }
 
   Json json(const BestCell& row, bool with_cell) {
     Json entry;
@@ -47,6 +49,7 @@ class BestRows {
       value = measures_[m].words().empty() ? Json(row.measures[m])
                                            : Json(measures_[m].word_at(row.indices));
     }
+    if (charge_) entry["charge"] = with_cell ? charges(row.indices) : Json();
     entry["digits"] = with_cell ? Json(row.digits) : Json();
     entry["below_floor"] = row.below_floor;
     entry["status"] = with_cell ? Json(word(row.status)) : Json();
@@ -81,6 +84,14 @@ class BestRows {
   }
 
  private:
+  Json charges(MultiIndex indices) {
+    const std::size_t body = find_role(result_, Role::body).value();
+    Json list = Json::array();
+    for (indices[body] = 0; indices[body] < result_.dimensions()[body].size(); ++indices[body])
+      list.push_back(charge_->at(indices));
+    return list;
+  }
+
   [[nodiscard]] bool is_of_problem(std::size_t d) const {
     return std::ranges::count(problem_, d) > 0;
   }
@@ -91,6 +102,7 @@ class BestRows {
   std::vector<VariableReader> measures_;
   std::vector<VariableReader> geometry_;
   bool has_formulas_;
+  std::optional<VariableReader> charge_;
 };
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include "study/query/caveats.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -8,9 +9,31 @@
 #include "job/job.hpp"
 #include "mfs/keys/words.hpp"
 #include "mfs/rates.hpp"
+#include "model/loads.hpp"
+#include "model/scene_geometry.hpp"
 #include "support/text.hpp"
 
 namespace mfsweep::study {
+namespace {
+
+/// The bodies whose data jump at a corner, such as "body 1, 3", or "" if there are none.
+std::string jumping_bodies(const model::SceneCell& cell) {
+  if (!cell.bodies.has_corners()) return {};
+  std::vector<Index> walls =
+      model::jumping_walls(Scene(cell.bodies, cell.options, {cell.filament}));
+  if (walls.empty()) return {};
+  for (Index& wall : walls) ++wall;
+  return support::shortened(fmt::format("body {}", fmt::join(walls, ", ")), 60);
+}
+
+}  // namespace
+
+double outline_deviation(const job::Shape& shape) {
+  double largest = shape.outline ? shape.outline->deviation : no_value;
+  for (const auto& [body, outline] : shape.body_outlines)
+    largest = std::fmax(largest, outline->deviation);
+  return largest;
+}
 
 std::string outline_caveat(std::string_view label, double deviation) {
   return fmt::format(
@@ -39,23 +62,49 @@ std::vector<std::string> outline_caveats(const store::ResultReader& result,
   return lines;
 }
 
-std::vector<std::string> cell_caveats(std::string_view label, const Options& options, int n,
-                                      const CellResult& cell, double outline_deviation) {
+std::vector<std::string> cell_caveats(std::string_view label, const model::SceneCell& cell,
+                                      const CellResult& solution, double deviation) {
+  const Options& options = cell.options;
   std::vector<std::string> notes;
-  if (cell.cap != Cap::none) {
-    notes.push_back(
-        fmt::format("the cap {} kept auto precision from vouching for this cell", word(cell.cap)));
+  if (solution.cap != Cap::none) {
+    notes.push_back(fmt::format("the cap {} kept auto precision from vouching for this cell",
+                                word(solution.cap)));
   }
-  const double floor = mfs::log10_error_floor(options.error_floor, cell.log10_reference_error);
+  const double floor = mfs::log10_error_floor(options.error_floor, solution.log10_reference_error);
   if (floor > std::log10(options.error_floor)) {
     notes.push_back(
         fmt::format("the reference's own error raises the floor of log10_error to {:.1f}", floor));
   }
-  if (const auto warning = job::probe_warning(options, n)) {
+  if (const auto warning = job::probe_warning(options, cell.method.n)) {
     notes.push_back("warning: " + *warning);
   }
-  if (!std::isnan(outline_deviation)) {
-    notes.push_back(outline_caveat(label, outline_deviation));
+  if (!std::isnan(deviation)) {
+    notes.push_back(outline_caveat(label, deviation));
+  }
+  if (const std::string bodies = jumping_bodies(cell); !bodies.empty()) {
+    notes.push_back(
+        fmt::format("the data of {} jump at a corner, so that wall's rows and its error are "
+                    "weighted by the distance to the corners",
+                    bodies));
+  }
+  return notes;
+}
+
+std::vector<std::string> answer_caveats(std::string_view label, const model::SceneCell& cell,
+                                        const mfs::SolvedProblem& answer, double error,
+                                        double deviation) {
+  std::vector<std::string> notes;
+  if (!answer.reached()) {
+    notes.push_back(fmt::format(
+        "the error {:g} was not reached: {}. The best answer has error_estimate = {:.2g}", error,
+        answer.cause(), answer.error_estimate()));
+  }
+  if (!std::isnan(deviation)) notes.push_back(outline_caveat(label, deviation));
+  if (const std::string bodies = jumping_bodies(cell); !bodies.empty()) {
+    notes.push_back(
+        fmt::format("the data of {} jump at a corner, so error_estimate holds only beyond a tenth "
+                    "of the side from there",
+                    bodies));
   }
   return notes;
 }

@@ -44,14 +44,15 @@ void add_columns_along(const store::ResultReader& result, Role role,
 }
 
 std::vector<CsvColumn> cell_columns(const store::ResultReader& result) {
-  constexpr std::string_view field_error = "log10_field_error";
+  constexpr const mfs::MeasureInfo* field_error = mfs::find_measure("log10_field_error");
   std::vector<CsvColumn> columns{{VariableReader(result, "status")}};
   std::vector<CsvColumn> later;
+  std::vector<CsvColumn> last;  // New columns go last, so that the others keep their places.
   for (const VariableReader& measure : stored_measures(result)) {
-    if (measure.name() == field_error) continue;
-    const bool is_first =
-        mfs::find_measure(measure.name()) < mfs::measure_table.data() + mfs::first_measures;
-    (is_first ? columns : later).push_back({measure});
+    const mfs::MeasureInfo* info = mfs::find_measure(measure.name());
+    if (info == field_error) continue;
+    const bool is_first = info < mfs::measure_table.data() + mfs::first_measures;
+    (is_first ? columns : info < field_error ? later : last).push_back({measure});
   }
   for (const char* name : {"digits", "cond_status"})
     columns.push_back({VariableReader(result, name)});
@@ -59,8 +60,11 @@ std::vector<CsvColumn> cell_columns(const store::ResultReader& result) {
   columns.insert(columns.end(), later.begin(), later.end());
   for (const VariableReader& values : stored_geometry(result)) columns.push_back({values});
   add_columns_along(result, Role::far_angle, columns);
-  if (result.find_variable(field_error)) columns.push_back({VariableReader(result, field_error)});
+  if (result.find_variable(field_error->name))
+    columns.push_back({VariableReader(result, field_error->name)});
   add_columns_along(result, Role::point, columns);
+  columns.insert(columns.end(), last.begin(), last.end());
+  add_columns_along(result, Role::body, columns);
   return columns;
 }
 

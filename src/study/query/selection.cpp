@@ -132,6 +132,7 @@ Role role_of(const store::ResultDimension& dimension) {
   if (dimension.name == "observe") return Role::observe;
   if (dimension.name == "far_angle") return Role::far_angle;
   if (dimension.name == "point") return Role::point;
+  if (dimension.name == "body") return Role::body;
   if (is_shape_key(dimension.name)) return Role::shape;
   const mfs::AxisKey* key = mfs::find_axis_key(dimension.name);
   if (key == nullptr) return Role::problem;  // `best` must not optimise over it

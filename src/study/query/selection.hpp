@@ -25,6 +25,7 @@ enum class Role {
   observe,
   far_angle,
   point,
+  body,
   problem,
   method
 };

@@ -1,7 +1,12 @@
 #include "study/query/stored_job.hpp"
 
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
 #include <utility>
 
+#include "mfs/keys/words.hpp"
 #include "mfsweep/error.hpp"
 
 namespace mfsweep::study {
@@ -30,6 +35,16 @@ bool holds_formulas(const store::ResultReader& result) {
   return find_role(result, Role::formula) || states_data(result);
 }
 
+bool holds_scenes(const store::ResultReader& result) {
+  const std::string wall = result.text_attribute("wall").value_or("");
+  if (wall == word(Wall::impedance) || wall == word(Wall::penetrable)) return true;
+  const std::string job = result.text_attribute("job").value_or("");
+  constexpr std::array lines{"\n[[shape.body]]", "\nvertices = ", "\nwall = ", "\nx = ", "\ny = "};
+  const std::size_t shapes = job.find("[[shape]]");
+  return std::ranges::any_of(
+      lines, [&](const char* line) { return job.find(line, shapes) != std::string::npos; });
+}
+
 std::vector<std::pair<std::string, std::string>> fixed_conditions(
     const store::ResultReader& result) {
   std::vector<std::pair<std::string, std::string>> found;
@@ -37,12 +52,17 @@ std::vector<std::pair<std::string, std::string>> fixed_conditions(
     const std::optional<std::string> text = result.text_attribute(key);
     if (text && result.find_dimension(key) == nullptr) found.emplace_back(key, *text);
   }
+  for (const char* key : {"eps", "eps_imag", "mu", "impedance"}) {
+    const std::optional<double> number = result.number_attribute(key);
+    if (number && result.find_dimension(key) == nullptr)
+      found.emplace_back(key, fmt::format("{:.6g}", *number));
+  }
   if (const std::string data = data_beside_load(result); !data.empty())
     found.emplace_back("data", data);
   return found;
 }
 
-std::optional<Cell> StoredJob::cell(const MultiIndex& indices) {
+std::optional<model::SceneCell> StoredJob::cell(const MultiIndex& indices) {
   if (!std::exchange(is_read_, true)) job_ = readable_job(*result_);
   if (!job_) return {};
   job::Coordinates at{};

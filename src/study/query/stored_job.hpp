@@ -17,7 +17,7 @@ class StoredJob {
 
   /// The cell at a multi-index. Returns nothing if the result lacks a job that matches its
   /// dimensions, as it may after another program has edited it.
-  std::optional<Cell> cell(const MultiIndex& indices);
+  std::optional<model::SceneCell> cell(const MultiIndex& indices);
 
  private:
   const store::ResultReader* result_;
@@ -31,8 +31,11 @@ std::string data_beside_load(const store::ResultReader& result);
 /// model::has_formulas for the result's job.
 bool holds_formulas(const store::ResultReader& result);
 
-/// The values of `wall`, `polarization` and `data` that are no dimension, where the result has
-/// them.
+/// False if all of the result's scenes are known to be simple.
+bool holds_scenes(const store::ResultReader& result);
+
+/// The values of `wall`, `polarization`, the materials and `data` that are no dimension, where the
+/// result has them.
 std::vector<std::pair<std::string, std::string>> fixed_conditions(
     const store::ResultReader& result);
 

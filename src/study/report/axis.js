@@ -80,7 +80,8 @@ class Axis {
     }
     const maxCount = Math.floor(1 / gap);
     const { from, to } = this;
-    let numbers = roundNumbers(from, to, maxCount, [SOURCES, POINT].includes(this.d) ? 1 : 0);
+    const isWhole = [SOURCES, POINT, BODY].includes(this.d);
+    let numbers = roundNumbers(from, to, maxCount, isWhole ? 1 : 0);
     if (!this.log && this.d === FAR_ANGLE && to - from > 135) {
       numbers = roundNumbers(from / 45, to / 45, maxCount, 1).map((number) => 45 * number);
     } else if (this.log && to - from < 1) {

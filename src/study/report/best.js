@@ -66,7 +66,8 @@ function showBest() {
   const perRow = [...result.dimensions.keys()].filter((d) => result.dimensions[d].poses_problem);
   const coordinates = [...new Set([...perRow, ...maps.get("status").dimensions])].map(nameOf);
   const errorNames = ["log10_error", "log10_field_error"];
-  const wanted = [...errorNames, "log10_cond", "oscillation", "force_x", "force_y"];
+  const answers = ["force_x", "force_y", "scattering_width", "extinction_width"];
+  const wanted = [...errorNames, "log10_cond", "oscillation", ...answers];
   const measures = wanted.filter((name) => maps.has(name));
   byId("best").replaceChildren(
     tableRow([...coordinates, ...measures, "digits", ""], {}, "th"),

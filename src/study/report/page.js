@@ -168,6 +168,9 @@ function whyEmpty({ map, statuses }) {
   const ofMeasure = {
     log10_offset: "log10_offset is measured only in a cavity, and not for waves",
     force: "a uniform field has no filament to feel a force",
+    charge: "a cavity has no charge, and neither has a body that this shape lacks",
+    scattering_width: "only a plane wave has a scattering width",
+    extinction_width: "only a plane wave has an extinction width",
     field: "the points lie behind the wall",
     log10_field_error: "the points lie behind the wall, or the error is exactly 0",
     rate: "a rate needs several N whose cells are ok, with errors above the floor",

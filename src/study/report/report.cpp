@@ -91,9 +91,9 @@ PageJson report_caveats(const store::ResultReader& result, const Selection& sele
 
 PageJson report_dimension(const store::ResultDimension& dimension, const Indices& all,
                           const Indices& shown) {
-  constexpr std::array roles{"shape",          "n",       "aux",     "filament_size",
-                             "filament_angle", "formula", "source",  "observe",
-                             "far_angle",      "point",   "problem", "method"};
+  constexpr std::array roles{"shape",   "n",       "aux",     "filament_size", "filament_angle",
+                             "formula", "source",  "observe", "far_angle",     "point",
+                             "body",    "problem", "method"};
   PageJson values = PageJson::array();
   for (const std::size_t i : shown) {
     values.push_back(dimension.words.empty() ? coordinate_json(dimension.numbers[i])
@@ -209,7 +209,7 @@ std::optional<std::string> write_report(const store::ResultReader& result,
   job::refuse_to_replace(output, job::OutputKind::page);
   const Indices cell_dimensions = dimensions_of(result, require_variable(result, "status"));
   Selection shown = selection;
-  for (const Role role : {Role::far_angle, Role::point, Role::observe}) {
+  for (const Role role : {Role::far_angle, Role::point, Role::observe, Role::body}) {
     Indices widest = cell_dimensions;
     if (const auto inner = find_role(result, role)) widest.push_back(*inner);
     shown.thin(widest, max_report_cells);

@@ -17,6 +17,7 @@ const FILAMENT = dimensionFor("filament_size");
 const ANGLE = dimensionFor("filament_angle");
 const FAR_ANGLE = dimensionFor("far_angle");
 const POINT = dimensionFor("point");
+const BODY = dimensionFor("body");
 
 /** Reads what Packer wrote; packing.hpp gives the format. */
 function unpack(text, count, { step, in_decades }) {

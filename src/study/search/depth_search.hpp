@@ -18,6 +18,7 @@ struct Trial {
   /// are in the unit of SearchTask::target.
   double log10_error = no_value;
   double log10_floor = no_value;
+  double grading = Method{}.grading;
 
   [[nodiscard]] bool is_ok() const { return cell.status == Status::ok; }
   [[nodiscard]] bool is_feasible() const { return is_ok() && violation <= 0; }
@@ -37,8 +38,9 @@ inline double max_useful_cond(double log10_error) { return 3 + 1.25 * std::fmax(
 struct DepthRange {
   double shallowest = 0;
   double deepest = 0;
-  /// True if even the shallowest curve lies far from most of the wall, as a circle may. Its κ is
-  /// then large whatever the error, and is no sign that deeper curves are useless.
+  /// True if even the shallowest curve lies far from most of the wall, as a circle may, or if
+  /// sources crowd into corners. Its κ is then large whatever the error, and is no sign that deeper
+  /// curves are useless.
   bool is_detached = false;
 };
 

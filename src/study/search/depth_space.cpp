@@ -5,7 +5,11 @@
 #include <numbers>
 
 #include "geometry/placement/depth.hpp"
+#include "mfs/keys/settings.hpp"
+#include "model/layout.hpp"
 #include "model/scene_geometry.hpp"
+#include "solve/precision/rung_choice.hpp"
+#include "study/query/valid_depths.hpp"
 
 namespace mfsweep::study {
 namespace {
@@ -20,16 +24,20 @@ std::optional<Point> parameter_of_point(const Curve& shape, Point point, Point t
   return {};
 }
 
+/// See DepthSpace::unit.
+double depth_unit(const Curve& shape, Placement placement) {
+  if (placement == Placement::circle) return 1;
+  return geometry::aux_curve_of(shape, {.aux_scale = Scale::spacings},
+                                {.n = 1, .aux = 1, .placement = placement}, no_value)
+             .size /
+         (2 * std::numbers::pi);
+}
+
 }  // namespace
 
 DepthSpace depth_space(const Curve& shape, Problem problem, Placement placement) {
   const bool is_circle = placement == Placement::circle;
-  const double unit =
-      is_circle ? 1
-                : geometry::aux_curve_of(shape, {.aux_scale = Scale::spacings},
-                                         {.n = 1, .aux = 1, .placement = placement}, no_value)
-                          .size /
-                      (2 * std::numbers::pi);
+  const double unit = depth_unit(shape, placement);
   const geometry::AuxFamily family{problem, placement, Scale::ratio};
   const auto [low, high] = geometry::valid_aux_range(shape, family);
   if (low == high) return {};
@@ -46,21 +54,68 @@ DepthSpace depth_space(const Curve& shape, Problem problem, Placement placement)
           unit};
 }
 
+DepthSpace depth_space(const Scene& scene, const Method& method) {
+  const model::Bodies& bodies = scene.bodies();
+  double unit = 0;
+  for (const model::Body& body : bodies) {
+    const Curve* curve = body.boundary.curve();
+    // The sources of a side lie on its arc whatever their number, so N suggests no shallower one.
+    const double own = curve != nullptr ? depth_unit(*curve, method.placement) : 1e4;
+    unit = std::max(unit, own / (body.n_factor * body.depth_factor));
+  }
+  const auto [low, high] = valid_depths(scene, method);
+  const double deepest = std::min(0.998 * high, bodies.has_corners() ? 1 : 80 * unit);
+  return {{std::max(1.002 * low, 1e-9 * deepest), deepest, bodies.has_corners()}, unit};
+}
+
+int least_n(const model::Bodies& bodies) {
+  Method method{.n = 3};
+  for (const model::Body& body : bodies) {
+    const Index needed = std::max<Index>(3, body.boundary.side_count());
+    while (model::ring_size(body, method) < needed && method.n < mfs::max_circle_sources)
+      ++method.n;
+  }
+  return method.n;
+}
+
+int largest_n(const model::Bodies& bodies, const Options& options, int max_n) {
+  if (model::is_simple(bodies, options)) return max_n;
+  const auto fits = [&](int n) {
+    return model::system_size(bodies, {.n = n}, options).columns <= solve::max_dense_sources;
+  };
+  int low = std::min(least_n(bodies), max_n);
+  for (int high = max_n + 1; high - low > 1;) {
+    const int middle = (low + high) / 2;
+    (fits(middle) ? low : high) = middle;
+  }
+  return low;
+}
+
 double circle_radius(const Curve& shape, Problem problem, double depth) {
   return geometry::area_radius(shape) * std::exp(-geometry::depth_sign(problem) * depth);
 }
 
-int resolving_n(const Curve& shape, double wavenumber) {
+int resolving_n(const Scene& scene) {
   constexpr int samples = 257;
   constexpr double sources_per_wavelength = 2.2;
-  double speed = 0;
-  for (int j = 0; j < samples; ++j)
-    speed = std::max(speed, std::abs(shape.at(2 * std::numbers::pi * j / samples, 1)));
-  // Sources lie 2π |z′| / N apart, and a wavelength is 2π / k.
-  return static_cast<int>(std::ceil(sources_per_wavelength * wavenumber * speed));
+  double most = 0;
+  for (Index b = 0; b < scene.bodies().size(); ++b) {
+    const model::Body& body = scene.bodies()[b];
+    double speed = 0;
+    for (int j = 0; j < samples; ++j)
+      speed = std::max(speed, std::abs(body.boundary.at(2 * std::numbers::pi * j / samples, 1)));
+    for (const Index region : {scene.walls()[b].outside, scene.walls()[b].inside}) {
+      if (region == model::none) continue;
+      // Sources lie 2π |z′| / N apart, and a wavelength is 2π / k.
+      const double wavenumber = std::abs(scene.regions()[region].wavenumber.rounded().real());
+      most = std::max(most, sources_per_wavelength * wavenumber * speed / body.n_factor);
+    }
+  }
+  return static_cast<int>(std::ceil(std::min(most, 1e9)));
 }
 
 std::optional<ImageCurve> image_curve(const Scene& scene, Placement placement) {
+  if (!scene.is_simple()) return {};
   const Curve& shape = scene.shape();
   const Options& options = scene.options();
   if (options.load != Load::filament) return {};

@@ -24,15 +24,25 @@ struct DepthSpace {
 
 DepthSpace depth_space(const Curve& shape, Problem problem, Placement placement);
 
+/// The same for all rings of any scene whose scale is `depth`. Beside a corner, depths end at 1.
+DepthSpace depth_space(const Scene& scene, const Method& method);
+
+/// The least N that gives each ring three sources, and one for each side.
+int least_n(const model::Bodies& bodies);
+
+/// The largest N up to `max_n` that keeps within the limit on the unknowns. A simple scene may have
+/// a fast path, and gets `max_n` itself.
+int largest_n(const model::Bodies& bodies, const Options& options, int max_n);
+
 /// The `rho_aux` of the circle that the search knows by this depth.
 double circle_radius(const Curve& shape, Problem problem, double depth);
 
-/// The least N that resolves the wave: a little over two sources to a wavelength where they lie
-/// farthest apart. It is 0 for Laplace's equation.
-int resolving_n(const Curve& shape, double wavenumber);
+/// The least N that resolves the wave on all walls: a little over two sources to a wavelength where
+/// they lie farthest apart. It is 0 for Laplace's equation.
+int resolving_n(const Scene& scene);
 
 /// The curve through the nearest image of the scene's one filament, if it has one. It may be an
-/// invalid curve.
+/// invalid curve. Only a simple scene has one.
 std::optional<ImageCurve> image_curve(const Scene& scene, Placement placement);
 
 }  // namespace mfsweep::study

@@ -3,10 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <numbers>
 #include <tuple>
 
-#include "study/query/best.hpp"
 #include "study/search/gaussian_process.hpp"
 #include "support/text.hpp"
 
@@ -14,11 +14,21 @@ namespace mfsweep::study {
 namespace {
 
 constexpr int first_level = 8;
+constexpr int first_sources_per_side = 6;
 constexpr int min_expensive_n = 500;  ///< from this N on, the search makes fewer trials
 constexpr int max_trials_per_n = 24;
 
 /// After this many trials, each level gets only one, which leaves the rest for the second phase.
 constexpr int max_level_trials = 80;
+
+/// The gradings that are searched, about a fifth apart.
+constexpr std::array gradings{1.0, 1.25, 1.5, 1.8, 2.2, 2.7, 3.3, 4.0, 4.8, 5.8, 7.0, 8.5};
+
+/// Four digits are short to type, and finer than any step.
+double rounded_depth(double depth, const DepthRange& range) {
+  const double inside = std::clamp(depth, range.shallowest, range.deepest);
+  return support::parse_number(fmt::format("{:.3e}", inside)).value();
+}
 
 }  // namespace
 
@@ -26,19 +36,34 @@ const Trial* LeastNSearch::run_trial(DepthSearch& search, int n, double depth) {
   if (trials_ == max_trials || std::ranges::count(search.trials(), depth, &Trial::depth) > 0)
     return nullptr;
   ++trials_;
-  const Trial& trial = search.add(task_.solve(n, depth));
+  const Trial& trial = search.add(task_.solve(n, depth, task_.grading));
   // Under the reference's floor the errors are noise.
   task_.target = std::max(task_.target, trial.log10_floor);
   if (trial.error() <= task_.target) reached_ = std::min(reached_, n);
   return &trial;
 }
 
-// The depth is rounded to four digits, which are short to type and finer than any step.
 const Trial* LeastNSearch::run_rounded_trial(int n, double depth) {
-  const DepthRange& range = task_.space.range;
-  const std::string text =
-      fmt::format("{:.3e}", std::clamp(depth, range.shallowest, range.deepest));
-  return run_trial(by_n_[n], n, support::parse_number(text).value());
+  return run_trial(by_n_[n], n, rounded_depth(depth, task_.space.range));
+}
+
+void LeastNSearch::search_grading(int n, double depth) {
+  depth = rounded_depth(depth, task_.space.range);
+  const auto error_at = [&](std::ptrdiff_t index) {
+    if (index < 0 || index >= std::ssize(gradings)) return HUGE_VAL;
+    task_.grading = gradings.at(index);
+    DepthSearch& search = by_grading_[{n, task_.grading}];
+    run_trial(search, n, depth);
+    return search.size() > 0 ? search.trials().front().penalised_error(task_.target) : HUGE_VAL;
+  };
+  const std::ptrdiff_t start = std::ranges::lower_bound(gradings, task_.grading) - gradings.begin();
+  std::ptrdiff_t best = start;
+  for (const std::ptrdiff_t step : {-1, 1}) {
+    while (error_at(best) > task_.target && error_at(best + step) < error_at(best)) best += step;
+    if (best != start) break;
+  }
+  task_.grading = gradings.at(best);
+  for (const Trial& trial : by_grading_[{n, task_.grading}].trials()) by_n_[n].add(trial);
 }
 
 /// The depth to try first at a new level. It is that of the last level's best trial, reduced if κ
@@ -97,6 +122,13 @@ double LeastNSearch::expected_error(int n) const {
   return upper + (std::isfinite(rise) ? rise * (*above - n) / (*above - above[-1]) : 0);
 }
 
+double LeastNSearch::n_at_target(int n, double error) const {
+  const double more = (error - task_.target) / convergence_rate();
+  if (!task_.has_corners) return n + more;
+  // The rate is that at about 3n/4, where the slope of √N is 1/√(3n).
+  return std::pow(std::sqrt(n) + more / std::sqrt(3.0 * n), 2);
+}
+
 /// True if four times the sources have gained nothing, at an error under `stall_error`.
 bool LeastNSearch::has_stalled() const {
   double early = HUGE_VAL;
@@ -118,7 +150,11 @@ bool LeastNSearch::has_diverged() const {
 }
 
 std::optional<int> LeastNSearch::next_level(int ceiling) const {
-  if (levels_.empty()) return std::min(first_level, ceiling);
+  if (ceiling < task_.least_n) return {};
+  if (levels_.empty()) {
+    const int per_ring = task_.least_n * (task_.has_corners ? first_sources_per_side : 1);
+    return std::min(std::max(first_level, per_ring), ceiling);
+  }
   const int last = levels_.back();
   const DepthSearch& search = by_n_.at(last);
   const bool has_failed = std::ranges::any_of(
@@ -126,7 +162,7 @@ std::optional<int> LeastNSearch::next_level(int ceiling) const {
   if (has_reached() || last >= ceiling || has_stalled() || has_diverged() ||
       (has_failed && !search.best()))
     return {};
-  const double wanted = 1.03 * (last + (search.error() - task_.target) / convergence_rate());
+  const double wanted = 1.03 * n_at_target(last, search.error());
   // Many short steps would use up the trials.
   const double min_growth = levels_.size() < 12 ? 1.2 : 2;
   const double n = std::max<double>(std::ceil(std::clamp(wanted, min_growth * last, 2.0 * last)),
@@ -135,11 +171,12 @@ std::optional<int> LeastNSearch::next_level(int ceiling) const {
 }
 
 void LeastNSearch::try_level(int n) {
-  const int last = levels_.empty() ? min_sources - 1 : levels_.back();
+  const int last = levels_.empty() ? task_.least_n - 1 : levels_.back();
   const bool is_far_from_target = expected_error(n) > task_.target + 1;
+  if (task_.searches_grading) search_grading(n, first_depth(n));
   run_rounded_trial(n, first_depth(n));
-  int trials = 5;
-  if (n >= min_expensive_n) trials = is_far_from_target ? 2 : 4;
+  int trials = task_.has_corners ? 3 : 5;
+  if (n >= min_expensive_n) trials = is_far_from_target ? 2 : std::min(trials, 4);
   if (trials_ < max_level_trials) search_depth(n, trials, n < 50 ? 0.5 : 0.3, false);
   levels_.push_back(n);
 
@@ -189,7 +226,7 @@ void LeastNSearch::search_image_curve(int top) {
 void LeastNSearch::regula_falsi() {
   while (has_reached() && trials_ < max_trials) {
     const auto upper = by_n_.lower_bound(reached_);
-    const int low = upper == by_n_.begin() ? min_sources - 1 : std::prev(upper)->first;
+    const int low = upper == by_n_.begin() ? task_.least_n - 1 : std::prev(upper)->first;
     if (reached_ - low <= std::max(1, reached_ / 100)) return;
     double n = (low + reached_) / 2.0;
     if (upper != by_n_.begin() && upper != by_n_.end()) {
@@ -215,7 +252,7 @@ std::vector<GaussianProcess::Site> LeastNSearch::candidate_sites(int top,
       std::max(around.cond(), max_useful_cond(task_.target)) + (top < 250 ? 25 : 3);
   std::vector<GaussianProcess::Site> sites;
   const int stride = (top / 2 / max_sizes + 1) | 1;  // odd, to meet both parities
-  for (int n = top - 1; n >= std::max(min_sources, top / 2); n -= n > top - 5 ? 1 : stride) {
+  for (int n = top - 1; n >= std::max(task_.least_n, top / 2); n -= n > top - 5 ? 1 : stride) {
     const double stagger = std::fmod(n * std::numbers::phi, 1.0);
     const double deepest = around.depth * around.n / n * std::min(3.0, max_cond / around.cond());
     // The steps in ln depth grow with the distance from the trial's.
@@ -282,7 +319,7 @@ bool LeastNSearch::bayesian_search(int top, int last_trial) {
 void LeastNSearch::refine_depths(int top, int last_trial) {
   while (trials_ < last_trial) {
     top = std::min(top, reached_);
-    if (top > min_sources && by_n_[top - 1].size() == 0) {
+    if (top > task_.least_n && by_n_[top - 1].size() == 0) {
       if (!run_rounded_trial(top - 1, answer()->depth)) return;
       continue;
     }
@@ -304,7 +341,7 @@ void LeastNSearch::reduce_n(int ceiling) {
   search_image_curve(std::min({reached_, ceiling + 1, levels_.back() + 1}));
   regula_falsi();
   const Trial* nearest = answer();
-  if (nearest == nullptr) return;
+  if (nearest == nullptr || task_.has_corners) return;
   const int top = std::min(nearest->n, ceiling) + 1;
   if (nearest->error() > task_.target + (top < min_expensive_n ? 2 : 0.5)) return;
   // Large matrices get fewer trials.
@@ -334,7 +371,9 @@ const Trial* LeastNSearch::answer() const {
 std::optional<Count> LeastNSearch::predicted_n() const {
   const Trial* nearest = answer();
   if (nearest == nullptr || has_stalled()) return {};
-  return n_by_rate(nearest->n, nearest->error(), -convergence_rate(), task_.target);
+  const double n = std::ceil(n_at_target(nearest->n, nearest->error()));
+  if (!(n > nearest->n && n < 1e9)) return {};
+  return static_cast<Count>(n);
 }
 
 }  // namespace mfsweep::study

@@ -4,6 +4,7 @@
 #include <limits>
 #include <map>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "study/search/depth_search.hpp"
@@ -18,7 +19,7 @@ inline constexpr int max_trials = 150;
 
 /// One problem and method, as the search sees it. Errors and κ are given as their log10.
 struct SearchTask {
-  std::function<Trial(int n, double depth)> solve;
+  std::function<Trial(int n, double depth, double grading)> solve;
   double target = 0;  ///< in a unit in which the field is of about size 1
   DepthSpace space{};
   std::optional<ImageCurve> image{};
@@ -28,6 +29,11 @@ struct SearchTask {
   /// Under this N a wave is not resolved. The error is then about that of having no sources, and is
   /// least on the shallowest curves, so it says nothing of the depth or the rate at a larger N.
   int resolving_n = 0;
+  int least_n = min_sources;
+  /// With corners the error falls as exp(−c √N), and has no narrow minima in the depth.
+  bool has_corners = false;
+  double grading = Method{}.grading;  ///< of all trials, or where it is searched, of the next ones
+  bool searches_grading = false;
 };
 
 /// Finds the least N at which some depth reaches the target, in at most `max_trials` solves. The
@@ -62,9 +68,14 @@ class LeastNSearch {
   /// the target seems out of reach.
   void search_depth(int n, int trials, double step, bool gives_up);
   [[nodiscard]] double first_depth(int n) const;
+  /// Moves the grading downhill at this N and depth, and makes the best trial the first of the
+  /// level.
+  void search_grading(int n, double depth);
 
   [[nodiscard]] double expected_error(int n) const;
   [[nodiscard]] double convergence_rate() const;
+  /// The N at which an error that has this log10 at n falls to the target.
+  [[nodiscard]] double n_at_target(int n, double error) const;
   [[nodiscard]] bool has_stalled() const;
 
   [[nodiscard]] double image_gain(int n) const;
@@ -80,6 +91,8 @@ class LeastNSearch {
   std::map<int, DepthSearch> by_n_;
   /// Trials on the image curve. They are kept apart, since their errors say little of other N.
   std::map<int, DepthSearch> on_image_;
+  /// The trials of search_grading, by N and grading.
+  std::map<std::pair<int, double>, DepthSearch> by_grading_;
   std::vector<int> levels_;
   int trials_ = 0;
   int reached_ = unreached;

@@ -31,7 +31,7 @@ double bound_violation(const Measures& measures, const GoalLimits& limits) {
 double log10_error_unit(const Scene& scene) {
   if (scene.options().load == Load::filament) return 0;
   const double size =
-      model::formula_size(scene.shape(), scene.options(), scene.filaments().front());
+      model::formula_size(scene.bodies(), scene.options(), scene.filaments().front());
   return std::isnormal(size) ? std::log10(size) : 0;
 }
 
@@ -42,10 +42,9 @@ double rounded_radius(double radius, double depth) {
 }
 
 bool measures_any_point(const Scene& scene) {
-  const Options& options = scene.options();
-  return !geometry::field_region_indices(scene.shape(), options.problem,
-                                         model::measured_points(scene.shape(), options))
-              .empty();
+  const auto regions =
+      model::points_by_region(scene, model::measured_points(scene.bodies(), scene.options()));
+  return std::ranges::any_of(regions, [](const auto& points) { return !points.empty(); });
 }
 
 class RowSearch {
@@ -56,9 +55,9 @@ class RowSearch {
         context_(context),
         limits_(limits_of(request.goal)),
         of_field_(request.goal.of_field),
-        ceiling_(request.max_n),
-        scene_(job.shapes[at[mfs::axis::shape]].curve, options_at(at, Scale::depth),
+        scene_(job.shapes[at[mfs::axis::shape]].bodies, options_at(at, Scale::depth),
                {job.grid.settings(at).filament}),
+        ceiling_(largest_n(scene_.bodies(), scene_.options(), request.max_n)),
         log10_unit_(log10_error_unit(scene_)),
         row_{.at = at} {}
 
@@ -107,13 +106,14 @@ class RowSearch {
   const Scene& scene_for(Placement placement) {
     if (placement != Placement::circle) return scene_;
     if (!circle_scene_)
-      circle_scene_.emplace(scene_.shape(), options_at(row_.at, Scale::rho), scene_.filaments());
+      circle_scene_.emplace(scene_.bodies(), options_at(row_.at, Scale::rho), scene_.filaments());
     return *circle_scene_;
   }
 
   [[nodiscard]] Method method_at(const job::Coordinates& at, const std::optional<ImageCurve>& image,
-                                 int n, double depth) const {
+                                 int n, double depth, double grading) const {
     Method method = job_.grid.settings(at).method;
+    method.grading = grading;
     method.n = n;
     method.aux = depth;
     if (method.placement == Placement::circle) {
@@ -124,8 +124,9 @@ class RowSearch {
   }
 
   void add_candidate(const job::Coordinates& at) {
-    const Method method = job_.grid.settings(at).method;
-    const DepthSpace space = context_.depth_space(method.placement);
+    Method method = job_.grid.settings(at).method;
+    method.n = least_n(scene_.bodies());
+    const DepthSpace space = context_.depth_space(scene_, method);
     if (!(space.range.shallowest < space.range.deepest)) return;
     std::optional<ImageCurve> image = image_curve(scene_, method.placement);
     if (image && (image->depth < space.range.shallowest || image->depth > space.range.deepest))
@@ -136,15 +137,20 @@ class RowSearch {
     candidates_.push_back(
         {at, image,
          LeastNSearch({
-             .solve = [this, at, image](
-                          int n,
-                          double depth) { return solve(method_at(at, image, n, depth), depth); },
+             .solve =
+                 [this, at, image](int n, double depth, double grading) {
+                   return solve(method_at(at, image, n, depth, grading), depth);
+                 },
              .target = limits_.log10_error - log10_unit_,
              .space = space,
              .image = image,
              .max_cond = std::min(limits_.log10_cond, digits - 4),
              .stall_error = std::min(std::max(std::log10(perturbation) + 3, 8 - digits), -2.5),
-             .resolving_n = resolving_n(scene_.shape(), scene_.options().wavenumber),
+             .resolving_n = resolving_n(scene_),
+             .least_n = method.n,
+             .has_corners = scene_.bodies().has_corners(),
+             .grading = method.grading,
+             .searches_grading = scene_.bodies().has_corners() && searches_grading(job_),
          })});
   }
 
@@ -168,7 +174,7 @@ class RowSearch {
     const double violation = bound_violation(cell.measures, limits_);
     const double error = log10_error_of(cell) - log10_unit_;
     const double floor = mfs::log10_error_floor(0, cell.log10_reference_error) - log10_unit_;
-    return {method.n, depth, std::move(cell), violation, error, floor};
+    return {method.n, depth, std::move(cell), violation, error, floor, method.grading};
   }
 
   MethodSearch* next_candidate() {
@@ -200,20 +206,22 @@ class RowSearch {
     if (candidate == candidates_.end() || candidate->search.answer() == nullptr) return;
     const Trial& trial = *candidate->search.answer();
     row_.at = candidate->at;
-    row_.method = method_at(candidate->at, candidate->image, trial.n, trial.depth);
+    row_.method = method_at(candidate->at, candidate->image, trial.n, trial.depth, trial.grading);
     const Options& options = scene_for(row_.method.placement).options();
     row_.cell = trial.cell;
     row_.below_floor = limits_.is_under(
         mfs::log10_error_floor(options.error_floor, trial.cell.log10_reference_error));
     row_.found = log10_error_of(trial.cell) <= limits_.log10_error && !row_.below_floor;
-    row_.aux_ratio =
-        row_.is_on_circle()
-            ? row_.method.aux / geometry::area_radius(scene_.shape())
-            : geometry::aux_size(scene_.shape(),
-                                 {options.problem, row_.method.placement, Scale::ratio},
-                                 geometry::depth_sign(options.problem) * trial.depth);
+    if (const Curve* shape = scene_.bodies().centred_curve()) {
+      row_.aux_ratio =
+          row_.is_on_circle()
+              ? row_.method.aux / geometry::area_radius(*shape)
+              : geometry::aux_size(*shape, {options.problem, row_.method.placement, Scale::ratio},
+                                   geometry::depth_sign(options.problem) * trial.depth);
+    }
     row_.critical_depth =
-        cell_depths({scene_.shape(), row_.method, scene_.filaments().front(), options})
+        cell_depths(job_, job_.shapes[row_.at[mfs::axis::shape]],
+                    {scene_.bodies(), row_.method, scene_.filaments().front(), options})
             .critical.depth;
     if (row_.found) {
       row_.failed = false;
@@ -232,9 +240,9 @@ class RowSearch {
   const RowContext& context_;
   GoalLimits limits_;
   bool of_field_;
-  int ceiling_;
   Scene scene_;
   std::optional<Scene> circle_scene_;
+  int ceiling_;
   double log10_unit_;
   TunedRow row_;
   std::vector<MethodSearch> candidates_;
@@ -246,6 +254,11 @@ double error_floor_for(const Options& options, const GoalLimits& limits) {
   if (!limits.is_under(std::log10(options.error_floor))) return options.error_floor;
   const double exponent = std::max(std::floor(limits.log10_error + 1e-9) - 1, -100.0);
   return support::parse_number(fmt::format("1e{}", exponent)).value();
+}
+
+bool searches_grading(const job::Job& job) {
+  // A stored job states this key on a line of its own, and only if it was given.
+  return job.has_corners() && ('\n' + job.toml).find("\ngrading = ") == std::string::npos;
 }
 
 Count combinations(const job::Grid& grid, bool of_problem) {

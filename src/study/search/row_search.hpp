@@ -22,10 +22,13 @@ job::Coordinates with_combination(const job::Grid& grid, bool of_problem, Count 
 /// least a decade under the goal.
 double error_floor_for(const Options& options, const GoalLimits& limits);
 
+/// True if the job has corners and gives no `grading`, which `tune` then searches.
+bool searches_grading(const job::Job& job);
+
 /// The solver and the cache that all rows share.
 struct RowContext {
   std::function<solve::MatrixResult(const Scene&, const Method&)> solve;
-  std::function<DepthSpace(Placement)> depth_space;
+  std::function<DepthSpace(const Scene&, const Method&)> depth_space;
 };
 
 /// Searches the problem at `at`, under every combination of the job's other axes.

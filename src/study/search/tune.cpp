@@ -6,13 +6,14 @@
 #include <atomic>
 #include <memory>
 
-#include "geometry/placement/placement.hpp"
 #include "mfs/keys/option_table.hpp"
 #include "mfs/keys/validate.hpp"
 #include "mfsweep/error.hpp"
+#include "model/scene_geometry.hpp"
 #include "numeric/linalg/blas_info.hpp"
 #include "study/errors/error_excess.hpp"
 #include "study/errors/field_error.hpp"
+#include "study/query/valid_depths.hpp"
 #include "study/search/least_n.hpp"
 #include "study/search/row_search.hpp"
 #include "support/cancel.hpp"
@@ -44,9 +45,9 @@ void check_tune_request(const job::Job& job, const TuneRequest& request) {
   for (Count candidate = 0; candidate < combinations(job.grid, false); ++candidate) {
     auto [method, filament, options] =
         job.grid.settings(with_combination(job.grid, false, candidate), {.options = job.options});
-    method.n = request.max_n;
     for (const job::Shape& shape : job.shapes) {
-      const mfs::Conflict conflict = mfs::find_conflict(shape.curve, method, options);
+      method.n = largest_n(shape.bodies, options, request.max_n);
+      const mfs::Conflict conflict = mfs::find_conflict(shape.bodies, method, options);
       if (!conflict.key.empty())
         throw InputError(fmt::format("--max-n {}: {}", request.max_n, conflict.cause));
     }
@@ -54,9 +55,7 @@ void check_tune_request(const job::Job& job, const TuneRequest& request) {
   if (job.options.load != Load::filament) return;
   for (const job::Shape& shape : job.shapes) {
     for (Count i = 0; i < job.grid.filament_count(); ++i) {
-      if (geometry::is_valid_filament(shape.curve, job.options.problem, job.options.filament_scale,
-                                      job.grid.filament(i)))
-        return;
+      if (model::is_valid_filament(shape.bodies, job.options, job.grid.filament(i))) return;
     }
   }
   throw InputError("the job has no valid cell: " + job::no_valid_filament(job, job.shapes.front()));
@@ -96,10 +95,14 @@ class TuneState {
       rows_progress_ += each;
       return result;
     };
-    const auto shared_space = [&](Placement placement) {
-      return *spaces_.get(std::tuple{shape, placement}, [&] {
-        return depth_space(job_.shapes[shape].curve, job_.options.problem, placement);
-      });
+    const auto shared_space = [&](const Scene& scene, const Method& method) {
+      return *spaces_.get(
+          std::tuple{shape, at[mfs::axis::wall], method.placement, method.aux_outer}, [&] {
+            if (!has_one_plain_ring(scene.bodies(), scene.options()) &&
+                method.placement != Placement::circle)
+              return depth_space(scene, method);
+            return depth_space(scene.shape(), job_.options.problem, method.placement);
+          });
     };
     support::stop_if_cancelled();
     TunedRow& answer = rows_[static_cast<std::size_t>(row)];
@@ -111,7 +114,7 @@ class TuneState {
 
   /// Finds whether the row's error is large, and how large it is inside a cavity.
   void check(TunedRow& row) {
-    Cell cell = job_.cell(row.at);
+    model::SceneCell cell = job_.cell(row.at);
     cell.method = row.method;
     cell.options.aux_scale = row.aux_scale();
     row.excess = error_excess(cell, row.cell);
@@ -157,12 +160,27 @@ struct CancelGuard {
 
 }  // namespace
 
-job::JobRequest tune_job_request(job::JobRequest request) {
-  // Every placement takes `aux_ratio`. The search sets a scale of its own.
-  request.overrides.insert(request.overrides.end(),
-                           {fmt::format("N={}", default_max_n), "aux_ratio=1", "probes=auto"});
+job::Job load_job_to_tune(const std::filesystem::path& file, job::JobRequest request) {
+  // The shapes decide which N and auxiliary size are accepted, so the job is read twice.
+  numeric::Memo fits{64};
+  request.fits = &fits;
   request.memory_bytes = job::JobRequest().memory_bytes;
-  return request;
+  request.overrides.emplace_back("probes=auto");
+  const std::string text = job::read_job_text(file);
+  const auto load = [&](bool without_method) {
+    request.without_method = without_method;
+    return job::parse_job(text, file.empty() ? "--set" : file, request);
+  };
+  int n = min_sources;
+  bool are_centred = true;
+  for (const job::Shape& shape : load(true).shapes) {
+    n = std::max(n, least_n(shape.bodies));
+    are_centred = are_centred && shape.bodies.centred_curve() != nullptr;
+  }
+  // A circle of sources takes no `aux_depth`. The search sets a scale of its own.
+  request.overrides.insert(request.overrides.end(),
+                           {fmt::format("N={}", n), are_centred ? "aux_ratio=1" : "aux_depth=0.1"});
+  return load(false);
 }
 
 std::optional<TuneTable> tune(const job::Job& job, const TuneRequest& request,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <filesystem>
 #include <functional>
 #include <limits>
 #include <optional>
@@ -62,11 +63,10 @@ struct TuneTable {
   std::vector<TunedRow> rows{};  ///< in the order of `best`
 };
 
-/// Adapts a request for load_job or parse_job to tune: it overrides the job's N, auxiliary size and
-/// probes.
-job::JobRequest tune_job_request(job::JobRequest request = {});
+/// Loads a job as load_job does, but overrides its N, auxiliary size and probes.
+job::Job load_job_to_tune(const std::filesystem::path& file, job::JobRequest request = {});
 
-/// Searches every problem of a job that was loaded with tune_job_request. The rows do not depend on
+/// Searches every problem of a job that was loaded by load_job_to_tune. The rows do not depend on
 /// the number of threads. If `is_stopped` says so, it returns nothing at once, and each thread ends
 /// after its present matrix. Throws InputError for a bad request.
 std::optional<TuneTable> tune(const job::Job& job, const TuneRequest& request,

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <nlohmann/json.hpp>
 
@@ -26,8 +27,14 @@ using TunedJson = nlohmann::ordered_json;
 
 TunedJson tuned_coordinate(const job::Axis& axis, const TunedRow& row) {
   if (axis.id() == mfs::axis::n) return row.method.n;
+  if (axis.id() == mfs::axis::grading) return row.method.grading;
   const Count index = row.at[axis.id()];
   return axis.is_text() ? TunedJson(axis.words[index]) : coordinate_json(axis.number(index));
+}
+
+/// Whether the rows state this axis.
+bool is_tuned_column(const job::Job& job, const job::Axis& axis) {
+  return axis.is_dimension || (axis.id() == mfs::axis::grading && job.has_corners());
 }
 
 /// The keys that give the auxiliary curve: `aux_depth`, and `rho_aux` if the job has circles.
@@ -51,7 +58,7 @@ TunedJson tuned_entry(const job::Job& job, const TunedRow& row, bool with_cell,
     return with_cell ? TunedJson(value) : TunedJson();
   };
   for (const job::Axis& axis : job.grid.axes()) {
-    if (!axis.is_dimension) continue;
+    if (!is_tuned_column(job, axis)) continue;
     if (axis.id() == mfs::axis::aux) {
       for (const std::string& key : size_keys(job))
         entry[key] = key == size_key(row) ? of_cell(row.method.aux) : TunedJson();
@@ -68,6 +75,7 @@ TunedJson tuned_entry(const job::Job& job, const TunedRow& row, bool with_cell,
         measure.flags.empty() ? of_cell(value)
                               : of_cell(measure.flags[static_cast<std::size_t>(value)]);
   }
+  if (job.options.charge) entry["charge"] = of_cell(row.cell.charge);
   entry["digits"] = of_cell(row.cell.digits);
   entry["below_floor"] = row.below_floor;
   entry["status"] = of_cell(word(row.cell.status));
@@ -105,7 +113,9 @@ bool is_replaced_by(const mfs::AxisKey& own, std::string_view argument) {
 std::string solve_line(const job::Job& job, const TuneTable& table, const TunedRow& row,
                        const std::string& file, std::vector<std::string> overrides) {
   for (const job::Axis& axis : job.grid.axes()) {
-    const bool is_searched = axis.id() == mfs::axis::n || axis.id() == mfs::axis::aux;
+    const bool is_searched = axis.id() == mfs::axis::n || axis.id() == mfs::axis::aux ||
+                             (axis.id() == mfs::axis::grading && searches_grading(job) &&
+                              job.shapes[row.at[mfs::axis::shape]].bodies.has_corners());
     if (!is_searched && axis.size() == 1) continue;
     const Count index = row.at[axis.id()];
     std::string value = axis.text(index);
@@ -151,14 +161,17 @@ std::string tune_text(const job::Job& job, const TuneTable& table, const std::st
                       const std::vector<std::string>& overrides) {
   AnswerColumns columns;
   for (const job::Axis& axis : job.grid.axes()) {
-    if (axis.is_dimension && axis.id() != mfs::axis::aux)
+    if (is_tuned_column(job, axis) && axis.id() != mfs::axis::aux)
       (poses_problem(axis) ? columns.problem : columns.method).push_back(axis.name());
   }
   std::vector<std::string> sizes = size_keys(job);
   if (sizes.size() > job.grid.axis(mfs::axis::placement).words.size())  // there are only circles
     sizes.erase(sizes.begin());
   columns.method.insert(columns.method.end(), sizes.begin(), sizes.end());
-  columns.method.emplace_back("aux_ratio");
+  const auto has_ratio = [](const job::Shape& shape) {
+    return shape.bodies.centred_curve() != nullptr;
+  };
+  if (std::ranges::any_of(job.shapes, has_ratio)) columns.method.emplace_back("aux_ratio");
   columns.last = {"matrices"};
   std::string text = answers_text(tuned_answers(job, table), columns);
   for (const bool found : {true, false}) {
@@ -202,7 +215,8 @@ std::vector<std::string> tune_notes(const job::Job& job, const TuneTable& table)
                                 table.goal.error, table.error_floor));
   }
   for (const job::Shape& shape : job.shapes) {
-    if (shape.outline) notes.push_back(outline_caveat(shape.label, shape.outline->deviation));
+    if (const double deviation = outline_deviation(shape); !std::isnan(deviation))
+      notes.push_back(outline_caveat(shape.label, deviation));
   }
   return notes;
 }
