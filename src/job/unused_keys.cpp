@@ -49,7 +49,7 @@ std::string why_unused(const Job& job, const Axis& axis) {
     case mfs::axis::wall:
       return ", as each body has its own";
     case mfs::axis::polarization:
-      return " without wall = \"pec\", or a penetrable wall with a wavenumber";
+      return job.has_wall(Wall::penetrable) ? " without a wavenumber" : " without wall = \"pec\"";
     case mfs::axis::scheme:
       return " outside these bodies, whose walls decide which currents sum to 0";
     case mfs::axis::placement:

@@ -13,7 +13,8 @@
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace mfsweep;
   const std::string input(data, data + size);
-  if (support::lower_case(input).find("points") != std::string::npos)
+  if (const std::string lower = support::lower_case(input);
+      lower.find("points") != std::string::npos || lower.find("file") != std::string::npos)
     return -1;  // it would open files
   std::string text;
   job::JobRequest request;

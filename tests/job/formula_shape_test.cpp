@@ -15,17 +15,17 @@ Job job_of_shape(const std::string& keys, std::vector<std::string> overrides = {
 }
 
 Curve polar_curve(const std::string& r) {
-  return job_of_shape("kind = 'polar'\nr = '" + r + "'").shapes[0].curve;
+  return *job_of_shape("kind = 'polar'\nr = '" + r + "'").shapes[0].bodies.centred_curve();
 }
 
 Curve plane_curve(const std::string& z) {
-  return job_of_shape("kind = 'curve'\nz = '" + z + "'").shapes[0].curve;
+  return *job_of_shape("kind = 'curve'\nz = '" + z + "'").shapes[0].bodies.centred_curve();
 }
 
 TEST(FormulaShape, FiniteSeriesAreExact) {
   EXPECT_EQ(polar_curve("1"), Curve::circle(1));
   EXPECT_EQ(polar_curve("1e-90*(sin(t)^2 + cos(t)^2)"), Curve::circle(1e-90));
-  EXPECT_EQ(job_of_shape("kind = 'polar'\nr = 0.1").shapes[0].curve, Curve::circle(0.1));
+  EXPECT_EQ(job_of_shape("kind = 'polar'\nr = 0.1").shapes[0].bodies, Curve::circle(0.1));
   EXPECT_EQ(polar_curve("1 + 0.2*cos(5*t)"), Curve::star(1, 0.2, 5));
   EXPECT_EQ(plane_curve("6*cos(t) - 3*i*sin(t)"), Curve::ellipse(6, 3));
   EXPECT_EQ(plane_curve("cos(t) + 0.65*cos(2*t) - 0.65 + 1.5*i*sin(t)"), Curve::kite(1));
@@ -53,8 +53,8 @@ TEST(FormulaShape, IsLabelledSetAndStored) {
   EXPECT_EQ(job.shapes[0].label, "polar(r=2+cos(t)^2)");
   const Job again = restore_job(job.toml);
   EXPECT_EQ(again.shapes[0].label, job.shapes[0].label);
-  EXPECT_EQ(again.shapes[0].curve, job.shapes[0].curve);
-  EXPECT_EQ(job_of_shape("", {"shape={kind=curve,z=2*exp(i*t)}"}).shapes[0].curve,
+  EXPECT_EQ(again.shapes[0].bodies, job.shapes[0].bodies);
+  EXPECT_EQ(job_of_shape("", {"shape={kind=curve,z=2*exp(i*t)}"}).shapes[0].bodies,
             Curve::circle(2));
 }
 

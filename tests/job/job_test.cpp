@@ -62,8 +62,8 @@ TEST(Job, HasTheDefaultsAndOnlyTheDimensionsGiven) {
     if (axis.is_dimension) dimensions.push_back(axis.name());
   }
   EXPECT_EQ(dimensions, (Texts{"shape", "N", "aux_ratio", "fil_ratio"}));
-  const Cell cell = job.cell(1, 0);
-  EXPECT_EQ(cell.shape, Curve::circle(8));
+  const model::SceneCell cell = job.cell(1, 0);
+  EXPECT_EQ(cell.bodies, Curve::circle(8));
   EXPECT_EQ(cell.method.n, 20);
   EXPECT_EQ(cell.method.placement, Placement::continuation);
   EXPECT_EQ(cell.method.digits, precision::automatic);
@@ -81,8 +81,8 @@ TEST(Job, NumbersItsCellsInTheOrderOfTheResultFile) {
   for (Count cell = 0; cell < grid.cell_count(); cell += 7) {
     EXPECT_EQ(grid.cell_index(grid.coordinates(cell / 6, cell % 6)), cell);
   }
-  const Cell cell = job.cell(((((1 * 2 + 1) * 3 + 1) * 3 + 2) * 3 + 1) * 4 + 2, 5);
-  EXPECT_EQ(cell.shape, Curve::ellipse(6, 3));
+  const model::SceneCell cell = job.cell(((((1 * 2 + 1) * 3 + 1) * 3 + 2) * 3 + 1) * 4 + 2, 5);
+  EXPECT_EQ(cell.bodies, Curve::ellipse(6, 3));
   EXPECT_EQ(cell.method.scheme, Scheme::traditional);
   EXPECT_EQ(cell.method.oversampling, 1.5);
   EXPECT_EQ(cell.method.digits, 50);
@@ -98,7 +98,7 @@ TEST(Job, GivesEachCellItsOwnWavenumber) {
   const Job job = with_overrides({"wavenumber=[2,0.5]", "measure=far_field"});
   for (const Job& each : {job, restore_job(job.toml)}) {
     ASSERT_EQ(each.grid.problem_count(), 2);
-    const Cell cell = each.cell(2, 0);
+    const model::SceneCell cell = each.cell(2, 0);
     EXPECT_EQ(cell.options.wavenumber, 0.5);
     EXPECT_EQ(cell.method.n, 10);
     EXPECT_EQ(cell.options.far_angle, std::vector{0.0});
@@ -136,7 +136,7 @@ TEST(Job, ExpandsShapesInTheKindsKeyOrder) {
   EXPECT_EQ(axis_texts(job, "shape"),
             (Texts{"ellipse(a=6,b=1)", "ellipse(a=6,b=2.5)", "ellipse(a=5,b=1)",
                    "ellipse(a=5,b=2.5)", "flower(arms=4)", "flower(arms=5)"}));
-  EXPECT_EQ(job.shapes.back().curve, Curve::star(1, 0.2, 5));
+  EXPECT_EQ(job.shapes.back().bodies, Curve::star(1, 0.2, 5));
 }
 
 TEST(Job, ItsStoredTextGivesTheSameJob) {
@@ -283,7 +283,7 @@ TEST(JobOverrides, ReplaceWhatTheyContradict) {
                                   "shape.name=2412", "solver=[lu, qr]", "N=5", "N=7"});
   EXPECT_EQ(job.grid.find("aux_ratio"), nullptr);
   EXPECT_EQ(job.options.filament_scale, Scale::rho);
-  EXPECT_EQ(job.shapes[0].curve, Curve::kite(2));
+  EXPECT_EQ(job.shapes[0].bodies, Curve::kite(2));
   EXPECT_EQ(job.shapes[0].label, "2412");
   EXPECT_EQ(axis_texts(job, "solver"), (Texts{"lu", "qr"}));
   EXPECT_EQ(axis_texts(job, "N"), (Texts{"7"}));

@@ -41,8 +41,8 @@ TEST(LargeError, EachCellOfAJobHasTheLimitOfItsOwnProblem) {
   for (Count step = 0; step < job.grid.cell_count(); ++step) {
     const Count index = step * 7 % job.grid.cell_count();
     const Coordinates at = job.grid.cell_coordinates(index);
-    const Cell cell = job.cell(job.grid.matrix_index(at), job.grid.filament_index(at));
-    const double limit = log10_large_error(cell.shape.diameter(), cell.options, cell.filament);
+    const model::SceneCell cell = job.cell(job.grid.matrix_index(at), job.grid.filament_index(at));
+    const double limit = log10_large_error(cell.bodies.diameter(), cell.options, cell.filament);
     EXPECT_TRUE(errors.is_large(index, limit + 0.01));
     EXPECT_FALSE(errors.is_large(index, limit - 0.01));
     EXPECT_FALSE(errors.is_large(index, no_value));

@@ -30,13 +30,14 @@ job::Job merge_job(std::vector<std::string> overrides = {}) {
 
 /// Values that tell a cell's settings, and not its place in a grid.
 solve::MatrixResult made_up_cell(const job::Job& job, Count cell) {
-  const Cell at = job.cell(cell / job.grid.filament_count(), cell % job.grid.filament_count());
-  const double of_matrix = 1000 * at.shape.diameter() + at.method.n * at.method.aux;
+  const model::SceneCell at =
+      job.cell(cell / job.grid.filament_count(), cell % job.grid.filament_count());
+  const double of_matrix = 1000 * at.bodies.diameter() + at.method.n * at.method.aux;
   const double of_cell = of_matrix + 100 * at.filament.size;
   CellResult result{.status = Status::ok,
                     .digits = at.method.n,
                     .measures = {.log10_error = of_cell, .log10_current_swing = -of_cell},
-                    .log10_reference_error = -20 - at.filament.size * at.shape.diameter(),
+                    .log10_reference_error = -20 - at.filament.size * at.bodies.diameter(),
                     .currents = std::vector(at.method.n, of_cell + 1),
                     .swing = std::vector(at.method.n, of_cell + 2),
                     .log10_roundoff_current = {of_cell + 3, of_cell + 4},
@@ -190,7 +191,7 @@ TEST_P(Merge, FieldsFollowTheirWallAndFormulaIntoALargerJob) {
                           "job", {{"wall=" + walls, "data=" + data}});
   };
   const auto field_of = [](const job::Job& job, Count index) {
-    const Cell cell = job.cell(job.grid.cell_coordinates(index));
+    const model::SceneCell cell = job.cell(job.grid.cell_coordinates(index));
     const double datum = std::stod(cell.options.formulas[cell.filament.formula]);
     return std::vector{datum + 10 * cell.method.n,
                        datum + 10 * static_cast<int>(cell.options.wall)};

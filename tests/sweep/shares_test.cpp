@@ -34,5 +34,18 @@ TEST(Shares, CostAboutTheSame) {
             1.1);
 }
 
+TEST(Shares, CountAllUnknownsOfAShape) {
+  // By N alone, the two large matrices could go to one share.
+  for (int small = 0; small < 4; ++small) {
+    std::string text = "N = 100\naux_depth = 0.3\nrho_fil = 9\n";
+    for (int i = 0; i < small + 2; ++i) {
+      text += "[[shape]]\nkind = 'circle'\nradius = " + std::to_string(i + 1) +
+              (i == 0 || i == small + 1 ? "\nn_factor = 20\n" : "\n");
+    }
+    const Shares shares(job::parse_job(text), 2);
+    EXPECT_NE(shares.share_of(0), shares.share_of(small + 1)) << small;
+  }
+}
+
 }  // namespace
 }  // namespace mfsweep::sweep
