@@ -1,22 +1,18 @@
 #pragma once
 
-#include "mfs/formula/wall_formula.hpp"
+#include "mfs/formula/scene_formula.hpp"
 
-// What the equation asks of a formula.
+// What the equation asks of a formula that lies on all walls of the main region.
 namespace mfsweep::mfs {
 
-/// Δu + k²u = 0 beside the wall, where for Laplace's equation u must also be real.
-Fault breaks_equation(WallFormula& field);
+/// Δu + k²u = 0 beside the walls, where for Laplace's equation u must also be real.
+Fault breaks_equation(SceneFormula& field);
 
-/// Far outside a body, a wave must be outgoing. A solution of Laplace's equation must be bounded
-/// if the wall is Dirichlet, and otherwise decay.
-Fault wrong_far_away(WallFormula& solution, Wall condition);
+/// Far outside the bodies, a wave must be outgoing. A solution of Laplace's equation must be
+/// bounded if a wall is held, and otherwise decay.
+Fault wrong_far_away(SceneFormula& solution, bool has_held_wall);
 
-/// By Green's identity on the wall, which holds only if the field has no pole and no branch cut.
-Fault singular_in_field(WallFormula& solution);
-
-/// In a Neumann cavity of Laplace's equation, ∮ (data − ∂incident/∂n) ds must be 0. One of the two
-/// may be null.
-Fault net_flux(WallFormula* data, WallFormula* incident);
+/// By Green's identity on the walls, which holds only if the field has no pole and no branch cut.
+Fault singular_in_field(SceneFormula& solution);
 
 }  // namespace mfsweep::mfs

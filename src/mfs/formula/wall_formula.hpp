@@ -1,58 +1,39 @@
 #pragma once
 
-#include <numbers>
 #include <optional>
 #include <string>
 
 #include "formula/rising_precision.hpp"
-#include "geometry/curve/arc_tree.hpp"
-#include "mfsweep/mfs/cell.hpp"
+#include "mfs/formula/wall_piece.hpp"
 
 namespace mfsweep::mfs {
 
-inline constexpr double full_turn = 2 * std::numbers::pi;
-/// A t at which no symmetry of a shape or a formula puts a special point.
-inline constexpr double plain_parameter = 0.1 * std::numbers::phi;
-/// Doubles cannot tell the points of a shorter range of t apart.
-inline constexpr double shortest_arc = 1e-13;
 /// What a formula should make 0 may be this share of its terms, so that constants may be rounded.
 inline constexpr double formula_tolerance = 1e-10;
 
 /// Why a formula is refused, if it is. The words go on from the formula, as in "is not real at".
 using Fault = std::optional<std::string>;
 
-/// A point and a direction, and how far either may be from those that are meant.
-struct Site {
-  Point z;
-  Point normal = 1;
-  double spread = 0;
-  double normal_spread = 0;
-};
-
-/// A formula on and around one wall. Lengths are in the job's units.
+/// A formula on and around one piece of a wall.
 class WallFormula {
  public:
   enum class Take { value, slope };
 
-  WallFormula(formula::Formula formula, const Curve& shape, const Options& options);
+  /// `size` is the formula's on other pieces.
+  WallFormula(formula::Formula formula, WallPiece piece, double wavenumber, Magnitude size);
 
-  [[nodiscard]] const Curve& shape() const { return shape_; }
-  [[nodiscard]] double wavenumber() const { return wavenumber_; }
-  [[nodiscard]] bool is_exterior() const { return is_exterior_; }
-  /// No point of the wall is farther from the origin.
-  [[nodiscard]] double radius() const { return radius_; }
-  /// About the largest value on the wall, from a few samples.
+  [[nodiscard]] const WallPiece& piece() const { return piece_; }
+  /// About the largest value on the walls, from a few samples.
   [[nodiscard]] Magnitude size() const { return size_; }
-  [[nodiscard]] geometry::ArcTree& path() { return path_; }
-
-  /// The wall's point and outward normal at t.
-  [[nodiscard]] Site site(double t) const;
-  /// With spreads that cover the wall over this `width` of t, and their own rounding.
-  [[nodiscard]] Site arc(double middle, double width) const;
-  /// |z′(t)| over `radius`.
-  [[nodiscard]] double speed(double t) const;
-  /// Such as "(1, 0.5)". A coordinate that is under 1e-6 of the point's or the wall's size is 0.
-  [[nodiscard]] std::string text_of(Point z) const;
+  void set_size(Magnitude size) { size_ = size; }
+  /// The oscillations of the piece's series and of a wave along it.
+  [[nodiscard]] double waves() const {
+    return piece_.most_speed() * (2 * wavenumber_ + 4 / piece_.radius());
+  }
+  /// The point at t, for a message.
+  [[nodiscard]] std::string text_at(double t) const {
+    return point_text(piece_.site(t).z, piece_.radius());
+  }
 
   /// One evaluation, whose error covers the site's spreads.
   [[nodiscard]] formula::Value enclosure(Take take, const Site& site) const;
@@ -70,12 +51,8 @@ class WallFormula {
   static constexpr long first_bits = 96;
 
   formula::Formula formula_;
-  const Curve& shape_;
+  WallPiece piece_;
   double wavenumber_;
-  bool is_exterior_;
-  geometry::ArcTree path_;
-  double radius_;
-  double most_acceleration_ = 0;  ///< a bound on |z″|
   formula::RisingPrecision precision_{first_bits};
   Magnitude size_;
 };

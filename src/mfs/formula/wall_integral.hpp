@@ -1,13 +1,15 @@
 #pragma once
 
+#include <cstddef>
 #include <functional>
 #include <optional>
+#include <span>
 
 #include "mfs/formula/wall_formula.hpp"
 
 namespace mfsweep::mfs {
 
-/// A function of t, with the period 2π, whose integral should be 0.
+/// A function of t from 0 to 2π, along one piece of a wall.
 struct Integrand {
   struct Sample {
     Point value;
@@ -18,16 +20,24 @@ struct Integrand {
   std::function<Sample(double t)> at;
   /// True if it has no pole over this range of t, nor one so near that samples could miss the peak.
   std::function<bool(double middle, double width)> is_bounded;
-  double waves = 0;  ///< roughly, the oscillations in a period that are known beforehand
-  double tolerance = formula_tolerance;  ///< as a share of the integral of `size`
+  double waves = 0;  ///< roughly, the oscillations that are known beforehand
+  bool is_periodic = true;
 };
 
 struct NonzeroIntegral {
   Point value;
   std::optional<double> jump;  ///< a t at which the integrand seems to jump or to have a kink
+  std::size_t part = 0;        ///< the index of the integrand with that jump
 };
 
-/// The integral, if it is surely not 0. In any doubt there is none.
-std::optional<NonzeroIntegral> nonzero_integral(const Integrand& integrand);
+/// The sum of the integrals, if it is surely over `tolerance` times that of their sizes. In any
+/// doubt there is none.
+std::optional<NonzeroIntegral> nonzero_integral(std::span<const Integrand> parts, double tolerance);
+
+/// A power of two near a size of any exponent.
+Big scale_near(Magnitude size);
+
+/// A Value over a scale, in double.
+Integrand::Sample scaled_sample(const formula::Value& found, const Big& scale);
 
 }  // namespace mfsweep::mfs
