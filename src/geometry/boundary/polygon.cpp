@@ -73,13 +73,13 @@ Polygon::Polygon(std::vector<Point> vertices, std::vector<double> bulges)
   if (size() == 2 && bulge(0) == 0 && bulge(1) == 0)
     throw InputError("two corners enclose nothing with straight sides; add a corner, or bulges");
 
-  // The chords give the list's direction. Arcs can overrule them, as those of a crescent do: then
-  // only the other direction gives a wall. Chords that enclose nothing leave the list as it is.
-  if (chord_area(corners_) < -tolerance * (tolerance / boundary_thickness)) reverse();
-  const std::optional<std::string> first_fault = fault();
-  if (!first_fault) return;
+  // The chords cannot tell the list's direction: those of a sector of 270° run against its wall.
+  const std::optional<std::string> as_given = fault();
+  if (!as_given) return;
+  const bool seems_clockwise = chord_area(corners_) < 0;
   reverse();
-  if (fault()) throw InputError(*first_fault);
+  if (const std::optional<std::string> reversed = fault())
+    throw InputError(seems_clockwise ? *reversed : *as_given);
 }
 
 void Polygon::reverse() {

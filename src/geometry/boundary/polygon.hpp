@@ -21,7 +21,8 @@ class Polygon {
   static constexpr Index max_corners = 1000;
 
   /// `bulges` is empty, or has an angle in degrees for each side; positive is outward. A clockwise
-  /// list is read from its last vertex backward. A last vertex that repeats the first only closes
+  /// list is read from its last vertex backward. Large arcs can give a wall in both directions, and
+  /// then the list counts as counter-clockwise. A last vertex that repeats the first only closes
   /// the list: it is dropped, and starts no side. Throws InputError, naming the side as the user
   /// counts it, if the wall crosses or touches itself, repeats a corner, or has a cusp.
   explicit Polygon(std::vector<Point> vertices, std::vector<double> bulges = {});

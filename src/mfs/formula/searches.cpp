@@ -59,7 +59,13 @@ bool grows_toward(WallFormula& formula, Take take, double t) {
   return std::ranges::any_of(std::array{-1.0, 1.0}, [&](double side) {
     if (piece.has_corner_near(t + side * farthest, 0)) return false;
     const auto at = [&](double away) {
-      return formula.accurate(take, piece.site(t + side * away));
+      Value found = formula.accurate(take, piece.site(t + side * away));
+      if (piece.has_corner_near(t, farthest)) {
+        // Rounding turns the direction from the corner to the point, on which a value may depend.
+        const Value around = formula.enclosure(take, piece.arc(t + side * away, nearest / 100));
+        if (around.is_finite()) found.error = found.error + around.error;
+      }
+      return found;
     };
     const Value near = at(nearest);
     const Value between = at(1e-6);

@@ -98,9 +98,16 @@ std::vector<QuadraturePanel> first_panels(std::span<const Integrand> parts) {
   for (const Integrand& part : parts) {
     const int count = static_cast<int>(
         std::min(std::max(least, part.is_periodic ? 4.0 : 1.0) + part.waves / 2, 2048.0));
-    const double first = part.is_periodic ? plain_parameter : full_turn / count / 2;
-    for (int j = 0; j < count; ++j)
-      panels.push_back(integrate_panel(part, first + full_turn * j / count, full_turn / count));
+    // On a side, the panels' inner ends avoid the round numbers at which formulas jump.
+    const auto end = [&](int j) {
+      return full_turn * (j == 0 || j == count ? j : j + plain_parameter) / count;
+    };
+    for (int j = 0; j < count; ++j) {
+      panels.push_back(
+          part.is_periodic
+              ? integrate_panel(part, plain_parameter + full_turn * j / count, full_turn / count)
+              : integrate_panel(part, (end(j) + end(j + 1)) / 2, end(j + 1) - end(j)));
+    }
   }
   return panels;
 }

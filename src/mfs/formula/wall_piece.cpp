@@ -45,7 +45,8 @@ Site WallPiece::site(double t) const {
 }
 
 Site WallPiece::arc(double middle, double width) const {
-  if (width == 0 && has_corner_near(middle, corner_margin_)) return site(middle);
+  // So close to a corner, the rounding's spread could reach it.
+  if (width == 0 && has_corner_near(middle, 100 * corner_margin_)) return site(middle);
   const double velocity = speed(middle);
   const double change = most_acceleration_ * width / 2;
   Site around = exact_site(middle);
