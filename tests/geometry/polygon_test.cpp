@@ -77,12 +77,10 @@ TEST(Polygon, AListThatGivesAWallAsItStandsIsCounterClockwise) {
   EXPECT_DOUBLE_EQ(Polygon({0, {0, 1}, 1}, {0, 45, 0}).area(), 45 * one_degree);
 }
 
-TEST(Polygon, ALastVertexMayCloseTheList) {
-  const Polygon open({{0, 0}, {1, 0}, {0, 1}}, {0, 20, 0});
-  EXPECT_EQ(Polygon({{0, 0}, {1, 0}, {0, 1}, {0, 0}}, {0, 20, 0}), open);
-  EXPECT_EQ(Polygon({{0, 0}, {1, 0}, {0, 1}, {0, -2e-16}}, {0, 20, 0}), open);
-  expect_refused({{0, 0}, {1, 0}, {0, 1}, {0, 0}}, {0, 20, 0, 0},
-                 "bulges has 4 entries, but the wall has 3 sides");
+TEST(Polygon, ALastVertexMustNotCloseTheList) {
+  expect_refused({{0, 0}, {1, 0}, {0, 1}, {0, 0}}, {},
+                 "side 4 from (0, 0) to (0, 0) has no length");
+  expect_refused({{0, 0}, {1, 0}, {0, 1}, {0, -2e-16}}, {}, "leave out the last vertex");
 }
 
 TEST(Polygon, RefusalsNameTheSide) {

@@ -22,7 +22,6 @@ double vertex_tolerance(const std::vector<Point>& vertices) {
   return boundary_thickness * box.longer_side();
 }
 
-/// The vertices, without a last one that only closes the list.
 std::vector<Point> checked_vertices(std::vector<Point> vertices) {
   for (std::size_t j = 0; j < vertices.size(); ++j) {
     if (!(std::abs(vertices[j].real()) <= 1e100 && std::abs(vertices[j].imag()) <= 1e100)) {
@@ -31,9 +30,6 @@ std::vector<Point> checked_vertices(std::vector<Point> vertices) {
                       j + 1, vertices[j].real(), vertices[j].imag()));
     }
   }
-  if (vertices.size() > 2 &&
-      std::abs(vertices.back() - vertices.front()) <= vertex_tolerance(vertices))
-    vertices.pop_back();
   if (vertices.size() < 2 || std::ssize(vertices) > Polygon::max_corners) {
     throw InputError(
         fmt::format("vertices must have from 3 to {} corners, or 2 with bulges; not {}",
@@ -59,8 +55,10 @@ Polygon::Polygon(std::vector<Point> vertices, std::vector<double> bulges)
   const double tolerance = vertex_tolerance(corners_);
   for (Index j = 0; j < size(); ++j) {
     if (std::abs(corner(j + 1) - corner(j)) <= tolerance) {
-      throw InputError(fmt::format(
-          "{} has no length, as its corner is repeated; give each corner once", side_name(j)));
+      throw InputError(
+          fmt::format("{} has no length, as its corner is repeated; {}", side_name(j),
+                      j + 1 < size() ? "give each corner once"
+                                     : "leave out the last vertex, as the wall closes by itself"));
     }
     if (!(std::abs(bulge(j)) < 180)) {
       throw InputError(

@@ -22,8 +22,7 @@ class Polygon {
 
   /// `bulges` is empty, or has an angle in degrees for each side; positive is outward. A clockwise
   /// list is read from its last vertex backward. Large arcs can give a wall in both directions, and
-  /// then the list counts as counter-clockwise. A last vertex that repeats the first only closes
-  /// the list: it is dropped, and starts no side. Throws InputError, naming the side as the user
+  /// then the list counts as counter-clockwise. Throws InputError, naming the side as the user
   /// counts it, if the wall crosses or touches itself, repeats a corner, or has a cusp.
   explicit Polygon(std::vector<Point> vertices, std::vector<double> bulges = {});
 
@@ -42,7 +41,7 @@ class Polygon {
   [[nodiscard]] Index given_side(Index side) const {
     return is_reversed_ ? (2 * size() - 2 - side) % size() : side;
   }
-  /// The lists as the constructor was given them, without a closing vertex.
+  /// The lists as the constructor was given them.
   [[nodiscard]] std::vector<Point> given_vertices() const;
   [[nodiscard]] std::vector<double> given_bulges() const;
   /// For messages, as the user gave it: "side 2 from (1, 0) to (1, 1)".
