@@ -14,7 +14,6 @@ from drawing import Drawing
 from scenes import (
     CABLE,
     CABLE_CHARGE,
-    FINITE_MU,
     L_CORNERS,
     L_SHAPE,
     LINE,
@@ -182,7 +181,6 @@ def test_the_picture_of_a_cell_has_every_wall(words, walls, texts):
 def run_page(name):
     """Runs every command of a page of the manual."""
     Path("jobs").symlink_to(ROOT / "jobs")
-    Path("docs").mkdir()
     text = (ROOT / "docs" / name).read_text().replace("\\\n", "")
     for file, job in re.findall(r"```toml\n# (\w+\.toml)\b(.*?)```", text, re.S):
         write_job("#" + job, file)
