@@ -33,7 +33,17 @@ from agreement import Agreement, compare_maps, compare_results
 from figures import Figure, Measurement, number, table
 
 BENCH = Path(__file__).resolve().parent
-SECTIONS = "kernels scaling jobs plain sources probes large bodies forecast".split()
+SECTIONS = [
+    "kernels",
+    "scaling",
+    "jobs",
+    "plain",
+    "sources",
+    "probes",
+    "large",
+    "bodies",
+    "forecast",
+]
 # For each row of `jobs`: the job file, our settings, and the baseline.
 JOBS: dict[str, tuple[str, list[str], str]] = {
     "study": ("study", [], "numpy_sweep.py"),
@@ -113,7 +123,9 @@ def disc_job(side: int, keys: str, disc_keys: str) -> str:
     text = f'{keys}\nN = 60\naux_depth = 0.35\n[[shape]]\nname = "discs"\n'
     for row in range(side):
         for column in range(side):
-            text += f'[[shape.body]]\nkind = "circle"\nradius = 1\nx = {6 * column}\ny = {6 * row}\n'
+            text += (
+                f'[[shape.body]]\nkind = "circle"\nradius = 1\nx = {6 * column}\ny = {6 * row}\n'
+            )
             text += disc_keys.format(potential=(row + 2 * column) % 3 - 1) + "\n"
     return text
 
@@ -326,7 +338,11 @@ class Bench:
             run = self.sweep(job, ["N=[20,40,60]", "aux_depth=[0.3,0.35]"], self.cores)
             matrix = 8 * order**2
             yield f"{name}: a sweep's peak", run.peak_bytes / 2**20, "MiB"
-            yield f"{name}: a sweep's peak over its largest matrix", run.peak_bytes / matrix, "ratio"
+            yield (
+                f"{name}: a sweep's peak over its largest matrix",
+                run.peak_bytes / matrix,
+                "ratio",
+            )
             if run.peak_bytes > MAX_PEAK_OVER_MATRIX * matrix + PEAK_ALLOWANCE:
                 self.faults.append(f"{name}: a sweep takes {run.peak_bytes / matrix:.2g} matrices")
 

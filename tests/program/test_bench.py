@@ -42,7 +42,9 @@ def test_measure_and_compare():
 
 def test_many_bodies_are_set_beside_lapack():
     bench("measure.py", "bodies", "--quick", "--build", PROGRAM.parent, "-o", "a.json")
-    values = {row["name"]: row["value"] for row in json.loads(Path("a.json").read_text())["figures"]}
+    values = {
+        row["name"]: row["value"] for row in json.loads(Path("a.json").read_text())["figures"]
+    }
     for name in ("9 discs, held at potentials", "9 discs, Neumann, in a uniform field"):
         ours, bare = values[f"{name}: mfsweep"], values[f"{name}: dgetrf of order 540"]
         assert values[f"{name}: mfsweep over dgetrf"] == pytest.approx(ours / bare)

@@ -74,7 +74,9 @@ def test_charges_in_best_export_plot_and_report():
     run("export", "job.h5", "-o", "cells.csv")
     table = pd.read_csv("cells.csv")
     assert list(table.columns[-3:]) == ["charge_at_1", "charge_at_2", "charge_at_3"]
-    np.testing.assert_allclose(table.charge_at_3, xr.load_dataset("job.h5").charge[..., 2].values.flat)
+    np.testing.assert_allclose(
+        table.charge_at_3, xr.load_dataset("job.h5").charge[..., 2].values.flat
+    )
     run("export", "job.h5", "--map", "charge", "--select", "body=3", "-o", "third.csv")
     np.testing.assert_array_equal(pd.read_csv("third.csv").charge, table.charge_at_3)
 

@@ -187,7 +187,9 @@ class Cell:
         if texts:
             real, imag = (part.reshape(points.shape) for part in np.array(texts).T)
         is_complex = np.iscomplexobj(total)
-        return Field(status, scattered, total, reference, hx, hy, real, imag if is_complex else None)
+        return Field(
+            status, scattered, total, reference, hx, hy, real, imag if is_complex else None
+        )
 
 
 @functools.lru_cache(maxsize=64)
