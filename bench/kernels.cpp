@@ -51,7 +51,7 @@ Matrix<Real> pebble_matrix(Index n) {
   const auto layout = model::discretize<Real>(pebble(), pebble_method(n), rung);
   std::vector<Index> columns(n);
   std::iota(columns.begin(), columns.end(), 0);
-  solve::Assembler<Real>(layout, layout.rows[0].condition, layout.rows[0].nodes->points())
+  solve::Assembler<Real>(layout, layout.rows[0].condition, {layout.rows[0].nodes->points()})
       .fill(a.view(), columns);
   return a;
 }

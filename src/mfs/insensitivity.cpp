@@ -1,6 +1,5 @@
 #include "mfs/insensitivity.hpp"
 
-#include <numeric>
 #include "fast/circle/plain_fft.hpp"
 #include "model/scene_geometry.hpp"
 #include "numeric/linalg/constant_views.hpp"
@@ -17,26 +16,42 @@ struct ObservedRings {
 
 ObservedRings find_observed_rings(const Scene& scene) {
   const Options& options = scene.options();
-  const auto probes = model::scene_nodes<double>(scene, Rung{}, options.probes, model::probe_shift);
   ObservedRings rings;
   for (const double factor : options.observe) {
     bool inside = true;
-    for (Index j = 0; j < probes->count() && inside && factor != 1; ++j) {
-      const Point probe(probes->points()(j, 0), probes->points()(j, 1));
-      inside = geometry::in_field_region(scene.shape(), options.problem,
-                                         probe * model::length_unit(scene) * factor);
+    if (factor != 1) {
+      const auto probes = model::scene_nodes<double>(scene, Rung{}, options.probes, model::probe_shift);
+      std::vector<Point> points;
+      for (Index j = 0; j < probes->count(); ++j) {
+        points.push_back(Point(probes->points()(j, 0), probes->points()(j, 1)) *
+                         model::length_unit(scene) * factor);
+      }
+      inside = points_by_region(scene, points).front().size() == points.size();
     }
     rings.inside.push_back(inside);
   }
   return rings;
 }
 
-template <class Real>
-Matrix<Real> observed_points(const Scene& scene, const Rung& rung, double factor) {
-  Matrix<Real> points(
-      model::scene_nodes<Real>(scene, rung, scene.options().probes, model::probe_shift)->points());
-  combine(points.view(), points.view(), [&](Real& x, const Real& /*same*/) { x *= factor; });
-  return points;
+/// The main region's potential at the probes beside it, times a factor, as rows that `rows_at` gives
+/// for each set of targets. A factor other than 1 needs a single wall about the origin.
+template <class T, class Rows>
+Matrix<T> at_observed_points(const Scene& scene, const Method& method, const Rung& rung,
+                             double factor, Rows rows_at) {
+  using Real = RealOf<T>;
+  Matrix<T> all;
+  const auto take = [&](const geometry::Nodes<Real>& probes) {
+    Matrix<Real> points(probes.points());
+    combine(points.view(), points.view(), [&](Real& x, const Real& /*same*/) { x *= factor; });
+    Matrix<T> rows = rows_at(model::field_of<T>(scene, 0, Quantity::value),
+                             model::Targets<Real>{.points = points.view(), .anchor = probes.anchor()});
+    all = all.rows() == 0 ? std::move(rows) : stacked<T>(all.view(), rows.view());
+  };
+  for (const model::Piece& piece : scene.pieces()) {
+    if (scene.regions_beside(piece.wall).front() == 0)
+      model::visit_probes<Real>(scene, method, rung, piece, scene.options().probes, take);
+  }
+  return all;
 }
 
 /// x̃, a row for each load; NaN where the plain solve meets a zero pivot.
@@ -71,22 +86,28 @@ void subtract_rounded(Matrix<T>& exact, const Matrix<InDouble<T>>& rounded) {
 
 /// A vectors × points matrix of the scattered potential, in the units of the kernel's sums.
 template <class T>
-Matrix<T> potentials(const Scene& scene, const model::Layout<T>& layout, const Matrix<T>& unknowns,
-                     const Matrix<RealOf<T>>& points) {
-  return solve::evaluate(layout, solve::scattered_field(layout, unknowns.view()),
-                         model::field_of<T>(scene, 0, Quantity::value), points.view());
+Matrix<T> potentials(const Scene& scene, const Rung& rung, const model::Layout<T>& layout,
+                     const Matrix<T>& unknowns, double factor) {
+  const solve::ScatteredField<T> field = solve::scattered_field(layout, unknowns.view());
+  const Matrix<T> columns = at_observed_points<T>(
+      scene, layout.method, rung, factor, [&](const auto& potential, const auto& targets) {
+        return Matrix<T>(solve::evaluate(layout, field, potential, targets).view().transposed());
+      });
+  return Matrix<T>(columns.view().transposed());
 }
 
 /// ‖P A⁺‖, where P takes the unknowns to the potential at the points, in the units of the kernel's
 /// sums over the job's units of b.
 template <class T>
-Magnitude potential_gain(const solve::FactoredMatrix<T>& system, const Matrix<RealOf<T>>& points) {
+Magnitude potential_gain(const solve::FactoredMatrix<T>& system, double factor) {
   const model::Layout<T>& layout = system.layout();
-  const model::Functional<T> potential = model::field_of<T>(system.scene(), 0, Quantity::value);
-  std::vector<Index> columns(layout.column_count);
-  std::iota(columns.begin(), columns.end(), 0);
-  auto p = Matrix<T>::unfilled(points.rows(), layout.column_count);
-  solve::Assembler<T>(layout, potential, points.view()).fill(p.view(), columns);
+  Matrix<T> p = at_observed_points<T>(
+      system.scene(), system.method(), system.rung(), factor,
+      [&](const auto& potential, const auto& targets) {
+        auto rows = Matrix<T>::unfilled(targets.points.rows, layout.column_count);
+        solve::Assembler<T>(layout, potential, targets).fill(rows.view());
+        return rows;
+      });
   if (system.scene().has_free_constant()) {
     p = Matrix<T>(p.view().transposed());
     remove_row_means(p.view());
@@ -113,17 +134,16 @@ void compare_with_plain(const solve::FactoredMatrix<T>& system, std::span<const 
   const auto rings = scene.cache().per_scene.get([&] { return find_observed_rings(scene); });
   for (std::size_t k = 0; k < options.observe.size(); ++k) {
     if (!rings->inside[k]) continue;
-    const Matrix<RealOf<T>> points =
-        observed_points<RealOf<T>>(scene, system.rung(), options.observe[k]);
+    const double factor = options.observe[k];
     // One point, less its mean, is exactly 0.
     const bool vanishes =
-        scene.has_free_constant() && (options.observe[k] == 0 || options.probes == 1);
+        scene.has_free_constant() && (factor == 0 || (options.probes == 1 && scene.bodies().size() == 1));
     const Magnitude unit = vanishes ? 0 : model::kernel_of<T>(scene).unit(Quantity::value);
     result.log10_potential_gain[k] =
-        (vanishes ? unit : potential_gain(system, points) * unit).log10();
+        (vanishes ? unit : potential_gain(system, factor) * unit).log10();
 
-    misses = potentials(scene, system.layout(), truth.unknowns, points);
-    subtract_rounded(misses, potentials(scene, in_double, plain, convert<double>(points)));
+    misses = potentials(scene, system.rung(), system.layout(), truth.unknowns, factor);
+    subtract_rounded(misses, potentials(scene, Rung{}, in_double, plain, factor));
     if (scene.has_free_constant()) remove_row_means(misses.view());
     const std::vector<RowSize> potential_misses = row_sizes<T>(misses.view());
     for (std::size_t i = 0; i < loads.size(); ++i) {
@@ -155,8 +175,8 @@ double exact_digits(const Method& method, double log10_cond) {
 
 /// The terms and the sums at one ring of points.
 double ring_bytes(const Scene& scene, const Method& method, const Rung& rung) {
-  return solve::number_bytes(scene, rung) * scene.options().probes *
-         (5.0 * method.n + 3 * static_cast<double>(scene.load_count()) + 32);
+  return solve::number_bytes(scene, rung) * scene.options().probes * static_cast<double>(scene.bodies().size()) *
+         (5 * static_cast<double>(system_size(scene, method).columns) + 3 * static_cast<double>(scene.load_count()) + 32);
 }
 
 }  // namespace

@@ -27,21 +27,27 @@ void mark_dense_limit(std::span<const Index> loads, solve::MatrixResult& result)
 
 }  // namespace
 
-Path first_path(const Curve& shape, const Method& method, const Options& options) {
-  if (fast::circle::accepts(shape, method, options)) return Path::circle;
+Path first_path(const model::Bodies& bodies, const Method& method, const Options& options) {
+  if (!is_simple(bodies, options)) return Path::dense;
+  if (const Wall wall = bodies[0].wall(options); wall != options.wall) {
+    Options own = options;
+    own.wall = wall;
+    return first_path(bodies, method, own);
+  }
+  if (fast::circle::accepts(*bodies.centred_curve(), method, options)) return Path::circle;
   return fast::fourier::accepts(method, options) ? Path::fourier : Path::dense;
 }
 
 Path first_path(const Scene& scene, const Method& method) {
-  return scene.is_simple() ? first_path(scene.shape(), method, scene.options()) : Path::dense;
+  return first_path(scene.bodies(), method, scene.options());
 }
 
-std::size_t least_bytes(const Curve& shape, const Method& method, const Options& options) {
-  const Path path = first_path(shape, method, options);
+std::size_t least_bytes(const model::Bodies& bodies, const Method& method, const Options& options) {
+  const Path path = first_path(bodies, method, options);
   if (path == Path::circle) return fast::circle::least_bytes(method);
   if (path == Path::fourier) return fast::fourier::least_bytes(method);
   return numeric::as_bytes(
-      solve::matrix_bytes(model::system_size(shape, method, options), method, Rung{}));
+      solve::matrix_bytes(model::system_size(bodies, method, options), method, Rung{}));
 }
 
 solve::MatrixResult solve_on_path(const Scene& scene, const Method& method, Path path) {

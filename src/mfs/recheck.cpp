@@ -47,12 +47,13 @@ bool is_within_promise(const CellResult& computed, const CellResult& truth, doub
          std::ranges::equal(computed.field_at_imag, truth.field_at_imag, answer_within_promise) &&
          std::ranges::equal(computed.far_field, truth.far_field, answer_within_promise) &&
          std::ranges::equal(computed.far_field_imag, truth.far_field_imag, answer_within_promise) &&
-         std::ranges::equal(computed.echo_width, truth.echo_width, answer_within_promise);
+         std::ranges::equal(computed.echo_width, truth.echo_width, answer_within_promise) &&
+ std::ranges::equal(computed.charge, truth.charge, answer_within_promise);
 }
 
 /// Whether a cell is one for which double precision promises `ok`, to within the measures' bounds.
 bool is_easy(const Scene& scene, const Measures& measures) {
-  return scene.options().problem == Problem::exterior && measures.log10_cond < 8.01 &&
+  return scene.is_simple() && scene.options().problem == Problem::exterior && measures.log10_cond < 8.01 &&
          std::min(measures.log10_error, measures.log10_residual) > -8.02;
 }
 
@@ -65,6 +66,9 @@ void take_answers(const CellResult& from, CellResult& to) {
   to.far_field = from.far_field;
   to.far_field_imag = from.far_field_imag;
   to.echo_width = from.echo_width;
+  to.charge = from.charge;
+  to.measures.scattering_width = from.measures.scattering_width;
+  to.measures.extinction_width = from.measures.extinction_width;
   to.measures.force_x = from.measures.force_x;
   to.measures.force_y = from.measures.force_y;
 }
@@ -87,7 +91,7 @@ class Recheck {
   bool is_ok_without_points(std::size_t load) {
     if (scene_.points().empty()) return false;
     if (!without_points_) {
-      const Scene bare(scene_.domain(), scene_.options(), scene_.filaments(), {}, scene_.noises());
+      const Scene bare(scene_.bodies(), scene_.options(), scene_.filaments(), {}, scene_.noises());
       without_points_ = solve_on_path(bare, method_, first_path(bare, method_));
     }
     return without_points_->cells[load].status == Status::ok;

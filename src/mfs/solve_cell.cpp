@@ -10,37 +10,24 @@
 #include "model/layout.hpp"
 
 namespace mfsweep {
-namespace {
-
-std::vector<Point> source_positions(const Scene& scene, const Method& method) {
-  if (!model::scene_aux_depth(scene, method)) return {};
-  const BigPrecision precision(Rung{}.scalar_bits());
-  const Matrix<double> points = model::RingSources<double>(scene, method, Rung{}).points;
-  std::vector<Point> sources(method.n);
-  for (Index l = 0; l < method.n; ++l)
-    sources[l] = Point(points(l, 0), points(l, 1)) * model::length_unit(scene);
-  return sources;
-}
-
-}  // namespace
 
 CellSolution solve_cell(const Cell& cell, std::span<const Point> points) {
-  return mfs::solve_cell_within(mfs::Resources{}.bytes, cell, points);
+  return mfs::solve_cell_within(mfs::Resources{}.bytes, model::scene_cell(cell), points);
 }
 
-CellSolution mfs::solve_cell_within(std::size_t bytes, const Cell& cell,
+CellSolution mfs::solve_cell_within(std::size_t bytes, const model::SceneCell& cell,
                                     std::span<const Point> points) {
   return solve_in_scene(bytes, *scene_of_cell(cell, points), cell.method);
 }
 
-std::unique_ptr<Scene> mfs::scene_of_cell(const Cell& cell, std::span<const Point> points) {
+std::unique_ptr<Scene> mfs::scene_of_cell(const model::SceneCell& cell, std::span<const Point> points) {
   mfs::validate(cell);
   for (const Point z : points) {
     if (!std::isfinite(std::abs(z))) throw InputError("a point of the field must be finite");
   }
   Options options = cell.options;
   options.keep_currents = true;
-  return std::make_unique<Scene>(cell.shape, std::move(options), std::vector{cell.filament},
+  return std::make_unique<Scene>(cell.bodies, std::move(options), std::vector{cell.filament},
                                  std::vector(points.begin(), points.end()));
 }
 
@@ -48,7 +35,7 @@ CellSolution mfs::solve_in_scene(std::size_t bytes, const Scene& scene, const Me
   solve::MatrixResult result =
       mfs::solve_matrix(scene, method, {.threads = omp_get_max_threads(), .bytes = bytes});
   if (result.bytes_wanted == mfs::Resources{}.bytes) throw std::bad_alloc();  // with no budget
-  return {std::move(result.cells.front()), result.cond_status, source_positions(scene, method),
+  return {std::move(result.cells.front()), result.cond_status, source_points(scene, method),
           std::move(result.log10_potential_gain), std::move(result.failure)};
 }
 

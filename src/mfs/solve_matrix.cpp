@@ -17,19 +17,16 @@ namespace {
 
 /// More digits cannot help a cell whose data are not defined, so it is not left as `roundoff`.
 void fail_undefined_data(const Scene& scene, const Method& method, MatrixResult& result) {
-  for (Index load = 0; load < std::ssize(result.cells); ++load) {
+  for (Index load = 0; load < std::ssize(result.cells) && scene.has_formulas(); ++load) {
     CellResult& cell = result.cells[load];
     if (cell.status != Status::roundoff || !std::isnan(cell.measures.log10_current_max)) continue;
-    for (const model::FormulaTerm& term : formula_terms(scene, scene.filament_of(load))) {
-      const auto z = point_without_value(scene, term, model::collocation_points(method));
-      if (!z) continue;
-      cell = {.status = Status::failed};
-      result.failure = fmt::format(
-          "the formula \"{}\" has no value at the collocation point ({:.6g}, {:.6g}); take an N "
-          "that "
-          "has no point there, or move the formula's gap a little",
-          term.formula->text(), z->real(), z->imag());
-    }
+    const auto missing = find_missing_value(scene, method, scene.filament_of(load));
+    if (!missing) continue;
+    cell = {.status = Status::failed};
+    result.failure = fmt::format(
+        "the formula \"{}\" has no value at the collocation point ({:.6g}, {:.6g}); take an N "
+        "that has no point there, or move the formula's gap a little",
+        missing->formula, missing->z.real(), missing->z.imag());
   }
 }
 
@@ -74,7 +71,7 @@ Cost forecast(const Scene& scene, const Method& method) {
 
 MatrixResult solve_matrix(const Scene& scene, const Method& method, const Resources& resources) {
   require_sound_arithmetic();
-  const numeric::ThreadLimit team(method.n < least_threaded_n ? 1 : resources.threads);
+  const numeric::ThreadLimit team(system_size(scene, method).columns < least_threaded_n ? 1 : resources.threads);
   const numeric::MemoryAllowance allowance(resources.bytes);
   try {
     MatrixResult result = solve_with_measures(scene, method);

@@ -3,6 +3,7 @@
 #include <array>
 #include <limits>
 #include <numbers>
+#include <utility>
 
 #include "model/loads.hpp"
 #include "numeric/simd/kernels.hpp"
@@ -65,7 +66,7 @@ Matrix<Complex<Big>> exact_wave_incident(const Scene& scene, Index filament,
   const FilamentPlace place = (*filament_places(scene))[filament];
   Magnitude reach = std::abs(place.z) * unit;
   for (const Point z : points) reach = larger(reach, std::abs(z));
-  const double digits = 24 + (reach * scene.regions()[place.region].wavenumber + 1).log10();
+  const double digits = 24 + (reach * std::abs(scene.regions()[place.region].wavenumber.rounded()) + 1).log10();
   const bool in_range = reach / unit < 1e50;
   const Rung rung = in_range ? Rung::at_least(digits) : Rung::big(static_cast<int>(digits));
   return on_rung(rung, [&]<class Real>() {
@@ -105,13 +106,25 @@ Matrix<WithReal<T, Big>> exact_formula_incident(const Scene& scene, const Rung& 
 }
 
 template <class Real>
-double nearest_node_distance(View<const Real> nodes, const FilamentPlace& place) {
+Matrix<Real> moved_by(View<const Real> points, const Complex<Real>& step) {
+  Matrix<Real> moved(points);
+  for (Index p = 0; p < moved.rows(); ++p) {
+    moved(p, 0) += step.re;
+    moved(p, 1) += step.im;
+  }
+  return moved;
+}
+
+template <class Real>
+double nearest_node_distance(const Targets<Real>& targets, const FilamentPlace& place) {
   if (place.gap > 1e100) return place.gap;
+  const View<const Real> nodes = targets.points;
+  const Point z = place.z - to_std(targets.anchor);
   double least = std::numeric_limits<double>::infinity();
 #pragma omp simd reduction(min : least)
   for (Index p = 0; p < nodes.rows; ++p) {
-    const double dx = to_double(nodes.data[p]) - place.z.real();
-    const double dy = to_double(nodes.data[p + nodes.col_step]) - place.z.imag();
+    const double dx = to_double(nodes.data[p]) - z.real();
+    const double dy = to_double(nodes.data[p + nodes.col_step]) - z.imag();
     least = least < dx * dx + dy * dy ? least : dx * dx + dy * dy;
   }
   return std::sqrt(least);
@@ -121,18 +134,24 @@ double nearest_node_distance(View<const Real> nodes, const FilamentPlace& place)
 
 template <Scalar T>
 Matrix<T> incident_rows(const Scene& scene, const Rung& rung, Quantity quantity,
-                        std::span<const Index> filaments, Input<RealOf<T>> points) {
+                        std::span<const Index> filaments, Input<RealOf<T>> points,
+ const Complex<RealOf<T>>& anchor) {
   const auto places = filament_places(scene);
   const auto exact = exact_filaments(scene, rung);
   auto columns = Matrix<T>::unfilled(points.rows, std::ssize(filaments));
   Matrix<RealOf<T>> source(1, 2);
+  Matrix<RealOf<T>> moved;  // the points themselves, for a far filament
+  const bool is_anchored = anchor != Complex<RealOf<T>>();
   for (Index i = 0; i < columns.cols(); ++i) {
     const FilamentPlace& place = (*places)[filaments[i]];
     const View<T> column = columns.view().col_range(i, 1);
     geometry::set_point(source, 0, (*exact)[filaments[i]]);
     if (place.is_far) {
-      fill_far_field<T>(scene, quantity, column, points, source.view());
+      if (is_anchored && moved.rows() == 0) moved = moved_by(points, anchor);
+      fill_far_field<T>(scene, quantity, column, is_anchored ? std::as_const(moved).view() : points, source.view());
     } else {
+      source(0, 0) -= anchor.re;
+      source(0, 1) -= anchor.im;
       kernel_of<T>(scene, place.region).fill(quantity, column, points, source.view());
     }
   }
@@ -153,22 +172,23 @@ Matrix<WithReal<T, Big>> exact_incident(const Scene& scene, const Rung& rung, In
 
 template <Scalar T>
 IncidentRounding incident_rounding(const Scene& scene, const Rung& rung, const FilamentPlace& place,
-                                   const kernel::Targets<RealOf<T>>& nodes, bool between) {
+                                   const Targets<RealOf<T>>& nodes, bool between) {
   const kernel::Kernel<T> kernel = kernel_of<T>(scene, place.region);
   const double k = kernel.wavenumber();
+  const double place_error = nodes.place_error + 2 * std::abs(to_std(nodes.anchor));
   if (place.is_far) {
     const Magnitude roundoff = roundoff_at(rung, 0);
     if (is_complex<T>) {
-      const double phase = 3 * (k * nodes.place_error + 1);
+      const double phase = 3 * (k * place_error + 1);
       return {roundoff * phase, roundoff * k * (phase + nodes.direction_error),
-              roundoff * (phase + k * nodes.place_error)};
+              roundoff * (phase + k * place_error)};
     }
     const Magnitude moved = roundoff * uniform_steepness(scene);
-    return {moved * (2 * nodes.place_error), moved * (2 * nodes.direction_error),
-            moved * nodes.place_error};
+    return {moved * (2 * place_error), moved * (2 * nodes.direction_error),
+            moved * place_error};
   }
-  const double gap = between ? place.gap : nearest_node_distance(nodes.points, place);
-  const double reach = nodes.place_error + std::abs(place.z);
+  const double gap = between ? place.gap : nearest_node_distance(nodes, place);
+  const double reach = place_error + std::abs(place.z);
   const double inverse_square = 1 / (gap * gap);
   const auto [value, slope] =
       kernel.rounding({.inverse_squares = inverse_square,
@@ -178,13 +198,13 @@ IncidentRounding incident_rounding(const Scene& scene, const Rung& rung, const F
                        .direction_error = nodes.direction_error,
                        .constant = std::abs(2 * std::log(length_unit(scene)))});
   const Magnitude roundoff = roundoff_at(rung, gap);
-  const double in_reference = is_complex<T> ? 2 * value.terms : 2 * nodes.place_error / gap;
+  const double in_reference = is_complex<T> ? 2 * value.terms : 2 * place_error / gap;
   return {roundoff * value.terms, roundoff * slope.terms, roundoff_at(rung, 0) * in_reference};
 }
 
 bool has_zero_data(const Scene& scene, const FilamentPlace& place) {
   return place.at_circle_centre && !scene.is_complex() &&
-         (scene.options().wall == Wall::neumann || std::norm(scene.shape().modes().back().c) == 1);
+         (scene.options().wall == Wall::neumann || (scene.options().wall == Wall::dirichlet && std::norm(scene.shape().modes().back().c) == 1));
 }
 
 std::vector<double> noise_samples(std::uint64_t seed, Index count) {
@@ -195,11 +215,11 @@ std::vector<double> noise_samples(std::uint64_t seed, Index count) {
 
 #define MFSWEEP_INCIDENT(T)                                                                        \
   template Matrix<T> incident_rows<T>(const Scene&, const Rung&, Quantity, std::span<const Index>, \
-                                      Input<RealOf<T>>);                                           \
+                                      Input<RealOf<T>>, const Complex<RealOf<T>>&);                                           \
   template Matrix<WithReal<T, Big>> exact_incident<T>(const Scene&, const Rung&, Index,            \
                                                       std::span<const Point>);                     \
   template IncidentRounding incident_rounding<T>(const Scene&, const Rung&, const FilamentPlace&,  \
-                                                 const kernel::Targets<RealOf<T>>&, bool);
+                                                 const Targets<RealOf<T>>&, bool);
 MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_INCIDENT)
 
 }  // namespace mfsweep::model

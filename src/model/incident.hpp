@@ -12,10 +12,11 @@ namespace mfsweep::model {
 
 /// A filaments × points matrix: the value of each filament's field, or its slope along the points'
 /// directions. As in Kernel::fill, a value lacks Kernel::omitted_constant unless its filament is
-/// far.
+/// far. The points are offsets from `anchor`.
 template <Scalar T>
 Matrix<T> incident_rows(const Scene& scene, const Rung& rung, Quantity quantity,
-                        std::span<const Index> filaments, Input<RealOf<T>> points);
+                        std::span<const Index> filaments, Input<RealOf<T>> points,
+ const Complex<RealOf<T>>& anchor = {});
 
 /// A 3 × points matrix with digits to spare: the whole value of one load's incident field, and its
 /// slopes along x and y. The points are in the job's units.
@@ -33,7 +34,7 @@ struct IncidentRounding {
 /// At the nodes themselves, or with `between` also anywhere between them.
 template <Scalar T>
 IncidentRounding incident_rounding(const Scene& scene, const Rung& rung, const FilamentPlace& place,
-                                   const kernel::Targets<RealOf<T>>& nodes, bool between);
+                                   const Targets<RealOf<T>>& nodes, bool between);
 
 /// True if a filament adds exactly 0 to Laplace's b: it is at the centre of a circle, which on a
 /// Dirichlet wall must have the radius 1.

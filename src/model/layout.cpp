@@ -5,123 +5,108 @@
 namespace mfsweep::model {
 namespace {
 
-using ExactTerm = Term<Complex<Big>>;
-
-/// What a condition is multiplied by to give the rows of the system.
-Big row_factor(const Condition& condition) {
-  const bool has_slope = condition.outside.slope != 0.0 || condition.inside.slope != 0.0;
-  return (has_slope ? Big::pi() * -2 : Big(1)) / condition.divisor;
-}
-
-/// A condition's terms, with weights that give the job's units.
-template <class T>
-std::vector<ExactTerm> exact_terms(const Scene& scene, const SceneWall& wall,
-                                   const Condition& condition) {
-  const Big factor = row_factor(condition);
-  std::vector<ExactTerm> terms;
-  const auto add = [&](Index region, Quantity quantity, Point weight) {
-    if (region == none || weight == 0.0) return;
-    const Big unit = kernel_of<T>(scene, region).exact_unit(quantity) * factor;
-    terms.push_back({region, quantity, Complex<Big>(weight.real(), weight.imag()) * unit});
-  };
-  add(wall.outside, Quantity::value, condition.outside.value);
-  add(wall.outside, Quantity::slope, condition.outside.slope);
-  add(wall.inside, Quantity::value, condition.inside.value);
-  add(wall.inside, Quantity::slope, condition.inside.slope);
-  return terms;
-}
-
-/// The group of a ring's unknowns, if they form one. In Laplace's equation, a Dirichlet body
-/// carries no net current, so its potential floats or else the field needs a constant. The inside
-/// of a penetrable wall needs one too.
-std::optional<InvariantGroup> group_of(const Scene& scene, const Method& method,
-                                       const SourceRing& ring) {
-  if (scene.is_complex()) return {};
-  const SceneWall& wall = scene.walls()[ring.wall];
-  if (ring.side == Problem::exterior) {
-    if (scene.floats(ring.wall)) return InvariantGroup{.size = method.n, .wall = ring.wall};
-    if (wall.is_dirichlet()) return InvariantGroup{.size = method.n, .region = ring.region};
-  } else if (wall.outside != none || method.scheme == Scheme::invariant) {
-    return InvariantGroup{.size = method.n, .region = ring.region};
+/// Laplace's constants. A floating body carries no net current, and its potential is unknown. A
+/// region needs a constant if it lies inside a penetrable wall, and outside if a wall is held, as
+/// the field is then bounded far away.
+void find_groups(const Scene& scene, const Method& method, std::vector<ColumnBlock>& columns,
+                 std::vector<InvariantGroup>& groups) {
+  const bool is_exterior = scene.options().problem == Problem::exterior;
+  Index outside = none;
+  for (Index b = 0; b < std::ssize(columns) && !scene.is_complex(); ++b) {
+    const SourceRing& ring = scene.rings()[b];
+    ColumnBlock& block = columns[b];
+    const auto new_group = [&](Index floating_wall) {
+      groups.push_back({ring.region, floating_wall});
+      return std::ssize(groups) - 1;
+    };
+    if (scene.walls()[ring.wall].floats) {
+      block.group = new_group(ring.wall);
+    } else if (ring.side == Problem::interior) {
+      if (ring.region != 0 || method.scheme == Scheme::invariant) block.group = new_group(none);
+    } else if (is_exterior && ring.region == 0 && scene.has_held_wall()) {
+      block.group = outside = outside == none ? new_group(none) : outside;
+    }
+    if (block.group == none) continue;
+    groups[block.group].blocks.push_back(b);
+    groups[block.group].size += block.size;
   }
-  return {};
 }
 
 }  // namespace
 
 template <Scalar T>
-std::vector<Functional<T>> wall_conditions(const Scene& scene) {
-  std::vector<Functional<T>> conditions;
-  std::optional<Big> unit;
-  for (Index w = 0; w < std::ssize(scene.walls()); ++w) {
-    for (const Condition& condition : scene.walls()[w].conditions) {
-      Functional<T>& functional = conditions.emplace_back();
-      for (const ExactTerm& term : exact_terms<T>(scene, scene.walls()[w], condition)) {
-        if (!unit) unit = term.weight.re != 0.0 ? term.weight.re : term.weight.im;
-        Term<T>& rounded = functional.terms.emplace_back(Term<T>{term.region, term.quantity, T()});
-        if constexpr (is_complex<T>) {
-          rounded.weight = convert<T>(term.weight / *unit);
-        } else {
-          rounded.weight = convert<T>(term.weight.re / *unit);
-        }
-      }
-      functional.wall = w;
-      functional.unit = to_double(unit.value());
-      functional.data_weight = T(convert<RealOf<T>>(row_factor(condition) / *unit));
-    }
+Layout<T> make_layout(const Scene& scene, const Method& method, const Rung& rung,
+                      std::span<const Sources<RealOf<T>>> rings,
+                      const std::function<SharedNodes<RealOf<T>>(const Piece&)>& nodes_on) {
+  using Real = RealOf<T>;
+  Layout<T> layout;
+  layout.method = method;
+  layout.wall_count = scene.bodies().size();
+  layout.conditions = wall_conditions<T>(scene);
+  for (const Functional<T>& condition : layout.conditions) {
+    const SharedNodes<Real> nodes = nodes_on(condition.piece);
+    if (nodes->count() == 0) continue;
+    layout.rows.push_back({condition, nodes, layout.row_count});
+    layout.row_count += nodes->count();
   }
-  return conditions;
+
+  std::vector<Index> counts(scene.regions().size());
+  for (std::size_t r = 0; r < rings.size(); ++r) {
+    const Index region = scene.rings()[r].region;
+    layout.columns.push_back({region, layout.column_count, rings[r].size(), counts[region]});
+    layout.column_count += rings[r].size();
+    counts[region] += rings[r].size();
+  }
+  if (layout.pairs_with_origin()) ++counts[0];
+  for (Index region = 0; region < std::ssize(counts); ++region) {
+    layout.kernels.push_back(kernel_of<T>(scene, region));
+    layout.sources.push_back({Matrix<Real>(counts[region], 2), Matrix<Real>(counts[region], 2)});
+  }
+  const geometry::Box box = scene.bodies().box();
+  layout.roundoff =
+      roundoff_at(rung, std::max(std::abs(box.low), std::abs(box.high)) / length_unit(scene));
+  for (std::size_t r = 0; r < rings.size(); ++r) {
+    const ColumnBlock& block = layout.columns[r];
+    Sources<Real>& all = layout.sources[block.region];
+    copy(rings[r].points.view(), all.points.view().row_range(block.first_source, block.size));
+    copy(rings[r].anchors.view(), all.anchors.view().row_range(block.first_source, block.size));
+    all.extent = std::max(all.extent, rings[r].extent);
+    layout.roundoff = larger(layout.roundoff, roundoff_at(rung, rings[r].extent));
+  }
+  find_groups(scene, method, layout.columns, layout.groups);
+  return layout;
 }
 
 template <Scalar T>
 Layout<T> discretize(const Scene& scene, const Method& method, const Rung& rung) {
-  Layout<T> layout;
-  for (Index region = 0; region < std::ssize(scene.regions()); ++region)
-    layout.kernels.push_back(kernel_of<T>(scene, region));
-  for (Functional<T>& condition : wall_conditions<T>(scene)) {
-    const auto nodes =
-        scene_nodes<RealOf<T>>(scene, rung, collocation_points(method), 0, condition.wall);
-    layout.rows.push_back({std::move(condition), nodes, layout.row_count});
-    layout.row_count += nodes->count();
-  }
-  for (Index r = 0; r < std::ssize(scene.rings()); ++r) {
-    const SourceRing& ring = scene.rings()[r];
-    const std::optional<InvariantGroup> group = group_of(scene, method, ring);
-    layout.columns.push_back({.region = ring.region,
-                              .sources = {scene, method, rung, r},
-                              .first = layout.column_count,
-                              .group = group ? std::ssize(layout.groups) : none,
-                              .paired_with_origin = method.scheme == Scheme::bounded});
-    if (group) layout.groups.push_back(*group);
-    layout.column_count += layout.columns.back().size();
-    layout.roundoff =
-        larger(layout.roundoff, roundoff_at(rung, layout.columns.back().sources.extent));
-  }
-  return layout;
+  std::vector<Sources<RealOf<T>>> rings;
+  for (Index ring = 0; ring < std::ssize(scene.rings()); ++ring)
+    rings.push_back(ring_sources<RealOf<T>>(scene, method, rung, ring));
+  return make_layout<T>(scene, method, rung, rings, [&](const Piece& piece) {
+    return collocation_nodes<RealOf<T>>(scene, method, rung, piece);
+  });
 }
 
-SystemSize system_size(const Curve& shape, const Method& method, const Options& options) {
+SystemSize system_size(const Bodies& bodies, const Method& method, const Options& options) {
   constexpr Index max_rotations = 32;  // past this the change of basis costs more than the blocks
-  SystemSize size{collocation_points(method), method.n, {}, is_complex_problem(options)};
-  if (method.solver != Solver::automatic) return size;
-  size.symmetry = geometry::symmetry_of(shape);
+  SystemSize size{.is_complex = is_complex_problem(options)};
+  for (const Body& body : bodies) {
+    const Index sides = body.wall(options) == Wall::penetrable ? 2 : 1;
+    size.rows += sides * collocation_points(method, ring_size(body, method));
+    size.columns += sides * ring_size(body, method);
+  }
+  if (method.solver != Solver::automatic || !is_simple(bodies, options)) return size;
+  size.symmetry = geometry::symmetry_of(*bodies.centred_curve());
   const Index shared = std::gcd(std::gcd(Index{size.symmetry.rotations}, size.rows), size.columns);
   size.symmetry.rotations = static_cast<int>(std::min(shared, max_rotations));
   while (shared % size.symmetry.rotations != 0) --size.symmetry.rotations;
   return size;
 }
 
-SystemSize system_size(const Scene& scene, const Method& method) {
-  if (scene.is_simple()) return system_size(scene.shape(), method, scene.options());
-  SystemSize size{.columns = std::ssize(scene.rings()) * method.n,
-                  .is_complex = scene.is_complex()};
-  for (const SceneWall& wall : scene.walls())
-    size.rows += std::ssize(wall.conditions) * collocation_points(method);
-  return size;
-}
-
-#define MFSWEEP_LAYOUT(T)                                               \
-  template std::vector<Functional<T>> wall_conditions<T>(const Scene&); \
+#define MFSWEEP_LAYOUT(T)                                                                       \
+  template Layout<T> make_layout<T>(const Scene&, const Method&, const Rung&,                   \
+                                    std::span<const Sources<RealOf<T>>>,                        \
+                                    const std::function<SharedNodes<RealOf<T>>(const Piece&)>&); \
   template Layout<T> discretize<T>(const Scene&, const Method&, const Rung&);
 MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_LAYOUT)
 

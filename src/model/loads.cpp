@@ -2,41 +2,62 @@
 
 #include <numbers>
 
-#include <array>
 #include "support/cancel.hpp"
 
 namespace mfsweep::model {
 namespace {
 
-/// The exact places of some nodes: with a limb more than the rung, and in the job's units.
+/// The bits that tell a node from its corner, beyond those of its offset.
+template <class Real>
+long bits_to_corner(const geometry::Nodes<Real>& nodes) {
+  double tau = 0;
+  for (const Big& each : nodes.taus()) tau = std::max(tau, std::abs(to_double(each)));
+  return std::lround(tau / std::numbers::ln2);
+}
+
+/// The places of some nodes in a wider arithmetic, in the job's units.
+template <class Wider>
+std::vector<formula::Place> places_of(const Scene& scene, const geometry::Nodes<Wider>& nodes,
+                                      long bits) {
+  // A node that symmetry puts on an axis must be on it, as a branch cut may lie there.
+  const auto cleaned = [&](const Big& value, double scale) {
+    return abs(value) < ldexp(Big(scale), 8 - bits) ? Big(0) : value;
+  };
+  std::vector<formula::Place> places;
+  for (Index j = 0; j < nodes.count(); ++j) {
+    const auto at = [&](Index column) { return convert<Big>(nodes.points()(j, column)); };
+    const auto coordinate = [&](Index column, const Wider& anchor) {
+      return cleaned(at(column) + convert<Big>(anchor), nodes.extent()) * length_unit(scene);
+    };
+    places.push_back({.x = coordinate(0, nodes.anchor().re),
+                      .y = coordinate(1, nodes.anchor().im),
+                      .nx = cleaned(at(2), nodes.normal_error()),
+                      .ny = cleaned(at(3), nodes.normal_error()),
+                      .k = scene.options().wavenumber});
+  }
+  return places;
+}
+
+/// The exact places of some nodes: with a limb more than the rung.
 template <class Real>
 std::vector<formula::Place> exact_places(const Scene& scene, const Rung& rung,
-                                         const geometry::Nodes<Real>& nodes, Index wall) {
+                                         const geometry::Nodes<Real>& nodes, const Piece& piece) {
   const Rung wider = Rung::at_least(rung.digits + numeric::digits_per_limb);
+  if (nodes.is_on_side()) {
+    const Rung widest = Rung::big(wider.digits + static_cast<int>(bits_to_corner(nodes) / 3));
+    const BigPrecision precision(widest.bits());
+    return places_of(scene, nodes_at<Big>(scene, widest, piece, nodes.taus()), widest.bits());
+  }
   return on_rung(wider, [&]<class Wider>() {
     std::vector<Big> turns(nodes.shift() ? 0 : nodes.count());
     for (Index j = 0; j < std::ssize(turns); ++j) turns[j] = convert<Big>(nodes.turns(j));
-    const geometry::ExactCurve curve = scene_boundary(scene, wall);
-    const auto exact = nodes.shift() ? geometry::Nodes<Wider>(curve, nodes.count(), *nodes.shift())
-                                     : geometry::Nodes<Wider>(curve, turns);
-    // A node that symmetry puts on an axis must be on it, as a branch cut may lie there.
-    const auto coordinate = [&](Index j, Index column, double scale, double unit) {
-      const Big value = convert<Big>(exact.points()(j, column));
-      return abs(value) < ldexp(Big(scale), 8 - wider.bits()) ? Big(0) : value * unit;
-    };
-    std::vector<formula::Place> places;
-    for (Index j = 0; j < nodes.count(); ++j) {
-      places.push_back({.x = coordinate(j, 0, exact.extent(), length_unit(scene)),
-                        .y = coordinate(j, 1, exact.extent(), length_unit(scene)),
-                        .nx = coordinate(j, 2, exact.normal_error(), 1),
-                        .ny = coordinate(j, 3, exact.normal_error(), 1),
-                        .k = scene.options().wavenumber});
-    }
-    return places;
+    const geometry::ExactCurve curve = scene_boundary(scene, piece.wall);
+    return places_of(scene,
+                     nodes.shift() ? geometry::Nodes<Wider>(curve, nodes.count(), *nodes.shift())
+                                   : geometry::Nodes<Wider>(curve, turns),
+                     wider.bits());
   });
 }
-
-Magnitude modulus(const Complex<Big>& z) { return Magnitude::exp10(log10_abs(abs(z))); }
 
 /// The largest difference between neighbouring values over the distance of their nodes.
 template <class T>
@@ -54,16 +75,16 @@ Magnitude steepest_step(const Matrix<T>& row, const geometry::Nodes<RealOf<T>>& 
 /// What the rounding of the places does to a formula, from a few of them. It counts only where the
 /// formula is far smaller on the wall than beside it.
 Magnitude place_error(const formula::Formula& formula, Quantity quantity, const Rung& rung,
-                      std::span<const formula::Place> places, View<const Complex<Big>> values) {
-  const BigPrecision precision(2 * rung.bits() + 128);
-  const Big step = ldexp(Big(1), -rung.bits() - 32);
+                      std::span<const formula::Place> places, View<const Complex<Big>> values, long more_bits) {
+  const BigPrecision precision(2 * rung.bits() + 128 + more_bits);
+  const Big step = ldexp(Big(1), -rung.bits() - 32 - more_bits);
   Magnitude error;
   for (std::size_t j = 0; j < places.size(); j += 1 + places.size() / 4) {
     formula::Place moved = places[j];
     for (double factor = 1; Big * part : {&moved.x, &moved.y, &moved.nx, &moved.ny})
       *part += *part * step * (factor *= 1.37);
     const auto found = formula_values(formula, quantity, {&moved, 1}, rung.bits());
-    const Magnitude change = modulus(found.values(0, 0) - values(0, static_cast<Index>(j)));
+    const Magnitude change = formula::Value{found.values(0, 0) - values(0, static_cast<Index>(j)), {}}.size();
     if (change < HUGE_VAL) error = larger(error, change);
   }
   return error;
@@ -72,17 +93,17 @@ Magnitude place_error(const formula::Formula& formula, Quantity quantity, const 
 template <class T>
 BoundedRow<T> evaluate_on_wall(const Scene& scene, const Rung& rung,
                                const formula::Formula& formula, Quantity quantity,
-                               const geometry::Nodes<RealOf<T>>& nodes, Index wall) {
+                               const geometry::Nodes<RealOf<T>>& nodes, const Piece& piece) {
   numeric::Memo& cache = scene.cache().load_values;
-  const auto places = cache.get(key_of(nodes, rung, wall), [&] {
+  const auto places = cache.get(key_of(nodes, rung, piece), [&] {
     cache.add_weight(5 * Rung::big(rung.digits + numeric::digits_per_limb).entry_bytes() *
                      static_cast<double>(nodes.count()));
-    return exact_places(scene, rung, nodes, wall);
+    return exact_places(scene, rung, nodes, piece);
   });
   const BoundedRow<Complex<Big>> exact = formula_values(formula, quantity, *places, rung.bits());
   BoundedRow<T> row{
       Matrix<T>(1, nodes.count()),
-      exact.error + place_error(formula, quantity, rung, *places, exact.values.view())};
+      exact.error + place_error(formula, quantity, rung, *places, exact.values.view(), bits_to_corner(nodes))};
   for (Index j = 0; j < nodes.count(); ++j) row.values(0, j) = scalar_of<T>(exact.values(0, j));
   const Magnitude largest = row_sizes(exact.values.view())[0].largest;
   if (!largest.is_zero())
@@ -99,45 +120,66 @@ bool has_no_digit(const BoundedRow<T>& row) {
   return !row.error.is_zero() && row_sizes(row.values.view())[0].largest <= row.error;
 }
 
-/// True if a formula is 0 on the wall to `digits_of_equality` digits of its terms.
+/// True if a formula is 0 on a piece to `digits_of_equality` digits of its terms.
 bool vanishes_on_wall(const Scene& scene, const formula::Formula& formula, Quantity quantity,
-                      Index wall) {
-  return *scene.cache().load_values.get(std::tuple{&formula, quantity, wall}, [&] {
+                      const Piece& piece) {
+  const std::tuple key{&formula, quantity, piece.wall, piece.side, piece.is_second_half};
+  return *scene.cache().load_values.get(key, [&] {
     constexpr Index samples = 16;
     const Rung rung = Rung::big(digits_of_equality);
     const BigPrecision precision(rung.scalar_bits());
-    const geometry::Nodes<Big> nodes(scene_boundary(scene, wall), samples, probe_shift);
+    std::vector<Big> parameters;
+    const double range = is_smooth(scene, piece) ? 1 : piece.is_second_half ? 4 : -4;
+    for (Index j = 0; j < samples; ++j)
+      parameters.emplace_back((static_cast<double>(j) + probe_shift) * range / samples);
+    const auto nodes = nodes_at<Big>(scene, rung, piece, std::move(parameters));
     return has_no_digit(
-        evaluate_on_wall<Complex<Big>>(scene, rung, formula, quantity, nodes, wall));
+        evaluate_on_wall<Complex<Big>>(scene, rung, formula, quantity, nodes, piece));
   });
+}
+
+/// About the largest potential that a formula gives on one side of a wall.
+double size_on_side(const Body& body, Index side, const Options& options, const std::string& text,
+                    formula::Use use) {
+  const geometry::Boundary& wall = body.boundary;
+  const Index samples = 1 + 60 / wall.side_count();
+  std::vector<formula::Place> places;
+  for (Index j = 0; j < samples; ++j) {
+    const double t = 2 * std::numbers::pi * (static_cast<double>(side * samples + j) + probe_shift) /
+                     static_cast<double>(samples * wall.side_count());
+    const Point normal = Point(0, -1) * wall.at(t, 1) / std::abs(wall.at(t, 1));
+    places.push_back({wall.at(t).real(), wall.at(t).imag(), normal.real(), normal.imag(), 0,
+                      options.wavenumber});
+  }
+  // A slope acts over the body's radius, or over a wavelength.
+  const Wall condition = body.wall(options, side);
+  const bool is_data = use == formula::Use::data;
+  const bool is_slope = condition == Wall::neumann || (is_data && condition == Wall::impedance);
+  const auto row = formula_values({text, use, is_complex_problem(options)},
+                                  is_slope && !is_data ? Quantity::slope : Quantity::value, places, 10);
+  return row_sizes(row.values.view())[0].largest.value() /
+         (is_slope ? 2 / wall.diameter() + options.wavenumber : 1);
 }
 
 }  // namespace
 
-double formula_size(const Curve& shape, const Options& options, const Filament& filament) {
-  constexpr int samples = 61;
+double formula_size(const Bodies& bodies, const Options& options, const Filament& filament) {
   const BigPrecision precision(Rung{}.scalar_bits());
-  std::vector<formula::Place> places;
-  for (int j = 0; j < samples; ++j) {
-    const double t = 2 * std::numbers::pi * (j + probe_shift) / samples;
-    const Point normal = Point(0, -1) * shape.at(t, 1) / std::abs(shape.at(t, 1));
-    places.push_back({shape.at(t).real(), shape.at(t).imag(), normal.real(), normal.imag(), 0,
-                      options.wavenumber});
+  const std::string load = options.formulas.empty() ? "" : options.formulas.at(filament.formula);
+  double largest = 0;
+  for (const Body& body : bodies) {
+    for (Index side = 0; side < body.boundary.side_count(); ++side) {
+      const auto take = [&](const std::string& text, formula::Use use) {
+        if (!text.empty()) largest = std::max(largest, size_on_side(body, side, options, text, use));
+      };
+      if (options.load != Load::data) take(load, formula::Use::field);
+      if (body.wall(options, side) == Wall::penetrable) continue;
+      const std::string* own = body.own_data(side);
+      take(own != nullptr ? *own : options.load == Load::data ? load : options.data,
+           formula::Use::data);
+    }
   }
-  // A slope on a Neumann wall acts over the body's radius, or over a wavelength.
-  const bool is_neumann = condition_of(options) == Wall::neumann;
-  const double length = is_neumann ? 1 / (2 / shape.diameter() + options.wavenumber) : 1;
-  const auto size_of = [&](const std::string& text, bool is_data) {
-    const formula::Formula formula(text, is_data ? formula::Use::data : formula::Use::field,
-                                   is_complex_problem(options));
-    const auto row = formula_values(
-        formula, is_neumann && !is_data ? Quantity::slope : Quantity::value, places, 10);
-    return row_sizes(row.values.view())[0].largest.value() * length;
-  };
-  return std::max(options.data.empty() ? 0 : size_of(options.data, true),
-                  options.load == Load::filament
-                      ? 0
-                      : size_of(options.formulas.at(filament.formula), options.load == Load::data));
+  return largest;
 }
 
 BoundedRow<Complex<Big>> formula_values(const formula::Formula& formula, Quantity quantity,
@@ -152,14 +194,14 @@ BoundedRow<Complex<Big>> formula_values(const formula::Formula& formula, Quantit
     for (std::size_t j = 0; j < places.size(); ++j) {
       if (errors[j] <= allowed) continue;
       if (j % 256 == 0) support::stop_if_cancelled();
-      auto [value, error] =
+      formula::Value found =
           quantity == Quantity::slope ? formula.slope(places[j]) : formula.value(places[j]);
       // Only a value with known digits may set the scale.
-      if (const Magnitude size = modulus(value); error < size * 0.5)
+      if (const Magnitude size = found.size(); found.error < size * 0.5)
         allowed = larger(allowed, size * Magnitude::exp2(static_cast<double>(-bits)));
-      errors[j] = error;
+      errors[j] = found.error;
       row.values(0, static_cast<Index>(j)) =
-          error < HUGE_VAL ? std::move(value) : Complex<Big>(no_value, no_value);
+          found.is_finite() ? std::move(found.value) : Complex<Big>(no_value, no_value);
     }
   }
   for (const Magnitude error : errors) {
@@ -183,56 +225,72 @@ std::shared_ptr<const BoundedRow<T>> formula_on_wall(const Scene& scene, const R
                                                      const formula::Formula& formula,
                                                      Quantity quantity,
                                                      const geometry::Nodes<RealOf<T>>& nodes,
-                                                     Index wall) {
+  const Piece& piece) {
   numeric::Memo& cache = scene.cache().load_values;
-  return cache.get(std::tuple{&formula, quantity, key_of(nodes, rung, wall)}, [&] {
+  return cache.get(std::tuple{&formula, quantity, key_of(nodes, rung, piece)}, [&] {
     cache.add_weight(parts_of<T> * rung.entry_bytes() * static_cast<double>(nodes.count()));
-    BoundedRow<T> row = evaluate_on_wall<T>(scene, rung, formula, quantity, nodes, wall);
-    if (has_no_digit(row) && vanishes_on_wall(scene, formula, quantity, wall))
+    BoundedRow<T> row = evaluate_on_wall<T>(scene, rung, formula, quantity, nodes, piece);
+    if (has_no_digit(row) && vanishes_on_wall(scene, formula, quantity, piece))
       row = {Matrix<T>(1, nodes.count()), {}};
     return row;
   });
 }
 
-std::vector<FormulaTerm> formula_terms(const Scene& scene, Index filament) {
-  std::vector<FormulaTerm> terms;
-  if (const formula::Formula* field = scene.field_formula(filament))
-    terms.push_back(
-        {field, scene.options().wall == Wall::neumann ? Quantity::slope : Quantity::value});
-  if (const formula::Formula* data = scene.data_formula(filament)) terms.push_back({data});
+template <Scalar T>
+std::vector<FormulaTerm<T>> formula_terms(const Scene& scene, const Functional<T>& condition,
+                                          Index filament) {
+  std::vector<FormulaTerm<T>> terms;
+  if (const formula::Formula* data = scene.data_formula(filament, condition.piece))
+    terms.push_back({data, Quantity::value, condition.data_weight});
+  const formula::Formula* field = scene.field_formula(filament);
+  const Big sign = scene.options().load == Load::solution ? 1 : -1;
+  for (const auto& [region, quantity, weight] : condition.terms) {
+    if (field == nullptr || region != 0) continue;
+    const Big per_unit = sign / kernel_of<T>(scene).exact_unit(quantity);
+    terms.push_back({field, quantity, T(weight * convert<RealOf<T>>(per_unit))});
+  }
   return terms;
 }
 
-std::optional<Point> point_without_value(const Scene& scene, const FormulaTerm& term, Index count) {
-  const Rung rung;
-  const BigPrecision precision(rung.scalar_bits());
-  const auto places = exact_places(scene, rung, *scene_nodes<double>(scene, rung, count), 0);
-  const auto row = formula_values(*term.formula, term.quantity, places, rung.bits());
-  for (Index j = 0; j < count; ++j) {
-    if (std::isnan(to_double(row.values(0, j).re)))
-      return Point(to_double(places[j].x), to_double(places[j].y));
+template <Scalar T>
+BoundedRow<T> formula_data(const Scene& scene, const Rung& rung, const Functional<T>& condition,
+                           const geometry::Nodes<RealOf<T>>& nodes, Index filament) {
+  BoundedRow<T> sum{Matrix<T>(1, nodes.count()), {}};
+  for (const FormulaTerm<T>& term : formula_terms(scene, condition, filament)) {
+    const auto row =
+        formula_on_wall<T>(scene, rung, *term.formula, term.quantity, nodes, condition.piece);
+    for (Index j = 0; j < nodes.count(); ++j) sum.values(0, j) += row->values(0, j) * term.weight;
+    if (!row->error.is_zero())
+      sum.error = sum.error + row->error * to_double(abs(term.weight)) + underflow_at(rung);
   }
-  return {};
+  return sum;
 }
 
-bool is_equal_at_nodes(const Scene& scene, const Rung& first, const FormulaTerm& term,
-                       Index count) {
-  return std::ranges::all_of(
-      std::array{first, Rung::big(digits_of_equality)}, [&](const Rung& rung) {
-        return on_scalar(scene, rung, [&]<class T>() {
-          const auto row = formula_on_wall<T>(scene, rung, *term.formula, term.quantity,
-                                              *scene_nodes<RealOf<T>>(scene, rung, count));
-          Matrix<T> steps = row->values.clone();
-          for (Index j = 0; j < count; ++j) steps(0, j) -= row->values(0, 0);
-          return row_sizes<T>(steps.view())[0].largest <= row->error * 2;
-        });
-      });
+std::optional<MissingValue> find_missing_value(const Scene& scene, const Method& method,
+                                               Index filament) {
+  const Rung rung;
+  const BigPrecision precision(rung.scalar_bits());
+  for (const auto& condition : wall_conditions<Complex<double>>(scene)) {
+    const auto nodes = collocation_nodes<double>(scene, method, rung, condition.piece);
+    for (const auto& term : formula_terms(scene, condition, filament)) {
+      const auto places = exact_places(scene, rung, *nodes, condition.piece);
+      const auto row = formula_values(*term.formula, term.quantity, places, rung.bits());
+      for (Index j = 0; j < nodes->count(); ++j) {
+        if (std::isnan(to_double(row.values(0, j).re)))
+          return {{term.formula->text(), {to_double(places[j].x), to_double(places[j].y)}}};
+      }
+    }
+  }
+  return {};
 }
 
 #define MFSWEEP_FORMULA_ON_WALL(T)                                  \
   template std::shared_ptr<const BoundedRow<T>> formula_on_wall<T>( \
       const Scene&, const Rung&, const formula::Formula&, Quantity, \
-      const geometry::Nodes<RealOf<T>>&, Index);
+      const geometry::Nodes<RealOf<T>>&, const Piece&); \
+  template std::vector<FormulaTerm<T>> formula_terms<T>(const Scene&, const Functional<T>&, Index); \
+  template BoundedRow<T> formula_data<T>(const Scene&, const Rung&, const Functional<T>&, \
+                           const geometry::Nodes<RealOf<T>>&, Index);
 MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_FORMULA_ON_WALL)
 
 }  // namespace mfsweep::model

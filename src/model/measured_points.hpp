@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <memory>
 #include <span>
 #include <vector>
@@ -10,7 +9,19 @@
 // The points at which a scene's field is measured, in the job's units.
 namespace mfsweep::model {
 
-std::vector<Point> chosen_points(std::span<const Point> points, std::span<const Index> indices);
+/// The field is summed at so many points at a time.
+inline constexpr Index field_batch = 2048;
+
+/// Up to field_batch points of one region.
+struct PointBatch {
+  Index region = 0;
+  std::vector<Index> indices;  ///< in the list that they were taken from
+  std::vector<Point> points;
+};
+
+/// All of the points that lie in a region, given their points_by_region.
+std::vector<PointBatch> batches_of(std::span<const Point> points,
+                                   std::span<const std::vector<Index>> by_region);
 
 /// A points × 4 matrix: the coordinates in the scene's unit, and a direction that is left at 0.
 template <RealNumber Real>
@@ -23,20 +34,10 @@ Matrix<Real> targets_at_points(const Scene& scene, std::span<const Point> points
   return targets;
 }
 
-/// Options::at, or the grid over the wall's bounding box, which outside a body is doubled.
-std::vector<Point> measured_points(const Curve& shape, const Options& options);
+/// Options::at, or the grid over the walls' bounding box, which outside bodies is doubled.
+std::vector<Point> measured_points(const Bodies& bodies, const Options& options);
 
-/// Those points, and the indices of the ones that lie in the main region.
-struct MeasuredPoints {
-  std::vector<Point> all;
-  std::vector<Index> in_field;
-
-  /// Up to `count` of those in the main region, from the one of index `first` among them.
-  [[nodiscard]] std::vector<Point> batch(Index first, Index count) const {
-    return chosen_points(
-        all, std::span(in_field).subspan(first, std::min(count, std::ssize(in_field) - first)));
-  }
-};
-std::shared_ptr<const MeasuredPoints> measured_points(const Scene& scene);
+/// Those of them that lie in a region.
+std::shared_ptr<const std::vector<PointBatch>> measured_points(const Scene& scene);
 
 }  // namespace mfsweep::model

@@ -1,85 +1,88 @@
 #include "model/scene.hpp"
 
-#include <algorithm>
 #include <utility>
 
 namespace mfsweep::model {
 namespace {
 
-Domain simple_domain(Curve shape, const Options& options) {
-  const bool is_body = options.problem == Problem::exterior;
-  return {{{options.wavenumber}},
-          {{std::move(shape), is_body ? 0 : none, is_body ? none : 0,
-            conditions_of(condition_of(options))}}};
+std::vector<Piece> pieces_of(const Bodies& bodies, const Options& options) {
+  std::vector<Piece> pieces;
+  for (Index wall = 0; wall < bodies.size(); ++wall) {
+    const geometry::Boundary& boundary = bodies[wall].boundary;
+    for (Index side = 0; side < boundary.side_count(); ++side) {
+      const Wall condition = bodies[wall].wall(options, side);
+      pieces.push_back({wall, side, false, condition});
+      if (boundary.polygon() != nullptr) pieces.push_back({wall, side, true, condition});
+    }
+  }
+  return pieces;
 }
 
-/// The weights of a wall that has one condition and a field on one side, or else zeros.
-Weights only_weights(const SceneWall& wall) {
-  if (wall.conditions.size() != 1) return {};
-  return wall.outside == none ? wall.conditions[0].inside : wall.conditions[0].outside;
+/// p is μ/ε for Laplace's equation, μ for `tm` and ε for `te`.
+Region region_inside(const Body& body, const Options& options) {
+  const Point eps(body.eps.value_or(options.eps), body.eps_imag.value_or(options.eps_imag));
+  const double mu = body.mu.value_or(options.mu);
+  if (!is_complex_problem(options)) return {.p_numerator = mu, .p_denominator = eps.real()};
+  return {{options.wavenumber, eps, mu}, options.polarization == Polarization::te ? eps : mu};
 }
 
 }  // namespace
 
-std::vector<Condition> conditions_of(Wall wall) {
-  const Weights weights = wall == Wall::dirichlet ? Weights{1, 0} : Weights{0, 1};
-  return {{weights, weights}};
-}
-
-std::vector<Condition> penetrable_conditions(const Region& outside, const Region& inside) {
-  return {{{1, 0}, {-1, 0}},
-          {{0, inside.p}, {0, -outside.p}, std::abs(inside.p) + std::abs(outside.p)}};
-}
-
-bool SceneWall::is_dirichlet() const {
-  const auto [value, slope] = only_weights(*this);
-  return value != 0.0 && slope == 0.0;
-}
-
-bool SceneWall::is_neumann() const {
-  const auto [value, slope] = only_weights(*this);
-  return value == 0.0 && slope != 0.0;
-}
-
-Scene::Scene(Domain domain, Options options, std::vector<Filament> filaments,
+Scene::Scene(Bodies bodies, Options options, std::vector<Filament> filaments,
              std::vector<Point> points, std::vector<double> noises)
-    : domain_(std::move(domain)),
+    : bodies_(std::move(bodies)),
       options_(std::move(options)),
+      pieces_(pieces_of(bodies_, options_)),
+      is_simple_(model::is_simple(bodies_, options_)),
+      has_held_wall_(model::has_held_wall(bodies_, options_)),
+      has_formulas_(model::has_formulas(options_) || bodies_.has_data()),
       filaments_(std::move(filaments)),
       points_(std::move(points)),
-      noises_(noises.empty() ? std::vector{options_.noise} : std::move(noises)) {
-  for (Index w = 0; w < std::ssize(walls()); ++w) {
-    if (walls()[w].outside != none) rings_.push_back({w, walls()[w].outside, Problem::exterior});
-    if (walls()[w].inside != none) rings_.push_back({w, walls()[w].inside, Problem::interior});
-  }
-  const SceneWall& first = walls().front();
-  is_simple_ = rings_.size() == 1 && first.centre == 0.0 && regions().front().p == 1 &&
-               (first.is_dirichlet() || first.is_neumann());
-  options_.problem = rings_.front().side;
-  options_.wall = first.is_dirichlet() ? Wall::dirichlet : Wall::neumann;
-  options_.wavenumber = regions().front().wavenumber;
+      noises_(noises.empty() ? std::vector{options_.noise} : std::move(noises)),
+      cache_(pieces_.size() - 1) {
+  if (bodies_.size() == 1) options_.wall = pieces_.front().condition;
+  find_regions();
+  parse_formulas();
+}
 
+void Scene::find_regions() {
+  const bool has_cavity = options_.problem == Problem::interior;
+  regions_.push_back({{options_.wavenumber}});
+  for (Index w = 0; w < bodies_.size(); ++w) {
+    SceneWall& wall = walls_.emplace_back(SceneWall{.floats = floats(bodies_, options_, w)});
+    if (has_cavity && w == 0) {
+      wall.inside = 0;
+    } else if (bodies_[w].wall(options_) == Wall::penetrable) {
+      wall.inside = std::ssize(regions_);
+      regions_.push_back(region_inside(bodies_[w], options_));
+    }
+  }
+  for (Index w = 0; w < bodies_.size(); ++w) {
+    SceneWall& wall = walls_[w];
+    const Index holder = bodies_.holder(w);
+    wall.outside = holder != none ? walls_[holder].inside : has_cavity ? none : 0;
+    if (wall.outside != none) rings_.push_back({w, wall.outside, Problem::exterior});
+    if (wall.inside != none) rings_.push_back({w, wall.inside, Problem::interior});
+  }
+}
+
+void Scene::parse_formulas() {
+  for (const Body& body : bodies_) {
+    std::vector<formula::Formula>& formulas = body_data_.emplace_back();
+    for (const std::string& text : body.data)
+      formulas.emplace_back(text, formula::Use::data, is_complex());
+  }
   if (!options_.data.empty()) shared_data_.emplace(options_.data, formula::Use::data, is_complex());
-  if (options_.load == Load::filament) return;
+  if (options_.load == Load::filament || options_.formulas.empty()) return;
   const formula::Use use = options_.load == Load::data ? formula::Use::data : formula::Use::field;
   for (const Filament& filament : filaments_)
     load_formulas_.emplace_back(options_.formulas.at(filament.formula), use, is_complex());
 }
 
-Scene::Scene(Curve shape, const Options& options, std::vector<Filament> filaments,
-             std::vector<Point> points, std::vector<double> noises)
-    : Scene(simple_domain(std::move(shape), options), options, std::move(filaments),
-            std::move(points), std::move(noises)) {}
-
-bool Scene::has_free_constant() const {
-  return !is_complex() && walls().front().outside == none && walls().front().is_neumann();
-}
-
-bool Scene::floats(Index wall) const {
-  const bool has_data =
-      shared_data_ || options_.load == Load::data || options_.load == Load::solution;
-  return !is_complex() && !has_data && walls()[wall].outside != none &&
-         walls()[wall].is_dirichlet();
+std::vector<Index> Scene::regions_beside(Index wall) const {
+  std::vector<Index> regions{walls_[wall].outside, walls_[wall].inside};
+  std::erase(regions, none);
+  return regions;
 }
 
 const formula::Formula* Scene::field_formula(Index filament) const {
@@ -87,8 +90,12 @@ const formula::Formula* Scene::field_formula(Index filament) const {
   return has_one ? &load_formulas_[filament] : nullptr;
 }
 
-const formula::Formula* Scene::data_formula(Index filament) const {
-  if (options_.load == Load::data) return &load_formulas_[filament];
+const formula::Formula* Scene::data_formula(Index filament, const Piece& piece) const {
+  if (piece.condition == Wall::penetrable) return nullptr;
+  const Body& body = bodies_[piece.wall];
+  if (const std::string* own = body.own_data(piece.side))
+    return &body_data_[piece.wall][own - body.data.data()];
+  if (options_.load == Load::data && !load_formulas_.empty()) return &load_formulas_[filament];
   return shared_data_ ? &*shared_data_ : nullptr;
 }
 

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "formula/formula.hpp"
+#include "kernel/wavenumber.hpp"
 #include "model/bodies.hpp"
 #include "numeric/arithmetic/complex.hpp"
 #include "numeric/memo.hpp"
@@ -14,48 +16,35 @@ namespace mfsweep::model {
 /// A part of the plane with one medium. Region 0 is the main one: the outside, or a cavity's
 /// inside.
 struct Region {
-  double wavenumber = 0;  ///< 0 in every region for Laplace's equation
-  double p = 1;           ///< (1/p) ∂u/∂n is continuous across a penetrable wall
+  kernel::Wavenumber wavenumber{};
+  // (1/p) ∂u/∂n is continuous across a penetrable wall. p is a quotient, which keeps it exact.
+  Point p_numerator = 1;
+  double p_denominator = 1;
+
+  [[nodiscard]] Point p() const { return p_numerator / p_denominator; }
+  /// To Big's current precision.
+  [[nodiscard]] Complex<Big> exact_p() const {
+    return Complex<Big>(p_numerator.real(), p_numerator.imag()) / Big(p_denominator);
+  }
 };
 
-/// a u + b ∂u/∂n, where n is the wall's outward normal.
-struct Weights {
-  Point value;  ///< a
-  Point slope;  ///< b
-};
-
-/// The weighted total fields of a wall's two sides sum to 0. A solid side adds nothing. The rows of
-/// the system are that sum over `divisor`, and times −2π if it holds a slope, as in the paper.
-struct Condition {
-  Weights outside;
-  Weights inside;
-  double divisor = 1;
-};
-
-/// The one condition of a wall that has a field on one side.
-std::vector<Condition> conditions_of(Wall wall);
-
-/// The two conditions of a penetrable wall: u and (1/p) ∂u/∂n are continuous.
-std::vector<Condition> penetrable_conditions(const Region& outside, const Region& inside);
-
-/// A closed curve, the regions on its two sides, and the conditions that hold on it.
+/// The wall of one body, and the regions on its two sides. A solid side has `none`.
 struct SceneWall {
-  Curve path;
   Index outside = none;
   Index inside = none;
-  std::vector<Condition> conditions{};
-  Point centre{};  ///< the place of the path's own origin
-
-  /// True if the wall has a field on one side, and its condition is on u alone.
-  [[nodiscard]] bool is_dirichlet() const;
-  /// The same for a condition on ∂u/∂n alone.
-  [[nodiscard]] bool is_neumann() const;
+  bool floats = false;  ///< true if its potential is an unknown
 };
 
-/// Walls may not touch or cross, and each is listed after any that contains it.
-struct Domain {
-  std::vector<Region> regions;
-  std::vector<SceneWall> walls;
+/// A part of a wall that has one condition, and whose points are held as offsets from one anchor. A
+/// smooth wall is one piece, about its own origin. Each side of a polygon is two, each about its
+/// corner, so that doubles can tell points apart however near to the corner they are.
+struct Piece {
+  Index wall = 0;
+  Index side = 0;
+  bool is_second_half = false;     ///< true where τ > 0
+  Wall condition = Wall::neumann;  ///< never `pec`
+
+  bool operator==(const Piece&) const = default;
 };
 
 /// A closed curve of sources. A wall has one for each region that it bounds, on its far side.
@@ -68,13 +57,13 @@ struct SourceRing {
 /// True if the matrix and the currents are complex, which they are for waves.
 constexpr bool is_complex_problem(const Options& options) { return options.wavenumber > 0; }
 
-/// The wall's condition, `neumann` or `dirichlet`, which for `pec` the polarization decides.
+/// The job's condition on a wall, which for `pec` the polarization decides.
 constexpr Wall condition_of(const Options& options) {
   if (options.wall != Wall::pec) return options.wall;
   return options.polarization == Polarization::tm ? Wall::dirichlet : Wall::neumann;
 }
 
-/// True if a formula enters the right-hand sides.
+/// True if one of the job's formulas enters the right-hand sides.
 inline bool has_formulas(const Options& options) {
   return options.load != Load::filament || !options.data.empty();
 }
@@ -89,53 +78,70 @@ constexpr bool has_offset(const Options& options) {
   return options.problem == Problem::interior && !is_complex_problem(options);
 }
 
+/// True if the cells of plane waves have `scattering_width` and `extinction_width`.
+inline bool has_widths(const Options& options) {
+  return !options.far_angle.empty() && options.load == Load::filament;
+}
+
 /// What is computed once, and shared by the matrices of a scene.
 struct SceneCache {
   static constexpr std::size_t max_curves = 4096;
 
+  /// `more` counts the scene's pieces after the first.
+  explicit SceneCache(std::size_t more)
+      : per_size(48 + 6 * more),
+        per_panels(48 + 12 * more),
+        per_aux(max_curves + 16 * more),
+        load_values(8192 + 8 * more) {}
+
   numeric::Memo per_scene{256};  ///< filaments, reference and wall density, for each arithmetic
-  numeric::Memo per_size{48};    ///< nodes and bases; matrices of one size come together
-  numeric::Memo per_panels{
-      48};  ///< nodes and data of the whole wall, a few dozen panels to a value
-  numeric::Memo per_aux{max_curves};  ///< auxiliary curves and their growth of κ
-  numeric::Memo tables{4096};         ///< those of the Fourier form, by weight: 32 MiB
-  numeric::Memo load_values{8192};    ///< formulas and their references, by weight: 64 MiB
+  numeric::Memo per_size;        ///< nodes and bases; matrices of one size come together
+  numeric::Memo per_panels;      ///< nodes and data of the whole wall, a few dozen panels to a value
+  numeric::Memo per_aux;         ///< auxiliary curves and their growth of κ
+  numeric::Memo tables{4096};    ///< those of the Fourier form, by weight: 32 MiB
+  numeric::Memo load_values;     ///< formulas and their references, by weight: 64 MiB
 };
 
 /// Construction is cheap: the reference and the geometry are worked out on first use, and kept.
 /// Threads may share a Scene.
 class Scene {
  public:
-  /// `points` are where each cell's field is wanted; a sweep has none. `noises`, if there are any,
-  /// take the place of Options::noise. The domain takes that of Options::problem, Options::wall and
-  /// Options::wavenumber. Unless it is simple, filaments are on Scale::rho.
-  Scene(Domain domain, Options options, std::vector<Filament> filaments,
-        std::vector<Point> points = {}, std::vector<double> noises = {});
-
-  /// The simple scene that a Cell's shape and options describe.
-  Scene(Curve shape, const Options& options, std::vector<Filament> filaments,
+  /// The bodies must go with the options, as mfs::validate checks. `points` are where each cell's
+  /// field is wanted; a sweep has none. `noises`, if there are any, take the place of
+  /// Options::noise.
+  Scene(Bodies bodies, Options options, std::vector<Filament> filaments,
         std::vector<Point> points = {}, std::vector<double> noises = {});
 
   Scene(const Scene&) = delete;
   Scene& operator=(const Scene&) = delete;
 
-  [[nodiscard]] const std::vector<Region>& regions() const { return domain_.regions; }
-  [[nodiscard]] const std::vector<SceneWall>& walls() const { return domain_.walls; }
+  [[nodiscard]] const Bodies& bodies() const { return bodies_; }
+  [[nodiscard]] const geometry::Boundary& boundary(Index wall) const {
+    return bodies_[wall].boundary;
+  }
+  [[nodiscard]] const std::vector<Region>& regions() const { return regions_; }
+  /// One for each body.
+  [[nodiscard]] const std::vector<SceneWall>& walls() const { return walls_; }
+  /// Wall by wall, each counter-clockwise.
+  [[nodiscard]] const std::vector<Piece>& pieces() const { return pieces_; }
   /// Wall by wall, the inner ring first.
   [[nodiscard]] const std::vector<SourceRing>& rings() const { return rings_; }
-  [[nodiscard]] const Domain& domain() const { return domain_; }
+  /// The regions beside a wall, the outer one first.
+  [[nodiscard]] std::vector<Index> regions_beside(Index wall) const;
   [[nodiscard]] bool is_complex() const { return is_complex_problem(options_); }
 
-  /// True for one Dirichlet or Neumann wall around the origin. Only such a scene has a reference
-  /// or a fast path, and these read it through `shape` and the options.
+  /// As model::is_simple. Only such a scene has a fast path or a reference by Nyström's method, and
+  /// these read it through `shape` and the options.
   [[nodiscard]] bool is_simple() const { return is_simple_; }
-  /// The first wall's path.
-  [[nodiscard]] const Curve& shape() const { return domain_.walls.front().path; }
+  /// The first wall's curve about its own origin, if that wall is smooth.
+  [[nodiscard]] const Curve& shape() const { return *boundary(0).curve(); }
+  [[nodiscard]] bool has_held_wall() const { return has_held_wall_; }
   /// True if the field is fixed only up to a constant, which its errors then leave out.
-  [[nodiscard]] bool has_free_constant() const;
-  /// True if a wall's potential is an unknown: a Dirichlet body of Laplace's equation with no data.
-  [[nodiscard]] bool floats(Index wall) const;
+  [[nodiscard]] bool has_free_constant() const {
+    return !is_complex() && options_.problem == Problem::interior && !has_held_wall_;
+  }
 
+  /// With one body, Options::wall is the condition on its first side.
   [[nodiscard]] const Options& options() const { return options_; }
   [[nodiscard]] const std::vector<Filament>& filaments() const { return filaments_; }
   [[nodiscard]] const std::vector<Point>& points() const { return points_; }
@@ -143,10 +149,12 @@ class Scene {
 
   // Unless Options::load is `filament`, each of `filaments` only stands for a formula.
 
+  /// True if any formula enters the right-hand sides, the job's or a body's.
+  [[nodiscard]] bool has_formulas() const { return has_formulas_; }
   /// The incident field or the solution; null if the load is neither.
   [[nodiscard]] const formula::Formula* field_formula(Index filament) const;
-  /// The right-hand side of the wall's condition; null if that is 0.
-  [[nodiscard]] const formula::Formula* data_formula(Index filament) const;
+  /// The right-hand side of a piece's condition; null if that is 0.
+  [[nodiscard]] const formula::Formula* data_formula(Index filament, const Piece& piece = {}) const;
 
   // A load is one right-hand side, and so one cell. The loads are all filaments with the first
   // level of noise, then all with the second, and so on.
@@ -157,13 +165,22 @@ class Scene {
   [[nodiscard]] SceneCache& cache() const { return cache_; }
 
  private:
-  Domain domain_;
-  std::vector<SourceRing> rings_;
-  bool is_simple_ = false;
+  void find_regions();
+  void parse_formulas();
+
+  Bodies bodies_;
   Options options_;
+  std::vector<Piece> pieces_;
+  std::vector<Region> regions_;
+  std::vector<SceneWall> walls_;
+  std::vector<SourceRing> rings_;
+  bool is_simple_;
+  bool has_held_wall_;
+  bool has_formulas_;
   std::vector<Filament> filaments_;
   std::vector<formula::Formula> load_formulas_;  ///< none, or one for each filament
   std::optional<formula::Formula> shared_data_;
+  std::vector<std::vector<formula::Formula>> body_data_;  ///< as in each Body::data
   std::vector<Point> points_;
   std::vector<double> noises_;
   mutable SceneCache cache_;

@@ -10,7 +10,7 @@ namespace mfsweep::reference {
 namespace {
 
 bool has_reference(const Scene& scene) {
-  return scene.is_simple() && !model::has_formulas(scene.options());
+  return scene.is_simple() && !scene.has_formulas();
 }
 
 /// True for a wave on a Dirichlet wall, where the scattered wave is minus the incident one.

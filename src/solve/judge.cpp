@@ -61,7 +61,8 @@ void Judge::take_wall(const WallEstimates& wall) {
     on_field_.require_relative(wall.data_size, size_share);
     measures.log10_residual = judge_floored(wall.residual * (1 / wall.data_size.value));
   }
-  if (model::has_offset(scene_->options())) measures.log10_offset = judge_floored(wall.offset);
+  lacks_offset_ = !model::has_offset(scene_->options()) || !wall.has_offset;
+  if (!lacks_offset_) measures.log10_offset = judge_floored(wall.offset);
 }
 
 void Judge::take_field_error(const Estimate& error, Magnitude reference_error) {
@@ -102,12 +103,12 @@ bool Judge::has_only_explained_measures() const {
          finite_unless(m.oscillation, has_equal_currents_) && is_log(m.log10_current_mean, false) &&
          is_log(m.log10_error, lacks_reference_) && is_log(m.log10_residual, has_zero_wall_data_) &&
          is_log(m.log10_field_error, lacks_field_error_) &&
-         is_log(m.log10_offset, !model::has_offset(scene_->options()));
+         is_log(m.log10_offset, lacks_offset_);
 }
 
 bool Judge::has_only_explained_answers() const {
   const Options& options = scene_->options();
-  if (!options.force && options.far_angle.empty() && scene_->points().empty() && options.at.empty())
+  if (!options.force && options.far_angle.empty() && scene_->points().empty() && options.at.empty() && !options.charge)
     return true;
   const model::FilamentPlace place = (*model::filament_places(*scene_))[filament()];
   // Only very large currents can take an answer past the range of doubles.
@@ -120,6 +121,12 @@ bool Judge::has_only_explained_answers() const {
                    (is_value(result_.measures.force_x) && is_value(result_.measures.force_y));
   for (const auto* part : {&result_.far_field, &result_.far_field_imag, &result_.echo_width})
     explained &= part->size() == options.far_angle.size() && std::ranges::all_of(*part, is_value);
+  if (model::has_widths(options) && place.is_far) {
+    explained &=
+        is_value(result_.measures.scattering_width) && is_value(result_.measures.extinction_width);
+  }
+  for (Index wall = 0; options.charge && wall < scene_->bodies().size(); ++wall)
+    explained &= scene_->walls()[wall].outside == model::none || is_value(result_.charge.at(wall));
   // The incident field has a pole at its filament, where its slope overflows. A formula may have
   // one anywhere.
   const Point source = place.z * model::length_unit(*scene_);
@@ -128,10 +135,12 @@ bool Judge::has_only_explained_answers() const {
            (place.is_point() && std::abs(z - source) <= 1e-15 * std::abs(source) + 1e-300);
   };
   if (!options.at.empty()) {
-    for (const Index p : model::measured_points(*scene_)->in_field) {
+    for (const model::PointBatch& batch : *model::measured_points(*scene_)) {
+    for (const Index p : batch.indices) {
       explained &= may_be_pole(options.at[p]) ||
                    (is_value(result_.field_at.at(p)) &&
                     (!scene_->is_complex() || is_value(result_.field_at_imag.at(p))));
+    }
     }
   }
   for (const std::vector<Index>& region : *model::points_by_region(*scene_)) {

@@ -44,6 +44,7 @@ struct WallEstimates {
   Estimate offset{};     ///< in the job's units; it counts only if the scene has one
   /// The reference's own error. Where it is infinite, the cell has no `log10_error`.
   Magnitude reference_error{};
+  bool has_offset = true;  ///< false if the origin is behind a wall
 };
 
 /// Collects the measures of one cell, and holds their bounds against the promise.
@@ -64,7 +65,7 @@ class Judge {
   /// The largest error at the measured points. Where the reference's own error is infinite, the
   /// cell has none.
   void take_field_error(const Estimate& error, Magnitude reference_error);
-  /// An answer is a part of the field at a point, of the force or of the far field. This judges one
+  /// An answer is a part of the field at a point, of the force or of the far field, a charge or a width. This judges one
   /// of the given size, in the job's units.
   void take_answer(double value, Magnitude bound);
   /// Stores one direction's far field and echo width, and judges them.
@@ -102,6 +103,7 @@ class Judge {
   bool has_equal_currents_ = false;
   bool lacks_cond_ = false;
   bool lacks_reference_ = false;
+  bool lacks_offset_ = true;
   bool lacks_field_error_ = true;
 };
 

@@ -133,7 +133,7 @@ void expect_series_at_points(const Options& options, const Filament& filament) {
 WideRows by_sources(const Scene& scene, const Method& method) {
   const BigPrecision precision(wide_rung.scalar_bits());
   const double k = scaled_wavenumber(scene);
-  const model::RingSources<Wide> sources(scene, method, wide_rung);
+  const auto sources = model::ring_sources<Wide>(scene, method, wide_rung);
   const auto nodes = model::scene_nodes<Wide>(scene, wide_rung, method.n);
   WideRows matrix(method.n, method.n);
   kernel::fill_green_slope(matrix.view(), nodes->points(), sources.points.view(), k);

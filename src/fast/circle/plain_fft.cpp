@@ -20,13 +20,13 @@ std::vector<Point> transformed(const Matrix<T>& vector) {
 
 template <Scalar T>
 PlainFft<T>::PlainFft(const Scene& scene, const Method& method)
-    : scene_(scene.domain(), scene.options(), scene.filaments(), {}, scene.noises()),
+    : scene_(scene.bodies(), scene.options(), scene.filaments(), {}, scene.noises()),
       layout_(model::discretize<T>(scene_, method, {})) {
   // An invariant group changes mode 0 alone, where equal unknowns then give a constant field.
   const bool is_invariant = std::exchange(layout_.columns[0].group, model::none) != model::none;
   auto column = Matrix<T>::unfilled(method.n, 1);
   const Index first = 0;
-  solve::Assembler<T>(layout_, layout_.rows[0].condition, layout_.rows[0].nodes->points())
+  solve::Assembler<T>(layout_, layout_.rows[0].condition, {layout_.rows[0].nodes->points()})
       .fill(column.view(), {&first, 1});
   eigenvalues_ = transformed(column);
   if (is_invariant) eigenvalues_[0] = 1 / layout_.row_unit();

@@ -189,7 +189,7 @@ solve::WallEstimates estimates_of(const Scene& scene, const WallLayer& wall,
 }
 
 OriginLogs::OriginLogs(const Scene& scene, const Method& method) {
-  const model::RingSources<double> sources(scene, method, {});
+  const auto sources = model::ring_sources<double>(scene, method, {});
   const double of_unit = 2 * std::log(length_unit(scene));
   double first = 0;  // keeps the sum's rounding to that of the differences
   for (Index l = 0; l < method.n; ++l) {

@@ -88,6 +88,7 @@ ExactCurve ExactCurve::in_units_of(double unit) const {
   ExactCurve curve = *this;
   for (BigMode& mode : curve.modes) mode.c = mode.c * Big(1 / unit);
   curve.normal_depth /= unit;
+  curve.anchor = anchor * Big(1 / unit);
   return curve;
 }
 
@@ -130,7 +131,7 @@ ExactCurve exact_aux_curve(const Curve& shape, const AuxFamily& family, double s
 
 BigPoint exact_filament(const Curve& shape, Problem problem, Scale scale,
                         const Filament& filament) {
-  BigPoint direction = BigPoint::from_turns(std::fmod(filament.phi, 360), 360);
+  BigPoint direction = BigPoint::from_degrees(filament.phi);
   if (is_far(filament)) return direction;
   if (scale == Scale::rho) return direction * Big(filament.size);
   const ExactCurve curve = exact_boundary(shape);

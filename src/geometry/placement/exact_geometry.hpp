@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <vector>
 
 #include "geometry/placement/placement.hpp"
@@ -18,6 +19,7 @@ struct BigPoint {
   explicit BigPoint(Point z) : x(z.real()), y(z.imag()) {}
   /// e^{2πi numerator / denominator}, exact at right angles.
   static BigPoint from_turns(const Big& numerator, const Big& denominator);
+  static BigPoint from_degrees(double angle) { return from_turns(std::fmod(angle, 360), 360); }
 
   [[nodiscard]] Point rounded() const { return {to_double(x), to_double(y)}; }
   [[nodiscard]] Big squared_length() const { return x * x + y * y; }
@@ -43,6 +45,7 @@ struct BigMode {
 struct ExactCurve {
   std::vector<BigMode> modes;
   Big normal_depth;
+  BigPoint anchor{};  ///< where the series' origin lies in the scene
 
   /// A bound on the terms that make up a point, and so on its rounding error.
   [[nodiscard]] double extent() const;

@@ -83,6 +83,30 @@ Nodes<Real>::Nodes(const ExactCurve& boundary, std::span<const Big> turns)
 }
 
 template <RealNumber Real>
+Nodes<Real>::Nodes(const ExactSide& side, bool from_end, std::vector<Big> taus)
+    : anchor_(convert<Real>(side.corner(from_end).x), convert<Real>(side.corner(from_end).y)),
+      is_on_side_(true),
+      taus_(std::move(taus)),
+      turns_(std::ssize(taus_), 1),
+      points_(std::ssize(taus_), 4),
+      speeds_(std::ssize(taus_), 1),
+      normal_error_(2) {
+  const BigPrecision precision(Big::bits() + 16);
+  for (Index j = 0; j < count(); ++j) {
+    const auto [offset, velocity] = side.at(from_end, taus_[j]);
+    const Big length = sqrt(velocity.squared_length());
+    set_point(points_, j, offset);
+    points_(j, 2) = convert<Real>(velocity.y / length);
+    points_(j, 3) = convert<Real>(-velocity.x / length);
+    speeds_(j, 0) = convert<Real>(length);
+    turns_(j, 0) = convert<Real>(taus_[j]);
+    min_speed_ = std::min(min_speed_, to_double(length));
+    max_speed_ = std::max(max_speed_, to_double(length));
+    extent_ = std::max(extent_, std::abs(offset.rounded()));
+  }
+}
+
+template <RealNumber Real>
 void Nodes<Real>::fill_exponential(int k, View<Real> wave) const {
   const Index n = count();
   if (shift_) {
@@ -111,6 +135,7 @@ void Nodes<Real>::fill_exponential(int k, View<Real> wave) const {
 
 template <RealNumber Real>
 void Nodes<Real>::place_on(const ExactCurve& boundary) {
+  anchor_ = {convert<Real>(boundary.anchor.x), convert<Real>(boundary.anchor.y)};
   points_ = Matrix<Real>(roots_.rows(), 4);
   speeds_ = Matrix<Real>(count(), 1);
   ExactCurve normal = boundary;  // −i z′
@@ -122,6 +147,7 @@ void Nodes<Real>::place_on(const ExactCurve& boundary) {
     points_(j, 2) = normals(j, 0) / speed(j);
     points_(j, 3) = normals(j, 1) / speed(j);
     min_speed_ = std::min(min_speed_, to_double(speed(j)));
+    max_speed_ = std::max(max_speed_, to_double(speed(j)));
   }
   normal_error_ = 1 + normal.extent() / min_speed_;
 }

@@ -2,13 +2,15 @@
 
 #include <optional>
 #include <span>
+#include <vector>
 
-#include "geometry/placement/exact_geometry.hpp"
-#include "numeric/arithmetic/real.hpp"
+#include "geometry/placement/exact_side.hpp"
+#include "numeric/arithmetic/complex.hpp"
 
 namespace mfsweep::geometry {
 
-/// The points and normals of a boundary at a set of parameters t, in the arithmetic Real.
+/// The points and normals of a boundary at a set of parameters t, in the arithmetic Real. The
+/// points are offsets from an anchor: a smooth wall's own origin, or a corner.
 template <RealNumber Real>
 class Nodes {
  public:
@@ -19,6 +21,13 @@ class Nodes {
         std::span<const double> offsets, double shift = 0);
   /// Nodes at t = 2π × each of `turns`.
   Nodes(const ExactCurve& boundary, std::span<const Big> turns);
+  /// Nodes on half a side of a polygon, at each of the τ. Their t is τ.
+  Nodes(const ExactSide& side, bool from_end, std::vector<Big> taus);
+
+  [[nodiscard]] const Complex<Real>& anchor() const { return anchor_; }
+  [[nodiscard]] bool is_on_side() const { return is_on_side_; }
+  /// The τ of nodes on a side.
+  [[nodiscard]] const std::vector<Big>& taus() const { return taus_; }
 
   /// The shift of equally spaced nodes, or nothing for any others.
   [[nodiscard]] std::optional<double> shift() const { return shift_; }
@@ -29,10 +38,12 @@ class Nodes {
   [[nodiscard]] Matrix<Real> weighted_points() const;
   /// count × 4: as points(), with e^{it} for the point and i e^{it} for the normal.
   [[nodiscard]] Matrix<Real> unit_circle() const;
-  /// t_j / 2π. It is stored only for nodes that are not equally spaced.
+  /// t_j / 2π, or on a side τ. It is stored only for nodes that are not equally spaced.
   [[nodiscard]] const Real& turns(Index j) const { return turns_(j, 0); }
   /// |z′|.
   [[nodiscard]] const Real& speed(Index j) const { return speeds_(j, 0); }
+  [[nodiscard]] View<const Real> speeds() const { return speeds_.view(); }
+  [[nodiscard]] double max_speed() const { return max_speed_; }
   [[nodiscard]] double min_speed() const { return min_speed_; }
   /// The rounding errors of a point and of a normal, in units of roundoff.
   [[nodiscard]] double extent() const { return extent_; }
@@ -47,12 +58,16 @@ class Nodes {
   void fill_exponential(int k, View<Real> wave) const;
   [[nodiscard]] Matrix<Real> sum_series(const std::vector<BigMode>& modes) const;
 
+  Complex<Real> anchor_;
+  bool is_on_side_ = false;
+  std::vector<Big> taus_;
   std::optional<double> shift_;
   Matrix<Real> roots_;  ///< e^{2πi j / count} for equally spaced nodes, else e^{it}
   Matrix<Real> turns_;
   Matrix<Real> points_;
   Matrix<Real> speeds_;
   double min_speed_ = HUGE_VAL;
+  double max_speed_ = 0;
   double extent_ = 0;
   double normal_error_ = 0;
 };

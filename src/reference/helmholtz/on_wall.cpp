@@ -41,7 +41,7 @@ class WallPlan {
       speed = std::max(speed, std::abs(scene.shape().at(t, 1)));
     }
     // Kress's rule must resolve the product of two waves, each with modes up to k |z′|.
-    const double waves = scene.regions().front().wavenumber * speed;
+    const double waves = scene.options().wavenumber * speed;
     wall_nodes_ = std::max(samples, 4 * waves + 2 * decay_ + std::cbrt(waves * decay_ * decay_));
     rung_ = Rung::with_roundoff(std::log10(task.tolerance / (200 * wall_nodes_)));
   }

@@ -1,14 +1,19 @@
-// The measures that are promised to nine digits: the field at points, the force and the far field.
+// The measures that are promised to nine digits: the field at points, the force, the charges, the
+// far field and the widths.
 
 #include <algorithm>
 #include <numbers>
+#include <numeric>
 
 #include "model/incident.hpp"
 #include "model/measured_points.hpp"
 #include "numeric/arithmetic/allowance.hpp"
+#include "numeric/linalg/constant_views.hpp"
+#include "numeric/simd/kernels.hpp"
 #include "solve/exact/exact.hpp"
 #include "solve/measures/measures.hpp"
 #include "solve/system/cost.hpp"
+#include "solve/system/rounding.hpp"
 
 namespace mfsweep::solve {
 namespace {
@@ -88,47 +93,50 @@ ScatteredField<T> field_of_load(const FieldTask<T>& task, Index load) {
   return scattered_field(task.layout, rows.view());
 }
 
-kernel::FieldRounding worst_field_rounding(std::span<const kernel::FieldRounding> targets) {
-  kernel::FieldRounding worst;
-  for (const auto& [value, slope] : targets) {
-    worst.value.cover(value);
-    worst.slope.cover(slope);
-  }
-  return worst;
-}
-
-/// A 3 × points matrix as model::exact_incident gives it, for a load's field in a region.
+/// A 3 × points matrix as model::exact_incident gives it, for a load's field in a region. The slopes
+/// are times |p|/p, as those of the scattered field are.
 template <class T>
 Matrix<WithReal<T, Big>> incident_in_region(const FieldTask<T>& task, Index filament, Index region,
                                             std::span<const Point> points) {
-  const model::FilamentPlace place = (*filament_places(task.scene))[filament];
-  if (place.region != region) return {3, std::ssize(points)};
-  Matrix<WithReal<T, Big>> rows = model::exact_incident<T>(task.scene, task.rung, filament, points);
-  if (const double p = task.scene.regions()[region].p; p != 1 && place.is_point())
-    combine(rows.view(), rows.view(), [&](auto& value, const auto& /*same*/) { value *= Big(p); });
+  using Wide = WithReal<T, Big>;
+  if ((*filament_places(task.scene))[filament].region != region) return {3, std::ssize(points)};
+  Matrix<Wide> rows = model::exact_incident<T>(task.scene, task.rung, filament, points);
+  if (region == 0) return rows;
+  const auto p = model::scalar_of<Wide>(task.scene.regions()[region].exact_p());
+  const Big size = std::abs(task.scene.regions()[region].p());
+  for (Index j = 0; j < rows.cols(); ++j) {
+    rows(0, j) *= p;
+    rows(1, j) *= size;
+    rows(2, j) *= size;
+  }
   return rows;
 }
 
-/// At the scene's points of these indices, which lie in the region.
+/// At a batch of the scene's points. `reference` may be null.
 template <class T>
-void measure_at_points(const FieldTask<T>& task, const ScatteredField<T>& field, Index region,
-                       std::span<const Index> indices, const Matrix<double>& reference) {
+void measure_at_points(const FieldTask<T>& task, const ScatteredField<T>& field,
+                       const model::PointBatch& batch, const Matrix<double>* reference) {
+  const Index region = batch.region;
+  const std::vector<Index>& indices = batch.indices;
   const Index count = std::ssize(indices);
-  const std::vector<Point> places = model::chosen_points(task.scene.points(), indices);
-  Matrix<RealOf<T>> targets = model::targets_at_points<RealOf<T>>(task.scene, places);
+  Matrix<RealOf<T>> targets = model::targets_at_points<RealOf<T>>(task.scene, batch.points);
   const kernel::FieldRounding rounding =
-      worst_field_rounding(field_rounding(task.layout, region, {targets.view(), 0, 1}));
+      worst_of(field_rounding(task.layout, region, {targets.view(), 0, 1}));
+  const model::Region& medium = task.scene.regions()[region];
+  const double size_of_p = std::abs(medium.p());
   const auto along = [&](Quantity quantity, Point direction, double factor) {
     for (Index p = 0; p < count; ++p) {
       targets(p, 2) = direction.real();
       targets(p, 3) = direction.imag();
     }
-    const Functional<T> part = model::field_of<T>(task.scene, region, quantity);
-    return Answers<T>(evaluate(task.layout, field, part, targets.view()), std::ssize(task.loads),
+    Functional<T> part = model::field_of<T>(task.scene, region, quantity);
+    if (quantity == Quantity::slope)
+      part.terms[0].weight = model::scalar_of<T>(Complex<Big>(size_of_p) / medium.exact_p());
+    return Answers<T>(evaluate(task.layout, field, part, {targets.view()}), std::ssize(task.loads),
                       factor * part.unit, task.layout.roundoff, rounding.of(quantity));
   };
   // H = (∂/∂y, −∂/∂x) of the potential, over p.
-  const double over_p = 1 / task.scene.regions()[region].p;
+  const double over_p = 1 / size_of_p;
   const Answers<T> potential = along(Quantity::value, 0, 1);
   const Answers<T> along_y = along(Quantity::slope, {0, 1}, over_p);
   const Answers<T> along_x = along(Quantity::slope, {1, 0}, -over_p);
@@ -136,7 +144,7 @@ void measure_at_points(const FieldTask<T>& task, const ScatteredField<T>& field,
   for (Index i = 0; i < std::ssize(task.loads); ++i) {
     SolvedLoad& load = *task.loads[i];
     const Index filament = load.judge.filament();
-    const Matrix<WithReal<T, Big>> incident = incident_in_region(task, filament, region, places);
+    const Matrix<WithReal<T, Big>> incident = incident_in_region(task, filament, region, batch.points);
     const Matrix<double> scattered = potential.judged(load, i);
     const Matrix<double> total = potential.judged(load, i, incident.view().row_range(0, 1));
     const Matrix<double> hx = along_y.judged(load, i, incident.view().row_range(2, 1));
@@ -146,7 +154,7 @@ void measure_at_points(const FieldTask<T>& task, const ScatteredField<T>& field,
       for (Index p = 0; p < count; ++p) {
         (part == 0 ? result.field : result.field_imag)[indices[p]] = {
             scattered(part, p), total(part, p),
-            reference(parts_of<T> * filament + part, indices[p]), hx(part, p), hy(part, p)};
+            reference != nullptr ? (*reference)(parts_of<T> * filament + part, indices[p]) : no_value, hx(part, p), hy(part, p)};
       }
     }
   }
@@ -163,45 +171,35 @@ void measure_field(const FieldTask<T>& task) {
     if (is_complex<T>) result.field_imag = result.field;
   }
   const ScatteredField<T> field = scattered_field(task.layout, task.rows);
-  const auto by_region = points_by_region(scene);
-  for (Index region = 0; region < std::ssize(*by_region); ++region) {
-    const std::span<const Index> inside = (*by_region)[region];
-    if (inside.empty()) continue;
-    const auto reference = exact_at_points(scene);
-    for (Index first = 0; first < std::ssize(inside); first += field_batch) {
-      measure_at_points(task, field, region,
-                        inside.subspan(first, std::min(field_batch, std::ssize(inside) - first)),
-                        *reference);
-    }
-  }
+  for (const auto& batch : model::batches_of(scene.points(), *points_by_region(scene)))
+    measure_at_points(task, field, batch, task.has_reference ? exact_at_points(scene).get() : nullptr);
 }
 
-/// The total field at up to field_batch of Options::at that lie in the field, from `first` on.
+/// The total field at the batch of this index in model::measured_points.
 template <class T>
-void measure_totals(const FieldTask<T>& task, const ScatteredField<T>& field, Index first) {
+void measure_totals(const FieldTask<T>& task, const ScatteredField<T>& field,
+                    const model::PointBatch& batch, Index index) {
   const Scene& scene = task.scene;
-  const auto measured = model::measured_points(scene);
-  const std::vector<Point> places = measured->batch(first, field_batch);
-  const Matrix<RealOf<T>> targets = model::targets_at_points<RealOf<T>>(scene, places);
-  const Functional<T> value = model::field_of<T>(scene, 0, Quantity::value);
+  const Matrix<RealOf<T>> targets = model::targets_at_points<RealOf<T>>(scene, batch.points);
+  const Functional<T> value = model::field_of<T>(scene, batch.region, Quantity::value);
   const Answers<T> potential(
-      evaluate(task.layout, field, value, targets.view()), std::ssize(task.loads), value.unit,
+      evaluate(task.layout, field, value, {targets.view()}), std::ssize(task.loads), value.unit,
       task.layout.roundoff,
-      worst_field_rounding(field_rounding(task.layout, 0, {targets.view(), 0, 1})).value);
+      worst_of(field_rounding(task.layout, batch.region, {targets.view(), 0, 1})).value);
   for (Index i = 0; i < std::ssize(task.loads); ++i) {
     SolvedLoad& load = *task.loads[i];
     const Index filament = load.judge.filament();
     numeric::Memo& cache = scene.cache().load_values;
-    const auto incident = cache.get(std::tuple{filament, first, task.rung.digits}, [&] {
+    const auto incident = cache.get(std::tuple{filament, index, task.rung.digits}, [&] {
       cache.add_weight(3 * number_bytes(scene, Rung::big(task.rung.digits + 20)) *
-                       static_cast<double>(places.size()));
-      return incident_in_region(task, filament, 0, places);
+                       static_cast<double>(batch.points.size()));
+      return incident_in_region(task, filament, batch.region, batch.points);
     });
     const Matrix<double> total = potential.judged(load, i, incident->view().row_range(0, 1));
     CellResult& result = load.judge.result();
     for (Index part = 0; part < parts_of<T>; ++part) {
       for (Index p = 0; p < total.cols(); ++p)
-        (part == 0 ? result.field_at : result.field_at_imag)[measured->in_field[first + p]] =
+        (part == 0 ? result.field_at : result.field_at_imag)[batch.indices[p]] =
             total(part, p);
     }
   }
@@ -215,8 +213,8 @@ void measure_field_at(const FieldTask<T>& task) {
     if (is_complex<T>) result.field_at_imag = result.field_at;
   }
   const ScatteredField<T> field = scattered_field(task.layout, task.rows);
-  const Index count = std::ssize(model::measured_points(task.scene)->in_field);
-  for (Index first = 0; first < count; first += field_batch) measure_totals(task, field, first);
+  const auto batches = model::measured_points(task.scene);
+  for (Index b = 0; b < std::ssize(*batches); ++b) measure_totals(task, field, (*batches)[b], b);
 }
 
 /// The force is the gradient of the scattered potential at the filament.
@@ -233,7 +231,7 @@ void measure_force(const FieldTask<T>& task) {
     for (const Index p : {0, 1}) geometry::set_point(targets, p, (*exact)[load.judge.filament()]);
     const Functional<T> slope = model::field_of<T>(task.scene, place.region, Quantity::slope);
     const Answers<T> gradient(
-        evaluate(task.layout, field_of_load(task, i), slope, targets.view()), 1, slope.unit,
+        evaluate(task.layout, field_of_load(task, i), slope, {targets.view()}), 1, slope.unit,
         larger(task.layout.roundoff, model::roundoff_at(task.rung, place.gap)),
         field_rounding(task.layout, place.region, {targets.view(), std::abs(place.z), 1})[0].slope);
     const Matrix<double> force = gradient.judged(load, 0);
@@ -242,32 +240,102 @@ void measure_force(const FieldTask<T>& task) {
   }
 }
 
+/// The sum of the currents of each body's inner ring, over the p outside it.
+template <class T>
+void measure_charges(const FieldTask<T>& task) {
+  const Scene& scene = task.scene;
+  const ScatteredField<T> field = scattered_field(task.layout, task.rows);
+  for (SolvedLoad* load : task.loads)
+    load->judge.result().charge.assign(scene.bodies().size(), no_value);
+  for (std::size_t r = 0; r < scene.rings().size(); ++r) {
+    const model::SourceRing& ring = scene.rings()[r];
+    if (ring.side != Problem::exterior) continue;
+    const model::ColumnBlock& block = task.layout.columns[r];
+    const double root = std::sqrt(static_cast<double>(block.size));
+    const Answers<T> total(product<T>(field.currents(block), numeric::ones<T>(block.size, 1)),
+                           std::ssize(task.loads), 1 / scene.regions()[ring.region].p().real(),
+                           task.layout.roundoff, {.per_norm = 2 * root, .per_partial_sum = root / 2});
+    for (Index i = 0; i < std::ssize(task.loads); ++i)
+      task.loads[i]->judge.result().charge[ring.wall] = total.judged(*task.loads[i], i)(0, 0);
+  }
+}
+
+/// One load's far field in the directions that are these fractions of a turn from its filament's.
 template <class Real>
-void measure_far_field(const FieldTask<Complex<Real>>& task) {
+Answers<Complex<Real>> far_field_at(const FieldTask<Complex<Real>>& task, Index load,
+                                    std::span<const double> angles, double full_turn) {
   using T = Complex<Real>;
-  const std::vector<double>& angles = task.scene.options().far_angle;
   Functional<T> far_field = model::field_of<T>(task.scene, 0, Quantity::far_field);
   far_field.terms[0].weight = {1.0, 1.0};  // √2 e^{iπ/4}, which the kernel's unit lacks
-  kernel::Rounding rounding;
-  for (const model::ColumnBlock<Real>& block : task.layout.columns) {
-    if (block.region != 0) continue;
-    rounding.add(task.layout.kernels[0].far_field_rounding(static_cast<double>(block.size()),
-                                                           block.sources.extent));
-  }
+  const geometry::Box box = task.scene.bodies().box();
+  const double moved = task.scene.is_simple() ? 0 : 2 * (std::abs(box.low) + std::abs(box.high));
+  const model::Sources<Real>& sources = task.layout.sources[0];
+  const kernel::Rounding rounding = task.layout.kernels[0].far_field_rounding(
+      static_cast<double>(sources.size()), sources.extent + moved / length_unit(task.scene));
+  const Big back = std::fmod(task.scene.filaments()[task.loads[load]->judge.filament()].phi, 360);
   Matrix<Real> directions(std::ssize(angles), 2);
+  for (Index p = 0; p < directions.rows(); ++p) {
+    const Big degrees = Big(std::fmod(angles[p], full_turn)) * (Big(360) / full_turn);
+    geometry::set_point(directions, p, geometry::BigPoint::from_turns(back + degrees, 360));
+  }
+  return {evaluate(task.layout, field_of_load(task, load), far_field, {directions.view()}), 1,
+          far_field.unit, task.layout.roundoff, rounding};
+}
+
+/// An even number of directions at which the trapezoidal rule gives ∫ |F|² dθ within 1e-12. The
+/// mode m of |F|² is at most (Σ|x|)² J_m(kD) / 8πk, where D is the sources' diameter, and
+/// J_m(kD) ≤ (kD/2)^m / m!.
+template <class Real>
+Index directions_for_width(const FieldTask<Complex<Real>>& task, const SolvedLoad& load) {
+  const model::Sources<Real>& sources = task.layout.sources[0];
+  const geometry::Box box = task.scene.bodies().box();
+  const double half_phase =
+      task.layout.kernels[0].wavenumber() *
+      (std::abs(box.high - box.low) / length_unit(task.scene) / 2 + sources.extent);
+  Magnitude mode = load.bounds.size.norm * load.bounds.size.norm *
+                   (static_cast<double>(sources.size()) / task.scene.options().wavenumber);
+  Index m = 0;
+  while (m < 2 || m % 2 == 1 || (mode < HUGE_VAL && (mode > 1e-12 || static_cast<double>(m) < 2 * half_phase)))
+    mode = mode * (half_phase / static_cast<double>(++m));
+  return m;
+}
+
+/// ∫ |F|² dθ, and −√(8π/k) Re(e^{iπ/4} F) in the forward direction.
+template <class Real>
+void measure_widths(const FieldTask<Complex<Real>>& task, Index i) {
+  constexpr double two_pi = 2 * std::numbers::pi;
+  SolvedLoad& load = *task.loads[i];
+  std::vector<double> steps(directions_for_width(task, load));
+  std::iota(steps.begin(), steps.end(), 0.0);
+  const auto count = static_cast<double>(steps.size());
+  const auto pattern = far_field_at(task, i, steps, count);
+  const Matrix<double> values = pattern.judged(load, 0);
+  const Magnitude bound = pattern.bound(load);
+  double width = 0;
+  for (Index p = 0; p < values.cols(); ++p)
+    width += two_pi * std::norm(Point(values(0, p), values(1, p))) / count;
+  const Index forward = values.cols() / 2;
+  const double factor = std::sqrt(2 * two_pi / task.scene.options().wavenumber);
+  Measures& measures = load.judge.result().measures;
+  measures.scattering_width = width;
+  measures.extinction_width = factor * (values(1, forward) - values(0, forward));
+  if (!std::isfinite(width)) return;
+  load.judge.take_answer(width, bound * (bound * two_pi + 2 * std::sqrt(two_pi * width)));
+  const double in_double = 0x1p-52 * std::hypot(values(0, forward), values(1, forward));
+  load.judge.take_answer(measures.extinction_width, (bound + in_double) * (2 * factor));
+}
+
+template <class Real>
+void measure_far_field(const FieldTask<Complex<Real>>& task) {
+  const Options& options = task.scene.options();
   for (Index i = 0; i < std::ssize(task.loads); ++i) {
     SolvedLoad& load = *task.loads[i];
-    const Big back = std::fmod(task.scene.filaments()[load.judge.filament()].phi, 360);
-    for (Index p = 0; p < directions.rows(); ++p)
-      geometry::set_point(directions, p,
-                          geometry::BigPoint::from_turns(back + std::fmod(angles[p], 360), 360));
-    const Answers<T> pattern(
-        evaluate(task.layout, field_of_load(task, i), far_field, directions.view()), 1,
-        far_field.unit, task.layout.roundoff, rounding);
+    const auto pattern = far_field_at(task, i, options.far_angle, 360);
     const Matrix<double> values = pattern.judged(load, 0);
     const Magnitude bound = pattern.bound(load);
     for (Index p = 0; p < values.cols(); ++p)
       load.judge.take_far_field({values(0, p), values(1, p)}, bound);
+    if ((*filament_places(task.scene))[load.judge.filament()].is_far) measure_widths(task, i);
   }
 }
 
@@ -279,6 +347,7 @@ void measure_answers(const FieldTask<T>& task) {
     if (!task.scene.options().far_angle.empty()) measure_far_field(task);
   } else {
     if (task.scene.options().force) measure_force(task);
+    if (task.scene.options().charge) measure_charges(task);
   }
   if (!task.scene.points().empty()) measure_field(task);
   if (!task.scene.options().at.empty()) measure_field_at(task);

@@ -1,50 +1,17 @@
 // The measures of the currents themselves.
 
 #include <numeric>
-
 #include <utility>
-#include "model/loads.hpp"
+
+#include "solve/measures/equal_unknowns.hpp"
 #include "solve/measures/measures.hpp"
 
 namespace mfsweep::solve {
 namespace {
 
-/// True if the geometry gives each source the same part in A, apart from the order of the rows.
-bool treats_sources_alike(const Scene& scene, const Method& method) {
-  if (model::collocation_points(method) % method.n != 0) return false;
-  if (geometry::symmetry_of(scene.shape()).rotations % method.n == 0) return true;
-  const std::vector<Mode>& modes = scene.shape().modes();
-  const bool is_ellipse = modes.front().k >= -1 && modes.back().k == 1;
-  const bool is_continued = method.placement == Placement::continuation;
-  if (is_ellipse && modes.front().k >= 0)  // a circle off the origin
-    return method.scheme != Scheme::bounded &&
-           (is_continued || method.placement == Placement::offset);
-  // Between confocal ellipses, ln |z_p − s_l| is a function of p − l plus one of p + l.
-  return is_ellipse && is_continued && !scene.is_complex() &&
-         scene.options().wall == Wall::dirichlet;
-}
-
-/// True if all unknowns are equal: where equal data meet such a matrix, or the scheme whose rows
-/// sum to 1. A filament at the centre gives the same data to each sector of a symmetric shape.
-bool has_equal_unknowns(const Scene& scene, const Method& method, const Rung& rung, Index load) {
-  if (!scene.is_simple() || scene.noise_of(load) > 0) return false;
-  const Index filament = scene.filament_of(load);
-  const model::FilamentPlace place = (*filament_places(scene))[filament];
-  const bool adds_equally = place.is_formula || place.at_circle_centre;
-  const bool by_scheme =
-      adds_equally && method.scheme == Scheme::invariant && !model::is_regularised(method);
-  const bool repeats = scene.filaments()[filament].size == 0 &&
-                       geometry::symmetry_of(scene.shape()).rotations % method.n == 0;
-  const bool by_sectors = (adds_equally || repeats) && treats_sources_alike(scene, method);
-  return (by_scheme || by_sectors) &&
-         std::ranges::all_of(formula_terms(scene, filament), [&](const model::FormulaTerm& term) {
-           return is_equal_at_nodes(scene, rung, term, model::collocation_points(method));
-         });
-}
-
 /// Σ |x_l − x_{l−1}|² / 4 Σ |x_l|² for each row, where l is cyclic within each column block.
-template <class T, class Blocks>
-std::vector<double> oscillations(const Matrix<T>& swings, const Blocks& blocks) {
+template <class T>
+std::vector<double> oscillations(const Matrix<T>& swings, std::span<const model::ColumnBlock> blocks) {
   const View<const double> parts = real_rows(swings.view());
   std::vector<double> scales;  // keep the squares in range
   for (const RowSize& size : row_sizes<T>(swings.view()))
@@ -52,7 +19,7 @@ std::vector<double> oscillations(const Matrix<T>& swings, const Blocks& blocks) 
   std::vector<double> steps(parts.rows);
   std::vector<double> squares(parts.rows);
   for (const auto& block : blocks) {
-    const Index end = block.first + block.size();
+    const Index end = block.first + block.size;
     for (Index l = block.first, before = end - 1; l < end; before = l++) {
       const double* const here = &parts(0, l);
       const double* const there = &parts(0, before);
@@ -97,7 +64,7 @@ template <class T>
 Matrix<T> remove_ring_means(const Layout<T>& layout, View<T> rows) {
   Matrix<T> means(rows.rows, std::ssize(layout.columns));
   for (Index b = 0; b < means.cols(); ++b) {
-    const View<T> ring = rows.col_range(layout.columns[b].first, layout.columns[b].size());
+    const View<T> ring = rows.col_range(layout.columns[b].first, layout.columns[b].size);
     copy(remove_row_means(ring).view(), means.view().col_range(b, 1));
     if (ring.cols > 1024) remove_row_means(ring);  // what so long a sum rounded away
   }
@@ -171,14 +138,15 @@ std::vector<CurrentEstimates> measure_currents(const FactoredMatrix<T>& system, 
                                           .oscillation = oscillation[i]});
     x.largest = {size.largest, x.mean.bound + x.swing.bound};
     x.norm = {size.norm, x.mean.bound * root + x.swing_norm.bound};
-    if (has_equal_unknowns(system.scene(), system.method(), system.rung(), loads[i].judge.load()))
-      x.swing = x.swing_norm = {};
+    const EqualUnknowns equal =
+        equal_unknowns(system.scene(), system.method(), system.rung(), loads[i].judge.load());
+    if (equal != EqualUnknowns::no) x.swing = x.swing_norm = {};
     loads[i].partial_sum = partial_sum_bound(x, rows.cols);
-    if (layout.groups.size() == layout.columns.size()) {
-      x.remove_mean();  // each ring is a group by itself, so its mean is exactly 0
+    if (layout.groups.size() == layout.columns.size() || equal == EqualUnknowns::without_current) {
+      x.remove_mean();  // the mean of each ring's currents is exactly 0
     } else if (!layout.groups.empty()) {
-      x.largest.value = current_sizes[i].largest;
-      x.mean.value = current_means[i].largest;
+      x.largest = {current_sizes[i].largest, x.largest.bound + x.mean.bound};
+      x.mean = {current_means[i].largest, x.mean.bound * 2};
     }
     if (system.scene().options().keep_currents) {
       keep_currents<T>(currents.view().row_range(i, 1), scaled_swings.values.view().row_range(i, 1),

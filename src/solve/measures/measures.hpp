@@ -50,6 +50,13 @@ struct FieldTask {
   const Layout<T>& layout;
   View<const T> rows;  ///< each load's unknowns, then FactoredMatrix::noise_currents
   std::span<SolvedLoad* const> loads;
+  bool has_reference = true;  ///< false to leave FieldValue::reference out
+
+  [[nodiscard]] std::vector<Index> filaments() const {
+    std::vector<Index> all;
+    for (const SolvedLoad* load : loads) all.push_back(load->judge.filament());
+    return all;
+  }
 };
 
 /// The error, the residual and the offset.
@@ -60,7 +67,7 @@ void measure_on_walls(const FieldTask<T>& task);
 template <Scalar T>
 void measure_field_error(const FieldTask<T>& task);
 
-/// Those of the force, the far field and the field at points that the scene asks for.
+/// Those of the force, the charges, the far field and the field at points that the scene asks for.
 template <Scalar T>
 void measure_answers(const FieldTask<T>& task);
 

@@ -20,7 +20,7 @@ class PanelTails {
         to_tail_(rule.to_tail.view()),
         rows_(checks.task.rows.rows),
         loads_(std::ssize(checks.filaments)),
-        has_formulas_(model::has_formulas(checks.task.scene.options())),
+        has_formulas_(checks.task.scene.has_formulas()),
         wanted_extremes_(rule, checks.count() * loads_),
         largest_miss_(checks.count() * loads_),
         largest_wanted_(checks.count() * loads_),

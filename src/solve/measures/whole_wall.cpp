@@ -1,7 +1,9 @@
 // The wall is halved into panels until a polynomial on each resolves the error. A source that is
 // far from a panel is summed there once, and reaches its halves by interpolation, so the whole wall
-// costs N log N terms. docs/accuracy.md gives the rules.
+// costs N log N terms. Half a side of a polygon is halved in τ, and all is summed there directly.
+// docs/accuracy.md gives the rules.
 
+#include <map>
 #include <numbers>
 #include <numeric>
 
@@ -19,38 +21,34 @@ class WallSurvey {
   WallSurvey(const WallChecks<T>& checks, std::span<const std::vector<CheckRounding>> rounding)
       : checks_(checks),
         task_(checks.task),
-        path_(task_.scene.walls()[checks.wall].path),
+        curve_(task_.scene.boundary(checks.piece.wall).curve()),
         rows_(task_.rows.rows),
         loads_(std::ssize(task_.loads)),
         // Past the limbs' digits, interpolation would cost more than it saves.
-        interpolates_(task_.rung.digits <= numeric::max_limb_digits),
+        interpolates_(curve_ != nullptr && task_.rung.digits <= numeric::max_limb_digits),
         order_(36 * (interpolates_ ? (task_.rung.digits + numeric::digits_per_limb - 1) /
                                          numeric::digits_per_limb
                                    : 1)),
-        rule_(task_.scene.cache().per_scene.get(std::tuple{task_.rung.digits},
+        rule_(task_.scene.cache().per_scene.get(std::tuple{task_.rung.digits, order_},
                                                 [&] { return PanelRule<Real>(order_); })),
         places_(filament_places(task_.scene)),
         extremes_(*rule_, checks.count() * rows_),
         sizes_(checks.count(), {{}, std::vector<RowSize>(loads_)}),
         tails_(checks, rounding, *rule_) {
     for (const Matrix<T>& constant : checks.constants) constants_.push_back(constant.clone());
-    for (const SourceSet<T>& set : checks.field.sets) {
-      if (std::ranges::count(checks.sums, set.region, &std::pair<Index, Quantity>::first) == 0)
-        continue;
-      wavenumber_ = std::max(wavenumber_, task_.layout.kernels[set.region].wavenumber());
-      max_sources_ = std::max(max_sources_, set.points.rows());
-      for (Index l = 0; l < set.points.rows(); ++l)
-        sources_.push_back({&set, l, point_at(set.points.view(), l)});
+    const Index panel = 0;
+    const Complex<Real> anchor = make_nodes(1, {&panel, 1}, {}).anchor();
+    anchor_ = to_std(anchor);
+    for (const Index region : task_.scene.regions_beside(checks.piece.wall)) {
+      wavenumber_ = std::max(wavenumber_, task_.layout.kernels[region].wavenumber());
+      const Matrix<Real>& points = offsets_[region] = task_.layout.sources[region].seen_from(anchor);
+      for (Index l = 0; l < points.rows(); ++l)
+        sources_.push_back({region, l, point_at(points.view(), l)});
     }
   }
 
   std::vector<CheckSizes> run() {
-    // Five nodes to a source, and twelve to a period of the shape's highest mode and to a
-    // wavelength.
-    const std::vector<Mode>& modes = path_.modes();
-    const Index nodes = std::max<Index>(
-        {5 * max_sources_, 12 * Index{std::max(-modes.front().k, modes.back().k)},
-         std::lround(12 * wavenumber_ * fastest_), has_formulas() ? least_formula_nodes : 0});
+    const Index nodes = least_nodes();
     Index roots = std::max<Index>((nodes + order_ - 1) / order_, 4);
     for (least_panels_ = 1; roots > 7; least_panels_ *= 2) roots = (roots + 1) / 2;
     least_panels_ *= roots;
@@ -78,8 +76,8 @@ class WallSurvey {
   using Look = Extremes::Look;
 
   struct Source {
-    const SourceSet<T>* set = nullptr;
-    Index index = 0;  ///< in the set
+    Index region = 0;
+    Index index = 0;  ///< among those of the region
     Point z;
   };
 
@@ -91,18 +89,42 @@ class WallSurvey {
     std::vector<char> open{};  ///< 1 for the rows that no larger panel has resolved here
   };
 
-  [[nodiscard]] bool has_formulas() const { return model::has_formulas(task_.scene.options()); }
+  [[nodiscard]] bool has_formulas() const { return task_.scene.has_formulas(); }
   [[nodiscard]] Index sum_rows() const { return std::ssize(checks_.sums) * rows_; }
+
+  /// On a smooth wall: five nodes to a source, and twelve to a period of the shape's highest mode and
+  /// to a wavelength. On a side: four to each unit of τ.
+  [[nodiscard]] Index least_nodes() const {
+    if (curve_ == nullptr) return std::lround(4 * span_);
+    const std::vector<Mode>& modes = curve_->modes();
+    return std::max<Index>(
+        {5 * ring_size(task_.scene.bodies()[checks_.piece.wall], task_.layout.method),
+         12 * Index{std::max(-modes.front().k, modes.back().k)},
+         std::lround(12 * wavenumber_ * fastest_), has_formulas() ? least_formula_nodes : 0});
+  }
+
+  /// The nodes at these offsets in some of `count` equal panels.
+  [[nodiscard]] Nodes make_nodes(Index count, std::span<const Index> panels,
+                                 std::span<const double> offsets) const {
+    if (curve_ != nullptr)
+      return {scene_boundary(task_.scene, checks_.piece.wall), count, panels, offsets};
+    const Big width = Big(checks_.piece.is_second_half ? span_ : -span_) / static_cast<double>(count);
+    std::vector<Big> taus;
+    for (const Index panel : panels) {
+      for (const double offset : offsets)
+        taus.push_back((Big(static_cast<double>(panel)) + offset) * width);
+    }
+    return model::nodes_at<Real>(task_.scene, task_.rung, checks_.piece, std::move(taus));
+  }
 
   /// A free constant may be far larger than the error, which is about to be rounded to double. So
   /// the error at one point is taken from the error's constant.
   void remove_first_error() {
     const Index panel = 0;
-    const Nodes node(scene_boundary(task_.scene, checks_.wall), 1, {&panel, 1},
-                     std::span(rule_->offsets).first(1));
+    const Nodes node = make_nodes(1, {&panel, 1}, std::span(rule_->offsets).first(1));
     Matrix<T> error =
-        evaluate(task_.layout, checks_.field, checks_.functionals.back(), node.points());
-    add_multiple<T>(error.view().row_range(0, loads_), -1.0, checks_.reference(node).view());
+        evaluate(task_.layout, checks_.field, checks_.functionals.back(), model::targets_at(node));
+    add_multiple<T>(error.view().row_range(0, loads_), -1.0, checks_.references.back()(node).view());
     add_multiple<T>(constants_.back().view(), -1.0, error.view());
   }
 
@@ -112,16 +134,19 @@ class WallSurvey {
     return indices;
   }
 
+  /// What tells this survey's panels from those of any other, in a cache.
+  [[nodiscard]] auto key_of(Index count, std::span<const Panel> panels) const {
+    const model::Piece& piece = checks_.piece;
+    return std::tuple{count, indices_of(panels), piece.wall, piece.side, piece.is_second_half, span_};
+  }
+
   /// `shared` panels are those that any filament would have, and so are worth keeping.
   std::shared_ptr<const Nodes> nodes_of(Index count, std::span<const Panel> panels,
                                         bool shared) const {
-    const std::vector<Index> indices = indices_of(panels);
-    const auto make = [&] {
-      return Nodes(scene_boundary(task_.scene, checks_.wall), count, indices, rule_->offsets);
-    };
+    const auto make = [&] { return make_nodes(count, indices_of(panels), rule_->offsets); };
     if (!shared) return std::make_shared<const Nodes>(make());
     return task_.scene.cache().per_panels.get(
-        std::tuple{count, indices, task_.rung.digits, checks_.wall}, make);
+        std::tuple{key_of(count, panels), task_.rung.digits}, make);
   }
 
   /// What the checks should equal at the nodes of some panels.
@@ -135,7 +160,7 @@ class WallSurvey {
   bool resolves_filament(Index load, View<const Real> targets, Index count) const {
     const model::FilamentPlace& place = (*places_)[checks_.filaments[load]];
     return !place.is_point() || count >= max_panels || place.gap >= least_gap(count) * fastest_ ||
-           keeps_clear(targets, place.z, least_gap(count));
+           keeps_clear(targets, place.z - anchor_, least_gap(count));
   }
 
   Wanted find_wanted(const Nodes& nodes, Index count, std::span<const Panel> panels) const {
@@ -174,7 +199,7 @@ class WallSurvey {
         !shared || limb_count<T> != 1
             ? std::make_shared<const Wanted>(make())
             : task_.scene.cache().per_panels.get(
-                  std::tuple{count, indices_of(panels), filaments, rows_, checks_.wall}, make);
+                  std::tuple{key_of(count, panels), filaments, rows_}, make);
     for (Index c = 0; c < checks_.count(); ++c) {
       for (Index i = 0; i < loads_; ++i) {
         Magnitude& largest = sizes_[c].wanted[i].largest;
@@ -188,19 +213,19 @@ class WallSurvey {
   void add_sums(View<T> sums, View<const Real> targets, std::span<const Index> chosen) {
     for (Index count = 0; !chosen.empty(); chosen = chosen.subspan(count)) {
       const Source& first = sources_[chosen[0]];
-      const SourceSet<T>& set = *first.set;
+      const Matrix<Real>& points = offsets_.at(first.region);
       const Index longest =
-          std::min({terms_.cols(), std::ssize(chosen), set.points.rows() - first.index});
+          std::min({terms_.cols(), std::ssize(chosen), points.rows() - first.index});
       count = 1;
       while (count < longest && chosen[count] == chosen[0] + count) ++count;
       const View<T> terms = terms_.view().col_range(0, count);
       for (Index s = 0; s < std::ssize(checks_.sums); ++s) {
         const auto [region, quantity] = checks_.sums[s];
-        if (region != set.region) continue;
+        if (region != first.region) continue;
         task_.layout.kernels[region].fill(quantity, terms, targets,
-                                          set.points.view().row_range(first.index, count));
+                                          points.view().row_range(first.index, count));
         multiply_add(sums.row_range(s * rows_, rows_),
-                     set.strengths.view().col_range(first.index, count), terms.transposed());
+                     checks_.field.strengths[region].view().col_range(first.index, count), terms.transposed());
       }
     }
   }
@@ -254,9 +279,11 @@ class WallSurvey {
                     InDouble<T>* misses) {
     const T* const constant = &constants_[check](0, 0);
     T* const total = &totals_(0, 0);
-    std::copy_n(constant, rows_, total);
+    const bool times_speed = checks_.functionals[check].times_speed;
+    for (Index i = 0; i < rows_; ++i) total[i] = times_speed ? constant[i] * speed : constant[i];
     for (const model::Term<T>& term : checks_.functionals[check].terms) {
-      const T weight = term.quantity == Quantity::slope ? term.weight / speed : term.weight;
+      T weight = term.quantity == Quantity::slope ? term.weight / speed : term.weight;
+      if (times_speed) weight *= speed;
       const T* const sum = &sums(checks_.sum_of(term) * rows_, 0);
 #pragma omp simd
       for (Index i = 0; i < rows_; ++i) total[i] += sum[i] * weight;
@@ -291,13 +318,13 @@ class WallSurvey {
 
   /// In steps of t. A pole so far from a panel leaves e^{−12} to its polynomial.
   double least_gap(Index count) const {
-    return 12 * std::numbers::pi / static_cast<double>(count * order_);
+    return 6 * span_ / static_cast<double>(count * order_);
   }
 
   /// How far z(t) may leave its tangent within this radius of complex t.
   double bend_within(double radius) const {
     double bend = 0;
-    for (const auto& [k, c] : path_.modes())
+    for (const auto& [k, c] : curve_->modes())
       bend += std::abs(c) * (std::expm1(std::abs(k) * radius) - std::abs(k) * radius);
     return bend / model::length_unit(task_.scene);
   }
@@ -307,7 +334,7 @@ class WallSurvey {
   void visit(Index count, std::span<Panel> panels, bool shared) {
     constexpr std::size_t batch = 24;
     const double radius = 1.7 * std::numbers::pi / static_cast<double>(count);
-    const double bend = bend_within(radius);
+    const double bend = interpolates_ ? bend_within(radius) : 0;
     const std::shared_ptr<const Nodes> nodes = nodes_of(count, panels, shared);
     const Matrix<Real> weighted = nodes->weighted_points();
     std::shared_ptr<const Wanted> wanted;
@@ -339,7 +366,10 @@ class WallSurvey {
 
   const WallChecks<T>& checks_;
   const FieldTask<T>& task_;
-  const Curve& path_;
+  const Curve* curve_;  ///< null on a side of a polygon
+  /// The length of the piece in t, or in τ.
+  double span_ = curve_ != nullptr ? 2 * std::numbers::pi
+                                   : static_cast<double>(reach_into_corner(task_.scene, task_.layout.method, checks_.piece));
   Index rows_;
   Index loads_;
   bool interpolates_;
@@ -351,9 +381,10 @@ class WallSurvey {
   PanelTails<T> tails_;
   std::vector<Matrix<T>> constants_;
   std::vector<Source> sources_;  ///< of the regions beside the wall
-  Index max_sources_ = 0;        ///< of one ring
+  std::map<Index, Matrix<Real>> offsets_;  ///< of each region's sources from the anchor
+  Point anchor_;
   double wavenumber_ = 0;        ///< the larger of the two sides'
-  double fastest_ = geometry::radius_bound(geometry::velocity_modes(path_.modes())) /
+  double fastest_ = curve_ == nullptr ? HUGE_VAL : geometry::radius_bound(geometry::velocity_modes(curve_->modes())) /
                     length_unit(task_.scene);  ///< a bound on |z′|
   Index least_panels_ = 0;
   // Work space.

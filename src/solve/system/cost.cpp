@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 
+#include "model/measured_points.hpp"
 #include "numeric/digits/fixed_lanes.hpp"
 #include "numeric/linalg/float_operators.hpp"
 #include "numeric/simd/kernel_table.hpp"
@@ -114,10 +115,9 @@ double summed_probes(const Scene& scene, const Method& method) {
 }
 
 /// The terms of the sum at one probe. On the whole wall in limbs, their number has a limit.
-double probe_terms(const Options& options, const Method& method, const Rung& rung) {
+double probe_terms(const Options& options, double n, const Rung& rung) {
   constexpr double wall_terms = 210;  // both tuned
   constexpr double wall_terms_per_limb = 70;
-  const double n = method.n;
   if (!options.whole_wall || rung.limbs == 0) return n;
   return std::min(2 * n, wall_terms + wall_terms_per_limb * rung.limbs);
 }
@@ -132,17 +132,17 @@ double field_seconds(const Scene& scene, const Method& method, const Rung& rung,
 
   const Options& options = scene.options();
   const double rows = solved_rows(filaments);
+  const auto columns = static_cast<double>(system_size(scene, method).columns);
   const auto at_probes = [&](const UnitCosts& unit) {
     const double passes = 2 + rows / 4;  // tuned
-    return summed_probes(scene, method) * probe_terms(options, method, rung) *
-           static_cast<double>(scene.rings().size()) *
+    return summed_probes(scene, method) * probe_terms(options, columns, rung) *
            (unit.flux + unit.logarithm + products_per_row * rows * unit.product +
             passes * unit.pass);
   };
   const UnitCosts plain = unit_costs(Rung{}, scene.is_complex());
   const double far_field =
       static_cast<double>(filaments) * static_cast<double>(options.far_angle.size()) *
-      (direction_seconds + method.n * (plain.flux + products_per_far_term * plain.product));
+      (direction_seconds + columns * (plain.flux + products_per_far_term * plain.product));
   return far_field + at_probes(plain) +
          (rung.limbs == 1 ? 0 : own_fields * at_probes(unit_costs(rung, scene.is_complex())));
 }
@@ -191,7 +191,7 @@ double field_bytes(const Scene& scene, const Rung& rung, std::size_t cells) {
   const double per_target =
       3 * parts * (rows * rung.entry_bytes() + Rung::big(rung.digits + 32).entry_bytes());
   return points * (sizeof(Index) + per_cell * static_cast<double>(cells)) +
-         std::min<double>(points, field_batch) * per_target;
+         std::min<double>(points, model::field_batch) * per_target;
 }
 
 double matrix_bytes(const model::SystemSize& size, const Method& method, const Rung& rung) {

@@ -60,8 +60,6 @@ numeric::MemoryClaim claim_rung(const Scene& scene, const Method& method, const 
 /// none, or its size cannot be foreseen.
 Cost reference_cost(const Scene& scene);
 
-/// The field is summed at so many points at a time.
-inline constexpr Index field_batch = 2048;
 /// The memory that the field at the scene's points takes for this many cells, beside the matrix.
 double field_bytes(const Scene& scene, const Rung& rung, std::size_t cells);
 

@@ -1,8 +1,6 @@
 #include "solve/system/evaluation.hpp"
 
 #include <algorithm>
-#include <map>
-#include <numbers>
 
 #include "numeric/arithmetic/parallel.hpp"
 #include "numeric/linalg/constant_views.hpp"
@@ -11,83 +9,72 @@
 namespace mfsweep::solve {
 namespace {
 
-template <class T>
-using Block = model::ColumnBlock<RealOf<T>>;
-
-/// True if a block's unknowns have a field beside that of their own sources.
-template <class T>
-bool has_shared_field(const Layout<T>& layout, const Block<T>& block) {
-  return block.group != model::none || block.paired_with_origin ||
-         layout.kernels[block.region].omitted_constant() != 0.0;
-}
-
-/// A field with no sources and zero constants.
-template <class T>
-ScatteredField<T> empty_field(const Layout<T>& layout, Index vectors) {
-  return {{},
-          Matrix<T>(vectors, std::ssize(layout.kernels)),
-          Matrix<T>(vectors, std::ssize(layout.rows))};
-}
-
-/// Adds what a block's scheme gives for the sum of its unknowns, which is the column `total`. For
-/// an invariant group, the field must already have a set for each column block.
-template <class T>
-void add_shared_field(const Layout<T>& layout, const Block<T>& block, Matrix<T> total,
-                      ScatteredField<T>& field) {
-  using Real = RealOf<T>;
-  const kernel::Kernel<T>& kernel = layout.kernels[block.region];
-  if (block.group == model::none && !block.paired_with_origin) {
-    return add_multiple<T>(field.region_constants.view().col_range(block.region, 1),
-                           kernel.omitted_constant(), total.view());
-  }
-  if (block.paired_with_origin) {
-    field.sets.push_back({block.region, Matrix<Real>(1, 2), Matrix<T>(total.rows(), 1)});
-    return add_multiple<T>(field.sets.back().strengths.view(), -1.0, total.view());
-  }
-  const model::InvariantGroup& group = layout.groups[block.group];
-  for (Index i = 0; i < total.rows(); ++i) total(i, 0) /= Real(static_cast<double>(group.size));
-  const View<const T> mean = total.view();
-  for (std::size_t b = 0; b < layout.columns.size(); ++b) {
-    if (layout.columns[b].group != block.group) continue;
-    const View<T> strengths = field.sets[b].strengths.view();
-    multiply_subtract(real_rows(strengths), real_rows(mean),
-                      numeric::ones<Real>(1, strengths.cols));
-  }
-  const T per_unit = convert<Real>(Big(1) / kernel.exact_unit(Quantity::value));
-  if (group.region != model::none)
-    add_multiple(field.region_constants.view().col_range(group.region, 1), per_unit, mean);
-  for (Index r = 0; r < std::ssize(layout.rows); ++r) {
-    if (layout.rows[r].condition.wall == group.wall)
-      add_multiple(field.wall_constants.view().col_range(r, 1), per_unit, mean);
-  }
-}
+using model::ColumnBlock;
 
 /// sums += strengths × Gᵀ, by tiles of G that stay in cache.
 template <class T>
-void add_sums(const kernel::Kernel<T>& kernel, Quantity quantity, const SourceSet<T>& set,
-              Input<RealOf<T>> targets, View<T> sums) {
+void add_sums(const kernel::Kernel<T>& kernel, Quantity quantity, Input<RealOf<T>> sources,
+              Input<T> strengths, Input<RealOf<T>> targets, View<T> sums) {
   constexpr Index tile_sources = 16;
   constexpr Index tile_targets = 512;
-  const Index sources = set.points.rows();
-  const double operations = 8.0 * sizeof(T) * static_cast<double>(targets.rows * sources);
+  const double operations = 8.0 * sizeof(T) * static_cast<double>(targets.rows * sources.rows);
   numeric::parallel_parts(targets.rows, 8, operations, [&](Index first, Index count) {
     auto tile = Matrix<T>::unfilled(std::min(tile_targets, count), tile_sources);
     for (Index p = first; p < first + count; p += tile_targets) {
       const Index height = std::min(tile_targets, first + count - p);
-      for (Index l = 0; l < sources; l += tile_sources) {
-        const View<T> part = tile.view().block(0, 0, height, std::min(tile_sources, sources - l));
-        kernel.fill(quantity, part, targets.row_range(p, height),
-                    set.points.view().row_range(l, part.cols));
-        multiply_add(sums.col_range(p, height), set.strengths.view().col_range(l, part.cols),
+      for (Index l = 0; l < sources.rows; l += tile_sources) {
+        const View<T> part =
+            tile.view().block(0, 0, height, std::min(tile_sources, sources.rows - l));
+        kernel.fill(quantity, part, targets.row_range(p, height), sources.row_range(l, part.cols));
+        multiply_add(sums.col_range(p, height), strengths.col_range(l, part.cols),
                      part.transposed());
       }
     }
   });
 }
 
+/// totals += the sum of a block's unknowns.
+template <class T>
+void add_total(View<T> totals, View<const T> unknowns, const ColumnBlock& block) {
+  multiply_add(totals, unknowns.col_range(block.first, block.size),
+               numeric::ones<RealOf<T>>(block.size, 1));
+}
+
+/// A potential of 1 in the units of the kernel's sums.
+template <class T>
+T unit_potential(const kernel::Kernel<T>& kernel) {
+  return convert<RealOf<T>>(Big(1) / kernel.exact_unit(Quantity::value));
+}
+
+/// Takes a group's mean from its strengths, and makes it a constant.
+template <class T>
+void separate_mean(const Layout<T>& layout, const model::InvariantGroup& group,
+                   View<const T> unknowns, ScatteredField<T>& field) {
+  Matrix<T> total(unknowns.rows, 1);
+  for (const Index b : group.blocks) add_total(total.view(), unknowns, layout.columns[b]);
+  for (Index i = 0; i < total.rows(); ++i) total(i, 0) /= RealOf<T>(static_cast<double>(group.size));
+  const View<const T> mean = total.view();
+  for (const Index b : group.blocks) {
+    const ColumnBlock& block = layout.columns[b];
+    multiply_subtract(
+        real_rows(field.strengths[group.region].view().col_range(block.first_source, block.size)),
+        real_rows(mean), numeric::ones<RealOf<T>>(1, block.size));
+  }
+  add_multiple(group.floating_wall == model::none
+                   ? field.region_constants.view().col_range(group.region, 1)
+                   : field.wall_constants.view().col_range(group.floating_wall, 1),
+               unit_potential(layout.kernels[group.region]), mean);
+}
+
 template <class T>
 bool is_single_term(const Functional<T>& functional) {
   return functional.terms.size() == 1 && functional.terms[0].weight == T(1.0);
+}
+
+/// The index in Assembler::shared_parts_.
+template <class T>
+Index shared_part_of(const Layout<T>& layout, const ColumnBlock& block) {
+  return block.group != model::none ? block.group : std::ssize(layout.groups) + block.region;
 }
 
 }  // namespace
@@ -100,18 +87,36 @@ void add_multiple(View<T> out, const T& weight, Input<T> x) {
 }
 
 template <Scalar T>
+void apply_speeds(const Functional<T>& functional, Input<RealOf<T>> speeds, View<T> values) {
+  if (!functional.times_speed) return;
+  combine(values, repeated_row(speeds.transposed(), values.rows),
+          [](T& value, const RealOf<T>& speed) { value *= speed; });
+}
+
+template <Scalar T>
 ScatteredField<T> scattered_field(const Layout<T>& layout, View<const T> unknowns) {
-  ScatteredField<T> field = empty_field(layout, unknowns.rows);
-  for (const Block<T>& block : layout.columns) {
-    field.sets.push_back({block.region, block.sources.points.clone(),
-                          Matrix<T>(unknowns.col_range(block.first, block.size()))});
+  ScatteredField<T> field{{},
+                          Matrix<T>(unknowns.rows, std::ssize(layout.kernels)),
+                          Matrix<T>(unknowns.rows, layout.wall_count)};
+  for (const auto& sources : layout.sources)
+    field.strengths.emplace_back(unknowns.rows, sources.size());
+  for (const ColumnBlock& block : layout.columns) {
+    const View<T> strengths = field.strengths[block.region].view();
+    copy(unknowns.col_range(block.first, block.size),
+         strengths.col_range(block.first_source, block.size));
+    const T omitted = layout.kernels[block.region].omitted_constant();
+    if (block.group != model::none || (omitted == T(0.0) && !layout.pairs_with_origin())) continue;
+    Matrix<T> total(unknowns.rows, 1);
+    add_total(total.view(), unknowns, block);
+    if (layout.pairs_with_origin()) {
+      add_multiple<T>(strengths.col_range(strengths.cols - 1, 1), -1.0, total.view());
+    } else {
+      add_multiple<T>(field.region_constants.view().col_range(block.region, 1), omitted,
+                      total.view());
+    }
   }
-  for (const Block<T>& block : layout.columns) {
-    if (!has_shared_field(layout, block)) continue;
-    Matrix<T> total = product<T>(unknowns.col_range(block.first, block.size()),
-                                 numeric::ones<RealOf<T>>(block.size(), 1));
-    add_shared_field(layout, block, std::move(total), field);
-  }
+  for (const model::InvariantGroup& group : layout.groups)
+    separate_mean(layout, group, unknowns, field);
   return field;
 }
 
@@ -120,177 +125,168 @@ Matrix<T> currents_of(const Layout<T>& layout, View<const T> unknowns) {
   Matrix<T> currents(unknowns);
   if (layout.groups.empty()) return currents;
   const ScatteredField<T> field = scattered_field(layout, unknowns);
-  for (std::size_t b = 0; b < layout.columns.size(); ++b) {
-    const Block<T>& block = layout.columns[b];
-    copy(field.sets[b].strengths.view(), currents.view().col_range(block.first, block.size()));
-  }
+  for (const ColumnBlock& block : layout.columns)
+    copy(field.currents(block), currents.view().col_range(block.first, block.size));
   return currents;
 }
 
 template <Scalar T>
 Matrix<T> sum_sources(const Layout<T>& layout, const ScatteredField<T>& field, Index region,
-                      Quantity quantity, Input<RealOf<T>> targets) {
-  Matrix<T> sums(field.vectors(), targets.rows);
-  for (const SourceSet<T>& set : field.sets) {
-    if (set.region == region) add_sums(layout.kernels[region], quantity, set, targets, sums.view());
-  }
+                      Quantity quantity, const Targets<RealOf<T>>& targets) {
+  Matrix<T> sums(field.vectors(), targets.points.rows);
+  add_sums(layout.kernels[region], quantity, layout.sources[region].seen_from(targets.anchor).view(),
+           field.strengths[region].view(), targets.points, sums.view());
   return sums;
 }
 
 template <Scalar T>
-Matrix<T> constant_part(const Layout<T>& layout, const ScatteredField<T>& field,
-                        const Functional<T>& functional) {
-  const auto on_wall = std::ranges::find(layout.rows, functional.wall,
-                                         [](const auto& rows) { return rows.condition.wall; });
+Matrix<T> constant_part(const ScatteredField<T>& field, const Functional<T>& functional) {
   Matrix<T> column(field.vectors(), 1);
   for (const auto& [region, quantity, weight] : functional.terms) {
     if (quantity != Quantity::value) continue;
     add_multiple(column.view(), weight, field.region_constants.view().col_range(region, 1));
-    if (on_wall == layout.rows.end()) continue;
-    add_multiple(column.view(), weight,
-                 field.wall_constants.view().col_range(on_wall - layout.rows.begin(), 1));
+    if (functional.wall == model::none) continue;
+    add_multiple(column.view(), weight, field.wall_constants.view().col_range(functional.wall, 1));
   }
   return column;
 }
 
 template <Scalar T>
 Matrix<T> evaluate(const Layout<T>& layout, const ScatteredField<T>& field,
-                   const Functional<T>& functional, Input<RealOf<T>> targets) {
-  const Matrix<T> constant = constant_part(layout, field, functional);
-  Matrix<T> values(repeated_column(constant.view(), targets.rows));
+                   const Functional<T>& functional, const Targets<RealOf<T>>& targets) {
+  const Matrix<T> constant = constant_part(field, functional);
+  Matrix<T> values(repeated_column(constant.view(), targets.points.rows));
   for (const auto& [region, quantity, weight] : functional.terms)
     add_multiple(values.view(), weight,
                  sum_sources(layout, field, region, quantity, targets).view());
+  apply_speeds(functional, targets.speeds, values.view());
   return values;
 }
 
 template <Scalar T>
 Assembler<T>::Assembler(const Layout<T>& layout, const Functional<T>& functional,
-                        Input<RealOf<T>> targets)
-    : layout_(layout), functional_(functional), targets_(targets) {
-  for (const Block<T>& block : layout.columns) {
-    Matrix<T>& offset = offsets_.emplace_back();
-    if (!has_shared_field(layout, block)) continue;
-    ScatteredField<T> shared = empty_field(layout, 1);
-    for (const Block<T>& other : layout.columns) {
-      const Index count =
-          other.group != model::none && other.group == block.group ? other.size() : 0;
-      shared.sets.push_back({other.region,
-                             Matrix<RealOf<T>>(other.sources.points.view().row_range(0, count)),
-                             Matrix<T>(1, count)});
-    }
-    Matrix<T> minus_one(1, 1);
-    minus_one(0, 0) = -1.0;
-    add_shared_field(layout, block, std::move(minus_one), shared);
-    offset = Matrix<T>(evaluate(layout, shared, functional, targets).view().transposed());
+                        const Targets<RealOf<T>>& targets)
+    : layout_(layout),
+      functional_(functional),
+      targets_(targets),
+      sources_(layout.sources.size()),
+      shared_parts_(layout.groups.size() + layout.sources.size()) {
+  for (const model::Term<T>& term : functional.terms)
+    sources_[term.region] = layout.sources[term.region].seen_from(targets.anchor);
+  for (const ColumnBlock& block : layout.columns) {
+    Matrix<T>& part = shared_parts_[shared_part_of(layout, block)];
+    const bool has_one = block.group != model::none || layout.pairs_with_origin() ||
+                         layout.kernels[block.region].omitted_constant() != 0.0;
+    if (has_one && part.rows() == 0 && sources_[block.region].rows() > 0) part = shared_part(block);
   }
+}
+
+template <Scalar T>
+Matrix<T> Assembler<T>::shared_part(const ColumnBlock& block) const {
+  const kernel::Kernel<T>& kernel = layout_.kernels[block.region];
+  const View<const RealOf<T>> sources = sources_[block.region].view();
+  Matrix<T> column(rows(), 1);
+  for (const model::Term<T>& term : functional_.terms) {
+    if (term.region != block.region) continue;
+    Matrix<T> sums(1, rows());
+    const auto add = [&](Index first, Index count, const T& strength) {
+      add_sums<T>(kernel, term.quantity, sources.row_range(first, count),
+                  Matrix<T>(numeric::repeated(strength, 1, count)).view(), targets_.points,
+                  sums.view());
+    };
+    T constant = 0.0;
+    if (layout_.pairs_with_origin()) {
+      add(sources.rows - 1, 1, 1.0);
+    } else if (block.group == model::none) {
+      constant = kernel.omitted_constant();
+    } else {
+      const model::InvariantGroup& group = layout_.groups[block.group];
+      const T share = RealOf<T>(1.0) / RealOf<T>(static_cast<double>(group.size));
+      for (const Index b : group.blocks)
+        add(layout_.columns[b].first_source, layout_.columns[b].size, share);
+      if (group.floating_wall == model::none || group.floating_wall == functional_.wall)
+        constant = unit_potential(kernel) * share;
+    }
+    if (term.quantity == Quantity::value)
+      add_multiple<T>(sums.view(), -1.0, numeric::repeated(constant, 1, rows()));
+    add_multiple<T>(column.view(), term.weight, sums.view().transposed());
+  }
+  return column;
 }
 
 template <Scalar T>
 void Assembler<T>::fill(View<T> out, std::span<const Index> columns) const {
   for (Index j = 0, count = 0; j < out.cols; j += count) {
-    const auto block =
-        std::prev(std::ranges::upper_bound(layout_.columns, columns[j], {}, &Block<T>::first));
+    const ColumnBlock& block =
+        *std::prev(std::ranges::upper_bound(layout_.columns, columns[j], {}, &ColumnBlock::first));
     std::vector<Index> chosen;  // the run of columns that this block has
     for (const Index column : columns.subspan(j)) {
-      if (column < block->first || column >= block->first + block->size()) break;
-      chosen.push_back(column - block->first);
+      if (column < block.first || column >= block.first + block.size) break;
+      chosen.push_back(column - block.first + block.first_source);
     }
     count = std::ssize(chosen);
-    fill_block(out.col_range(j, count), block - layout_.columns.begin(),
-               chosen_rows(block->sources.points.view(), chosen).view());
+    const Matrix<RealOf<T>>& sources = sources_[block.region];
+    if (sources.rows() == 0) chosen.clear();
+    fill_block(out.col_range(j, count), block, chosen_rows(sources.view(), chosen).view());
   }
 }
 
 template <Scalar T>
-void Assembler<T>::fill_block(View<T> out, Index block, Input<RealOf<T>> sources) const {
-  const Index region = layout_.columns[block].region;
-  const kernel::Kernel<T>& kernel = layout_.kernels[region];
-  const View<const T> offset = offsets_[block].view();
-  if (is_single_term(functional_) && functional_.terms[0].region == region)
-    return kernel.fill(functional_.terms[0].quantity, out, targets_, sources, offset);
+void Assembler<T>::fill(View<T> out) const {
+  for (const ColumnBlock& block : layout_.columns) {
+    const View<const RealOf<T>> sources = sources_[block.region].view();
+    fill_block(out.col_range(block.first, block.size), block,
+               sources.rows == 0 ? sources : sources.row_range(block.first_source, block.size));
+  }
+}
 
+template <Scalar T>
+void Assembler<T>::fill_block(View<T> out, const ColumnBlock& block,
+                              Input<RealOf<T>> sources) const {
+  const kernel::Kernel<T>& kernel = layout_.kernels[block.region];
+  const View<const T> shared = shared_parts_[shared_part_of(layout_, block)].view();
+  if (sources.rows > 0 && is_single_term(functional_)) {
+    kernel.fill(functional_.terms[0].quantity, out, targets_.points, sources, shared);
+    return apply_speeds(functional_, targets_.speeds, out.transposed());
+  }
   combine(out, out, [](T& entry, const T& /*unfilled*/) { entry = 0.0; });
-  if (offset.rows > 0) add_multiple<T>(out, -1.0, repeated_column(offset, out.cols));
+  if (sources.rows == 0) return;
+  if (shared.rows > 0) add_multiple<T>(out, -1.0, repeated_column(shared, out.cols));
   constexpr Index tile_columns = 16;
   auto tile = Matrix<T>::unfilled(out.rows, tile_columns);
   for (const model::Term<T>& term : functional_.terms) {
-    for (Index l = 0; l < out.cols && term.region == region; l += tile_columns) {
+    for (Index l = 0; l < out.cols && term.region == block.region; l += tile_columns) {
       const View<T> part = tile.view().col_range(0, std::min(tile_columns, out.cols - l));
-      kernel.fill(term.quantity, part, targets_, sources.row_range(l, part.cols));
+      kernel.fill(term.quantity, part, targets_.points, sources.row_range(l, part.cols));
       add_multiple<T>(out.col_range(l, part.cols), term.weight, part);
     }
   }
+  apply_speeds(functional_, targets_.speeds, out.transposed());
 }
 
 template <Scalar T>
-std::vector<kernel::FieldRounding> field_rounding(const Layout<T>& layout, Index region,
-                                                  const kernel::Targets<RealOf<T>>& targets) {
-  const kernel::Kernel<T>& kernel = layout.kernels[region];
-  const Matrix<double> places = convert<double>(targets.points.col_range(0, 2));
-  std::vector<kernel::FieldRounding> all(places.rows());
-  for (const Block<T>& block : layout.columns) {
-    if (block.region != region) continue;
-    std::vector<kernel::Proximity> near =
-        kernel::proximities({places.view(), targets.place_error, targets.direction_error},
-                            convert<double>(block.sources.points).view(), block.sources.extent);
-    const double constant =
-        block.group != model::none
-            ? 4 * std::numbers::pi / static_cast<double>(layout.groups[block.group].size)
-        : block.paired_with_origin ? 0
-                                   : std::abs(to_double(kernel.omitted_constant()));
-    for (Index p = 0; p < places.rows(); ++p) {
-      near[p].constant = constant;
-      const double from_origin = std::max(std::abs(places(p, 0)), std::abs(places(p, 1)));
-      if (block.paired_with_origin && from_origin > 0)
-        near[p].inverse_squares += near[p].sources / (from_origin * from_origin);
-      const auto [value, slope] = kernel.rounding(near[p]);
-      all[p].value.add(value);
-      all[p].slope.add(slope);
+void assemble_rows(const Layout<T>& layout, View<T> out) {
+  const double operations = 4.0 * sizeof(T) * static_cast<double>(out.rows * out.cols);
+  numeric::parallel_parts(std::ssize(layout.rows), 1, operations, [&](Index first, Index count) {
+    for (const auto& [condition, nodes, row] : std::span(layout.rows).subspan(first, count)) {
+      Assembler<T>(layout, condition, model::targets_at(*nodes))
+          .fill(out.row_range(row, nodes->count()));
     }
-  }
-  return all;
-}
-
-template <Scalar T>
-std::vector<std::vector<kernel::Rounding>> rounding_of(const Layout<T>& layout,
-                                                       std::span<const Functional<T>> functionals,
-                                                       const kernel::Targets<RealOf<T>>& targets) {
-  std::map<Index, std::vector<kernel::FieldRounding>> of_region;
-  std::vector<std::vector<kernel::Rounding>> all;
-  for (const Functional<T>& functional : functionals) {
-    std::vector<kernel::Rounding>& rows = all.emplace_back(targets.points.rows);
-    for (const auto& [region, quantity, weight] : functional.terms) {
-      if (!of_region.contains(region)) of_region[region] = field_rounding(layout, region, targets);
-      const std::vector<kernel::FieldRounding>& field = of_region[region];
-      const double size = to_double(abs(weight));
-      for (std::size_t p = 0; p < rows.size(); ++p) rows[p].add(field[p].of(quantity), size);
-    }
-  }
-  return all;
-}
-
-kernel::Rounding worst_of(std::span<const kernel::Rounding> roundings) {
-  kernel::Rounding worst;
-  for (const kernel::Rounding& rounding : roundings) worst.cover(rounding);
-  return worst;
+  });
 }
 
 #define MFSWEEP_EVALUATION(T)                                                                      \
   template void add_multiple<T>(View<T>, const T&, Input<T>);                                      \
+  template void apply_speeds<T>(const Functional<T>&, Input<RealOf<T>>, View<T>);                  \
   template ScatteredField<T> scattered_field<T>(const Layout<T>&, View<const T>);                  \
   template Matrix<T> currents_of<T>(const Layout<T>&, View<const T>);                              \
   template Matrix<T> sum_sources<T>(const Layout<T>&, const ScatteredField<T>&, Index, Quantity,   \
-                                    Input<RealOf<T>>);                                             \
-  template Matrix<T> constant_part<T>(const Layout<T>&, const ScatteredField<T>&,                  \
-                                      const Functional<T>&);                                       \
+                                    const Targets<RealOf<T>>&);                                    \
+  template Matrix<T> constant_part<T>(const ScatteredField<T>&, const Functional<T>&);             \
   template Matrix<T> evaluate<T>(const Layout<T>&, const ScatteredField<T>&, const Functional<T>&, \
-                                 Input<RealOf<T>>);                                                \
+                                 const Targets<RealOf<T>>&);                                       \
   template class Assembler<T>;                                                                     \
-  template std::vector<kernel::FieldRounding> field_rounding<T>(                                   \
-      const Layout<T>&, Index, const kernel::Targets<RealOf<T>>&);                                 \
-  template std::vector<std::vector<kernel::Rounding>> rounding_of<T>(                              \
-      const Layout<T>&, std::span<const Functional<T>>, const kernel::Targets<RealOf<T>>&);
+  template void assemble_rows<T>(const Layout<T>&, View<T>);
 MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_EVALUATION)
 
 }  // namespace mfsweep::solve

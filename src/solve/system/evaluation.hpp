@@ -11,27 +11,23 @@ namespace mfsweep::solve {
 
 using model::Functional;
 using model::Layout;
-
-/// Point sources that add to one region's field.
-template <Scalar T>
-struct SourceSet {
-  Index region = 0;
-  Matrix<RealOf<T>> points;  ///< sources × 2
-  Matrix<T> strengths;       ///< vectors × sources
-};
+using model::Targets;
 
 /// The scattered fields that some vectors of unknowns stand for: point sources, and constants.
 template <Scalar T>
 struct ScatteredField {
-  std::vector<SourceSet<T>> sets;
-  Matrix<T> region_constants;  ///< vectors × regions: added to the field
-  Matrix<T> wall_constants;    ///< vectors × row blocks: added to the field in those rows alone
+  std::vector<Matrix<T>> strengths;  ///< for each region, vectors × its sources
+  Matrix<T> region_constants;        ///< vectors × regions: added to the field
+  Matrix<T> wall_constants;          ///< vectors × walls: added to the field in a wall's rows alone
 
   [[nodiscard]] Index vectors() const { return region_constants.rows(); }
+  /// The currents of one ring.
+  [[nodiscard]] View<const T> currents(const model::ColumnBlock& block) const {
+    return strengths[block.region].view().col_range(block.first_source, block.size);
+  }
 };
 
-/// From a vectors × unknowns matrix. The first sets are the layout's column blocks, in their order,
-/// and their strengths are the currents.
+/// From a vectors × unknowns matrix.
 template <Scalar T>
 ScatteredField<T> scattered_field(const Layout<T>& layout, View<const T> unknowns);
 
@@ -43,56 +39,57 @@ Matrix<T> currents_of(const Layout<T>& layout, View<const T> unknowns);
 /// A vectors × targets matrix: one quantity of the point sources of one region, with no constant.
 template <Scalar T>
 Matrix<T> sum_sources(const Layout<T>& layout, const ScatteredField<T>& field, Index region,
-                      Quantity quantity, Input<RealOf<T>> targets);
+                      Quantity quantity, const Targets<RealOf<T>>& targets);
 
-/// A vectors × 1 matrix: what the constants add to a functional at every target.
+/// A vectors × 1 matrix: what the constants add to a functional's terms at every target.
 template <Scalar T>
-Matrix<T> constant_part(const Layout<T>& layout, const ScatteredField<T>& field,
-                        const Functional<T>& functional);
+Matrix<T> constant_part(const ScatteredField<T>& field, const Functional<T>& functional);
 
 /// A vectors × targets matrix: the functional, applied to each field.
 template <Scalar T>
 Matrix<T> evaluate(const Layout<T>& layout, const ScatteredField<T>& field,
-                   const Functional<T>& functional, Input<RealOf<T>> targets);
+                   const Functional<T>& functional, const Targets<RealOf<T>>& targets);
 
 /// out += weight × x.
 template <Scalar T>
 void add_multiple(View<T> out, const T& weight, Input<T> x);
 
+/// Multiplies each column of a vectors × targets matrix by its target's speed, if the functional
+/// has that factor.
+template <Scalar T>
+void apply_speeds(const Functional<T>& functional, Input<RealOf<T>> speeds, View<T> values);
+
 /// The matrix that takes unknowns to a functional at some targets. It is filled a few columns at a
-/// time. The three arguments of its constructor must outlive it.
+/// time. The layout, the functional and the targets' points must outlive it.
 template <Scalar T>
 class Assembler {
  public:
-  Assembler(const Layout<T>& layout, const Functional<T>& functional, Input<RealOf<T>> targets);
+  Assembler(const Layout<T>& layout, const Functional<T>& functional,
+            const Targets<RealOf<T>>& targets);
 
-  [[nodiscard]] Index rows() const { return targets_.rows; }
+  [[nodiscard]] Index rows() const { return targets_.points.rows; }
   /// Column j of `out` becomes that of the unknown columns[j].
   void fill(View<T> out, std::span<const Index> columns) const;
+  /// All columns, in their order.
+  void fill(View<T> out) const;
 
  private:
-  void fill_block(View<T> out, Index block, Input<RealOf<T>> sources) const;
+  /// Minus what all columns of a block hold beside their own source's terms, as a column.
+  [[nodiscard]] Matrix<T> shared_part(const model::ColumnBlock& block) const;
+  void fill_block(View<T> out, const model::ColumnBlock& block, Input<RealOf<T>> sources) const;
 
   const Layout<T>& layout_;
   const Functional<T>& functional_;
-  View<const RealOf<T>> targets_;
-  /// For each column block, minus what all its columns hold beside their own source's terms. That
-  /// is a column, or empty for a block that has nothing of the kind.
-  std::vector<Matrix<T>> offsets_;
+  Targets<RealOf<T>> targets_;
+  /// For each region that the functional has, its sources as offsets from the targets' anchor.
+  std::vector<Matrix<RealOf<T>>> sources_;
+  /// The shared_part of each invariant group, and last that of the other blocks of each region. It
+  /// is empty where there is none.
+  std::vector<Matrix<T>> shared_parts_;
 };
 
-/// For each target, the rounding of the value and the slope of one region's field.
+/// Fills `out` with the layout's whole matrix.
 template <Scalar T>
-std::vector<kernel::FieldRounding> field_rounding(const Layout<T>& layout, Index region,
-                                                  const kernel::Targets<RealOf<T>>& targets);
-
-/// For each of the functionals, its rounding at each target.
-template <Scalar T>
-std::vector<std::vector<kernel::Rounding>> rounding_of(const Layout<T>& layout,
-                                                       std::span<const Functional<T>> functionals,
-                                                       const kernel::Targets<RealOf<T>>& targets);
-
-/// The largest of each part.
-kernel::Rounding worst_of(std::span<const kernel::Rounding> roundings);
+void assemble_rows(const Layout<T>& layout, View<T> out);
 
 }  // namespace mfsweep::solve

@@ -93,7 +93,7 @@ FactoredMatrix<T>::FactoredMatrix(const Scene& scene, const Method& method, cons
       layout_(model::discretize<T>(scene, method, rung_)),
       row_basis_(basis_for<T>(scene, method, rung_, layout_.row_count)),
       column_basis_(basis_for<T>(scene, method, rung_, layout_.column_count)),
-      targets_(assembled_points()),
+      representatives_(scene.is_simple() ? chosen_rows(layout_.rows[0].nodes->points(), row_basis_->representatives()) : Matrix<Real>()),
       rounding_(row_rounding()),
       solver_(assemble(), method, plan.refinement_steps) {
   if (singular()) return;
@@ -102,26 +102,18 @@ FactoredMatrix<T>::FactoredMatrix(const Scene& scene, const Method& method, cons
 }
 
 template <Scalar T>
-auto FactoredMatrix<T>::assembled_points() const -> std::vector<Matrix<Real>> {
-  std::vector<Matrix<Real>> points;
-  for (const auto& [condition, nodes, first] : layout_.rows) {
-    std::vector<Index> chosen;
-    for (const Index row : row_basis_->representatives()) {
-      if (row >= first && row < first + nodes->count()) chosen.push_back(row - first);
-    }
-    points.push_back(chosen_rows(nodes->points(), chosen));
-  }
-  return points;
+auto FactoredMatrix<T>::assembled_points(const model::RowBlock<T>& block) const -> Targets<Real> {
+  Targets<Real> targets = model::targets_at(*block.nodes);
+  if (scene_.is_simple()) targets.points = representatives_.view();
+  return targets;
 }
 
 template <Scalar T>
 auto FactoredMatrix<T>::row_rounding() const -> RowRounding {
   std::vector<kernel::Rounding> rows;
-  for (std::size_t r = 0; r < targets_.size(); ++r) {
-    kernel::Targets<Real> targets = model::targets_at(*layout_.rows[r].nodes);
-    targets.points = targets_[r].view();
-    const auto block = rounding_of<T>(layout_, {&layout_.rows[r].condition, 1}, targets);
-    rows.insert(rows.end(), block[0].begin(), block[0].end());
+  for (const model::RowBlock<T>& block : layout_.rows) {
+    const auto found = rounding_of<T>(layout_, {&block.condition, 1}, assembled_points(block));
+    rows.insert(rows.end(), found[0].begin(), found[0].end());
   }
   // Rows within this factor of the worst count as the worst, so most matrices need no weights.
   constexpr double alike = 16;
@@ -149,16 +141,17 @@ auto FactoredMatrix<T>::row_rounding() const -> RowRounding {
 
 template <Scalar T>
 Blocks<T> FactoredMatrix<T>::assemble() const {
-  std::vector<Assembler<T>> assemblers;
-  for (std::size_t r = 0; r < targets_.size(); ++r)
-    assemblers.emplace_back(layout_, layout_.rows[r].condition, targets_[r].view());
-  Blocks<T> blocks =
-      row_basis_->assemble(*column_basis_, [&](View<T> out, std::span<const Index> columns) {
-        for (Index first = 0; const Assembler<T>& assembler : assemblers) {
-          assembler.fill(out.row_range(first, assembler.rows()), columns);
-          first += assembler.rows();
-        }
-      });
+  Blocks<T> blocks;
+  if (scene_.is_simple()) {
+    const model::RowBlock<T>& rows = layout_.rows.front();
+    const Assembler<T> assembler(layout_, rows.condition, assembled_points(rows));
+    blocks = row_basis_->assemble(*column_basis_, [&](View<T> out, std::span<const Index> columns) {
+      assembler.fill(out, columns);
+    });
+  } else {
+    blocks.push_back(Matrix<T>::unfilled(layout_.row_count, layout_.column_count));
+    assemble_rows(layout_, blocks[0].view());
+  }
   // The SVD runs in double only. With more digits, least squares on a stack gives its solution.
   if (method_.cutoff > 0 && method_.solver != Solver::svd)
     blocks[0] = numeric::truncated_stack<T>(blocks[0].view(), method_.cutoff, rung_);
@@ -253,8 +246,8 @@ std::vector<SolutionBounds> FactoredMatrix<T>::bounds_of(std::span<const Index> 
   Matrix<T> totals(count, std::ssize(layout_.columns));
   for (Index b = 0; b < totals.cols() && rounding_.worst.per_partial_sum != 0; ++b) {
     const auto& block = layout_.columns[b];
-    multiply_add(totals.view().col_range(b, 1), unknowns.col_range(block.first, block.size()),
-                 numeric::ones<Real>(block.size(), 1));
+    multiply_add(totals.view().col_range(b, 1), unknowns.col_range(block.first, block.size),
+                 numeric::ones<Real>(block.size, 1));
   }
   const std::vector<RowSize> sums = row_sizes<T>(totals.view());
   const Magnitude in_a_column = layout_.roundoff * rounding_.worst.terms * rounding_.weights_norm /

@@ -8,6 +8,7 @@
 #include "solve/precision/noise_response.hpp"
 #include "solve/system/block_solver.hpp"
 #include "solve/system/evaluation.hpp"
+#include "solve/system/rounding.hpp"
 
 namespace mfsweep::solve {
 
@@ -90,8 +91,8 @@ class FactoredMatrix {
     double weights_norm = 0;      ///< the 2-norm of the weights of all rows
   };
 
-  /// For each row block, the points whose rows are assembled: one of each orbit of the symmetry.
-  [[nodiscard]] std::vector<Matrix<Real>> assembled_points() const;
+  /// The points of a row block whose rows are assembled: one of each orbit of the symmetry.
+  [[nodiscard]] Targets<Real> assembled_points(const model::RowBlock<T>& block) const;
   [[nodiscard]] RowRounding row_rounding() const;
   [[nodiscard]] Blocks<T> assemble() const;
   /// Stacks each block on τ ‖A‖_F I.
@@ -113,7 +114,7 @@ class FactoredMatrix {
   Layout<T> layout_;
   std::shared_ptr<const SymmetricBasis<T>> row_basis_;
   std::shared_ptr<const SymmetricBasis<T>> column_basis_;
-  std::vector<Matrix<Real>> targets_;
+  Matrix<Real> representatives_;  ///< those points of a simple scene
   RowRounding rounding_;
   BlockSolver<T> solver_;
   Blocks<T> noise_sides_;      ///< white noise in the equations

@@ -19,7 +19,7 @@ Matrix<T> wall_data(const Scene& scene, const Rung& rung, const model::Functiona
 struct DataRounding {
   Magnitude entry{};      ///< 0 where b is exactly 0
   Magnitude fixed{};      ///< the part of that which more digits would not lower
-  Magnitude reference{};  ///< what the rounding of the nodes does to the reference there
+  Magnitude reference{};  ///< what the rounding of the nodes does to a filament's reference there
 
   void cover(const DataRounding& other) {
     *this = {larger(entry, other.entry), larger(fixed, other.fixed),
