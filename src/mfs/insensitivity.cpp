@@ -20,7 +20,8 @@ ObservedRings find_observed_rings(const Scene& scene) {
   for (const double factor : options.observe) {
     bool inside = true;
     if (factor != 1) {
-      const auto probes = model::scene_nodes<double>(scene, Rung{}, options.probes, model::probe_shift);
+      const auto probes =
+          model::scene_nodes<double>(scene, Rung{}, options.probes, model::probe_shift);
       std::vector<Point> points;
       for (Index j = 0; j < probes->count(); ++j) {
         points.push_back(Point(probes->points()(j, 0), probes->points()(j, 1)) *
@@ -33,8 +34,8 @@ ObservedRings find_observed_rings(const Scene& scene) {
   return rings;
 }
 
-/// The main region's potential at the probes beside it, times a factor, as rows that `rows_at` gives
-/// for each set of targets. A factor other than 1 needs a single wall about the origin.
+/// The main region's potential at the probes beside it, times a factor, as rows that `rows_at`
+/// gives for each set of targets. A factor other than 1 needs a single wall about the origin.
 template <class T, class Rows>
 Matrix<T> at_observed_points(const Scene& scene, const Method& method, const Rung& rung,
                              double factor, Rows rows_at) {
@@ -43,8 +44,9 @@ Matrix<T> at_observed_points(const Scene& scene, const Method& method, const Run
   const auto take = [&](const geometry::Nodes<Real>& probes) {
     Matrix<Real> points(probes.points());
     combine(points.view(), points.view(), [&](Real& x, const Real& /*same*/) { x *= factor; });
-    Matrix<T> rows = rows_at(model::field_of<T>(scene, 0, Quantity::value),
-                             model::Targets<Real>{.points = points.view(), .anchor = probes.anchor()});
+    Matrix<T> rows =
+        rows_at(model::field_of<T>(scene, 0, Quantity::value),
+                model::Targets<Real>{.points = points.view(), .anchor = probes.anchor()});
     all = all.rows() == 0 ? std::move(rows) : stacked<T>(all.view(), rows.view());
   };
   for (const model::Piece& piece : scene.pieces()) {
@@ -136,8 +138,8 @@ void compare_with_plain(const solve::FactoredMatrix<T>& system, std::span<const 
     if (!rings->inside[k]) continue;
     const double factor = options.observe[k];
     // One point, less its mean, is exactly 0.
-    const bool vanishes =
-        scene.has_free_constant() && (factor == 0 || (options.probes == 1 && scene.bodies().size() == 1));
+    const bool vanishes = scene.has_free_constant() &&
+                          (factor == 0 || (options.probes == 1 && scene.bodies().size() == 1));
     const Magnitude unit = vanishes ? 0 : model::kernel_of<T>(scene).unit(Quantity::value);
     result.log10_potential_gain[k] =
         (vanishes ? unit : potential_gain(system, factor) * unit).log10();
@@ -175,8 +177,10 @@ double exact_digits(const Method& method, double log10_cond) {
 
 /// The terms and the sums at one ring of points.
 double ring_bytes(const Scene& scene, const Method& method, const Rung& rung) {
-  return solve::number_bytes(scene, rung) * scene.options().probes * static_cast<double>(scene.bodies().size()) *
-         (5 * static_cast<double>(system_size(scene, method).columns) + 3 * static_cast<double>(scene.load_count()) + 32);
+  return solve::number_bytes(scene, rung) * scene.options().probes *
+         static_cast<double>(scene.bodies().size()) *
+         (5 * static_cast<double>(system_size(scene, method).columns) +
+          3 * static_cast<double>(scene.load_count()) + 32);
 }
 
 }  // namespace

@@ -28,12 +28,8 @@ void mark_dense_limit(std::span<const Index> loads, solve::MatrixResult& result)
 }  // namespace
 
 Path first_path(const model::Bodies& bodies, const Method& method, const Options& options) {
-  if (!is_simple(bodies, options)) return Path::dense;
-  if (const Wall wall = bodies[0].wall(options); wall != options.wall) {
-    Options own = options;
-    own.wall = wall;
-    return first_path(bodies, method, own);
-  }
+  // The fast paths read the wall from the options, and expect the scheme that goes with it.
+  if (!is_simple(bodies, options) || !bodies[0].walls.empty()) return Path::dense;
   if (fast::circle::accepts(*bodies.centred_curve(), method, options)) return Path::circle;
   return fast::fourier::accepts(method, options) ? Path::fourier : Path::dense;
 }

@@ -48,12 +48,13 @@ bool is_within_promise(const CellResult& computed, const CellResult& truth, doub
          std::ranges::equal(computed.far_field, truth.far_field, answer_within_promise) &&
          std::ranges::equal(computed.far_field_imag, truth.far_field_imag, answer_within_promise) &&
          std::ranges::equal(computed.echo_width, truth.echo_width, answer_within_promise) &&
- std::ranges::equal(computed.charge, truth.charge, answer_within_promise);
+         std::ranges::equal(computed.charge, truth.charge, answer_within_promise);
 }
 
 /// Whether a cell is one for which double precision promises `ok`, to within the measures' bounds.
 bool is_easy(const Scene& scene, const Measures& measures) {
-  return scene.is_simple() && scene.options().problem == Problem::exterior && measures.log10_cond < 8.01 &&
+  return scene.is_simple() && scene.options().problem == Problem::exterior &&
+         measures.log10_cond < 8.01 &&
          std::min(measures.log10_error, measures.log10_residual) > -8.02;
 }
 

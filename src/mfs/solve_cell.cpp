@@ -20,7 +20,8 @@ CellSolution mfs::solve_cell_within(std::size_t bytes, const model::SceneCell& c
   return solve_in_scene(bytes, *scene_of_cell(cell, points), cell.method);
 }
 
-std::unique_ptr<Scene> mfs::scene_of_cell(const model::SceneCell& cell, std::span<const Point> points) {
+std::unique_ptr<Scene> mfs::scene_of_cell(const model::SceneCell& cell,
+                                          std::span<const Point> points) {
   mfs::validate(cell);
   for (const Point z : points) {
     if (!std::isfinite(std::abs(z))) throw InputError("a point of the field must be finite");

@@ -8,7 +8,8 @@
 namespace mfsweep::mfs {
 
 /// solve_cell as a run would do it: a cell that needs more than `bytes` is `failed`, and says so.
-CellSolution solve_cell_within(std::size_t bytes, const model::SceneCell& cell, std::span<const Point> points);
+CellSolution solve_cell_within(std::size_t bytes, const model::SceneCell& cell,
+                               std::span<const Point> points);
 
 // Its two steps. A scene serves any number of methods, and keeps its reference for them.
 std::unique_ptr<Scene> scene_of_cell(const model::SceneCell& cell, std::span<const Point> points);

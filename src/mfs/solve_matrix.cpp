@@ -71,7 +71,8 @@ Cost forecast(const Scene& scene, const Method& method) {
 
 MatrixResult solve_matrix(const Scene& scene, const Method& method, const Resources& resources) {
   require_sound_arithmetic();
-  const numeric::ThreadLimit team(system_size(scene, method).columns < least_threaded_n ? 1 : resources.threads);
+  const numeric::ThreadLimit team(
+      system_size(scene, method).columns < least_threaded_n ? 1 : resources.threads);
   const numeric::MemoryAllowance allowance(resources.bytes);
   try {
     MatrixResult result = solve_with_measures(scene, method);

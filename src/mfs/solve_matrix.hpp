@@ -14,7 +14,8 @@ using solve::Cost;
 using solve::MatrixResult;
 using solve::result_with_status;
 
-/// With fewer unknowns than this, a matrix takes one thread, which keeps its bits the same on any team.
+/// With fewer unknowns than this, a matrix takes one thread, which keeps its bits the same on any
+/// team.
 inline constexpr int least_threaded_n = 1024;
 
 /// What one solve may use. With threads > 1, call from outside any OpenMP parallel region.

@@ -138,7 +138,7 @@ std::vector<Index> jumping_walls(const Scene& scene) {
   return walls;
 }
 
-#define MFSWEEP_CONDITIONS(T)                                                \
+#define MFSWEEP_CONDITIONS(T)                                                 \
   template Functional<T> value_on_wall<T>(const Scene&, const Piece&, Index); \
   template std::vector<Functional<T>> wall_conditions<T>(const Scene&);
 MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_CONDITIONS)

@@ -66,7 +66,8 @@ Matrix<Complex<Big>> exact_wave_incident(const Scene& scene, Index filament,
   const FilamentPlace place = (*filament_places(scene))[filament];
   Magnitude reach = std::abs(place.z) * unit;
   for (const Point z : points) reach = larger(reach, std::abs(z));
-  const double digits = 24 + (reach * std::abs(scene.regions()[place.region].wavenumber.rounded()) + 1).log10();
+  const double digits =
+      24 + (reach * std::abs(scene.regions()[place.region].wavenumber.rounded()) + 1).log10();
   const bool in_range = reach / unit < 1e50;
   const Rung rung = in_range ? Rung::at_least(digits) : Rung::big(static_cast<int>(digits));
   return on_rung(rung, [&]<class Real>() {
@@ -135,7 +136,7 @@ double nearest_node_distance(const Targets<Real>& targets, const FilamentPlace& 
 template <Scalar T>
 Matrix<T> incident_rows(const Scene& scene, const Rung& rung, Quantity quantity,
                         std::span<const Index> filaments, Input<RealOf<T>> points,
- const Complex<RealOf<T>>& anchor) {
+                        const Complex<RealOf<T>>& anchor) {
   const auto places = filament_places(scene);
   const auto exact = exact_filaments(scene, rung);
   auto columns = Matrix<T>::unfilled(points.rows, std::ssize(filaments));
@@ -148,7 +149,8 @@ Matrix<T> incident_rows(const Scene& scene, const Rung& rung, Quantity quantity,
     geometry::set_point(source, 0, (*exact)[filaments[i]]);
     if (place.is_far) {
       if (is_anchored && moved.rows() == 0) moved = moved_by(points, anchor);
-      fill_far_field<T>(scene, quantity, column, is_anchored ? std::as_const(moved).view() : points, source.view());
+      fill_far_field<T>(scene, quantity, column, is_anchored ? std::as_const(moved).view() : points,
+                        source.view());
     } else {
       source(0, 0) -= anchor.re;
       source(0, 1) -= anchor.im;
@@ -184,8 +186,7 @@ IncidentRounding incident_rounding(const Scene& scene, const Rung& rung, const F
               roundoff * (phase + k * place_error)};
     }
     const Magnitude moved = roundoff * uniform_steepness(scene);
-    return {moved * (2 * place_error), moved * (2 * nodes.direction_error),
-            moved * place_error};
+    return {moved * (2 * place_error), moved * (2 * nodes.direction_error), moved * place_error};
   }
   const double gap = between ? place.gap : nearest_node_distance(nodes, place);
   const double reach = place_error + std::abs(place.z);
@@ -204,7 +205,9 @@ IncidentRounding incident_rounding(const Scene& scene, const Rung& rung, const F
 
 bool has_zero_data(const Scene& scene, const FilamentPlace& place) {
   return place.at_circle_centre && !scene.is_complex() &&
-         (scene.options().wall == Wall::neumann || (scene.options().wall == Wall::dirichlet && std::norm(scene.shape().modes().back().c) == 1));
+         (scene.options().wall == Wall::neumann ||
+          (scene.options().wall == Wall::dirichlet &&
+           std::norm(scene.shape().modes().back().c) == 1));
 }
 
 std::vector<double> noise_samples(std::uint64_t seed, Index count) {
@@ -215,7 +218,7 @@ std::vector<double> noise_samples(std::uint64_t seed, Index count) {
 
 #define MFSWEEP_INCIDENT(T)                                                                        \
   template Matrix<T> incident_rows<T>(const Scene&, const Rung&, Quantity, std::span<const Index>, \
-                                      Input<RealOf<T>>, const Complex<RealOf<T>>&);                                           \
+                                      Input<RealOf<T>>, const Complex<RealOf<T>>&);                \
   template Matrix<WithReal<T, Big>> exact_incident<T>(const Scene&, const Rung&, Index,            \
                                                       std::span<const Point>);                     \
   template IncidentRounding incident_rounding<T>(const Scene&, const Rung&, const FilamentPlace&,  \

@@ -16,7 +16,7 @@ namespace mfsweep::model {
 template <Scalar T>
 Matrix<T> incident_rows(const Scene& scene, const Rung& rung, Quantity quantity,
                         std::span<const Index> filaments, Input<RealOf<T>> points,
- const Complex<RealOf<T>>& anchor = {});
+                        const Complex<RealOf<T>>& anchor = {});
 
 /// A 3 × points matrix with digits to spare: the whole value of one load's incident field, and its
 /// slopes along x and y. The points are in the job's units.

@@ -103,9 +103,9 @@ SystemSize system_size(const Bodies& bodies, const Method& method, const Options
   return size;
 }
 
-#define MFSWEEP_LAYOUT(T)                                                                       \
-  template Layout<T> make_layout<T>(const Scene&, const Method&, const Rung&,                   \
-                                    std::span<const Sources<RealOf<T>>>,                        \
+#define MFSWEEP_LAYOUT(T)                                                                        \
+  template Layout<T> make_layout<T>(const Scene&, const Method&, const Rung&,                    \
+                                    std::span<const Sources<RealOf<T>>>,                         \
                                     const std::function<SharedNodes<RealOf<T>>(const Piece&)>&); \
   template Layout<T> discretize<T>(const Scene&, const Method&, const Rung&);
 MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_LAYOUT)

@@ -75,7 +75,8 @@ Magnitude steepest_step(const Matrix<T>& row, const geometry::Nodes<RealOf<T>>& 
 /// What the rounding of the places does to a formula, from a few of them. It counts only where the
 /// formula is far smaller on the wall than beside it.
 Magnitude place_error(const formula::Formula& formula, Quantity quantity, const Rung& rung,
-                      std::span<const formula::Place> places, View<const Complex<Big>> values, long more_bits) {
+                      std::span<const formula::Place> places, View<const Complex<Big>> values,
+                      long more_bits) {
   const BigPrecision precision(2 * rung.bits() + 128 + more_bits);
   const Big step = ldexp(Big(1), -rung.bits() - 32 - more_bits);
   Magnitude error;
@@ -84,7 +85,8 @@ Magnitude place_error(const formula::Formula& formula, Quantity quantity, const 
     for (double factor = 1; Big * part : {&moved.x, &moved.y, &moved.nx, &moved.ny})
       *part += *part * step * (factor *= 1.37);
     const auto found = formula_values(formula, quantity, {&moved, 1}, rung.bits());
-    const Magnitude change = formula::Value{found.values(0, 0) - values(0, static_cast<Index>(j)), {}}.size();
+    const Magnitude change =
+        formula::Value{found.values(0, 0) - values(0, static_cast<Index>(j)), {}}.size();
     if (change < HUGE_VAL) error = larger(error, change);
   }
   return error;
@@ -101,9 +103,9 @@ BoundedRow<T> evaluate_on_wall(const Scene& scene, const Rung& rung,
     return exact_places(scene, rung, nodes, piece);
   });
   const BoundedRow<Complex<Big>> exact = formula_values(formula, quantity, *places, rung.bits());
-  BoundedRow<T> row{
-      Matrix<T>(1, nodes.count()),
-      exact.error + place_error(formula, quantity, rung, *places, exact.values.view(), bits_to_corner(nodes))};
+  BoundedRow<T> row{Matrix<T>(1, nodes.count()),
+                    exact.error + place_error(formula, quantity, rung, *places, exact.values.view(),
+                                              bits_to_corner(nodes))};
   for (Index j = 0; j < nodes.count(); ++j) row.values(0, j) = scalar_of<T>(exact.values(0, j));
   const Magnitude largest = row_sizes(exact.values.view())[0].largest;
   if (!largest.is_zero())
@@ -145,7 +147,8 @@ double size_on_side(const Body& body, Index side, const Options& options, const 
   const Index samples = 1 + 60 / wall.side_count();
   std::vector<formula::Place> places;
   for (Index j = 0; j < samples; ++j) {
-    const double t = 2 * std::numbers::pi * (static_cast<double>(side * samples + j) + probe_shift) /
+    const double t = 2 * std::numbers::pi *
+                     (static_cast<double>(side * samples + j) + probe_shift) /
                      static_cast<double>(samples * wall.side_count());
     const Point normal = Point(0, -1) * wall.at(t, 1) / std::abs(wall.at(t, 1));
     places.push_back({wall.at(t).real(), wall.at(t).imag(), normal.real(), normal.imag(), 0,
@@ -155,8 +158,9 @@ double size_on_side(const Body& body, Index side, const Options& options, const 
   const Wall condition = body.wall(options, side);
   const bool is_data = use == formula::Use::data;
   const bool is_slope = condition == Wall::neumann || (is_data && condition == Wall::impedance);
-  const auto row = formula_values({text, use, is_complex_problem(options)},
-                                  is_slope && !is_data ? Quantity::slope : Quantity::value, places, 10);
+  const auto row =
+      formula_values({text, use, is_complex_problem(options)},
+                     is_slope && !is_data ? Quantity::slope : Quantity::value, places, 10);
   return row_sizes(row.values.view())[0].largest.value() /
          (is_slope ? 2 / wall.diameter() + options.wavenumber : 1);
 }
@@ -170,12 +174,15 @@ double formula_size(const Bodies& bodies, const Options& options, const Filament
   for (const Body& body : bodies) {
     for (Index side = 0; side < body.boundary.side_count(); ++side) {
       const auto take = [&](const std::string& text, formula::Use use) {
-        if (!text.empty()) largest = std::max(largest, size_on_side(body, side, options, text, use));
+        if (!text.empty())
+          largest = std::max(largest, size_on_side(body, side, options, text, use));
       };
       if (options.load != Load::data) take(load, formula::Use::field);
       if (body.wall(options, side) == Wall::penetrable) continue;
       const std::string* own = body.own_data(side);
-      take(own != nullptr ? *own : options.load == Load::data ? load : options.data,
+      take(own != nullptr               ? *own
+           : options.load == Load::data ? load
+                                        : options.data,
            formula::Use::data);
     }
   }
@@ -225,7 +232,7 @@ std::shared_ptr<const BoundedRow<T>> formula_on_wall(const Scene& scene, const R
                                                      const formula::Formula& formula,
                                                      Quantity quantity,
                                                      const geometry::Nodes<RealOf<T>>& nodes,
-  const Piece& piece) {
+                                                     const Piece& piece) {
   numeric::Memo& cache = scene.cache().load_values;
   return cache.get(std::tuple{&formula, quantity, key_of(nodes, rung, piece)}, [&] {
     cache.add_weight(parts_of<T> * rung.entry_bytes() * static_cast<double>(nodes.count()));
@@ -284,13 +291,14 @@ std::optional<MissingValue> find_missing_value(const Scene& scene, const Method&
   return {};
 }
 
-#define MFSWEEP_FORMULA_ON_WALL(T)                                  \
-  template std::shared_ptr<const BoundedRow<T>> formula_on_wall<T>( \
-      const Scene&, const Rung&, const formula::Formula&, Quantity, \
-      const geometry::Nodes<RealOf<T>>&, const Piece&); \
-  template std::vector<FormulaTerm<T>> formula_terms<T>(const Scene&, const Functional<T>&, Index); \
-  template BoundedRow<T> formula_data<T>(const Scene&, const Rung&, const Functional<T>&, \
-                           const geometry::Nodes<RealOf<T>>&, Index);
+#define MFSWEEP_FORMULA_ON_WALL(T)                                                          \
+  template std::shared_ptr<const BoundedRow<T>> formula_on_wall<T>(                         \
+      const Scene&, const Rung&, const formula::Formula&, Quantity,                         \
+      const geometry::Nodes<RealOf<T>>&, const Piece&);                                     \
+  template std::vector<FormulaTerm<T>> formula_terms<T>(const Scene&, const Functional<T>&, \
+                                                        Index);                             \
+  template BoundedRow<T> formula_data<T>(const Scene&, const Rung&, const Functional<T>&,   \
+                                         const geometry::Nodes<RealOf<T>>&, Index);
 MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_FORMULA_ON_WALL)
 
 }  // namespace mfsweep::model

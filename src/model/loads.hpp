@@ -6,8 +6,8 @@
 #include <tuple>
 #include <vector>
 
-#include "model/conditions.hpp"
 #include <string>
+#include "model/conditions.hpp"
 
 // The values of a scene's formulas, in the job's units.
 namespace mfsweep::model {
@@ -39,11 +39,13 @@ template <RealNumber Real>
 auto key_of(const geometry::Nodes<Real>& nodes, const Rung& rung, const Piece& piece) {
   std::vector<double> turns(nodes.shift() ? 0 : nodes.count());
   for (Index j = 0; j < std::ssize(turns); ++j) turns[j] = to_double(nodes.turns(j));
-  return std::tuple{rung.digits, piece.wall, piece.side, piece.is_second_half, nodes.count(), nodes.shift().value_or(0), std::move(turns)};
+  return std::tuple{rung.digits,          piece.wall,    piece.side,
+                    piece.is_second_half, nodes.count(), nodes.shift().value_or(0),
+                    std::move(turns)};
 }
 
-/// The value of one of the scene's formulas at a piece's nodes, or its slope along their normals. It
-/// is evaluated once for each set of nodes and rung, and then kept.
+/// The value of one of the scene's formulas at a piece's nodes, or its slope along their normals.
+/// It is evaluated once for each set of nodes and rung, and then kept.
 template <Scalar T>
 std::shared_ptr<const BoundedRow<T>> formula_on_wall(const Scene& scene, const Rung& rung,
                                                      const formula::Formula& formula,
@@ -59,7 +61,8 @@ struct FormulaTerm {
   T weight;  ///< takes it from the job's units to the condition's
 };
 
-/// The wall's data, less the condition on the incident field, or else the condition on the solution.
+/// The wall's data, less the condition on the incident field, or else the condition on the
+/// solution.
 template <Scalar T>
 std::vector<FormulaTerm<T>> formula_terms(const Scene& scene, const Functional<T>& condition,
                                           Index filament);

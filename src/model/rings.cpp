@@ -95,7 +95,8 @@ std::optional<double> ring_depth(const Scene& scene, const Method& method, Index
   if (polygon != nullptr && largest_parameter(body, method) > max_side_parameter) return {};
   const std::tuple key{aux.size, aux.family.scale, method.placement, ring};
   return *scene.cache().per_aux.get(key, [&]() -> std::optional<double> {
-    if (polygon == nullptr) return geometry::aux_depth(*body.boundary.curve(), aux.family, aux.size);
+    if (polygon == nullptr)
+      return geometry::aux_depth(*body.boundary.curve(), aux.family, aux.size);
     if (!geometry::has_valid_sources(*polygon, aux.family.problem, aux.size)) return {};
     return geometry::depth_sign(aux.family.problem) * aux.size;
   });
@@ -142,7 +143,8 @@ Sources<Real> ring_sources(const Scene& scene, const Method& method, const Rung&
   if (scene.boundary(wall).polygon() != nullptr)
     return sources_of_polygon<Real>(scene, method, rung, ring);
   const auto curve = ring_curve(scene, method, rung, ring);
-  const auto nodes = scene_nodes<Real>(scene, rung, ring_size(scene.bodies()[wall], method), 0, wall);
+  const auto nodes =
+      scene_nodes<Real>(scene, rung, ring_size(scene.bodies()[wall], method), 0, wall);
   Matrix<Real> anchor(1, 2);
   geometry::set_point(anchor, 0, curve->anchor);
   return {nodes->points_of(*curve),

@@ -96,10 +96,10 @@ struct SceneCache {
 
   numeric::Memo per_scene{256};  ///< filaments, reference and wall density, for each arithmetic
   numeric::Memo per_size;        ///< nodes and bases; matrices of one size come together
-  numeric::Memo per_panels;      ///< nodes and data of the whole wall, a few dozen panels to a value
-  numeric::Memo per_aux;         ///< auxiliary curves and their growth of κ
-  numeric::Memo tables{4096};    ///< those of the Fourier form, by weight: 32 MiB
-  numeric::Memo load_values;     ///< formulas and their references, by weight: 64 MiB
+  numeric::Memo per_panels;    ///< nodes and data of the whole wall, a few dozen panels to a value
+  numeric::Memo per_aux;       ///< auxiliary curves and their growth of κ
+  numeric::Memo tables{4096};  ///< those of the Fourier form, by weight: 32 MiB
+  numeric::Memo load_values;   ///< formulas and their references, by weight: 64 MiB
 };
 
 /// Construction is cheap: the reference and the geometry are worked out on first use, and kept.

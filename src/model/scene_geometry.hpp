@@ -5,11 +5,11 @@
 #include <span>
 #include <vector>
 
+#include <cmath>
+#include <functional>
 #include "geometry/placement/nodes.hpp"
 #include "kernel/kernel.hpp"
 #include "model/scene.hpp"
-#include <functional>
-#include <cmath>
 
 // A scene's geometry as the solver uses it: cached, in any arithmetic, in units of length_unit.
 namespace mfsweep::model {
@@ -73,6 +73,10 @@ SharedNodes<Real> scene_nodes(const Scene& scene, const Rung& rung, Index count,
 template <RealNumber Real>
 geometry::Nodes<Real> nodes_at(const Scene& scene, const Rung& rung, const Piece& piece,
                                std::vector<Big> parameters);
+
+/// The anchor of those points.
+template <RealNumber Real>
+Complex<Real> anchor_of(const Scene& scene, const Rung& rung, const Piece& piece);
 
 /// The collocation points that lie on a piece. Half a side may have none.
 template <RealNumber Real>

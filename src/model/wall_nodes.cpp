@@ -93,6 +93,13 @@ geometry::Nodes<Real> nodes_at(const Scene& scene, const Rung& rung, const Piece
 }
 
 template <RealNumber Real>
+Complex<Real> anchor_of(const Scene& scene, const Rung& rung, const Piece& piece) {
+  if (!is_smooth(scene, piece)) return nodes_at<Real>(scene, rung, piece, {}).anchor();
+  const Point centre = scene.boundary(piece.wall).centre() / length_unit(scene);
+  return {centre.real(), centre.imag()};
+}
+
+template <RealNumber Real>
 SharedNodes<Real> collocation_nodes(const Scene& scene, const Method& method, const Rung& rung,
                                     const Piece& piece) {
   const Index count = collocation_points(method, ring_size(scene.bodies()[piece.wall], method));
@@ -106,7 +113,8 @@ void visit_probes(const Scene& scene, const Method& method, const Rung& rung, co
   if (!is_smooth(scene, piece)) {
     const GradedPoints rule(scene, method, piece, count, probe_shift);
     if (rule.first == rule.end) return;
-    if (rule.count <= max_tabled_probes) return visit(*graded_nodes<Real>(scene, rung, piece, rule));
+    if (rule.count <= max_tabled_probes)
+      return visit(*graded_nodes<Real>(scene, rung, piece, rule));
     for (Index q = rule.first; q < rule.end; q += max_tabled_probes)
       visit(nodes_at<Real>(scene, rung, piece, rule.parameters(rung, q, max_tabled_probes)));
     return;
@@ -156,6 +164,7 @@ Index region_at(const Scene& scene, Point z) {
   template SharedNodes<Real> scene_nodes<Real>(const Scene&, const Rung&, Index, double, Index);  \
   template geometry::Nodes<Real> nodes_at<Real>(const Scene&, const Rung&, const Piece&,          \
                                                 std::vector<Big>);                                \
+  template Complex<Real> anchor_of<Real>(const Scene&, const Rung&, const Piece&);                \
   template SharedNodes<Real> collocation_nodes<Real>(const Scene&, const Method&, const Rung&,    \
                                                      const Piece&);                               \
   template void visit_probes<Real>(const Scene&, const Method&, const Rung&, const Piece&, Index, \

@@ -9,9 +9,7 @@
 namespace mfsweep::reference {
 namespace {
 
-bool has_reference(const Scene& scene) {
-  return scene.is_simple() && !scene.has_formulas();
-}
+bool has_reference(const Scene& scene) { return scene.is_simple() && !scene.has_formulas(); }
 
 /// True for a wave on a Dirichlet wall, where the scattered wave is minus the incident one.
 /// Laplace's potential has the wall's level besides.

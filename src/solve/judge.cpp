@@ -102,13 +102,13 @@ bool Judge::has_only_explained_measures() const {
          finite_unless(m.log10_current_swing, has_equal_currents_) &&
          finite_unless(m.oscillation, has_equal_currents_) && is_log(m.log10_current_mean, false) &&
          is_log(m.log10_error, lacks_reference_) && is_log(m.log10_residual, has_zero_wall_data_) &&
-         is_log(m.log10_field_error, lacks_field_error_) &&
-         is_log(m.log10_offset, lacks_offset_);
+         is_log(m.log10_field_error, lacks_field_error_) && is_log(m.log10_offset, lacks_offset_);
 }
 
 bool Judge::has_only_explained_answers() const {
   const Options& options = scene_->options();
-  if (!options.force && options.far_angle.empty() && scene_->points().empty() && options.at.empty() && !options.charge)
+  if (!options.force && options.far_angle.empty() && scene_->points().empty() &&
+      options.at.empty() && !options.charge)
     return true;
   const model::FilamentPlace place = (*model::filament_places(*scene_))[filament()];
   // Only very large currents can take an answer past the range of doubles.
@@ -136,11 +136,11 @@ bool Judge::has_only_explained_answers() const {
   };
   if (!options.at.empty()) {
     for (const model::PointBatch& batch : *model::measured_points(*scene_)) {
-    for (const Index p : batch.indices) {
-      explained &= may_be_pole(options.at[p]) ||
-                   (is_value(result_.field_at.at(p)) &&
-                    (!scene_->is_complex() || is_value(result_.field_at_imag.at(p))));
-    }
+      for (const Index p : batch.indices) {
+        explained &= may_be_pole(options.at[p]) ||
+                     (is_value(result_.field_at.at(p)) &&
+                      (!scene_->is_complex() || is_value(result_.field_at_imag.at(p))));
+      }
     }
   }
   for (const std::vector<Index>& region : *model::points_by_region(*scene_)) {

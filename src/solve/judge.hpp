@@ -65,8 +65,8 @@ class Judge {
   /// The largest error at the measured points. Where the reference's own error is infinite, the
   /// cell has none.
   void take_field_error(const Estimate& error, Magnitude reference_error);
-  /// An answer is a part of the field at a point, of the force or of the far field, a charge or a width. This judges one
-  /// of the given size, in the job's units.
+  /// An answer is a part of the field at a point, of the force or of the far field, a charge or a
+  /// width. This judges one of the given size, in the job's units.
   void take_answer(double value, Magnitude bound);
   /// Stores one direction's far field and echo width, and judges them.
   void take_far_field(Point value, Magnitude bound);

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include <memory>
 #include "numeric/arithmetic/arb.hpp"
 
 namespace mfsweep::numeric {
@@ -116,6 +117,12 @@ double log10_abs(const Big& x) {
   const long exponent = fmpz_get_si(ARF_EXPREF(midpoint(x)));
   return std::log10(std::abs(significand(x))) +
          static_cast<double>(exponent) * (std::numbers::ln2 / std::numbers::ln10);
+}
+
+std::string decimal_text(const Big& x, long digits) {
+  const std::unique_ptr<char, void (*)(void*)> text(arb_get_str(ball(x), digits, ARB_STR_NO_RADIUS),
+                                                    flint_free);
+  return text.get();
 }
 
 Big abs(const Big& x) {

@@ -3,6 +3,7 @@
 #include <array>
 #include <compare>
 #include <cstdint>
+#include <string>
 #include <utility>
 
 namespace mfsweep::numeric {
@@ -60,6 +61,8 @@ class BigPrecision {
 double to_double(const Big& x);
 /// log10 |x| at any exponent; −∞ for 0.
 double log10_abs(const Big& x);
+/// x with so many significant decimal digits.
+std::string decimal_text(const Big& x, long digits);
 Big abs(const Big& x);
 Big ldexp(const Big& x, long exponent);
 Big sqrt(const Big& x);

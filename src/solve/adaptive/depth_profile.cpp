@@ -36,7 +36,8 @@ bool is_beside_own_part(const Segment& segment, Point source, double s,
   if (segment.is_closed()) return nearest.distance > 0.75 * std::abs(source - segment.position(s));
   const auto sides = static_cast<double>(segment.boundary().side_count());
   const double from_middle = std::remainder(
-      nearest.t * sides / (2 * std::numbers::pi) - (static_cast<double>(segment.side()) + 0.5), sides);
+      nearest.t * sides / (2 * std::numbers::pi) - (static_cast<double>(segment.side()) + 0.5),
+      sides);
   return std::abs(from_middle) < 0.5 + 1e-12;
 }
 
@@ -88,8 +89,8 @@ std::vector<Index> near_walls(const Scene& scene, const Segment& segment) {
   return near;
 }
 
-/// Two circles a gap g apart have their singular points √(g (g + 2R)) from the gap, where 1/R is the
-/// difference of their curvatures.
+/// Two circles a gap g apart have their singular points √(g (g + 2R)) from the gap, where 1/R is
+/// the difference of their curvatures.
 std::vector<double> depths_beside_walls(const Scene& scene, const Segment& segment,
                                         std::span<const Index> walls,
                                         std::span<const double> knots) {
@@ -143,7 +144,8 @@ std::vector<Point> other_corners(const Scene& scene, const Segment& segment,
 
 double DepthProfile::at(const Segment& segment, double s) const {
   // Along a side, the deeper corner's limit gives way to the shallower one's.
-  const double end = std::min({ends_[s > 0 ? 1 : 0], std::hypot(ends_[s > 0 ? 0 : 1], limit_slope * (std::abs(s) + 1))});
+  const double end = std::min(
+      {ends_[s > 0 ? 1 : 0], std::hypot(ends_[s > 0 ? 0 : 1], limit_slope * (std::abs(s) + 1))});
   double square = end * end;
   for (const auto& [place, depth] : limits_) {
     const double rise = limit_slope * segment.distance(s, place);
@@ -196,11 +198,12 @@ std::vector<DepthProfile> geometric_profiles(const Scene& scene, const Segment& 
       for (std::size_t i = 0; i < knots.size(); ++i) {
         const double depth = std::min(
             {profiles[r].at(segment, knots[i]), beside[i], depth_for_waves(segment, k, knots[i])});
-        depths.push_back(segment.is_closed() ? conformal_depth(segment, profiles[r], knots[i], depth)
-                                             : depth);
+        depths.push_back(
+            segment.is_closed() ? conformal_depth(segment, profiles[r], knots[i], depth) : depth);
       }
       keep_to_far_side(segment, profiles[r], knots, depths);
-      for (std::size_t i = 0; i < knots.size(); ++i) profiles[r].limit(segment, knots[i], depths[i]);
+      for (std::size_t i = 0; i < knots.size(); ++i)
+        profiles[r].limit(segment, knots[i], depths[i]);
     }
     std::vector<double> finer;
     for (const double s : knots) {

@@ -22,7 +22,9 @@ class DepthProfile {
   [[nodiscard]] bool is_inside() const { return is_inside_; }
   [[nodiscard]] double at(const Segment& segment, double s) const;
   /// z(s ± i depth), as a parameter.
-  [[nodiscard]] Point source(double s, double depth) const { return {s, is_inside_ ? depth : -depth}; }
+  [[nodiscard]] Point source(double s, double depth) const {
+    return {s, is_inside_ ? depth : -depth};
+  }
 
   /// Makes the depth at s at most this.
   void limit(const Segment& segment, double s, double depth);
@@ -37,13 +39,13 @@ class DepthProfile {
   std::vector<std::pair<double, double>> limits_;  ///< each an s and a depth
 };
 
-/// For each ring of a segment's wall, the limits that hold for any load: the sources keep to the far
-/// side of the wall, they lie above the singular points that corners and near walls cause, and they
-/// can make the waves of their region without large currents.
+/// For each ring of a segment's wall, the limits that hold for any load: the sources keep to the
+/// far side of the wall, they lie above the singular points that corners and near walls cause, and
+/// they can make the waves of their region without large currents.
 std::vector<DepthProfile> geometric_profiles(const Scene& scene, const Segment& segment);
 
-/// Adds the limits for singular points of the field at these places, such as filaments. With sources
-/// at the depth d and a singular point at d*, the error falls as the larger of e^{−N d} and
+/// Adds the limits for singular points of the field at these places, such as filaments. With
+/// sources at the depth d and a singular point at d*, the error falls as the larger of e^{−N d} and
 /// e^{−N d*/2}, so the limit is d*/2.
 void keep_above(const Segment& segment, std::span<const Point> points,
                 std::vector<DepthProfile>& profiles);

@@ -26,7 +26,8 @@ Point Segment::offset(Point s) const {
 
 Point Segment::position(Point s) const {
   if (is_closed()) return boundary_.centre() + offset(s);
-  return boundary_.to_scene(boundary_.polygon()->corner(side_ + (s.real() > 0 ? 1 : 0))) + offset(s);
+  return boundary_.to_scene(boundary_.polygon()->corner(side_ + (s.real() > 0 ? 1 : 0))) +
+         offset(s);
 }
 
 Point Segment::velocity(Point s) const {

@@ -8,7 +8,8 @@
 namespace mfsweep::solve {
 
 /// A smooth wall or one side of a polygon, in double and in the job's units. Its parameter s is the
-/// wall's t or the side's τ. The point z(s + id) lies inside the wall for d > 0, and d is its depth.
+/// wall's t or the side's τ. The point z(s + id) lies inside the wall for d > 0, and d is its
+/// depth.
 class Segment {
  public:
   Segment(const Scene& scene, Index wall, Index side);

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "model/scene_geometry.hpp"
+#include "model/conditions.hpp"
 
 namespace mfsweep::solve {
 namespace {
@@ -32,7 +32,8 @@ std::vector<double> equidistributed(double first, double last, double shift, Ind
   const auto count = std::max<Index>(least, std::lround(std::ceil(integral.back())));
   std::vector<double> points;
   for (Index j = 0, i = 1; j < count; ++j) {
-    const double part = integral.back() * (static_cast<double>(j) + shift) / static_cast<double>(count);
+    const double part =
+        integral.back() * (static_cast<double>(j) + shift) / static_cast<double>(count);
     while (integral[i] < part) ++i;
     points.push_back(std::lerp(places[i - 1], places[i],
                                (part - integral[i - 1]) / (integral[i] - integral[i - 1])));
@@ -47,7 +48,8 @@ double power_at_corner(const Scene& scene, const Segment& segment) {
   const Index sides = body.boundary.side_count();
   double angle = 0;
   for (const Index region : scene.regions_beside(segment.wall()))
-    angle = std::max(angle, segment.corner_angle(false, region == scene.walls()[segment.wall()].inside));
+    angle = std::max(angle,
+                     segment.corner_angle(false, region == scene.walls()[segment.wall()].inside));
   const auto is_dirichlet = [&](Index side) {
     return body.wall(scene.options(), side % sides) == Wall::dirichlet;
   };
@@ -83,16 +85,22 @@ SourcePlan Planner::first_plan(Index filament, double exponent) const {
   const model::FilamentPlace place = (*filament_places(scene_))[filament];
   const Point z = place.z * length_unit(scene_);
   SourcePlan plan;
+  std::vector<bool> jumps;
   for (Index i = 0; i < std::ssize(segments_); ++i) {
     const Segment& segment = segments_[i];
     SegmentPlan& part = plan.emplace_back(SegmentPlan{profiles_[i], exponent});
-    if (place.is_point() && std::ranges::count(scene_.regions_beside(segment.wall()), place.region) > 0)
+    if (place.is_point() &&
+        std::ranges::count(scene_.regions_beside(segment.wall()), place.region) > 0)
       keep_above(segment, {&z, 1}, part.rings);
     if (segment.is_closed()) continue;
+    if (segment.side() == 0) jumps = model::jumps_at_corners(scene_, segment.wall(), filament);
+    part.jumps = jumps[segment.side()];
     // The singular term of a corner that is nearly flat is small.
     const double turn = std::abs(segment.corner_angle(false, true) - std::numbers::pi);
-    part.reach = std::max(least_reach,
-                          (exponent - 2 + std::log(std::clamp(turn, 1e-3, 1.0))) / corner_power(i));
+    const double reach =
+        part.jumps ? exponent / std::min(corner_power(i), 1.0)
+                   : (exponent - 2 + std::log(std::clamp(turn, 1e-3, 1.0))) / corner_power(i);
+    part.reach = std::max(least_reach, reach);
   }
   return plan;
 }
@@ -103,7 +111,8 @@ SourcePlan Planner::finer(SourcePlan plan, double gain) const {
     const double growth = 1 + gain / plan[i].exponent;
     plan[i].exponent += gain;
     for (DepthProfile& ring : plan[i].rings) ring.scale(1 / std::sqrt(std::sqrt(growth)));
-    if (!segments_[i].is_closed()) plan[i].reach += gain / corner_power(i);
+    if (!segments_[i].is_closed())
+      plan[i].reach += gain / std::min(corner_power(i), plan[i].jumps ? 1.0 : 2.0);
   }
   return plan;
 }
@@ -146,8 +155,9 @@ SourcePlan Planner::refined(SourcePlan plan, std::vector<Residual> residuals, do
 std::array<double, 2> Planner::range(const SourcePlan& plan, Index segment) const {
   if (segments_[segment].is_closed()) return {0, 2 * std::numbers::pi};
   const auto reach = [&](Index corner) {
-    return std::min(plan[corner].reach + std::log(segments_[segment].chord() / corner_scale(corner)),
-                    2 * model::max_side_parameter);
+    return std::min(
+        plan[corner].reach + std::log(segments_[segment].chord() / corner_scale(corner)),
+        2 * model::max_side_parameter);
   };
   return {-reach(segment), reach(neighbour(segment, 1))};
 }

@@ -16,6 +16,7 @@ struct SegmentPlan {
   double exponent = 0;              ///< 2πd/h; on a side, it falls toward the corners
   /// The sources reach to e^{−reach} of the shorter side from the side's first corner.
   double reach = 0;
+  bool jumps = false;  ///< true if the data jump at that corner
 
   // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 mistakes the implied comparison with 0
   auto operator<=>(const SegmentPlan&) const = default;
@@ -43,8 +44,8 @@ class Planner {
   /// A plan in which every source differs, and whose error should be e^{−gain} of this one's.
   [[nodiscard]] SourcePlan finer(SourcePlan plan, double gain) const;
   /// A plan with more sources where the residuals are over e^{log_goal}. `log_size` is the field's.
-  [[nodiscard]] SourcePlan refined(SourcePlan plan, std::vector<Residual> residuals, double log_goal,
-                                   double log_size) const;
+  [[nodiscard]] SourcePlan refined(SourcePlan plan, std::vector<Residual> residuals,
+                                   double log_goal, double log_size) const;
 
   /// The complex parameters of one ring's sources on a segment.
   [[nodiscard]] std::vector<Point> sources(const SourcePlan& plan, Index segment, Index ring) const;
@@ -52,12 +53,13 @@ class Planner {
   /// A point on the wall, with what its rows need.
   struct Site {
     double s = 0;
-    double depth = 0;  ///< of the deeper ring, as a length
+    double depth = 0;    ///< of the deeper ring, as a length
     double spacing = 0;  ///< of the sources, as a length
   };
   /// The collocation points of a segment; or the points at which its residual is checked, which lie
   /// between those and go on into the corners.
-  [[nodiscard]] std::vector<Site> sites(const SourcePlan& plan, Index segment, bool for_check) const;
+  [[nodiscard]] std::vector<Site> sites(const SourcePlan& plan, Index segment,
+                                        bool for_check) const;
 
   /// Near a corner, the field varies as r^λ. This is about the least λ at a side's first corner.
   [[nodiscard]] double corner_power(Index segment) const { return corner_powers_[segment]; }

@@ -23,9 +23,10 @@ bool has_solution(const Scene& scene) { return scene.options().load == Load::sol
 std::shared_ptr<const std::vector<AdaptiveResult>> adaptive_references(const Scene& scene) {
   return scene.cache().per_scene.get([&] {
     const double floor = scene.options().error_floor * (scene.bodies().has_corners() ? 1000 : 1);
-    return solve_adaptively(scene, {.error = std::min(floor, scene.bodies().has_corners() ? 1e-6 : 1e-9) / 100,
-                                    .share_of_size = 1e-4,
-                                    .max_seconds = 60});
+    return solve_adaptively(
+        scene, {.error = std::min(floor, scene.bodies().has_corners() ? 1e-6 : 1e-9) / 100,
+                .share_of_size = 1e-4,
+                .max_seconds = 60});
   });
 }
 
@@ -47,7 +48,7 @@ std::shared_ptr<const Matrix<T>> expansion_on_wall(const Scene& scene, const Run
                                                    const geometry::Nodes<RealOf<T>>& nodes) {
   numeric::Memo& cache = scene.cache().load_values;
   const Index region = value.terms.front().region;
-  const std::tuple key{expansion.filaments(), expansion.column_count(), region,
+  const std::tuple key{expansion.filaments(), expansion.ring_sizes(), region,
                        model::key_of(nodes, rung, value.piece)};
   return cache.get(key, [&] {
     cache.add_weight(number_bytes(scene, rung) *
@@ -92,9 +93,9 @@ Matrix<Complex<Big>> checked_at_points(const Scene& scene, Index filament,
 }  // namespace
 
 bool is_given_on(const Scene& scene, const model::Piece& piece) {
-  return has_solution(scene) || (!has_nystrom_reference(scene) &&
-                                 piece.condition == Wall::dirichlet &&
-                                 !scene.walls()[piece.wall].floats);
+  return has_solution(scene) ||
+         (!has_nystrom_reference(scene) && piece.condition == Wall::dirichlet &&
+          !scene.walls()[piece.wall].floats);
 }
 
 template <Scalar T>
@@ -168,12 +169,12 @@ std::shared_ptr<const model::BoundedRow<T>> exact_at_measured_points(const Scene
     const BigPrecision precision(rung.scalar_bits() + 64);
     const model::PointBatch some = (*model::measured_points(scene))[batch];
     const model::BoundedRow<Complex<Big>> exact =
-        has_solution(scene)
-            ? model::formula_values(scene, *scene.field_formula(filament), Quantity::value,
-                                    some.points, 0, rung.bits())
-            : model::BoundedRow<Complex<Big>>{
-                  expansion_at(scene, *(*adaptive_references(scene))[filament].fine, filament, some),
-                  {}};
+        has_solution(scene) ? model::formula_values(scene, *scene.field_formula(filament),
+                                                    Quantity::value, some.points, 0, rung.bits())
+                            : model::BoundedRow<Complex<Big>>{
+                                  expansion_at(scene, *(*adaptive_references(scene))[filament].fine,
+                                               filament, some),
+                                  {}};
     cache.add_weight(number_bytes(scene, rung) * static_cast<double>(some.points.size()));
     model::BoundedRow<T> row{in_sum_units<T>(scene, exact.values.view()),
                              exact.error / model::kernel_of<T>(scene).unit(Quantity::value)};
@@ -183,10 +184,10 @@ std::shared_ptr<const model::BoundedRow<T>> exact_at_measured_points(const Scene
   });
 }
 
-#define MFSWEEP_EXACT(T)                                                                           \
+#define MFSWEEP_EXACT(T)                                                                          \
   template reference::OnWall<T> exact_on_wall<T>(const Scene&, const Rung&, const Functional<T>&, \
-                                                 std::span<const Index>, Where);                   \
-  template std::shared_ptr<const model::BoundedRow<T>> exact_at_measured_points<T>(                \
+                                                 std::span<const Index>, Where);                  \
+  template std::shared_ptr<const model::BoundedRow<T>> exact_at_measured_points<T>(               \
       const Scene&, const Rung&, Index, Index);
 MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_EXACT)
 

@@ -93,8 +93,8 @@ ScatteredField<T> field_of_load(const FieldTask<T>& task, Index load) {
   return scattered_field(task.layout, rows.view());
 }
 
-/// A 3 × points matrix as model::exact_incident gives it, for a load's field in a region. The slopes
-/// are times |p|/p, as those of the scattered field are.
+/// A 3 × points matrix as model::exact_incident gives it, for a load's field in a region. The
+/// slopes are times |p|/p, as those of the scattered field are.
 template <class T>
 Matrix<WithReal<T, Big>> incident_in_region(const FieldTask<T>& task, Index filament, Index region,
                                             std::span<const Point> points) {
@@ -144,7 +144,8 @@ void measure_at_points(const FieldTask<T>& task, const ScatteredField<T>& field,
   for (Index i = 0; i < std::ssize(task.loads); ++i) {
     SolvedLoad& load = *task.loads[i];
     const Index filament = load.judge.filament();
-    const Matrix<WithReal<T, Big>> incident = incident_in_region(task, filament, region, batch.points);
+    const Matrix<WithReal<T, Big>> incident =
+        incident_in_region(task, filament, region, batch.points);
     const Matrix<double> scattered = potential.judged(load, i);
     const Matrix<double> total = potential.judged(load, i, incident.view().row_range(0, 1));
     const Matrix<double> hx = along_y.judged(load, i, incident.view().row_range(2, 1));
@@ -154,7 +155,9 @@ void measure_at_points(const FieldTask<T>& task, const ScatteredField<T>& field,
       for (Index p = 0; p < count; ++p) {
         (part == 0 ? result.field : result.field_imag)[indices[p]] = {
             scattered(part, p), total(part, p),
-            reference != nullptr ? (*reference)(parts_of<T> * filament + part, indices[p]) : no_value, hx(part, p), hy(part, p)};
+            reference != nullptr ? (*reference)(parts_of<T> * filament + part, indices[p])
+                                 : no_value,
+            hx(part, p), hy(part, p)};
       }
     }
   }
@@ -172,7 +175,8 @@ void measure_field(const FieldTask<T>& task) {
   }
   const ScatteredField<T> field = scattered_field(task.layout, task.rows);
   for (const auto& batch : model::batches_of(scene.points(), *points_by_region(scene)))
-    measure_at_points(task, field, batch, task.has_reference ? exact_at_points(scene).get() : nullptr);
+    measure_at_points(task, field, batch,
+                      task.has_reference ? exact_at_points(scene).get() : nullptr);
 }
 
 /// The total field at the batch of this index in model::measured_points.
@@ -199,8 +203,7 @@ void measure_totals(const FieldTask<T>& task, const ScatteredField<T>& field,
     CellResult& result = load.judge.result();
     for (Index part = 0; part < parts_of<T>; ++part) {
       for (Index p = 0; p < total.cols(); ++p)
-        (part == 0 ? result.field_at : result.field_at_imag)[batch.indices[p]] =
-            total(part, p);
+        (part == 0 ? result.field_at : result.field_at_imag)[batch.indices[p]] = total(part, p);
     }
   }
 }
@@ -254,7 +257,8 @@ void measure_charges(const FieldTask<T>& task) {
     const double root = std::sqrt(static_cast<double>(block.size));
     const Answers<T> total(product<T>(field.currents(block), numeric::ones<T>(block.size, 1)),
                            std::ssize(task.loads), 1 / scene.regions()[ring.region].p().real(),
-                           task.layout.roundoff, {.per_norm = 2 * root, .per_partial_sum = root / 2});
+                           task.layout.roundoff,
+                           {.per_norm = 2 * root, .per_partial_sum = root / 2});
     for (Index i = 0; i < std::ssize(task.loads); ++i)
       task.loads[i]->judge.result().charge[ring.wall] = total.judged(*task.loads[i], i)(0, 0);
   }
@@ -295,7 +299,8 @@ Index directions_for_width(const FieldTask<Complex<Real>>& task, const SolvedLoa
   Magnitude mode = load.bounds.size.norm * load.bounds.size.norm *
                    (static_cast<double>(sources.size()) / task.scene.options().wavenumber);
   Index m = 0;
-  while (m < 2 || m % 2 == 1 || (mode < HUGE_VAL && (mode > 1e-12 || static_cast<double>(m) < 2 * half_phase)))
+  while (m < 2 || m % 2 == 1 ||
+         (mode < HUGE_VAL && (mode > 1e-12 || static_cast<double>(m) < 2 * half_phase)))
     mode = mode * (half_phase / static_cast<double>(++m));
   return m;
 }

@@ -11,7 +11,8 @@ namespace {
 
 /// Σ |x_l − x_{l−1}|² / 4 Σ |x_l|² for each row, where l is cyclic within each column block.
 template <class T>
-std::vector<double> oscillations(const Matrix<T>& swings, std::span<const model::ColumnBlock> blocks) {
+std::vector<double> oscillations(const Matrix<T>& swings,
+                                 std::span<const model::ColumnBlock> blocks) {
   const View<const double> parts = real_rows(swings.view());
   std::vector<double> scales;  // keep the squares in range
   for (const RowSize& size : row_sizes<T>(swings.view()))

@@ -7,7 +7,7 @@ namespace mfsweep::solve {
 
 enum class EqualUnknowns {
   no,
-  in_each_ring,   ///< so the swing is 0
+  in_each_ring,    ///< so the swing is 0
   without_current  ///< the scattered field is a constant, so all currents are 0 too
 };
 

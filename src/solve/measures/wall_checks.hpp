@@ -15,8 +15,8 @@ template <Scalar T>
 struct WallChecks {
   using Nodes = geometry::Nodes<RealOf<T>>;
 
-  /// `filaments` are those of the task's loads, and must outlive it, as the task must. `free_constant`
-  /// is empty, or a column that is taken from each row's errors.
+  /// `filaments` are those of the task's loads, and must outlive it, as the task must.
+  /// `free_constant` is empty, or a column that is taken from each row's errors.
   WallChecks(const FieldTask<T>& its_task, const ScatteredField<T>& its_field,
              const model::Piece& its_piece, std::span<const Index> its_filaments,
              View<const T> free_constant);
@@ -41,7 +41,7 @@ struct WallChecks {
   std::vector<Functional<T>> functionals;
   Index condition_count = 0;
   std::vector<reference::OnWall<T>> references;  ///< one for each check of an error
-  std::vector<Matrix<T>> constants;  ///< the constant_part of each functional
+  std::vector<Matrix<T>> constants;              ///< the constant_part of each functional
   /// The sums over sources that the terms need, each once: a region and a quantity.
   std::vector<std::pair<Index, Quantity>> sums;
 };

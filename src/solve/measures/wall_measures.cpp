@@ -42,13 +42,14 @@ class SpreadAboutMean {
 template <class T>
 std::vector<CheckSizes> sizes_at_probes(const WallChecks<T>& checks) {
   const FieldTask<T>& task = checks.task;
-  std::vector<CheckSizes> sizes(
-      checks.count(), {std::vector<RowSize>(task.rows.rows), std::vector<RowSize>(task.loads.size())});
+  std::vector<CheckSizes> sizes(checks.count(), {std::vector<RowSize>(task.rows.rows),
+                                                 std::vector<RowSize>(task.loads.size())});
   std::vector<SpreadAboutMean<RealOf<T>>> spreads(task.rows.rows);
   const auto take = [&](const geometry::Nodes<RealOf<T>>& probes) {
     std::vector<Matrix<T>> sums;
     for (const auto& [region, quantity] : checks.sums)
-      sums.push_back(sum_sources(task.layout, checks.field, region, quantity, model::targets_at(probes)));
+      sums.push_back(
+          sum_sources(task.layout, checks.field, region, quantity, model::targets_at(probes)));
     for (Index c = 0; c < checks.count(); ++c) {
       Matrix<T> misses(repeated_column(checks.constants[c].view(), probes.count()));
       for (const model::Term<T>& term : checks.functionals[c].terms)
@@ -76,8 +77,8 @@ void cover(Estimate& largest, const Estimate& other) {
   largest = {larger(largest.value, other.value), larger(largest.bound, other.bound)};
 }
 
-/// Calls `visit` for points that show the rounding anywhere on a piece. On a smooth wall it is worst
-/// beside the sources.
+/// Calls `visit` for points that show the rounding anywhere on a piece. On a smooth wall it is
+/// worst beside the sources.
 template <class T, class Visit>
 void visit_anywhere(const WallChecks<T>& checks, Visit visit) {
   const FieldTask<T>& task = checks.task;
@@ -231,7 +232,8 @@ MeanError<T> mean_error(const FieldTask<T>& task, const ScatteredField<T>& field
   using Real = RealOf<T>;
   const Scene& scene = task.scene;
   const std::vector<Index> filaments = task.filaments();
-  const Index probes = scene.options().whole_wall ? model::max_tabled_probes : scene.options().probes;
+  const Index probes =
+      scene.options().whole_wall ? model::max_tabled_probes : scene.options().probes;
   MeanError<T> mean{Matrix<T>(task.rows.rows, 1), {}, std::vector<Magnitude>(filaments.size())};
   Matrix<WithReal<T, Big>> totals(task.rows.rows, 1);  // a sum of so many would lose digits in T
   Index count = 0;
@@ -268,7 +270,8 @@ void measure_on_walls(const FieldTask<T>& task) {
   const ScatteredField<T> field = scattered_field(task.layout, task.rows);
   // On one piece, the mean is found in the same pass as the errors.
   const bool removes_mean = task.scene.has_free_constant() && task.scene.pieces().size() > 1;
-  const Matrix<T> constant = removes_mean ? mean_error(task, field, Where::on_wall).values : Matrix<T>();
+  const Matrix<T> constant =
+      removes_mean ? mean_error(task, field, Where::on_wall).values : Matrix<T>();
   std::vector<WallEstimates> estimates(task.loads.size());
   for (const model::Piece& piece : task.scene.pieces())
     measure_wall(WallChecks<T>(task, field, piece, filaments, constant.view()), estimates);
@@ -283,8 +286,8 @@ void measure_on_walls(const FieldTask<T>& task) {
   }
 }
 
-#define MFSWEEP_WALL_MEASURES(T) \
-  template struct WallChecks<T>; \
+#define MFSWEEP_WALL_MEASURES(T)                                                             \
+  template struct WallChecks<T>;                                                             \
   template MeanError<T> mean_error<T>(const FieldTask<T>&, const ScatteredField<T>&, Where); \
   template void measure_on_walls<T>(const FieldTask<T>&);
 MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_WALL_MEASURES)

@@ -36,12 +36,12 @@ class WallSurvey {
         sizes_(checks.count(), {{}, std::vector<RowSize>(loads_)}),
         tails_(checks, rounding, *rule_) {
     for (const Matrix<T>& constant : checks.constants) constants_.push_back(constant.clone());
-    const Index panel = 0;
-    const Complex<Real> anchor = make_nodes(1, {&panel, 1}, {}).anchor();
+    const Complex<Real> anchor = model::anchor_of<Real>(task_.scene, task_.rung, checks.piece);
     anchor_ = to_std(anchor);
     for (const Index region : task_.scene.regions_beside(checks.piece.wall)) {
       wavenumber_ = std::max(wavenumber_, task_.layout.kernels[region].wavenumber());
-      const Matrix<Real>& points = offsets_[region] = task_.layout.sources[region].seen_from(anchor);
+      const Matrix<Real>& points = offsets_[region] =
+          task_.layout.sources[region].seen_from(anchor);
       for (Index l = 0; l < points.rows(); ++l)
         sources_.push_back({region, l, point_at(points.view(), l)});
     }
@@ -92,8 +92,8 @@ class WallSurvey {
   [[nodiscard]] bool has_formulas() const { return task_.scene.has_formulas(); }
   [[nodiscard]] Index sum_rows() const { return std::ssize(checks_.sums) * rows_; }
 
-  /// On a smooth wall: five nodes to a source, and twelve to a period of the shape's highest mode and
-  /// to a wavelength. On a side: four to each unit of τ.
+  /// On a smooth wall: five nodes to a source, and twelve to a period of the shape's highest mode
+  /// and to a wavelength. On a side: four to each unit of τ.
   [[nodiscard]] Index least_nodes() const {
     if (curve_ == nullptr) return std::lround(4 * span_);
     const std::vector<Mode>& modes = curve_->modes();
@@ -108,7 +108,8 @@ class WallSurvey {
                                  std::span<const double> offsets) const {
     if (curve_ != nullptr)
       return {scene_boundary(task_.scene, checks_.piece.wall), count, panels, offsets};
-    const Big width = Big(checks_.piece.is_second_half ? span_ : -span_) / static_cast<double>(count);
+    const Big width =
+        Big(checks_.piece.is_second_half ? span_ : -span_) / static_cast<double>(count);
     std::vector<Big> taus;
     for (const Index panel : panels) {
       for (const double offset : offsets)
@@ -124,7 +125,8 @@ class WallSurvey {
     const Nodes node = make_nodes(1, {&panel, 1}, std::span(rule_->offsets).first(1));
     Matrix<T> error =
         evaluate(task_.layout, checks_.field, checks_.functionals.back(), model::targets_at(node));
-    add_multiple<T>(error.view().row_range(0, loads_), -1.0, checks_.references.back()(node).view());
+    add_multiple<T>(error.view().row_range(0, loads_), -1.0,
+                    checks_.references.back()(node).view());
     add_multiple<T>(constants_.back().view(), -1.0, error.view());
   }
 
@@ -137,7 +139,8 @@ class WallSurvey {
   /// What tells this survey's panels from those of any other, in a cache.
   [[nodiscard]] auto key_of(Index count, std::span<const Panel> panels) const {
     const model::Piece& piece = checks_.piece;
-    return std::tuple{count, indices_of(panels), piece.wall, piece.side, piece.is_second_half, span_};
+    return std::tuple{count,      indices_of(panels),   piece.wall,
+                      piece.side, piece.is_second_half, span_};
   }
 
   /// `shared` panels are those that any filament would have, and so are worth keeping.
@@ -145,8 +148,8 @@ class WallSurvey {
                                         bool shared) const {
     const auto make = [&] { return make_nodes(count, indices_of(panels), rule_->offsets); };
     if (!shared) return std::make_shared<const Nodes>(make());
-    return task_.scene.cache().per_panels.get(
-        std::tuple{key_of(count, panels), task_.rung.digits}, make);
+    return task_.scene.cache().per_panels.get(std::tuple{key_of(count, panels), task_.rung.digits},
+                                              make);
   }
 
   /// What the checks should equal at the nodes of some panels.
@@ -195,11 +198,10 @@ class WallSurvey {
                                             std::span<const Panel> panels, bool shared) {
     const auto make = [&] { return find_wanted(nodes, count, panels); };
     const std::vector filaments(checks_.filaments.begin(), checks_.filaments.end());
-    auto wanted =
-        !shared || limb_count<T> != 1
-            ? std::make_shared<const Wanted>(make())
-            : task_.scene.cache().per_panels.get(
-                  std::tuple{key_of(count, panels), filaments, rows_}, make);
+    auto wanted = !shared || limb_count<T> != 1
+                      ? std::make_shared<const Wanted>(make())
+                      : task_.scene.cache().per_panels.get(
+                            std::tuple{key_of(count, panels), filaments, rows_}, make);
     for (Index c = 0; c < checks_.count(); ++c) {
       for (Index i = 0; i < loads_; ++i) {
         Magnitude& largest = sizes_[c].wanted[i].largest;
@@ -225,7 +227,8 @@ class WallSurvey {
         task_.layout.kernels[region].fill(quantity, terms, targets,
                                           points.view().row_range(first.index, count));
         multiply_add(sums.row_range(s * rows_, rows_),
-                     checks_.field.strengths[region].view().col_range(first.index, count), terms.transposed());
+                     checks_.field.strengths[region].view().col_range(first.index, count),
+                     terms.transposed());
       }
     }
   }
@@ -317,9 +320,7 @@ class WallSurvey {
   }
 
   /// In steps of t. A pole so far from a panel leaves e^{−12} to its polynomial.
-  double least_gap(Index count) const {
-    return 6 * span_ / static_cast<double>(count * order_);
-  }
+  double least_gap(Index count) const { return 6 * span_ / static_cast<double>(count * order_); }
 
   /// How far z(t) may leave its tangent within this radius of complex t.
   double bend_within(double radius) const {
@@ -368,8 +369,10 @@ class WallSurvey {
   const FieldTask<T>& task_;
   const Curve* curve_;  ///< null on a side of a polygon
   /// The length of the piece in t, or in τ.
-  double span_ = curve_ != nullptr ? 2 * std::numbers::pi
-                                   : static_cast<double>(reach_into_corner(task_.scene, task_.layout.method, checks_.piece));
+  double span_ =
+      curve_ != nullptr
+          ? 2 * std::numbers::pi
+          : static_cast<double>(reach_into_corner(task_.scene, task_.layout.method, checks_.piece));
   Index rows_;
   Index loads_;
   bool interpolates_;
@@ -380,12 +383,14 @@ class WallSurvey {
   std::vector<CheckSizes> sizes_;
   PanelTails<T> tails_;
   std::vector<Matrix<T>> constants_;
-  std::vector<Source> sources_;  ///< of the regions beside the wall
+  std::vector<Source> sources_;            ///< of the regions beside the wall
   std::map<Index, Matrix<Real>> offsets_;  ///< of each region's sources from the anchor
   Point anchor_;
-  double wavenumber_ = 0;        ///< the larger of the two sides'
-  double fastest_ = curve_ == nullptr ? HUGE_VAL : geometry::radius_bound(geometry::velocity_modes(curve_->modes())) /
-                    length_unit(task_.scene);  ///< a bound on |z′|
+  double wavenumber_ = 0;  ///< the larger of the two sides'
+  double fastest_ = curve_ == nullptr
+                        ? HUGE_VAL
+                        : geometry::radius_bound(geometry::velocity_modes(curve_->modes())) /
+                              length_unit(task_.scene);  ///< a bound on |z′|
   Index least_panels_ = 0;
   // Work space.
   Matrix<T> terms_{order_, 64};

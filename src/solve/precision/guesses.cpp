@@ -8,7 +8,8 @@
 namespace mfsweep::solve {
 namespace {
 
-/// The periods of a wave that runs along a ring's smooth wall: k times the root-mean-square of |z′|.
+/// The periods of a wave that runs along a ring's smooth wall: k times the root-mean-square of
+/// |z′|.
 double wall_periods(const Scene& scene, const model::SourceRing& ring) {
   const Curve* curve = scene.boundary(ring.wall).curve();
   if (curve == nullptr) return 0;

@@ -52,7 +52,8 @@ void separate_mean(const Layout<T>& layout, const model::InvariantGroup& group,
                    View<const T> unknowns, ScatteredField<T>& field) {
   Matrix<T> total(unknowns.rows, 1);
   for (const Index b : group.blocks) add_total(total.view(), unknowns, layout.columns[b]);
-  for (Index i = 0; i < total.rows(); ++i) total(i, 0) /= RealOf<T>(static_cast<double>(group.size));
+  for (Index i = 0; i < total.rows(); ++i)
+    total(i, 0) /= RealOf<T>(static_cast<double>(group.size));
   const View<const T> mean = total.view();
   for (const Index b : group.blocks) {
     const ColumnBlock& block = layout.columns[b];
@@ -134,8 +135,9 @@ template <Scalar T>
 Matrix<T> sum_sources(const Layout<T>& layout, const ScatteredField<T>& field, Index region,
                       Quantity quantity, const Targets<RealOf<T>>& targets) {
   Matrix<T> sums(field.vectors(), targets.points.rows);
-  add_sums(layout.kernels[region], quantity, layout.sources[region].seen_from(targets.anchor).view(),
-           field.strengths[region].view(), targets.points, sums.view());
+  add_sums(layout.kernels[region], quantity,
+           layout.sources[region].seen_from(targets.anchor).view(), field.strengths[region].view(),
+           targets.points, sums.view());
   return sums;
 }
 

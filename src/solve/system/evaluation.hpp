@@ -18,7 +18,7 @@ template <Scalar T>
 struct ScatteredField {
   std::vector<Matrix<T>> strengths;  ///< for each region, vectors × its sources
   Matrix<T> region_constants;        ///< vectors × regions: added to the field
-  Matrix<T> wall_constants;          ///< vectors × walls: added to the field in a wall's rows alone
+  Matrix<T> wall_constants;  ///< vectors × walls: added to the field in a wall's rows alone
 
   [[nodiscard]] Index vectors() const { return region_constants.rows(); }
   /// The currents of one ring.

@@ -93,7 +93,9 @@ FactoredMatrix<T>::FactoredMatrix(const Scene& scene, const Method& method, cons
       layout_(model::discretize<T>(scene, method, rung_)),
       row_basis_(basis_for<T>(scene, method, rung_, layout_.row_count)),
       column_basis_(basis_for<T>(scene, method, rung_, layout_.column_count)),
-      representatives_(scene.is_simple() ? chosen_rows(layout_.rows[0].nodes->points(), row_basis_->representatives()) : Matrix<Real>()),
+      representatives_(scene.is_simple() ? chosen_rows(layout_.rows[0].nodes->points(),
+                                                       row_basis_->representatives())
+                                         : Matrix<Real>()),
       rounding_(row_rounding()),
       solver_(assemble(), method, plan.refinement_steps) {
   if (singular()) return;

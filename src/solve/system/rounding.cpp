@@ -126,11 +126,12 @@ kernel::FieldRounding worst_of(std::span<const kernel::FieldRounding> roundings)
   return worst;
 }
 
-#define MFSWEEP_ROUNDING(T)                                                              \
-  template std::vector<kernel::FieldRounding> field_rounding<T>(                         \
-      const model::Layout<T>&, Index, const model::Targets<RealOf<T>>&);                 \
-  template std::vector<std::vector<kernel::Rounding>> rounding_of<T>(                    \
-      const model::Layout<T>&, std::span<const model::Functional<T>>, const model::Targets<RealOf<T>>&);
+#define MFSWEEP_ROUNDING(T)                                                                        \
+  template std::vector<kernel::FieldRounding> field_rounding<T>(const model::Layout<T>&, Index,    \
+                                                                const model::Targets<RealOf<T>>&); \
+  template std::vector<std::vector<kernel::Rounding>> rounding_of<T>(                              \
+      const model::Layout<T>&, std::span<const model::Functional<T>>,                              \
+      const model::Targets<RealOf<T>>&);
 MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_ROUNDING)
 
 }  // namespace mfsweep::solve

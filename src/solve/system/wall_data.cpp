@@ -1,11 +1,11 @@
 #include "solve/system/wall_data.hpp"
 
+#include <algorithm>
 #include "model/incident.hpp"
 #include "model/loads.hpp"
 #include "numeric/linalg/constant_views.hpp"
 #include "reference/laplace/wall_density.hpp"
 #include "solve/system/evaluation.hpp"
-#include <algorithm>
 
 namespace mfsweep::solve {
 namespace {
@@ -30,7 +30,8 @@ Matrix<T> filament_data(const Scene& scene, const Rung& rung, const Functional<T
   const auto places = filament_places(scene);
   Matrix<T> rows(std::ssize(filaments), nodes.count());
   for (const auto& [region, quantity, weight] : condition.terms) {
-    if (std::ranges::none_of(filaments, [&, lit = region](Index i) { return (*places)[i].region == lit; }))
+    if (std::ranges::none_of(filaments,
+                             [&, lit = region](Index i) { return (*places)[i].region == lit; }))
       continue;
     const Matrix<T> incident =
         model::incident_rows<T>(scene, rung, quantity, filaments, nodes.points(), nodes.anchor());
@@ -83,8 +84,9 @@ std::vector<DataRounding> filament_rounding(const Scene& scene, const Rung& rung
     data = {shared.entry, shared.fixed, incident.reference};
     for (const auto& [region, quantity, weight] : condition.terms) {
       if (region != place.region) continue;
-      data.entry = data.entry + (quantity == Quantity::value ? incident.value : incident.slope) *
-                                    (to_double(abs(weight)) * std::abs(scene.regions()[region].p()));
+      data.entry =
+          data.entry + (quantity == Quantity::value ? incident.value : incident.slope) *
+                           (to_double(abs(weight)) * std::abs(scene.regions()[region].p()));
     }
   }
   return all;

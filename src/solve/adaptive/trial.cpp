@@ -1,0 +1,390 @@
+#include "solve/adaptive/trial.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numbers>
+#include <utility>
+
+#include "numeric/arithmetic/parallel.hpp"
+#include "numeric/linalg/factors.hpp"
+#include "solve/adaptive/sample_points.hpp"
+#include "solve/system/evaluation.hpp"
+#include "solve/system/wall_data.hpp"
+
+namespace mfsweep::solve {
+namespace {
+
+constexpr Index gain_vectors = 3;
+
+/// The sites that lie on one piece, with what their rows' weights need.
+struct PieceSites {
+  Index segment = 0;
+  std::vector<Planner::Site> sites;
+  /// Where the data jump at the piece's corner, a site's distance from it over the radius of the
+  /// zone that does not count, or 1 if that is less.
+  std::vector<double> clearances;
+  double corner_power = 1;
+};
+
+/// One for each piece of the scene.
+std::vector<PieceSites> by_piece(const Planner& planner, const SourcePlan& plan,
+                                 const std::vector<std::vector<Planner::Site>>& sites) {
+  std::vector<PieceSites> pieces;
+  for (Index i = 0; i < std::ssize(plan); ++i) {
+    const Segment& segment = planner.segments()[i];
+    for (const bool is_second : {false, true}) {
+      if (is_second && segment.is_closed()) break;
+      const Index corner = is_second ? planner.neighbour(i, 1) : i;
+      PieceSites& piece = pieces.emplace_back(PieceSites{i, {}, {}, planner.corner_power(corner)});
+      for (const Planner::Site& site : sites[i]) {
+        if (!segment.is_closed() && (site.s > 0) != is_second) continue;
+        piece.sites.push_back(site);
+        piece.clearances.push_back(
+            plan[corner].jumps ? std::min(1.0, std::abs(segment.offset(site.s)) /
+                                                   (jump_zone * planner.corner_scale(corner)))
+                               : 1);
+      }
+    }
+  }
+  return pieces;
+}
+
+/// The largest k times the scene's size: the radians of phase that rounding acts on.
+double largest_phase(const Scene& scene) {
+  double phase = scene.options().wavenumber * scene.bodies().diameter();
+  for (Index wall = 0; wall < scene.bodies().size(); ++wall) {
+    for (const Index region : scene.regions_beside(wall))
+      phase = std::max(phase, scene.regions()[region].wavenumber.rounded().real() *
+                                  scene.boundary(wall).diameter());
+  }
+  return phase;
+}
+
+template <class T>
+class TrialSolver {
+ public:
+  using Real = RealOf<T>;
+
+  TrialSolver(const Scene& scene, const Planner& planner, const SourcePlan& plan, const Rung& rung,
+              std::vector<Index> filaments)
+      : scene_(scene),
+        planner_(planner),
+        plan_(plan),
+        rung_(rung),
+        filaments_(std::move(filaments)) {}
+
+  Trial run(const PlannedPoints& points) && {
+    const std::vector<PieceSites> sites = by_piece(planner_, plan_, points.collocation);
+    const Method method{.scheme = scene_.has_held_wall() ? Scheme::invariant : Scheme::traditional};
+    layout_ = model::make_layout<T>(
+        scene_, method, rung_, rings_of(points), [&](const model::Piece& piece) {
+          return std::make_shared<const geometry::Nodes<Real>>(nodes_on(piece, sites));
+        });
+    // These rows have weights of their own.
+    for (auto& block : layout_.rows) block.condition.times_speed = false;
+    for (auto& condition : layout_.conditions) condition.times_speed = false;
+    const Matrix<T> unknowns = solve(sites);
+    if (unknowns.rows() == 0) return {};
+    field_ = scattered_field(layout_, unknowns.view());
+    trial_.reviews.resize(filaments_.size());
+    check_walls();
+    for (const model::PointBatch& batch : points_off_walls(scene_, planner_, plan_))
+      take_sample(batch.region, {}, {model::targets_at_points<Real>(scene_, batch.points).view()});
+    const View<const T> of_loads = unknowns.view().row_range(0, loads());
+    estimate_rounding(of_loads);
+    trial_.expansion = make_expansion(rung_, std::move(layout_), filaments_, Matrix<T>(of_loads));
+    return std::move(trial_);
+  }
+
+ private:
+  [[nodiscard]] Index loads() const { return std::ssize(filaments_); }
+
+  [[nodiscard]] const PieceSites& sites_on(const model::Piece& piece,
+                                           std::span<const PieceSites> all) const {
+    const auto first =
+        std::ranges::lower_bound(scene_.pieces(), piece.wall, {}, &model::Piece::wall);
+    return all[first - scene_.pieces().begin() + 2 * piece.side + (piece.is_second_half ? 1 : 0)];
+  }
+
+  [[nodiscard]] geometry::Nodes<Real> nodes_on(const model::Piece& piece,
+                                               std::span<const PieceSites> all) const {
+    const double unit = is_smooth(scene_, piece) ? 2 * std::numbers::pi : 1;
+    std::vector<Big> parameters;
+    for (const Planner::Site& site : sites_on(piece, all).sites)
+      parameters.emplace_back(site.s / unit);
+    return model::nodes_at<Real>(scene_, rung_, piece, std::move(parameters));
+  }
+
+  /// Any place serves for a source, so their offsets are doubles.
+  [[nodiscard]] std::vector<model::Sources<Real>> rings_of(const PlannedPoints& points) const {
+    std::vector<model::Sources<Real>> rings;
+    const std::vector<Segment>& segments = planner_.segments();
+    for (Index first = 0, end = 0; first < std::ssize(segments); first = end) {
+      end = first + segments[first].boundary().side_count();
+      for (std::size_t r = 0; r < points.sources[first].size(); ++r) {
+        Index count = 0;
+        for (Index i = first; i < end; ++i) count += std::ssize(points.sources[i][r]);
+        auto& ring = rings.emplace_back(
+            model::Sources<Real>{Matrix<Real>(count, 2), Matrix<Real>(count, 2)});
+        for (Index i = first, l = 0; i < end; l += std::ssize(points.sources[i++][r]))
+          write_sources(segments[i], points.sources[i][r], l, ring);
+      }
+    }
+    return rings;
+  }
+
+  void write_sources(const Segment& segment, std::span<const Point> parameters, Index l,
+                     model::Sources<Real>& ring) const {
+    const auto anchor_at = [&](bool is_second) {
+      return model::anchor_of<Real>(scene_, rung_, {segment.wall(), segment.side(), is_second});
+    };
+    const std::array anchors{anchor_at(false), anchor_at(true)};
+    for (const Point s : parameters) {
+      const Point offset = segment.offset(s) / length_unit(scene_);
+      ring.points(l, 0) = offset.real();
+      ring.points(l, 1) = offset.imag();
+      ring.anchors(l, 0) = anchors[s.real() > 0 ? 1 : 0].re;
+      ring.anchors(l++, 1) = anchors[s.real() > 0 ? 1 : 0].im;
+      ring.extent = std::max(ring.extent, std::abs(offset));
+    }
+  }
+
+  /// The length over which a residual of a slope acts: the sources' depth, unless a wavelength or
+  /// an impedance gives a shorter one.
+  [[nodiscard]] double length_at(const Functional<T>& condition, const Planner::Site& site) const {
+    double rate = scene_.options().wavenumber;
+    if (condition.piece.condition == Wall::impedance) {
+      const kernel::Kernel<T>& kernel = layout_.kernels[condition.terms[0].region];
+      rate += to_double(abs(condition.terms[1].weight) / abs(condition.terms[0].weight)) *
+              std::abs(kernel.unit(Quantity::slope) / kernel.unit(Quantity::value));
+    }
+    return 1 / (1 / site.depth + rate);
+  }
+
+  /// What takes each of a condition's rows to a potential. An error of 1 within r of a corner
+  /// leaves r^λ farther off.
+  [[nodiscard]] std::vector<double> weights_of(const Functional<T>& condition,
+                                               const PieceSites& piece) const {
+    std::vector<double> weights;
+    const double to_job_units = 1 / to_double(abs(condition.data_weight));
+    for (std::size_t j = 0; j < piece.sites.size(); ++j) {
+      weights.push_back(to_job_units *
+                        (condition.has_slope()
+                             ? length_at(condition, piece.sites[j])
+                             : std::pow(piece.clearances[j], std::min(piece.corner_power, 1.0))));
+    }
+    return weights;
+  }
+
+  static void scale_rows(View<T> rows, std::span<const double> weights) {
+    numeric::parallel_parts(rows.cols, 1,
+                            2.0 * sizeof(T) * static_cast<double>(rows.rows * rows.cols),
+                            [&](Index first, Index count) {
+                              for (Index j = first; j < first + count; ++j) {
+                                for (Index i = 0; i < std::ssize(weights); ++i)
+                                  rows(i, j) *= Real(weights[i]);
+                              }
+                            });
+  }
+
+  /// A free constant is fixed by one more row: the scattered field is 0 at the origin, or if that
+  /// is behind a wall, at a point of the cavity's wall.
+  double pin_constant(View<T> row) const {
+    const Index region = region_at(scene_, Point());
+    Matrix<Real> point(1, 2);
+    if (region == model::none) {
+      const Point z = scene_.boundary(0).at(0.1) / length_unit(scene_);
+      point(0, 0) = z.real();
+      point(0, 1) = z.imag();
+    }
+    const Functional<T> value =
+        model::field_of<T>(scene_, std::max<Index>(region, 0), Quantity::value);
+    Assembler<T>(layout_, value, {point.view()}).fill(row);
+    return std::abs(value.unit);
+  }
+
+  /// The unknowns of the loads, and then those of some vectors of noise; or none.
+  Matrix<T> solve(std::span<const PieceSites> sites) const {
+    const Index rows = layout_.row_count + (scene_.has_free_constant() ? 1 : 0);
+    auto a = Matrix<T>::unfilled(rows, layout_.column_count);
+    assemble_rows(layout_, a.view().row_range(0, layout_.row_count));
+    Matrix<T> b(loads(), rows);
+    std::vector<double> weights;
+    for (const auto& [condition, nodes, first] : layout_.rows) {
+      copy(wall_data(scene_, rung_, condition, *nodes, filaments_).view(),
+           b.view().col_range(first, nodes->count()));
+      std::ranges::copy(weights_of(condition, sites_on(condition.piece, sites)),
+                        std::back_inserter(weights));
+    }
+    if (scene_.has_free_constant())
+      weights.push_back(pin_constant(a.view().row_range(rows - 1, 1)));
+    scale_rows(a.view(), weights);
+    scale_rows(b.view().transposed(), weights);
+    const auto factors = numeric::factor_qr(std::move(a));
+    if (factors->singular()) return {};
+    return factors->solve(
+        stacked<T>(b.view(), numeric::random_rows_of<T>(gain_vectors, rows, 1).view()).view());
+  }
+
+  void take_sample(Index region, std::optional<model::Piece> piece, const Targets<Real>& targets) {
+    if (targets.points.rows == 0) return;
+    const Functional<T> value = model::field_of<T>(scene_, region, Quantity::value);
+    const Matrix<T> sums = evaluate(layout_, field_, value, targets);
+    const std::vector<RowSize> sizes = row_sizes(sums.view());
+    for (Index i = 0; i < sums.rows(); ++i) {
+      Magnitude& largest = i < loads() ? trial_.reviews[i].size : trial_.gain;
+      largest = larger(largest, sizes[i].largest * value.unit);
+    }
+    trial_.samples.push_back(
+        {region, piece, convert<Big>(targets.points.col_range(0, 2)),
+         in_job_units(layout_.kernels[region], sums.view().row_range(0, loads()))});
+  }
+
+  void take_residuals(const Functional<T>& condition, const geometry::Nodes<Real>& nodes,
+                      const PieceSites& piece) {
+    const std::vector<double> weights = weights_of(condition, piece);
+    Matrix<T> data = wall_data(scene_, rung_, condition, nodes, filaments_);
+    Matrix<T> misses(evaluate(layout_, field_, condition, model::targets_at(nodes))
+                         .view()
+                         .row_range(0, loads()));
+    add_multiple<T>(misses.view(), -1.0, data.view());
+    scale_rows(data.view().transposed(), weights);
+    scale_rows(misses.view().transposed(), weights);
+    const std::vector<RowSize> data_sizes = row_sizes<T>(data.view());
+    const std::vector<RowSize> sizes = row_sizes<T>(misses.view());
+    const auto scaled = scaled_rows<T>(misses.view());
+    for (Index i = 0; i < loads(); ++i) {
+      Review& review = trial_.reviews[i];
+      review.size = larger(review.size, data_sizes[i].largest);
+      review.mean_residual = review.mean_residual + sizes[i].norm * sizes[i].norm;
+      for (Index j = 0; j < nodes.count(); ++j) {
+        // Least squares leaves a residual that changes sign from source to source, so that of a
+        // slope acts only over their spacing.
+        const Planner::Site& site = piece.sites[j];
+        const double share =
+            condition.has_slope() ? std::min(1.0, site.spacing / length_at(condition, site)) : 1;
+        const InDouble<T>& miss = scaled.values(i, j);
+        const Magnitude size =
+            scaled.scale(i) * (std::hypot(numeric::real(miss), numeric::imag(miss)) * share);
+        review.residual = larger(review.residual, size);
+        review.residuals.push_back({piece.segment, site.s, size.log10() * std::numbers::ln10});
+      }
+    }
+  }
+
+  void check_walls() {
+    std::vector<std::vector<Planner::Site>> checks;
+    checks.reserve(plan_.size());
+    for (Index i = 0; i < std::ssize(plan_); ++i) checks.push_back(planner_.sites(plan_, i, true));
+    const std::vector<PieceSites> all = by_piece(planner_, plan_, checks);
+    for (const model::Piece& piece : scene_.pieces()) {
+      const geometry::Nodes<Real> nodes = nodes_on(piece, all);
+      const PieceSites& sites = sites_on(piece, all);
+      for (const Functional<T>& condition : layout_.conditions) {
+        if (condition.piece != piece) continue;
+        take_residuals(condition, nodes, sites);
+        check_count_ += static_cast<double>(nodes.count());
+      }
+      Targets<Real> clear = model::targets_at(nodes);
+      const Index count = std::ranges::count(sites.clearances, 1.0);
+      clear.points =
+          clear.points.row_range(piece.is_second_half ? 0 : nodes.count() - count, count);
+      for (const Index region : scene_.regions_beside(piece.wall))
+        take_sample(region, piece, clear);
+    }
+  }
+
+  void estimate_rounding(View<const T> unknowns) {
+    const std::vector<RowSize> currents = row_sizes(unknowns);
+    const double phase = 1 + largest_phase(scene_);
+    const model::RowBlock<T>& first = layout_.rows.front();
+    const std::vector<DataRounding> in_data =
+        scene_.has_free_constant()
+            ? wall_data_rounding(scene_, rung_, first.condition, *first.nodes, filaments_, false)
+            : std::vector<DataRounding>(loads());
+    for (Index i = 0; i < loads(); ++i) {
+      Review& review = trial_.reviews[i];
+      review.mean_residual = sqrt(review.mean_residual / check_count_);
+      // An error that all rows share acts as white noise √rows times as large.
+      review.shared_rounding = layout_.roundoff * review.size *
+                               (phase * std::sqrt(static_cast<double>(layout_.row_count)) / 4);
+      // Moving a filament by δ changes its field on a wall by δ / (2π gap).
+      const model::FilamentPlace place = (*filament_places(scene_))[filaments_[i]];
+      if (place.is_point()) {
+        const double moved =
+            std::abs(place.z) + scene_.bodies().diameter() / length_unit(scene_) / 2;
+        review.data_rounding = layout_.roundoff * (std::abs(scene_.regions()[place.region].p()) *
+                                                   moved / (2 * std::numbers::pi * place.gap));
+      }
+      review.data_error = in_data[i].fixed * (first.condition.unit * scene_.bodies().diameter());
+      review.noise =
+          layout_.roundoff * (review.size * 4 + currents[i].norm) * phase + review.data_rounding;
+    }
+  }
+
+  const Scene& scene_;
+  const Planner& planner_;
+  const SourcePlan& plan_;
+  Rung rung_;
+  std::vector<Index> filaments_;
+  Layout<T> layout_;
+  ScatteredField<T> field_;  ///< of the loads, and then of the noise
+  double check_count_ = 0;
+  Trial trial_;
+};
+
+}  // namespace
+
+PlannedPoints::PlannedPoints(const Planner& planner, const SourcePlan& plan) {
+  for (Index i = 0; i < std::ssize(plan); ++i) {
+    collocation.push_back(planner.sites(plan, i, false));
+    sources.emplace_back();
+    for (Index ring = 0; ring < std::ssize(plan[i].rings); ++ring) {
+      columns += std::ssize(sources.back().emplace_back(planner.sources(plan, i, ring)));
+      rows += std::ssize(collocation.back());
+    }
+  }
+}
+
+Cost PlannedPoints::cost(const Scene& scene, const Rung& rung) const {
+  constexpr double terms_per_entry = 6;  // counted: for the matrix, the checks and two samples
+  constexpr double vectors = 400;        // generous, for a batch of loads
+  const UnitCosts unit = unit_costs(rung, scene.is_complex());
+  const auto m = static_cast<double>(rows);
+  const auto n = static_cast<double>(columns);
+  return {.seconds = unit.product * n * n * (m - n / 3) +
+                     m * n * (terms_per_entry * unit.logarithm + 4 * std::log2(n) * unit.pass),
+          .bytes = numeric::as_bytes(number_bytes(scene, rung) * m *
+                                     (n * (rung.limbs == 1 ? 1 : 1.5) + vectors)),
+          .digits = rung.digits};
+}
+
+Trial solve_trial(const Scene& scene, const Planner& planner, const SourcePlan& plan,
+                  const PlannedPoints& points, const Rung& rung, std::vector<Index> filaments) {
+  return model::on_scalar(scene, rung, [&]<class T>() {
+    return TrialSolver<T>(scene, planner, plan, rung, std::move(filaments)).run(points);
+  });
+}
+
+std::vector<Magnitude> differences(const Scene& scene, const Trial& trial, const Expansion& other) {
+  const std::vector<Index>& filaments = trial.expansion->filaments();
+  std::vector<Magnitude> largest(filaments.size());
+  for (const FieldSample& sample : trial.samples) {
+    Matrix<Complex<Big>> values = other.field(scene, sample.region, sample.points.view(),
+                                              sample.piece ? &*sample.piece : nullptr);
+    for (Index i = 0; i < std::ssize(filaments); ++i) {
+      const Index row = other.row_of(filaments[i]);
+      if (row == values.rows()) {
+        largest[i] = HUGE_VAL;
+        continue;
+      }
+      const View<Complex<Big>> change = values.view().row_range(row, 1);
+      add_multiple<Complex<Big>>(change, -1.0, sample.values.view().row_range(i, 1));
+      largest[i] = larger(largest[i], row_sizes<Complex<Big>>(change)[0].largest);
+    }
+  }
+  return largest;
+}
+
+}  // namespace mfsweep::solve
