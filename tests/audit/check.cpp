@@ -3,11 +3,11 @@
 #include <fmt/format.h>
 
 #include "../mfs/contract_bounds.hpp"
+#include "commands.hpp"
 #include "draws.hpp"
-#include "mfs/keys/axis_table.hpp"
-#include "mfs/keys/option_table.hpp"
 #include "mfs/keys/words.hpp"
 #include "mfs/solve_matrix.hpp"
+#include "model/conditions.hpp"
 #include "solve/branch_count.hpp"
 #include "solve/precision/rung_choice.hpp"
 #include "solve/system/factored_matrix.hpp"
@@ -18,7 +18,7 @@ namespace {
 
 bool leaves_usual_range(const Scene& scene, const Method& method) {
   const auto is_extreme = [](double x) { return std::isnormal(x) && std::abs(std::log10(x)) > 30; };
-  const double diameter = scene.shape().diameter();
+  const double diameter = scene.bodies().diameter();
   return is_extreme(diameter) || is_extreme(scene.options().wavenumber * diameter) ||
          is_extreme(method.tikhonov) || std::ranges::any_of(scene.noises(), is_extreme) ||
          std::ranges::any_of(scene.filaments(), is_extreme, &Filament::size);
@@ -33,14 +33,37 @@ std::string_view broken_promise(const Scene& scene, const Method& method, const 
   const bool easy = !model::is_regularised(method) && method.solver != Solver::fft &&
                     scene.options().problem == Problem::exterior && truth.log10_cond < 8 &&
                     truth.log10_error > -8 && truth.log10_residual > -8 && cell.cap == Cap::none &&
-                    !leaves_usual_range(scene, method) && !model::has_formulas(scene.options());
+                    !leaves_usual_range(scene, method) && !scene.has_formulas();
   return easy ? "hidden in roundoff" : "";
 }
 
 std::vector<std::pair<std::string_view, bool>> kinds_of(const Scene& scene, const Method& method,
                                                         Index load, const CellResult& cell) {
   const Options& options = scene.options();
-  return {{"a Dirichlet wall", options.wall == Wall::dirichlet},
+  const auto has_side = [&](Wall wall) {
+    return std::ranges::count(scene.pieces(), wall, &model::Piece::condition) > 0;
+  };
+  const auto has_medium = [&](auto holds) {
+    return std::ranges::any_of(
+        scene.regions(), [&](const model::Region& region) { return holds(region.wavenumber.eps); });
+  };
+  const bool has_several = scene.bodies().size() > 1;
+  return {{"a Dirichlet wall", has_side(Wall::dirichlet)},
+          {"an impedance wall", has_side(Wall::impedance)},
+          {"a penetrable wall", has_side(Wall::penetrable)},
+          {"several bodies", has_several},
+          {"bodies in a cavity", has_several && options.problem == Problem::interior},
+          {"a floating body among several",
+           has_several && std::ranges::any_of(scene.walls(), &model::SceneWall::floats)},
+          {"loss", has_medium([](Point eps) { return eps.imag() > 0; })},
+          {"negative eps", has_medium([](Point eps) { return eps.real() < 0; })},
+          {"a filament in a material",
+           (*model::filament_places(scene))[scene.filament_of(load)].region > 0},
+          {"corners", scene.bodies().has_corners()},
+          {"data that jump", !model::jumping_walls(scene).empty()},
+          {"a body's own data", scene.bodies().has_data()},
+          {"charge", options.charge},
+          {"widths", !std::isnan(cell.measures.extinction_width)},
           {"a uniform field or a plane wave",
            std::isinf(scene.filaments()[scene.filament_of(load)].size)},
           {"solution", options.load == Load::solution},
@@ -67,60 +90,20 @@ std::vector<std::pair<std::string_view, bool>> kinds_of(const Scene& scene, cons
            cell.path == Path::dense && system_size(scene, method).symmetry.order() > 1}};
 }
 
-/// The cell as the options of `mfsweep solve`.
-std::string command_of(const Scene& scene, const Method& method, Index load) {
-  Options options = scene.options();
-  options.noise = scene.noise_of(load);
-  const mfs::Settings settings{method, scene.filaments()[scene.filament_of(load)], options};
-  std::string text = "--set 'shape={kind=fourier,modes=[";
-  for (const auto& [k, c] : scene.shape().modes())
-    text += fmt::format("[{},{:#},{:#}],", k, c.real(), c.imag());
-  text += "]}'";
-  const auto add = [&](const auto& key, double value, double usual) {
-    if (value == usual) return;
-    const std::string_view word = key.values.word_of(value);
-    text += fmt::format(" --set {}={}", key.name, word.empty() ? fmt::format("{}", value) : word);
-  };
-  for (const mfs::AxisKey& key : mfs::axis_table) {
-    if (!key.field.get || !key.is_in_use(options) || key.name == "incident" ||
-        key.name == "solution" || key.name == "data")
-      continue;
-    add(key, key.field.get(settings), key.scale_option ? no_value : key.field.get({}));
-  }
-  for (const mfs::OptionKey& key : mfs::option_table) {
-    if (key.field.get && key.form != mfs::OptionKey::Form::word_set)
-      add(key, key.field.get(options), key.field.get({}));
-  }
-  if (options.noise > 0) text += fmt::format(" --set seed={}", options.seed);
-  if (options.load != Load::filament) {
-    text +=
-        fmt::format(" --set '{}=\"{}\"'",
-                    std::array{"", "incident", "solution", "data"}[static_cast<int>(options.load)],
-                    options.formulas[settings.filament.formula]);
-  }
-  if (!options.data.empty()) text += fmt::format(" --set 'data=\"{}\"'", options.data);
-  if (model::measures_field(options)) {
-    std::string points;
-    for (const Point z : options.at) points += fmt::format("[{},{}],", z.real(), z.imag());
-    text += fmt::format(" --set measure=[field] --set at={}",
-                        options.at_grid > 0 ? std::to_string(options.at_grid) : "[" + points + "]");
-  }
-  if (options.force) text += " --set measure=[force]";
-  if (!options.far_angle.empty()) {
-    text += fmt::format(" --set measure=[far_field] --set far_angle=[{}]",
-                        fmt::join(options.far_angle, ","));
-  }
-  for (const Point z : scene.points()) text += fmt::format(" --at={},{}", z.real(), z.imag());
-  return text;
+std::string command_of_load(const Scene& scene, const Method& method, Index load) {
+  model::SceneCell cell{scene.bodies(), method, scene.filaments()[scene.filament_of(load)],
+                        scene.options()};
+  cell.options.noise = scene.noise_of(load);
+  return command_of(cell, scene.points());
 }
 
 /// The same cells by a plain solver with more digits.
 solve::MatrixResult truths_for(const solve::MatrixResult& result, const Scene& strict,
                                const Method& method) {
   Method exact = method;
-  exact.solver = model::collocation_points(method) > method.n || model::is_regularised(method)
-                     ? Solver::qr
-                     : Solver::lu;
+  const model::SystemSize size = system_size(strict, method);
+  exact.solver =
+      size.rows > size.columns || model::is_regularised(method) ? Solver::qr : Solver::lu;
   exact.digits = std::ranges::max(result.cells, {}, &CellResult::digits).digits;
   // A circle's closed form and the Fourier form are `ok` in double at any κ, and `roundoff` may be
   // far from enough.
@@ -151,9 +134,11 @@ bool differs(const solve::MatrixResult& result, const solve::MatrixResult& truth
 
 Scene strict_scene(const Scene& scene) {
   Options options = scene.options();
-  if (std::exchange(options.whole_wall, false)) options.probes = 40 * most_whole_wall_sources;
+  // No fixed probes reach as far into a corner as the whole wall does.
+  if (!scene.bodies().has_corners() && std::exchange(options.whole_wall, false))
+    options.probes = 40 * most_whole_wall_sources;
   options.error_floor *= 1e-3;  // so the truth's reference and sums have more digits too
-  return {scene.shape(), options, scene.filaments(), scene.points(), scene.noises()};
+  return {scene.bodies(), options, scene.filaments(), scene.points(), scene.noises()};
 }
 
 void audit_matrix(const Scene& scene, const Scene& strict, const Method& method, long number,
@@ -169,7 +154,7 @@ void audit_matrix(const Scene& scene, const Scene& strict, const Method& method,
     Options finer = strict.options();
     finer.probes = 200000;
     truths = truths_for(
-        result, Scene(strict.shape(), finer, strict.filaments(), strict.points(), strict.noises()),
+        result, Scene(strict.bodies(), finer, strict.filaments(), strict.points(), strict.noises()),
         method);
     ++tally.with_finer_probes;
     fmt::print("scene {}: N {} is held against {} probes\n", number, method.n, finer.probes);
@@ -183,7 +168,7 @@ void audit_matrix(const Scene& scene, const Scene& strict, const Method& method,
       ++tally.unchecked;
       fmt::print("scene {}, load {}: the truth itself is {}, and the cell {}\n  {}\n", number, i,
                  word(truth.status), word(cell.status),
-                 command_of(scene, method, static_cast<Index>(i)));
+                 command_of_load(scene, method, static_cast<Index>(i)));
       continue;
     }
     ++tally.cells;
@@ -204,7 +189,7 @@ void audit_matrix(const Scene& scene, const Scene& strict, const Method& method,
     if (promise.empty()) continue;
     fmt::print("scene {}, load {}: {}: {} uses {:.3g} of its bound (path {}, {} digits)\n  {}\n",
                number, i, promise, measure, share, path_words[static_cast<int>(cell.path)],
-               cell.digits, command_of(scene, method, static_cast<Index>(i)));
+               cell.digits, command_of_load(scene, method, static_cast<Index>(i)));
   }
 }
 

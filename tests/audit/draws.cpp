@@ -11,6 +11,8 @@ namespace {
 
 constexpr int filaments_per_scene = 6;
 
+}  // namespace
+
 Curve random_series(Dice& dice, double size) {
   const int rotations = dice.chance(0.6) ? 1 : dice.whole(2, 4);
   const double imaginary = dice.chance(0.3) ? 0 : 1;
@@ -22,8 +24,6 @@ Curve random_series(Dice& dice, double size) {
   }
   return Curve(modes);
 }
-
-}  // namespace
 
 Curve random_shape(Dice& dice) {
   return random_shape(dice, dice.chance(0.05) ? dice.decades(-40, 40) : dice.decades(-1, 1));

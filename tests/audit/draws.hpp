@@ -3,6 +3,8 @@
 #include <cmath>
 #include <optional>
 #include <random>
+#include <string>
+#include <vector>
 
 #include "model/scene.hpp"
 
@@ -21,11 +23,16 @@ class Dice {
   int whole(int low, int high) { return static_cast<int>(std::floor(between(low, high + 1))); }
   bool chance(double p) { return between(0, 1) < p; }
   double decades(double low, double high) { return std::pow(10, between(low, high)); }
+  std::string one_of(const std::vector<std::string>& texts) {
+    return texts[whole(0, static_cast<int>(texts.size()) - 1)];
+  }
 
  private:
   std::mt19937_64 engine_;
 };
 
+/// A circle with a few small modes added.
+Curve random_series(Dice& dice, double size);
 Curve random_shape(Dice& dice);
 Curve random_shape(Dice& dice, double size);
 /// Laplace's.

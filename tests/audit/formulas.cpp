@@ -16,25 +16,27 @@ class FormulaDraws {
   /// Regular inside the wall, so it is a cavity's solution or a body's incident field.
   std::string regular_inside() {
     if (is_wave()) {
-      return one_of({fmt::format("exp(i*k*re(z*exp({}*i)))", dice_.between(0, 7)),
-                     fmt::format("besselj({0}, k*r)*exp({0}*i*theta)", dice_.whole(0, 4)),
-                     fmt::format("hankel1(0, k*abs(z - {}))", place(1.2, 3)), "sin(k*x)"});
+      return dice_.one_of({fmt::format("exp(i*k*re(z*exp({}*i)))", dice_.between(0, 7)),
+                           fmt::format("besselj({0}, k*r)*exp({0}*i*theta)", dice_.whole(0, 4)),
+                           fmt::format("hankel1(0, k*abs(z - {}))", place(1.2, 3)), "sin(k*x)"});
     }
-    return one_of({fmt::format("exp({0}*x/{1})*cos({0}*y/{1})", dice_.decades(-1, 1), radius()),
-                   fmt::format("re((z/{})^{})", radius(), dice_.whole(1, 9)),
-                   fmt::format("log(abs(z - {}))", place(1.2, 3)),
-                   fmt::format("im({}/(z - {}))", radius(), place(1.2, 3)),
-                   fmt::format("(1e30 + y/{}) - 1e30", radius())});
+    return dice_.one_of(
+        {fmt::format("exp({0}*x/{1})*cos({0}*y/{1})", dice_.decades(-1, 1), radius()),
+         fmt::format("re((z/{})^{})", radius(), dice_.whole(1, 9)),
+         fmt::format("log(abs(z - {}))", place(1.2, 3)),
+         fmt::format("im({}/(z - {}))", radius(), place(1.2, 3)),
+         fmt::format("(1e30 + y/{}) - 1e30", radius())});
   }
 
   /// Regular outside the wall, and outgoing or decaying. It has no net flux.
   std::string regular_outside() {
     if (is_wave()) {
-      return one_of({fmt::format("hankel1({0}, k*r)*(z/r)^{0}", dice_.whole(0, 3)),
-                     fmt::format("hankel1(0, k*abs(z - {}))", place(0, 0.6))});
+      return dice_.one_of({fmt::format("hankel1({0}, k*r)*(z/r)^{0}", dice_.whole(0, 3)),
+                           fmt::format("hankel1(0, k*abs(z - {}))", place(0, 0.6))});
     }
-    return one_of({fmt::format("re(({}/(z - {}))^{})", radius(), place(0, 0.6), dice_.whole(1, 3)),
-                   fmt::format("log(abs(z - {})/abs(z - {}))", place(0, 0.6), place(0, 0.6))});
+    return dice_.one_of(
+        {fmt::format("re(({}/(z - {}))^{})", radius(), place(0, 0.6), dice_.whole(1, 3)),
+         fmt::format("log(abs(z - {})/abs(z - {}))", place(0, 0.6), place(0, 0.6))});
   }
 
   /// It may have a kink or a jump, if no reference has to be solved for.
@@ -42,13 +44,14 @@ class FormulaDraws {
     const std::string x = fmt::format("(x/{})", radius());
     const std::string y = fmt::format("(y/{})", radius());
     if (options_.wall == Wall::neumann && !is_wave())  // with no net flux
-      return one_of({fmt::format("{}*nx + {}^2*ny", y, x), "0.3*nx", fmt::format("exp({})*nx", y)});
+      return dice_.one_of(
+          {fmt::format("{}*nx + {}^2*ny", y, x), "0.3*nx", fmt::format("exp({})*nx", y)});
     if (may_be_rough && dice_.chance(0.3))
-      return one_of(
+      return dice_.one_of(
           {fmt::format("abs({} - 0.1)", x), fmt::format("sqrt(abs({} + 0.2))", y), "theta"});
-    return one_of({fmt::format("{}^2*{}^3", x, y), fmt::format("exp({})*nx", y), "1",
-                   fmt::format("1/(3 + sin({}*{}))", x, dice_.between(0, 3)),
-                   fmt::format("abs(z)/{}{}", radius(), is_wave() ? " + i" : "")});
+    return dice_.one_of({fmt::format("{}^2*{}^3", x, y), fmt::format("exp({})*nx", y), "1",
+                         fmt::format("1/(3 + sin({}*{}))", x, dice_.between(0, 3)),
+                         fmt::format("abs(z)/{}{}", radius(), is_wave() ? " + i" : "")});
   }
 
   std::string load(bool may_be_rough) {
@@ -64,9 +67,6 @@ class FormulaDraws {
  private:
   [[nodiscard]] bool is_wave() const { return options_.wavenumber > 0; }
   [[nodiscard]] double radius() const { return shape_.diameter() / 2; }
-  std::string one_of(const std::vector<std::string>& texts) {
-    return texts[dice_.whole(0, static_cast<int>(texts.size()) - 1)];
-  }
   /// A point of the wall, times a factor from this range.
   std::string place(double low, double high) {
     const Point z = shape_.at(dice_.between(0, 7)) * dice_.between(low, high);

@@ -12,6 +12,8 @@ void audit_laplace(Dice& dice, long number, Tally& tally);
 void audit_fourier(Dice& dice, long number, Tally& tally);
 void audit_formulas(Dice& dice, long number, Tally& tally);
 void audit_rare_branches(Dice& dice, long number, Tally& tally);
+void audit_bodies(Dice& dice, long number, Tally& tally);
+void audit_corners(Dice& dice, long number, Tally& tally);
 void audit_waves(Dice& dice, long number, Tally& tally);
 
 /// A few matrices of method_at_an_edge.
