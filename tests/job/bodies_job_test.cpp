@@ -165,7 +165,7 @@ TEST(BodiesJob, HasTheNewAxesInTheirOrder) {
   EXPECT_EQ(last.options.wall, Wall::penetrable);
   EXPECT_EQ(std::vector({last.options.eps, last.options.eps_imag, last.options.mu,
                          last.options.impedance, last.method.grading, last.method.aux_outer}),
-            std::vector({-4, 0.5, 3.0, 2.0, 5.0, 0.5}));
+            std::vector({-4.0, 0.5, 3.0, 2.0, 5.0, 0.5}));
   expect_restored(job);
 }
 

@@ -255,7 +255,7 @@ TEST(MeasuredPoints, OtherPointsAreAnotherJob) {
 
 TEST(Validate, RefusesLoadsAndPointsThatNoJobCanGive) {
   const auto validating = [](const Options& options, Filament load = {2}) {
-    return [=] { mfs::validate({Curve::circle(1), {.n = 12, .aux = 0.5}, load, options}); };
+    return [=] { mfs::validate(Cell{Curve::circle(1), {.n = 12, .aux = 0.5}, load, options}); };
   };
   EXPECT_NO_THROW(validating({.load = Load::incident, .formulas = {"x"}}, {no_value, no_value})());
   EXPECT_TRUE(refuses(validating({.load = Load::incident, .formulas = {"x"}}, {.formula = 1}),

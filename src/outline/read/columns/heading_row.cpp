@@ -234,13 +234,12 @@ bool is_heading_of_corners(const OutlineRows& text, TableRows table, PointSpan p
   const double extent = extent_of(points);
   if (!(extent > 1e-90 && extent < 1e90)) return false;
   const double merge_distance = same_point_tolerance * extent;
-  if (closing_step(points) <= merge_distance) return false;
   const bool is_numbered =
       numbers_columns(numbers) && std::ranges::all_of(text.cells(table[0]->text), is_digits_only);
   if (!is_numbered && !counts_rows(numbers, rest.size(), 1)) return false;
-  if (rest[0].after_title || closing_step(rest) <= merge_distance ||
-      first_row_format(text, table, points[0]) == NumberFormat::other_format)
-    return true;
+  if (first_row_format(text, table, points[0]) == NumberFormat::other_format) return true;
+  if (closing_step(points) <= merge_distance) return false;
+  if (rest[0].after_title || closing_step(rest) <= merge_distance) return true;
   if (is_numbered || is_count_with_flags(numbers, rest.size()))
     notes.push_back(read_as_point(*table[0], is_numbered));
   return false;
