@@ -48,7 +48,7 @@ class MeasuredSolves {
  public:
   explicit MeasuredSolves(const job::Job& job)
       : ns_(job.grid.axis(mfs::axis::n).size()), auxes_(job.grid.axis(mfs::axis::aux).size()) {
-    const Scene scene(job.shapes[job.shapes.size() / 2].curve, job.options, job.grid.filaments());
+    const Scene scene(job.shapes[job.shapes.size() / 2].bodies, job.options, job.grid.filaments());
     const auto solve = [&](Count n, Count aux) {
       const Method method = job.grid.method(n * auxes_ + aux);
       return std::max(cpu_seconds([&] { mfs::solve_matrix(scene, method); }), 1e-6);

@@ -219,7 +219,7 @@ Numbers matrix_of(const std::string& toml) {
                                      "for the matrix");
     Numbers matrix({layout.row_count, n}, is_complex<T>);
     for (const auto& [condition, nodes, first_row] : layout.rows) {
-      const solve::Assembler<T> assembler(layout, condition, nodes->points());
+      const solve::Assembler<T> assembler(layout, condition, model::targets_at(*nodes));
       Matrix<T> tile(assembler.rows(), tile_columns);
       for (Index first = 0; first < n; first += tile_columns) {
         support::stop_if_cancelled();
