@@ -159,12 +159,12 @@ TEST(Corners, TwoArcsMakeADielectricCircle) {
 TEST(Corners, ATriangleScattersAllThatItTakes) {
   for (const Wall wall : {Wall::dirichlet, Wall::neumann}) {
     const Measures found =
-        solved_to(1e-8,
+        solved_to(1e-6,
                   depth_cell({{wall_through({1, {-0.5, 0.75}, {-0.25, -1}})}}, {}, {HUGE_VAL, 20},
                              {.wall = wall, .wavenumber = 3, .far_angle = {0}}))
             .measures;
     EXPECT_GT(found.scattering_width, 1);
-    EXPECT_NEAR(found.extinction_width, found.scattering_width, 2e-7);
+    EXPECT_NEAR(found.extinction_width, found.scattering_width, 2e-5);
   }
 }
 

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <complex>
+#include <map>
 #include <numbers>
 #include <vector>
 
@@ -48,15 +50,13 @@ class LayeredRod {
     for (long n = 0; n < order_count(); ++n) {
       const std::vector<Amplitudes> in = amplitudes(n);
       for (std::size_t p = 0; p < points.size(); ++p) {
-        const Ball r = formula::modulus(Ball(points[p].real(), points[p].imag()));
+        const double r = std::abs(points[p]);
         std::size_t region = 0;
-        while (region < layers_.size() &&
-               std::abs(points[p]) < layers_[region].radius * (1 - 1e-13))
-          ++region;
-        const Ball x = wavenumber(region) * r;
+        while (region < layers_.size() && r < layers_[region].radius * (1 - 1e-13)) ++region;
         Ball term;
-        if (region > 0) term = in[region].j * cylinder(Kind::besselj, n, x);
-        if (region < layers_.size()) term = term + in[region].h * cylinder(Kind::hankel1, n, x);
+        if (region > 0) term = in[region].j * cylinder(Kind::besselj, n, region, r);
+        if (region < layers_.size())
+          term = term + in[region].h * cylinder(Kind::hankel1, n, region, r);
         const double angle = std::arg(points[p]) - phi_ * std::numbers::pi / 180;
         sums[p] += rounded(term) * std::array<Point, 4>{{1, {0, -1}, -1, {0, 1}}}[n % 4] *
                    ((n > 0 ? 2 : 1) * std::cos(static_cast<double>(n) * angle));
@@ -106,10 +106,6 @@ class LayeredRod {
     return {arf_get_d(arb_midref(acb_realref(a.get())), ARF_RND_NEAR),
             arf_get_d(arb_midref(acb_imagref(a.get())), ARF_RND_NEAR)};
   }
-  static Ball cylinder(Kind kind, long n, Ball x) {
-    acb_get_mid(x.get(), x.get());
-    return formula::bessel(kind, n, x);
-  }
 
   [[nodiscard]] long order_count() const { return std::lround(1.5 * k_ * layers_[0].radius) + 24; }
   [[nodiscard]] Ball eps(std::size_t region) const {
@@ -122,13 +118,23 @@ class LayeredRod {
     return Ball::of(acb_sqrt, eps(region) * mu(region)) * Ball(Big(k_));
   }
 
-  /// A cylinder function at a radius, and its slope over p.
+  /// J_n or H_n in a region, at a radius. Arb's H_n are slow, so they come from their recurrence.
+  [[nodiscard]] Ball cylinder(Kind kind, long n, std::size_t region, double radius) const {
+    Ball x = wavenumber(region) * Ball(Big(radius));
+    acb_get_mid(x.get(), x.get());
+    if (kind == Kind::besselj) return formula::bessel(kind, n, x);
+    std::vector<Ball>& h = hankels_[{region, radius}];
+    for (long m = std::ssize(h); m <= n; ++m)
+      h.push_back(m < 2 ? formula::bessel(kind, m, x) : h[m - 1] * (2 * m - 2) / x - h[m - 2]);
+    return h[n];
+  }
+
+  /// That, and its slope over p.
   [[nodiscard]] std::array<Ball, 2> on_wall(Kind kind, long n, std::size_t region,
                                             double radius) const {
-    const Ball k = wavenumber(region);
-    const Ball x = k * Ball(Big(radius));
-    const Ball value = cylinder(kind, n, x);
-    return {value, (value * n / x - cylinder(kind, n + 1, x)) * k /
+    const Ball value = cylinder(kind, n, region, radius);
+    return {value, (value * n / Ball(Big(radius)) -
+                    cylinder(kind, n + 1, region, radius) * wavenumber(region)) /
                        (polarization_ == Polarization::tm ? mu(region) : eps(region))};
   }
 
@@ -157,6 +163,7 @@ class LayeredRod {
   double k_;
   Polarization polarization_;
   double phi_;
+  mutable std::map<std::pair<std::size_t, double>, std::vector<Ball>> hankels_;
 };
 
 }  // namespace mfsweep::testing

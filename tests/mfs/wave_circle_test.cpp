@@ -199,10 +199,7 @@ TEST(WaveCircle, WidthsAreThoseOfTheSeries) {
         Cell cell{Curve::circle(radius),
                   {.n = 160, .aux = solver == Solver::fft ? 0.8 : 0.5, .solver = solver},
                   {HUGE_VAL, 25},
-                  {.error_floor = 1e-6 * radius,
-                   .wall = wall,
-                   .wavenumber = x / radius,
-                   .far_angle = {70}}};
+                  {.wall = wall, .wavenumber = x / radius, .far_angle = {70}}};
         const CellSolution solution = solve_cell(cell);
         SCOPED_TRACE(wave_cell_text(cell));
         EXPECT_EQ(solution.path, Path::circle);
