@@ -1,4 +1,4 @@
-// Scenes that no job file can describe yet. They are only data for the one solver.
+// Scenes of several walls are only data for the one solver.
 
 #include <gtest/gtest.h>
 
@@ -11,9 +11,8 @@
 namespace mfsweep {
 namespace {
 
-using model::conditions_of;
-using model::none;
-using model::penetrable_conditions;
+using geometry::Boundary;
+using model::Bodies;
 
 const Options by_depth{.aux_scale = Scale::depth, .filament_scale = Scale::rho};
 
@@ -58,11 +57,9 @@ double images(const Disc& own, const Disc& other, Point filament, Point z) {
 TEST(Scenes, TwoBodiesMatchTheSeriesOfImages) {
   const Disc iron{{-1.5, 0}, 1, 1};
   const Disc conductor{{1, 0.5}, 0.5, -1};
-  const Scene scene(
-      {{{}},
-       {{Curve::circle(1), 0, none, conditions_of(Wall::neumann), iron.centre},
-        {Curve::circle(0.5), 0, none, conditions_of(Wall::dirichlet), conductor.centre}}},
-      by_depth, {{2, 90}}, {{0, 0}, {-1.5, 1}, {1.5, 0.5}, {30, -7}, iron.centre});
+  const Scene scene(Bodies({{Boundary(Curve::circle(1), iron.centre)},
+                            {Boundary(Curve::circle(0.5), conductor.centre), {Wall::dirichlet}}}),
+                    by_depth, {{2, 90}}, {{0, 0}, {-1.5, 1}, {1.5, 0.5}, {30, -7}, iron.centre});
 
   // The second κ is past 1e16, so the ladder climbs.
   for (const auto& [n, digits] : {std::pair{64, 16}, {160, 32}}) {
@@ -80,10 +77,10 @@ TEST(Scenes, TwoBodiesMatchTheSeriesOfImages) {
 }
 
 TEST(Scenes, APenetrableDiscMatchesItsImage) {
-  const model::Region air;
-  const model::Region iron{.p = 5};
-  const Scene scene({{air, iron}, {{Curve::circle(1), 0, 1, penetrable_conditions(air, iron)}}},
-                    by_depth, {{2, 0}}, {{0.3, 1.4}, {-0.2, 0.5}});
+  Options iron = by_depth;
+  iron.wall = Wall::penetrable;
+  iron.mu = 5;
+  const Scene scene(Curve::circle(1), iron, {{2, 0}}, {{0.3, 1.4}, {-0.2, 0.5}});
 
   const CellResult cell = solved(scene, {.n = 80, .aux = 0.4}).cells[0];
   ASSERT_EQ(cell.status, Status::ok);
@@ -98,10 +95,12 @@ TEST(Scenes, APenetrableDiscMatchesItsImage) {
 }
 
 TEST(Scenes, ADielectricRodMatchesItsBesselSeries) {
-  const model::Region air{.wavenumber = 2};
-  const model::Region glass{.wavenumber = 3, .p = 2.25};
-  const Scene scene({{air, glass}, {{Curve::circle(1), 0, 1, penetrable_conditions(air, glass)}}},
-                    by_depth, {{HUGE_VAL, 0}}, {std::polar(1.7, 0.9)});
+  Options glass = by_depth;
+  glass.wall = Wall::penetrable;
+  glass.wavenumber = 2;
+  glass.polarization = Polarization::te;
+  glass.eps = 2.25;
+  const Scene scene(Curve::circle(1), glass, {{HUGE_VAL, 0}}, {std::polar(1.7, 0.9)});
 
   const auto bessel = [](int n, double x) { return Point(std::cyl_bessel_j(n, x)); };
   const auto hankel = [](int n, double x) {
@@ -141,10 +140,9 @@ TEST(Scenes, ASolveCanLeaveTheConditionNumberOut) {
 // Rows beside a tiny body are rounded far worse than the others. Each row has its own bound, and
 // the bounds must still hold.
 TEST(Scenes, BodiesOfVeryDifferentSizesAreRightInEveryPrecision) {
-  const Scene scene({{{}},
-                     {{Curve::ellipse(1, 0.7), 0, none, conditions_of(Wall::neumann)},
-                      {Curve::circle(1e-4), 0, none, conditions_of(Wall::neumann), {0, 1.5}}}},
-                    by_depth, {{2, 0}}, {{0.5, 1}});
+  const Scene scene(
+      Bodies({{Boundary(Curve::ellipse(1, 0.7))}, {Boundary(Curve::circle(1e-4), {0, 1.5})}}),
+      by_depth, {{2, 0}}, {{0.5, 1}});
   const CellResult plain =
       solved(scene, {.n = 24, .aux = 0.3, .digits = precision::plain_double}).cells[0];
   const CellResult wide = solved(scene, {.n = 24, .aux = 0.3, .digits = precision::qd}).cells[0];

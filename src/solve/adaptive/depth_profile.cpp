@@ -8,7 +8,7 @@ namespace mfsweep::solve {
 namespace {
 
 /// How fast a limit rises away from its place.
-constexpr double limit_slope = 0.5;
+constexpr double limit_slope = 0.65;
 /// No limit from the geometry is lower, and refinement goes on from there.
 constexpr double least_first_depth = 1e-5;
 /// Past this |τ|, a side sees only its corner.
@@ -121,7 +121,7 @@ double depth_for_waves(const Segment& segment, Point k, double s) {
   const double speed = std::abs(segment.velocity(s));
   const double radius = segment.is_closed() ? speed : segment.chord() / 2;
   const double lossless = std::sqrt(std::max(0.0, (k * k).real()));
-  return std::min(radius / 2 * std::pow(12 / (lossless * radius), 2.0 / 3), 6 / k.imag()) / speed;
+  return std::min(radius / 2 * std::pow(9 / (lossless * radius), 2.0 / 3), 6 / k.imag()) / speed;
 }
 
 /// The corners of some walls, but for the segment's own two.

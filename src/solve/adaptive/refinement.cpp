@@ -17,8 +17,9 @@ namespace {
 
 /// A second placement should have e^{−2.5} of the first one's error.
 constexpr double checking_gain = 2.5;
-/// Up to this Trial::gain, the residual is about the error.
-constexpr double plain_gain = 8;
+/// Noise in the rows is amplified by up to this in any problem, where a residual of least squares
+/// is not.
+constexpr double plain_gain = 30;
 
 double natural_log(Magnitude size) { return size.log10() * std::numbers::ln10; }
 
@@ -55,14 +56,18 @@ class LoadRefinement {
     }
     const Review& review = trial.reviews[row];
     const Magnitude allowed = tolerance(review.size);
-    const Magnitude by_rounding = review.shared_rounding * trial.gain + review.data_rounding;
+    // Near a resonance, an error that all rows share acts as white noise √rows times as large.
+    const Magnitude coherence = std::clamp<Magnitude>(
+        trial.gain / plain_gain, 1, std::sqrt(static_cast<double>(review.residuals.size())) / 4);
+    const Magnitude by_rounding =
+        review.shared_rounding * trial.gain * coherence + review.data_rounding;
     const Magnitude by_residual =
-        larger(review.residual, trial.gain > plain_gain ? review.mean_residual * trial.gain : 0);
+        larger(review.residual, review.mean_residual * trial.gain / plain_gain);
     // While the gain still grows, a resonance is sharper than the sources resolve, and its mode may
     // be missing from both solutions.
-    const bool is_resonant = last_ && trial.gain > larger(last_gain_ * 3, plain_gain * 4);
+    const bool is_resonant = last_ && trial.gain > larger(last_gain_ * 3, plain_gain);
     const Magnitude own = larger(by_residual, by_rounding) + review.data_error;
-    const Magnitude error = is_resonant ? HUGE_VAL : larger(own, change * 2);
+    const Magnitude error = is_resonant ? HUGE_VAL : larger(own, change * 1.5);
     const bool is_reached = is_checking_ && error <= allowed;
 #ifdef ADAPT_DEBUG
     if (getenv("ADAPT")) {
@@ -86,15 +91,16 @@ class LoadRefinement {
     if (review.data_error > allowed && error < review.data_error * 2)
       return stop(Shortfall::wall_density);
 
+    const bool residual_fell = by_residual * 3 < least_residual_;
     const bool has_gained = by_residual * 2 < least_residual_ || error * 2 < least_error_;
     least_residual_ = std::min(least_residual_, by_residual);
     least_error_ = std::min(least_error_, error);
     if (has_stalled(has_gained) || steps_ >= max_steps)
       return stop(trial.gain > 1e4 && is_resonant ? Shortfall::resonance : Shortfall::stalled);
 
-    // What the residual must be, for the error that it causes to be half of what is allowed.
+    // What the residual must be, for the error that it causes to be well within what is allowed.
     const Magnitude target =
-        by_residual.is_zero() ? allowed : review.residual * allowed / (by_residual * 2);
+        by_residual.is_zero() ? allowed : review.residual * allowed / (by_residual * 1.5);
     const bool is_noisy =
         review.noise > target * 10 || (!has_gained && review.residual < review.noise * 30);
     Rung rung = rung_;
@@ -104,9 +110,14 @@ class LoadRefinement {
                       Rung::at_least(rung_.digits + 1));
     }
     const Magnitude floor = larger(target, review.noise * 3);
+    // The gain is limited by the sources' accuracy, so the residual says little of where they lack.
+    if (const double exponent = plan_.front().exponent;
+        trial.gain > 1e3 && natural_log(trial.gain) > exponent - 6)
+      return go_on(planner_.finer(plan_, std::max(5.0, exponent / 2)), rung, true);
     // A small excess on smooth walls is met alike for all loads, which then go on sharing a plan.
-    if (review.residual > floor * (scene_.bodies().has_corners() ? 1 : 30)) {
-      return go_on(planner_.refined(plan_, review.residuals, natural_log(floor / 2),
+    const bool is_local = scene_.bodies().has_corners() || (is_checking_ && !residual_fell);
+    if (review.residual > floor * (is_local ? 1 : 8)) {
+      return go_on(planner_.refined(plan_, review.residuals, natural_log(floor / 4),
                                     natural_log(larger(review.size, review.residual * 2))),
                    rung, false);
     }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <numeric>
 
 #include "model/conditions.hpp"
 
@@ -39,6 +40,36 @@ std::vector<double> equidistributed(double first, double last, double shift, Ind
                                (part - integral[i - 1]) / (integral[i] - integral[i - 1])));
   }
   return points;
+}
+
+/// A Gaussian mean over `width` neighbours of each source's parameter. The sources converge as a
+/// trapezoidal rule does only if their places are an analytic function of their index.
+std::vector<Point> smoothed(std::span<const Point> sources, bool is_closed, double width) {
+  const Index count = std::ssize(sources);
+  // Past its ends, a closed wall repeats, and a side's sources go on at the same depth and spacing.
+  const auto at = [&](Index l) {
+    if (!is_closed) {
+      const Index end = std::clamp<Index>(l, 0, count - 1);
+      const Index last_gap = std::max<Index>(end, 1);
+      return sources[end] +
+             static_cast<double>(l - end) * (sources[last_gap] - sources[last_gap - 1]).real();
+    }
+    const Index within = (l % count + count) % count;
+    return sources[within] +
+           2 * std::numbers::pi * static_cast<double>(l - within) / static_cast<double>(count);
+  };
+  const Index reach = std::lround(9 * width);
+  std::vector<double> weights;
+  for (Index j = -reach; j <= reach; ++j)
+    weights.push_back(std::exp(-std::pow(static_cast<double>(j) / width, 2) / 2));
+  const double total = std::reduce(weights.begin(), weights.end());
+  std::vector<Point> means;
+  for (Index l = 0; l < count; ++l) {
+    Point shift;
+    for (Index j = -reach; j <= reach; ++j) shift += weights[j + reach] * (at(l + j) - sources[l]);
+    means.push_back(sources[l] + shift / total);
+  }
+  return means;
 }
 
 /// π/α for a field in the angle α, and half that between a Dirichlet side and another kind. Data
@@ -97,10 +128,11 @@ SourcePlan Planner::first_plan(Index filament, double exponent) const {
     part.jumps = jumps[segment.side()];
     // The singular term of a corner that is nearly flat is small.
     const double turn = std::abs(segment.corner_angle(false, true) - std::numbers::pi);
-    const double reach =
-        part.jumps ? exponent / std::min(corner_power(i), 1.0)
-                   : (exponent - 2 + std::log(std::clamp(turn, 1e-3, 1.0))) / corner_power(i);
-    part.reach = std::max(least_reach, reach);
+    const double power = std::min(corner_power(i), part.jumps ? 1.0 : 2.0);
+    const double amplitude = part.jumps ? 1 : std::clamp(turn, 1e-3, 1.0);
+    part.reach =
+        std::max(least_reach, (exponent + std::log(amplitude)) / power +
+                                  std::log1p(scene_.options().wavenumber * corner_scale(i) / 2));
   }
   return plan;
 }
@@ -119,12 +151,13 @@ SourcePlan Planner::finer(SourcePlan plan, double gain) const {
 
 SourcePlan Planner::refined(SourcePlan plan, std::vector<Residual> residuals, double log_goal,
                             double log_size) const {
-  // Least squares spreads a large residual thinly over all walls, so only its peaks count.
   std::ranges::stable_sort(residuals, std::greater{}, &Residual::log_size);
+  std::vector<std::vector<double>> sizes(plan.size());  // of each segment, the largest first
+  for (const Residual& residual : residuals) sizes[residual.segment].push_back(residual.log_size);
   const SourcePlan old = plan;
-  std::vector<double> peaks(plan.size(), -HUGE_VAL);
   for (const auto [i, s, size] : residuals) {
-    if (size < std::max(log_goal, residuals.front().log_size - 4)) break;
+    // Least squares spreads a large residual thinly over all walls, so only its peaks count.
+    if (size < std::max(log_goal, residuals.front().log_size - 5)) break;
     const Segment& segment = segments_[i];
     const double excess = size - log_goal;
     if (!segment.is_closed()) {
@@ -136,14 +169,21 @@ SourcePlan Planner::refined(SourcePlan plan, std::vector<Residual> residuals, do
       plan[corner].reach = std::max(
           plan[corner].reach, old[corner].reach + share * std::min(wanted, 4 + old[corner].reach));
       if (share == 1) continue;
-      plan[i].exponent = std::max(plan[i].exponent, old[i].exponent + std::min(excess, 4.0));
-      if (std::abs(s) > tip / 2 || excess < 4) continue;
     }
-    plan[i].exponent = std::max(plan[i].exponent, old[i].exponent + std::min(excess, 2.0));
-    peaks[i] = std::max(peaks[i], size);
-    if (size < peaks[i] - 2) continue;
-    // The logarithm of the error is about in inverse proportion to the spacing.
-    const double factor = std::clamp((log_size - size) / (log_size - log_goal), 0.25, 0.9);
+    // The spacing explains a residual of about e^{−exponent}. A far larger one shows a singular
+    // point.
+    const bool is_singular = size > log_size - local_exponent(old, i, s) + 8;
+    if (!is_singular) {
+      plan[i].exponent = std::max(plan[i].exponent, old[i].exponent + std::min(excess, 6.0));
+      if (!segment.is_closed()) continue;
+    }
+    if (size < sizes[i].front() - 2) continue;
+    // The logarithm of the error is about in inverse proportion to the spacing. Sources crowd at a
+    // narrow peak for little cost.
+    const bool is_narrow = excess > 2 && size > sizes[i][sizes[i].size() / 4] + 2.5;
+    const double factor = is_narrow && is_singular
+                              ? 0.25
+                              : std::clamp((log_size - size) / (log_size - log_goal), 0.3, 0.9);
     for (std::size_t r = 0; r < plan[i].rings.size(); ++r) {
       plan[i].rings[r].limit(segment, s,
                              std::max(factor * old[i].rings[r].at(segment, s), least_depth));
@@ -162,17 +202,19 @@ std::array<double, 2> Planner::range(const SourcePlan& plan, Index segment) cons
   return {-reach(segment), reach(neighbour(segment, 1))};
 }
 
+// The singular term falls as r^λ toward a corner, and so does the accuracy that it needs.
+double Planner::local_exponent(const SourcePlan& plan, Index segment, double s) const {
+  const double exponent = plan[segment].exponent;
+  if (segments_[segment].is_closed()) return exponent;
+  const Index corner = s > 0 ? neighbour(segment, 1) : segment;
+  const double to_tip = std::abs(range(plan, segment)[s > 0 ? 1 : 0]) - std::abs(s);
+  return std::lerp(std::min(exponent_at_tip, exponent), exponent,
+                   std::clamp(to_tip / (plan[corner].reach - 1), 0.0, 1.0));
+}
+
 double Planner::density(const SourcePlan& plan, Index segment, Index ring, double s) const {
   const Segment& path = segments_[segment];
-  double exponent = plan[segment].exponent;
-  if (!path.is_closed()) {
-    // The singular term falls as r^λ toward the corner, and so does the accuracy that it needs.
-    const Index corner = s > 0 ? neighbour(segment, 1) : segment;
-    const double to_tip = std::abs(range(plan, segment)[s > 0 ? 1 : 0]) - std::abs(s);
-    exponent = std::lerp(std::min(exponent_at_tip, exponent), exponent,
-                         std::clamp(to_tip / (plan[corner].reach - 1), 0.0, 1.0));
-  }
-  const double rate = exponent / plan[segment].rings[ring].at(path, s);
+  const double rate = local_exponent(plan, segment, s) / plan[segment].rings[ring].at(path, s);
   if (!scene_.is_complex()) return rate / (2 * std::numbers::pi);
   // A wave along the wall needs two more sources to a wavelength. With loss, a mode ξ reaches the
   // wall weakened by exp(−d (√(ξ² + (Im k)²) − Im k)).
@@ -193,7 +235,8 @@ std::vector<Point> Planner::sources(const SourcePlan& plan, Index segment, Index
          return std::max(density(plan, segment, ring, at), least);
        }))
     all.push_back(profile.source(s, profile.at(segments_[segment], s)));
-  return all;
+  return smoothed(all, segments_[segment].is_closed(),
+                  std::max(1.5, plan[segment].exponent / (2 * std::numbers::pi)));
 }
 
 std::vector<Planner::Site> Planner::sites(const SourcePlan& plan, Index segment,

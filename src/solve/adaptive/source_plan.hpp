@@ -71,6 +71,7 @@ class Planner {
  private:
   /// The range of s that has sources.
   [[nodiscard]] std::array<double, 2> range(const SourcePlan& plan, Index segment) const;
+  [[nodiscard]] double local_exponent(const SourcePlan& plan, Index segment, double s) const;
   /// Sources for each unit of s.
   [[nodiscard]] double density(const SourcePlan& plan, Index segment, Index ring, double s) const;
 

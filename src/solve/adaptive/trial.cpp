@@ -306,9 +306,7 @@ class TrialSolver {
     for (Index i = 0; i < loads(); ++i) {
       Review& review = trial_.reviews[i];
       review.mean_residual = sqrt(review.mean_residual / check_count_);
-      // An error that all rows share acts as white noise √rows times as large.
-      review.shared_rounding = layout_.roundoff * review.size *
-                               (phase * std::sqrt(static_cast<double>(layout_.row_count)) / 4);
+      review.shared_rounding = layout_.roundoff * review.size * phase;
       // Moving a filament by δ changes its field on a wall by δ / (2π gap).
       const model::FilamentPlace place = (*filament_places(scene_))[filaments_[i]];
       if (place.is_point()) {
@@ -318,8 +316,9 @@ class TrialSolver {
                                                    moved / (2 * std::numbers::pi * place.gap));
       }
       review.data_error = in_data[i].fixed * (first.condition.unit * scene_.bodies().diameter());
-      review.noise =
-          layout_.roundoff * (review.size * 4 + currents[i].norm) * phase + review.data_rounding;
+      review.noise = layout_.roundoff *
+                         (review.size * (1 + phase) + currents[i].norm * (0.3 * std::sqrt(phase))) +
+                     review.data_rounding;
     }
   }
 

@@ -18,15 +18,20 @@ bool has_nystrom_reference(const Scene& scene) {
 
 bool has_solution(const Scene& scene) { return scene.options().load == Load::solution; }
 
-/// One for each filament. The goal is a hundredth of `error_floor`, and at most that of 1e-9. With
-/// corners, each digit costs far more, so the default floor is given up for one 1000 times higher.
+/// A hundredth of `error_floor`; and for the `reference` at the scene's points, of 1e-9. With
+/// corners each digit costs far more, so a floor under 1e-8 is raised to that, but by at most 1000
+/// times.
+double reference_goal(const Scene& scene) {
+  double floor = std::min(scene.options().error_floor, scene.points().empty() ? 1e-3 : 1e-9);
+  if (scene.bodies().has_corners()) floor = std::clamp(1e-8, floor, 1000 * floor);
+  return floor / 100;
+}
+
+/// One for each filament.
 std::shared_ptr<const std::vector<AdaptiveResult>> adaptive_references(const Scene& scene) {
   return scene.cache().per_scene.get([&] {
-    const double floor = scene.options().error_floor * (scene.bodies().has_corners() ? 1000 : 1);
     return solve_adaptively(
-        scene, {.error = std::min(floor, scene.bodies().has_corners() ? 1e-6 : 1e-9) / 100,
-                .share_of_size = 1e-4,
-                .max_seconds = 60});
+        scene, {.error = reference_goal(scene), .share_of_size = 1e-4, .max_seconds = 60});
   });
 }
 
