@@ -219,12 +219,12 @@ TEST(BodiesJob, AnyKeyOfABodyMakesAnotherJob) {
 
 TEST(BodiesOverrides, SetOneBodyOrAllOrAddOne) {
   const Job job =
-      job_of(two_discs, {"shape.body.radius=0.5", "shape.body2.kind=kite", "shape.body2.size=0.25",
+      job_of(two_discs, {"shape.body.y=-0.5", "shape.body2.kind=kite", "shape.body2.size=0.25",
                          "shape.body3={kind=polar,r=1+0.1*cos(3*t),y=3,data=2*x}"});
   const model::Bodies& bodies = job.shapes[0].bodies;
   ASSERT_EQ(bodies.size(), 3);
-  EXPECT_EQ(*bodies[0].boundary.curve(), Curve::circle(0.5));
-  EXPECT_EQ(bodies[1].boundary, geometry::Boundary(Curve::kite(0.25), 1.5));
+  EXPECT_EQ(bodies[0].boundary, geometry::Boundary(Curve::circle(1), {-1.5, -0.5}));
+  EXPECT_EQ(bodies[1].boundary, geometry::Boundary(Curve::kite(0.25), {1.5, -0.5}));
   EXPECT_EQ(bodies[2].data, Arguments{"2*x"});
   expect_restored(job);
 }
@@ -255,7 +255,7 @@ TEST(BodiesErrors, NameTheBodiesAndTheLine) {
   EXPECT_TRUE(refuses(set({"shape.body1.impedance=2"}), {"body 1 has impedance"}));
   EXPECT_TRUE(refuses(set({"shape.body1.data=1"}), {"body 1 is penetrable", "no data"}));
   EXPECT_TRUE(refuses(set({"shape.body2.wall=[pec,neumann]"}), {"body 2", "\"vertices\""}));
-  EXPECT_TRUE(refuses(set({"shape.body2.data=2*"}), {"body 2: data"}));
+  EXPECT_TRUE(refuses(set({"shape.body2.data=1/(x-0.5)"}), {"body 2", "not finite"}));
   EXPECT_TRUE(refuses(set({"shape.body2.radius=-1"}), {"body 2", "radius"}));
   EXPECT_TRUE(
       refuses(set({"shape.body2.n_factor=0.05"}), {"body 2 only 2 sources", "raise N to 50"}));
@@ -470,7 +470,6 @@ TEST(VerticesErrors, NameTheSide) {
   EXPECT_TRUE(refuses(set({"shape.wall=[dirichlet]"}), {"1 entry for 6 sides", "side 2 has none"}));
   EXPECT_TRUE(refuses(set({"shape.data=[]"}), {"side 1 has none"}));
   EXPECT_TRUE(refuses(set({"shape.data=[1,2,3,4,5,6,7]"}), {"no side 7"}));
-  EXPECT_TRUE(refuses(set({"shape.data=[1,2,3,w,5,6]"}), {"side 4: data"}));
   EXPECT_TRUE(refuses(set({"shape.wall=[neumann,penetrable,neumann,neumann,neumann,dirichlet]"}),
                       {"side 2", "whole wall"}));
   EXPECT_TRUE(refuses(set({"shape.vertices=[[0,0],[1],[0,1]]"}), {"vertex 2 is not [x, y]"}));

@@ -41,5 +41,13 @@ TEST(VerticesFile, PassesOverHeadersCountsAndAClosingPoint) {
   EXPECT_TRUE(refuses([] { corners_of("<svg xmlns='x'><path d='M'/></svg>"); }, {"SVG"}));
 }
 
+TEST(VerticesFile, RefusesHalfACornerAtEitherEnd) {
+  const std::string rest = "2,0\n2,1\n1,1\n1,2\n";
+  for (const std::string half : {",0", "0,", "0", "4,", "-9"}) {
+    EXPECT_TRUE(refuses([&] { corners_of("x,y\n" + half + "\n" + rest); }, {"f.dat:2:"})) << half;
+    EXPECT_TRUE(refuses([&] { corners_of(rest + half); }, {"f.dat:5:"})) << half;
+  }
+}
+
 }  // namespace
 }  // namespace mfsweep::outline

@@ -94,7 +94,9 @@ def test_an_extension_may_add_a_shape_with_more_bodies(from_journal):
     assert_same_bits("job.h5", "whole.h5")
 
 
-@pytest.mark.parametrize(("stored", "asked"), [(WIRES, COATED + WIRES), (COATED + WIRES, WIRES)])
+@pytest.mark.parametrize(
+    ("stored", "asked"), [(WIRES, COATED + WIRES), (COATED + WIRES, WIRES)], ids=["fewer", "more"]
+)
 def test_cells_are_reused_from_a_result_with_another_number_of_bodies(stored, asked):
     run("run", write_job(KEYS + stored, "other.toml"))
     run("run", write_job(KEYS + asked), "-o", "direct.h5")
@@ -185,6 +187,12 @@ def test_a_filament_in_a_solid_body_is_invalid_and_one_in_a_coat_is_not():
     assert maps("job.h5")["status"].ravel().tolist() == [INVALID_FILAMENT, OK, OK]
     log = run("run", *job, "--set", "rho_fil=2", "-o", "none.h5", status=2).stderr
     assert "inside body 1, which is solid" in log
+
+
+def test_a_formula_that_cannot_be_read_is_named_by_its_body_and_side():
+    body = "shape.body3={kind=vertices,vertices=[[0,3],[1,3],[0,4]],data=[1,w,0]}"
+    log = run("run", write_job(KEYS + WIRES), "--set", body, status=2).stderr
+    assert 'body 3: side 2: data: unknown name "w"' in log
 
 
 def test_a_job_whose_rings_are_all_invalid_is_refused():

@@ -135,6 +135,13 @@ std::vector<std::string> outcome_notes(const SweepOutcome& outcome) {
 
   const store::RaisedFloors& floors = outcome.floors;
   if (floors.filaments == 0) return notes;
+  if (std::isinf(floors.log10_highest)) {
+    notes.push_back(fmt::format(
+        "note: no reference was found for {}, so log10_error is NaN where log10_reference_error is "
+        "inf; judge those cells by log10_residual",
+        outcome.job->shapes[floors.shape_of_highest].label));
+    return notes;
+  }
   notes.push_back(fmt::format(
       "note: the reference's own error raises the floor of log10_error above error_floor = {:g} "
       "for {} {}, to at most {:.1e} ({}); see log10_reference_error",
