@@ -13,6 +13,7 @@
 #include "mfs/keys/validate.hpp"
 #include "model/loads.hpp"
 #include "model/scene.hpp"
+#include "support/text.hpp"
 
 namespace mfsweep::job {
 namespace {

@@ -35,9 +35,6 @@ struct MeasureInfo {
 template <auto Member>
 inline constexpr auto of_measures = field_at<CellResult, &CellResult::measures, Member>;
 
-inline bool wants_widths(const Options& options) {
-  return !options.far_angle.empty() && options.load == Load::filament;
-}
 constexpr bool wants_force(const Options& options) { return options.force; }
 
 /// Journals hold the values in this order, so a new row goes last.
@@ -81,7 +78,7 @@ inline constexpr auto measure_table = std::to_array<MeasureInfo>({
      1e-9,
      Floor::one,
      true,
-     wants_widths,
+     model::has_widths,
      {},
      true},
     {"extinction_width",
@@ -90,7 +87,7 @@ inline constexpr auto measure_table = std::to_array<MeasureInfo>({
      1e-9,
      Floor::one,
      true,
-     wants_widths,
+     model::has_widths,
      {},
      true},
 });
