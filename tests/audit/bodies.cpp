@@ -98,8 +98,9 @@ void audit_scene_of_bodies(Dice& dice, bool cornered, long number, Tally& tally)
   constexpr int matrices_per_scene = 8;
   DrawnProblem problem = random_problem(dice, cornered);
   draw_measures(dice, problem);
-  const std::vector<Point> points =
-      dice.chance(0.25) ? points_among(dice, problem.bodies) : std::vector<Point>{};
+  const std::vector<Point> points = dice.chance(cornered ? 0.1 : 0.25)
+                                        ? points_among(dice, problem.bodies)
+                                        : std::vector<Point>{};
   const Scene scene(problem.bodies, problem.options, problem.filaments, points,
                     {0, dice.decades(-14, -1)});
   const Scene strict = strict_scene(scene);

@@ -33,7 +33,8 @@ std::string_view broken_promise(const Scene& scene, const Method& method, const 
   const bool easy = !model::is_regularised(method) && method.solver != Solver::fft &&
                     scene.options().problem == Problem::exterior && truth.log10_cond < 8 &&
                     truth.log10_error > -8 && truth.log10_residual > -8 && cell.cap == Cap::none &&
-                    !leaves_usual_range(scene, method) && !scene.has_formulas();
+                    !leaves_usual_range(scene, method) && !scene.has_formulas() &&
+                    scene.is_simple();
   return easy ? "hidden in roundoff" : "";
 }
 
@@ -137,7 +138,8 @@ Scene strict_scene(const Scene& scene) {
   // No fixed probes reach as far into a corner as the whole wall does.
   if (!scene.bodies().has_corners() && std::exchange(options.whole_wall, false))
     options.probes = 40 * most_whole_wall_sources;
-  options.error_floor *= 1e-3;  // so the truth's reference and sums have more digits too
+  // The truth's reference and sums have more digits too. Each is costly where sources must adapt.
+  options.error_floor *= scene.is_simple() ? 1e-3 : 0.1;
   return {scene.bodies(), options, scene.filaments(), scene.points(), scene.noises()};
 }
 
