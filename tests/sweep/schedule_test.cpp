@@ -108,6 +108,17 @@ TEST(Schedule, GivesAllThreadsOnlyToAMatrixThatWouldOutlastTheRest) {
   EXPECT_FALSE(first("N=[1000]").chunks[0].whole_rank);
 }
 
+TEST(Schedule, SolvesLargeMatricesOfSeveralRingsOneAtATime) {
+  const auto first = [](const char* wall, std::size_t bytes) {
+    const job::Job job = schedule_job({"N={from=1100,to=1120,step=1}", "aux_ratio=0.9", wall});
+    const auto forecast = [&](Count) { return solve::Cost{1, bytes, precision::plain_double}; };
+    return Schedule(job, map_costs(job, forecast, 2), UnitNeeds(), 1, 2).assign(2, 2).chunks[0];
+  };
+  EXPECT_TRUE(first("wall=penetrable", max_bytes_side_by_side + 1).whole_rank);
+  EXPECT_FALSE(first("wall=penetrable", max_bytes_side_by_side).whole_rank);
+  EXPECT_FALSE(first("wall=neumann", max_bytes_side_by_side + 1).whole_rank);
+}
+
 TEST(Schedule, LetsARankAskAheadOnlyWhileNoOtherWouldGoWithout) {
   const auto asks_ahead = [](const char* aux) {
     Schedule schedule = cubic_schedule(schedule_job({"N=2000", aux}), 4);

@@ -223,6 +223,7 @@ Workload measure_workload(const std::shared_ptr<const job::Job>& job, std::size_
   work.threads_help =
       longest.matrix.cost.digits > 0 &&
       unknowns_of(*longest.matrix.scene, longest.matrix.method) >= mfs::least_threaded_n;
+  work.runs_alone = work.threads_help && !longest.matrix.scene->is_simple();
   work.sampled_units = std::ssize(sample);
   work.solving_seconds = model_seconds * mean_slowness(sample, timer) *
                          static_cast<double>(work.units) / static_cast<double>(sample.size());
@@ -255,7 +256,8 @@ RunForecast forecast_run(const job::Job& job, const Workload& work, int ranks, i
                 run.writing_seconds;
   const auto largest = static_cast<double>(work.largest_bytes);
   const double writer = std::min(2 * output, max_writer_bytes);
-  run.bytes_per_rank = program_bytes + std::max(writer, at_once * largest);
+  const double each = work.runs_alone ? std::min<double>(largest, max_bytes_side_by_side) : largest;
+  run.bytes_per_rank = program_bytes + std::max({writer, largest, at_once * each});
   run.least_bytes_per_rank = program_bytes + std::max(writer, largest);
   return run;
 }

@@ -20,6 +20,7 @@ struct Workload {
   double longest_seconds = 0;
   Count longest_matrix = 0;
   bool threads_help = false;  ///< Several threads can share the longest matrix.
+  bool runs_alone = false;    ///< Large matrices are not solved side by side.
   /// This is the highest precision, in decimal digits, that any matrix is predicted to need. It is
   /// 0 if no matrix is factored.
   int max_digits = 0;

@@ -77,6 +77,30 @@ Method for_small_scene(const Scene& real, Method method, int digits) {
   return method;
 }
 
+/// A rough cost of the reference of a scene that is not simple: a few least-squares solves, with as
+/// many sources as such references usually take. `small` is the scene's small_scene.
+solve::Cost adaptive_reference_cost(const Scene& scene, const Scene& small) {
+  constexpr Index per_smooth_ring = 40;
+  constexpr Index per_side = 100;
+  constexpr double solves = 4;
+  constexpr double most_seconds = 60;  // The reference refines no further.
+  Index sources = 0;
+  for (const model::SourceRing& ring : scene.rings()) {
+    const geometry::Polygon* polygon = scene.bodies()[ring.wall].boundary.polygon();
+    sources += polygon != nullptr ? per_side * polygon->size() : per_smooth_ring;
+  }
+  Method method{.n = static_cast<int>(std::min<Index>(sources, solve::max_dense_sources)),
+                .oversampling = 2,
+                .solver = Solver::qr};
+  for (;; method.n -= method.n / 10) {
+    solve::Cost cost =
+        mfs::forecast(small, for_small_scene(small, method, precision::plain_double));
+    if (2 * cost.seconds > most_seconds && method.n > 100) continue;
+    cost.seconds = std::min(solves * cost.seconds, most_seconds);
+    return cost;
+  }
+}
+
 struct TimedReference {
   solve::Cost cost;
   bool finished = true;
@@ -172,6 +196,11 @@ SolveTimer::SceneRecord& SolveTimer::record_of(const Scene& scene) {
     record.reference.seconds *= 4;
   }
   make_substitute(scene, record);
+  if (!scene.is_simple()) {
+    const solve::Cost likely = adaptive_reference_cost(scene, *record.substitute);
+    record.reference = {std::max(record.reference.seconds, likely.seconds),
+                        std::max(record.reference.bytes, likely.bytes)};
+  }
   return record;
 }
 

@@ -51,9 +51,12 @@ void forecast_box(CostBox& box, const job::Job& job, const UnitSpace& units, con
   const solve::Cost high = box.count[aux] == 1 ? low : forecast(unit_at(at, sizes));
   box.seconds = std::fmax((low.seconds + high.seconds) / 2, min_seconds);
   box.bytes = std::max(low.bytes, high.bytes);
-  box.threads_help =
-      std::max(low.digits, high.digits) > 0 && job.most_unknowns >= mfs::least_threaded_n &&
-      unknowns_of_matrix(job, units.matrix_of(unit_at(at, sizes))) >= mfs::least_threaded_n;
+  if (std::max(low.digits, high.digits) == 0 || job.most_unknowns < mfs::least_threaded_n) return;
+  const Count matrix = units.matrix_of(unit_at(at, sizes));
+  const model::SceneCell cell = job.cell(matrix, 0);
+  box.threads_help = unknowns_of_matrix(job, matrix) >= mfs::least_threaded_n;
+  box.runs_alone = box.threads_help && box.bytes > max_bytes_side_by_side &&
+                   !model::is_simple(cell.bodies, cell.options);
 }
 
 std::vector<CostBox> forecast_boxes(const job::Job& job, const UnitPlace& parts,

@@ -19,6 +19,10 @@ using UnitPlace = std::array<Count, unit_axes>;
 UnitPlace unit_axis_sizes(const job::Job& job);
 Count unit_at(const UnitPlace& place, const UnitPlace& sizes);
 
+/// A larger matrix of several rings or of corners is solved by all threads of a rank together, so
+/// that the rank's memory stays near that of one such matrix.
+inline constexpr std::size_t max_bytes_side_by_side = std::size_t{64} << 20;
+
 /// Units that are taken to cost the same: an interval on each axis.
 struct CostBox {
   UnitPlace first{};
@@ -26,6 +30,7 @@ struct CostBox {
   double seconds = 0;  ///< This and `bytes` are the forecast for one unit.
   std::size_t bytes = 0;
   bool threads_help = false;  ///< Several threads can share one of its matrices.
+  bool runs_alone = false;    ///< Its matrices are too large to be solved side by side.
 
   [[nodiscard]] Count units() const;
 };

@@ -55,14 +55,16 @@ WorkChunk Schedule::next_chunk(int rank_threads) {
   WorkChunk chunk;
   while (chunk.ranges.size() < max_ranges_per_chunk && seek()) {
     const CostBox& box = *segment_.box;
-    if (chunk.units > 0 && (chunk.seconds + box.seconds > seconds ||
+    const bool runs_alone = box.runs_alone && rank_threads > 1;
+    if (chunk.units > 0 && (runs_alone || chunk.seconds + box.seconds > seconds ||
                             static_cast<double>(chunk.units + 1) > max_units)) {
       break;
     }
     // Threads that share a matrix are less efficient, so they do it only for a matrix that would
-    // otherwise outlast the rest of the run.
-    chunk.whole_rank = chunk.units == 0 && box.threads_help && rank_threads > 1 &&
-                       box.seconds * workers_ / total_seconds_ > 1.2 * std::pow(rank_threads, 0.25);
+    // otherwise outlast the rest of the run, or that is too large to have others beside it.
+    chunk.whole_rank = runs_alone || (chunk.units == 0 && box.threads_help && rank_threads > 1 &&
+                                      box.seconds * workers_ / total_seconds_ >
+                                          1.2 * std::pow(rank_threads, 0.25));
     const UnitNeed need = needs_.get(segment_.first);
     UnitRange* range = chunk.ranges.empty() ? nullptr : &chunk.ranges.back();
     if (range == nullptr || range->need != need || range->first + range->count != segment_.first) {
