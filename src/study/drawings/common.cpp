@@ -41,8 +41,10 @@ std::string load_setting(const model::SceneCell& cell, int digits, std::size_t m
 }
 
 std::string size_settings(const model::SceneCell& cell, int digits, std::size_t max_formula) {
-  return fmt::format("N = {1}, {2} = {3:.{0}g}, {4}", digits, cell.method.n,
-                     mfs::key_in_use(mfs::axis::aux, cell.options).name, cell.method.aux,
+  const std::string grading =
+      cell.bodies.has_corners() ? fmt::format(", grading = {}", cell.method.grading) : "";
+  return fmt::format("N = {1}, {2} = {3:.{0}g}{4}, {5}", digits, cell.method.n,
+                     mfs::key_in_use(mfs::axis::aux, cell.options).name, cell.method.aux, grading,
                      load_setting(cell, digits, max_formula));
 }
 
@@ -107,7 +109,7 @@ std::string further_settings(const model::SceneCell& cell, std::size_t max_formu
   if (!cell.options.data.empty())
     text = ", data = " + support::shortened(cell.options.data, max_formula);
   for (const mfs::AxisKey& key : mfs::axis_table) {
-    if (key.presence != mfs::Presence::optional) continue;
+    if (key.presence != mfs::Presence::optional || key.name == "grading") continue;
     const double value = key.field.get({cell.method, cell.filament, cell.options});
     if (value != key.field.get({})) text += fmt::format(", {} = {}", key.name, value);
   }

@@ -21,8 +21,9 @@ constexpr int max_trials_per_n = 24;
 /// After this many trials, each level gets only one, which leaves the rest for the second phase.
 constexpr int max_level_trials = 80;
 
-/// The gradings that are searched, about a fifth apart.
-constexpr std::array gradings{1.0, 1.25, 1.5, 1.8, 2.2, 2.7, 3.3, 4.0, 4.8, 5.8, 7.0, 8.5};
+/// The gradings that are searched, an eighth to a quarter apart.
+constexpr std::array gradings{1.0, 1.25, 1.5, 1.8, 2.2, 2.6, 3.0,
+                              3.5, 4.0,  4.5, 5.2, 6.0, 7.0, 8.5};
 
 /// Four digits are short to type, and finer than any step.
 double rounded_depth(double depth, const DepthRange& range) {
