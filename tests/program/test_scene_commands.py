@@ -14,6 +14,7 @@ from drawing import Drawing
 from scenes import (
     CABLE,
     CABLE_CHARGE,
+    FINITE_MU,
     L_CORNERS,
     L_SHAPE,
     LINE,
@@ -154,10 +155,14 @@ def test_shape_describes_bodies_and_corners():
 
 def test_plan_gives_the_depths_at_which_all_rings_are_valid():
     pair = "shape={body=[{kind=ellipse,a=2,b=1},{kind=circle,radius=1,x=5}]}"
-    keys = sets(pair, "N=20", "aux_depth=0.2", "rho_fil=inf")
+    keys = [write_job("N = 20\naux_depth = 0.2\nrho_fil = inf\n"), *sets(pair)]
     plan = run_json("plan", *keys)
     assert plan["most_unknowns"] == 40
-    assert plan["shapes"][0]["aux_range"] == pytest.approx([0, np.arctanh(0.5)], abs=1e-3)
+    # The ellipse's ring turns over at half this depth, and then grows back to the wall.
+    deepest = 2 * np.arctanh(0.5)
+    assert plan["shapes"][0]["aux_range"] == pytest.approx([0, deepest], abs=1e-5)
+    halved = run_json("plan", *keys, *sets("shape.body1.depth_factor=2"))
+    assert halved["shapes"][0]["aux_range"] == pytest.approx([0, deepest / 2], abs=1e-5)
     assert "up to 40" in run("plan", *keys).stdout
 
 
@@ -204,3 +209,18 @@ def test_the_map_of_the_l_shape():
     assert (maps.status == 0).all()
     assert maps.log10_error.sel(N=480, grading=4) < -7
     assert 3 <= maps.log10_error.sel(N=480).idxmin() <= 5
+
+
+def test_a_finite_permeability_only_scales_the_currents():
+    run("run", FINITE_MU, *sets("N=241", "aux_depth=[0.12,0.22,0.24]"))
+    maps = xr.load_dataset("finite_mu.h5").squeeze()
+    assert (maps.status == 0).all()
+    settings = sets("N=241", "aux_depth=0.22", "scheme=traditional")
+    paper = run_json("solve", ROOT / "jobs/paper/circle.toml", *settings)
+    cells = maps.sel(aux_outer=1, aux_depth=0.22)
+    np.testing.assert_allclose(cells.oscillation, paper["oscillation"], atol=1e-3)
+    inner = np.abs(cells.currents[:, :241]).max("source") / np.abs(paper["currents"]).max()
+    np.testing.assert_allclose(inner, (maps.mu - 1) / (maps.mu + 1), atol=2e-4)
+    hidden = maps.oscillation.sel(aux_outer=0.5, aux_depth=0.24)
+    np.testing.assert_allclose(hidden, [0.013, 0.79, 0.82, 0.82], atol=6e-3)
+    np.testing.assert_allclose(maps.oscillation.sel(aux_outer=2, aux_depth=0.12), 0.825, atol=2e-3)

@@ -391,17 +391,16 @@ std::string field_lines_panel(const SolvedCell& solved, Viewport viewport) {
                      ink::blue, solved.wall_layers(), solved.filament_layer("notitle"));
 }
 
-/// `over` has further clauses of the `plot`, which go under the walls.
+/// Laplace's potential also gets its level lines.
 std::string image_panel(const SolvedCell& solved, const FieldImages& images, char letter,
-                        std::string_view title, FieldImages::Kind kind,
-                        std::string_view over = {}) {
+                        std::string_view title, FieldImages::Kind kind) {
   const Point side = solved.panels().side();
   const Point bar = solved.panels().corner(letter) + std::conj(side);
   return cell_panel(solved, letter, title) + plane_settings(solved, images.viewport()) +
          fmt::format("set colorbox vertical user origin {},{} size {},{}\n",
                      bar.real() + 0.03 * side.real(), bar.imag(), 0.04 * side.real(), side.imag()) +
-         images.script(solved.solution, kind) +
-         fmt::format("{}{}{}\n", over, solved.wall_layers(), solved.filament_layer("notitle"));
+         images.script(solved.solution, kind, !solved.has_waves()) +
+         fmt::format("{}{}\n", solved.wall_layers(), solved.filament_layer("notitle"));
 }
 
 std::string wave_field_panels(const SolvedCell& solved, const FieldImages& images) {
@@ -507,8 +506,8 @@ void plot_cell(const model::SceneCell& cell, const CellPicture& picture,
     const FieldImages images(cell, viewport);
     solved.solve_with(images.points());
     script = images.level_lines(solved.solution);
-    last_panels = image_panel(solved, images, 'd', "total potential", FieldImages::Kind::total_real,
-                              ", $field_lines with lines lw 0.5 lc '#303030' notitle");
+    last_panels =
+        image_panel(solved, images, 'd', "total potential", FieldImages::Kind::total_real);
   } else {
     const FieldLines lines(cell, viewport);
     solved.solve_with(lines.points());

@@ -115,18 +115,21 @@ std::string FieldImages::place_columns() const {
   return linear_column(first.real(), 1, pixel) + ':' + linear_column(first.imag(), 2, pixel);
 }
 
-std::string FieldImages::script(const CellResult& solution, Kind kind) const {
+std::string FieldImages::script(const CellResult& solution, Kind kind, bool with_lines) const {
   const std::vector<double> shown = values(solution, kind);
   Extent range = trimmed_extent(shown);
   const bool changes_sign = range.low < 0 && range.high > 0;
   if (changes_sign) range = {std::min(range.low, -range.high), std::max(-range.low, range.high)};
+  const std::string lines = fmt::format(", $field_lines with lines lw 0.5 lc '{}' notitle",
+                                        changes_sign ? "#303030" : "#e8e8e8");
   return image_block(shown, side_, range, 3) +
          (changes_sign ? palette_setting(signed_colours) : palette_setting(viridis)) +
          fmt::format(
              "set cbrange [{:.17e}:{:.17e}]\n"
              "plot $image matrix using {}:{} with image notitle",
              range.low, range.high, place_columns(),
-             linear_column(range.low, 3, range.high - range.low));
+             linear_column(range.low, 3, range.high - range.low)) +
+         (with_lines ? lines : "");
 }
 
 std::string FieldImages::level_lines(const CellResult& solution) const {

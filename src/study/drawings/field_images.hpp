@@ -21,8 +21,9 @@ class FieldImages {
   [[nodiscard]] std::vector<Point> points() const;
 
   /// gnuplot commands that set the colours and begin a `plot`, from a field that ends with the
-  /// values at points(). The solid bodies must be painted over it.
-  [[nodiscard]] std::string script(const CellResult& solution, Kind kind) const;
+  /// values at points(). The solid bodies must be painted over it. `with_lines` adds the lines of
+  /// level_lines(), in a colour that suits the scale.
+  [[nodiscard]] std::string script(const CellResult& solution, Kind kind, bool with_lines) const;
   /// gnuplot commands that put the level lines of the total field in the data block $field_lines.
   [[nodiscard]] std::string level_lines(const CellResult& solution) const;
 

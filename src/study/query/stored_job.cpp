@@ -52,9 +52,15 @@ std::vector<std::pair<std::string, std::string>> fixed_conditions(
     const std::optional<std::string> text = result.text_attribute(key);
     if (text && result.find_dimension(key) == nullptr) found.emplace_back(key, *text);
   }
+  if (holds_scenes(result)) {
+    const std::optional<job::Job> job = readable_job(result);
+    if (job && !job->uses_axis(mfs::axis::wall))
+      std::erase_if(found, [](const auto& condition) { return condition.first == "wall"; });
+  }
   for (const char* key : {"eps", "eps_imag", "mu", "impedance"}) {
     const std::optional<double> number = result.number_attribute(key);
-    if (number && result.find_dimension(key) == nullptr)
+    if (number && *number != mfs::find_axis_key(key)->field.get({}) &&
+        result.find_dimension(key) == nullptr)
       found.emplace_back(key, fmt::format("{:.6g}", *number));
   }
   if (const std::string data = data_beside_load(result); !data.empty())

@@ -34,8 +34,8 @@ bool holds_formulas(const store::ResultReader& result);
 /// False if all of the result's scenes are known to be simple.
 bool holds_scenes(const store::ResultReader& result);
 
-/// The values of `wall`, `polarization`, the materials and `data` that are no dimension, where the
-/// result has them.
+/// The values of `wall`, `polarization`, `data` and the materials that are no dimension, where the
+/// result has them. A material's default is left out, and so is a `wall` that no body takes.
 std::vector<std::pair<std::string, std::string>> fixed_conditions(
     const store::ResultReader& result);
 

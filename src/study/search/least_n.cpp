@@ -71,7 +71,8 @@ void LeastNSearch::search_grading(int n, double depth) {
 /// would grow beyond what is useful: log κ is proportional to N × depth.
 double LeastNSearch::first_depth(int n) const {
   const auto fresh = [&](double exponent) {
-    return std::min(exponent * task_.space.unit / n, 0.7 * task_.space.range.deepest);
+    const double share = task_.has_corners ? 0.9 : 0.7;
+    return std::min(exponent * task_.space.unit / n, share * task_.space.range.deepest);
   };
   if (levels_.empty()) return fresh(4);
   if (levels_.back() < task_.resolving_n) {
@@ -79,8 +80,14 @@ double LeastNSearch::first_depth(int n) const {
     return fresh(4 +
                  std::numbers::ln10 * std::max(0.0, std::min(-task_.target, 2 * task_.max_cond)));
   }
-  const Trial* known = by_n_.at(levels_.back()).best(0.1);
+  const DepthSearch& last = by_n_.at(levels_.back());
+  const Trial* known = last.best(0.1);
   if (known == nullptr) return fresh(4);
+  // While the corners set the error, the depth does not change it. The deepest such curve leaves
+  // the most room for a higher grading.
+  for (const Trial& trial : last.trials()) {
+    if (task_.has_corners && trial.error() <= last.error() + 0.1) known = &trial;
+  }
   const double useful = task_.space.range.is_detached
                             ? HUGE_VAL
                             : std::max(known->cond(), max_useful_cond(expected_error(n)));
@@ -341,6 +348,16 @@ void LeastNSearch::reduce_n(int ceiling) {
   if (levels_.empty()) return;
   search_image_curve(std::min({reached_, ceiling + 1, levels_.back() + 1}));
   regula_falsi();
+  while (task_.searches_grading && has_reached() && trials_ < max_trials) {
+    // The best grading may be another at an N that is a little smaller.
+    const int least = reached_;
+    const int n = std::max(task_.least_n, least - 1 - least / 16);
+    const double depth = answer()->depth;
+    search_grading(n, depth);
+    search_depth(n, 4, 0.15, true);
+    if (reached_ == least) break;
+    regula_falsi();
+  }
   const Trial* nearest = answer();
   if (nearest == nullptr || task_.has_corners) return;
   const int top = std::min(nearest->n, ceiling) + 1;
