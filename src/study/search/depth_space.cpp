@@ -64,7 +64,14 @@ DepthSpace depth_space(const Scene& scene, const Method& method) {
     unit = std::max(unit, own / (body.n_factor * body.depth_factor));
   }
   const auto [low, high] = valid_depths(scene, method);
-  const double deepest = std::min(0.998 * high, bodies.has_corners() ? 1 : 80 * unit);
+  double deepest = std::min(0.998 * high, 80 * unit);
+  // At the depth 1, the sources of two sides meet on the bisector, and κ soars.
+  for (const model::Body& body : bodies) {
+    if (body.boundary.polygon() == nullptr) continue;
+    const bool has_two_rings = body.wall(scene.options()) == Wall::penetrable;
+    deepest = std::min(
+        deepest, 0.97 / body.depth_factor / (has_two_rings ? std::max(1.0, method.aux_outer) : 1));
+  }
   return {{std::max(1.002 * low, 1e-9 * deepest), deepest, bodies.has_corners()}, unit};
 }
 

@@ -24,7 +24,8 @@ struct DepthSpace {
 
 DepthSpace depth_space(const Curve& shape, Problem problem, Placement placement);
 
-/// The same for all rings of any scene whose scale is `depth`. Beside a corner, depths end at 1.
+/// The same for all rings of any scene whose scale is `depth`. Beside a corner, depths end just
+/// under 1.
 DepthSpace depth_space(const Scene& scene, const Method& method);
 
 /// The least N that gives each ring three sources, and one for each side.

@@ -71,7 +71,7 @@ void LeastNSearch::search_grading(int n, double depth) {
 /// would grow beyond what is useful: log κ is proportional to N × depth.
 double LeastNSearch::first_depth(int n) const {
   const auto fresh = [&](double exponent) {
-    const double share = task_.has_corners ? 0.9 : 0.7;
+    const double share = task_.has_corners ? 0.93 : 0.7;
     return std::min(exponent * task_.space.unit / n, share * task_.space.range.deepest);
   };
   if (levels_.empty()) return fresh(4);
