@@ -65,6 +65,14 @@ def test_data_that_jump_get_a_note():
     assert any("jump" in note for note in cell["notes"])
 
 
+def test_notes_and_refusals_that_concern_one_body():
+    cell = run_json("solve", LINE, *sets("probes=64", "shape.body2.n_factor=2"))
+    assert any("n_factor x N = 120 is above probes" in note for note in cell["notes"])
+    cam = f'shape={{kind=points,file="{ROOT / "jobs/cam.csv"}",x=1}}'
+    keys = sets(cam, "rho_fil=inf", "N=20", "aux_depth=0.01")
+    assert "no x, y or angle" in run("solve", *keys, "--file-coordinates", status=2).stderr
+
+
 def test_charges_in_best_export_plot_and_report():
     run("run", write_job("N = [8, 16, 32]\naux_depth = [0.4, 0.8]\n" + CABLE))
     (row,) = run_json("best", "job.h5", "--error", 1e-7)

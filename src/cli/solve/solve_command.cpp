@@ -132,8 +132,15 @@ std::vector<Point> requested_ray(const SolveArguments& arguments, const model::S
 
 /// Where the cell's origin is in the user's coordinates.
 Point user_origin(const SolveArguments& arguments, const job::Job& job) {
-  const auto& outline = job.shapes.front().outline;
-  return arguments.file_coordinates && outline ? Point() - outline->shift : Point();
+  const job::Shape& shape = job.shapes.front();
+  if (!arguments.file_coordinates || std::isnan(study::outline_deviation(shape))) return {};
+  const geometry::Boundary& wall = shape.bodies[0].boundary;
+  if (!shape.outline || wall.centre() != 0.0 || wall.angle() != 0) {
+    throw InputError(
+        "--file-coordinates needs a shape that is one outline, with no x, y or angle; give points "
+        "in the coordinates of the scene");
+  }
+  return Point() - shape.outline->shift;
 }
 
 /// Loads the job. --filament is converted to `rho_fil` and `phi_fil`. That needs the origin of the

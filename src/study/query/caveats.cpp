@@ -75,8 +75,12 @@ std::vector<std::string> cell_caveats(std::string_view label, const model::Scene
     notes.push_back(
         fmt::format("the reference's own error raises the floor of log10_error to {:.1f}", floor));
   }
-  if (const auto warning = job::probe_warning(options, cell.method.n)) {
-    notes.push_back("warning: " + *warning);
+  Index sources = 0;
+  for (const model::Body& body : cell.bodies)
+    sources = std::max(sources, model::ring_size(body, cell.method));
+  if (const auto warning = job::probe_warning(options, static_cast<int>(sources))) {
+    notes.push_back(
+        fmt::format("warning: {}{}", sources == cell.method.n ? "" : "n_factor x ", *warning));
   }
   if (!std::isnan(deviation)) {
     notes.push_back(outline_caveat(label, deviation));
