@@ -101,10 +101,9 @@ std::vector<std::pair<std::string, std::string>> SolvedProblem::scattered_text(
   const auto text_of = [&](const Big& value) {
     return decimal_text(value, std::lround(std::max(1.0, std::ceil(log10_abs(value) + decimals))));
   };
-  for (const model::PointBatch& batch :
-       model::batches_of(points, points_by_region(scene, points))) {
-    const Matrix<Complex<Big>> values = state_->result.fine->field(
-        scene, batch.region, model::targets_at_points<Big>(scene, batch.points).view());
+  const BigPrecision precision(128 + std::lround(3.4 * decimals));
+  for (const model::PointBatch& batch : model::batches_of(scene, points)) {
+    const Matrix<Complex<Big>> values = state_->result.fine->field(scene, batch);
     for (Index p = 0; p < values.cols(); ++p)
       texts[batch.indices[p]] = {text_of(values(0, p).re), text_of(values(0, p).im)};
   }

@@ -143,6 +143,28 @@ TEST(Adaptive, ALoadsResultDoesNotDependOnTheOthers) {
   EXPECT_EQ(one.fine->ring_sizes(), other.fine->ring_sizes());
 }
 
+// The grid holds the corners, which the sources come nearer to than doubles can tell.
+TEST(Adaptive, PointsMayLieOnCorners) {
+  const geometry::Polygon ell({{0, 0}, {2, 0}, {2, 1}, {1, 1}, {1, 2}, {0, 2}});
+  Body room{Boundary(ell, {0.1, 0.7}), {Wall::dirichlet}, {"x^2"}};
+  SceneCell cell{Bodies({room}), {.n = 60, .aux = 0.8, .oversampling = 2}, {}, from_origin};
+  cell.options.problem = Problem::interior;
+  cell.options.load = Load::data;
+  const std::vector<Point> corners{{1.1, 1.7}, {2.1, 0.7}};
+  const CellSolution answer = mfs::SolvedProblem(cell, 1e-10, any_memory).solution(corners);
+  EXPECT_NEAR(answer.field[0].total, 1.21, 1e-10);
+  EXPECT_NEAR(answer.field[1].total, 4.41, 1e-10);
+
+  room.data = {"1", "0", "0", "0", "0", "0"};
+  cell.bodies = Bodies({room});
+  cell.options.at_grid = 5;
+  cell.options.error_floor = 1e-5;
+  const CellSolution jumping = mfs::solve_cell_within(any_memory, cell, {});
+  EXPECT_EQ(jumping.status, Status::ok);
+  EXPECT_LT(jumping.log10_reference_error, -7);
+  EXPECT_LT(jumping.measures.log10_field_error, -1);
+}
+
 // No number of digits would show these zeros.
 TEST(Adaptive, SymmetryGivesExactZerosInScenes) {
   SceneCell cell{Bodies({held_disc(2, 0, "0"), held_disc(0.5, 0, "1")}),

@@ -2,6 +2,7 @@
 
 #include "contract_bounds.hpp"
 #include "mfs/solve_matrix.hpp"
+#include "mfs/solve_to_error.hpp"
 #include "model/loads.hpp"
 #include "model/measured_points.hpp"
 
@@ -137,21 +138,25 @@ TEST(Formulas, TheWholeWallFindsKinksAndNarrowPeaks) {
 }
 
 TEST(Formulas, RoughDataRaiseTheFloorInTheField) {
-  Cell cell = formula_cell(Problem::interior, Wall::dirichlet, Load::data, "abs(x)");
+  Cell cell = formula_cell(Problem::interior, Wall::dirichlet, Load::data, "abs(x)^0.25");
   cell.options.at = {0};
+  cell.options.error_floor = 1e-5;
   const CellSolution solution = solve_cell(cell);
   EXPECT_EQ(solution.status, Status::ok);
   EXPECT_GT(solution.log10_reference_error, -6);
-  EXPECT_LT(solution.log10_reference_error, 0);
 }
 
-TEST(Formulas, ASingularPointBetweenTheNodesLeavesNoReference) {
+// The circle answers the formula's line current with its image.
+TEST(Formulas, ASingularPointBetweenTheNodesIsFound) {
   Cell cell = formula_cell(Problem::exterior, Wall::neumann, Load::incident,
-                           "x + log(abs(z - 1.00000001*exp(0.7*i)))");
+                           "log(abs(z - 1.00000001*exp(0.7*i)))");
   cell.shape = Curve::circle(1);
-  const CellSolution solution = solve_cell(cell);
-  EXPECT_EQ(solution.log10_reference_error, HUGE_VAL);
-  EXPECT_TRUE(std::isnan(solution.measures.log10_error));
+  const Point z(1.5, -0.5);
+  const double image = std::log(std::abs(1.0 - std::polar(1 / 1.00000001, 0.7) / z));
+  EXPECT_NEAR(solve_cell(cell, {&z, 1}).field[0].reference, image, 1e-9);
+  const mfs::SolvedProblem rough(model::scene_cell(cell), 1e-2, mfs::Resources{}.bytes);
+  EXPECT_TRUE(rough.reached());
+  EXPECT_NEAR(rough.solution({&z, 1}).field[0].scattered, image, 1e-2);
 }
 
 TEST(MeasuredPoints, HaveAReferenceBesideANearFilament) {

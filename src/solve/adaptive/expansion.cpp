@@ -27,12 +27,13 @@ class ExpansionOf final : public Expansion {
     layout_.rows.clear();
   }
 
-  [[nodiscard]] Matrix<Complex<Big>> field(const Scene& scene, Index region, View<const Big> points,
-                                           const model::Piece* piece) const override {
+  [[nodiscard]] Matrix<Complex<Big>> field(
+      const Scene& scene, Index region, View<const Big> points,
+      const std::optional<model::Piece>& piece) const override {
     const BigPrecision precision(rung_.scalar_bits());
     const Matrix<Real> offsets = convert<Real>(points);
     Targets<Real> targets{offsets.view()};
-    if (piece != nullptr) targets.anchor = model::anchor_of<Real>(scene, rung_, *piece);
+    if (piece) targets.anchor = model::anchor_of<Real>(scene, rung_, *piece);
     const Matrix<T> sums =
         evaluate(layout_, field_, model::field_of<T>(scene, region, Quantity::value), targets);
     return in_job_units(layout_.kernels[region], sums.view());

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "model/layout.hpp"
+#include "model/measured_points.hpp"
 
 namespace mfsweep::solve {
 
@@ -25,9 +27,15 @@ class Expansion {
   /// A filaments × points matrix of one region's scattered field, in the job's units. The points
   /// are in the scene's unit: offsets from a piece's anchor, or from the origin if there is no
   /// piece.
-  [[nodiscard]] virtual Matrix<Complex<Big>> field(const Scene& scene, Index region,
-                                                   View<const Big> points,
-                                                   const model::Piece* piece = nullptr) const = 0;
+  [[nodiscard]] virtual Matrix<Complex<Big>> field(
+      const Scene& scene, Index region, View<const Big> points,
+      const std::optional<model::Piece>& piece) const = 0;
+  [[nodiscard]] Matrix<Complex<Big>> field(const Scene& scene,
+                                           const model::PointBatch& batch) const {
+    const model::BatchTargets<Big> points(scene, Rung::big(static_cast<int>(Big::bits() / 3)),
+                                          batch);
+    return field(scene, batch.region, points.offsets.view(), batch.corner);
+  }
 
   /// One load's sources, currents and answers, and its field at the scene's points.
   [[nodiscard]] virtual CellSolution solution(const Scene& scene, Index filament) const = 0;

@@ -146,7 +146,8 @@ class LoadRefinement {
     const Residual worst = std::ranges::max(review.residuals, {}, &Residual::log_size);
     result_.worst_place = planner_.segments()[worst.segment].position(worst.s);
     if (!(error <= larger(review.size, tolerance(review.size)))) error = HUGE_VAL;
-    if (error > result_.error) return;
+    // A residual over an earlier estimate shows something that the earlier step did not see.
+    if (error > result_.error && review.residual < result_.error) return;
     result_.fine = trial.expansion;
     result_.coarse = last_;
     result_.error = error;

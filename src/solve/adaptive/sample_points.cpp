@@ -25,10 +25,6 @@ void add_grid(const geometry::Box& box, double wavenumber, long least, std::vect
   }
 }
 
-std::vector<model::PointBatch> in_regions(const Scene& scene, std::span<const Point> points) {
-  return model::batches_of(points, points_by_region(scene, points));
-}
-
 /// A grid on each body, one between them, and the measured points.
 std::vector<model::PointBatch> points_for_waves(const Scene& scene) {
   std::vector<Point> points = model::measured_points(scene.bodies(), scene.options());
@@ -40,7 +36,7 @@ std::vector<model::PointBatch> points_for_waves(const Scene& scene) {
   }
   if (scene.bodies().size() > 1)
     add_grid(scene.bodies().box(), scene.options().wavenumber, 12, points);
-  return in_regions(scene, points);
+  return model::batches_of(scene, points);
 }
 
 }  // namespace
@@ -71,7 +67,7 @@ std::vector<model::PointBatch> points_off_walls(const Scene& scene, const Planne
       points.push_back(corner +
                        std::polar(radius, 2 * std::numbers::pi * (j + 0.382) / per_circle));
   }
-  return in_regions(scene, points);
+  return model::batches_of(scene, points);
 }
 
 }  // namespace mfsweep::solve

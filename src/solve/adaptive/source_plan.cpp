@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "model/conditions.hpp"
+#include "solve/adaptive/narrow_peaks.hpp"
 
 namespace mfsweep::solve {
 namespace {
@@ -123,6 +124,10 @@ SourcePlan Planner::first_plan(Index filament, double exponent) const {
     if (place.is_point() &&
         std::ranges::count(scene_.regions_beside(segment.wall()), place.region) > 0)
       keep_above(segment, {&z, 1}, part.rings);
+    for (const Point s : narrow_peaks(scene_, segment, filament)) {
+      for (DepthProfile& ring : part.rings)
+        ring.limit(segment, s.real(), std::max(s.imag(), least_depth));
+    }
     if (segment.is_closed()) continue;
     if (segment.side() == 0) jumps = model::jumps_at_corners(scene_, segment.wall(), filament);
     part.jumps = jumps[segment.side()];

@@ -89,8 +89,11 @@ class TrialSolver {
     field_ = scattered_field(layout_, unknowns.view());
     trial_.reviews.resize(filaments_.size());
     check_walls();
-    for (const model::PointBatch& batch : points_off_walls(scene_, planner_, plan_))
-      take_sample(batch.region, {}, {model::targets_at_points<Real>(scene_, batch.points).view()});
+    for (const model::PointBatch& batch : points_off_walls(scene_, planner_, plan_)) {
+      if (is_at_jump(scene_, batch, filaments_.front())) continue;
+      take_sample(batch.region, batch.corner,
+                  model::BatchTargets<Real>(scene_, rung_, batch).targets());
+    }
     const View<const T> of_loads = unknowns.view().row_range(0, loads());
     estimate_rounding(of_loads);
     trial_.expansion = make_expansion(rung_, std::move(layout_), filaments_, Matrix<T>(of_loads));
@@ -254,6 +257,7 @@ class TrialSolver {
     const std::vector<RowSize> data_sizes = row_sizes<T>(data.view());
     const std::vector<RowSize> sizes = row_sizes<T>(misses.view());
     const auto scaled = scaled_rows<T>(misses.view());
+    if (is_smooth(scene_, condition.piece)) take_steepness(data.view(), piece);
     for (Index i = 0; i < loads(); ++i) {
       Review& review = trial_.reviews[i];
       review.size = larger(review.size, data_sizes[i].largest);
@@ -271,6 +275,19 @@ class TrialSolver {
         review.residuals.push_back({piece.segment, site.s, size.log10() * std::numbers::ln10});
       }
     }
+  }
+
+  /// Rounding moves a node of a smooth wall by about one unit in t, and so changes its data.
+  void take_steepness(View<const T> data, const PieceSites& piece) {
+    Matrix<T> slopes(data.rows, data.cols - 1);
+    for (Index j = 0; j < slopes.cols(); ++j) {
+      const Real per_step = 1 / (piece.sites[j + 1].s - piece.sites[j].s);
+      for (Index i = 0; i < data.rows; ++i) slopes(i, j) = (data(i, j + 1) - data(i, j)) * per_step;
+    }
+    const std::vector<RowSize> sizes = row_sizes<T>(slopes.view());
+    for (Index i = 0; i < loads(); ++i)
+      trial_.reviews[i].noise =
+          larger(trial_.reviews[i].noise, layout_.roundoff * sizes[i].largest);
   }
 
   void check_walls() {
@@ -316,7 +333,8 @@ class TrialSolver {
                                                    moved / (2 * std::numbers::pi * place.gap));
       }
       review.data_error = in_data[i].fixed * (first.condition.unit * scene_.bodies().diameter());
-      review.noise = layout_.roundoff *
+      review.noise = review.noise +
+                     layout_.roundoff *
                          (review.size * (1 + phase) + currents[i].norm * (0.3 * std::sqrt(phase))) +
                      review.data_rounding;
     }
@@ -370,8 +388,8 @@ std::vector<Magnitude> differences(const Scene& scene, const Trial& trial, const
   const std::vector<Index>& filaments = trial.expansion->filaments();
   std::vector<Magnitude> largest(filaments.size());
   for (const FieldSample& sample : trial.samples) {
-    Matrix<Complex<Big>> values = other.field(scene, sample.region, sample.points.view(),
-                                              sample.piece ? &*sample.piece : nullptr);
+    Matrix<Complex<Big>> values =
+        other.field(scene, sample.region, sample.points.view(), sample.piece);
     for (Index i = 0; i < std::ssize(filaments); ++i) {
       const Index row = other.row_of(filaments[i]);
       if (row == values.rows()) {

@@ -60,17 +60,15 @@ std::shared_ptr<const Matrix<T>> expansion_on_wall(const Scene& scene, const Run
                      static_cast<double>(nodes.count() * std::ssize(expansion.filaments())));
     const Matrix<Big> offsets = convert<Big>(nodes.points().col_range(0, 2));
     return in_sum_units<T>(scene,
-                           expansion.field(scene, region, offsets.view(), &value.piece).view());
+                           expansion.field(scene, region, offsets.view(), value.piece).view());
   });
 }
 
 /// A row of one filament's field at a batch of points.
 Matrix<Complex<Big>> expansion_at(const Scene& scene, const Expansion& expansion, Index filament,
                                   const model::PointBatch& batch) {
-  const Matrix<Big> points = model::targets_at_points<Big>(scene, batch.points);
-  return Matrix<Complex<Big>>(expansion.field(scene, batch.region, points.view())
-                                  .view()
-                                  .row_range(expansion.row_of(filament), 1));
+  return Matrix<Complex<Big>>(
+      expansion.field(scene, batch).view().row_range(expansion.row_of(filament), 1));
 }
 
 /// A row of values at some points: within 1e-9, or else NaN.
@@ -152,7 +150,7 @@ std::shared_ptr<const Matrix<double>> exact_at_points(const Scene& scene) {
     const Index parts = scene.is_complex() ? 2 : 1;
     Matrix<double> values(numeric::repeated(no_value, parts * std::ssize(scene.filaments()),
                                             std::ssize(scene.points())));
-    for (const auto& batch : model::batches_of(scene.points(), *points_by_region(scene))) {
+    for (const auto& batch : model::batches_of(scene, scene.points())) {
       for (const Index filament : valid_filaments(scene)) {
         const Matrix<Complex<Big>> row = checked_at_points(scene, filament, batch);
         for (Index p = 0; p < row.cols(); ++p) {

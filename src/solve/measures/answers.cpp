@@ -119,20 +119,20 @@ void measure_at_points(const FieldTask<T>& task, const ScatteredField<T>& field,
   const Index region = batch.region;
   const std::vector<Index>& indices = batch.indices;
   const Index count = std::ssize(indices);
-  Matrix<RealOf<T>> targets = model::targets_at_points<RealOf<T>>(task.scene, batch.points);
+  model::BatchTargets<RealOf<T>> points(task.scene, task.rung, batch);
   const kernel::FieldRounding rounding =
-      worst_of(field_rounding(task.layout, region, {targets.view(), 0, 1}));
+      worst_of(field_rounding(task.layout, region, points.targets()));
   const model::Region& medium = task.scene.regions()[region];
   const double size_of_p = std::abs(medium.p());
   const auto along = [&](Quantity quantity, Point direction, double factor) {
     for (Index p = 0; p < count; ++p) {
-      targets(p, 2) = direction.real();
-      targets(p, 3) = direction.imag();
+      points.offsets(p, 2) = direction.real();
+      points.offsets(p, 3) = direction.imag();
     }
     Functional<T> part = model::field_of<T>(task.scene, region, quantity);
     if (quantity == Quantity::slope)
       part.terms[0].weight = model::scalar_of<T>(Complex<Big>(size_of_p) / medium.exact_p());
-    return Answers<T>(evaluate(task.layout, field, part, {targets.view()}), std::ssize(task.loads),
+    return Answers<T>(evaluate(task.layout, field, part, points.targets()), std::ssize(task.loads),
                       factor * part.unit, task.layout.roundoff, rounding.of(quantity));
   };
   // H = (∂/∂y, −∂/∂x) of the potential, over p.
@@ -174,7 +174,7 @@ void measure_field(const FieldTask<T>& task) {
     if (is_complex<T>) result.field_imag = result.field;
   }
   const ScatteredField<T> field = scattered_field(task.layout, task.rows);
-  for (const auto& batch : model::batches_of(scene.points(), *points_by_region(scene)))
+  for (const auto& batch : model::batches_of(scene, scene.points()))
     measure_at_points(task, field, batch,
                       task.has_reference ? exact_at_points(scene).get() : nullptr);
 }
@@ -184,12 +184,12 @@ template <class T>
 void measure_totals(const FieldTask<T>& task, const ScatteredField<T>& field,
                     const model::PointBatch& batch, Index index) {
   const Scene& scene = task.scene;
-  const Matrix<RealOf<T>> targets = model::targets_at_points<RealOf<T>>(scene, batch.points);
+  const model::BatchTargets<RealOf<T>> points(scene, task.rung, batch);
   const Functional<T> value = model::field_of<T>(scene, batch.region, Quantity::value);
   const Answers<T> potential(
-      evaluate(task.layout, field, value, {targets.view()}), std::ssize(task.loads), value.unit,
+      evaluate(task.layout, field, value, points.targets()), std::ssize(task.loads), value.unit,
       task.layout.roundoff,
-      worst_of(field_rounding(task.layout, batch.region, {targets.view(), 0, 1})).value);
+      worst_of(field_rounding(task.layout, batch.region, points.targets())).value);
   for (Index i = 0; i < std::ssize(task.loads); ++i) {
     SolvedLoad& load = *task.loads[i];
     const Index filament = load.judge.filament();

@@ -23,8 +23,8 @@ void measure_field_error(const FieldTask<T>& task) {
   const auto batches = model::measured_points(scene);
   for (Index b = 0; b < std::ssize(*batches); ++b) {
     const model::PointBatch& batch = (*batches)[b];
-    const auto points = model::targets_at_points<RealOf<T>>(scene, batch.points);
-    const Targets<RealOf<T>> targets{points.view(), 0, 1};
+    const model::BatchTargets<RealOf<T>> points(scene, task.rung, batch);
+    const Targets<RealOf<T>> targets = points.targets();
     rounding.cover(worst_of(field_rounding(task.layout, batch.region, targets)).value);
     Matrix<T> misses = evaluate(task.layout, field,
                                 model::field_of<T>(scene, batch.region, Quantity::value), targets);
@@ -32,6 +32,10 @@ void measure_field_error(const FieldTask<T>& task) {
                     repeated_column(std::as_const(constant.values).view(), misses.cols()));
     for (Index i = 0; i < loads; ++i) {
       if (!((*references)[filaments[i]].at_measured_points < HUGE_VAL)) continue;
+      if (is_at_jump(scene, batch, filaments[i])) {
+        for (Index p = 0; p < misses.cols(); ++p) misses(i, p) = 0.0;
+        continue;
+      }
       const auto exact = exact_at_measured_points<T>(scene, task.rung, filaments[i], b);
       add_multiple<T>(misses.view().row_range(i, 1), -1.0, exact->values.view());
       in_exact[i] = larger(in_exact[i], exact->error);
