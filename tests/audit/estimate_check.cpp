@@ -11,24 +11,35 @@
 namespace mfsweep::audit {
 namespace {
 
-/// The largest difference over max(1, the truth's size). A free constant is removed first.
-double relative_difference(std::span<const Point> found, std::span<const Point> truth,
-                           bool has_free_constant) {
-  std::vector<Point> differences;
+/// That of a field in double, for each unit of its size.
+constexpr double field_rounding = 4e-15;
+
+/// The largest difference, over max(1, the truth's size at its point). A free constant and the
+/// rounding of the two fields are removed first. The rounding of a constant, or of a closed form
+/// that was summed in double, goes with the largest size.
+double relative_difference(const EstimateCase& drawn, std::span<const Point> found,
+                           std::span<const Point> truth) {
+  std::vector<std::size_t> in_field;
   Point sum;
-  double size = 1;
+  double largest_size = 1;
   for (std::size_t p = 0; p < found.size(); ++p) {
     if (std::isnan(truth[p].real())) continue;
     if (!std::isfinite(std::abs(found[p]))) return HUGE_VAL;
-    sum += differences.emplace_back(found[p] - truth[p]);
-    size = std::max(size, std::abs(truth[p]));
+    in_field.push_back(p);
+    sum += found[p] - truth[p];
+    largest_size = std::max(largest_size, std::abs(truth[p]));
   }
-  if (differences.empty()) return HUGE_VAL;
-  const Point constant = has_free_constant ? sum / static_cast<double>(differences.size()) : 0;
+  if (in_field.empty()) return HUGE_VAL;
+  const bool is_free = Scene(drawn.cell.bodies, drawn.cell.options, {}).has_free_constant();
+  const Point constant = is_free ? sum / static_cast<double>(in_field.size()) : 0;
   double largest = 0;
-  for (const Point difference : differences)
-    largest = std::max(largest, std::abs(difference - constant));
-  return largest / size;
+  for (const std::size_t p : in_field) {
+    const double size = std::max(1.0, std::abs(truth[p]));
+    const double rounding =
+        field_rounding * (is_free || !drawn.exact.empty() ? largest_size : size);
+    largest = std::max(largest, (std::abs(found[p] - truth[p] - constant) - rounding) / size);
+  }
+  return largest;
 }
 
 }  // namespace
@@ -44,7 +55,6 @@ std::vector<Point> scattered_at(const mfs::SolvedProblem& problem, std::span<con
 }
 
 void check_estimate(const EstimateCase& drawn, long number, EstimateTally& tally) {
-  constexpr double rounding = 4e-15;  // of the two fields in double, and of the points on a wall
   const auto start = std::chrono::steady_clock::now();
   const mfs::SolvedProblem solved(drawn.cell, drawn.error, audit_bytes);
   const double seconds =
@@ -55,19 +65,15 @@ void check_estimate(const EstimateCase& drawn, long number, EstimateTally& tally
   std::vector<Point> truth = drawn.exact;
   bool is_checked = !truth.empty() || std::isinf(estimate);
   if (!is_checked) {
-    const double claim = std::max(estimate, 10 * rounding);
+    const double claim = std::max(estimate, 10 * field_rounding);
     const mfs::SolvedProblem finer(
         drawn.cell, claim / (drawn.cell.bodies.has_corners() ? 20 : 1000), audit_bytes);
     is_checked = finer.error_estimate() <= claim / 10;
     if (is_checked) truth = scattered_at(finer, drawn.points);
   }
-  const bool has_free_constant =
-      Scene(drawn.cell.bodies, drawn.cell.options, {}).has_free_constant();
   const double error = truth.empty() || std::isinf(estimate)
                            ? 0
-                           : std::max(0.0, relative_difference(scattered_at(solved, drawn.points),
-                                                               truth, has_free_constant) -
-                                               rounding);
+                           : relative_difference(drawn, scattered_at(solved, drawn.points), truth);
 
   const bool is_understated = !(estimate >= error / 2);
   const bool is_false = solved.reached() && !(error <= drawn.error);
