@@ -2,6 +2,8 @@
 
 #include <numbers>
 
+#include "fast/circle/circle.hpp"
+#include "fast/fourier/fourier.hpp"
 #include "layered_rod.hpp"
 #include "scene_cells.hpp"
 
@@ -133,6 +135,18 @@ TEST(SeveralBodies, AFilamentAndAPointMayChangePlaces) {
     EXPECT_GT(std::abs(totals[0]), 1e-3);
     EXPECT_LT(std::abs(totals[0] - totals[1]), 4e-11);
   }
+}
+
+TEST(SeveralBodies, FastPathsDeclineChargeAndTheWallsThatTheyLack) {
+  const Method method{.n = 64, .aux = 0.8};
+  const auto accepted = [&](const Options& options) {
+    return std::pair{fast::circle::accepts(Curve::circle(1), method, options),
+                     fast::fourier::accepts(method, options)};
+  };
+  EXPECT_EQ(accepted({}), std::pair(true, true));
+  for (const Options& options :
+       {Options{.charge = true}, {.wall = Wall::impedance}, {.wall = Wall::penetrable}})
+    EXPECT_EQ(accepted(options), std::pair(false, false));
 }
 
 /// The image of a filament at the distance d is (μ − 1) / (μ + 1) at 1/d, and its opposite at 0.
