@@ -9,12 +9,12 @@
 #include <set>
 #include <utility>
 
+#include "job/checks/shape_checks.hpp"
+#include "job/checks/unused_keys.hpp"
 #include "job/formula_loads.hpp"
 #include "job/setting.hpp"
 #include "job/shape/shapes.hpp"
-#include "job/shape_checks.hpp"
 #include "job/top_level_keys.hpp"
-#include "job/unused_keys.hpp"
 #include "model/layout.hpp"
 #include "outline/read/outline_file.hpp"
 #include "support/text.hpp"

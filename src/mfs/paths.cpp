@@ -25,6 +25,13 @@ void mark_dense_limit(std::span<const Index> loads, solve::MatrixResult& result)
   }
 }
 
+solve::MatrixResult singular_result(const Scene& scene) {
+  solve::MatrixResult result = solve::result_with_status(scene, Status::invalid_filament);
+  result.cond_status = Status::singular;
+  for (const Index load : valid_loads(scene)) result.cells[load].status = Status::singular;
+  return result;
+}
+
 }  // namespace
 
 Path first_path(const model::Bodies& bodies, const Method& method, const Options& options) {
@@ -48,6 +55,8 @@ std::size_t least_bytes(const model::Bodies& bodies, const Method& method, const
 
 solve::MatrixResult solve_on_path(const Scene& scene, const Method& method, Path path) {
   if (!scene_aux_depth(scene, method)) return solve::result_with_status(scene, Status::invalid_aux);
+  if (!model::is_regularised(method) && has_coinciding_sources(scene, method))
+    return singular_result(scene);
   if (path == Path::circle) {
     solve::MatrixResult result = fast::circle::solve(scene, method);
     if (method.solver == Solver::fft) compare_with_closed_form(scene, method, result);

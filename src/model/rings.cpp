@@ -1,7 +1,8 @@
 // The rings of sources that a method asks for.
 
+#include <algorithm>
 #include <cmath>
-#include <numbers>
+#include <utility>
 
 #include "geometry/placement/critical.hpp"
 #include "geometry/placement/depth.hpp"
@@ -52,6 +53,24 @@ Sources<Real> sources_of_polygon(const Scene& scene, const Method& method, const
     }
   }
   return sources;
+}
+
+/// The pairs of a polygon's sources that doubles cannot tell apart, away from its corners.
+std::vector<std::pair<Index, Index>> close_pairs(const Sources<double>& sources, double tolerance) {
+  const Matrix<double> points = sources.seen_from({sources.anchors(0, 0), sources.anchors(0, 1)});
+  // They are sorted along a direction that is no side's.
+  std::vector<std::pair<double, Index>> sorted;
+  for (Index l = 0; l < sources.size(); ++l) {
+    if (std::hypot(sources.points(l, 0), sources.points(l, 1)) > 1e3 * tolerance)
+      sorted.emplace_back(points(l, 0) + probe_shift * points(l, 1), l);
+  }
+  std::ranges::sort(sorted);
+  std::vector<std::pair<Index, Index>> pairs;
+  for (std::size_t i = 1; i < sorted.size(); ++i) {
+    if (sorted[i].first - sorted[i - 1].first < tolerance)
+      pairs.emplace_back(sorted[i - 1].second, sorted[i].second);
+  }
+  return pairs;
 }
 
 }  // namespace
@@ -150,6 +169,24 @@ Sources<Real> ring_sources(const Scene& scene, const Method& method, const Rung&
   return {nodes->points_of(*curve),
           Matrix<Real>(repeated_row(std::as_const(anchor).view(), nodes->count())),
           curve->extent() + std::abs(to_double(curve->normal_depth)) * nodes->normal_error()};
+}
+
+bool has_coinciding_sources(const Scene& scene, const Method& method) {
+  const Rung exact = Rung::big(120);
+  const BigPrecision precision(exact.bits());
+  for (Index ring = 0; ring < std::ssize(scene.rings()); ++ring) {
+    const geometry::Boundary& wall = scene.boundary(scene.rings()[ring].wall);
+    if (wall.polygon() == nullptr) continue;
+    const double size = (wall.diameter() + std::abs(wall.centre())) / length_unit(scene);
+    const auto pairs = close_pairs(ring_sources<double>(scene, method, Rung{}, ring), 1e-14 * size);
+    if (pairs.empty()) continue;
+    const Matrix<Big> points = ring_sources<Big>(scene, method, exact, ring).seen_from({});
+    for (const auto& [a, b] : pairs) {
+      if (abs(points(a, 0) - points(b, 0)) + abs(points(a, 1) - points(b, 1)) < Big(1e-100) * size)
+        return true;
+    }
+  }
+  return false;
 }
 
 std::vector<Point> source_points(const Scene& scene, const Method& method) {

@@ -172,6 +172,10 @@ template <RealNumber Real>
 Sources<Real> ring_sources(const Scene& scene, const Method& method, const Rung& rung,
                            Index ring = 0);
 
+/// True if two sources of a valid method are the same point to 100 digits, so that A is singular.
+/// The arcs of two sides cross, and round numbers may put a source of each on the crossing.
+bool has_coinciding_sources(const Scene& scene, const Method& method);
+
 /// The sources of all rings in the job's units, or none if the method is not valid.
 std::vector<Point> source_points(const Scene& scene, const Method& method);
 

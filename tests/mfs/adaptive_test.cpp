@@ -165,6 +165,20 @@ TEST(Adaptive, PointsMayLieOnCorners) {
   EXPECT_LT(jumping.measures.log10_field_error, -1);
 }
 
+// At this depth, both sides of the inner corner have their middle source at (1.5, 1.5).
+TEST(Adaptive, SourcesThatCoincideMakeACellSingular) {
+  const geometry::Polygon ell({{0, 0}, {2, 0}, {2, 1}, {1, 1}, {1, 2}, {0, 2}});
+  SceneCell cell{Bodies({{Boundary(ell), {Wall::dirichlet}, {"x^2"}}}),
+                 {.n = 66, .aux = 1, .oversampling = 2},
+                 {},
+                 from_origin};
+  cell.options.problem = Problem::interior;
+  cell.options.load = Load::data;
+  EXPECT_EQ(mfs::solve_cell_within(any_memory, cell, {}).status, Status::singular);
+  cell.method.aux = 1 - 1e-15;
+  EXPECT_EQ(mfs::solve_cell_within(any_memory, cell, {}).status, Status::ok);
+}
+
 // No number of digits would show these zeros.
 TEST(Adaptive, SymmetryGivesExactZerosInScenes) {
   SceneCell cell{Bodies({held_disc(2, 0, "0"), held_disc(0.5, 0, "1")}),

@@ -6,8 +6,8 @@
 
 #include "cli/command.hpp"
 #include "cli/script/batch_script.hpp"
+#include "job/checks/overwrite_guard.hpp"
 #include "job/job.hpp"
-#include "job/overwrite_guard.hpp"
 #include "mfsweep/error.hpp"
 #include "support/output_file.hpp"
 #include "support/spelling.hpp"

@@ -5,7 +5,7 @@
 
 #include <filesystem>
 
-#include "job/overwrite_guard.hpp"
+#include "job/checks/overwrite_guard.hpp"
 #include "mfsweep/error.hpp"
 #include "support/spelling.hpp"
 #include "support/text.hpp"

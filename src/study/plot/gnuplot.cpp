@@ -16,7 +16,7 @@
 #include <system_error>
 #include <utility>
 
-#include "job/overwrite_guard.hpp"
+#include "job/checks/overwrite_guard.hpp"
 #include "mfsweep/error.hpp"
 #include "support/output_file.hpp"
 #include "support/text.hpp"

@@ -9,7 +9,7 @@
 #include <iterator>
 #include <vector>
 
-#include "job/overwrite_guard.hpp"
+#include "job/checks/overwrite_guard.hpp"
 #include "mfs/keys/measure_table.hpp"
 #include "study/query/variable_reader.hpp"
 #include "support/output_file.hpp"

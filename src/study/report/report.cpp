@@ -8,8 +8,8 @@
 #include <memory>
 #include <nlohmann/json.hpp>
 
+#include "job/checks/overwrite_guard.hpp"
 #include "job/large_error.hpp"
-#include "job/overwrite_guard.hpp"
 #include "mfs/keys/measure_table.hpp"
 #include "mfs/keys/words.hpp"
 #include "report_page.hpp"

@@ -10,7 +10,7 @@
 
 #include "geometry/placement/critical.hpp"
 #include "geometry/placement/placement.hpp"
-#include "job/overwrite_guard.hpp"
+#include "job/checks/overwrite_guard.hpp"
 #include "mfsweep/error.hpp"
 #include "model/scene_geometry.hpp"
 

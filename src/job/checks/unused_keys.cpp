@@ -1,6 +1,6 @@
 // Finds which of a job's top-level keys its bodies depend on.
 
-#include "job/unused_keys.hpp"
+#include "job/checks/unused_keys.hpp"
 
 #include <fmt/format.h>
 

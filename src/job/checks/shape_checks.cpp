@@ -1,4 +1,4 @@
-#include "job/shape_checks.hpp"
+#include "job/checks/shape_checks.hpp"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "job/overwrite_guard.hpp"
+#include "job/checks/overwrite_guard.hpp"
 
 #include <fmt/format.h>
 
