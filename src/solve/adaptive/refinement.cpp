@@ -6,11 +6,12 @@
 #include <map>
 #include <numbers>
 
+#include <functional>
+#include <utility>
 #include "model/loads.hpp"
 #include "solve/adaptive/trial.hpp"
 #include "solve/precision/rung_choice.hpp"
 #include "support/cancel.hpp"
-#define ADAPT_DEBUG
 
 namespace mfsweep::solve {
 namespace {
@@ -22,6 +23,20 @@ constexpr double checking_gain = 2.5;
 constexpr double plain_gain = 30;
 
 double natural_log(Magnitude size) { return size.log10() * std::numbers::ln10; }
+
+/// The errors that one solution shows by itself, and that a second one may share.
+struct ErrorParts {
+  ErrorParts(const Review& review, Magnitude gain)
+      : by_residual(larger(review.residual, review.mean_residual * gain / plain_gain)) {
+    // Near a resonance, an error that all rows share acts as white noise √rows times as large.
+    const double root = std::sqrt(static_cast<double>(review.residuals.size()));
+    const Magnitude coherence = larger(std::min<Magnitude>(gain / plain_gain, root / 4), 1);
+    by_rounding = review.shared_rounding * gain * coherence + review.data_rounding;
+  }
+
+  Magnitude by_residual;
+  Magnitude by_rounding;
+};
 
 /// The refinement of one load.
 class LoadRefinement {
@@ -55,34 +70,16 @@ class LoadRefinement {
       return go_on(planner_.finer(plan_, 1), rung_, false);
     }
     const Review& review = trial.reviews[row];
-    const Magnitude allowed = tolerance(review.size);
-    // Near a resonance, an error that all rows share acts as white noise √rows times as large.
-    const Magnitude coherence = std::clamp<Magnitude>(
-        trial.gain / plain_gain, 1, std::sqrt(static_cast<double>(review.residuals.size())) / 4);
-    const Magnitude by_rounding =
-        review.shared_rounding * trial.gain * coherence + review.data_rounding;
-    const Magnitude by_residual =
-        larger(review.residual, review.mean_residual * trial.gain / plain_gain);
+    const ErrorParts parts(review, trial.gain);
     // While the gain still grows, a resonance is sharper than the sources resolve, and its mode may
     // be missing from both solutions.
     const bool is_resonant = last_ && trial.gain > larger(last_gain_ * 3, plain_gain);
-    const Magnitude own = larger(by_residual, by_rounding) + review.data_error;
-    const Magnitude error = is_resonant ? HUGE_VAL : larger(own, change * 1.5);
+    const Magnitude error =
+        is_resonant ? HUGE_VAL
+                    : larger(larger(parts.by_residual, parts.by_rounding) + review.data_error,
+                             change * 1.5);
+    const Magnitude allowed = tolerance(review.size);
     const bool is_reached = is_checking_ && error <= allowed;
-#ifdef ADAPT_DEBUG
-    if (getenv("ADAPT")) {
-      Index n = 0;
-      for (auto c : trial.expansion->ring_sizes()) n += c;
-      auto w = std::ranges::max(review.residuals, {}, &Residual::log_size);
-      fprintf(stderr,
-              "step %d N=%td digits %d size %.1f res %.1f rms %.1f gain %.1f round %.1f noise %.1f "
-              "change %.1f error %.1f seg %td s %.3f exp %.1f reach %.1f cost %.2f\n",
-              steps_, n, rung_.digits, review.size.log10(), review.residual.log10(),
-              review.mean_residual.log10(), trial.gain.log10(), by_rounding.log10(),
-              review.noise.log10(), change.log10(), error.log10(), w.segment, w.s,
-              plan_[w.segment].exponent, plan_[w.segment].reach, seconds_);
-    }
-#endif
     // Short of the goal, convergence may be slow, and a change is then only a part of the error.
     keep_if_best(trial, review, is_reached ? error : larger(error * 4, change * 16));
     last_ = trial.expansion;
@@ -91,42 +88,50 @@ class LoadRefinement {
     if (review.data_error > allowed && error < review.data_error * 2)
       return stop(Shortfall::wall_density);
 
-    const bool residual_fell = by_residual * 3 < least_residual_;
-    const bool has_gained = by_residual * 2 < least_residual_ || error * 2 < least_error_;
-    least_residual_ = std::min(least_residual_, by_residual);
+    const bool residual_fell = parts.by_residual * 3 < least_residual_;
+    const bool has_gained = parts.by_residual * 2 < least_residual_ || error * 2 < least_error_;
+    least_residual_ = std::min(least_residual_, parts.by_residual);
     least_error_ = std::min(least_error_, error);
-    if (has_stalled(has_gained) || steps_ >= max_steps)
+    if (has_stalled(has_gained))
       return stop(trial.gain > 1e4 && is_resonant ? Shortfall::resonance : Shortfall::stalled);
+    refine(review, parts, residual_fell, error > allowed * 100);
+  }
 
+ private:
+  /// Chooses the next plan and rung.
+  void refine(const Review& review, const ErrorParts& parts, bool residual_fell, bool is_far_off) {
+    const Magnitude allowed = tolerance(review.size);
     // What the residual must be, for the error that it causes to be well within what is allowed.
-    const Magnitude target =
-        by_residual.is_zero() ? allowed : review.residual * allowed / (by_residual * 1.5);
-    const bool is_noisy =
-        review.noise > target * 10 || (!has_gained && review.residual < review.noise * 30);
-    Rung rung = rung_;
-    if (by_rounding * 2 > allowed || (is_noisy && review.residual < review.noise * 1e3)) {
-      const Magnitude excess = larger(by_rounding / allowed, review.noise / target) * 100;
-      rung = std::max(Rung::with_roundoff(rung_.log10_roundoff() - std::min(excess.log10(), 32.0)),
-                      Rung::at_least(rung_.digits + 1));
-    }
-    const Magnitude floor = larger(target, review.noise * 3);
-    // The gain is limited by the sources' accuracy, so the residual says little of where they lack.
-    if (const double exponent = plan_.front().exponent;
-        trial.gain > 1e3 && natural_log(trial.gain) > exponent - 6)
+    const Magnitude target = parts.by_residual.is_zero()
+                                 ? allowed
+                                 : review.residual * allowed / (parts.by_residual * 1.5);
+    const Rung rung = rung_after(review, parts.by_rounding / allowed, target);
+    // If the sources' accuracy limits the gain, the residual says little of where they lack.
+    const double exponent = plan_.front().exponent;
+    if (last_gain_ > 1e3 && natural_log(last_gain_) > exponent - 6)
       return go_on(planner_.finer(plan_, std::max(5.0, exponent / 2)), rung, true);
     // A small excess on smooth walls is met alike for all loads, which then go on sharing a plan.
     const bool is_local = scene_.bodies().has_corners() || (is_checking_ && !residual_fell);
+    const Magnitude floor = larger(target, review.noise * 3);
     if (review.residual > floor * (is_local ? 1 : 8)) {
       return go_on(planner_.refined(plan_, review.residuals, natural_log(floor / 4),
                                     natural_log(larger(review.size, review.residual * 2))),
                    rung, false);
     }
-    const bool is_far_off = is_checking_ && error > allowed * 100;
-    go_on(planner_.finer(plan_, is_far_off ? 2 * checking_gain : checking_gain), rung, true);
+    go_on(planner_.finer(plan_, (is_checking_ && is_far_off ? 2 : 1) * checking_gain), rung, true);
   }
 
- private:
-  static constexpr int max_steps = 60;
+  /// More digits, if rounding takes over half of the allowed error, or keeps the residual from its
+  /// target.
+  [[nodiscard]] Rung rung_after(const Review& review, Magnitude rounding_share,
+                                Magnitude target) const {
+    const bool is_noisy =
+        review.noise > target * 10 || (stalls_ > 0 && review.residual < review.noise * 30);
+    if (rounding_share <= 0.5 && !(is_noisy && review.residual < review.noise * 1e3)) return rung_;
+    const Magnitude excess = larger(rounding_share, review.noise / target) * 100;
+    return std::max(Rung::with_roundoff(rung_.log10_roundoff() - std::min(excess.log10(), 32.0)),
+                    Rung::at_least(rung_.digits + 1));
+  }
 
   [[nodiscard]] Magnitude tolerance(Magnitude size) const {
     return larger(size * goal_.share_of_size, 1) * goal_.error;
@@ -157,7 +162,7 @@ class LoadRefinement {
   bool has_stalled(bool has_gained) {
     if (has_gained) seconds_at_gain_ = seconds_;
     stalls_ = has_gained ? 0 : stalls_ + 1;
-    return stalls_ >= 8 || (stalls_ >= 3 && seconds_ > 2 + 3 * seconds_at_gain_);
+    return steps_ >= 60 || stalls_ >= 8 || (stalls_ >= 3 && seconds_ > 2 + 3 * seconds_at_gain_);
   }
 
   /// Takes this step if `count` of its kind are within the limits.
