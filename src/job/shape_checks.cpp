@@ -9,6 +9,7 @@
 
 #include "mfs/keys/body_keys.hpp"
 #include "mfs/paths.hpp"
+#include "mfs/spectrum.hpp"
 #include "model/layout.hpp"
 
 namespace mfsweep::job {
@@ -127,7 +128,9 @@ mfs::Conflict ShapeChecker::memory_conflict(const model::Bodies& bodies,
   const auto& [method, filament, options] = settings;
   const model::SystemSize size = model::system_size(bodies, method, options);
   most_unknowns_ = std::max(most_unknowns_, size.columns);
-  const std::size_t bytes = mfs::least_bytes(bodies, method, options);
+  const std::size_t bytes = std::max(
+      mfs::least_bytes(bodies, method, options),
+      options.keep_singular_values ? mfs::least_spectrum_bytes(bodies, method, options) : 0);
   if (bytes <= memory_bytes_) return {};
   return {"N", fmt::format("the {} x {} matrix needs {} MiB of memory even in double, and a rank "
                            "has {} MiB; lower N, or run fewer ranks on a node",

@@ -36,8 +36,9 @@ CellSolution mfs::solve_in_scene(std::size_t bytes, const Scene& scene, const Me
   solve::MatrixResult result =
       mfs::solve_matrix(scene, method, {.threads = omp_get_max_threads(), .bytes = bytes});
   if (result.bytes_wanted == mfs::Resources{}.bytes) throw std::bad_alloc();  // with no budget
-  return {std::move(result.cells.front()), result.cond_status, source_points(scene, method),
-          std::move(result.log10_potential_gain), std::move(result.failure)};
+  return {std::move(result.cells.front()), result.cond_status,
+          source_points(scene, method),    std::move(result.log10_potential_gain),
+          std::move(result.failure),       std::move(result.log10_singular_values)};
 }
 
 }  // namespace mfsweep

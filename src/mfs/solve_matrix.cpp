@@ -9,6 +9,7 @@
 #include "mfs/insensitivity.hpp"
 #include "mfs/paths.hpp"
 #include "mfs/recheck.hpp"
+#include "mfs/spectrum.hpp"
 #include "model/loads.hpp"
 #include "numeric/arithmetic/parallel.hpp"
 
@@ -50,6 +51,10 @@ MatrixResult solve_with_measures(const Scene& scene, const Method& method) {
   }
   const bool solved = result.cond_status == Status::ok || result.cond_status == Status::roundoff;
   if (rings > 0 && solved) measure_insensitivity(scene, method, result);
+  if (scene.options().keep_singular_values) {
+    result.log10_singular_values.assign(system_size(scene, method).columns, no_value);
+    if (solved) measure_spectrum(scene, method, result);
+  }
   return result;
 }
 
@@ -66,6 +71,7 @@ Cost forecast(const Scene& scene, const Method& method) {
   if (!scene_aux_depth(scene, method)) return {.seconds = 1e-6};
   Cost cost = path_cost(scene, method, first_path(scene, method));
   if (!scene.options().observe.empty()) cost.then(insensitivity_cost(scene, method));
+  if (scene.options().keep_singular_values) cost.then(spectrum_cost(scene, method));
   return cost;
 }
 

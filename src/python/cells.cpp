@@ -174,7 +174,8 @@ mfs::SolvedProblem KeptAnswer::answer() {
 }
 
 FieldRows field_of(const std::string& toml, std::span<const Point> points) {
-  const model::SceneCell cell = job::restore_job(toml).cell(0, 0);
+  model::SceneCell cell = job::restore_job(toml).cell(0, 0);
+  cell.options.keep_singular_values = false;
   const CellSolution solution = solve_or_throw(*mfs::scene_of_cell(cell, points), cell.method);
   return {solution.status,
           field_rows(solution, points.size(), model::is_complex_problem(cell.options))};

@@ -205,6 +205,7 @@ py::dict solve(py::handle given, std::optional<double> error) {
   set("log10_roundoff_current", Numbers(solution.log10_roundoff_current));
   set("log10_roundoff_potential", Numbers(solution.log10_roundoff_potential));
   set("log10_potential_gain", Numbers(solution.log10_potential_gain));
+  set("log10_singular_values", Numbers(solution.log10_singular_values));
   return cell;
 }
 

@@ -19,6 +19,7 @@ struct MatrixResult {
   /// `roundoff` for want of a second solve.
   std::size_t bytes_wanted = 0;
   std::size_t bytes_used = 0;  ///< the most at one time, with what was made for the scene
+  std::vector<double> log10_singular_values{};  ///< if kept; largest first
 };
 
 /// The matrix and all its cells have this status, and no values.

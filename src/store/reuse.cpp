@@ -40,12 +40,13 @@ class RowConverter {
   RowConverter(const job::Job& other, const job::Job& target)
       : from_(other),
         to_(target),
-        has_more_measures_(other.options.force != target.options.force ||
-                           other.options.charge != target.options.charge ||
-                           other.options.observe != target.options.observe ||
-                           other.options.far_angle != target.options.far_angle ||
-                           model::measures_field(other.options) !=
-                               model::measures_field(target.options)) {
+        has_more_measures_(
+            other.options.force != target.options.force ||
+            other.options.charge != target.options.charge ||
+            other.options.keep_singular_values != target.options.keep_singular_values ||
+            other.options.observe != target.options.observe ||
+            other.options.far_angle != target.options.far_angle ||
+            model::measures_field(other.options) != model::measures_field(target.options)) {
     for (const auto& [info, width] : to_.vectors()) {
       std::vector<std::size_t>& places = places_.emplace_back();
       if (info->per_source() || info->per_body()) continue;

@@ -83,6 +83,7 @@ struct Options {
   double mu = 1;
   double impedance = 1;  ///< of an impedance wall
   bool charge = false;   ///< whether it is measured
+  bool keep_singular_values = false;
 };
 
 /// With a shape, this fixes one matrix and the way to solve it.
@@ -166,6 +167,8 @@ struct CellSolution : CellResult {
   std::vector<Point> sources{};
   std::vector<double> log10_potential_gain{};  ///< one for each Options::observe
   std::string failure{};                       ///< why the status is `failed`
+  /// If kept: those of A before any regularisation, one for each source, largest first.
+  std::vector<double> log10_singular_values{};
 };
 
 /// Solves one cell, with its currents, and evaluates the field at `points`.

@@ -262,6 +262,7 @@ void write_later_batches(const PointSeries& series, std::size_t first, std::size
   CellSolution& whole = report.solution;
   model::SceneCell cell = report.cell;
   cell.options.observe.clear();
+  cell.options.keep_singular_values = false;
   cell.options.at.clear();
   cell.options.at_grid = 0;
   // A batch may take about as much memory as the matrix, so that a large one is seldom factored.

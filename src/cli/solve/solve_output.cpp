@@ -195,6 +195,14 @@ std::string measure_lines(const CellReport& report) {
   return lines;
 }
 
+/// Names the ends of the spectrum, if it was kept.
+std::string spectrum_line(const CellSolution& solution) {
+  const std::vector<double>& values = solution.log10_singular_values;
+  if (values.empty()) return "";
+  return fmt::format("\nlog10_singular_values fall from {:.2f} to {:.2f}; --json lists all {}\n",
+                     values.front(), values.back(), values.size());
+}
+
 /// Draws a bar chart of the currents about their mean. With many sources, each column shows the
 /// range of several.
 std::string currents_sketch(std::string_view part, std::span<const double> swing,
@@ -408,6 +416,8 @@ nlohmann::ordered_json cell_json(const CellReport& report) {
     json["log10_roundoff_potential"] = solution.log10_roundoff_potential;
     json["log10_potential_gain"] = solution.log10_potential_gain;
   }
+  if (report.cell.options.keep_singular_values)
+    json["log10_singular_values"] = solution.log10_singular_values;
   if (const auto circle = study::paper_circle(report.cell)) {
     json["regime"] = paper::word(paper::regime(*circle));
     json["log10_cond_law"] =
@@ -536,8 +546,9 @@ std::vector<std::string> solve_notes(const CellReport& report) {
 std::string solve_page(const CellReport& report) {
   return settings_lines(report) +
          (report.answer ? answer_lines(report, *report.answer) : status_lines(report)) +
-         measure_lines(report) + (report.answer ? "" : currents_lines(report.solution)) +
-         charge_table(report) + far_field_table(report) + measured_field_table(report) +
+         measure_lines(report) + spectrum_line(report.solution) +
+         (report.answer ? "" : currents_lines(report.solution)) + charge_table(report) +
+         far_field_table(report) + measured_field_table(report) +
          field_tables(report, "field at points", report.points, 0) +
          field_tables(report,
                       fmt::format("field along the ray at {:g} degrees", report.ray_degrees),

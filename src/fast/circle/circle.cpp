@@ -1,5 +1,9 @@
 #include "fast/circle/circle.hpp"
 
+#include <algorithm>
+#include <functional>
+#include <numbers>
+
 #include "fast/circle/helmholtz/terms.hpp"
 #include "fast/circle/laplace/terms.hpp"
 #include "fast/circle/plain_fft.hpp"
@@ -70,6 +74,22 @@ solve::MatrixResult solve_with_terms(const Scene& scene, const Method& method) {
   return result;
 }
 
+template <class Circle>
+std::optional<std::vector<Magnitude>> singular_values_by_terms(const Scene& scene,
+                                                               const Method& method) {
+  const Circle circle(scene, method);
+  if (!circle.has_whole_series() || !judge_singular_values(circle.system().singular_values()).ok())
+    return {};
+  // Laplace's series is 4π times G. A wave's is G itself, and a Neumann row is −2π/ρ times ρ ∂/∂r.
+  const Ring ring = Ring::of(scene, method);
+  const Magnitude unit = Magnitude(method.n) / (scene.is_complex() ? 1 : 4 * std::numbers::pi) *
+                         (ring.dirichlet ? 1 : 2 * std::numbers::pi / ring.radius);
+  std::vector<Magnitude> sigma = circle.system().eigenvalue_sizes();
+  for (Magnitude& value : sigma) value = value * unit;
+  std::ranges::sort(sigma, std::greater{});
+  return sigma;
+}
+
 }  // namespace
 
 bool accepts(const Curve& shape, const Method& method, const Options& options) {
@@ -112,6 +132,22 @@ solve::MatrixResult solve(const Scene& scene, const Method& method) {
   const BigPrecision precision(Rung{}.scalar_bits());
   return scene.is_complex() ? solve_with_terms<WaveCircle>(scene, method)
                             : solve_with_terms<LaplaceCircle>(scene, method);
+}
+
+solve::Cost singular_values_cost(const Scene& scene, const Method& method) {
+  solve::Cost solving = cost(scene, method);
+  solving.seconds /= static_cast<double>(std::max<std::size_t>(scene.load_count(), 1));
+  solving.bytes += 2 * sizeof(double) * method.n;
+  return solving;
+}
+
+std::optional<std::vector<Magnitude>> singular_values(const Scene& scene, const Method& method) {
+  const numeric::MemoryClaim memory(static_cast<double>(singular_values_cost(scene, method).bytes),
+                                    "for the circle's singular values");
+  const numeric::FftPlanScope plans;
+  const BigPrecision precision(Rung{}.scalar_bits());
+  return scene.is_complex() ? singular_values_by_terms<WaveCircle>(scene, method)
+                            : singular_values_by_terms<LaplaceCircle>(scene, method);
 }
 
 }  // namespace mfsweep::fast::circle

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <optional>
+#include <vector>
+
 #include "solve/result.hpp"
 #include "solve/system/cost.hpp"
 
@@ -27,5 +30,10 @@ solve::Cost cost(const Scene& scene, const Method& method);
 /// Under Solver::fft nothing bounds the errors, so κ and all cells are `roundoff` until the caller
 /// has compared them with those of Solver::automatic.
 solve::MatrixResult solve(const Scene& scene, const Method& method);
+
+/// All singular values of A in the job's units, largest first, or nothing where doubles fall short.
+/// The method must not be regularised.
+std::optional<std::vector<Magnitude>> singular_values(const Scene& scene, const Method& method);
+solve::Cost singular_values_cost(const Scene& scene, const Method& method);
 
 }  // namespace mfsweep::fast::circle

@@ -32,6 +32,13 @@ CirculantSystem::CirculantSystem(int n, std::vector<ModeSum> eigenvalues, double
     sigma->bound = sigma->value * relative_error;
 }
 
+std::vector<Magnitude> CirculantSystem::eigenvalue_sizes() const {
+  std::vector<Magnitude> sizes(n_);
+  for (Index m = 0; m < n_; ++m)
+    sizes[m] = eigenvalues_[m < mode_count() ? m : n_ - m].sum.size().value;
+  return sizes;
+}
+
 Estimate CirculantSystem::norm_of(std::span<const Wide> modes, Index first,
                                   double more_steps) const {
   const long unit = common_exponent(modes.subspan(first));

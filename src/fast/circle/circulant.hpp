@@ -47,6 +47,8 @@ class CirculantSystem {
   [[nodiscard]] const ModeSum& eigenvalue(Index m) const { return eigenvalues_[m]; }
   /// In the units of the series. With Tikhonov's term they are those of the stacked matrix.
   [[nodiscard]] const solve::SingularEstimates& singular_values() const { return sigma_; }
+  /// |Λ_m| for all N modes.
+  [[nodiscard]] std::vector<Magnitude> eigenvalue_sizes() const;
 
   // The rest needs a smallest singular value that is not 0.
 

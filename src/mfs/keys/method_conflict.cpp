@@ -10,6 +10,7 @@
 #include "fast/fourier/fourier.hpp"
 #include "mfs/keys/body_keys.hpp"
 #include "mfs/keys/validate.hpp"
+#include "mfs/spectrum.hpp"
 #include "model/layout.hpp"
 #include "numeric/linalg/lapack.hpp"
 #include "solve/precision/rung_choice.hpp"
@@ -216,6 +217,12 @@ Conflict find_conflict(const Bodies& bodies, const Method& method, const Options
   }
   const model::SystemSize size = model::system_size(bodies, method, options);
   if (Conflict conflict = solver_conflict(method, size)) return conflict;
+  if (options.keep_singular_values && size.columns > numeric::lapack::max_svd_columns &&
+      has_dense_spectrum(bodies, method, options)) {
+    return {"N", fmt::format("{} is over the limit of {} for keep singular_values, which needs "
+                             "LAPACK's SVD of the dense matrix; lower N, or leave that word out",
+                             size_in_words(method, size), numeric::lapack::max_svd_columns)};
+  }
   if (size.columns > solve::max_dense_sources) {
     if (Conflict conflict = dense_limit_conflict(bodies, method, options, size)) return conflict;
   }

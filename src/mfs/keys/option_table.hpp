@@ -32,11 +32,20 @@ struct OptionKey {
 template <auto Member>
 inline constexpr auto of_options = field_at<Options, Member>;
 
-inline constexpr std::array<std::string_view, 1> keep_words{"currents"};
+inline constexpr std::array<std::string_view, 2> keep_words{"currents", "singular_values"};
 inline constexpr std::array<std::string_view, 5> measure_words{"insensitivity", "force",
                                                                "far_field", "field", "charge"};
 inline constexpr std::array<std::string_view, 1> probe_words{"auto"};
 inline constexpr std::array<double, 1> whole_wall_probes{Values::infinity};
+
+inline constexpr Field<Options> kept_vectors{
+    [](const Options& options) {
+      return (options.keep_currents ? 1.0 : 0.0) + (options.keep_singular_values ? 2 : 0);
+    },
+    [](Options& options, double bits) {
+      options.keep_currents = (static_cast<int>(bits) & 1) != 0;
+      options.keep_singular_values = (static_cast<int>(bits) & 2) != 0;
+    }};
 
 inline constexpr Field<Options> further_measures{
     [](const Options& options) {
@@ -91,7 +100,7 @@ inline constexpr std::array option_table = [] {
        false,
        nullptr,
        &Options::seed},
-      {"keep", word_set, of_options<&Options::keep_currents>, {.words = keep_words}},
+      {"keep", word_set, kept_vectors, {.words = keep_words}},
       {"measure", word_set, further_measures, {.words = measure_words}},
       {"observe", numbers, {}, zero_or_more, false, &Options::observe},
       {"far_angle",

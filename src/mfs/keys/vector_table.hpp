@@ -44,6 +44,7 @@ struct VectorInfo {
   std::vector<double> CellResult::*of_cell = nullptr;
   ComplexPart part = ComplexPart::whole;
   std::vector<double> MatrixResult::*of_matrix = nullptr;  ///< in place of `of_cell`
+  bool Options::*kept = &Options::keep_currents;  ///< what asks for it, if it is along `source`
 
   [[nodiscard]] constexpr bool per_filament() const { return of_cell != nullptr; }
   [[nodiscard]] constexpr bool per_source() const { return dimension == "source"; }
@@ -72,6 +73,8 @@ inline constexpr auto vector_table = [] {
       {"swing", swing, "source", &CellResult::swing, real},
       {"currents_imag", currents, "source", &CellResult::currents_imag, imaginary},
       {"swing_imag", swing, "source", &CellResult::swing_imag, imaginary},
+      {"log10_singular_values", "log10 of the singular values of A, largest first", "source",
+       nullptr, whole, &MatrixResult::log10_singular_values, &Options::keep_singular_values},
   });
 }();
 

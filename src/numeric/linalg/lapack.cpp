@@ -78,9 +78,12 @@ Matrix<T> geqrt(View<T> a, Index block) {
 }
 
 template <class T>
-Svd<T> gesdd(View<T> a) {
+Svd<T> gesdd(View<T> a, Vectors vectors) {
+  const Index kept = vectors == Vectors::found ? a.cols : 0;
   const Index real_work =
-      is_complex<T> ? a.cols * std::max(5 * a.cols + 7, 2 * (a.rows + a.cols) + 1) : 0;
+      is_complex<T>
+          ? std::max(7 * a.cols, kept * std::max(5 * a.cols + 7, 2 * (a.rows + a.cols) + 1))
+          : 0;
   if (a.cols > max_svd_columns || real_work > std::numeric_limits<int>::max()) {
     throw std::runtime_error("the workspace of the SVD is past LAPACK's 32-bit sizes");
   }
@@ -98,8 +101,7 @@ Svd<T> gesdd(View<T> a) {
     a = padded.view().col_range(0, a.cols);
   }
   const FortranShape shape(a);
-  Svd<T> svd{Matrix<T>(a.rows, a.cols), std::vector<double>(a.cols),
-             Matrix<T>(a.cols, a.cols + spare)};
+  Svd<T> svd{Matrix<T>(a.rows, kept), std::vector<double>(a.cols), Matrix<T>(a.cols, kept + spare)};
   const FortranShape u(svd.u.view());
   const FortranShape vt(svd.vt.view());
   std::vector<int> integer_work(8 * a.cols);
@@ -108,9 +110,10 @@ Svd<T> gesdd(View<T> a) {
     int info = 0;
     const BlasThreads threads;
     const auto with = [&](auto... more_work) {
-      routine<T>(dgesdd_, zgesdd_)("S", &shape.rows, &shape.cols, a.data, &shape.step,
-                                   svd.sigma.data(), svd.u.view().data, &u.step, svd.vt.view().data,
-                                   &vt.step, work, &size, more_work..., &info, 1);
+      routine<T>(dgesdd_, zgesdd_)(vectors == Vectors::found ? "S" : "N", &shape.rows, &shape.cols,
+                                   a.data, &shape.step, svd.sigma.data(), svd.u.view().data,
+                                   &u.step, svd.vt.view().data, &vt.step, work, &size, more_work...,
+                                   &info, 1);
     };
     if constexpr (is_complex<T>) {
       with(reals.data(), integer_work.data());
@@ -123,7 +126,7 @@ Svd<T> gesdd(View<T> a) {
   call(&size, -1);
   std::vector<T> work(static_cast<std::size_t>(real(size)) + spare * a.rows);
   call(work.data(), static_cast<int>(real(size)));
-  if (spare > 0) svd.vt = Matrix<T>(svd.vt.view().col_range(0, a.cols));
+  if (spare > 0) svd.vt = Matrix<T>(svd.vt.view().col_range(0, kept));
   return svd;
 }
 
@@ -131,7 +134,7 @@ template std::vector<int> getrf(View<double>);
 template std::vector<int> getrf(View<Z>);
 template Matrix<double> geqrt(View<double>, Index);
 template Matrix<Z> geqrt(View<Z>, Index);
-template Svd<double> gesdd(View<double>);
-template Svd<Z> gesdd(View<Z>);
+template Svd<double> gesdd(View<double>, Vectors);
+template Svd<Z> gesdd(View<Z>, Vectors);
 
 }  // namespace mfsweep::numeric::lapack

@@ -30,9 +30,11 @@ struct Svd {
 /// The size of dgesdd's workspace, up to 5 cols², must fit 32 bits.
 inline constexpr Index max_svd_columns = 20724;
 
+enum class Vectors { found, left_out };
+
 /// The thin SVD of a matrix with rows ≥ cols, which it overwrites. Throws std::runtime_error if an
 /// entry is not finite (LAPACK may then hang) or the iteration fails.
 template <class T>
-Svd<T> gesdd(View<T> a);
+Svd<T> gesdd(View<T> a, Vectors vectors = Vectors::found);
 
 }  // namespace mfsweep::numeric::lapack

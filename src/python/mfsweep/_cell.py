@@ -84,6 +84,8 @@ class Cell:
     currents: Values
     """Rounded to double. Where they are huge, only `field` gives back their sum."""
     swing: Values
+    log10_singular_values: Reals
+    """Those of `matrix()` before its rounding, largest first. It is empty unless `keep` asks."""
 
     # These are empty unless `measure` asks for them.
     charge: Reals

@@ -9,6 +9,7 @@
 #include "model/measured_points.hpp"
 #include "numeric/digits/fixed_lanes.hpp"
 #include "numeric/linalg/float_operators.hpp"
+#include "numeric/linalg/singular_values.hpp"
 #include "numeric/simd/kernel_table.hpp"
 #include "reference/reference.hpp"
 #include "solve/precision/noise_response.hpp"
@@ -224,6 +225,43 @@ Cost rung_cost(const Scene& scene, const Method& method, const Rung& rung, std::
           .bytes = numeric::as_bytes(
               matrix_bytes(size, method, rung) + vector_bytes(scene, size, method, rung, rows) +
               numeric::big_product_bytes(rung, (scene.is_complex() ? 2 : 1) * std::max(m, rows))),
+          .digits = rung.digits};
+}
+
+Cost singular_values_cost(const Scene& scene, const Method& method, const Rung& rung,
+                          double log10_cond) {
+  // Tuned: the products of LAPACK's SVD in units of M N², without and with the vectors.
+  constexpr double values_per_cube = 5;
+  constexpr double vectors_per_cube = 10;
+  // Counted: all steps together multiply by each singular vector three times. One step passes over
+  // the entries four times in its products, and rounds them twice.
+  constexpr double products_per_cube = 3;
+  constexpr double passes_per_step = 4;
+  // Counted, for the largest block: its copy and five factors of a step, and LAPACK's arrays.
+  constexpr double own_copies = 6;
+  constexpr double double_copies = 9;
+
+  const model::SystemSize size = system_size(scene, method);
+  const auto [entries, cubes] = block_work(size, method);
+  const UnitCosts own = unit_costs(rung, size.is_complex);
+  const UnitCosts plain = unit_costs(Rung{}, size.is_complex);
+  const double share = (size.symmetry.rotations > 2 ? 2.0 : 1.0) / size.symmetry.order();
+  const double block = (share * static_cast<double>(size.rows) + 2) *
+                       (share * static_cast<double>(size.columns) + 2);
+  double seconds = values_per_cube * plain.product * cubes;
+  double bytes = 2 * number_bytes(scene, rung) * block;
+  if (rung.limbs != 1) {
+    const double steps = std::min(
+        1 + std::min<double>(log10_cond, rung.digits) / numeric::decades_per_step, cubes / entries);
+    seconds = products_per_cube * own.product * cubes +
+              steps * (vectors_per_cube * plain.product * cubes +
+                       (passes_per_step * own.pass + own.scalar / 4) * entries);
+    bytes = block *
+            (own_copies * number_bytes(scene, rung) + double_copies * number_bytes(scene, Rung{}));
+  }
+  const double rows = solved_rows(0);
+  return {.seconds = call_seconds + solving_seconds(size, method, rung, rows) + seconds,
+          .bytes = rung_cost(scene, method, rung, 0).bytes + numeric::as_bytes(bytes),
           .digits = rung.digits};
 }
 

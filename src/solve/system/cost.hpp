@@ -56,6 +56,10 @@ Cost rung_cost(const Scene& scene, const Method& method, const Rung& rung, std::
 /// Claims the memory of that, for all loads of the scene.
 numeric::MemoryClaim claim_rung(const Scene& scene, const Method& method, const Rung& rung);
 
+/// One dense factorization on a rung, and all singular values of a matrix with about this κ.
+Cost singular_values_cost(const Scene& scene, const Method& method, const Rung& rung,
+                          double log10_cond);
+
 /// The reference on the wall, which all matrices of a scene share. It is 0 where the scene needs
 /// none, or its size cannot be foreseen.
 Cost reference_cost(const Scene& scene);

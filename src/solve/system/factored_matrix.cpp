@@ -1,9 +1,13 @@
 #include "solve/system/factored_matrix.hpp"
 
+#include <algorithm>
+#include <functional>
+
 #include "model/incident.hpp"
 #include "model/scene_geometry.hpp"
 #include "numeric/linalg/constant_views.hpp"
 #include "numeric/linalg/rows.hpp"
+#include "numeric/linalg/singular_values.hpp"
 #include "numeric/simd/kernels.hpp"
 #include "solve/system/wall_data.hpp"
 
@@ -212,6 +216,24 @@ Conditioning FactoredMatrix<T>::conditioning(Cond cond) const {
   const Magnitude entries = layout_.roundoff * rounding_.worst.terms * rounding_.weights_norm;
   result.perturbation = entries + misfit / total_norm(x) * 2;
   return result;
+}
+
+template <Scalar T>
+std::vector<Magnitude> FactoredMatrix<T>::singular_values() const {
+  std::vector<Magnitude> all;
+  if (!(total_norm(solver_.blocks()).log10() < HUGE_VAL)) return all;
+  for (Index b = 0; b < row_basis_->block_count(); ++b) {
+    for (const Magnitude sigma : numeric::singular_values<T>(solver_.blocks()[b].view()))
+      all.insert(all.end(), row_basis_->copies(b), sigma * layout_.row_unit());
+  }
+  std::ranges::sort(all, std::greater{});
+  return all;
+}
+
+template <Scalar T>
+Magnitude FactoredMatrix<T>::singular_values_rounding() const {
+  return Magnitude::exp2(rung_.log2_roundoff()) * total_norm(solver_.blocks()) *
+         (4 * std::sqrt(static_cast<double>(layout_.row_count)));
 }
 
 template <Scalar T>

@@ -72,6 +72,10 @@ class FactoredMatrix {
 
   /// For a plan without refinement.
   [[nodiscard]] Conditioning conditioning(Cond cond = Cond::measured) const;
+  /// All of them in the job's units, largest first. There are none if an entry is not finite.
+  [[nodiscard]] std::vector<Magnitude> singular_values() const;
+  /// What finding those adds to Conditioning::perturbation.
+  [[nodiscard]] Magnitude singular_values_rounding() const;
 
   // The rest needs a matrix that is not singular.
   [[nodiscard]] Solution<T> solve(std::span<const Index> loads) const;

@@ -29,13 +29,13 @@ std::size_t inner_size(const job::Job& job, const mfs::InnerDimension& dimension
   if (dimension.coordinates) return (job.options.*dimension.coordinates).size();
   if (dimension.points) return (job.options.*dimension.points).size();
   if (dimension.name == "body") return job.options.charge ? job.most_bodies : 0;
-  return job.options.keep_currents ? job.most_unknowns : 0;
+  return job.options.keep_currents || job.options.keep_singular_values ? job.most_unknowns : 0;
 }
 
 RowLayout::RowLayout(const job::Job& job) {
   for (const mfs::VectorInfo& info : mfs::vector_table) {
     const std::size_t width = inner_size(job, *mfs::find_inner_dimension(info.dimension));
-    if (width == 0 ||
+    if (width == 0 || (info.per_source() && !(job.options.*info.kept)) ||
         (info.part == mfs::ComplexPart::imaginary && !model::is_complex_problem(job.options)))
       continue;
     vectors_.push_back({&info, width});
@@ -78,7 +78,7 @@ void RowLayout::append(std::string& out, Count cell, const solve::MatrixResult& 
                        std::size_t index) const {
   constexpr std::size_t measures = mfs::measure_table.size();
   const CellResult& result = matrix.cells[index];
-  const std::size_t sources = result.currents.size();
+  const std::size_t sources = std::max(result.currents.size(), matrix.log10_singular_values.size());
   const RowHead head{.cell = static_cast<std::uint32_t>(cell),
                      .status = result.status,
                      .cap = result.cap,

@@ -21,7 +21,9 @@
 namespace mfsweep::study {
 
 CellSolution solve_for_picture(const model::SceneCell& cell, std::span<const Point> points) {
-  CellSolution solution = mfs::solve_cell_within(mfs::Resources{}.bytes, cell, points);
+  model::SceneCell drawn = cell;
+  drawn.options.keep_singular_values = false;
+  CellSolution solution = mfs::solve_cell_within(mfs::Resources{}.bytes, drawn, points);
   if (solution.status == Status::failed) throw std::runtime_error(solution.failure);
   if (solution.status > Status::roundoff) {
     throw InputError(

@@ -83,6 +83,7 @@ bool may_resonate(const Options& options) {
 FieldError cavity_error(const model::SceneCell& cell, const MatrixSolver& solve) {
   Options options = cell.options;
   options.keep_currents = false;
+  options.keep_singular_values = false;
   options.observe.clear();
   options.at.clear();
   options.at_grid = 0;

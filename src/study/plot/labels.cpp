@@ -63,6 +63,7 @@ constexpr auto label_table = std::to_array<Label>({
     {"log10_roundoff_current", "log₁₀ roundoff in currents"},
     {"log10_roundoff_potential", "log₁₀ roundoff in potential"},
     {"log10_potential_gain", "log₁₀ gain"},
+    {"log10_singular_values", "log₁₀ singular value σ"},
     {"oscillation", "oscillation"},
     {"force_x", "force along x"},
     {"force_y", "force along y"},

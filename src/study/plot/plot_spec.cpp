@@ -73,6 +73,8 @@ void assign_selected_dimensions(PlotSpec& spec, const Indices& varied) {
   }
 }
 
+bool shows_spectrum(const PlotSpec& spec) { return spec.variable.name == "log10_singular_values"; }
+
 /// The dimension whose values share a picture that would otherwise have a single curve.
 std::optional<std::size_t> compared_dimension(const PlotSpec& spec, const Indices& varied) {
   for (const std::string_view name : {"polarization", "wall"}) {
@@ -80,6 +82,8 @@ std::optional<std::size_t> compared_dimension(const PlotSpec& spec, const Indice
       if (spec.dimension(d).name == name) return d;
     }
   }
+  if (shows_spectrum(spec))
+    return first_by_role(spec, varied, {Role::aux, Role::n, Role::shape, Role::problem});
   return first_by_role(spec, varied, {Role::formula, Role::body});
 }
 
@@ -208,6 +212,7 @@ std::string PlotSpec::heading() const {
 std::string PlotSpec::label(std::size_t d) const {
   if (role_of(dimension(d)) == Role::far_angle && find_role(result, Role::formula))
     return "angle from the x axis (°)";
+  if (role_of(dimension(d)) == Role::source && shows_spectrum(*this)) return "index, largest first";
   return axis_label(dimension(d).name, dimension(d).long_name);
 }
 

@@ -34,6 +34,8 @@ std::vector<std::string> solve_notices(const job::Job& job, bool to_error) {
   if (options.noise > 0) notices.push_back(fmt::format("noise has no effect {}", when));
   if (!options.observe.empty())
     notices.push_back(fmt::format("insensitivity is not measured {}", when));
+  if (options.keep_singular_values)
+    notices.push_back(fmt::format("singular values are not kept {}", when));
   return notices;
 }
 

@@ -97,6 +97,7 @@ class RowSearch {
     mfs::Settings settings = job_.grid.settings(at, {.options = job_.options});
     settings.options.error_floor = error_floor_for(job_.options, limits_);
     settings.options.keep_currents = false;
+    settings.options.keep_singular_values = false;
     settings.options.observe.clear();
     settings.options.aux_scale = aux_scale;
     return settings.options;
