@@ -2,11 +2,15 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <functional>
+
 #include "../mfs/contract_bounds.hpp"
 #include "commands.hpp"
 #include "draws.hpp"
 #include "mfs/keys/words.hpp"
 #include "mfs/solve_matrix.hpp"
+#include "mfs/spectrum.hpp"
 #include "model/conditions.hpp"
 #include "solve/branch_count.hpp"
 #include "solve/precision/rung_choice.hpp"
@@ -131,6 +135,30 @@ bool differs(const solve::MatrixResult& result, const solve::MatrixResult& truth
   });
 }
 
+/// Holds the ends of the spectrum against the true κ, where the spectrum is cheap.
+void audit_spectrum(const Scene& scene, const Method& method, solve::MatrixResult result,
+                    const solve::MatrixResult& truths, long number, Tally& tally) {
+  constexpr double most_seconds = 0.01;
+  if (model::is_regularised(method) || result.cond_status != Status::ok ||
+      truths.cond_status != Status::ok || mfs::spectrum_cost(scene, method).seconds > most_seconds)
+    return;
+  mfs::measure_spectrum(scene, method, result);
+  if (result.cond_cap != Cap::none) return;
+  const std::vector<double>& values = result.log10_singular_values;
+  const bool is_whole = result.cond_status == Status::ok &&
+                        std::ssize(values) == system_size(scene, method).columns &&
+                        std::ranges::is_sorted(values, std::greater{});
+  const double share =
+      is_whole ? std::abs(values.front() - values.back() - truths.log10_cond) / 0.01 : HUGE_VAL;
+  ++tally.ok_by_kind["singular values, in matrices"];
+  double& worst = tally.worst["the span of the singular values"];
+  worst = std::max(worst, share);
+  if (share <= 1) return;
+  ++tally.broken;
+  fmt::print("scene {}: the singular values use {:.3g} of their bound\n  {}\n", number, share,
+             command_of_load(scene, method, 0));
+}
+
 }  // namespace
 
 Scene strict_scene(const Scene& scene) {
@@ -161,6 +189,7 @@ void audit_matrix(const Scene& scene, const Scene& strict, const Method& method,
     ++tally.with_finer_probes;
     fmt::print("scene {}: N {} is held against {} probes\n", number, method.n, finer.probes);
   }
+  audit_spectrum(scene, method, result, truths, number, tally);
   for (std::size_t i = 0; i < result.cells.size(); ++i) {
     const CellResult& cell = result.cells[i];
     const CellResult& truth = truths.cells[i];

@@ -107,3 +107,16 @@ def test_an_error_out_of_reach_warns():
 def test_a_bad_error_is_refused(error):
     with pytest.raises(mfsweep.InputError, match="error"):
         mfsweep.solve(**TWO_WIRES, error=error)
+
+
+@pytest.mark.parametrize(
+    ("job", "keys"), [(ROD, {}), (LINE, {"N": 24}), (L_SHAPE, {"N": 36, "grading": 2})]
+)
+def test_singular_values_are_those_of_the_matrix(job, keys):
+    keys = keys | {"aux_depth": 0.3, "keep": ["singular_values"], "oversampling": 1.5}
+    cell = mfsweep.solve(job, **keys)
+    true = np.log10(np.linalg.svd(cell.matrix(), compute_uv=False))
+    assert cell.cond_status == "ok"
+    np.testing.assert_allclose(cell.log10_singular_values, true, atol=0.002, rtol=0)
+    maps = mfsweep.sweep(job, **keys, progress=False)
+    np.testing.assert_array_equal(maps.log10_singular_values.squeeze(), cell.log10_singular_values)
