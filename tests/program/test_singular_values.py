@@ -151,6 +151,7 @@ def test_a_cap_takes_away_the_ok_until_it_is_raised(cap, low, code):
     case = SPECTRA["past limbs"]
     job = job_of(case, tikhonov=1e-3)
     assert cap in run("run", job, *sets(f"{cap}={low}")).stderr
+    assert "are not vouched for" in run("solve", job, *sets(f"{cap}={low}")).stdout
     capped = maps("job.h5")
     assert (capped["cond_status"].item(), capped["cond_cap"].item()) == (ROUNDOFF, code)
     run("run", job, "--extend")
@@ -182,3 +183,11 @@ def test_export_plot_report_and_solve_show_them():
     text = run("solve", ROOT / "jobs/paper/circle.toml", *sets("keep=[singular_values]")).stdout
     assert "log10_singular_values fall from 0.54 to -12.18; --json lists all 81" in text
     assert NAME not in run_json("solve", ROOT / "jobs/paper/circle.toml")
+
+
+def test_the_fourier_form_keeps_its_cells_beside_them():
+    keys = ("N=600", "rho_aux=5.5", "keep=[singular_values]")
+    cell = run_json("solve", ROOT / "jobs/paper/ellipse.toml", *sets(*keys))
+    values = cell[NAME]
+    assert (cell["path"], cell["cond_status"], len(values)) == ("fourier", "ok", 600)
+    assert cell["digits"] < cell["log10_cond"] == pytest.approx(values[0] - values[-1], abs=0.01)

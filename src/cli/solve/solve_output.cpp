@@ -199,6 +199,12 @@ std::string measure_lines(const CellReport& report) {
 std::string spectrum_line(const CellSolution& solution) {
   const std::vector<double>& values = solution.log10_singular_values;
   if (values.empty()) return "";
+  if (solution.cond_status != Status::ok) {
+    return fmt::format(
+        "\nlog10_singular_values are not vouched for, as cond_status is {}; they need precision "
+        "auto, and may need a higher max_digits or max_minutes\n",
+        word(solution.cond_status));
+  }
   return fmt::format("\nlog10_singular_values fall from {:.2f} to {:.2f}; --json lists all {}\n",
                      values.front(), values.back(), values.size());
 }
