@@ -120,7 +120,7 @@ def test_a_full_disk_that_shows_only_at_the_sync_is_a_failure():
     assert run_json("run", "job.toml")["reused"] == 96
 
 
-@pytest.mark.parametrize(("size", "file"), [(4000, ".cells"), (20000, "result.part")])
+@pytest.mark.parametrize(("size", "file"), [(4600, ".cells"), (20000, "result.part")])
 def test_a_failed_write_names_its_file_and_keeps_earlier_work(size, file):
     undisturbed(SMALL)
     log = run("run", "job.toml", status=1, **limited(resource.RLIMIT_FSIZE, size)).stderr

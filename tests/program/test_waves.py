@@ -197,11 +197,12 @@ def test_other_angles_or_another_equation_are_another_job(whole):
     assert "wavenumber was 2 and is now none" in answer.stderr
 
 
-def test_export_puts_the_far_field_last(whole, data):
+def test_export_puts_the_far_field_and_the_widths_last(whole, data):
     text = run("export", whole, "--select", "far_angle=135:180").stdout
     rows = list(csv.DictReader(io.StringIO(text)))
     assert list(rows[0])[:7] == [*CELL, "status"]
-    assert list(rows[0])[-6:] == [f"{name}_at_{angle}" for name in FAR for angle in (135, 180)]
+    assert list(rows[0])[-8:-2] == [f"{name}_at_{angle}" for name in FAR for angle in (135, 180)]
+    assert list(rows[0])[-2:] == ["scattering_width", "extinction_width"]
     for name in FAR:
         column = [float(row[f"{name}_at_180"]) for row in rows]
         np.testing.assert_array_equal(column, data[name].sel(far_angle=180).values.ravel())
