@@ -25,7 +25,7 @@ TEST(VerticesFile, KeepsEveryCornerOfPolygonsOnASmallGrid) {
       if (std::ranges::count(corners, z) == 0) corners.push_back(z);
     }
     std::ranges::sort(corners, {}, [](Point z) { return std::arg(z - Point(3.4, 1.3)); });
-    std::ranges::rotate(corners, corners.begin() + trial % 3);
+    std::rotate(corners.begin(), corners.begin() + trial % 3, corners.end());
     ASSERT_EQ(corners_of(listing(corners)), corners) << listing(corners);
   }
 }

@@ -1,4 +1,4 @@
-"""Sweeps of several bodies, materials and corners: their results, and every way to continue them."""
+"""Sweeps of several bodies, materials and corners: their results, and how they are continued."""
 
 import shutil
 from pathlib import Path

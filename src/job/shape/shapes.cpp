@@ -85,7 +85,7 @@ std::string ShapeFamily::stem_of(std::span<const BuiltBody> built) const {
 }
 
 std::string ShapeFamily::label_of(std::span<const BuiltBody> built) const {
-  const std::string stem = stem_of(built);
+  std::string stem = stem_of(built);
   std::vector<std::string> keys;
   for (std::size_t b = 0; b < built.size(); ++b) {
     const auto& numbers = bodies_[b].numbers();

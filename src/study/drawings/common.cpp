@@ -60,9 +60,9 @@ std::string wall_setting(const model::SceneCell& cell) {
                    std::ranges::count(walls, Wall::pec) > 0;
   }
   const bool is_mixed = std::ranges::count(walls, walls.front()) < std::ssize(walls);
-  const std::string text = bodies.size() > 1
-                               ? fmt::format("{} bodies", bodies.size())
-                               : fmt::format("{} wall", is_mixed ? "mixed" : word(walls.front()));
+  std::string text = bodies.size() > 1
+                         ? fmt::format("{} bodies", bodies.size())
+                         : fmt::format("{} wall", is_mixed ? "mixed" : word(walls.front()));
   if (!is_polarized || !model::is_complex_problem(options)) return text;
   return fmt::format("{} ({})", text, word(options.polarization));
 }
