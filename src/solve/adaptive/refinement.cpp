@@ -126,8 +126,9 @@ class LoadRefinement {
   [[nodiscard]] Rung rung_after(const Review& review, Magnitude rounding_share,
                                 Magnitude target) const {
     const bool is_noisy =
-        review.noise > target * 10 || (stalls_ > 0 && review.residual < review.noise * 30);
-    if (rounding_share <= 0.5 && !(is_noisy && review.residual < review.noise * 1e3)) return rung_;
+        (review.noise > target * 10 && review.residual < review.noise * 1e3) ||
+        (stalls_ > 0 && review.residual < review.noise * (stalls_ > 1 ? 1e4 : 30));
+    if (rounding_share <= 0.5 && !is_noisy) return rung_;
     const Magnitude excess = larger(rounding_share, review.noise / target) * 100;
     return std::max(Rung::with_roundoff(rung_.log10_roundoff() - std::min(excess.log10(), 32.0)),
                     Rung::at_least(rung_.digits + 1));
@@ -162,7 +163,9 @@ class LoadRefinement {
   bool has_stalled(bool has_gained) {
     if (has_gained) seconds_at_gain_ = seconds_;
     stalls_ = has_gained ? 0 : stalls_ + 1;
-    return steps_ >= 60 || stalls_ >= 8 || (stalls_ >= 3 && seconds_ > 2 + 3 * seconds_at_gain_);
+    const double wasted = seconds_ - 3 * seconds_at_gain_;
+    return steps_ >= 60 || stalls_ >= 8 || (stalls_ >= 3 && wasted > 2) ||
+           (stalls_ >= 2 && wasted > 10);
   }
 
   /// Takes this step if `count` of its kind are within the limits.
