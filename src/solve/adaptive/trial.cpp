@@ -6,8 +6,8 @@
 #include <numbers>
 #include <utility>
 
-#include "numeric/arithmetic/parallel.hpp"
 #include "numeric/linalg/factors.hpp"
+#include "solve/adaptive/planned_layout.hpp"
 #include "solve/adaptive/sample_points.hpp"
 #include "solve/system/evaluation.hpp"
 #include "solve/system/wall_data.hpp"
@@ -16,39 +16,6 @@ namespace mfsweep::solve {
 namespace {
 
 constexpr Index gain_vectors = 3;
-
-/// The sites that lie on one piece, with what their rows' weights need.
-struct PieceSites {
-  Index segment = 0;
-  std::vector<Planner::Site> sites;
-  /// Where the data jump at the piece's corner, a site's distance from it over the radius of the
-  /// zone that does not count, or 1 if that is less.
-  std::vector<double> clearances;
-  double corner_power = 1;
-};
-
-/// One for each piece of the scene.
-std::vector<PieceSites> by_piece(const Planner& planner, const SourcePlan& plan,
-                                 const std::vector<std::vector<Planner::Site>>& sites) {
-  std::vector<PieceSites> pieces;
-  for (Index i = 0; i < std::ssize(plan); ++i) {
-    const Segment& segment = planner.segments()[i];
-    for (const bool is_second : {false, true}) {
-      if (is_second && segment.is_closed()) break;
-      const Index corner = is_second ? planner.neighbour(i, 1) : i;
-      PieceSites& piece = pieces.emplace_back(PieceSites{i, {}, {}, planner.corner_power(corner)});
-      for (const Planner::Site& site : sites[i]) {
-        if (!segment.is_closed() && (site.s > 0) != is_second) continue;
-        piece.sites.push_back(site);
-        piece.clearances.push_back(
-            plan[corner].jumps ? std::min(1.0, std::abs(segment.offset(site.s)) /
-                                                   (jump_zone * planner.corner_scale(corner)))
-                               : 1);
-      }
-    }
-  }
-  return pieces;
-}
 
 /// The largest k times the scene's size: the radians of phase that rounding acts on.
 double largest_phase(const Scene& scene) {
@@ -77,13 +44,7 @@ class TrialSolver {
   Trial run(const PlannedPoints& points) && {
     const std::vector<PieceSites> sites = by_piece(planner_, plan_, points.collocation);
     const Method method{.scheme = scene_.has_held_wall() ? Scheme::invariant : Scheme::traditional};
-    layout_ = model::make_layout<T>(
-        scene_, method, rung_, rings_of(points), [&](const model::Piece& piece) {
-          return std::make_shared<const geometry::Nodes<Real>>(nodes_on(piece, sites));
-        });
-    // These rows have weights of their own.
-    for (auto& block : layout_.rows) block.condition.times_speed = false;
-    for (auto& condition : layout_.conditions) condition.times_speed = false;
+    layout_ = planned_layout<T>(scene_, planner_, method, rung_, points, sites);
     const Matrix<T> unknowns = solve(sites);
     if (unknowns.rows() == 0) return {};
     field_ = scattered_field(layout_, unknowns.view());
@@ -102,56 +63,6 @@ class TrialSolver {
 
  private:
   [[nodiscard]] Index loads() const { return std::ssize(filaments_); }
-
-  [[nodiscard]] const PieceSites& sites_on(const model::Piece& piece,
-                                           std::span<const PieceSites> all) const {
-    const auto first =
-        std::ranges::lower_bound(scene_.pieces(), piece.wall, {}, &model::Piece::wall);
-    return all[first - scene_.pieces().begin() + 2 * piece.side + (piece.is_second_half ? 1 : 0)];
-  }
-
-  [[nodiscard]] geometry::Nodes<Real> nodes_on(const model::Piece& piece,
-                                               std::span<const PieceSites> all) const {
-    const double unit = is_smooth(scene_, piece) ? 2 * std::numbers::pi : 1;
-    std::vector<Big> parameters;
-    for (const Planner::Site& site : sites_on(piece, all).sites)
-      parameters.emplace_back(site.s / unit);
-    return model::nodes_at<Real>(scene_, rung_, piece, std::move(parameters));
-  }
-
-  /// Any place serves for a source, so their offsets are doubles.
-  [[nodiscard]] std::vector<model::Sources<Real>> rings_of(const PlannedPoints& points) const {
-    std::vector<model::Sources<Real>> rings;
-    const std::vector<Segment>& segments = planner_.segments();
-    for (Index first = 0, end = 0; first < std::ssize(segments); first = end) {
-      end = first + segments[first].boundary().side_count();
-      for (std::size_t r = 0; r < points.sources[first].size(); ++r) {
-        Index count = 0;
-        for (Index i = first; i < end; ++i) count += std::ssize(points.sources[i][r]);
-        auto& ring = rings.emplace_back(
-            model::Sources<Real>{Matrix<Real>(count, 2), Matrix<Real>(count, 2)});
-        for (Index i = first, l = 0; i < end; l += std::ssize(points.sources[i++][r]))
-          write_sources(segments[i], points.sources[i][r], l, ring);
-      }
-    }
-    return rings;
-  }
-
-  void write_sources(const Segment& segment, std::span<const Point> parameters, Index l,
-                     model::Sources<Real>& ring) const {
-    const auto anchor_at = [&](bool is_second) {
-      return model::anchor_of<Real>(scene_, rung_, {segment.wall(), segment.side(), is_second});
-    };
-    const std::array anchors{anchor_at(false), anchor_at(true)};
-    for (const Point s : parameters) {
-      const Point offset = segment.offset(s) / length_unit(scene_);
-      ring.points(l, 0) = offset.real();
-      ring.points(l, 1) = offset.imag();
-      ring.anchors(l, 0) = anchors[s.real() > 0 ? 1 : 0].re;
-      ring.anchors(l++, 1) = anchors[s.real() > 0 ? 1 : 0].im;
-      ring.extent = std::max(ring.extent, std::abs(offset));
-    }
-  }
 
   /// The length over which a residual of a slope acts: the sources' depth, unless a wavelength or
   /// an impedance gives a shorter one.
@@ -180,17 +91,6 @@ class TrialSolver {
     return weights;
   }
 
-  static void scale_rows(View<T> rows, std::span<const double> weights) {
-    numeric::parallel_parts(rows.cols, 1,
-                            2.0 * sizeof(T) * static_cast<double>(rows.rows * rows.cols),
-                            [&](Index first, Index count) {
-                              for (Index j = first; j < first + count; ++j) {
-                                for (Index i = 0; i < std::ssize(weights); ++i)
-                                  rows(i, j) *= Real(weights[i]);
-                              }
-                            });
-  }
-
   /// A free constant is fixed by one more row: the scattered field is 0 at the origin, or if that
   /// is behind a wall, at a point of the cavity's wall.
   double pin_constant(View<T> row) const {
@@ -217,7 +117,7 @@ class TrialSolver {
     for (const auto& [condition, nodes, first] : layout_.rows) {
       copy(wall_data(scene_, rung_, condition, *nodes, filaments_).view(),
            b.view().col_range(first, nodes->count()));
-      std::ranges::copy(weights_of(condition, sites_on(condition.piece, sites)),
+      std::ranges::copy(weights_of(condition, sites_on(scene_, condition.piece, sites)),
                         std::back_inserter(weights));
     }
     if (scene_.has_free_constant())
@@ -296,8 +196,8 @@ class TrialSolver {
     for (Index i = 0; i < std::ssize(plan_); ++i) checks.push_back(planner_.sites(plan_, i, true));
     const std::vector<PieceSites> all = by_piece(planner_, plan_, checks);
     for (const model::Piece& piece : scene_.pieces()) {
-      const geometry::Nodes<Real> nodes = nodes_on(piece, all);
-      const PieceSites& sites = sites_on(piece, all);
+      const geometry::Nodes<Real> nodes = nodes_on<Real>(scene_, rung_, piece, all);
+      const PieceSites& sites = sites_on(scene_, piece, all);
       for (const Functional<T>& condition : layout_.conditions) {
         if (condition.piece != piece) continue;
         take_residuals(condition, nodes, sites);
