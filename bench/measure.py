@@ -8,6 +8,7 @@ sources  the Fourier form at N = 10007 and N = 100003, with its peak memory
 probes   study.toml with probes = "auto" over 257 probes, under solver auto and lu
 large    one matrix of N = 8192 by LU on one thread and on two, with its peak memory
 bodies   100 discs with N = 60 beside a bare dgetrf of that order, and a sweep's peak memory
+eigenvalues  the first 200 of an off-centre disc, none missed, and the first 20 of the L-shape
 forecast plan's processor time over the real one, for cells that are too long for plan to time
 
 Times are those of whole processes, and the least of --repeat runs. Use a quiet machine.
@@ -31,6 +32,7 @@ from typing import Any
 
 from agreement import Agreement, compare_maps, compare_results
 from figures import Figure, Measurement, number, table
+from scipy import special
 
 BENCH = Path(__file__).resolve().parent
 SECTIONS = [
@@ -42,6 +44,7 @@ SECTIONS = [
     "probes",
     "large",
     "bodies",
+    "eigenvalues",
     "forecast",
 ]
 # For each row of `jobs`: the job file, our settings, and the baseline.
@@ -61,6 +64,8 @@ LONG_CELLS: dict[str, tuple[int, int, str]] = {
     "a wave's reference": (600, 300, KITE + "fil_ratio = inf\nwavenumber = 150\n"),
 }
 MAX_FORECAST_FACTOR = 3
+OFF_CENTRE_DISC = "shape={kind=fourier,modes=[[0,0.3,0.2],[1,1,0]]}"
+L_SHAPE_FIRST = 9.639723844021941
 # For each row of `bodies`: the job's keys, and those of each disc.
 DISC_SCENES = {
     "held at potentials": ('wall = "dirichlet"', "data = {potential}"),
@@ -128,6 +133,13 @@ def disc_job(side: int, keys: str, disc_keys: str) -> str:
             )
             text += disc_keys.format(potential=(row + 2 * column) % 3 - 1) + "\n"
     return text
+
+
+def disc_eigenvalues(count: int) -> list[float]:
+    """The unit disc's first Dirichlet eigenvalues. Each order but 0 has two modes."""
+    most = count // 4 + 2
+    zeros = [k for n in range(-most, most + 1) for k in special.jn_zeros(abs(n), most)]
+    return sorted(float(k) ** 2 for k in zeros)[:count]
 
 
 def processor_name() -> str:
@@ -345,6 +357,37 @@ class Bench:
             )
             if run.peak_bytes > MAX_PEAK_OVER_MATRIX * matrix + PEAK_ALLOWANCE:
                 self.faults.append(f"{name}: a sweep takes {run.peak_bytes / matrix:.2g} matrices")
+
+    def spectrum(self, job: list[Any], last: float) -> tuple[float, list[dict[str, Any]]]:
+        """The seconds for the eigenvalues up to k = `last`, and a row for each mode."""
+        command = [self.program, "eigenvalues", *job, "--wavenumber", f"0:{last}", "--json"]
+        run = fastest(
+            execute(command, OMP_NUM_THREADS=str(self.cores)) for _ in range(self.options.repeat)
+        )
+        rows = json.loads(run.output)
+        return run.seconds, [row for row in rows for _ in range(row["multiplicity"])]
+
+    def eigenvalues(self) -> Iterator[Row]:
+        exact = disc_eigenvalues(10 if self.options.quick else 200)
+        job = set_options([OFF_CENTRE_DISC, "wall=dirichlet"])
+        seconds, rows = self.spectrum(job, exact[-1] ** 0.5 + 1e-6)
+        # The last one's twin may follow it.
+        right = sum(
+            abs(row["eigenvalue"] / value - 1) <= row["error"] + 1e-14
+            for row, value in zip(rows, exact, strict=False)
+        )
+        yield f"the disc's first {len(exact)}", seconds, "s"
+        yield "the disc's: missed or wrong", len(exact) - right, "eigenvalues"
+        if right < len(exact):
+            self.faults.append(
+                f"{len(exact) - right} of the disc's eigenvalues are missed or wrong"
+            )
+
+        count, last = (1, 3.5) if self.options.quick else (20, 10.3)
+        seconds, rows = self.spectrum([BENCH.parent / "jobs/drum.toml"], last)
+        yield f"the L-shape's first {count}", seconds, "s"
+        if len(rows) != count or abs(rows[0]["eigenvalue"] / L_SHAPE_FIRST - 1) > rows[0]["error"]:
+            self.faults.append(f"the L-shape has {len(rows)} eigenvalues, or its first is wrong")
 
     def forecast(self) -> Iterator[Row]:
         job = self.scratch / "long_cell.toml"

@@ -1,7 +1,7 @@
 # The parts of src/, in order. Each may include those before it, but `study` does not use `sweep`,
 # nor `python` `cli`.
-set(MFSWEEP_PARTS support numeric formula geometry outline kernel model reference solve fast mfs
-                  job store sweep study cli python)
+set(MFSWEEP_PARTS support numeric formula geometry outline kernel model reference solve modes fast
+                  mfs job store sweep study cli python)
 if(NOT CMAKE_SCRIPT_MODE_FILE)
   return()
 endif()

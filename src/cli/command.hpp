@@ -58,6 +58,7 @@ using Action = std::function<int()>;
 
 Action run_command(Command& command);
 Action solve_command(Command& command);
+Action eigenvalues_command(Command& command);
 Action plan_command(Command& command);
 Action status_command(Command& command);
 Action best_command(Command& command);

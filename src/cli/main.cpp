@@ -80,9 +80,10 @@ template void Command::required(Text, double&, Text);
 
 namespace {
 
-constexpr std::array<std::pair<const char*, Action (*)(Command&)>, 13> commands{{
+constexpr std::array<std::pair<const char*, Action (*)(Command&)>, 14> commands{{
     {"run", run_command},
     {"solve", solve_command},
+    {"eigenvalues", eigenvalues_command},
     {"plan", plan_command},
     {"status", status_command},
     {"best", best_command},
@@ -107,7 +108,7 @@ constexpr const char* overview_footer = R"(Examples:
 
 `mfsweep COMMAND --help` describes one command.
 Exit status: 0 done, 1 a failure of the machine, 2 bad input, 3 stopped early with the work saved,
-or `solve --error` did not reach its error.
+or `solve --error` or `eigenvalues` did not reach its error.
 )";
 
 /// Under a launcher every rank reads the same arguments, and one answers.
@@ -126,7 +127,7 @@ std::string overview() {
     Command command(app);
     declare(command);
     const std::string summary = app.get_description();
-    text += "  " + (name + std::string(8, ' ')).substr(0, 8);
+    text += "  " + (name + std::string(13, ' ')).substr(0, 13);
     text += summary.substr(0, summary.find('\n')) + '\n';
   }
   return text + '\n' + overview_footer;

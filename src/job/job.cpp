@@ -15,6 +15,7 @@
 #include "job/setting.hpp"
 #include "job/shape/shapes.hpp"
 #include "job/top_level_keys.hpp"
+#include "mfs/keys/words.hpp"
 #include "model/layout.hpp"
 #include "outline/read/outline_file.hpp"
 #include "support/text.hpp"
@@ -158,6 +159,32 @@ void drop_method(Setting& root, std::vector<std::string>& notices) {
                                 fmt::join(dropped, ", "), dropped.size() == 1 ? "has" : "have"));
 }
 
+/// Removes the keys that eigenvalues do not depend on, with a notice. A wavenumber and data stand
+/// in for the user's, so that the job is one of waves.
+void pose_eigenproblem(Setting& root, std::vector<std::string>& notices) {
+  constexpr std::array<std::string_view, 6> used{"shape",        "problem",    "wall",
+                                                 "polarization", "max_digits", "max_minutes"};
+  std::vector<std::string> dropped;
+  std::erase_if(root.items, [&](const Setting& item) {
+    if (std::ranges::count(used, item.key) > 0) return false;
+    dropped.push_back(item.key);
+    return true;
+  });
+  if (!dropped.empty()) {
+    notices.push_back(fmt::format("{} {} no effect on eigenvalues", fmt::join(dropped, ", "),
+                                  dropped.size() == 1 ? "has" : "have"));
+  }
+  std::vector<std::string> added{"wavenumber=1e-100", "data=0"};
+  if (const Setting* problem = root.find("problem"); !problem) {
+    added.emplace_back("problem=interior");
+  } else if (static_cast<Problem>(problem->as_word(problem_words)) != Problem::interior) {
+    problem->origin.refuse(
+        "eigenvalues are those of a cavity; write problem = \"interior\", or leave it out");
+  }
+  apply_overrides(root, added);
+  root.find("problem")->origin = root.origin;  // so that no message blames a --set
+}
+
 /// With the bodies' data as the job's only load, each shape needs some.
 void require_data_in_each(const std::vector<ShapeFamily>& families) {
   const auto has_data = [](const BodyFamily& body) { return body.table().find("data") != nullptr; };
@@ -237,11 +264,12 @@ Job check_job(Setting root, ShapeContext context, const JobRequest& request) {
   constexpr Index probes_per_side = 16;
   const bool is_stored = !context.folder;  // Its formulas were checked before it was stored.
   check_job_keys(root);
+  Job job;
+  if (request.for_eigenvalues) pose_eigenproblem(root, job.notices);
   const Setting tables =
       root.find("shape") ? std::move(*root.find("shape")) : Setting{.type = Setting::Type::list};
   std::vector<ShapeFamily> families;
   for (const Setting& table : tables.each()) families.emplace_back(table, job_keys);
-  Job job;
   job.options = read_options(root, context.folder, job.notices);
   context.problem = job.options.problem;
   const ShapeFacts facts = facts_of(families, context);

@@ -90,6 +90,9 @@ struct JobRequest {
   /// of the method are not used: each of their axes has one value, and no cell's method need be
   /// valid.
   bool without_method = false;
+  /// The caller wants the eigenvalues of cavities, so only the shapes, the walls and the caps
+  /// count. `problem` defaults to `interior`. It needs `without_method`.
+  bool for_eigenvalues = false;
 };
 
 /// Reads and checks a job file; with an empty path, the overrides are the whole job.

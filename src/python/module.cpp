@@ -17,6 +17,7 @@
 #include "model/scene.hpp"
 #include "python/background_call.hpp"
 #include "python/cells.hpp"
+#include "study/eigenvalues/eigenvalue_table.hpp"
 #include "study/query/cell_depths.hpp"
 #include "study/search/one_problem.hpp"
 #include "study/search/tune.hpp"
@@ -141,6 +142,45 @@ std::pair<std::string, bool> tune(py::handle given, std::optional<double> error,
   return call_in_background(work, console);
 }
 
+/// The modes of one row of `eigenvalues`.
+struct KeptModes {
+  std::shared_ptr<const modes::Modes> modes;
+};
+
+/// Returns the rows as JSON, the modes of each row, and the warnings.
+std::tuple<std::string, std::vector<KeptModes>, std::vector<std::string>> eigenvalues(
+    py::handle given, double first, double last, double error, py::handle console) {
+  const auto work = [=, request = request_in(given)](BackgroundCall& call) {
+    const sweep::RankShare share =
+        sweep::share_for_solving(sweep::read_machine_limits(sweep::Session()));
+    const job::Job job = study::load_job_for_eigenvalues(request.first, request.second);
+    for (const std::string& notice : job.notices) call.say(notice);
+    sweep::Progress progress(call);
+    const study::EigenvalueTable table(
+        job, {first, last, error, {.bytes = share.bytes}, share.threads, true},
+        [&](const modes::SpectrumProgress& state) {
+          progress.show_share(state.expected, state.done, state.share, "eigenvalues");
+        });
+    std::vector<KeptModes> kept;
+    for (const study::EigenvalueRow& row : table.rows()) kept.push_back({row.eigenvalue.modes});
+    return std::tuple(table.json(), std::move(kept), table.warnings());
+  };
+  return call_in_background(work, console);
+}
+
+/// Returns an array of shape (modes, points).
+Numbers mode_values(const KeptModes& kept, py::handle bytes) {
+  if (!kept.modes) throw InputError("this eigenvalue has no modes, since no digit of it is known");
+  return call_in_background([kept, points = points_in(bytes)](BackgroundCall&) {
+    const Matrix<double> values = kept.modes->at(points);
+    Numbers numbers({values.rows(), values.cols()}, false);
+    for (Index i = 0; i < values.rows(); ++i) {
+      for (Index p = 0; p < values.cols(); ++p) numbers.set(i * values.cols() + p, values(i, p));
+    }
+    return numbers;
+  });
+}
+
 /// Returns why a result cannot be used, or nothing. It may fork, so _sweep.py calls it in a
 /// separate process.
 py::bytes fault_of_result(const std::string& result) try {
@@ -257,6 +297,9 @@ PYBIND11_MODULE(_core, module) {
   module.def("sweep", sweep_job);
   module.attr("default_max_n") = study::default_max_n;
   module.def("tune", tune);
+  py::class_<KeptModes>(module, "KeptModes").def("values", mode_values);
+  module.attr("default_eigenvalue_error") = modes::default_error;
+  module.def("eigenvalues", eigenvalues);
   module.def("fault_of_result", fault_of_result);
   module.def("solve", solve);
   module.def("field", field);

@@ -1,6 +1,6 @@
 mfsweep_part(study)
 mfsweep_optimise_at_most(mfsweep_study 1)
-target_link_libraries(mfsweep_study PUBLIC mfsweep_store
+target_link_libraries(mfsweep_study PUBLIC mfsweep_store mfsweep_modes
   PRIVATE nlohmann_json::nlohmann_json OpenMP::OpenMP_CXX Threads::Threads)
 
 # The report's page is built into the program. Editing one of its files makes CMake run again.

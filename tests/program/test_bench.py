@@ -52,6 +52,15 @@ def test_many_bodies_are_set_beside_lapack():
         assert values[f"{name}: a sweep's peak over its largest matrix"] > 1
 
 
+def test_eigenvalues_are_timed_and_checked():
+    bench("measure.py", "eigenvalues", "--quick", "--build", PROGRAM.parent, "-o", "a.json")
+    values = {
+        row["name"]: row["value"] for row in json.loads(Path("a.json").read_text())["figures"]
+    }
+    assert values["the disc's: missed or wrong"] == 0
+    assert set(values) > {"the disc's first 10", "the L-shape's first 1"}
+
+
 def test_tune_is_held_against_a_grid():
     done = bench("tune_waves.py", "--program", PROGRAM, "--seed", "1", "--count", "1")
     assert "above the grid on 0," in done.stdout

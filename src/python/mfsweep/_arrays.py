@@ -24,3 +24,15 @@ def real_number(value: object, role: str) -> float:
     if array.ndim != 0 or array.dtype.kind == "c":
         raise InputError(f"{role} must be one real number")
     return float(array)
+
+
+def complex_points(z: object) -> NDArray[np.complex128]:
+    """Points x + iy. A real array that may hold pairs of x and y is refused."""
+    points = number_array(z, "z")
+    has_pairs = points.ndim > 1 and 2 in (points.shape[0], points.shape[-1])
+    if points.dtype.kind != "c" and (has_pairs or hasattr(z, "columns")):
+        raise InputError(
+            f"z is real and of shape {points.shape}, so it may hold x and y; give the complex "
+            "points x + 1j * y, or z + 0j for points on the x axis"
+        )
+    return points.astype(np.complex128)

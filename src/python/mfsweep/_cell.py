@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arrays import number_array, real_number
+from ._arrays import complex_points, real_number
 from ._console import Console
 from ._job import FileName, Job
 
@@ -170,14 +170,7 @@ class Cell:
         Raises:
             InputError: `z` is real, and may hold pairs of x and y.
         """
-        points = number_array(z, "z")
-        has_pairs = points.ndim > 1 and 2 in (points.shape[0], points.shape[-1])
-        if points.dtype.kind != "c" and (has_pairs or hasattr(z, "columns")):
-            raise _core.InputError(
-                f"z is real and of shape {points.shape}, so it may hold x and y; give the complex "
-                "points x + 1j * y, or z + 0j for points on the x axis"
-            )
-        points = points.astype(np.complex128)
+        points = complex_points(z)
         status, rows, texts = _core.field(self._answer or self._toml, points.tobytes())
         if self.status == "ok" != status:
             message = f"the cell is ok, but with these points it is {status}"

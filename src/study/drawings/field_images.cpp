@@ -116,9 +116,13 @@ std::string FieldImages::place_columns() const {
 }
 
 std::string FieldImages::script(const CellResult& solution, Kind kind, bool with_lines) const {
-  const std::vector<double> shown = values(solution, kind);
+  return script(values(solution, kind), false, with_lines);
+}
+
+std::string FieldImages::script(const std::vector<double>& shown, bool is_signed,
+                                bool with_lines) const {
   Extent range = trimmed_extent(shown);
-  const bool changes_sign = range.low < 0 && range.high > 0;
+  const bool changes_sign = is_signed || (range.low < 0 && range.high > 0);
   if (changes_sign) range = {std::min(range.low, -range.high), std::max(-range.low, range.high)};
   const std::string lines = fmt::format(", $field_lines with lines lw 0.5 lc '{}' notitle",
                                         changes_sign ? "#303030" : "#e8e8e8");

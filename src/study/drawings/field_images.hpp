@@ -24,6 +24,10 @@ class FieldImages {
   /// values at points(). The solid bodies must be painted over it. `with_lines` adds the lines of
   /// level_lines(), in a colour that suits the scale.
   [[nodiscard]] std::string script(const CellResult& solution, Kind kind, bool with_lines) const;
+  /// The same from one value for each of points(). If `is_signed`, the colours are centred on 0
+  /// even where the values have one sign.
+  [[nodiscard]] std::string script(const std::vector<double>& shown, bool is_signed,
+                                   bool with_lines = false) const;
   /// gnuplot commands that put the level lines of the total field in the data block $field_lines.
   [[nodiscard]] std::string level_lines(const CellResult& solution) const;
 

@@ -14,25 +14,6 @@ namespace {
 
 using AnswerJson = nlohmann::ordered_json;
 
-/// The first column is set flush left, and the others flush right.
-std::string aligned_columns(const std::vector<std::vector<std::string>>& lines) {
-  Indices widths(lines.front().size());
-  for (const auto& line : lines) {
-    for (std::size_t c = 0; c < line.size(); ++c) {
-      widths[c] = std::max(widths[c], support::character_count(line[c]));
-    }
-  }
-  std::string text;
-  for (const auto& line : lines) {
-    for (std::size_t c = 0; c < line.size(); ++c) {
-      const std::string padding(widths[c] - support::character_count(line[c]), ' ');
-      text += c == 0 ? line[c] + padding : "  " + padding + line[c];
-    }
-    text += '\n';
-  }
-  return text;
-}
-
 std::string answer_label(const std::string& key, const AnswerJson& value) {
   if (value.is_null()) return key == "N" ? "none" : "-";
   if (value.is_string()) {
@@ -53,6 +34,24 @@ std::string answer_label(const std::string& key, const AnswerJson& value) {
 }
 
 }  // namespace
+
+std::string aligned_columns(const std::vector<std::vector<std::string>>& lines) {
+  Indices widths(lines.front().size());
+  for (const auto& line : lines) {
+    for (std::size_t c = 0; c < line.size(); ++c) {
+      widths[c] = std::max(widths[c], support::character_count(line[c]));
+    }
+  }
+  std::string text;
+  for (const auto& line : lines) {
+    for (std::size_t c = 0; c < line.size(); ++c) {
+      const std::string padding(widths[c] - support::character_count(line[c]), ' ');
+      text += c == 0 ? line[c] + padding : "  " + padding + line[c];
+    }
+    text += '\n';
+  }
+  return text;
+}
 
 void add_closest(AnswerJson& row, AnswerJson closest, std::optional<Count> predicted_n) {
   if (!closest.is_null()) closest["predicted_N"] = predicted_n ? AnswerJson(*predicted_n) : nullptr;

@@ -45,6 +45,9 @@ struct AnswerColumns {
   std::vector<std::string> last{};
 };
 
+/// The first column is set flush left, and the others flush right.
+std::string aligned_columns(const std::vector<std::vector<std::string>>& lines);
+
 std::string answers_json(const Answers& answers);
 /// A table of the rows, and one of the closest cells.
 std::string answers_text(const Answers& answers, const AnswerColumns& columns);
