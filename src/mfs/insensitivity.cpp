@@ -14,20 +14,21 @@ struct ObservedRings {
   std::vector<bool> inside;
 };
 
-ObservedRings find_observed_rings(const Scene& scene) {
-  const Options& options = scene.options();
+ObservedRings find_observed_rings(const Scene& scene, const Method& method) {
   ObservedRings rings;
-  for (const double factor : options.observe) {
+  for (const double factor : scene.options().observe) {
     bool inside = true;
-    if (factor != 1) {
-      const auto probes =
-          model::scene_nodes<double>(scene, Rung{}, options.probes, model::probe_shift);
+    const auto take = [&](const geometry::Nodes<double>& probes) {
       std::vector<Point> points;
-      for (Index j = 0; j < probes->count(); ++j) {
-        points.push_back(Point(probes->points()(j, 0), probes->points()(j, 1)) *
-                         model::length_unit(scene) * factor);
+      for (Index j = 0; j < probes.count(); ++j) {
+        const Point offset(probes.points()(j, 0), probes.points()(j, 1));
+        points.push_back((to_std(probes.anchor()) + offset) * model::length_unit(scene) * factor);
       }
-      inside = points_by_region(scene, points).front().size() == points.size();
+      inside = inside && points_by_region(scene, points).front().size() == points.size();
+    };
+    for (const model::Piece& piece : scene.pieces()) {
+      if (factor != 1)
+        model::visit_probes<double>(scene, method, Rung{}, piece, scene.options().probes, take);
     }
     rings.inside.push_back(inside);
   }
@@ -44,9 +45,9 @@ Matrix<T> at_observed_points(const Scene& scene, const Method& method, const Run
   const auto take = [&](const geometry::Nodes<Real>& probes) {
     Matrix<Real> points(probes.points());
     combine(points.view(), points.view(), [&](Real& x, const Real& /*same*/) { x *= factor; });
-    Matrix<T> rows =
-        rows_at(model::field_of<T>(scene, 0, Quantity::value),
-                model::Targets<Real>{.points = points.view(), .anchor = probes.anchor()});
+    Matrix<T> rows = rows_at(
+        model::field_of<T>(scene, 0, Quantity::value),
+        model::Targets<Real>{.points = points.view(), .anchor = probes.anchor() * Real(factor)});
     all = all.rows() == 0 ? std::move(rows) : stacked<T>(all.view(), rows.view());
   };
   for (const model::Piece& piece : scene.pieces()) {
@@ -133,7 +134,11 @@ void compare_with_plain(const solve::FactoredMatrix<T>& system, std::span<const 
   const std::vector<RowSize> current_misses = current_sizes(misses);
 
   const auto in_double = model::discretize<InDouble<T>>(scene, system.method(), Rung{});
-  const auto rings = scene.cache().per_scene.get([&] { return find_observed_rings(scene); });
+  // Only a polygon's probes depend on the method.
+  const Method& method = system.method();
+  const auto rings = scene.cache().per_aux.get(
+      scene.bodies().has_corners() ? std::tuple{method.n, method.grading} : std::tuple{0, 0.0},
+      [&] { return find_observed_rings(scene, method); });
   for (std::size_t k = 0; k < options.observe.size(); ++k) {
     if (!rings->inside[k]) continue;
     const double factor = options.observe[k];

@@ -110,6 +110,13 @@ const Curve* Bodies::centred_curve() const {
   return size() == 1 && first.centre() == 0.0 ? first.curve() : nullptr;
 }
 
+bool Bodies::is_one_around_origin() const {
+  if (centred_curve() != nullptr) return true;
+  const Point origin;
+  return size() == 1 &&
+         (*this)[0].boundary.sides_of({&origin, 1})[0] == geometry::BoundarySide::inside;
+}
+
 bool Bodies::has_corners() const {
   return std::ranges::any_of(*this,
                              [](const Body& body) { return body.boundary.polygon() != nullptr; });

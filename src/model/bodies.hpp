@@ -56,8 +56,10 @@ class Bodies {
   /// The innermost other body whose wall encloses this one, or `none`.
   [[nodiscard]] Index holder(Index body) const { return state_->holders[body]; }
   /// The curve, if there is only one body, and that is smooth and was not moved. It may be turned.
-  /// Only such a wall serves the keys that are measured from the origin.
+  /// Only such a wall has sources that are placed from the origin.
   [[nodiscard]] const Curve* centred_curve() const;
+  /// True if there is only one body, of any kind, and its wall goes around the origin.
+  [[nodiscard]] bool is_one_around_origin() const;
   [[nodiscard]] bool has_corners() const;
   /// True if any body has `data` of its own.
   [[nodiscard]] bool has_data() const;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "model/scene_geometry.hpp"
 
@@ -18,10 +19,40 @@ bool is_centre_of_circle(const Scene& scene, const Filament& filament) {
   return is_filament_at(scene, filament, scene.boundary(0).to_scene(centre));
 }
 
-/// A filament on `fil_ratio`, as the scene's one wall sees it before it is turned.
-Filament unturned(const Scene& scene, Filament filament) {
-  filament.phi -= scene.boundary(0).angle();
-  return filament;
+/// The distance from the origin at which the ray at `phi` degrees crosses the scene's one wall: its
+/// outermost crossing, or in a cavity its innermost.
+double distance_to_wall(const Scene& scene, double phi) {
+  const geometry::Boundary& wall = scene.boundary(0);
+  const Problem problem = scene.options().problem;
+  if (const Curve* curve = scene.bodies().centred_curve())
+    return std::abs(curve->at(geometry::ray_crossing(*curve, problem, phi - wall.angle())));
+  const Point back = std::conj(geometry::ray_direction(phi));
+  const auto is_left = [&](double t) { return (wall.at(t) * back).imag() > 0; };
+  const Index count = wall.curve() == nullptr
+                          ? 64 * wall.side_count()
+                          : 1024 + 16 * Index{std::max(-wall.curve()->modes().front().k,
+                                                       wall.curve()->modes().back().k)};
+  const double step = 2 * std::numbers::pi / static_cast<double>(count);
+  std::vector<double> distances;
+  for (Index j = 0; j < count; ++j) {
+    double low = step * static_cast<double>(j);
+    double high = low + step;
+    const bool starts_left = is_left(low);
+    if (starts_left == is_left(step * static_cast<double>((j + 1) % count))) continue;
+    for (int halving = 0; halving < 60; ++halving) {
+      const double middle = (low + high) / 2;
+      (is_left(middle) == starts_left ? low : high) = middle;
+    }
+    if (const double along = (wall.at(low) * back).real(); along > 0) distances.push_back(along);
+  }
+  if (distances.empty()) return no_value;
+  return problem == Problem::exterior ? std::ranges::max(distances) : std::ranges::min(distances);
+}
+
+/// A filament's distance from the origin, to double's precision.
+double filament_distance(const Scene& scene, const Filament& filament) {
+  const bool is_ratio = scene.options().filament_scale == Scale::ratio;
+  return filament.size * (is_ratio ? distance_to_wall(scene, filament.phi) : 1);
 }
 
 /// The place of a filament that is not far, unless it is on a wall.
@@ -31,12 +62,7 @@ std::optional<Point> filament_position(const Scene& scene, const Filament& filam
     return geometry::filament_position(scene.shape(), options.problem, options.filament_scale,
                                        filament);
   if (geometry::is_far(filament)) return {};
-  double rho = filament.size;
-  if (options.filament_scale == Scale::ratio) {
-    rho *= std::abs(scene.shape().at(
-        geometry::ray_crossing(scene.shape(), options.problem, unturned(scene, filament).phi)));
-  }
-  const Point z = rho * geometry::ray_direction(filament.phi);
+  const Point z = filament_distance(scene, filament) * geometry::ray_direction(filament.phi);
   return scene.bodies().locate({&z, 1})[0].on_wall ? std::nullopt : std::optional(z);
 }
 
@@ -73,12 +99,11 @@ FilamentPlace place_filament(const Scene& scene, const Filament& filament) {
 /// In the job's units; for a far one, its direction.
 geometry::BigPoint exact_position(const Scene& scene, const Filament& filament) {
   const Options& options = scene.options();
-  if (geometry::is_far(filament) || options.filament_scale == Scale::rho)
-    return geometry::BigPoint::from_degrees(filament.phi) *
-           Big(geometry::is_far(filament) ? 1 : filament.size);
-  return geometry::exact_filament(scene.shape(), options.problem, Scale::ratio,
-                                  unturned(scene, filament)) *
-         geometry::BigPoint::from_degrees(scene.boundary(0).angle());
+  if (scene.is_simple())
+    return geometry::exact_filament(scene.shape(), options.problem, options.filament_scale,
+                                    filament);
+  return geometry::BigPoint::from_degrees(filament.phi) *
+         Big(geometry::is_far(filament) ? 1 : filament_distance(scene, filament));
 }
 
 }  // namespace

@@ -8,6 +8,7 @@
 #include "mfs/solve_cell.hpp"
 #include "mfs/solve_matrix.hpp"
 #include "mfs/solve_to_error.hpp"
+#include "mfsweep/error.hpp"
 #include "solve/adaptive/refinement.hpp"
 
 namespace mfsweep {
@@ -177,6 +178,28 @@ TEST(Adaptive, SourcesThatCoincideMakeACellSingular) {
   EXPECT_EQ(mfs::solve_cell_within(any_memory, cell, {}).status, Status::singular);
   cell.method.aux = 1 - 1e-15;
   EXPECT_EQ(mfs::solve_cell_within(any_memory, cell, {}).status, Status::ok);
+}
+
+TEST(Adaptive, KeysFromTheOriginServeAnyWallAroundIt) {
+  const geometry::Polygon square({{-1, -1}, {1, -1}, {1, 1}, {-1, 1}});
+  SceneCell cell{Bodies({{Boundary(square, {0.5, 0})}}),
+                 {.n = 40, .aux = 0.8, .oversampling = 2},
+                 {3, 0},
+                 from_origin};
+  cell.options.force = true;
+  cell.options.error_floor = 1e-3;
+  const CellSolution by_rho = mfs::solve_cell_within(any_memory, cell, {});
+  cell.options.filament_scale = Scale::ratio;
+  cell.filament.size = 2;
+  cell.options.observe = {0.5, 3};
+  const CellSolution by_ratio = mfs::solve_cell_within(any_memory, cell, {});
+  ASSERT_EQ(by_ratio.status, Status::ok);
+  EXPECT_NEAR(by_ratio.measures.force_x, by_rho.measures.force_x, 1e-12);
+  EXPECT_TRUE(std::isnan(by_ratio.log10_roundoff_potential[0]));
+  EXPECT_LT(by_ratio.log10_roundoff_potential[1], -12);
+
+  cell.bodies = Bodies({{Boundary(square, {1.5, 0})}});
+  EXPECT_THROW(mfs::solve_cell_within(any_memory, cell, {}), InputError);
 }
 
 // No number of digits would show these zeros.

@@ -193,11 +193,19 @@ Conflict load_conflict(const Bodies& bodies, const Options& options) {
   return {};
 }
 
+std::string needs_wall_around_origin(std::string_view what, const Bodies& bodies,
+                                     std::string_view remedy) {
+  return fmt::format("{} needs a single wall around the origin, and {}; {}", what,
+                     bodies.size() > 1 ? fmt::format("there are {} bodies", bodies.size())
+                                       : "this one does not go around it",
+                     remedy);
+}
+
 Conflict probes_conflict(const Bodies& bodies, const Options& options) {
   const auto is_off_wall = [](double factor) { return factor != 1; };
-  if (bodies.centred_curve() == nullptr && std::ranges::any_of(options.observe, is_off_wall))
+  if (std::ranges::any_of(options.observe, is_off_wall) && !bodies.is_one_around_origin())
     return {"observe",
-            needs_centred_curve("observe", bodies, "leave it out, to observe on the walls")};
+            needs_wall_around_origin("observe", bodies, "leave it out, to observe on the walls")};
   for (Index b = 0; b < bodies.size(); ++b) {
     const Index sides = bodies[b].boundary.side_count();
     if (options.probes >= sides) continue;
@@ -233,10 +241,10 @@ std::string needs_centred_curve(std::string_view what, const Bodies& bodies,
 
 Conflict filament_conflict(const Bodies& bodies, const Options& options, const Filament& filament) {
   if (options.load != Load::filament || options.filament_scale != Scale::ratio ||
-      std::isinf(filament.size) || bodies.centred_curve() != nullptr)
+      std::isinf(filament.size) || bodies.is_one_around_origin())
     return {};
-  return {"fil_ratio", needs_centred_curve("a finite fil_ratio", bodies,
-                                           "give the filament's distance as rho_fil")};
+  return {"fil_ratio", needs_wall_around_origin("a finite fil_ratio", bodies,
+                                                "give the filament's distance as rho_fil")};
 }
 
 Conflict problem_conflict(const Bodies& bodies, const Options& options) {

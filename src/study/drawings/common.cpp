@@ -91,10 +91,10 @@ std::optional<Point> filament_of(const model::SceneCell& cell) {
     return geometry::filament_position(*bodies.centred_curve(), options.problem,
                                        options.filament_scale, filament);
   }
-  const model::FilamentPlace place =
-      model::filament_places(Scene(bodies, options, {filament}))->front();
+  const Scene scene(bodies, options, {filament});
+  const model::FilamentPlace place = model::filament_places(scene)->front();
   if (!place.valid || !place.is_point()) return {};
-  return place.z;
+  return place.z * length_unit(scene);
 }
 
 double load_angle(const model::SceneCell& cell) {
