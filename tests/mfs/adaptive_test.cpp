@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <array>
 #include <cmath>
 #include <numbers>
 
@@ -200,6 +201,32 @@ TEST(Adaptive, KeysFromTheOriginServeAnyWallAroundIt) {
 
   cell.bodies = Bodies({{Boundary(square, {1.5, 0})}});
   EXPECT_THROW(mfs::solve_cell_within(any_memory, cell, {}), InputError);
+}
+
+// From eight bodies on, the least squares are solved wall by wall. The last body has ε = 1, so it
+// changes nothing but that.
+TEST(Adaptive, ManyBodiesGiveTheFieldOfPlainLeastSquares) {
+  for (const double wavenumber : {0.0, 1.5}) {
+    std::vector<Body> bodies;
+    for (int j = 0; j < 7; ++j) {
+      const Wall wall =
+          std::array{Wall::neumann, Wall::dirichlet, Wall::penetrable, Wall::impedance}[j % 4];
+      bodies.push_back(
+          {.boundary = Boundary(Curve::ellipse(1, 0.8), {2.05 * j, 0.1 * j * j}), .walls = {wall}});
+      if (wall == Wall::penetrable) bodies.back().eps = 5;
+    }
+    SceneCell cell{Bodies(bodies), {}, {3, 100}, from_origin};
+    cell.options.wavenumber = wavenumber;
+    const mfs::SolvedProblem plain(cell, 1e-9, any_memory);
+    bodies.push_back({Boundary(Curve::circle(1), {4, -3}), {Wall::penetrable}});
+    cell.bodies = Bodies(bodies);
+    const mfs::SolvedProblem by_walls(cell, 1e-9, any_memory);
+    ASSERT_TRUE(plain.reached() && by_walls.reached());
+    const std::vector<Point> points{{1.025, 0.05}, {4.1, 0.4}, {4, -3}};
+    for (std::size_t p = 0; p < points.size(); ++p)
+      EXPECT_NEAR(by_walls.solution(points).field[p].total, plain.solution(points).field[p].total,
+                  2e-9);
+  }
 }
 
 // No number of digits would show these zeros.

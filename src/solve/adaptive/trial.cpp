@@ -4,11 +4,13 @@
 #include <cmath>
 #include <map>
 #include <numbers>
+#include <numeric>
 #include <utility>
 
 #include "numeric/linalg/factors.hpp"
 #include "solve/adaptive/planned_layout.hpp"
 #include "solve/adaptive/sample_points.hpp"
+#include "solve/adaptive/wall_projection.hpp"
 #include "solve/system/evaluation.hpp"
 #include "solve/system/wall_data.hpp"
 
@@ -110,8 +112,6 @@ class TrialSolver {
   /// The unknowns of the loads, and then those of some vectors of noise; or none.
   Matrix<T> solve(std::span<const PieceSites> sites) const {
     const Index rows = layout_.row_count + (scene_.has_free_constant() ? 1 : 0);
-    auto a = Matrix<T>::unfilled(rows, layout_.column_count);
-    assemble_rows(layout_, a.view().row_range(0, layout_.row_count));
     Matrix<T> b(loads(), rows);
     std::vector<double> weights;
     for (const auto& [condition, nodes, first] : layout_.rows) {
@@ -120,14 +120,17 @@ class TrialSolver {
       std::ranges::copy(weights_of(condition, sites_on(scene_, condition.piece, sites)),
                         std::back_inserter(weights));
     }
+    scale_rows(b.view().transposed(), weights);
+    b = stacked<T>(b.view(), numeric::random_rows_of<T>(gain_vectors, rows, 1).view());
+    if (solves_wall_by_wall(scene_))
+      return solve_wall_by_wall<T>(scene_, layout_, weights, b.view());
+    auto a = Matrix<T>::unfilled(rows, layout_.column_count);
+    assemble_rows(layout_, a.view().row_range(0, layout_.row_count));
     if (scene_.has_free_constant())
       weights.push_back(pin_constant(a.view().row_range(rows - 1, 1)));
     scale_rows(a.view(), weights);
-    scale_rows(b.view().transposed(), weights);
     const auto factors = numeric::factor_qr(std::move(a));
-    if (factors->singular()) return {};
-    return factors->solve(
-        stacked<T>(b.view(), numeric::random_rows_of<T>(gain_vectors, rows, 1).view()).view());
+    return factors->singular() ? Matrix<T>() : factors->solve(b.view());
   }
 
   void take_sample(Index region, std::optional<model::Piece> piece, const Targets<Real>& targets) {
@@ -270,10 +273,24 @@ Cost PlannedPoints::cost(const Scene& scene, const Rung& rung) const {
   const UnitCosts unit = unit_costs(rung, scene.is_complex());
   const auto m = static_cast<double>(rows);
   const auto n = static_cast<double>(columns);
-  return {.seconds = unit.product * n * n * (m - n / 3) +
+  double products = n * n * (m - n / 3);
+  double entries = m * n;
+  if (solves_wall_by_wall(scene)) {
+    std::vector<double> shares(scene.bodies().size());  // of the rows
+    for (std::size_t i = 0, wall = 0; wall < shares.size(); ++wall) {
+      for (Index side = 0; side < scene.boundary(static_cast<Index>(wall)).side_count();
+           ++side, ++i)
+        shares[wall] += static_cast<double>(collocation[i].size() * sources[i].size()) / m;
+    }
+    products =
+        n * n *
+        (n / 3 + 2 * m * std::inner_product(shares.begin(), shares.end(), shares.begin(), 0.0));
+    entries = n * (n + 4 * m * std::ranges::max(shares));
+  }
+  return {.seconds = unit.product * products +
                      m * n * (terms_per_entry * unit.logarithm + 4 * std::log2(n) * unit.pass),
-          .bytes = numeric::as_bytes(number_bytes(scene, rung) * m *
-                                     (n * (rung.limbs == 1 ? 1 : 1.5) + vectors)),
+          .bytes = numeric::as_bytes(number_bytes(scene, rung) *
+                                     (entries * (rung.limbs == 1 ? 1 : 1.5) + m * vectors)),
           .digits = rung.digits};
 }
 
