@@ -30,6 +30,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import h5py
 from agreement import Agreement, compare_maps, compare_results
 from figures import Figure, Measurement, number, table
 from scipy import special
@@ -68,8 +69,12 @@ OFF_CENTRE_DISC = "shape={kind=fourier,modes=[[0,0.3,0.2],[1,1,0]]}"
 L_SHAPE_FIRST = 9.639723844021941
 # For each row of `bodies`: the job's keys, and those of each disc.
 DISC_SCENES = {
-    "held at potentials": ('wall = "dirichlet"', "data = {potential}"),
-    "Neumann, in a uniform field": ('wall = "neumann"\nrho_fil = inf', ""),
+    "held at potentials": ('wall = "dirichlet"\naux_depth = 0.25', "data = {potential}"),
+    "held, with an error near the floor": (
+        'wall = "dirichlet"\naux_depth = 0.35',
+        "data = {potential}",
+    ),
+    "Neumann, in a uniform field": ('wall = "neumann"\naux_depth = 0.25\nrho_fil = inf', ""),
 }
 MAX_DISCS_OVER_DGETRF = 2
 MAX_PEAK_OVER_MATRIX = 2.5
@@ -125,7 +130,7 @@ def set_options(settings: list[str]) -> list[str]:
 
 def disc_job(side: int, keys: str, disc_keys: str) -> str:
     """side x side unit discs, whose centres are 6 apart."""
-    text = f'{keys}\nN = 60\naux_depth = 0.35\n[[shape]]\nname = "discs"\n'
+    text = f'{keys}\nN = 60\n[[shape]]\nname = "discs"\n'
     for row in range(side):
         for column in range(side):
             text += (
@@ -347,8 +352,11 @@ class Bench:
             if not self.options.quick and ratio > MAX_DISCS_OVER_DGETRF:
                 self.faults.append(f"{name}: it takes {ratio:.2g} times as long as dgetrf")
 
-            run = self.sweep(job, ["N=[20,40,60]", "aux_depth=[0.3,0.35]"], self.cores)
-            matrix = 8 * order**2
+            run = self.sweep(job, ["N=[20,40,59,60]"], self.cores)
+            with h5py.File(self.result) as result:
+                digits = int(result["digits"][()].max())
+            yield f"{name}: the most digits", digits, "digits"
+            matrix = digits / 2 * order**2
             yield f"{name}: a sweep's peak", run.peak_bytes / 2**20, "MiB"
             yield (
                 f"{name}: a sweep's peak over its largest matrix",

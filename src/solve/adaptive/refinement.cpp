@@ -142,7 +142,8 @@ class LoadRefinement {
   [[nodiscard]] Magnitude expected_size() const {
     const model::FilamentPlace place = (*filament_places(scene_))[filament_];
     double size = place.is_point() ? std::abs(scene_.regions()[place.region].p()) / 2 : 0;
-    if (place.is_far) size = scene_.is_complex() ? 1 : scene_.bodies().diameter() / 2;
+    for (Index wall = 0; place.is_far && wall < scene_.bodies().size(); ++wall)
+      size = scene_.is_complex() ? 1 : std::max(size, scene_.boundary(wall).diameter() / 2);
     if (scene_.has_formulas())
       size += model::formula_size(scene_.bodies(), scene_.options(), scene_.filaments()[filament_]);
     return std::isfinite(size) && size > 0 ? size : 1;
