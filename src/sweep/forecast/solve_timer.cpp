@@ -11,6 +11,7 @@
 #include "model/scene_geometry.hpp"
 #include "numeric/linalg/rung_fft.hpp"
 #include "reference/reference.hpp"
+#include "solve/adaptive/wall_projection.hpp"
 #include "solve/exact/exact.hpp"
 #include "solve/precision/rung_choice.hpp"
 #include "sweep/schedule/scene_pool.hpp"
@@ -82,16 +83,17 @@ Method for_small_scene(const Scene& real, Method method, int digits) {
 solve::Cost adaptive_reference_cost(const Scene& scene, const Scene& small) {
   constexpr Index per_smooth_ring = 40;
   constexpr Index per_side = 100;
-  constexpr double solves = 4;
+  constexpr double solves = 3;
   constexpr double most_seconds = 60;  // The reference refines no further.
   Index sources = 0;
   for (const model::SourceRing& ring : scene.rings()) {
     const geometry::Polygon* polygon = scene.bodies()[ring.wall].boundary.polygon();
     sources += polygon != nullptr ? per_side * polygon->size() : per_smooth_ring;
   }
+  const bool is_square = solve::solves_wall_by_wall(scene);
   Method method{.n = static_cast<int>(std::min<Index>(sources, solve::max_dense_sources)),
-                .oversampling = 2,
-                .solver = Solver::qr};
+                .oversampling = is_square ? 1 : 1.6,
+                .solver = is_square ? Solver::lu : Solver::qr};
   for (;; method.n -= method.n / 10) {
     solve::Cost cost =
         mfs::forecast(small, for_small_scene(small, method, precision::plain_double));
