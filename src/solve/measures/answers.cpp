@@ -2,6 +2,7 @@
 // far field and the widths.
 
 #include <algorithm>
+#include <array>
 #include <numbers>
 #include <numeric>
 
@@ -264,13 +265,16 @@ void measure_charges(const FieldTask<T>& task) {
   }
 }
 
-/// One load's far field in the directions that are these fractions of a turn from its filament's.
+/// One load's far field in the directions that are these fractions of a turn from its filament's,
+/// times a factor.
 template <class Real>
 Answers<Complex<Real>> far_field_at(const FieldTask<Complex<Real>>& task, Index load,
-                                    std::span<const double> angles, double full_turn) {
+                                    std::span<const double> angles, double full_turn,
+                                    Point factor = 1) {
   using T = Complex<Real>;
   Functional<T> far_field = model::field_of<T>(task.scene, 0, Quantity::far_field);
-  far_field.terms[0].weight = {1.0, 1.0};  // √2 e^{iπ/4}, which the kernel's unit lacks
+  const Point weight = factor * Point(1, 1);  // √2 e^{iπ/4}, which the kernel's unit lacks
+  far_field.terms[0].weight = {weight.real(), weight.imag()};
   const geometry::Box box = task.scene.bodies().box();
   const double moved = task.scene.is_simple() ? 0 : 2 * (std::abs(box.low) + std::abs(box.high));
   const model::Sources<Real>& sources = task.layout.sources[0];
@@ -286,7 +290,7 @@ Answers<Complex<Real>> far_field_at(const FieldTask<Complex<Real>>& task, Index 
           far_field.unit, task.layout.roundoff, rounding};
 }
 
-/// An even number of directions at which the trapezoidal rule gives ∫ |F|² dθ within 1e-12. The
+/// The number of directions at which the trapezoidal rule gives ∫ |F|² dθ within 1e-12. The
 /// mode m of |F|² is at most (Σ|x|)² J_m(kD) / 8πk, where D is the sources' diameter, and
 /// J_m(kD) ≤ (kD/2)^m / m!.
 template <class Real>
@@ -299,8 +303,7 @@ Index directions_for_width(const FieldTask<Complex<Real>>& task, const SolvedLoa
   Magnitude mode = load.bounds.size.norm * load.bounds.size.norm *
                    (static_cast<double>(sources.size()) / task.scene.options().wavenumber);
   Index m = 0;
-  while (m < 2 || m % 2 == 1 ||
-         (mode < HUGE_VAL && (mode > 1e-12 || static_cast<double>(m) < 2 * half_phase)))
+  while (m < 2 || (mode < HUGE_VAL && (mode > 1e-12 || static_cast<double>(m) < 2 * half_phase)))
     mode = mode * (half_phase / static_cast<double>(++m));
   return m;
 }
@@ -319,15 +322,15 @@ void measure_widths(const FieldTask<Complex<Real>>& task, Index i) {
   double width = 0;
   for (Index p = 0; p < values.cols(); ++p)
     width += two_pi * std::norm(Point(values(0, p), values(1, p))) / count;
-  const Index forward = values.cols() / 2;
-  const double factor = std::sqrt(2 * two_pi / task.scene.options().wavenumber);
+  // The real part may be far smaller than F, so it is taken before F is rounded to double.
+  const auto forward = far_field_at(task, i, std::array{0.5}, 1, {1, 1});
+  const double factor = -std::sqrt(two_pi / task.scene.options().wavenumber) * std::numbers::sqrt2;
   Measures& measures = load.judge.result().measures;
   measures.scattering_width = width;
-  measures.extinction_width = factor * (values(1, forward) - values(0, forward));
+  measures.extinction_width = factor * forward.judged(load, 0)(0, 0);
   if (!std::isfinite(width)) return;
   load.judge.take_answer(width, bound * (bound * two_pi + 2 * std::sqrt(two_pi * width)));
-  const double in_double = 0x1p-52 * std::hypot(values(0, forward), values(1, forward));
-  load.judge.take_answer(measures.extinction_width, (bound + in_double) * (2 * factor));
+  load.judge.take_answer(measures.extinction_width, forward.bound(load) * (2 * factor));
 }
 
 template <class Real>
