@@ -120,7 +120,7 @@ double depth_for_waves(const Segment& segment, Point k, double s) {
   if (k == 0.0) return HUGE_VAL;
   const double speed = std::abs(segment.velocity(s));
   const double radius = segment.is_closed() ? speed : segment.chord() / 2;
-  const double lossless = std::sqrt(std::max(0.0, (k * k).real()));
+  const double lossless = running_wavenumber(k);
   return std::min(radius / 2 * std::pow(9 / (lossless * radius), 2.0 / 3), 6 / k.imag()) / speed;
 }
 

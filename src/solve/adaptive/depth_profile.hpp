@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <compare>
 #include <vector>
 
@@ -19,7 +21,6 @@ class DepthProfile {
       ends_[at_end ? 1 : 0] = std::min(0.44 * segment.corner_angle(at_end, is_inside), 1.6);
   }
 
-  [[nodiscard]] bool is_inside() const { return is_inside_; }
   [[nodiscard]] double at(const Segment& segment, double s) const;
   /// z(s ± i depth), as a parameter.
   [[nodiscard]] Point source(double s, double depth) const {
@@ -38,6 +39,10 @@ class DepthProfile {
   std::array<double, 2> ends_{0.8, 0.8};           ///< the limits at a side's two corners
   std::vector<std::pair<double, double>> limits_;  ///< each an s and a depth
 };
+
+/// The wavenumber of a medium's waves that run along a wall. It is k without loss, and 0 once the
+/// decay is as fast as the phase.
+inline double running_wavenumber(Point k) { return std::sqrt(std::max(0.0, (k * k).real())); }
 
 /// For each ring of a segment's wall, the limits that hold for any load: the sources keep to the
 /// far side of the wall, they lie above the singular points that corners and near walls cause, and

@@ -89,6 +89,11 @@ double power_at_corner(const Scene& scene, const Segment& segment) {
   return std::min(std::numbers::pi / (is_mixed ? 2 * angle : angle), 2.0);
 }
 
+/// The error that sources ending at r from a corner leave falls as this power of r.
+double power_at_tip(double corner_power, bool jumps) {
+  return jumps ? std::min(corner_power, 1.0) : corner_power;
+}
+
 }  // namespace
 
 Planner::Planner(const Scene& scene) : scene_(scene), segments_(segments_of(scene)) {
@@ -133,7 +138,7 @@ SourcePlan Planner::first_plan(Index filament, double exponent) const {
     part.jumps = jumps[segment.side()];
     // The singular term of a corner that is nearly flat is small.
     const double turn = std::abs(segment.corner_angle(false, true) - std::numbers::pi);
-    const double power = std::min(corner_power(i), part.jumps ? 1.0 : 2.0);
+    const double power = power_at_tip(corner_power(i), part.jumps);
     const double amplitude = part.jumps ? 1 : std::clamp(turn, 1e-3, 1.0);
     part.reach =
         std::max(least_reach, (exponent + std::log(amplitude)) / power +
@@ -149,7 +154,7 @@ SourcePlan Planner::finer(SourcePlan plan, double gain) const {
     plan[i].exponent += gain;
     for (DepthProfile& ring : plan[i].rings) ring.scale(1 / std::sqrt(std::sqrt(growth)));
     if (!segments_[i].is_closed())
-      plan[i].reach += gain / std::min(corner_power(i), plan[i].jumps ? 1.0 : 2.0);
+      plan[i].reach += gain / power_at_tip(corner_power(i), plan[i].jumps);
   }
   return plan;
 }
@@ -226,7 +231,7 @@ double Planner::density(const SourcePlan& plan, Index segment, Index ring, doubl
   const double speed = std::abs(path.velocity(s));
   double waves = 0;
   for (const Point k : wavenumbers_[path.wall()])
-    waves = std::max(waves, std::sqrt(std::max(0.0, (k * k).real())) * speed);
+    waves = std::max(waves, running_wavenumber(k) * speed);
   const double loss = wavenumbers_[path.wall()][ring].imag() * speed;
   return (std::sqrt(rate * (rate + 2 * loss)) + 2 * waves) / (2 * std::numbers::pi);
 }
