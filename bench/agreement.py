@@ -34,7 +34,7 @@ class Agreement:
 
 
 def agreement_of(ours: Any, theirs: Any, trusted: Any, noise: Any) -> Agreement:
-    """The error and the residual are raised to `noise`."""
+    """Compares the maps that `theirs` has. The error and the residual are raised to `noise`."""
     mean = theirs["log10_current_max"][:] - 5
     floors = {"log10_error": noise, "log10_residual": noise, "log10_current_mean": mean}
 
@@ -44,7 +44,7 @@ def agreement_of(ours: Any, theirs: Any, trusted: Any, noise: Any) -> Agreement:
         return np.maximum(values, floors.get(name, np.full(trusted.shape, -np.inf)))
 
     misses = {}
-    for name in MAPS:
+    for name in (name for name in MAPS if name in theirs):
         miss = abs(floored(ours, name) - floored(theirs, name))
         misses[name] = float(np.nan_to_num(miss[trusted], nan=np.inf).max(initial=0))
     worst_map = max(misses, key=misses.__getitem__)

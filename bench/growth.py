@@ -10,7 +10,7 @@ import tempfile
 from pathlib import Path
 
 from figures import table
-from measure import BENCH, Process, execute
+from harness import BENCH, Process, execute
 
 JOB = """
 N = {{ from = 5, to = 24, step = 1 }}

@@ -138,13 +138,20 @@ def solve(task: tuple[Place, Shape, int, float, Prepared]) -> tuple[Place, Array
     return where, np.vstack([logs, oscillation(x)])
 
 
-def write_maps(path: str, maps: Array, solver: Any, tasks: list[Any]) -> None:
-    """The axes of `maps` are a task's place, NAMES, and the filament's."""
+def write_maps(
+    path: str,
+    maps: Array,
+    solver: Any,
+    tasks: list[Any],
+    names: list[str] = NAMES,
+    chunksize: int = 2,
+) -> None:
+    """The axes of `maps` are a task's place, `names`, and the filament's."""
     with multiprocessing.get_context("fork").Pool(len(os.sched_getaffinity(0))) as pool:
-        for where, values in pool.imap_unordered(solver, tasks, chunksize=2):
+        for where, values in pool.imap_unordered(solver, tasks, chunksize):
             maps[where] = values.reshape(maps[where].shape)
     with h5py.File(path, "w") as file:
-        for index, name in enumerate(NAMES):
+        for index, name in enumerate(names):
             file[name] = maps.take(index, axis=len(where))
 
 

@@ -1,49 +1,85 @@
-"""Times loops of `mfsweep.solve`, and the field on a grid.
+"""Times fields and loops in Python, for the section `waits` of bench/measure.
 
-Usage: PYTHONPATH=build/release/python python3 bench/python_calls.py [CELLS]
+It prints JSON. Each entry has the processor seconds of a wait, and then those of the work that
+it is compared with.
+
+Usage: PYTHONPATH=build/release/python python3 bench/python_calls.py [--quick]
 """
 
+import json
 import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 
 import mfsweep
 
+Seconds = dict[str, float]
+
+KITE = {"kind": "kite", "size": 1}
+PAIR = {"body": [{"kind": "circle", "radius": 1, "x": x} for x in (-1.5, 1.5)]}
+# For each loop: the number of cells, and the keys that they share.
+LOOPS: dict[str, tuple[int, dict[str, Any]]] = {
+    "the kite": (300, {"shape": KITE}),
+    "the kite with waves": (100, {"shape": KITE, "wavenumber": 5}),
+    "two discs": (50, {"shape": PAIR}),
+}
+POINTS = 5 * np.exp(2j * np.pi * np.arange(100) / 100)
+
 
 @contextmanager
-def timed(label: str) -> Iterator[None]:
-    wall, processor = time.perf_counter(), time.process_time()
+def timed(seconds: Seconds, name: str) -> Iterator[None]:
+    start = time.process_time()
     yield
-    wall, processor = time.perf_counter() - wall, time.process_time() - processor
-    print(f"{label:<48}{wall:8.2f} s{processor:8.2f} s of processor time", flush=True)
+    seconds[name] = time.process_time() - start
 
 
-def main(cells: int) -> None:
-    t = np.linspace(0, 2 * np.pi, 200, endpoint=False)
-    shapes: dict[str, dict[str, object]] = {
-        "ellipse": {"kind": "ellipse", "a": 6, "b": 3},
-        "kite": {"kind": "kite", "size": 1},
-        "outline": {"kind": "points", "points": (1 + 0.2 * np.cos(t) ** 3) * np.exp(1j * t)},
+def field_beside_solve(n: int) -> Seconds:
+    keys: dict[str, Any] = {"shape": KITE, "aux_depth": 10 / n, "rho_fil": 3, "solver": "lu"}
+    mfsweep.solve(N=n // 2, **keys)  # It finds the reference on the wall, which is then kept.
+    seconds = {"field": 0.0, "solve": 0.0}
+    with timed(seconds, "solve"):
+        cell = mfsweep.solve(N=n, **keys)
+    with timed(seconds, "field"):
+        cell.field(POINTS)
+    return seconds
+
+
+def field_beside_reference(fil_ratio: float) -> Seconds:
+    cell = mfsweep.solve(shape=KITE, N=3, aux_ratio=0.9, fil_ratio=fil_ratio)
+    seconds: Seconds = {}
+    with timed(seconds, "field"):
+        field = cell.field(POINTS)
+    with timed(seconds, "reference"):
+        np.asarray(field.reference)
+    return seconds
+
+
+def filament_beside_depth(cells: int, keys: dict[str, Any]) -> Seconds:
+    first: dict[str, Any] = keys | {"N": 50, "aux_depth": 0.05, "rho_fil": 3}
+    mfsweep.solve(**first)
+    seconds: Seconds = {}
+    for axis, last in (("rho_fil", 4), ("aux_depth", 0.1)):
+        with timed(seconds, f"a loop over {axis}"):
+            for value in np.linspace(first[axis], last, cells + 1)[1:]:
+                mfsweep.solve(**first | {axis: value})
+    return seconds
+
+
+def main(quick: bool) -> None:
+    n = 200 if quick else 1000
+    waits = {
+        f"N = {n}, 100 points": field_beside_solve(n),
+        "N = 3, a filament near the wall": field_beside_reference(1.5 if quick else 1.02),
     }
-    axes = {"aux_ratio": (0.9, 0.97), "fil_ratio": (1.5, 3.0)}
-    for name, shape in shapes.items():
-        with timed(f"{name}: the first cell"):
-            mfsweep.solve(shape=shape, N=50, aux_ratio=0.9, fil_ratio=2)
-        for axis, (low, high) in axes.items():
-            with timed(f"{name}: {cells} cells of N = 50 along {axis}"):
-                for value in np.linspace(low, high, cells):
-                    keys = {"aux_ratio": 0.9, "fil_ratio": 2, axis: value}
-                    mfsweep.solve(None, shape=shape, N=50, **keys)
-
-    egg = shapes["ellipse"]
-    cell = mfsweep.solve(shape=egg, N=120, aux_ratio=0.9, fil_ratio=2, precision="double")
-    side = np.linspace(-15, 15, 300)
-    with timed("ellipse: the field on 300 x 300 points, N = 120"):
-        cell.field(side + 1j * side[:, None])
+    for name, (cells, keys) in LOOPS.items():
+        count = 3 if quick else cells
+        waits[f"{count} cells of {name}"] = filament_beside_depth(count, keys)
+    print(json.dumps(waits, indent=1))
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 1000)
+    main("--quick" in sys.argv[1:])

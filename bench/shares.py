@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 from figures import table
-from measure import BENCH, execute
+from harness import BENCH, execute
 
 SHARES = 4
 

@@ -20,6 +20,11 @@ def bench(script, *arguments, status=0):
     return result
 
 
+def quick_figures(*arguments):
+    bench("measure.py", *arguments, "--quick", "--build", PROGRAM.parent, "-o", "a.json")
+    return {row["name"]: row["value"] for row in json.loads(Path("a.json").read_text())["figures"]}
+
+
 def test_measure_and_compare():
     options = ["--quick", "--job", "study", "--build", PROGRAM.parent, "-o", "a.json"]
     assert "speed-up" in bench("measure.py", "jobs", "large", *options).stdout
@@ -41,10 +46,7 @@ def test_measure_and_compare():
 
 
 def test_many_bodies_are_set_beside_lapack():
-    bench("measure.py", "bodies", "--quick", "--build", PROGRAM.parent, "-o", "a.json")
-    values = {
-        row["name"]: row["value"] for row in json.loads(Path("a.json").read_text())["figures"]
-    }
+    values = quick_figures("bodies")
     for name in ("9 discs, held at potentials", "9 discs, Neumann, in a uniform field"):
         ours, bare = values[f"{name}: mfsweep"], values[f"{name}: dgetrf of order 540"]
         assert values[f"{name}: mfsweep over dgetrf"] == pytest.approx(ours / bare)
@@ -53,12 +55,28 @@ def test_many_bodies_are_set_beside_lapack():
 
 
 def test_eigenvalues_are_timed_and_checked():
-    bench("measure.py", "eigenvalues", "--quick", "--build", PROGRAM.parent, "-o", "a.json")
-    values = {
-        row["name"]: row["value"] for row in json.loads(Path("a.json").read_text())["figures"]
-    }
+    values = quick_figures("eigenvalues")
     assert values["the disc's: missed or wrong"] == 0
     assert set(values) > {"the disc's first 10", "the L-shape's first 1"}
+
+
+def test_answers_are_set_beside_lapack():
+    values = quick_figures("answers")
+    for name in ("the L-shape with data x^2, to 1e-04", "the unit square at k = 50, to 1e-02"):
+        ours, bare = values[f"{name}: mfsweep"], values[f"{name}: dgetrf of order 512"]
+        assert values[f"{name}: mfsweep over dgetrf"] == pytest.approx(ours / bare)
+        assert 0 < values[f"{name}: error estimate over the error"] <= 1
+
+
+def test_two_bodies_agree_with_their_baseline():
+    run("run", write_job((ROOT / "bench/bodies.toml").read_text().replace("to = 200", "to = 50")))
+    bench("numpy_bodies.py", "job.toml", "baseline.h5")
+    agreement = compare_maps("job.h5", "baseline.h5")
+    assert agreement.holds
+    assert agreement.cells == 2 * 2 * 6 * 16
+    with h5py.File("baseline.h5", "r+") as file:
+        file["log10_residual"][0, 1, 1, 2] += 0.05
+    assert compare_maps("job.h5", "baseline.h5").worst_map == "log10_residual"
 
 
 def test_tune_is_held_against_a_grid():

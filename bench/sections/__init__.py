@@ -1,0 +1,1 @@
+"""The sections of bench/measure. Each is a function that yields its rows."""
