@@ -96,7 +96,8 @@ int list_eigenvalues(const EigenvalueArguments& arguments) {
   if (arguments.plot) {
     draw_modes(table, *arguments.plot);
   } else if (table.rows().empty()) {
-    fmt::print(stderr, "mfsweep: there is no eigenvalue in this range\n");
+    fmt::print(stderr,
+               "mfsweep: there is no eigenvalue in this range; give a wider --wavenumber\n");
   }
   return table.reached() ? done : error_not_reached;
 }
@@ -105,14 +106,19 @@ int list_eigenvalues(const EigenvalueArguments& arguments) {
 
 Action eigenvalues_command(Command& command) {
   const auto arguments = std::make_shared<EigenvalueArguments>();
-  command.describe("List the eigenvalues of a cavity: a waveguide's cut-offs, or a drum's tones",
-                   "  mfsweep eigenvalues jobs/drum.toml --wavenumber 0:6 --plot modes.png\n"
-                   "  mfsweep eigenvalues jobs/elliptic_guide.toml --wavenumber 0:3 --csv\n"
-                   "  mfsweep eigenvalues --set shape.kind=circle --set shape.radius=1 \\\n"
-                   "      --set wall=dirichlet --wavenumber 2:4 --error 1e-30 --json");
+  command.describe(
+      "List the eigenvalues of a cavity: a waveguide's cut-offs, or a drum's tones\n\n"
+      "It finds every wavenumber k in a range at which Helmholtz's equation has a nonzero solution "
+      "inside the job's shape. It places the sources itself, so the job needs no N. Each row has "
+      "k, the eigenvalue k^2, the number of its modes, and the estimated relative error of k^2.",
+      "  mfsweep eigenvalues jobs/drum.toml --wavenumber 0:6 --plot modes.png\n"
+      "  mfsweep eigenvalues jobs/elliptic_guide.toml --wavenumber 0:3 --csv\n"
+      "  mfsweep eigenvalues --set shape.kind=circle --set shape.radius=1 \\\n"
+      "      --set wall=dirichlet --wavenumber 2:4 --error 1e-30 --json");
   command.job(arguments->job,
-              "A job, which needs only shapes and walls; without it, --set gives the job");
-  command.required("--wavenumber", arguments->range, "K1:K2, the range of k, ends included");
+              "The job file, which needs only shapes and walls; without it, --set gives the job");
+  command.required("--wavenumber", arguments->range,
+                   "K1:K2: search for k from K1 to K2, with both ends included");
   command.option(
       "--error", arguments->error,
       fmt::format("The largest relative error of k^2 (default: {})", modes::default_error));

@@ -20,21 +20,28 @@
 #include "sweep/machine/mpi_session.hpp"
 
 namespace mfsweep::cli {
-
-void Command::describe(const std::string& summary, const std::string& examples) {
-  app_.description(summary)->footer("Examples:\n" + examples);
-}
-
-void Command::flag(const std::string& name, bool& target, const std::string& help) {
-  app_.add_flag(name, target, help);
-}
-
 namespace {
+
+constexpr std::size_t help_width = 100;
+constexpr std::size_t option_help_width = help_width - 30;  // CLI11 indents an option's help by 30
+
+/// Breaks the lines of `text` at blanks, so that each has at most `width` characters.
+std::string wrapped_help(std::string text, std::size_t width) {
+  for (std::size_t start = 0; start + width < text.size();) {
+    std::size_t end = text.find('\n', start);
+    if (end > start + width) end = text.rfind(' ', start + width);
+    if (end == std::string::npos || end < start) break;
+    text[end] = '\n';
+    start = end + 1;
+  }
+  return text;
+}
 
 template <class T>
 CLI::Option* declare_option(CLI::App& app, const std::string& name, T& target,
                             const std::string& help) {
-  CLI::Option* option = app.add_option(name, target, help)->allow_extra_args(false);
+  CLI::Option* option =
+      app.add_option(name, target, wrapped_help(help, option_help_width))->allow_extra_args(false);
   if constexpr (std::is_same_v<T, int> || std::is_same_v<T, std::optional<int>>) {
     option->transform([](std::string text) {  // CLI11 reads 010 as eight
       while (text.size() > 1 && text.front() == '0') text.erase(0, 1);
@@ -45,6 +52,16 @@ CLI::Option* declare_option(CLI::App& app, const std::string& name, T& target,
 }
 
 }  // namespace
+
+void Command::describe(const std::string& summary, const std::string& examples) {
+  const bool has_paragraphs = summary.find('\n') != std::string::npos;
+  app_.description(wrapped_help(summary, help_width) + (has_paragraphs ? "\n" : ""));
+  app_.footer("Examples:\n" + examples);
+}
+
+void Command::flag(const std::string& name, bool& target, const std::string& help) {
+  app_.add_flag(name, target, wrapped_help(help, option_help_width));
+}
 
 template <class T>
 void Command::option(const std::string& name, T& target, const std::string& help) {
@@ -61,9 +78,10 @@ void Command::check(const std::string& name, const std::function<void(std::strin
 }
 
 void Command::job(JobArguments& target, const std::string& optional_help) {
-  declare_option(app_, "JOB", target.file, optional_help.empty() ? "The job file" : optional_help)
+  declare_option(app_, "JOB", target.file,
+                 optional_help.empty() ? "The job file, in TOML" : optional_help)
       ->required(optional_help.empty());
-  option("--set", target.overrides, "KEY=VALUE in place of the job's; may be repeated");
+  option("--set", target.overrides, "Set a key of the job, as KEY=VALUE; may be repeated");
 }
 
 using Text = const std::string&;
@@ -80,35 +98,62 @@ template void Command::required(Text, double&, Text);
 
 namespace {
 
-constexpr std::array<std::pair<const char*, Action (*)(Command&)>, 14> commands{{
-    {"run", run_command},
-    {"solve", solve_command},
-    {"eigenvalues", eigenvalues_command},
-    {"plan", plan_command},
-    {"status", status_command},
-    {"best", best_command},
-    {"tune", tune_command},
-    {"export", export_command},
-    {"plot", plot_command},
-    {"report", report_command},
-    {"figures", figures_command},
-    {"shape", shape_command},
-    {"script", script_command},
-    {"doctor", doctor_command},
-}};
+struct CommandEntry {
+  const char* name;
+  Action (*declare)(Command&);
+  const char* manual;  ///< This names the pages that describe the command.
+};
+
+constexpr auto commands = std::to_array<CommandEntry>({
+    {"run", run_command, "docs/cluster.md"},
+    {"solve", solve_command, "docs/fields.md and docs/answers.md"},
+    {"eigenvalues", eigenvalues_command, "docs/eigenvalues.md"},
+    {"plan", plan_command, "docs/batch.md"},
+    {"status", status_command, "docs/cluster.md"},
+    {"best", best_command, "docs/pictures.md"},
+    {"tune", tune_command, "docs/tune.md"},
+    {"export", export_command, "docs/pictures.md"},
+    {"plot", plot_command, "docs/pictures.md"},
+    {"report", report_command, "docs/pictures.md"},
+    {"figures", figures_command, "docs/pictures.md"},
+    {"shape", shape_command, "docs/outlines.md"},
+    {"script", script_command, "docs/batch.md"},
+    {"doctor", doctor_command, "docs/batch.md"},
+});
+
+constexpr const char* overview_heading =
+    R"(mfsweep solves Laplace's and Helmholtz's equations in 2D by the method of fundamental solutions
+(MFS), outside bodies or inside a cavity. It shows how the error and the condition number depend on
+the number and the place of the sources.
+
+A job is a TOML file that states the problem, with lists of values for N and for other keys. A cell
+is one MFS solve, with one value from each list. `run` solves all cells of a job and writes them to
+an HDF5 file, the result.
+
+Usage: mfsweep COMMAND [OPTIONS]
+       mfsweep --help | --version
+
+Commands:
+)";
 
 constexpr const char* overview_footer = R"(Examples:
-  mfsweep plan jobs/study.toml                forecast time, memory and size
-  mfsweep run jobs/study.toml                 compute study.h5 on all cores
-  mpirun -n 64 mfsweep run jobs/study.toml    the same on 64 ranks
-  mfsweep best study.h5 --error 1e-8          the cheapest settings for an error
-  mfsweep tune egg.toml --error 1e-8          the same, by a search with no grid
-  mfsweep report study.h5 -o study.html       browse the maps
-  mfsweep solve egg.toml --error 1e-10        one answer, with no settings
+  mfsweep plan jobs/study.toml                forecast the time and the memory
+  mfsweep run jobs/study.toml                 solve all cells on all cores, and write study.h5
+  mpirun -n 64 mfsweep run jobs/study.toml    do the same with 64 MPI processes (ranks)
+  mfsweep best study.h5 --error 1e-8          find the cheapest cells that reach this error
+  mfsweep tune egg.toml --error 1e-8          search for them without solving all cells
+  mfsweep report study.h5 -o study.html       write a page for browsing the result
+  mfsweep solve egg.toml --error 1e-10        let mfsweep place the sources for one problem
 
-`mfsweep COMMAND --help` describes one command.
-Exit status: 0 done, 1 a failure of the machine, 2 bad input, 3 stopped early with the work saved,
-or `solve --error` or `eigenvalues` did not reach its error.
+`mfsweep COMMAND --help` describes one command. The manual starts at docs/first-study.md, and
+docs/glossary.md defines its words. An installation has them in share/doc/mfsweep.
+
+Exit status:
+  0  The command is done.
+  1  The machine failed, as when it runs out of memory or disk space.
+  2  The input is bad, and the message says why.
+  3  A run stopped early and saved its work, or `solve --error` or `eigenvalues` did not reach
+     its error.
 )";
 
 /// Under a launcher every rank reads the same arguments, and one answers.
@@ -118,16 +163,13 @@ int print_once(const std::string& text) {
 }
 
 std::string overview() {
-  std::string text =
-      "Parameter studies of the method of fundamental solutions\n"
-      "Usage: mfsweep COMMAND [OPTIONS]\n"
-      "       mfsweep --help | --version\n\nCommands:\n";
-  for (const auto& [name, declare] : commands) {
+  std::string text = overview_heading;
+  for (const CommandEntry& entry : commands) {
     CLI::App app;
     Command command(app);
-    declare(command);
+    entry.declare(command);
     const std::string summary = app.get_description();
-    text += "  " + (name + std::string(13, ' ')).substr(0, 13);
+    text += "  " + (entry.name + std::string(13, ' ')).substr(0, 13);
     text += summary.substr(0, summary.find('\n')) + '\n';
   }
   return text + '\n' + overview_footer;
@@ -154,16 +196,21 @@ void refuse_extra_arguments(const CLI::App& app) {
   }
 }
 
-int parse_and_run(const std::string& name, Action (*declare)(Command&),
-                  const std::vector<std::string>& arguments) {
-  CLI::App app("", "mfsweep " + name);
+std::string command_help(const CLI::App& app, const CommandEntry& entry) {
+  const std::string help = app.help();
+  return help.substr(0, help.find_last_not_of('\n') + 1) +
+         "\n\nThe manual describes this command in " + entry.manual + ".\n";
+}
+
+int parse_and_run(const CommandEntry& entry, const std::vector<std::string>& arguments) {
+  CLI::App app("", std::string("mfsweep ") + entry.name);
   app.allow_extras();
   Command command(app);
-  const Action action = declare(command);
+  const Action action = entry.declare(command);
   try {
     app.parse(std::vector(arguments.rbegin(), arguments.rend()));
   } catch (const CLI::CallForHelp&) {
-    return print_once(app.help());
+    return print_once(command_help(app, entry));
   } catch (const CLI::ParseError& error) {
     refuse_extra_arguments(app);  // a misspelt option explains a missing one
     throw InputError(error.what() + ("; see `" + app.get_name() + " --help`"));
@@ -181,9 +228,9 @@ int dispatch(std::vector<std::string> arguments) {
   if (first == "--version") return print_once("mfsweep " MFSWEEP_VERSION "\n");
 
   std::vector<std::string_view> choices;
-  for (const auto& [name, declare] : commands) {
-    if (first == name) return parse_and_run(name, declare, arguments);
-    choices.emplace_back(name);
+  for (const CommandEntry& entry : commands) {
+    if (first == entry.name) return parse_and_run(entry, arguments);
+    choices.emplace_back(entry.name);
   }
   choices.insert(choices.end(), {"--help", "--version"});
   throw InputError("unknown command " + support::excerpt(first) + "; " +

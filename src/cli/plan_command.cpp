@@ -107,9 +107,12 @@ void print_plan_page(const Plan& plan, const sweep::RankShare& share) {
                inside ? "" : " (the job goes outside it)");
   }
   if (work.largest_bytes > share.bytes) {
-    fmt::print("\nThe largest matrix does not fit the {} that a rank has on this machine.\n",
-               support::bytes_text(static_cast<double>(share.bytes)));
+    fmt::print(
+        "\nThe largest matrix does not fit the {} that a rank has on this machine. Lower N, or use "
+        "a machine with more memory.\n",
+        support::bytes_text(static_cast<double>(share.bytes)));
   }
+  fmt::print("\n`mfsweep plan --help` explains these lines.\n");
 }
 
 int make_plan(const PlanArguments& arguments) {
@@ -142,13 +145,22 @@ int make_plan(const PlanArguments& arguments) {
 
 Action plan_command(Command& command) {
   const auto arguments = std::make_shared<PlanArguments>();
-  command.describe("Forecast a run's time, memory and output size",
-                   "  mfsweep plan jobs/study.toml\n"
-                   "  mfsweep plan big.toml --ranks 16 --threads 64 --set max_digits=200");
+  command.describe(
+      "Forecast a run's time, memory and output size\n\n"
+      "It times a few of the job's matrices on this machine, and writes no file. Cells that differ "
+      "only in their right-hand side share a matrix. \"Work\" is the time that one core would need "
+      "for all matrices. A run saves only whole matrices, so its time limit must exceed the "
+      "\"Longest matrix\". \"Digits\" is the precision that the worst matrix needs, where double "
+      "has 16. \"Memory\" is for a matrix on every thread, and \"at the least\" for one matrix at "
+      "a time. \"Valid\" gives the sizes at which the curve of sources fits behind the wall.",
+      "  mfsweep plan jobs/study.toml\n"
+      "  mfsweep plan big.toml --ranks 16 --threads 64 --set max_digits=200");
   command.job(arguments->job);
-  command.option("--ranks", arguments->ranks, "Ranks of the run (default: 1)");
-  command.option("--threads", arguments->threads,
-                 "Threads of each rank (default: this machine's cores over the ranks)");
+  command.option("--ranks", arguments->ranks,
+                 "The number of ranks (MPI processes) of the run (default: 1)");
+  command.option(
+      "--threads", arguments->threads,
+      "The number of threads of each rank (default: this machine's cores, divided by the ranks)");
   command.flag("--json", arguments->json, "Print JSON");
   return [arguments] { return make_plan(*arguments); };
 }

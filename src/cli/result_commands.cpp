@@ -122,13 +122,17 @@ Action best_command(Command& command) {
 
 Action export_command(Command& command) {
   const auto arguments = std::make_shared<ExportArguments>();
-  command.describe("Write a result as CSV, with a row for each cell",
-                   "  mfsweep export study.h5 -o study.csv\n"
-                   "  mfsweep export study.h5 --map rate_error --select shape=ellipse");
+  command.describe(
+      "Write a result as CSV, with a row for each cell\n\n"
+      "A row has the settings of one cell (one MFS solve), its status, and its measures, such as "
+      "log10_error. A dimension (DIM) is a key that the job varies, such as N.",
+      "  mfsweep export study.h5 -o study.csv\n"
+      "  mfsweep export study.h5 --map rate_error --select shape=ellipse");
   command.required("result", arguments->result, "The result file");
   command.option("-o,--output", arguments->output, "The CSV file (default: standard output)");
   command.option("--map", arguments->map, "Write only this dataset, with a row for each value");
-  command.option("--select", arguments->select, "Write only DIM=VALUE or DIM=FROM:TO");
+  command.option("--select", arguments->select,
+                 "Write only the cells with DIM=VALUE or DIM=FROM:TO; may be repeated");
   return [arguments] {
     const store::ResultReader result(arguments->result);
     const study::Selection selection(result, arguments->select);
@@ -186,13 +190,18 @@ Action plot_command(Command& command) {
 
 Action report_command(Command& command) {
   const auto arguments = std::make_shared<ReportArguments>();
-  command.describe("Write one HTML file with a result's summary, maps and best settings",
-                   "  mfsweep report study.h5 -o study.html\n"
-                   "  mfsweep report study.h5 --error 1e-9 --select N=100:400 -o part.html");
+  command.describe(
+      "Write one HTML file with a result's summary, maps and best settings\n\n"
+      "A map shows one measure, such as log10_error, over two dimensions. A dimension (DIM) is a "
+      "key that the job varies, such as N. The page holds all its data, and opens in a browser "
+      "with no network.",
+      "  mfsweep report study.h5 -o study.html\n"
+      "  mfsweep report study.h5 --error 1e-9 --select N=100:400 -o part.html");
   command.required("result", arguments->result, "The result file");
   command.option("-o,--output", arguments->output, "The HTML file (default: RESULT.html)");
-  command.option("--error", arguments->error, "The error whose best settings it shows first");
-  command.option("--select", arguments->select, "Report only DIM=VALUE or DIM=FROM:TO");
+  command.option("--error", arguments->error, "Show the cheapest settings for this error first");
+  command.option("--select", arguments->select,
+                 "Show only the cells with DIM=VALUE or DIM=FROM:TO; may be repeated");
   return [arguments] {
     const store::ResultReader result(arguments->result);
     const std::string output = arguments->output.value_or(result.path().stem().string() + ".html");
@@ -206,10 +215,15 @@ Action report_command(Command& command) {
 
 Action figures_command(Command& command) {
   const auto arguments = std::make_shared<FiguresArguments>();
-  command.describe("Redraw the paper's three result figures: circle, ellipse and cavity",
-                   "  mfsweep figures -o figures --format pdf");
-  command.option("-o,--output", arguments->folder, "The folder for them (default: this one)");
-  command.option("--format", arguments->format, "png (default), svg or pdf");
+  command.describe(
+      "Redraw three published figures of the MFS: circle, ellipse and cavity\n\n"
+      "They are the result figures of Kolezas, Fikioris and Roumeliotis, \"Convergence, "
+      "divergence, and inherent oscillations in MFS solutions of two-dimensional Laplace-Neumann "
+      "problems\". The command solves those problems itself, and needs no job.",
+      "  mfsweep figures -o figures --format pdf");
+  command.option("-o,--output", arguments->folder,
+                 "The folder for the figures (default: the current one)");
+  command.option("--format", arguments->format, "The file format: png (default), svg or pdf");
   return [arguments] {
     for (const auto& file : study::draw_paper_figures(arguments->folder, arguments->format)) {
       fmt::print("{}\n", file.string());

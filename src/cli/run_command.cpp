@@ -44,9 +44,9 @@ int report_run(const sweep::SweepOutcome& outcome, const std::string& result, do
     add_errors_json(value, *outcome.job, tally);
     fmt::print("{}\n", value.dump(2, ' ', false, nlohmann::json::error_handler_t::replace));
   } else {
-    fmt::print("{} cells: {}\n{} computed and {} reused in {}\nResult: {}{}\n", tally.cells(),
+    fmt::print("{} cells: {}\n{} computed and {} reused in {}\n{}Result: {}{}\n", tally.cells(),
                sweep::counts_text(tally), outcome.computed, outcome.reused,
-               support::duration_text(seconds), result,
+               support::duration_text(seconds), status_meanings(tally), result,
                outcome.has_result ? "" : ", once all shards are done");
   }
   if (std::fflush(stdout) != 0) {
@@ -58,8 +58,8 @@ int report_run(const sweep::SweepOutcome& outcome, const std::string& result, do
             ? fmt::format(" and {} values of critical_aux", outcome.critical_pending)
             : "";
     print_message(
-        fmt::format("mfsweep: stopped by {} with {} cells{} pending. The work is saved: run "
-                    "the job again to go on",
+        fmt::format("mfsweep: the run was stopped by {} with {} cells{} pending. The work is "
+                    "saved: run the job again to go on",
                     outcome.stop, tally[Status::pending], critical));
     return stopped_early;
   }
@@ -94,7 +94,8 @@ void start_watchdog(const sweep::StopSignals& signals, std::future<void> started
     }
     if (support::is_ready_within(started, 2 * sweep::stop_timeout)) return;
     if (sweep::launcher_rank() == 0) {
-      print_message("mfsweep: stopped by " + signals.reason() + " before all ranks had started");
+      print_message("mfsweep: the run was stopped by " + signals.reason() +
+                    " before all ranks had started");
     }
     std::_Exit(stopped_early);
   }).detach();
@@ -102,10 +103,12 @@ void start_watchdog(const sweep::StopSignals& signals, std::future<void> started
 
 sweep::SweepRequest request_of(const RunArguments& arguments) {
   if (arguments.fresh && arguments.extend)
-    throw InputError("--fresh and --extend exclude each other");
+    throw InputError(
+        "--fresh and --extend exclude each other: the first drops the saved work, and the second "
+        "adds to it");
   if (arguments.job.file.empty() || arguments.result == "" ||
       std::ranges::count(arguments.reuse, "") > 0)
-    throw InputError("a file's name is empty");
+    throw InputError("a file's name is empty; check JOB, -o and --reuse");
   const auto shard = arguments.shard ? store::parse_shard(*arguments.shard, "/") : std::nullopt;
   if (arguments.shard && !shard) {
     throw InputError(fmt::format("--shard {}: give I/K, with I from 0 to K - 1 and K at most {}",
@@ -170,22 +173,33 @@ int run_on_rank_0(sweep::RunContext& context, const sweep::SweepRequest& request
 Action run_command(Command& command) {
   const auto arguments = std::make_shared<RunArguments>();
   command.describe(
-      "Compute a job's maps, or go on where an earlier run stopped",
-      "  mfsweep run study.toml                        all cores; writes study.h5\n"
-      "  mpirun -n 64 mfsweep run study.toml           the same on 64 ranks\n"
+      "Solve all cells of a job, or go on where an earlier run stopped\n\n"
+      "A cell is one MFS solve, with one value from each list of the job. The run writes the "
+      "errors, condition numbers and other measures of all cells to one HDF5 file, the result. It "
+      "saves finished cells as it goes, so after a stop or a crash the same command goes on.",
+      "  mfsweep run study.toml                        use all cores, and write study.h5\n"
+      "  mpirun -n 64 mfsweep run study.toml           use 64 MPI processes (ranks)\n"
       "  mfsweep run study.toml --max-time 45m         stop in time; run again to go on\n"
-      "  mfsweep run study.toml --shard 0/8            one task of a job array\n"
-      "  mfsweep run study.toml --reuse pilot.h5       take the cells that it has\n"
+      "  mfsweep run study.toml --shard 0/8            solve the first of eight shares\n"
+      "  mfsweep run study.toml --reuse pilot.h5       copy the cells that pilot.h5 has\n"
       "  mfsweep run study.toml --set precision=double -o double.h5\n"
       "  mfsweep run study.toml --set max_digits=2000 --extend\n");
   command.job(arguments->job);
-  command.option("-o,--output", arguments->result, "The result (default: the job's name with .h5)");
-  command.option("--max-time", arguments->max_time, "Stop after this long: 90s, 45m or 12h");
-  command.option("--shard", arguments->shard, "I/K: solve share I, from 0, of K; the last writes");
-  command.option("--reuse", arguments->reuse, "Take this job's finished cells from another result");
-  command.flag("--fresh", arguments->fresh, "Start again, and replace any result");
-  command.flag("--extend", arguments->extend, "Add to the result of a smaller job, or lower caps");
-  command.flag("--json", arguments->json, "Print the summary as one JSON value");
+  command.option("-o,--output", arguments->result,
+                 "The result file (default: the job's name with .h5)");
+  command.option("--max-time", arguments->max_time,
+                 "Stop after this long, such as 90s, 45m or 12h");
+  command.option("--shard", arguments->shard,
+                 "I/K: solve only share I of K, counted from 0, as one task of a job array; the "
+                 "last share to finish writes the result");
+  command.option("--reuse", arguments->reuse,
+                 "Copy the cells of this job that another result already has");
+  command.flag("--fresh", arguments->fresh,
+               "Drop the saved work, start again, and replace any result");
+  command.flag("--extend", arguments->extend,
+               "Add to an existing result after the job has gained values, or a higher max_digits "
+               "or max_minutes");
+  command.flag("--json", arguments->json, "Print the summary as JSON");
   return [arguments]() -> int { run_and_exit(*arguments); };
 }
 

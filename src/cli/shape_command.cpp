@@ -152,7 +152,7 @@ int describe_shapes(const ShapeArguments& arguments) {
   if (!arguments.picture.empty()) {
     study::plot_shapes(job, arguments.picture);
     if (job.shapes.size() > study::max_drawn_shapes) {
-      fmt::print(stderr, "drew the first {} of {} shapes\n", study::max_drawn_shapes,
+      fmt::print(stderr, "mfsweep drew the first {} of {} shapes\n", study::max_drawn_shapes,
                  job.shapes.size());
     }
   }
@@ -163,7 +163,7 @@ int describe_shapes(const ShapeArguments& arguments) {
     out.write(arguments.json ? shape_json(job, shape).dump() : shape_page(job, shape));
     separator = arguments.json ? ",\n" : "\n";
   }
-  if (arguments.json) out.write("]\n");
+  out.write(arguments.json ? "]\n" : "\n`mfsweep shape --help` explains these lines.\n");
   out.commit();
   return done;
 }
@@ -173,13 +173,22 @@ int describe_shapes(const ShapeArguments& arguments) {
 Action shape_command(Command& command) {
   const auto arguments = std::make_shared<ShapeArguments>();
   command.describe(
-      "Describe and draw a job's shapes: bodies, modes, symmetry, fit, valid and critical sizes",
+      "Describe and draw a job's shapes, and say where their sources can lie\n\n"
+      "A smooth wall is the Fourier series z(t) = sum of c_k exp(ikt), and \"modes\" are its "
+      "terms. \"valid\" gives the sizes at which the curve of sources fits behind the wall. At the "
+      "\"critical\" size that curve meets the first singular point of the scattered field; with "
+      "deeper sources, the currents (their coefficients) oscillate and grow with N.\n\n"
+      "For a wall that is fitted to a file of points, \"deviation\" is the largest distance "
+      "between the fit and that outline, and \"shift\" is what the fit adds to the points to "
+      "centre them. \"parameter\" says whether equal steps of t follow the conformal map or the "
+      "arc length.",
       "  mfsweep shape jobs/cam.toml -o cam.png\n"
       "  mfsweep shape --set shape.kind=points --set shape.file=wing.dat --json");
-  command.job(arguments->job, "The job file; it may hold nothing but shapes");
+  command.job(arguments->job,
+              "The job file, which needs only shapes; without it, --set gives them");
   command.option("-o,--output,--plot", arguments->picture,
-                 "Draw the shapes in FILE.png, .svg or .pdf");
-  command.flag("--json", arguments->json, "Print JSON, with every mode");
+                 "Draw the shapes in this .png, .svg or .pdf file");
+  command.flag("--json", arguments->json, "Print JSON, which lists every mode");
   return [arguments] { return describe_shapes(*arguments); };
 }
 

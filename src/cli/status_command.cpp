@@ -64,7 +64,8 @@ std::string run_state_text(const store::ResultStatus& status) {
 std::string checksums_text(const store::ResultStatus& status) {
   return status.checksums > 0
              ? fmt::format("All {} checksums of the result match.", status.checksums)
-             : "There are no checksums to verify: the result is older, or not yet written.";
+             : "There are no checksums to verify: the result is from an older mfsweep, or is not "
+               "yet written.";
 }
 
 int show_status(const StatusArguments& arguments) {
@@ -98,6 +99,7 @@ int show_status(const StatusArguments& arguments) {
       fmt::print("  shard {}/{}: {} of {} cells done{}\n", each.shard.index, each.shard.of,
                  each.done, each.cells, each.is_running ? ", running" : "");
     }
+    fmt::print("{}", status_meanings(tally));
     if (arguments.verify) fmt::print("{}\n", checksums_text(status));
   }
   return done;
@@ -107,12 +109,17 @@ int show_status(const StatusArguments& arguments) {
 
 Action status_command(Command& command) {
   const auto arguments = std::make_shared<StatusArguments>();
-  command.describe("Count the cells that are done, during a run or after it",
-                   "  mfsweep status study.h5\n"
-                   "  mfsweep status study.h5 --verify --json\n");
-  command.required("OUT.h5", arguments->result, "The result, which need not exist yet");
-  command.flag("--verify", arguments->verify, "Read all values, and check their checksums");
-  command.flag("--json", arguments->json, "Print one JSON value");
+  command.describe(
+      "Count the cells that are done, during a run or after it\n\n"
+      "It reads the result and the work that a run has saved beside it, and changes neither. It "
+      "also says whether a run is still at work.",
+      "  mfsweep status study.h5\n"
+      "  mfsweep status study.h5 --verify --json\n");
+  command.required("OUT.h5", arguments->result,
+                   "The result file, which a run need not have written yet");
+  command.flag("--verify", arguments->verify,
+               "Read all values, and compare them with their checksums");
+  command.flag("--json", arguments->json, "Print JSON");
   return [arguments] { return show_status(*arguments); };
 }
 

@@ -160,7 +160,9 @@ const mfs::AxisKey& chosen_axis_key(const Setting& job, mfs::AxisId id, bool nee
   if (!chosen && id == mfs::axis::fil) {
     if (needs_no_load) return *mfs::find_axis_key("data");
     job.origin.refuse(
-        "the key rho_fil or fil_ratio is missing; or give a formula as incident, solution or data");
+        "the key rho_fil or fil_ratio is missing. It places the filament (the line source), and "
+        "inf gives a uniform field or a plane wave; or give a formula as incident, solution or "
+        "data");
   }
   if (!chosen)
     job.origin.refuse(fmt::format("the key {} is missing", support::list_of_choices(names)));

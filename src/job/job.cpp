@@ -63,19 +63,24 @@ void check_cell_count(const Setting& root, const std::array<Axis, mfs::axis_coun
   }
   if (cells > max_cells) {
     longest_axis->refuse(
-        fmt::format("the job has {:.12g} cells ({}), over the limit of 10^9", cells, factors));
+        fmt::format("the job has {:.12g} cells ({}), over the limit of 10^9; shorten a list or a "
+                    "range, or split the job",
+                    cells, factors));
   }
   if (shapes > max_shapes) {
     std::ranges::max_element(families, {}, &ShapeFamily::size)
         ->origin()
-        .refuse(fmt::format("the job has {} shapes, over the limit of {}", shapes, max_shapes));
+        .refuse(
+            fmt::format("the job has {} shapes, over the limit of {}; split it into several jobs",
+                        shapes, max_shapes));
   }
   double bodies = 0;
   for (const ShapeFamily& family : families) {
     bodies += family.size() * static_cast<double>(family.bodies().size());
     if (bodies <= max_bodies_in_all) continue;
-    family.origin().refuse(
-        fmt::format("the job's shapes have over {} bodies in all, the limit", max_bodies_in_all));
+    family.origin().refuse(fmt::format(
+        "the job's shapes have over {} bodies in all, the limit; split it into several jobs",
+        max_bodies_in_all));
   }
 }
 
@@ -92,8 +97,9 @@ void check_loads(const Setting& root, const std::array<Axis, mfs::axis_count>& a
     }
     if (axis.changes() == mfs::Changes::filament && axis.size() > 1 &&
         !axis.key->takes_formulas() && options.aux_scale == Scale::critical) {
-      refuse(fmt::format("aux_critical needs one filament, and {} has {} values", axis.name(),
-                         axis.size()));
+      refuse(fmt::format(
+          "aux_critical needs one filament, and {} has {} values; give one value, or use aux_depth",
+          axis.name(), axis.size()));
     }
   }
 }
@@ -191,8 +197,8 @@ void require_data_in_each(const std::vector<ShapeFamily>& families) {
   for (const ShapeFamily& family : families) {
     if (std::ranges::any_of(family.bodies(), has_data)) continue;
     family.origin().refuse(
-        "nothing drives the field of this shape; give one of its bodies data, or give the job "
-        "rho_fil, incident or data");
+        "nothing drives the field of this shape, so it would be 0; give one of its bodies data, or "
+        "give the job rho_fil, incident or data");
   }
 }
 
@@ -321,8 +327,9 @@ model::SceneCell Job::cell(const Coordinates& at) const {
 std::optional<std::string> probe_warning(const Options& options, int largest_n) {
   if (options.whole_wall || largest_n <= options.probes) return {};
   return fmt::format(
-      "N = {} is above probes = {}, which can miss the largest error by half a decade or more; "
-      "probes = \"auto\" takes the whole wall",
+      "N = {} is above probes = {}, the number of points on the wall where the error is measured, "
+      "which can miss the largest error by half a decade or more; probes = \"auto\" takes the "
+      "whole wall",
       largest_n, options.probes);
 }
 

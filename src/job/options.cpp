@@ -10,7 +10,8 @@ using OptionForm = mfs::OptionKey::Form;
 
 double read_one_value(const Setting& setting, const mfs::Values& values) {
   if (setting.is_list_or_range()) {
-    setting.origin.refuse(fmt::format("{} takes one value; it cannot be an axis", setting.key));
+    setting.origin.refuse(fmt::format(
+        "{} takes one value; it cannot be an axis, so give no list or range", setting.key));
   }
   if (!values.takes_numbers() || (!values.words.empty() && setting.type == Setting::Type::text)) {
     return values.value_of_word(setting.as_word(values.words));

@@ -83,7 +83,8 @@ Setting parse_override_value(std::string_view key, std::string_view value,
                              const support::Origin& origin) {
   const auto parse = [&](std::string_view toml) {
     Setting root = parse_toml("value = " + std::string(toml), origin);
-    if (root.items.size() != 1) origin.refuse("one --set gives one value");
+    if (root.items.size() != 1)
+      origin.refuse("one --set gives one value; repeat --set for each further key");
     return std::move(root.items[0]);
   };
   if (value.starts_with('"') || value.starts_with('\'')) return parse(value);
@@ -191,7 +192,9 @@ void apply_overrides(Setting& job, std::span<const std::string> overrides) {
     const std::size_t equals = argument.find('=');
     const std::string_view path = without_blanks(argument.substr(0, equals));
     if (equals == std::string_view::npos || path.empty()) origin.refuse("write KEY=VALUE");
-    if (std::ranges::count(path, '.') > 3) origin.refuse("no key of a job is nested so deep");
+    if (std::ranges::count(path, '.') > 3)
+      origin.refuse(
+          "no key of a job is nested so deep; the longest have the form shape.body1.radius");
     const std::string_view value = without_blanks(argument.substr(equals + 1));
     if (value.empty()) origin.refuse("the value is missing; write KEY=VALUE");
     assign_setting(job, path,

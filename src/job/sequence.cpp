@@ -108,7 +108,10 @@ Sequence Sequence::by_count(double from, double to, Count count, bool logarithmi
   range.from_ = range.origin_ = from;
   range.to_ = range.last_ = to;
   if (count == 1) return range;
-  if (from == to) throw InputError("the range repeats a value: from and to are equal");
+  if (from == to)
+    throw InputError(
+        "the range repeats a value: from and to are equal; give that one number in place of the "
+        "range");
   const auto steps = static_cast<double>(count - 1);
   const double largest = std::max(std::abs(from), std::abs(to));
   check_resolution(std::abs(logarithmic ? std::log(to / from) : (to - from) / largest) / steps);

@@ -97,8 +97,8 @@ std::optional<double> scene_flux(const model::Bodies& bodies, const Options& opt
 std::string through_the_walls(const model::Bodies& bodies) {
   return bodies.size() == 1
              ? "through the wall; a Neumann cavity of Laplace's equation then has no solution"
-             : "through the walls; a cavity of Laplace's equation with no held wall then has no "
-               "solution";
+             : "through the walls; a cavity of Laplace's equation with no held wall (a dirichlet "
+               "or impedance wall that fixes the potential) then has no solution";
 }
 
 Fault flux_of_data(const model::Bodies& bodies, const Options& options, const std::string& text) {

@@ -65,7 +65,9 @@ SolvedProblem::SolvedProblem(const model::SceneCell& cell, double error, std::si
   State state{cell, {}, {}};
   const Scene scene = state.scene();
   if (valid_filaments(scene).empty())
-    throw InputError("the filament lies on a wall or behind one, where there is no field");
+    throw InputError(
+        "the filament lies on a wall or behind one, where there is no field; move it into the "
+        "field");
   const numeric::MemoryAllowance allowance(bytes);
   state.result = solve::solve_adaptively(scene, {.error = error,
                                                  .max_seconds = 60 * cell.options.max_minutes,

@@ -238,8 +238,10 @@ void check_range(const Cavity& cavity, const SpectrumRequest& request) {
   }
   const double diameter = cavity.bodies().diameter();
   if (request.last * diameter > max_radians * (1 + 1e-12)) {
-    throw InputError(fmt::format("wavenumber {} times the diameter {:.6g} is over the limit of {}",
-                                 request.last, diameter, max_radians));
+    throw InputError(
+        fmt::format("wavenumber {} times the diameter {:.6g} is over the limit of {}; lower the "
+                    "end of the range",
+                    request.last, diameter, max_radians));
   }
 }
 

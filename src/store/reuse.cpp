@@ -106,8 +106,9 @@ class RowConverter {
 ReusedResult::ReusedResult(const fs::path& other, const JournalFolder& own)
     : folder_(result_named_by(other)), saved_(require_other(folder_, own)) {
   if (!saved_.latest_job()) {
-    throw InputError(fmt::format("--reuse {}: there is no such result, and no work in {}",
-                                 other.string(), folder_.path().string()));
+    throw InputError(
+        fmt::format("--reuse {}: there is no such result, and no work in {}; check the name",
+                    other.string(), folder_.path().string()));
   }
   if (saved_.result() != nullptr) saved_.result()->verify();
 }

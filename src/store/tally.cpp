@@ -110,8 +110,9 @@ ResultStatus read_status(const std::filesystem::path& result, bool verify,
         return status;
       }
       if (status.claimants.empty() || attempt == attempts) {
-        throw InputError(fmt::format("{}: there is no such result, and no work in {}",
-                                     result.string(), folder.path().string()));
+        throw InputError(fmt::format(
+            "{}: there is no such result, and no work in {}; check the name, or run the job first",
+            result.string(), folder.path().string()));
       }
     } catch (const std::system_error& error) {
       if (error.code() != std::errc::no_such_file_or_directory || attempt == attempts) throw;

@@ -78,10 +78,11 @@ TEST(OutlineFile, IgnoresAndMentionsWhatStandsAroundThePoints) {
   const OutlineFile file =
       read_outline("egg\n-3 4 -2.5 3.5\n" + listing(egg) + "Thickness: 0.8\nEND", "f.dat", 1e-3);
   EXPECT_EQ(positions(file.points), egg);
-  EXPECT_EQ(file.notes,
-            (std::vector<std::string>{
-                "ignored lines 1 to 2 before the points: the nearest is \"-3 4 -2.5 3.5\"",
-                "ignored lines 27 to 28 after the points: the nearest is \"Thickness: 0.8\""}));
+  EXPECT_EQ(
+      file.notes,
+      (std::vector<std::string>{
+          "mfsweep ignored lines 1 to 2 before the points: the nearest is \"-3 4 -2.5 3.5\"",
+          "mfsweep ignored lines 27 to 28 after the points: the nearest is \"Thickness: 0.8\""}));
 }
 
 TEST(OutlineFile, AHeaderNamesTheColumns) {

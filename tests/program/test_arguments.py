@@ -22,6 +22,16 @@ def test_every_command_has_examples_and_every_option_is_in_the_manual(name):
     assert [flag for flag in flags if flag not in manual] == []
 
 
+@pytest.mark.parametrize("name", ["", *COMMANDS])
+def test_every_help_fits_100_columns_and_names_pages_that_exist(name):
+    text = run(*name.split(), "--help").stdout
+    assert max(map(len, text.splitlines())) <= 100
+    pages = re.findall(r"docs/[\w-]+\.md", text)
+    assert pages
+    for page in pages:
+        assert name in (ROOT / page).read_text(), page
+
+
 def test_version():
     assert re.fullmatch(r"mfsweep \d+\.\d+\.\d+\n", run("--version").stdout)
 

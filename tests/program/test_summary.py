@@ -1,5 +1,8 @@
 """`ok` does not mean converged: a run and `status` give the errors beside the counts."""
 
+import re
+
+import h5py
 import numpy as np
 import pytest
 from conftest import run, run_json, write_job
@@ -52,6 +55,28 @@ def test_a_shard_gives_the_range_of_its_share_and_status_that_of_the_journal():
     assert min(each["log10_error_min"] for each in shares) == np.nanmin(errors)
     assert max(each["log10_error_max"] for each in shares) == np.nanmax(errors)
     assert errors_of(shares[0]) != errors_of(shares[1])
+
+
+def test_the_statuses_that_cells_have_are_explained():
+    job = write_job(CIRCLE.replace("0.8", "[0.8, 1.5]"))
+    for answer in (run("run", job), run("status", "job.h5")):
+        meanings = dict(re.findall(r"^(\w+) means that (.*)", answer.stdout, re.M))
+        assert list(meanings) == ["ok", "invalid_aux"]
+        assert "not that its error is small" in meanings["ok"]
+
+
+@pytest.mark.parametrize(
+    ("load", "far_words"),
+    [("fil_ratio = inf", "backscattering"), ("incident = 'exp(i*k*x)'", "x axis")],
+)
+def test_a_result_without_a_filament_does_not_speak_of_one(load, far_words):
+    angles = "phi_fil = [0, 30]\n" if "inf" in load else ""
+    job = KITE.replace("fil_ratio = inf", f"{load}\n{angles}keep = ['currents']")
+    run("run", write_job(job))
+    with h5py.File("job.h5") as result:
+        descriptions = {name: str(result[name].attrs["long_name"]) for name in result}
+    assert far_words in descriptions["far_angle"]
+    assert [name for name, text in descriptions.items() if "filament" in text] == []
 
 
 def test_without_ok_cells_there_is_no_range():

@@ -111,7 +111,7 @@ void check_batch_request(const BatchRequest& request) {
     throw InputError("--memory and a --directive both ask for memory: keep only one");
   }
   if (request.memory_mib == 0 && request.system == BatchSystem::pbs) {
-    throw InputError("--memory 0 means all of a node's to Slurm only: give PBS a size");
+    throw InputError("only Slurm takes --memory 0 to mean all of a node's memory; give PBS a size");
   }
 }
 
@@ -135,7 +135,8 @@ std::vector<std::string> batch_warnings(const BatchRequest& request) {
   }
   if (directives_name_memory(request)) {
     warnings.emplace_back(
-        "PBS refuses `-l mem=` beside `select`. Use --memory, which goes in the chunk");
+        "PBS refuses `-l mem=` beside `select`. Use --memory, which goes in the chunk that "
+        "`select` asks for");
   }
   if (request.takes_whole_nodes()) {
     warnings.emplace_back(

@@ -96,30 +96,44 @@ Action script_command(Command& command) {
   const auto arguments = std::make_shared<ScriptArguments>();
   BatchRequest& request = arguments->request;
   command.describe(
-      "Print a batch script for Slurm or PBS",
+      "Print a batch script for Slurm or PBS\n\n"
+      "It checks the job, and prints a script that runs it on a cluster. Save that script in a "
+      "file, and submit it with sbatch or qsub. The run stops and saves its work before the time "
+      "limit, and goes on when the script is submitted again. A rank is one MPI process.",
       "  mfsweep script slurm big.toml --nodes 4 --time 24:00:00 --resubmit 5 > big.sh\n"
       "  mfsweep script slurm big.toml --array 100 --threads 16 --memory 30G --time 04:00:00\n"
       "  mfsweep script pbs big.toml --nodes 4 --time 12:00:00 --ranks-per-node 2 --threads 32 \\\n"
       "    --directive '-q long' --prologue 'module load openmpi' > big.pbs");
-  command.required("SCHEDULER", arguments->system, "slurm or pbs");
+  command.required("SCHEDULER", arguments->system, "The cluster's scheduler: slurm or pbs");
   command.job(arguments->job);
   command.option("-o,--output", arguments->output,
-                 "The run's result (default: the job's name, .h5)");
-  command.option("--nodes", arguments->nodes,
-                 "Nodes to ask for; with --array, for each task (default: 1)");
-  command.option("--array", request.shards, "A job array of this many tasks, one for each shard");
-  command.required("--time", arguments->time, "The length of one slot: HH:MM:SS or D-HH:MM:SS");
-  command.option("--ranks-per-node", request.ranks_per_node, "Ranks on each node (default: 1)");
+                 "The result file of the run (default: the job's name with .h5)");
+  command.option(
+      "--nodes", arguments->nodes,
+      "The number of nodes to ask for; with --array, that of each task (then the default is 1)");
+  command.option(
+      "--array", request.shards,
+      "Ask for a job array of this many tasks, each of which solves its own share of the cells");
+  command.required("--time", arguments->time,
+                   "The time limit of each submission, as HH:MM:SS or D-HH:MM:SS");
+  command.option("--ranks-per-node", request.ranks_per_node,
+                 "The number of ranks on each node (default: 1)");
   command.option("--threads", request.threads,
-                 "Threads of each rank (default: the whole node; 1 with --ranks-per-node)");
-  command.option("--memory", arguments->memory, "Memory on each node, such as 200G");
-  command.option("--directive", request.directives, "A further scheduler option; may be repeated");
-  command.option("--prologue", request.prologue, "A shell line before the run; may be repeated");
-  command.option("--launcher", request.launcher, "The command that starts the ranks");
-  command.option("--resubmit", request.resubmissions, "Submit again, at most this many times");
+                 "The number of threads of each rank (default: all cores of the node, or 1 with "
+                 "--ranks-per-node)");
+  command.option("--memory", arguments->memory, "The memory to ask for on each node, such as 200G");
+  command.option("--directive", request.directives,
+                 "Add this option as a #SBATCH or #PBS line; may be repeated");
+  command.option("--prologue", request.prologue,
+                 "Add this shell line before the run; may be repeated");
+  command.option("--launcher", request.launcher,
+                 "The command that starts the ranks (default: srun for Slurm, and mpirun for PBS)");
+  command.option("--resubmit", request.resubmissions,
+                 "Let the script submit itself again when time runs out, at most this many times");
   command.flag("--extend", arguments->extend, "Pass --extend to the run");
   command.flag("--relative", arguments->relative,
-               "Keep paths as typed and take mfsweep from PATH, for another machine");
+               "Keep paths as typed and take mfsweep from PATH, so that the script can run on "
+               "another machine");
   command.flag("--json", arguments->json, "Print JSON");
   return [arguments] { return print_batch_script(*arguments); };
 }

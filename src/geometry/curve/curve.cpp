@@ -97,14 +97,19 @@ Curve::Curve(std::vector<Mode> modes) : modes_(checked_modes(std::move(modes))) 
   geometry::ArcTree boundary(modes_);
   const double diameter = geometry::path_diameter(boundary);
   diameter_ = diameter * boundary.unit();
-  if (diameter < 1e-13) throw InputError("the boundary must go around the origin");
+  if (diameter < 1e-13)
+    throw InputError(
+        "the boundary must go around the origin; to place a body elsewhere, give it the keys x and "
+        "y");
   require_simple(modes_, boundary, diameter);
   const double margin = geometry::boundary_thickness * diameter;
   if (geometry::nearest_point(boundary, 0, margin).distance < margin) {
     throw InputError("the boundary passes through the origin; it must go around it");
   }
   if (geometry::winding_number(boundary, 0) != 1)
-    throw InputError("the boundary must go around the origin");
+    throw InputError(
+        "the boundary must go around the origin; to place a body elsewhere, give it the keys x and "
+        "y");
 }
 
 Curve Curve::circle(double radius) {

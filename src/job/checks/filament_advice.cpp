@@ -30,7 +30,8 @@ std::string filament_whereabouts(const Job& job, const model::Bodies& bodies) {
   const Filament filament = job.grid.filament(0);
   if (job.options.filament_scale == Scale::ratio && filament.size == 1)
     return "fil_ratio = 1 is on the wall";
-  if (job.options.filament_scale == Scale::ratio) return "the first lies behind the wall";
+  if (job.options.filament_scale == Scale::ratio)
+    return "the first lies behind the wall, where there is no field";
   const Point z = filament.size * geometry::ray_direction(filament.phi);
   const auto [body, on_wall] = bodies.locate({&z, 1})[0];
   const std::string name = bodies.size() == 1 ? "the body" : fmt::format("body {}", body + 1);
@@ -47,8 +48,10 @@ std::string no_valid_filament(const Job& job, const Shape& shape) {
   const bool is_simple = model::is_simple(shape.bodies, job.options);
   const std::string remedy =
       geometry::is_far(job.grid.filament(0))
-          ? fmt::format("inf is a {}, which a cavity cannot hold",
-                        model::is_complex_problem(job.options) ? "plane wave" : "uniform field")
+          ? fmt::format(
+                "inf is a {}, which a cavity cannot hold; give a finite distance for a filament, "
+                "or a formula as incident",
+                model::is_complex_problem(job.options) ? "plane wave" : "uniform field")
       : is_simple ? filament_remedy(job, *shape.bodies.centred_curve())
                   : filament_whereabouts(job, shape.bodies);
   const char* const side = job.options.problem == Problem::exterior ? "outside" : "inside";

@@ -40,8 +40,8 @@ class FormulaPath {
     if (!is_polar_) return found.value;
     if (Magnitude::exp10(log10_abs(found.value.im)) >
         found.error + found.size() * series_tolerance) {
-      throw InputError(
-          fmt::format("it is not real at t = {:.6g}; a complex z(t) is the kind \"curve\"", t));
+      throw InputError(fmt::format(
+          "it is not real at t = {:.6g}; for a complex z(t), use the kind \"curve\"", t));
     }
     const auto [cosine, sine] = numeric::cos_sin_turns(turns, 1.0);
     return Complex<Big>(cosine, sine) * found.value.re;

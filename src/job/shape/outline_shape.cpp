@@ -86,7 +86,7 @@ void note_sides(const outline::OutlineFit& fit, std::vector<std::string>& notes)
     const outline::Side longest =
         std::ranges::max(fit.flat_sides, {},
                          [](const outline::Side& side) { return std::abs(side.to - side.from); });
-    notes.push_back(fmt::format("kept {} straight, {}{}; for a curve, add points there",
+    notes.push_back(fmt::format("the fit kept {} straight, {}{}; for a curve, add points there",
                                 count == 1 ? "a side" : fmt::format("{} sides", count),
                                 count == 1 ? "" : "the longest ", ends(longest)));
   }
@@ -110,15 +110,14 @@ void note_sides(const outline::OutlineFit& fit, std::vector<std::string>& notes)
 std::string fit_summary(const OutlineReport& report, const Curve& curve) {
   const std::vector<Mode>& modes = curve.modes();
   std::string text = fmt::format(
-      "{} points fitted by {} mode{} (k from {} to {}, {}), deviation {:.2e} of the diameter, "
-      "shift "
-      "({:.6g}, {:.6g})",
+      "the outline has {} points fitted by {} mode{} (k from {} to {}, {}); the fit has the "
+      "deviation {:.2e} of the diameter, and moves the outline by the shift ({:.6g}, {:.6g})",
       report.points, modes.size(), modes.size() == 1 ? "" : "s", modes.front().k, modes.back().k,
       report.parameter, report.deviation, report.shift.real(), report.shift.imag());
   const std::size_t corners = report.corners.size();
   constexpr std::size_t max_named = 8;
   if (corners > 0)
-    text += fmt::format("; rounded {} corner{} at", corners, corners == 1 ? "" : "s");
+    text += fmt::format("; it rounded {} corner{} at", corners, corners == 1 ? "" : "s");
   for (std::size_t i = 0; i < std::min(corners, max_named); ++i) {
     text += fmt::format(" ({:.6g}, {:.6g})", report.corners[i].real(), report.corners[i].imag());
   }
@@ -155,8 +154,8 @@ std::pair<BuiltPath, std::vector<std::string>> fit_outline_text(const Setting& t
   note_sides(*fit, notes);
   if (fit->parameter != options.parameters[0]) {
     notes.emplace_back(
-        "the conformal parameter cannot meet the tolerance, as a bay or an inward "
-        "corner holds too little charge; using arclength");
+        "the conformal parameter cannot meet the tolerance, as it puts too few points into a bay "
+        "or an inward corner; the fit is using arclength in its place");
   }
   if (const double ratio = longest_step_ratio(fit->curve); ratio > 15) {
     notes.push_back(

@@ -84,10 +84,10 @@ void take_stored_fits(const Job& asked, std::size_t index, const model::Bodies& 
     if (shape.outline) shape.outline = changed;
     const std::string lines = fourier_lines(*fitted.curve());
     job->toml.replace(job->toml.find(lines, at), lines.size(), fourier_lines(*curve));
-    job->notices.push_back(fmt::format(
-        "{}: this fit differs a little from the stored one; going on with the stored boundary, "
-        "whose deviation is {:.2e} of the diameter",
-        changed->file, *deviation));
+    job->notices.push_back(
+        fmt::format("{}: this fit differs a little from the stored one; the run is going on with "
+                    "the stored boundary, whose deviation is {:.2e} of the diameter",
+                    changed->file, *deviation));
   }
   if (job && !std::ranges::equal(bodies, refit.bodies))
     job->shapes[index].bodies = model::Bodies(std::move(bodies));

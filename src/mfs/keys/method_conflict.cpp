@@ -36,27 +36,31 @@ Conflict scheme_conflict(const Bodies& bodies, Scheme scheme, const Options& opt
   const Wall wall = bodies[0].wall(options);
   if (scheme == Scheme::bounded) {
     if (is_cavity)
-      return {"scheme", "scheme bounded is for the exterior problem only, and problem is interior"};
+      return {"scheme",
+              "scheme bounded is for the exterior problem only, and problem is interior; use "
+              "traditional"};
     if (bodies.centred_curve() == nullptr)
       return {"scheme", needs_centred_curve("scheme bounded", bodies, "use traditional")};
     if (wall == Wall::neumann) return {};
-    return {"scheme",
-            fmt::format("scheme bounded is for wall neumann only, and wall is {}", word(wall))};
+    return {"scheme", fmt::format("scheme bounded is for wall neumann only, and wall is {}; leave "
+                                  "scheme out, so that the wall takes its default",
+                                  word(wall))};
   }
   // The default follows the job's wall, so a body that has a wall of its own must take either.
   if (model::is_simple(bodies, options) && bodies[0].walls.empty()) {
     if (scheme == Scheme::invariant && wall == Wall::neumann)
-      return {"scheme", "scheme invariant is for wall dirichlet only, and wall is neumann"};
+      return {"scheme",
+              "scheme invariant is for wall dirichlet only, and wall is neumann; use traditional"};
     if (scheme == Scheme::traditional && wall == Wall::dirichlet && !is_cavity) {
       return {"scheme",
               "scheme traditional cannot hold the net current of a body with wall dirichlet at 0; "
-              "use invariant"};
+              "use invariant, whose currents sum to 0"};
     }
   }
   if (scheme == Scheme::invariant && is_cavity && !model::has_held_wall(bodies, options)) {
     return {"scheme",
-            "scheme invariant needs a held wall in the cavity, which is a dirichlet or impedance "
-            "wall that does not float; use traditional"};
+            "scheme invariant needs a held wall in the cavity, that is, a dirichlet or impedance "
+            "wall that fixes the potential; use traditional"};
   }
   return {};
 }
@@ -94,7 +98,8 @@ Conflict placement_conflict(const Bodies& bodies, const Method& method, const Op
       return {"placement", needs_centred_curve("placement circle", bodies, "use continuation")};
     if (is_penetrable(bodies[0], options)) {
       return {"placement",
-              "placement circle gives one ring, and a penetrable wall needs two; use continuation"};
+              "placement circle gives one ring of sources, and a penetrable wall needs two; use "
+              "continuation"};
     }
     if (bodies[0].depth_factor != 1)
       return {"depth_factor", "placement circle has no depth; leave depth_factor out", 0};
@@ -105,9 +110,9 @@ Conflict placement_conflict(const Bodies& bodies, const Method& method, const Op
     }
   }
   if (options.aux_scale == Scale::critical && method.placement != Placement::continuation) {
-    return {"placement",
-            fmt::format("aux_critical needs placement continuation, and placement is {}",
-                        word(method.placement))};
+    return {"placement", fmt::format("aux_critical needs placement continuation, and placement is "
+                                     "{}; change the placement, or use aux_depth",
+                                     word(method.placement))};
   }
   return {};
 }
@@ -149,7 +154,8 @@ Conflict fft_conflict(const Bodies& bodies, const Options& options) {
         "solver fft is for one neumann or dirichlet circle that is neither moved nor turned, and "
         "has no n_factor or depth_factor; use solver auto"};
   }
-  if (!bodies.centred_curve()->is_circle()) return {"solver", "solver fft is for circles only"};
+  if (!bodies.centred_curve()->is_circle())
+    return {"solver", "solver fft is for circles only; use solver auto"};
   return {};
 }
 
@@ -158,7 +164,11 @@ Conflict solver_conflict(const Method& method, const model::SystemSize& size) {
   if (method.tikhonov > 0 && method.cutoff > 0)
     return {"cutoff", "cutoff does not go with tikhonov; set one of them to 0"};
   if (method.cutoff > 0 && solver != Solver::svd) {
-    return {"cutoff", fmt::format("cutoff needs solver svd, and solver is {}", word(solver))};
+    return {
+        "cutoff",
+        fmt::format(
+            "cutoff needs solver svd, and solver is {}; set solver = \"svd\", or leave cutoff out",
+            word(solver))};
   }
   if (method.tikhonov > 0 && (solver == Solver::lu || solver == Solver::fft)) {
     return {"tikhonov",
@@ -176,7 +186,8 @@ Conflict solver_conflict(const Method& method, const model::SystemSize& size) {
                         word(solver), method.oversampling, size.rows, size_in_words(method, size))};
   }
   if ((solver == Solver::svd || solver == Solver::fft) && method.digits > precision::plain_double) {
-    return {"solver", fmt::format("solver {} runs in double only, but precision asks for {} digits",
+    return {"solver", fmt::format("solver {} runs in double only, but precision asks for {} "
+                                  "digits; set precision = \"double\", or use solver auto",
                                   word(solver), method.digits)};
   }
   return {};
@@ -228,7 +239,7 @@ Conflict find_conflict(const Bodies& bodies, const Method& method, const Options
   }
   if (size.rows > std::numeric_limits<int>::max()) {
     return {"oversampling", fmt::format("oversampling = {} at N = {} gives {} points, over the "
-                                        "limit of 2^31",
+                                        "limit of 2^31; lower oversampling or N",
                                         method.oversampling, method.n, size.rows)};
   }
   return {};

@@ -92,7 +92,8 @@ Conflict material_conflict(const Bodies& bodies, const Options& options, Index b
 }
 
 Conflict laplace_conflict(const Bodies& bodies, const Options& options) {
-  if (!options.far_angle.empty()) return {"measure", "measure far_field needs a wavenumber"};
+  if (!options.far_angle.empty())
+    return {"measure", "measure far_field needs a wavenumber; give one, or leave far_field out"};
   Index electric = model::none;
   Index magnetic = model::none;
   for (Index b = 0; b < bodies.size(); ++b) {
@@ -114,8 +115,9 @@ Conflict laplace_conflict(const Bodies& bodies, const Options& options) {
   if (options.problem == Problem::interior && options.load == Load::filament &&
       bodies[0].boundary.polygon() != nullptr && !model::has_held_wall(bodies, options)) {
     return {"wall",
-            "a cavity with corners can hold a filament only if some wall is held; give the cavity "
-            "a dirichlet or impedance side, or round its corners with the kind \"points\"",
+            "a cavity with corners can hold a filament only if some wall is held at a fixed "
+            "potential; give the cavity a dirichlet or impedance side, or round its corners with "
+            "the kind \"points\"",
             0};
   }
   return {};
@@ -124,12 +126,17 @@ Conflict laplace_conflict(const Bodies& bodies, const Options& options) {
 Conflict wave_conflict(const Bodies& bodies, const Options& options) {
   constexpr double max_radians = 1000;  // |k| × diameter
   if (options.force)
-    return {"measure", "measure force is for Laplace's equation only, and there is a wavenumber"};
+    return {"measure",
+            "measure force is for Laplace's equation only, and there is a wavenumber; leave one of "
+            "them out"};
   if (options.charge)
-    return {"measure", "measure charge is for Laplace's equation only, and there is a wavenumber"};
+    return {"measure",
+            "measure charge is for Laplace's equation only, and there is a wavenumber; leave one "
+            "of them out"};
   if (!options.far_angle.empty() && options.problem == Problem::interior) {
     return {"measure",
-            "measure far_field is for the exterior problem only, and problem is interior"};
+            "measure far_field is for the exterior problem only, and problem is interior; leave "
+            "far_field out"};
   }
   for (Index b = 0; b < bodies.size(); ++b) {
     // A region's k is largest against the wall that holds it, since that is the largest beside it.
@@ -147,11 +154,12 @@ Conflict wave_conflict(const Bodies& bodies, const Options& options) {
         (!borders_main && !is_penetrable(bodies[b], options)))
       continue;
     return {"wavenumber",
-            fmt::format(
-                "wavenumber {}{} times the diameter {:.6g}{} is {:.6g}, over the limit of {}",
-                options.wavenumber,
-                is_inner ? fmt::format(" times |sqrt(eps mu)| = {:.6g}", index) : "", diameter,
-                bodies.size() > 1 ? fmt::format(" of body {}", b + 1) : "", radians, max_radians)};
+            fmt::format("wavenumber {}{} times the diameter {:.6g}{} is {:.6g}, over the limit of "
+                        "{}; lower the wavenumber, or make the body smaller",
+                        options.wavenumber,
+                        is_inner ? fmt::format(" times |sqrt(eps mu)| = {:.6g}", index) : "",
+                        diameter, bodies.size() > 1 ? fmt::format(" of body {}", b + 1) : "",
+                        radians, max_radians)};
   }
   return {};
 }
@@ -209,9 +217,10 @@ Conflict probes_conflict(const Bodies& bodies, const Options& options) {
   for (Index b = 0; b < bodies.size(); ++b) {
     const Index sides = bodies[b].boundary.side_count();
     if (options.probes >= sides) continue;
-    return {"probes", fmt::format("probes = {} leaves some of the {} sides of {} without a probe; "
-                                  "give at least {}, or \"auto\"",
-                                  options.probes, sides, body_in_words(bodies, b), sides)};
+    return {"probes",
+            fmt::format("probes = {} leaves some of the {} sides of {} without a probe (a point "
+                        "where the error is measured); give at least {}, or \"auto\"",
+                        options.probes, sides, body_in_words(bodies, b), sides)};
   }
   return {};
 }

@@ -153,7 +153,9 @@ class ComplexConverter {
     const bool is_list = format_.lines == 1 || format_.is_printed_list;
     if (found.cells.empty()) return add_other_line(number, line);
     if (found.cells.size() > 1 && !is_list) {
-      refuse_line(file_, number, "several columns of complex numbers; keep the one of the outline");
+      refuse_line(
+          file_, number,
+          "the line has several columns of complex numbers; keep only the column of the outline");
     }
     if (!is_list) {
       // What stands beside the number, such as an index, stays as further columns.
@@ -180,8 +182,11 @@ class ComplexConverter {
   }
 
   [[noreturn]] void refuse_text(std::size_t number, std::string_view text) const {
-    refuse_line(file_, number,
-                fmt::format("text among the complex numbers: {}", support::excerpt(text)));
+    refuse_line(
+        file_, number,
+        fmt::format(
+            "there is text among the complex numbers: {}; mend the line, or start it with #",
+            support::excerpt(text)));
   }
 
   static CellTexts words_in(std::string_view text) {
@@ -214,7 +219,8 @@ class ComplexConverter {
     const std::string_view content = trimmed(line, complex_separators);
     if (content.starts_with("Column") && format_.is_printed_list) return;
     if (content.ends_with('*')) {
-      refuse_line(file_, number, "a common factor is not read; save the numbers in full");
+      refuse_line(file_, number,
+                  "a common factor is not read, and this line gives one; save the numbers in full");
     }
     // A spreadsheet writes 3+0i as 3. A first 0 is pandas' header, and a count is no point either.
     const std::optional<double> real = cell_number(content, '.');

@@ -128,7 +128,7 @@ class GmshPoints {
   }
 
   const support::Origin& file_;
-  ConvertedTable listing_{.note = "read the points of a Gmsh script"};
+  ConvertedTable listing_{.note = "mfsweep read the points of a Gmsh script"};
   std::map<double, std::size_t> index_of_tag_;
   std::vector<std::pair<std::size_t, CellTexts>> curves_;
 };

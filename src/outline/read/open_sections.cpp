@@ -107,7 +107,7 @@ void refuse_second_curve(const support::Origin& file, const ListedPoint& start,
                          const ListedPoint& end_of_first) {
   refuse_line(file, start.line,
               fmt::format("a second curve starts here, after the first has closed at line {}; the "
-                          "file must hold one curve, with no hole and not several",
+                          "file must hold one curve, so remove any hole or further curve",
                           end_of_first.line));
 }
 
@@ -131,10 +131,10 @@ void drop_open_sections(OutlineFile& outline, const support::Origin& file) {
       refuse_second_curve(file, second->front(), curve.back());
     return;
   }
-  outline.notes.push_back(
-      fmt::format("the outline closes at line {}; ignored {} open section{} in lines {} to {}",
-                  curve.back().line, sections.size(), sections.size() == 1 ? "" : "s",
-                  rest.front().line, rest.back().line));
+  outline.notes.push_back(fmt::format(
+      "the outline closes at line {}; mfsweep ignored {} open section{} in lines {} to {}",
+      curve.back().line, sections.size(), sections.size() == 1 ? "" : "s", rest.front().line,
+      rest.back().line));
   outline.points.resize(size);
 }
 

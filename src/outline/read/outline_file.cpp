@@ -71,8 +71,8 @@ void check_one_curve(PointSpan points, double merge_distance, const support::Ori
   if (const std::size_t second = second_loop_start(points); second > 0) {
     refuse_line(
         file, points[second].line,
-        "a second curve seems to start here; the file must hold one curve, with no hole and "
-        "not several (if it is one, repeat its first point at the end)");
+        "a second curve seems to start here; the file must hold one curve, so remove any hole or "
+        "further curve (if it is all one curve, repeat its first point at the end)");
   }
 }
 
@@ -109,7 +109,7 @@ void check_closing_step(OutlineFile& outline, double extent, const support::Orig
                     "add the missing points, or repeat the first point to close the gap",
                     gap, points.front().line));
   }
-  outline.notes.push_back(fmt::format("closed a gap of {:.3g} between lines {} and {}", gap,
+  outline.notes.push_back(fmt::format("mfsweep closed a gap of {:.3g} between lines {} and {}", gap,
                                       points.back().line, points.front().line));
 }
 
@@ -162,8 +162,8 @@ void make_simple(OutlineFile& outline, double extent, double tolerance,
     refuse_line(file, line_of(a), cause);
   }
   outline.notes.push_back(fmt::format(
-      "passed over spurs or steps back within the tolerance, as at line {}; the "
-      "farthest reaches ({:.6g}, {:.6g})",
+      "mfsweep passed over spurs or steps back within the tolerance, as at line {}; the farthest "
+      "reaches ({:.6g}, {:.6g})",
       line_of(intersection->first + 1), simple->farthest.real(), simple->farthest.imag()));
   outline.spurs = std::move(simple->cut);
   outline.points.clear();
@@ -207,7 +207,8 @@ std::size_t second_arc_start(PointSpan points) {
 void close_outline(OutlineFile& outline, double tolerance, const support::Origin& file) {
   std::vector<ListedPoint>& points = outline.points;
   for (const ListedPoint& point : points) {
-    if (std::abs(point.z) > 1e90) refuse_line(file, point.line, "a coordinate is over 1e90");
+    if (std::abs(point.z) > 1e90)
+      refuse_line(file, point.line, "a coordinate is over 1e90; give the points in a larger unit");
   }
   drop_open_sections(outline, file);
   const double extent = extent_of(points);
@@ -222,7 +223,7 @@ void close_outline(OutlineFile& outline, double tolerance, const support::Origin
   refuse_outliers(points, file);
   if (const std::size_t second = second_arc_start(points); second > 0) {
     outline.notes.push_back(
-        fmt::format("joined two arcs, the second from line {}", points[second].line));
+        fmt::format("mfsweep joined two arcs, the second from line {}", points[second].line));
     std::reverse(points.begin() + static_cast<std::ptrdiff_t>(second), points.end());
     drop_repeats(points, merge_distance);
   } else {

@@ -106,7 +106,7 @@ class TableReader {
             : fmt::format("{} number{} where the other points have {}", found,
                           found == 1 ? "" : "s", std::popcount(layout_.second));
     refuse_line(file_, row.line,
-                fmt::format("{}: {}; mend the line, or start it with #", cause,
+                fmt::format("the line has {}: {}; mend the line, or start it with #", cause,
                             support::excerpt(row.text)));
   }
 
@@ -255,7 +255,7 @@ class TableReader {
                                   ? fmt::format("line {}", rows[0].line)
                                   : fmt::format("lines {} to {}", rows[0].line, rows.back().line);
     const OutlineRow& nearest = &rows[0] < table_.rows[0] ? rows.back() : rows.front();
-    notes_.push_back(fmt::format("ignored {} {} the points: {}{}", lines, side,
+    notes_.push_back(fmt::format("mfsweep ignored {} {} the points: {}{}", lines, side,
                                  rows.size() == 1 ? "" : "the nearest is ",
                                  support::excerpt(nearest.text)));
   }

@@ -99,7 +99,7 @@ std::optional<ConvertedTable> convert_two_rows(std::string_view text, const supp
     }
     for (const std::string_view cell : row.cells) {
       if (cell_number(cell, listing.mark)) continue;
-      refuse_line(file, row.line, "text among the points: " + support::excerpt(cell));
+      refuse_line(file, row.line, "there is text among the points: " + support::excerpt(cell));
     }
     names += fmt::format("{};", row.name);
   }

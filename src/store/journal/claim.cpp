@@ -186,8 +186,8 @@ void confirm_claim(const fs::path& claim_file) {
   // Opening the file makes NFS ask the server, whereas stat may answer from a cache.
   if (std::ifstream(claim_file) || (errno != ENOENT && errno != ESTALE)) return;
   throw std::runtime_error(
-      fmt::format("{}: this run's claim is gone: another run took over, or the folder was removed, "
-                  "or this node does not share it",
+      fmt::format("{}: this run's claim is gone (that file marks the result as in use): another "
+                  "run took over, or the folder was removed, or this node does not share it",
                   claim_file.parent_path().string()));
 }
 

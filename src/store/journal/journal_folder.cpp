@@ -104,8 +104,10 @@ std::map<JobKey, std::vector<fs::path>> JournalFolder::jobs() const {
     const auto parsed = parse_journal_name(name);
     if (!parsed) continue;
     if (parsed->version > journal_format_version) {
-      throw InputError(fmt::format("{}: has format {}, and this mfsweep reads only up to {}",
-                                   path_.string(), parsed->version, journal_format_version));
+      throw InputError(
+          fmt::format("{}: the journal has format {}, and this mfsweep reads only up to {}; use a "
+                      "newer mfsweep",
+                      path_.string(), parsed->version, journal_format_version));
     }
     auto& cell_files = found[parsed->job];
     if (name.ends_with(".cells")) cell_files.push_back(path_ / name);

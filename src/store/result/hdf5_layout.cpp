@@ -78,17 +78,17 @@ hid_t Hdf5Layout::add_scale(const std::string& name, const std::string& long_nam
   return scales_.emplace(name, std::move(scale)).first->second;
 }
 
-void Hdf5Layout::add_axis(const job::Axis& axis) {
+void Hdf5Layout::add_axis(const job::Axis& axis, const std::string& long_name) {
   const auto size = static_cast<std::size_t>(axis.size());
   if (!axis.is_text()) {
     const hid_t type = axis.key->values.whole ? H5T_NATIVE_INT64 : H5T_NATIVE_DOUBLE;
-    add_scale(axis.name(), std::string(axis.key->long_name), type, size);
+    add_scale(axis.name(), long_name, type, size);
     return;
   }
   std::vector<const char*> words;
   for (const std::string& text : axis.words) words.push_back(text.c_str());
   const Handle type = hdf5::text_type();
-  const hid_t scale = add_scale(axis.name(), std::string(axis.key->long_name), type, size);
+  const hid_t scale = add_scale(axis.name(), long_name, type, size);
   check(H5Dwrite(scale, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, words.data()));
 }
 

@@ -21,7 +21,7 @@ class Hdf5Layout {
   void add_attributes(const Attributes& attributes);
   hid_t add_scale(const std::string& name, const std::string& long_name, hid_t type,
                   std::size_t size);
-  void add_axis(const job::Axis& axis);
+  void add_axis(const job::Axis& axis, const std::string& long_name);
   /// `coordinates` names the auxiliary coordinates of the CF conventions, separated by blanks.
   void add_variable(const DatasetLayout& layout, const std::string& coordinates);
   DatasetExtents close();

@@ -21,10 +21,10 @@ DimensionNames dimensions_where(const job::Grid& grid, bool (*wanted)(const job:
   return names;
 }
 
-DatasetLayout vector_layout(const mfs::VectorInfo& info, const Options& options,
+DatasetLayout vector_layout(const mfs::VectorInfo& info, const job::Job& job,
                             DimensionNames dimensions) {
-  std::string long_name(info.long_name);
-  if (info.part != mfs::ComplexPart::whole && model::is_complex_problem(options))
+  std::string long_name = long_name_for_loads(job, info.name, info.long_name);
+  if (info.part != mfs::ComplexPart::whole && model::is_complex_problem(job.options))
     long_name.insert(
         0, info.part == mfs::ComplexPart::real ? "real part of the " : "imaginary part of the ");
   dimensions.emplace_back(info.dimension);
@@ -35,7 +35,8 @@ void add_rate_layout(std::vector<DatasetLayout>& layout, const std::string& name
                      const std::string& of, DimensionNames dimensions) {
   std::erase(dimensions, "N");
   layout.push_back({name, "slope against N of " + of + ", in decades per source", dimensions});
-  layout.push_back({name + "_misfit", "root-mean-square miss of the fit for " + name, dimensions});
+  layout.push_back(
+      {name + "_misfit", "root-mean-square residual of the fit for " + name, dimensions});
 }
 
 std::size_t dimension_size(const job::Job& job, std::string_view name) {
@@ -47,6 +48,28 @@ std::size_t dimension_size(const job::Job& job, std::string_view name) {
 
 std::size_t DatasetLayout::size() const {
   return std::accumulate(shape.begin(), shape.end(), std::size_t{1}, std::multiplies{});
+}
+
+std::string long_name_for_loads(const job::Job& job, std::string_view name,
+                                std::string_view for_filaments) {
+  const job::Axis& loads = job.grid.axis(mfs::axis::fil);
+  const bool has_formulas = job.options.load != Load::filament;
+  if (!has_formulas && std::isfinite(loads.numbers.max())) return std::string(for_filaments);
+
+  if (name == "currents" || name == "currents_imag") return "auxiliary currents";
+  if (name == "far_angle") {
+    return has_formulas ? "angle from the x axis in degrees"
+                        : "angle from the backscattering direction in degrees";
+  }
+  if (has_formulas) return std::string(for_filaments);
+
+  const std::string far = model::is_complex_problem(job.options) ? "plane wave" : "uniform field";
+  const bool has_filaments = std::isfinite(loads.numbers.min());
+  if (name == "phi_fil")
+    return "angle of the " + (has_filaments ? "filament or " + far : far) + " in degrees";
+  if (name != loads.name()) return std::string(for_filaments);
+  return has_filaments ? std::string(for_filaments) + " (inf is a " + far + ")"
+                       : "infinite distance, which stands for a " + far;
 }
 
 bool has_dataset(const mfs::MeasureInfo& measure, const job::Job& job) {
@@ -104,10 +127,13 @@ std::vector<DatasetLayout> result_layout(const job::Job& job) {
   }
   layout.push_back({"status", "status of the cell", cell, int8, status_words});
   layout.push_back({"cond_status", "status of log10_cond", matrix, int8, status_words});
-  layout.push_back({"cap", "cap that left the cell at roundoff", cell, int8, cap_words});
-  layout.push_back({"cond_cap", "cap that left log10_cond at roundoff", matrix, int8, cap_words});
+  layout.push_back(
+      {"cap", "limit that left the cell with the status roundoff", cell, int8, cap_words});
+  layout.push_back(
+      {"cond_cap", "limit that left log10_cond with the status roundoff", matrix, int8, cap_words});
   layout.push_back({"digits", "decimal digits of the arithmetic used", cell, int16});
-  layout.push_back({"log10_reference_error", "log10 of the reference's own error", scene});
+  layout.push_back(
+      {"log10_reference_error", "log10 of the error of the reference solution", scene});
   layout.push_back({"critical_aux", "critical " + job.grid.axis(mfs::axis::aux).name(), family});
   layout.push_back(
       {"critical_depth", "depth of the nearest singular point", family, float64, {}, true});
@@ -123,7 +149,7 @@ std::vector<DatasetLayout> result_layout(const job::Job& job) {
   for (const mfs::InnerDimension& inner : mfs::inner_dimensions) {
     for (const auto& [info, width] : rows.vectors()) {
       if (info->dimension == inner.name)
-        layout.push_back(vector_layout(*info, job.options, info->per_filament() ? cell : matrix));
+        layout.push_back(vector_layout(*info, job, info->per_filament() ? cell : matrix));
     }
   }
   for (const auto& [name, values] : point_coordinates(job))

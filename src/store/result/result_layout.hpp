@@ -30,6 +30,11 @@ struct DatasetLayout {
   [[nodiscard]] std::size_t size() const;
 };
 
+/// Returns the `long_name` of the dataset or dimension `name`. The tables' text, `for_filaments`,
+/// is replaced where it would call a plane wave, a uniform field or a formula a filament.
+std::string long_name_for_loads(const job::Job& job, std::string_view name,
+                                std::string_view for_filaments);
+
 /// True if the job's result has this measure. The widths also need a plane wave among its loads.
 bool has_dataset(const mfs::MeasureInfo& measure, const job::Job& job);
 

@@ -41,7 +41,8 @@ Handle open_result_file(const std::filesystem::path& path) {
   std::error_code error;
   const auto status = std::filesystem::status(path, error);
   if (error) refuse_result(path, error.message());
-  if (!is_regular_file(status)) refuse_result(path, "not a file, so not a result of mfsweep");
+  if (!is_regular_file(status))
+    refuse_result(path, "this is not a file, so not a result of mfsweep");
   const Handle access = hdf5::file_access();
   try {
     return Handle(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access));
@@ -49,21 +50,23 @@ Handle open_result_file(const std::filesystem::path& path) {
     const std::string_view reason = failure.what();
     if (reason.starts_with("truncated")) refuse_result(path, "the file is cut short (truncated)");
     if (reason.find("signature") != std::string_view::npos) {
-      refuse_result(path, "not an HDF5 file, so not a result of mfsweep");
+      refuse_result(path,
+                    "this is not an HDF5 file, so not a result of mfsweep; name the .h5 file that "
+                    "`mfsweep run` wrote");
     }
-    refuse_result(path, fmt::format("cannot be read as an HDF5 file ({})", reason));
+    refuse_result(path, fmt::format("it cannot be read as an HDF5 file ({})", reason));
   }
 }
 
 void check_result_version(const ResultReader& result) {
   const auto version = result.number_attribute("format_version");
   if (!version || !(*version >= 1) || !result.text_attribute("job")) {
-    refuse_result(result.path(), "an HDF5 file, but not a result of mfsweep");
+    refuse_result(result.path(), "this is an HDF5 file, but not a result of mfsweep");
   }
   if (*version > result_format_version) {
-    refuse_result(result.path(),
-                  fmt::format("has format_version {}, and this mfsweep reads only up to {}",
-                              *version, result_format_version));
+    refuse_result(result.path(), fmt::format("the file has format_version {}, and this mfsweep "
+                                             "reads only up to {}; use a newer mfsweep",
+                                             *version, result_format_version));
   }
 }
 
@@ -176,7 +179,7 @@ ResultReader::ResultReader(const std::filesystem::path& path)
   }
   for (const char* name : required_maps) {
     if (find_variable(name) != nullptr) continue;
-    refuse_result(path, fmt::format("not a whole result of mfsweep: it has no `{}`", name));
+    refuse_result(path, fmt::format("this is not a whole result of mfsweep: it has no `{}`", name));
   }
   const auto& order = find_variable("status")->dimensions;
   std::ranges::stable_sort(dimensions_, {}, [&](const ResultDimension& dimension) {

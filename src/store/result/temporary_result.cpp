@@ -59,11 +59,12 @@ DatasetExtents lay_out_result(const std::filesystem::path& path, const job::Job&
   attributes.insert(attributes.end(), provenance.begin(), provenance.end());
   file.add_attributes(attributes);
   for (const job::Axis& axis : job.grid.axes()) {
-    if (axis.is_dimension) file.add_axis(axis);
+    if (axis.is_dimension)
+      file.add_axis(axis, long_name_for_loads(job, axis.name(), axis.key->long_name));
   }
   for (const mfs::InnerDimension& inner : mfs::inner_dimensions) {
     if (inner_size(job, inner) == 0) continue;
-    file.add_scale(std::string(inner.name), std::string(inner.long_name),
+    file.add_scale(std::string(inner.name), long_name_for_loads(job, inner.name, inner.long_name),
                    inner.coordinates ? H5T_NATIVE_DOUBLE : H5T_NATIVE_INT64,
                    inner_size(job, inner));
   }

@@ -34,7 +34,7 @@ void RankMonitor::note_stop(const std::string& reason) {
 void RankMonitor::throw_if_stopped(const char* activity) {
   if (signals_.lost_launcher()) std::_Exit(EXIT_FAILURE);
   if (stop_reason().empty() || signals_.seconds() - stop_time_ < stop_timeout) return;
-  throw StoppedDuringSetup(fmt::format("stopped by {} while {}", stop_, activity));
+  throw StoppedDuringSetup(fmt::format("the run was stopped by {} while {}", stop_, activity));
 }
 
 void RankMonitor::report_unresponsive(const std::vector<int>& unresponsive) {
@@ -48,7 +48,8 @@ void RankMonitor::report_unresponsive(const std::vector<int>& unresponsive) {
   }
   if (unresponsive.size() > max_named)
     names += fmt::format(" and {} more", unresponsive.size() - max_named);
-  std::fputs(fmt::format("mfsweep: silent, so suspended or cut off: {}. The run ends without {}\n",
+  std::fputs(fmt::format("mfsweep: part of the run is silent, so suspended or cut off: {}. The run "
+                         "ends without {}\n",
                          names, unresponsive.size() == 1 ? "it" : "them")
                  .c_str(),
              stderr);

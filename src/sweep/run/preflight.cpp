@@ -43,7 +43,8 @@ namespace {
     throw InputError(fmt::format("{} cannot be extended to this job: {}. Use {}", place,
                                  change.obstacle, other_file));
   }
-  throw InputError(fmt::format("{} is of another job: {}. Use {}{}", place, change.difference,
+  throw InputError(fmt::format("the work saved in {} is of another job: {}. Use {}{}", place,
+                               change.difference,
                                change.extends ? "--extend to add to it, or " : "", other_file));
 }
 
@@ -102,10 +103,11 @@ std::string aux_remedy(const job::Job& job) {
   const std::string key = job.grid.axis(mfs::axis::aux).name();
   if (!model::is_simple(shape.bodies, job.options)) {
     const bool is_size = scale < Scale::depth;
-    return fmt::format("at each {} some ring of {} does not keep to the far side of its wall; {}{}",
-                       key, shape.label,
-                       is_size ? "bring the sources nearer to the wall" : "lower " + key,
-                       job.has_wall(Wall::penetrable) ? ", or lower aux_outer" : "");
+    return fmt::format(
+        "at each {} some ring of {} does not keep to the far side of its wall, so that sources "
+        "would lie in the field; {}{}",
+        key, shape.label, is_size ? "bring the sources nearer to the wall" : "lower " + key,
+        job.has_wall(Wall::penetrable) ? ", or lower aux_outer" : "");
   }
   const Curve& curve = *shape.bodies.centred_curve();
   if (scale == Scale::critical && !std::isfinite(geometry::CriticalAux(curve, job.options)(
@@ -146,7 +148,7 @@ void require_one_cell(const job::Job& job, const std::string& source) {
   }
   throw InputError(
       fmt::format("{}: solve takes a job of one cell, but this has {}: {}. Choose values with "
-                  "--set, or use run",
+                  "--set, one for each of these keys, or use run to solve all the cells",
                   source, job.grid.cell_count(), axes));
 }
 
@@ -165,9 +167,12 @@ void require_usable_result_path(const store::JournalFolder& folder,
   }
   job::refuse_to_replace(result, job::OutputKind::result);
   const auto home = status(support::folder_of(result), ignored);
-  if (status_known(home) && !is_directory(home)) refuse(result, "its folder does not exist");
+  if (status_known(home) && !is_directory(home))
+    refuse(result, "its folder does not exist; make it, or name another file with -o");
   if (exists(folder.path(), ignored) && !is_directory(folder.path(), ignored)) {
-    refuse(folder.path(), "a file is in the way of the journal's folder");
+    refuse(folder.path(),
+           "a file is in the way of the journal's folder, where the run saves its work; move that "
+           "file, or name another result with -o");
   }
 }
 

@@ -117,8 +117,8 @@ void ClaimWaiter::note_waiting_for(const store::Claimant& holder) {
   if (now < report_time_) return;
   report_time_ = std::numeric_limits<double>::infinity();
   context_.console.say(fmt::format(
-      "waiting for {}, a shard that is {}. If it is suspended, resume it or end it: no work is "
-      "lost",
+      "this shard is waiting for {}, a shard that is {}. If it is suspended, resume it or end it: "
+      "no work is lost",
       holder.owner, holder.role == store::writing_role ? "writing the result" : "saving the job"));
 }
 

@@ -60,7 +60,8 @@ void announce_run(const RunContext& context, const SweepRequest& request, const 
       counted(context.share.threads, "thread", "threads")));
   if (saved.damaged_records > 0) {
     context.console.say(
-        fmt::format("note: passed over {} in the journal, whose cells are solved again",
+        fmt::format("note: the run passed over {} in the journal (its saved work), whose cells are "
+                    "solved again",
                     counted(Count(saved.damaged_records), "torn or damaged record",
                             "torn or damaged records")));
   }
@@ -124,27 +125,30 @@ std::vector<std::string> outcome_notes(const SweepOutcome& outcome) {
         "note: {} left {} cells and {} condition numbers at roundoff{}; {}", setting, cells,
         matrices, options.observe.empty() ? "" : ", or without insensitivity", advice));
   };
-  constexpr const char* raise = "raise it and run with --extend";
+  constexpr const char* raise = "raise it and run with --extend to solve them again";
   name(Cap::max_digits, fmt::format("the cap max_digits = {}", options.max_digits), raise);
   name(Cap::max_minutes, fmt::format("the cap max_minutes = {}", options.max_minutes), raise);
-  name(Cap::wall_nodes, "the limit on a cavity's wall nodes (wall_nodes)", "see docs/accuracy.md");
+  name(Cap::wall_nodes, "the limit on a cavity's wall nodes (wall_nodes)",
+       "no key raises this limit; see docs/accuracy.md");
   name(Cap::dense_limit, "the limit on a dense matrix's N (dense_limit)",
-       "the Fourier form cannot vouch for them, so lower N or the depth");
+       "the Fourier form cannot vouch for them, so lower N or the depth of the sources");
   if (const auto warning = large_error_warning(*outcome.job, outcome.tally))
     notes.push_back(*warning);
 
   const store::RaisedFloors& floors = outcome.floors;
   if (floors.filaments == 0) return notes;
   if (std::isinf(floors.log10_highest)) {
-    notes.push_back(fmt::format(
-        "note: no reference was found for {}, so log10_error is NaN where log10_reference_error is "
-        "inf; judge those cells by log10_residual",
-        outcome.job->shapes[floors.shape_of_highest].label));
+    notes.push_back(
+        fmt::format("note: no reference was found for {}, so there is no exact solution to compare "
+                    "with, and log10_error is NaN where log10_reference_error is inf; judge those "
+                    "cells by log10_residual",
+                    outcome.job->shapes[floors.shape_of_highest].label));
     return notes;
   }
   notes.push_back(fmt::format(
       "note: the reference's own error raises the floor of log10_error above error_floor = {:g} "
-      "for {} {}, to at most {:.1e} ({}); see log10_reference_error",
+      "for {} {}, to at most {:.1e} ({}). The reference is the solution that errors are measured "
+      "against, so errors below that floor are not resolved; see log10_reference_error",
       options.error_floor, floors.filaments, reference_cases(*outcome.job),
       std::pow(10.0, floors.log10_highest), outcome.job->shapes[floors.shape_of_highest].label));
   return notes;

@@ -33,9 +33,8 @@ std::string unclear_columns(const PointTable& table, const ColumnNames& names,
                             Coordinates coordinates) {
   if (!is_polar(coordinates) && !names.clash.empty()) return names.clash;
   return fmt::format(
-      "it is unclear which of the {0} columns are {1}: beside them "
-      "may stand an index and a constant z, or other columns under a "
-      "header that names {1}",
+      "it is unclear which of the {0} columns are {1}; add a header that names {1}, or remove the "
+      "other columns (an index and a constant z may stay)",
       table.width(), is_polar(coordinates) ? "angle and radius" : "x and y");
 }
 
