@@ -142,7 +142,8 @@ std::vector<double> defaults_by_wall(const mfs::AxisKey& key, const Axis& walls,
   return defaults;
 }
 
-/// The key by which the job gives this axis. `data` gives it only if none of its rivals does.
+/// Returns which of an axis' alternative keys the job uses. `data` counts as that key only if the
+/// job has no other load, since it may also stand beside a filament or an incident field.
 const mfs::AxisKey& chosen_axis_key(const Setting& job, mfs::AxisId id, bool needs_no_load) {
   std::vector<std::string_view> names;
   const mfs::AxisKey* chosen = nullptr;
@@ -169,7 +170,8 @@ const mfs::AxisKey& chosen_axis_key(const Setting& job, mfs::AxisId id, bool nee
   return *chosen;
 }
 
-/// Puts into `options` what the choice of the axis' key and its values decide for the whole job.
+/// Sets the options that follow from an axis: the scale or the load that its key stands for, its
+/// formulas, and one value of a key of the problem.
 void set_options_of_axis(const Axis& axis, bool is_given, Options& options) {
   const mfs::AxisKey& key = *axis.key;
   if (key.scale_option) options.*key.scale_option = key.scale;
@@ -242,7 +244,9 @@ std::array<Axis, mfs::axis_count> read_axes(const Setting& job, const AxisContex
                                             Job& read) {
   Options& options = read.options;
   std::array<Axis, mfs::axis_count> axes;
-  std::string wall_lines;  // They follow `problem`, since a journal's name depends on the text.
+  // These lines must follow that of `problem` in the stored job. A journal is named by a hash of
+  // that text, so the order of its lines may never change.
+  std::string wall_lines;
   for (mfs::AxisId id = mfs::axis::shape + 1; id < mfs::axis_count; ++id) {
     const mfs::AxisKey& key = chosen_axis_key(job, id, context.needs_no_load);
     const Setting* given = job.find(key.name);

@@ -39,7 +39,8 @@ std::optional<Count> first_unmatched(const Axis& from, const Axis& to) {
   return std::nullopt;
 }
 
-/// Two words for one wall are the same value.
+/// True if two axes have the same values in the same order. Walls are compared by their meaning,
+/// since two words may name one wall.
 bool same_values(const Axis& a, const Axis& b) {
   if (a.size() != b.size() || (a.words != b.words && a.id() != mfs::axis::wall)) return false;
   if (a.numbers.form() != Sequence::Form::list && a.numbers.toml() == b.numbers.toml()) return true;
@@ -93,7 +94,8 @@ void compare_further_data(const Options& was, const Options& is, ChangeList& cha
   };
   if (was.data != is.data)
     changes.add(fmt::format("data was {} and is now {}", shown(was.data), shown(is.data)), true);
-  // With only its bodies' data a job has the label "0", yet a body without data then floats.
+  // If only the bodies have data, the axis `data` is labelled "0", as it is for data = 0. The two
+  // jobs still differ, because a body without data floats in the first and is at 0 in the second.
   if (was.load == Load::data && is.load == Load::data &&
       was.formulas.empty() != is.formulas.empty()) {
     changes.add(fmt::format("the job {} has data beside those of its bodies",

@@ -57,7 +57,8 @@ std::vector<Options> problems_to_check(const Job& job, const model::Bodies& bodi
   return problems;
 }
 
-/// Names one problem of the job by what the job has several of.
+/// Names a problem for a message: its shape, and its wall, polarization and wavenumber where the
+/// job has several of those.
 std::string problem_in_words(const Job& job, const Shape& shape, const Options& options) {
   std::string words = "shape " + support::excerpt(shape.label);
   if (job.grid.axis(mfs::axis::wall).size() > 1)
@@ -69,7 +70,8 @@ std::string problem_in_words(const Job& job, const Shape& shape, const Options& 
   return words;
 }
 
-/// The line of `data` if only one body of the family has that key, and else the family's.
+/// Returns the line to cite in an error about data: that of the key `data` if only one body has it,
+/// and otherwise that of the shape.
 const support::Origin& origin_of_data(const ShapeFamily& family) {
   const auto count = std::ranges::count_if(
       family.bodies(), [](const BodyFamily& body) { return body.table().find("data") != nullptr; });

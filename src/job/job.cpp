@@ -165,8 +165,8 @@ void drop_method(Setting& root, std::vector<std::string>& notices) {
                                 fmt::join(dropped, ", "), dropped.size() == 1 ? "has" : "have"));
 }
 
-/// Removes the keys that eigenvalues do not depend on, with a notice. A wavenumber and data stand
-/// in for the user's, so that the job is one of waves.
+/// Removes the keys that eigenvalues do not depend on, with a notice. It then sets a placeholder
+/// wavenumber and placeholder data, so that the job is read as a problem of Helmholtz's equation.
 void pose_eigenproblem(Setting& root, std::vector<std::string>& notices) {
   constexpr std::array<std::string_view, 6> used{"shape",        "problem",    "wall",
                                                  "polarization", "max_digits", "max_minutes"};

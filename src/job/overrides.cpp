@@ -115,7 +115,8 @@ std::optional<std::size_t> body_number(std::string_view key) {
   return error == std::errc() && stop == end ? std::optional(number) : std::nullopt;
 }
 
-/// The table of a shape's body, counting from 1. The one after the last is added.
+/// Returns the table of a shape's body `number`, counting from 1. A number one past the last body
+/// appends a new table.
 Setting& body_table(Setting& shape, std::size_t number, const support::Origin& origin) {
   if (!shape.find("body") && shape.find("kind")) {
     origin.refuse(

@@ -80,7 +80,8 @@ Sequence Sequence::by_step(double from, double to, double step) {
     throw InputError(
         fmt::format("step = {} leads away from to = {}; use step = {}", step, to, -step));
   }
-  // In a long range the quotient's own rounding exceeds the allowance, so test the value too.
+  // In a long range, the rounding error of `steps` can exceed `landing_tolerance`. So a step also
+  // lands on `to` if its value equals `to` exactly.
   const auto value = [&](double i) { return (range.origin_ + i * range.stride_) / range.divisor_; };
   const double nearest = std::round(steps);
   const bool lands = std::abs(steps - nearest) <= landing_tolerance || value(nearest) == to;

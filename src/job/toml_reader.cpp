@@ -47,8 +47,9 @@ bool header_has_key(std::string_view header) {
          c == '\'';
 }
 
-/// Refuses what toml++ 3.3 does not survive. It recurses without limit on dotted keys and takes
-/// quadratic time on many. With assertions on, it aborts on a header without a key and on "[}".
+/// Refuses text that would crash or stall toml++ 3.3. That parser recurses without limit on dotted
+/// keys and takes quadratic time on many. With assertions on, it aborts on a header without a key
+/// and on "[}".
 void precheck_toml(std::string_view text, const support::Origin& origin) {
   std::string open;  // brackets
   std::size_t dots = 0;

@@ -73,7 +73,8 @@ class RowConverter {
 
   void append(std::string& out, const CellRow& row) const {
     std::string values(row.bytes.substr(0, (1 + row.head.measures) * sizeof(double)));
-    // A row from a result has a reference's error even if the cell was never solved. Clear it.
+    // A row that was read from a result has a value of `log10_reference_error` even if its cell was
+    // never solved. A run would not have stored that value, so it is cleared.
     if (row.head.status == Status::invalid_aux || row.head.status == Status::invalid_filament) {
       std::memcpy(values.data(), &no_value, sizeof no_value);
     }

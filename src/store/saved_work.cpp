@@ -99,7 +99,7 @@ RowCallback with_bodies_of(const job::Job& from, const job::Job& to, RowDetail d
 }
 
 Windows windows_within(const job::Job& job, RowDetail detail, const MergeWorkspace& space) {
-  // A result's summaries are read as six columns of doubles.
+  // With RowDetail::summary, a row of a result takes six doubles.
   const std::size_t row =
       detail == RowDetail::summary ? 6 * sizeof(double) : RowLayout(job).largest_row_bytes();
   return {job.grid, static_cast<Count>(std::max<std::size_t>(space.window_bytes / row, 1))};

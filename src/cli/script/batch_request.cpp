@@ -65,7 +65,8 @@ bool has_directive_starting(const BatchRequest& request,
   });
 }
 
-/// Slurm takes any start of a long option that is unique. -t is Torque's.
+/// True if a directive asks for a job array. Slurm accepts any unique prefix of a long option, and
+/// Torque uses -t.
 bool directives_name_array(const BatchRequest& request) {
   return request.system == BatchSystem::slurm ? has_directive_starting(request, {"--ar", "-a"})
                                               : has_directive_starting(request, {"-J", "-t"});

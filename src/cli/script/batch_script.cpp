@@ -130,10 +130,11 @@ BatchDialect pbs_dialect(const BatchRequest& request) {
     dialect.directives.emplace_back("-r y");
   }
   if (whole) {
-    // PBS sets the variable again on every other node. A prologue's own value goes to them all.
+    // PBS sets OMP_NUM_THREADS again on every other node, so it is unset for each rank. If the
+    // user's prologue has set it, that value is passed to all ranks.
     dialect.rank_prefix =
         R"(env -u OMP_NUM_THREADS ${OMP_NUM_THREADS:+"OMP_NUM_THREADS=$OMP_NUM_THREADS"} )";
-    // env would take such a path for one more variable.
+    // `env` would read a path that contains "=" as a variable, so `nice -n0` is put before it.
     if (request.program.string().find('=') != std::string::npos) dialect.rank_prefix += "nice -n0 ";
     dialect.rank_prefix += "\\\n  ";
   }

@@ -65,7 +65,7 @@ int print_batch_script(const ScriptArguments& arguments) {
   const BatchRequest request = complete_batch_request(arguments);
   const std::string script = batch_script(request);
 
-  // A mistake is cheaper here than after hours in the queue.
+  // The job is checked here, so that a mistake does not show only after hours in the queue.
   job::load_job(arguments.job.file, {.overrides = arguments.job.overrides});
   support::refuse_to_overwrite(request.job, request.output);
   if (request.output.extension() == ".sh" || request.output.extension() == ".pbs" ||

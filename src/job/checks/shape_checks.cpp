@@ -108,7 +108,8 @@ mfs::Conflict ShapeChecker::misplaced_material(const model::Bodies& bodies) cons
   return {};
 }
 
-/// One shape with both an eps and a mu is a conflict of its own. This finds them in two shapes.
+/// For Laplace's equation a job may use eps or mu, but not both. This finds the conflict when two
+/// different shapes use them; a single shape with both is refused elsewhere.
 mfs::Conflict ShapeChecker::second_potential(const Shape& shape, const Options& options) {
   for (Index b = 0; b < shape.bodies.size() && !model::is_complex_problem(options); ++b) {
     const model::Body& body = shape.bodies[b];

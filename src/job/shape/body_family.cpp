@@ -60,7 +60,8 @@ std::string vertices_lines(const geometry::Polygon& polygon) {
   return toml + fmt::format("bulges = {}\n", Sequence(bulges).toml());
 }
 
-/// The line of `wall` or `data`, which have no text, one, or one for each side.
+/// Returns the TOML line for a body's `wall` or `data`. `texts` is empty, has one value for the
+/// whole wall, or has one for each side.
 std::string sides_line(std::string_view key, std::vector<std::string> texts) {
   if (texts.empty()) return {};
   for (std::string& text : texts) text = support::toml_string(text);

@@ -67,7 +67,8 @@ class Interpolant {
 
   [[nodiscard]] const Big& largest() const { return largest_; }
 
-  /// The terms that reach double's roundoff. A real or imaginary part that does not is 0.
+  /// Returns the terms that are larger than double's roundoff, relative to the largest term. A real
+  /// or imaginary part below that level becomes 0.
   [[nodiscard]] std::vector<Mode> modes() const {
     const Big cut = largest_ * double_roundoff;
     std::vector<Mode> modes;
@@ -112,7 +113,8 @@ BigPoints with_midpoints(FormulaPath& path, BigPoints samples) {
   return finer;
 }
 
-/// Tells a term of high order from the low one that has the same samples.
+/// True if the series also matches the formula at two points that are not samples. This detects
+/// aliasing, where a term of high order has the same samples as one of low order.
 bool agrees_between_samples(FormulaPath& path, const Interpolant& series) {
   return std::ranges::all_of(
       std::array{0.1 * std::numbers::sqrt2, std::numbers::phi - 1}, [&](double turns) {
@@ -136,7 +138,8 @@ double roughest_parameter(BigPoints samples) {
 }
 
 std::vector<Mode> series_of(FormulaPath path) {
-  // With fewer samples, a bump that the limit on k allows could lie unseen between two of them.
+  // With fewer samples, a narrow bump that the highest allowed mode can still represent could fall
+  // between two of them and be missed.
   constexpr int fewest_samples = 256;
   const BigPrecision precision(series_bits);
   BigPoints samples{path.at(0)};

@@ -138,7 +138,8 @@ std::string ShapeFamily::build(ShapeContext& context,
   std::vector<BuiltBody> built;
   std::vector<Count> built_indices(bodies_.size(), 0);
   for (const BodyFamily& body : bodies_) built.push_back(body.build(0, context));
-  // An outline is stored as its fit, which a later run may replace for each shape by itself.
+  // Shapes with an outline are stored one by one as their fitted modes, and not as one family,
+  // because a later run may replace the fit of a single shape.
   const bool stores_each =
       std::ranges::any_of(built, [](const BuiltBody& each) { return each.outline != nullptr; });
   std::string stored = stores_each ? "" : toml(built, stem_of(built), true);

@@ -85,7 +85,8 @@ std::vector<double> charge_before(const PolygonPath& outline, const std::vector<
   std::vector<double> before(ends.size());
   for (Index j = 0; j < n; ++j) before[j + 1] = before[j] + charge(j, 0);
   const double total = before.back();
-  // The fit then rejects the result.
+  // If the solve failed, the charge is taken to be uniform. The fit then finds that it misses the
+  // tolerance.
   if (!solved || !std::isfinite(total) || total <= 0) before = ends;
   for (double& share : before) share /= before.back();
   return before;

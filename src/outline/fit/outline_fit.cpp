@@ -53,7 +53,8 @@ Bulge largest_bulge(std::span<const Point> points, std::span<const Point> as_giv
     return std::abs(turn_at(points[(i + n - 1) % n], points[i % n], points[(i + 1) % n])) * 180 /
            std::numbers::pi;
   };
-  // Half a degree less, so that the rounded corners of a regular polygon all count.
+  // The suggested `corner_angle` is half a degree under the smaller turn, so that all corners of a
+  // regular polygon exceed it even if its coordinates are rounded.
   const double angle = std::min(degrees_turned(from), degrees_turned(from + 1)) - 0.5;
   return {.side = {as_given[from], as_given[(from + 1) % n]},
           .height = heights[from],
@@ -78,7 +79,8 @@ std::optional<Point> interior_centre(const PolygonPath& path, double tolerance) 
 
 std::optional<CentredOutline> centred_outline(const std::vector<Point>& given, double diameter,
                                               double tolerance, const FitOptions& options) {
-  // A point this near to the one before tells nothing, but may fake a corner.
+  // A point this near to the one before adds nothing to the shape, but its rounding could look like
+  // a corner.
   const double merge = std::min(tolerance / 100, 1e-5);
   const Point middle = Box::around(given).centre();
   std::vector<Point> points;
@@ -170,7 +172,8 @@ class BandSearch {
         if (best && std::abs(depth) < 1.1 * best_depth) continue;
         std::optional<OutlineFit> fit = accepted(modes);
         if (!fit) continue;
-        // A converged series has the outline's true tip, and a long one would gain little.
+        // No modes are added to round the tip if the series has converged, since the tip is then
+        // the outline's own, or if the series is so long already that more would gain little.
         if (!best && (fit->deviation < tolerance_ / 10 || band * min_tip_depth > 2)) return fit;
         if (!best) last_band = band + std::min(band + 16, static_cast<int>(0.5 / min_tip_depth));
         best = std::move(fit);

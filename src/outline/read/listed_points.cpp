@@ -40,7 +40,8 @@ bool first_point_is_outlier(PointSpan points) {
 }
 
 std::size_t return_to_start(PointSpan points, double merge_distance, double spur) {
-  // A small curve of its own is told from a spur by a gap or a jump after point i.
+  // A small loop is a spur, unless a gap in the file or a long step follows point i. It is then a
+  // closed curve of its own.
   const auto is_spur = [&](PointSpan loop, std::size_t i) {
     if (extent_of(loop) > spur || points[i + 1].after_gap) return false;
     const double others =

@@ -13,7 +13,8 @@
 namespace mfsweep::outline {
 namespace {
 
-/// As a share of the outline's size. A longer loop is a curve of its own, or a slip in the order.
+/// This is the largest spur that may be cut off, as a share of the outline's size. A larger loop is
+/// a second curve, or a mistake in the order of the points.
 constexpr double max_spur = 0.15;
 
 void drop_repeats(std::vector<ListedPoint>& points, double merge_distance) {
@@ -76,7 +77,8 @@ void check_one_curve(PointSpan points, double merge_distance, const support::Ori
   }
 }
 
-/// A count, a parameter or a slipped decimal point would be read as a spike.
+/// Refuses a point that lies far from all others. Such a point is usually a count, a parameter or a
+/// misplaced decimal point, and would give the wall a spike.
 void refuse_outliers(PointSpan points, const support::Origin& file) {
   const auto refuse = [&](const ListedPoint& point) {
     refuse_line(
@@ -113,7 +115,8 @@ void check_closing_step(OutlineFile& outline, double extent, const support::Orig
                                       points.back().line, points.front().line));
 }
 
-/// One long step may be a flat side, or points that are missing. Only the user can tell.
+/// Adds a note if one step is far longer than the others. It may be a flat side, or points may be
+/// missing there, and only the user can tell which.
 void note_long_step(OutlineFile& outline) {
   const PointSpan points = outline.points;
   const std::size_t end = longest_step_end(points);

@@ -197,7 +197,8 @@ class TableReader {
 
   /// Whether a row beside the table looks like a point with a cell missing, broken or added.
   [[nodiscard]] bool is_damaged_point(const OutlineRow& row) const {
-    // A wall without one of its corners is another wall, so a lone number must plainly be a count.
+    // Skipping a damaged corner would silently change the wall. So a row of one number is accepted
+    // only if it is clearly a count.
     if (meaning_ == PointsAre::corners && layout_of(row) == RowLayout(1, 1)) {
       return &row > table_.rows[0] || row.text.find_first_of(".,;\t") != std::string_view::npos ||
              std::abs(table_.number(row, 0) - static_cast<double>(table_.rows.size())) > 1;

@@ -17,7 +17,8 @@ Checksum Checksum::of_texts(std::span<const std::string> texts) {
 }
 
 void Checksum::append(std::span<const std::byte> values) {
-  if (values.empty()) return;  // zlib starts again at a null pointer
+  // Given a null pointer, zlib would reset the checksum.
+  if (values.empty()) return;
   const auto* first = reinterpret_cast<const Bytef*>(values.data());
   crc = static_cast<std::uint32_t>(crc32_z(crc, first, values.size()));
   bytes += values.size();

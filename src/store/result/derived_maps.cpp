@@ -182,7 +182,9 @@ Count saved_criticals(const job::Job& job, const SavedWork& saved, Count size) {
 double depth_of(const model::Bodies& bodies, const Options& options, const Method& method,
                 double critical) {
   if (options.aux_scale == Scale::depth) return method.aux;
-  // Other keys come without corners. In spacings, each of several walls has an offset of its own.
+  // Walls with corners allow only `aux_depth`, so all walls are smooth here. With `aux_spacings`
+  // and the placement `offset`, each of several walls has its own depth, and the job has no single
+  // one.
   if (bodies.size() > 1 && method.placement == Placement::offset) return no_value;
   const Curve& shape = *bodies[0].boundary.curve();
   const auto [family, size] = geometry::aux_curve_of(shape, options, method, critical);

@@ -115,8 +115,9 @@ void read_result_rows(const ResultReader& result, const job::Job& job, const Win
   const auto [first_matrix, last_matrix] = matrices_of(job.grid, first, last);
   const StoredColumn cond_status(result, "cond_status", first_matrix, last_matrix);
   const StoredColumn cond_cap(result, "cond_cap", first_matrix, last_matrix);
-  // Files of release 0.1.0, which lack `path`, record no cap if it only left the measures of
-  // insensitivity blank. Nothing else leaves the gain on the wall blank, so a NaN there reveals it.
+  // Files of release 0.1.0, which are those without `path`, record no cap for a cell whose only
+  // missing measures are those of insensitivity. Only a cap makes `log10_potential_gain` NaN on the
+  // wall, so such a NaN identifies these cells.
   const std::vector<double>& observe = job.options.observe;
   const auto on_wall = static_cast<std::size_t>(std::ranges::find(observe, 1.0) - observe.begin());
   std::optional<StoredColumn> gain;

@@ -162,7 +162,8 @@ void TemporaryResult::finish(Attributes more) {
 
 void TemporaryResult::verify() const try {
   const ResultReader result(path_);
-  // A file without the attribute would pass as one of an earlier release.
+  // This is checked explicitly, because a file that has lost the attribute would pass verification
+  // as a file of an earlier release.
   if (result.text_attribute("checksums") != checksums_text(checksums_)) {
     throw InputError(fmt::format("{}: its checksums are missing or damaged", path_.string()));
   }

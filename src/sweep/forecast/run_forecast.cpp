@@ -188,7 +188,7 @@ Workload measure_workload(const std::shared_ptr<const job::Job>& job, std::size_
   work.units = scenes.units().units();
   work.scenes = scenes.units().scenes();
   work.curves = work.units / job->grid.axis(mfs::axis::n).size();
-  // With more curves than a scene caches, each unit places its own.
+  // If the job has more auxiliary curves than a scene caches, each unit computes its curve anew.
   constexpr Count cached_curves = model::SceneCache::max_curves;
   const bool curves_follow_n = job->options.aux_scale == Scale::spacings;
   if (curves_follow_n || job->grid.axis(mfs::axis::aux).size() > cached_curves)

@@ -29,8 +29,8 @@ constexpr double substitute_wavenumber = 5;
 // At this wavenumber the reference has 1000 nodes, so that its LU factorization dominates.
 constexpr double timed_wavenumber = 80;
 
-/// A lower N on the same curve. While it can, it keeps N's small factors, which decide the
-/// symmetry.
+/// Returns the method with a lower N on the same curve. As long as possible the new N keeps the
+/// small factors of the old one, because those decide which symmetry the matrix has.
 Method with_fewer_sources(const Scene& scene, const Method& method) {
   constexpr int period = 120;
   // Past the dense limit FFTs take the time, and a large prime factor slows them several times.
@@ -139,7 +139,8 @@ double SolveTimer::slowness(const TimedMatrix& matrix) {
       is_factored && solve::climbs(matrix.method) ? matrix.cost.max_digits : matrix.method.digits;
   SceneRecord unused;  // a circle's spectrum needs no reference
   SceneRecord& record = is_factored ? record_of(*matrix.scene) : unused;
-  // Several rings, or the sides of one, may have no sources to spare. So their N is never lowered.
+  // A scene with several rings or with corners needs a least number of sources on each ring and
+  // side. So its N is never lowered, and a small scene is timed in its place.
   const Scene& real = *matrix.scene;
   if (!real.is_simple() && !record.substitute && !is_affordable(matrix.cost))
     make_substitute(real, record);
@@ -152,8 +153,9 @@ double SolveTimer::slowness(const TimedMatrix& matrix) {
   if (!record.warm_digits.insert(cost.max_digits).second)
     return time_solve(scene, method) / cost.seconds;
 
-  // The first solve in an arithmetic makes tables that the whole scene shares, and the first with
-  // some N makes nodes and FFT plans that those with this N share. A smaller N tells them apart.
+  // There are two costs that do not recur. The first solve in an arithmetic makes tables that the
+  // whole scene shares, and the first with some N makes nodes and FFT plans for that N. A solve
+  // with a smaller N comes first, so that the two are timed separately.
   Method smaller = method.n > 4 && scene.is_simple() ? with_fewer_sources(scene, method) : method;
   if (cost.digits > precision::plain_double) smaller.digits = cost.digits;
   const double with_tables = time_solve(scene, smaller);
@@ -194,7 +196,8 @@ SolveTimer::SceneRecord& SolveTimer::record_of(const Scene& scene) {
     const TimedReference timed = time_reference(scene, bytes);
     record.reference = timed.cost;
     if (timed.finished) return record;
-    // The size that did not fit is taken to be the last. It has twice the nodes of the one before.
+    // The reference stopped at a size that did not fit. Assume that it needs only that one more
+    // size, which has twice the nodes of the last one timed.
     record.reference.seconds *= 4;
   }
   make_substitute(scene, record);
@@ -227,7 +230,8 @@ solve::Cost SolveTimer::modelled_reference(const Scene& scene) {
   return cost;
 }
 
-/// Lowers N until the solve is short. It then keeps the digits, which would fall with N.
+/// Lowers N until the solve is short enough to time. The result is fixed at `digits`, since
+/// automatic precision would choose fewer for the smaller N.
 Method SolveTimer::affordable(const Scene& scene, Method method, int digits) const {
   while (method.n > 4 && !is_affordable(mfs::forecast(scene, method))) {
     method = with_fewer_sources(scene, method);

@@ -163,7 +163,7 @@ std::string own_binding_advice(const MachineLimits& limits) {
   }
   const bool starved = share.threads > share.cores;
   if (limits.launched && narrow && (starved || !limits.omp_threads)) {
-    // Open MPI counts cores, and Slurm hardware threads.
+    // The two numbers differ because Open MPI counts cores, while Slurm counts hardware threads.
     return fmt::format(
         "This rank is bound to {} of the node's {} processors{}: pass `--bind-to none` or "
         "`--map-by slot:PE={}` to mpirun, or `--cpus-per-task={}` to srun.",

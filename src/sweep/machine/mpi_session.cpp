@@ -116,8 +116,8 @@ std::vector<std::string> collect_texts(const std::string& text, MPI_Comm group, 
 }  // namespace
 
 MpiSession::MpiSession() {
-  // Inside an allocation mpirun's ranks inherit the step of its daemons, which says nothing of
-  // them.
+  // Inside a Slurm allocation, mpirun's ranks inherit Slurm's task count for mpirun's daemons,
+  // which is not the number of ranks. So the process manager's own size is preferred.
   const Launch launch = read_launch();
   const auto expected = launch.managed_size ? launch.managed_size : launch.srun_tasks;
   if (expected == 1) return;

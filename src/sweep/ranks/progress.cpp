@@ -15,7 +15,8 @@ namespace mfsweep::sweep {
 namespace {
 
 constexpr double bar_interval = 0.1;
-/// A log gets a line after half the time so far, within these bounds.
+/// The interval between two lines of a log is half the time elapsed, within these bounds in
+/// seconds.
 constexpr double shortest_log_interval = 5;
 constexpr double longest_log_interval = 600;
 

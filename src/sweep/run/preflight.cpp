@@ -78,7 +78,7 @@ Scene scene_at(const job::Job& job, const job::Coordinates& at) {
   return {std::move(cell.bodies), cell.options, {cell.filament}};
 }
 
-/// `at` gives the shape and the wall.
+/// True if some auxiliary curve of the job is valid for the shape and the wall of `at`.
 bool has_valid_aux(const job::Job& job, job::Coordinates at) {
   const Scene scene = scene_at(job, at);
   std::vector axes{mfs::axis::placement, mfs::axis::aux_outer, mfs::axis::aux};

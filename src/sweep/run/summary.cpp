@@ -26,7 +26,8 @@ std::string counted(Count count, const char* one, const char* several) {
   return fmt::format("{} {}", count, count == 1 ? one : several);
 }
 
-/// What `log10_reference_error` has one value for, in the plural.
+/// Names the cases that each have one value of `log10_reference_error`, as in "pairs of shape and
+/// filament".
 std::string reference_cases(const job::Job& job) {
   std::vector<std::string> names;
   for (const job::Axis& axis : job.grid.axes()) {

@@ -107,7 +107,7 @@ SweepOutcome begin_run(const RunContext& context, const SweepRequest& request,
   return {.job = state.job, .tally = saved, .reused = saved.finished()};
 }
 
-/// The rest of a run without --shard.
+/// Solves the missing cells and writes the result, in a run without --shard.
 void solve_and_write(RunContext& context, const store::ClaimedJournal& journal, SavedState state,
                      SweepOutcome& outcome) {
   if (!state.is_complete()) {

@@ -5,7 +5,8 @@
 namespace mfsweep::sweep {
 namespace {
 
-/// Turns the cells, which come in order, into the needs of their units.
+/// Receives the saved cells in the grid's order, and records which units of work still need
+/// solving.
 class BacklogScan {
  public:
   BacklogScan(const job::Job& job, Backlog& backlog)

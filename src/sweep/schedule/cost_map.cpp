@@ -104,7 +104,8 @@ std::vector<CostBox> map_costs(const job::Job& job, const UnitForecast& forecast
   const UnitPlace parts = parts_within(sizes, coarse);
   std::vector<CostBox> boxes = forecast_boxes(job, parts, forecast);
 
-  // The coarse map takes about a hundredth of a run of this length.
+  // Making the coarse map takes about 1% of a run of this many seconds. A run that is n times as
+  // long can afford a map with n times as many boxes.
   constexpr double seconds_per_refinement = 2;
   double seconds = 0;
   for (const CostBox& box : boxes) seconds += box.seconds * static_cast<double>(box.units());

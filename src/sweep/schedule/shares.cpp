@@ -11,7 +11,8 @@
 namespace mfsweep::sweep {
 namespace {
 
-/// Factoring, which takes N³, overtakes assembly and Lanczos near N = 1000.
+/// Returns the relative cost of a matrix with this many sources. The factorization, which grows as
+/// N³, overtakes assembly and the Lanczos iteration near N = 1000.
 Count weight_of_sources(Count sources) {
   const Count n = std::min<Count>(sources, solve::max_dense_sources);
   return (n + 50) * (n + 50) * (n + 1000);

@@ -7,8 +7,8 @@ namespace mfsweep::sweep {
 
 UnitOrder::UnitOrder(const UnitPlace& sizes, std::vector<CostBox> boxes, Count workers)
     : sizes_(sizes), boxes_(std::move(boxes)) {
-  double negligible_seconds =
-      0;  // A unit is negligible if it costs under 1% of one worker's share.
+  // A unit is negligible if it costs under 1% of one worker's share.
+  double negligible_seconds = 0;
   if (sizes[0] > static_cast<Count>(max_cached_scenes)) {
     for (const CostBox& box : boxes_) negligible_seconds += box.seconds * double(box.units());
     negligible_seconds /= 100.0 * static_cast<double>(workers);

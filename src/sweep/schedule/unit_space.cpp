@@ -17,8 +17,9 @@ UnitSpace::UnitSpace(const job::Job& job)
     : problems_(job.grid.problem_count()),
       per_scene_(job.grid.matrix_count() / problems_),
       filaments_(job.grid.filament_count()) {
-  // A further slice factors the matrix again, which costs as much as N/3 more right-hand sides.
-  // The largest N are for circles alone: those have no matrix, and a slice takes about a second.
+  // Each further slice of the filaments factors the matrix again, which costs as much as N/3
+  // right-hand sides, so slices should grow with N. Past the dense limit no dense matrix is
+  // factored, and a slice is sized to take about a second.
   const Count n = job.most_unknowns;
   const Count worthwhile = n > solve::max_dense_sources ? 8 * mfs::max_circle_sources / n
                                                         : std::clamp<Count>(2 * n, 1024, 4096);
