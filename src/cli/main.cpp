@@ -150,7 +150,7 @@ docs/glossary.md defines its words. An installation has them in share/doc/mfswee
 
 Exit status:
   0  The command is done.
-  1  The machine failed, as when it runs out of memory or disk space.
+  1  The machine failed, as when it runs out of memory or disk space, or some cells failed.
   2  The input is bad, and the message says why.
   3  A run stopped early and saved its work, or `solve --error` or `eigenvalues` did not reach
      its error.

@@ -147,12 +147,16 @@ Action plan_command(Command& command) {
   const auto arguments = std::make_shared<PlanArguments>();
   command.describe(
       "Forecast a run's time, memory and output size\n\n"
-      "It times a few of the job's matrices on this machine, and writes no file. Cells that differ "
-      "only in their right-hand side share a matrix. \"Work\" is the time that one core would need "
-      "for all matrices. A run saves only whole matrices, so its time limit must exceed the "
-      "\"Longest matrix\". \"Digits\" is the precision that the worst matrix needs, where double "
-      "has 16. \"Memory\" is for a matrix on every thread, and \"at the least\" for one matrix at "
-      "a time. \"Valid\" gives the sizes at which the curve of sources fits behind the wall.",
+      "It times a few of the job's matrices on this machine, and writes no file. It prints:\n"
+      "  Cells           Each is one MFS solve. Those that differ only in their data share a "
+      "matrix.\n"
+      "  Time            This is the whole run, on the given ranks (MPI processes) and threads.\n"
+      "  Work            One core would need this long for all the matrices.\n"
+      "  Longest matrix  A run saves only whole matrices, so its time limit must be longer.\n"
+      "  Digits          The worst matrix needs this precision. Double precision has 16 digits.\n"
+      "  Memory          The first figure allows a matrix on each thread, and the second only "
+      "one.\n"
+      "  Valid           At these sizes, the curve of sources fits behind the wall.",
       "  mfsweep plan jobs/study.toml\n"
       "  mfsweep plan big.toml --ranks 16 --threads 64 --set max_digits=200");
   command.job(arguments->job);

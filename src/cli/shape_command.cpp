@@ -174,14 +174,15 @@ Action shape_command(Command& command) {
   const auto arguments = std::make_shared<ShapeArguments>();
   command.describe(
       "Describe and draw a job's shapes, and say where their sources can lie\n\n"
-      "A smooth wall is the Fourier series z(t) = sum of c_k exp(ikt), and \"modes\" are its "
-      "terms. \"valid\" gives the sizes at which the curve of sources fits behind the wall. At the "
-      "\"critical\" size that curve meets the first singular point of the scattered field; with "
-      "deeper sources, the currents (their coefficients) oscillate and grow with N.\n\n"
-      "For a wall that is fitted to a file of points, \"deviation\" is the largest distance "
-      "between the fit and that outline, and \"shift\" is what the fit adds to the points to "
-      "centre them. \"parameter\" says whether equal steps of t follow the conformal map or the "
-      "arc length.",
+      "For each shape it prints:\n"
+      "  modes      These are the terms c_k of a smooth wall, z(t) = sum of c_k exp(ikt).\n"
+      "  valid      At these sizes, the curve of sources fits behind the wall.\n"
+      "  critical   At this size, that curve meets a singular point of the scattered field. The\n"
+      "             coefficients of deeper sources oscillate, and grow with N.\n"
+      "For a wall that is fitted to an outline, which is a file of points, it adds:\n"
+      "  parameter  Equal steps of t follow either the conformal map or the arc length.\n"
+      "  deviation  This is the largest distance between the fit and the outline.\n"
+      "  shift      The fit adds this vector to the points, so that they go around the origin.",
       "  mfsweep shape jobs/cam.toml -o cam.png\n"
       "  mfsweep shape --set shape.kind=points --set shape.file=wing.dat --json");
   command.job(arguments->job,
