@@ -9,6 +9,10 @@ namespace CLI {
 class App;
 }
 
+namespace mfsweep::study {
+struct StyleRequest;
+}
+
 namespace mfsweep::cli {
 
 enum ExitStatus : int {
@@ -51,6 +55,9 @@ class Command {
  private:
   CLI::App& app_;
 };
+
+/// Declares --title, --size and --font-size.
+void declare_style(Command& command, study::StyleRequest& style);
 
 /// Runs a command once its arguments are read. An InputError becomes `bad_input`, and any other
 /// exception `machine_failure`.

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace mfsweep::support {
 
@@ -20,6 +21,9 @@ std::size_t character_count(std::string_view text);
 
 /// Returns printable(text). If that has more than `max_characters`, "…" replaces its middle.
 std::string shortened(std::string_view text, std::size_t max_characters);
+
+/// The parts of `text` between the separators. There is at least one.
+std::vector<std::string> split(std::string_view text, std::string_view separator);
 
 /// Parses all of `text` as a finite number, in any locale. Returns nothing if it is not one.
 std::optional<double> parse_number(std::string_view text);

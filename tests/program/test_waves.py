@@ -228,7 +228,7 @@ def plot(result, *options):
 def test_plot_draws_the_far_field_against_its_angle_or_the_wavenumber(whole, data):
     wave = ["--select", "fil_ratio=inf", "--select", "N=33"]
     curves = plot(whole, "--map", "echo_width", *wave, "--y", "wavenumber", "--curves").texts
-    assert {"angle from the filament's direction (°)", "echo width", "k:", "180"} <= set(curves)
+    assert {"angle from backscatter (°)", "echo width", "k:", "180"} <= set(curves)
     decades = plot(whole, "--map", "echo_width", *wave, "--log", "echo_width")
     assert "log₁₀ |echo width|" in decades.texts
     tics = [float(text) for text, _, _, side in decades.labels if side == "end"]

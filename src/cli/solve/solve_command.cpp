@@ -44,6 +44,8 @@ struct SolveArguments {
   std::optional<std::string> filament;
   bool file_coordinates = false;
   std::string picture;
+  std::vector<std::string> panels;
+  study::StyleRequest style;
   bool json = false;
 
   [[nodiscard]] bool gives_points() const { return !points.empty() || points_file || grid; }
@@ -68,6 +70,11 @@ void check_arguments(const SolveArguments& arguments) {
   }
   if (arguments.error) study::check_error_goal(*arguments.error);
   if (!arguments.picture.empty()) study::gnuplot::check_output(arguments.picture);
+  const auto& [size, font_size, title] = arguments.style;
+  if (arguments.picture.empty() && (!arguments.panels.empty() || size || font_size || title)) {
+    throw InputError(
+        "--panel, --size, --font-size and --title are for a picture; add --plot cell.png");
+  }
   if (arguments.points_file) refuse_to_overwrite_input(arguments, *arguments.points_file);
   if (arguments.field) check_field_path(*arguments.field);
   refuse_to_overwrite_input(arguments, arguments.job.file);
@@ -310,13 +317,23 @@ job::Job load_checked_cell(const SolveArguments& arguments, std::size_t memory) 
   return job;
 }
 
+study::CellPicture requested_picture(const SolveArguments& arguments, const CellReport& report) {
+  return {.ray_degrees = report.ray_degrees,
+          .label = report.label,
+          .origin = report.origin,
+          .answer = report.answer ? &*report.answer : nullptr,
+          .has_method = !arguments.error,
+          .panels = arguments.panels,
+          .style = arguments.style};
+}
+
 void plot_if_asked(const SolveArguments& arguments, const CellReport& report) {
   if (arguments.picture.empty()) return;
   const std::vector<std::string> warnings = error_notes(report);
-  study::plot_cell(report.cell,
-                   {report.ray_degrees, report.label, report.origin, warnings,
-                    report.answer ? &*report.answer : nullptr},
-                   arguments.picture);
+  study::CellPicture picture = requested_picture(arguments, report);
+  picture.warnings = warnings;
+  for (const std::string& note : study::plot_cell(report.cell, picture, arguments.picture))
+    fmt::print(stderr, "mfsweep: {}\n", note);
 }
 
 /// The solve without --field, in which all of `series` joins the printed points.
@@ -376,6 +393,7 @@ int solve_one_cell(const SolveArguments& arguments) {
   const std::size_t memory = sweep::rank_share(sweep::read_machine_limits(session)).bytes;
   const job::Job job = load_checked_cell(arguments, memory);
   CellReport report = requested_report(arguments, job);
+  study::check_cell_picture(report.cell, requested_picture(arguments, report));
   for (const std::string& notice : study::solve_notices(job, arguments.error.has_value()))
     fmt::print(stderr, "{}\n", support::printable(notice));
 
@@ -400,34 +418,39 @@ int solve_one_cell(const SolveArguments& arguments) {
 Action solve_command(Command& command) {
   const auto arguments = std::make_shared<SolveArguments>();
   command.describe(
-      "Show one cell: its measures, currents and field; or solve a problem to an error",
+      "Solve one problem, and show its currents and its field\n"
+      "The job gives one cell: one problem with one N and one place for the sources. With --error "
+      "the job needs neither, and the program places the sources itself.",
       "  mfsweep solve jobs/paper/circle.toml --ray 45\n"
       "  mfsweep solve jobs/paper/ellipse.toml --at 0,3 --at -7,1 --plot cell.png\n"
+      "  mfsweep solve jobs/paper/ellipse.toml --plot field.pdf --panel field --size 8.5cm,7cm\n"
       "  mfsweep solve jobs/paper/ellipse.toml --grid -12,12,241,-8,8,161 --field f.h5\n"
       "  mfsweep solve jobs/paper/ellipse.toml --error 1e-12 --at 0,4\n"
       "  mfsweep solve --set shape.kind=kite --set shape.size=1 --set N=200 \\\n"
       "      --set aux_ratio=0.8 --set fil_ratio=1.1 --json");
-  command.job(arguments->job, "A job of one cell; without it, --set gives the whole job");
+  command.job(arguments->job, "Read this job of one cell. Without it, --set gives the whole job.");
   command.option("--error", arguments->error,
-                 "Place the sources so that the field has at most this error; the job needs no N "
-                 "and no depth");
-  command.option("--at", arguments->points, "Give the potential and H at X,Y; may be repeated");
-  command.option("--ray", arguments->ray, "Give them along the ray at this angle, in degrees");
+                 "Place the sources so that the field has at most this error.");
+  command.option("--at", arguments->points, "Give the field at the point X,Y. You may repeat it.");
+  command.option("--ray", arguments->ray,
+                 "Give the field along a ray from the origin, at this angle in degrees.");
   command.option("--ray-range", arguments->ray_range,
-                 "FROM,TO: the ray's distances from the origin (default: from the boundary to "
-                 "three times as far; in a cavity, from 0 to the wall)");
-  command.option("--ray-points", arguments->ray_count, "Points on the ray (default: 21)");
+                 "Let the ray run over the distances FROM,TO. By default it runs from the "
+                 "wall to three times as far, and in a cavity from 0 to the wall.");
+  command.option("--ray-points", arguments->ray_count,
+                 "Put this many points on the ray. The default is 21.");
   command.option("--points", arguments->points_file,
-                 "Give them at the x, y on each line of FILE; - is standard input");
+                 "Give the field at the x and y on each line of this file. Write - to "
+                 "read standard input.");
   command.option("--grid", arguments->grid,
-                 "X0,X1,NX,Y0,Y1,NY: give them on a grid, with its ends");
+                 "Give the field on the grid X0,X1,NX,Y0,Y1,NY, which includes its ends.");
   command.option("--field", arguments->field,
-                 "Write the values of --points and --grid (without those, of --at and --ray) to "
-                 "OUT.csv or OUT.h5; - prints the CSV alone");
+                 "Write the values of --points and --grid, or else of --at and --ray, to "
+                 "this .csv or .h5 file. Write - to print the CSV alone.");
   command.option("--filament", arguments->filament,
-                 "Put the filament at X,Y, whatever the job says");
+                 "Put the filament (the line source) at X,Y, whatever the job says.");
   command.flag("--file-coordinates", arguments->file_coordinates,
-               "For an outline: every x and y, given or written, is in its file's coordinates");
+               "Take and give every x and y in the coordinates of the outline's file.");
   // In `--at 1 2` the fault is the missing comma, and not the stray 2.
   for (const auto& pair :
        {std::pair{"--at", "X,Y"}, {"--filament", "X,Y"}, {"--ray-range", "FROM,TO"}}) {
@@ -435,8 +458,12 @@ Action solve_command(Command& command) {
                   [pair](const std::string& text) { parse_pair(pair.first, pair.second, text); });
   }
   command.check("--grid", parse_grid);
-  command.option("--plot", arguments->picture, "Draw the cell in FILE.png, .svg or .pdf");
-  command.flag("--json", arguments->json, "Print JSON, with every current and source");
+  command.option("--plot", arguments->picture, "Draw the cell in this .png, .svg or .pdf file.");
+  command.option("--panel", arguments->panels,
+                 "Draw only this panel: geometry, currents, currents-by-angle, ray or "
+                 "field, and for waves modulus, scattered or far-field. You may repeat it.");
+  declare_style(command, arguments->style);
+  command.flag("--json", arguments->json, "Print JSON, with every current and every source.");
   return [arguments] { return solve_one_cell(*arguments); };
 }
 

@@ -118,6 +118,18 @@ std::string further_settings(const model::SceneCell& cell, std::size_t max_formu
   return cell.options.noise > 0 ? fmt::format("{}, seed = {}", text, cell.options.seed) : text;
 }
 
+std::vector<std::string> problem_settings(std::string_view label, const model::SceneCell& cell,
+                                          bool has_method) {
+  constexpr std::size_t max_formula = 36;
+  return {
+      fmt::format(
+          "{}{}{}", support::shortened(label, 40), label.empty() ? "" : ", ",
+          has_method ? size_settings(cell, 6, max_formula) : load_setting(cell, 6, max_formula)),
+      fmt::format("{}, {}{}{}{}{}", word(cell.options.problem), wall_setting(cell),
+                  incident_setting(cell), has_method ? ", " : "",
+                  has_method ? word(cell.method.scheme) : "", further_settings(cell, max_formula))};
+}
+
 std::vector<Point> boundary_polygon(const Curve& shape, double tolerance) {
   std::vector<Point> points = outline::series::sample(
       shape.modes(), outline::series::sample_count(shape.modes(), tolerance * shape.diameter()));

@@ -4,6 +4,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "model/bodies.hpp"
@@ -42,6 +43,10 @@ std::string incident_setting(const model::SceneCell& cell);
 /// The part of a caption, such as ", tikhonov = 1e-08", that states the cell's wavenumber,
 /// materials, regularisation, noise, and `data` beside its load, if it has any.
 std::string further_settings(const model::SceneCell& cell, std::size_t max_formula);
+
+/// The two lines above a picture that state its problem, and if `has_method` its N and sources.
+std::vector<std::string> problem_settings(std::string_view label, const model::SceneCell& cell,
+                                          bool has_method);
 
 /// A closed polygon that stays within `tolerance` times the diameter of the curve.
 std::vector<Point> boundary_polygon(const Curve& shape, double tolerance);

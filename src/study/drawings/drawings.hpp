@@ -10,6 +10,7 @@
 #include "job/job.hpp"
 #include "mfs/solve_to_error.hpp"
 #include "model/bodies.hpp"
+#include "study/plot/plot.hpp"
 
 namespace mfsweep::study {
 
@@ -21,13 +22,24 @@ struct CellPicture {
   std::span<const std::string> warnings{};  ///< the first stands under the panels
   /// If given, this answer is drawn. It must be that of with_pattern_angles(cell).
   const mfs::SolvedProblem* answer = nullptr;
+  bool has_method = true;             ///< false if the program places the sources, for an answer
+  std::vector<std::string> panels{};  ///< their names or letters; by default, the usual ones
+  StyleRequest style{};
 };
+
+/// Throws InputError for a bad style, or for a panel that this cell does not have.
+void check_cell_picture(const model::SceneCell& cell, const CellPicture& picture);
 
 /// Draws one cell: the geometry with sources and singular points, the currents, the potential along
 /// a ray, and field lines, or for waves the field and the far-field pattern. Without an answer, it
 /// solves the cell itself. Throws InputError for a cell that has no solution to draw.
-void plot_cell(const model::SceneCell& cell, const CellPicture& picture,
-               const std::filesystem::path& output);
+PlotNotes plot_cell(const model::SceneCell& cell, const CellPicture& picture,
+                    const std::filesystem::path& output);
+
+/// Draws a file of `solve --field`, with a panel for each of the request's maps: an image of a
+/// grid, a curve along a straight line, or else a dot for each point. Throws InputError.
+PlotNotes plot_field(const std::filesystem::path& file, const PlotRequest& request,
+                     const std::filesystem::path& output);
 
 inline constexpr std::size_t max_drawn_shapes = 16;
 

@@ -11,7 +11,6 @@
 #include "study/drawings/common.hpp"
 #include "study/drawings/wave_views.hpp"
 #include "study/plot/palette.hpp"
-#include "study/plot/plot_axis.hpp"
 
 namespace mfsweep::study {
 namespace {
@@ -31,11 +30,11 @@ Extent trimmed_extent(std::vector<double> values) {
 }
 
 /// A pixel with no value may show beside the wall or the filament, so it takes a neighbour's.
-double shown_value(const std::vector<double>& values, int side, int i, int j) {
+double shown_value(const std::vector<double>& values, const PixelGrid& grid, int i, int j) {
   for (const int up : {0, -1, 1}) {
     for (const int across : {0, -1, 1}) {
-      const double value =
-          values[std::clamp(j + up, 0, side - 1) * side + std::clamp(i + across, 0, side - 1)];
+      const double value = values[std::clamp(j + up, 0, grid.rows - 1) * grid.columns +
+                                  std::clamp(i + across, 0, grid.columns - 1)];
       if (std::isfinite(value)) return value;
     }
   }
@@ -43,12 +42,15 @@ double shown_value(const std::vector<double>& values, int side, int i, int j) {
 }
 
 /// The data block $image, with each pixel's value as a fraction of the range.
-std::string image_block(const std::vector<double>& values, int side, Extent range, int decimals) {
+std::string image_block(const std::vector<double>& values, const PixelGrid& grid, Extent range,
+                        int decimals, Gaps gaps) {
   std::string text = "$image << END\n";
-  for (int j = 0; j < side; ++j) {
-    for (int i = 0; i < side; ++i) {
-      const double level = (shown_value(values, side, i, j) - range.low) / (range.high - range.low);
-      text += fmt::format("{:.{}f} ", std::clamp(level, 0.0, 1.0), decimals);
+  for (int j = 0; j < grid.rows; ++j) {
+    for (int i = 0; i < grid.columns; ++i) {
+      const double value =
+          gaps == Gaps::filled ? shown_value(values, grid, i, j) : values[j * grid.columns + i];
+      const double level = std::clamp((value - range.low) / range.length(), 0.0, 1.0);
+      text += std::isnan(level) ? "NaN " : fmt::format("{:.{}f} ", level, decimals);
     }
     text += '\n';
   }
@@ -57,6 +59,12 @@ std::string image_block(const std::vector<double>& values, int side, Extent rang
 
 std::string linear_column(double start, int column, double step) {
   return fmt::format("({:.17e} + ${} * {:.17e})", start, column, step);
+}
+
+/// The first two columns of a `using`, which take a matrix's indices to x and y.
+std::string place_columns(const PixelGrid& grid) {
+  return linear_column(grid.first.real(), 1, grid.step.real()) + ':' +
+         linear_column(grid.first.imag(), 2, grid.step.imag());
 }
 
 /// The largest real part of any region's wavenumber.
@@ -69,6 +77,25 @@ double largest_wavenumber(const model::SceneCell& cell) {
 }
 
 }  // namespace
+
+ColourScale ColourScale::of(const std::vector<double>& values, bool is_signed) {
+  const Extent range = trimmed_extent(values);
+  if (!is_signed && (range.low >= 0 || range.high <= 0)) return {range};
+  const double size = std::max(-range.low, range.high);
+  return {{-size, size}};
+}
+
+std::string ColourScale::settings() const {
+  return (is_centred() ? palette_setting(signed_colours) : palette_setting(viridis)) +
+         fmt::format("set cbrange [{:.17e}:{:.17e}]\n", range.low, range.high);
+}
+
+std::string image_plot(const std::vector<double>& values, const PixelGrid& grid, Extent range,
+                       Gaps gaps) {
+  return image_block(values, grid, range, 3, gaps) +
+         fmt::format("plot $image matrix using {}:{} with image notitle", place_columns(grid),
+                     linear_column(range.low, 3, range.length()));
+}
 
 FieldImages::FieldImages(const model::SceneCell& cell, Viewport whole) : viewport_(whole) {
   const double shortest = largest_wavenumber(cell) * whole.half_side / std::numbers::pi;
@@ -109,30 +136,16 @@ std::vector<double> FieldImages::values(const CellResult& solution, Kind kind) c
   return values;
 }
 
-std::string FieldImages::place_columns() const {
-  const Point first = viewport_.at(0.5 / side_, 0.5 / side_);
+PixelGrid FieldImages::grid() const {
   const double pixel = 2 * viewport_.half_side / side_;
-  return linear_column(first.real(), 1, pixel) + ':' + linear_column(first.imag(), 2, pixel);
+  return {viewport_.at(0.5 / side_, 0.5 / side_), {pixel, pixel}, side_, side_};
 }
 
-std::string FieldImages::script(const CellResult& solution, Kind kind, bool with_lines) const {
-  return script(values(solution, kind), false, with_lines);
-}
-
-std::string FieldImages::script(const std::vector<double>& shown, bool is_signed,
+std::string FieldImages::script(const std::vector<double>& shown, ColourScale colours,
                                 bool with_lines) const {
-  Extent range = trimmed_extent(shown);
-  const bool changes_sign = is_signed || (range.low < 0 && range.high > 0);
-  if (changes_sign) range = {std::min(range.low, -range.high), std::max(-range.low, range.high)};
   const std::string lines = fmt::format(", $field_lines with lines lw 0.5 lc '{}' notitle",
-                                        changes_sign ? "#303030" : "#e8e8e8");
-  return image_block(shown, side_, range, 3) +
-         (changes_sign ? palette_setting(signed_colours) : palette_setting(viridis)) +
-         fmt::format(
-             "set cbrange [{:.17e}:{:.17e}]\n"
-             "plot $image matrix using {}:{} with image notitle",
-             range.low, range.high, place_columns(),
-             linear_column(range.low, 3, range.high - range.low)) +
+                                        colours.is_centred() ? "#303030" : "#e8e8e8");
+  return colours.settings() + image_plot(shown, grid(), colours.range, Gaps::filled) +
          (with_lines ? lines : "");
 }
 
@@ -141,8 +154,8 @@ std::string FieldImages::level_lines(const CellResult& solution) const {
   const Extent range = trimmed_extent(shown);
   // The level lines of a constant would be those of its roundoff.
   if (range.high - range.low <= 1e-9 * std::abs(range.high)) return "$field_lines << END\nEND\n";
-  return image_block(shown, side_, range, 6) +
-         contour_script(fmt::format("$image matrix using {}:3", place_columns()));
+  return image_block(shown, grid(), range, 6, Gaps::filled) +
+         contour_script(fmt::format("$image matrix using {}:3", place_columns(grid())));
 }
 
 }  // namespace mfsweep::study

@@ -27,9 +27,11 @@ void append_polygon(std::vector<Point>& list, const std::vector<Point>& polygon)
 
 }  // namespace
 
-WallLayers::WallLayers(const model::Bodies& bodies, const Options& options, double tolerance) {
+WallLayers::WallLayers(const model::Bodies& bodies, const Options& options, double tolerance,
+                       Point shift) {
   for (Index b = 0; b < bodies.size(); ++b) {
-    const std::vector<Point> polygon = wall_polygon(bodies[b].boundary, tolerance);
+    std::vector<Point> polygon = wall_polygon(bodies[b].boundary, tolerance);
+    for (Point& z : polygon) z += shift;
     append_polygon(walls_, polygon);
     append_polygon(b == 0 && options.problem == Problem::interior ? cavity_
                    : bodies[b].wall(options) == Wall::penetrable  ? materials_

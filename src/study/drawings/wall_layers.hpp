@@ -12,8 +12,10 @@ namespace mfsweep::study {
 /// A shape's walls and regions as closed polygons. In each list, a NaN stands between two of them.
 class WallLayers {
  public:
-  /// A curve's polygon stays within `tolerance` times its diameter.
-  WallLayers(const model::Bodies& bodies, const Options& options, double tolerance);
+  /// A curve's polygon stays within `tolerance` times its diameter. All points are moved by
+  /// `shift`.
+  WallLayers(const model::Bodies& bodies, const Options& options, double tolerance,
+             Point shift = {});
 
   /// The data blocks $boundary, with all walls, and $material, with the penetrable ones.
   [[nodiscard]] std::string wall_blocks() const;

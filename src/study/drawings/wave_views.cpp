@@ -33,7 +33,7 @@ model::SceneCell with_pattern_angles(model::SceneCell cell) {
   return cell;
 }
 
-std::string pattern_script(const model::SceneCell& cell, std::span<const double> echo_width) {
+DrawnPanel pattern_panel(const model::SceneCell& cell, std::span<const double> echo_width) {
   constexpr int rings = 4;
   constexpr double ring_decibels = 10;
   const double peak = 10 * std::log10(std::ranges::max(echo_width));
@@ -46,9 +46,9 @@ std::string pattern_script(const model::SceneCell& cell, std::span<const double>
                       geometry::ray_direction(load_angle(cell) + cell.options.far_angle[k]));
   }
   std::string text;
-  const auto label = [&](const std::string& words, Point at) {
-    text += fmt::format("set label '{}' at {},{} center front font ',8.5'\n", words, at.real(),
-                        at.imag());
+  const auto label = [&](const std::string& words, Point at, std::string_view anchor) {
+    text += fmt::format("set label '{}' at {},{} {} front {}\n", words, at.real(), at.imag(),
+                        anchor, small_font);
   };
   std::vector<Point> polar_grid;
   for (int ring = 1; ring <= rings; ++ring) {
@@ -57,27 +57,34 @@ std::string pattern_script(const model::SceneCell& cell, std::span<const double>
       polar_grid.push_back(radius * geometry::ray_direction(degrees));
     polar_grid.emplace_back(no_value);
     label(fmt::format("{:g}", rim - (rings - ring) * ring_decibels),
-          (radius - 0.06) * geometry::ray_direction(67.5));
+          (radius - 0.06) * geometry::ray_direction(67.5), "center");
   }
   for (int degrees = 0; degrees < 360; degrees += 45) {
     polar_grid.insert(polar_grid.end(), {0.0, geometry::ray_direction(degrees), no_value});
-    label(fmt::format("{}°", degrees), 1.17 * geometry::ray_direction(degrees));
+    const Point way = geometry::ray_direction(degrees);
+    const char* anchor = degrees % 180 == 90 ? "center" : (way.real() > 0 ? "left" : "right");
+    label(fmt::format("{}°", degrees), (degrees % 180 == 0 ? 1.09 : 1.15) * way, anchor);
   }
+  const ValueAxis side{{-1.25, 1.25}};
+  DrawnPanel panel{.title = "far field: echo width in dB",
+                   .x = side,
+                   .y = side,
+                   .is_to_scale = true,
+                   .has_axes = false};
   const Point source = geometry::ray_direction(load_angle(cell));
-  const std::string source_layer =
-      cell.options.load != Load::filament
-          ? ""
-          : fmt::format(", $source with points pt 7 ps 0.9 lc {} title 'toward the source'",
-                        gnuplot::colour::red);
-  return text + gnuplot::data_block("web", polar_grid) + gnuplot::data_block("pattern", pattern) +
-         gnuplot::data_block("source", {&source, 1}) + gnuplot::range('x', -1.25, 1.25) +
-         gnuplot::range('y', -1.25, 1.25) +
-         fmt::format(
-             "unset border\nunset tics\nunset xlabel\nunset ylabel\n"
-             "set key at graph 0.5,-0.02\n"
-             "plot $web with lines lw 0.6 lc '#cfcfcf' notitle, "
-             "$pattern with lines lw 1.3 lc {} notitle{}\n",
-             gnuplot::colour::blue, source_layer);
+  panel.script = text + gnuplot::data_block("web", polar_grid) +
+                 gnuplot::data_block("pattern", pattern) +
+                 gnuplot::data_block("source", {&source, 1}) +
+                 fmt::format(
+                     "plot $web with lines lw 0.6 lc '#cfcfcf', "
+                     "$pattern with lines lw 1.3 lc {}",
+                     gnuplot::colour::blue);
+  if (cell.options.load != Load::filament) return panel;
+  panel.script += fmt::format(", $source with points pt 7 ps 0.9 lc {}", gnuplot::colour::red);
+  panel.legend.push_back({LegendEntry::Mark::point, red_ink,
+                          geometry::is_far(cell.filament) ? "backscatter" : "toward the source", 0,
+                          "pt 7 ps 0.9"});
+  return panel;
 }
 
 }  // namespace mfsweep::study

@@ -1,10 +1,10 @@
 #pragma once
 
 #include <span>
-#include <string>
 #include <vector>
 
 #include "model/bodies.hpp"
+#include "study/drawings/panel_page.hpp"
 
 /// The far field in the picture of a cell with a wavenumber.
 namespace mfsweep::study {
@@ -18,7 +18,7 @@ std::vector<double> pattern_angles(const model::SceneCell& cell);
 /// The cell with those angles after its own `far_angle`, if it has a far field.
 model::SceneCell with_pattern_angles(model::SceneCell cell);
 
-/// gnuplot commands for a polar plot of the echo width at the cell's `far_angle`, in decibels.
-std::string pattern_script(const model::SceneCell& cell, std::span<const double> echo_width);
+/// A polar plot of the echo width at the cell's `far_angle`, in decibels.
+DrawnPanel pattern_panel(const model::SceneCell& cell, std::span<const double> echo_width);
 
 }  // namespace mfsweep::study

@@ -38,7 +38,7 @@ std::vector<std::string> mode_panels(const EigenvalueTable& table, const Eigenva
                      gnuplot::range('x', shown.at(0, 0).real(), shown.at(1, 1).real()) +
                      gnuplot::range('y', shown.at(0, 0).imag(), shown.at(1, 1).imag()) +
                      fmt::format("set title {} offset 0,-0.6\n", gnuplot::quote(title)) +
-                     images.script(mode, true) + walls.solid_layer() +
+                     images.script(mode, ColourScale::of(mode, true)) + walls.solid_layer() +
                      ", $boundary with lines lw 1.2 lc rgb 'black' notitle\n");
   }
   return panels;

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "study/drawings/circle_laws.hpp"
 #include "study/errors/error_excess.hpp"
@@ -36,18 +37,35 @@ bool has_finite_point(const std::vector<Point>& points) {
 }
 
 /// The paper's large-N law along a curve. It is empty unless the shape is a circle and x is N.
-std::vector<Point> law_points(const PlotSpec& spec, StoredJob& job, const PlotAxis& x,
-                              MultiIndex indices) {
+std::vector<Point> law_points(const PlotSpec& spec, const PlotAxis& x, MultiIndex indices) {
   if (spec.against != nullptr || role_of(spec.dimension(spec.x)) != Role::n) return {};
   std::vector<Point> points;
   for (const std::size_t index : subsample(x.indices(), max_law_points)) {
     indices[spec.x] = index;
-    const std::optional<model::SceneCell> cell = job.cell(indices);
+    const std::optional<model::SceneCell> cell = spec.job.cell(indices);
     if (!cell) return {};
     const LawValue law = circle_law(spec.variable.name, *cell);
     if (law.n > 0) points.emplace_back(x.position(law.n), law.value);
   }
   return points;
+}
+
+/// The angle of each source, row by row as PlotSpec::read gives the currents.
+std::vector<Sample> source_angles(const PlotSpec& spec, MultiIndex indices, const Indices& sources,
+                                  const Indices& series) {
+  std::vector<Sample> angles;
+  for (const std::size_t value : series) {
+    if (spec.y) indices[*spec.y] = value;
+    const auto count = static_cast<double>(spec.source_count(indices));
+    for (const std::size_t l : sources) angles.push_back({360 * static_cast<double>(l) / count});
+  }
+  return angles;
+}
+
+/// Continues a curve of currents from the last source to the first, at 360°.
+void close_period(std::vector<Point>& points) {
+  while (!points.empty() && std::isnan(points.back().imag())) points.pop_back();
+  if (!points.empty()) points.emplace_back(360, points.front().imag());
 }
 
 /// The curves of one panel, for these values of y.
@@ -57,10 +75,11 @@ std::vector<CurvePoints> read_curves(const PlotSpec& spec, const MultiIndex& pan
   const std::vector<Sample> up = spec.read(spec.variable, panel, x.indices(), series);
   std::vector<Sample> across;
   if (spec.against) across = spec.read(*spec.against, panel, x.indices(), series);
+  if (spec.by_angle) across = source_angles(spec, panel, x.indices(), series);
   std::vector<CurvePoints> curves(series.size());
   for (std::size_t i = 0; i < up.size(); ++i) {
     const std::size_t k = i % bands.size();
-    const Sample at = spec.against ? across[i] : Sample{bands[k].centre};
+    const Sample at = across.empty() ? Sample{bands[k].centre} : across[i];
     const Status status = std::max(up[i].status, at.status);
     const bool is_drawn =
         status <= Status::roundoff && std::isfinite(at.value) && std::isfinite(up[i].value);
@@ -75,6 +94,9 @@ std::vector<CurvePoints> read_curves(const PlotSpec& spec, const MultiIndex& pan
       curve.excess = std::max(curve.excess, excess);
     }
   }
+  if (spec.by_angle && !spec.selection.was_requested(spec.x)) {
+    for (CurvePoints& curve : curves) close_period(curve.all);
+  }
   return curves;
 }
 
@@ -84,14 +106,17 @@ struct Series {
   Indices empty;
 };
 
-Series choose_curves(const PlotSpec& spec, const PlotAxis& x) {
+Series choose_curves(std::span<const PlotSpec> specs, const PlotAxis& x) {
+  const PlotSpec& first = specs.front();
   const Indices candidates =
-      spec.y ? subsample(spec.axis(*spec.y).indices(), 8 * max_curves) : Indices{0};
+      first.y ? subsample(first.axis(*first.y).indices(), 8 * max_curves) : Indices{0};
   std::vector<bool> has_values(candidates.size());
-  for (const MultiIndex& panel : spec.panel_indices()) {
-    const std::vector<CurvePoints> curves = read_curves(spec, panel, x, candidates);
-    for (std::size_t k = 0; k < curves.size(); ++k) {
-      if (has_finite_point(curves[k].all)) has_values[k] = true;
+  for (const PlotSpec& spec : specs) {
+    for (const MultiIndex& panel : spec.panel_indices()) {
+      const std::vector<CurvePoints> curves = read_curves(spec, panel, x, candidates);
+      for (std::size_t k = 0; k < curves.size(); ++k) {
+        if (has_finite_point(curves[k].all)) has_values[k] = true;
+      }
     }
   }
   Series series;
@@ -159,9 +184,11 @@ std::vector<LegendEntry> curves_legend(const PlotSpec& spec, const Series& serie
   if (!spec.y && series.drawn.empty()) return {{none, 0, "no valid cell"}};
   if (!spec.y) return {};
   const store::ResultDimension& dimension = spec.dimension(*spec.y);
-  const auto label = [&](std::size_t i) { return short_coordinate(dimension, i, 64); };
+  const auto label = [&](std::size_t i) { return spec.value_name(*spec.y, i); };
   std::vector<LegendEntry> legend;
-  if (dimension.words.empty() || role_of(dimension) == Role::formula)
+  const bool has_only_far_load =
+      role_of(dimension) == Role::filament_size && !spec.shows_filament(false);
+  if ((dimension.words.empty() && !has_only_far_load) || role_of(dimension) == Role::formula)
     legend.push_back({none, 0, short_label(dimension.name) + ':'});
   for (std::size_t k = 0; k < series.drawn.size(); ++k) {
     legend.push_back(
@@ -207,7 +234,6 @@ struct CurvePanels {
 
 CurvePanels curve_panels(const PlotSpec& spec, const PlotAxis& x, const Series& series) {
   const std::size_t count = series.drawn.size();
-  StoredJob job(spec.result);
   CurvePanels drawn;
   for (MultiIndex indices : spec.panel_indices()) {
     std::vector<CurvePoints> curves;
@@ -215,7 +241,7 @@ CurvePanels curve_panels(const PlotSpec& spec, const PlotAxis& x, const Series& 
     for (std::size_t k = 0; k < count; ++k) {
       CurvePoints& curve = curves[k];
       if (spec.y) indices[*spec.y] = series.drawn[k];
-      if (has_finite_point(curve.all)) curve.law = law_points(spec, job, x, indices);
+      if (has_finite_point(curve.all)) curve.law = law_points(spec, x, indices);
       for (const Point& point : curve.all) {
         drawn.across.include(point.real());
         drawn.up.include(point.imag());
@@ -231,55 +257,95 @@ CurvePanels curve_panels(const PlotSpec& spec, const PlotAxis& x, const Series& 
   return drawn;
 }
 
-}  // namespace
+/// The horizontal axis, unless it is simply the dimension x. `across` covers the curves' points.
+std::optional<ValueAxis> computed_x_axis(const PlotSpec& spec, const PlotAxis& x, Extent across) {
+  if (spec.against != nullptr) return ValueAxis{across.widened(0.05)};
+  if (spec.by_angle) return ValueAxis{.range = {0, 360}, .steps = Steps::degrees};
+  const bool shows_all_currents = role_of(spec.dimension(spec.x)) == Role::source &&
+                                  !spec.shows_spectrum() && !spec.selection.was_requested(spec.x);
+  if (!shows_all_currents || x.is_logarithmic()) return {};
+  const auto count = static_cast<double>(spec.selection[spec.x].size());
+  return ValueAxis{.range = {0, count}, .steps = Steps::whole};
+}
 
-PlotNotes plot_curves(const PlotSpec& spec, const std::filesystem::path& output) {
-  const PlotAxis x(spec.dimension(spec.x), subsample(spec.selection[spec.x], max_curve_points),
-                   spec.log[spec.x]);
-  const Series series = choose_curves(spec, x);
-  const std::size_t count = series.drawn.size();
-  CurvePanels drawn = curve_panels(spec, x, series);
-  const ValueAxis across{drawn.across.widened(0.05)};
-  const ValueAxis up{spec.range.value_or(drawn.up.widened(0.05)),
-                     VariableReader(spec.result, spec.variable.name).words()};
-
-  using enum LegendEntry::Mark;
-  const store::ResultVariable* against = spec.against;
-  Figure figure(spec);
-  figure.x_name = against ? axis_label(against->name, against->long_name) : spec.label(spec.x);
-  figure.y_name = spec.value_label();
-  figure.legend = curves_legend(spec, series);
-  if (against && !spec.style.title)
-    figure.settings.push_back("along " + spec.dimension(spec.x).name);
-  if (spec.y && !spec.style.title && count < spec.selection[*spec.y].size()) {
+/// Adds to the default title what the curves run along, and how many are left out.
+void describe_curves(Figure& figure, const PlotSpec& spec, std::size_t count) {
+  if (spec.style.title) return;
+  if (spec.against) figure.settings.push_back("along " + spec.dimension(spec.x).name);
+  if (spec.y && count < spec.selection[*spec.y].size()) {
     figure.settings.push_back(fmt::format("{} of {} values of {}", count,
                                           spec.selection[*spec.y].size(),
                                           spec.dimension(*spec.y).name));
   }
-  if (drawn.has_roundoff) figure.legend.push_back({ring, 0, "roundoff"});
-  if (drawn.excess > 0) {
-    figure.legend.push_back(large_error_entry(cross, critical_colour));
-    drawn.notes.push_back(
-        large_error_warning("at the red crosses", drawn.excess, holds_formulas(spec.result)));
-  }
-  if (drawn.has_law) figure.legend.push_back({dashes, law_colour(spec, count), "large-N law"});
-  if (const double floor = spec.floor(); up.range.low < floor && floor < up.range.high) {
-    figure.legend.push_back({dots, 0, "floor"});
+}
+
+/// Adds a dataset's marks to the legend, and draws its floor if that lies within `heights`.
+void explain_marks(Figure& figure, const PlotSpec& spec, std::size_t count, Extent heights,
+                   CurvePanels& drawn) {
+  using enum LegendEntry::Mark;
+  if (drawn.has_roundoff) figure.explain({point, 0, "roundoff", 0, "pt 6 ps 0.8"});
+  if (drawn.excess > 0) figure.explain(large_error_entry(point, critical_colour));
+  if (drawn.has_law) figure.explain({dashes, law_colour(spec, count), "large-N law"});
+  if (const double floor = spec.floor(); heights.low < floor && floor < heights.high) {
+    figure.explain({dots, 0, "floor"});
     for (Figure::Panel& panel : drawn.panels)
       panel.script += fmt::format(", {:e} dt 3 lc 'black'", floor);
   }
+}
+
+}  // namespace
+
+PlotNotes plot_curves(std::span<const PlotSpec> specs, const std::filesystem::path& output) {
+  const PlotSpec& first = specs.front();
+  const PlotAxis x(first.dimension(first.x), subsample(first.selection[first.x], max_curve_points),
+                   first.by_angle ? false : first.log[first.x]);
+  const Series series = choose_curves(specs, x);
+  Figure figure(specs);
+  figure.x_name = first.x_label.value_or(first.against ? first.value_label(*first.against)
+                                                       : first.label(first.x));
+  figure.legend = curves_legend(first, series);
+  describe_curves(figure, first, series.drawn.size());
+
+  PlotNotes notes;
+  Extent across;
+  double excess = 0;
+  std::vector<ValueAxis> heights;
+  for (const PlotSpec& spec : specs) {
+    Figure::Dataset& dataset = figure.datasets[heights.size()];
+    CurvePanels drawn = curve_panels(spec, x, series);
+    heights.push_back({spec.range.value_or(drawn.up.widened(0.05)),
+                       VariableReader(spec.result, spec.variable.name).words()});
+    explain_marks(figure, spec, series.drawn.size(), heights.back().range, drawn);
+    dataset.y_name = spec.y_label.value_or(spec.value_label(spec.variable));
+    dataset.panels = std::move(drawn.panels);
+    across.include(drawn.across.low);
+    across.include(drawn.across.high);
+    excess = std::max(excess, drawn.excess);
+    for (const std::string& note : drawn.notes)
+      notes.push_back(figure.is_stacked() ? spec.variable.name + ": " + note : note);
+  }
+  if (excess > 0)
+    notes.push_back(
+        large_error_warning("at the red crosses", excess, holds_formulas(first.result)));
+
+  const std::optional<ValueAxis> computed_x = computed_x_axis(first, x, across);
   const PlotNotes layout_notes = figure.fit([&] {
-    figure.y_labels = up.label_inches(figure.panel_height);
-    if (against) return;
+    figure.y_labels = 0;
+    for (const ValueAxis& up : heights)
+      figure.y_labels = std::max(figure.y_labels, up.label_inches(figure.panel_height));
+    if (computed_x) return;
     figure.x_labels = x.label_inches('x', figure.panel_width);
     figure.overhang = x.overhang_inches(figure.panel_width);
   });
-  figure.draw(
-      (against ? across.settings('x', figure.panel_width) : x.settings('x', figure.panel_width)) +
-          up.settings('y', figure.panel_height) + "set clip two\n",
-      drawn.panels, output);
-  drawn.notes.insert(drawn.notes.end(), layout_notes.begin(), layout_notes.end());
-  return drawn.notes;
+  for (std::size_t k = 0; k < specs.size(); ++k)
+    figure.datasets[k].settings = heights[k].settings('y', figure.panel_height);
+  if (computed_x) {
+    figure.draw(computed_x->range, computed_x->tics('x', figure.panel_width), "", output);
+  } else {
+    figure.draw(x.range(), x.tics('x', figure.panel_width), x.x_style(figure.panel_width), output);
+  }
+  notes.insert(notes.end(), layout_notes.begin(), layout_notes.end());
+  return notes;
 }
 
 }  // namespace mfsweep::study

@@ -3,33 +3,36 @@
 #include <cstddef>
 #include <filesystem>
 #include <functional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "study/plot/gnuplot.hpp"
-#include "study/plot/palette.hpp"
+#include "study/plot/annotator.hpp"
 #include "study/plot/plot_spec.hpp"
 
 namespace mfsweep::study {
 
-struct LegendEntry {
-  enum class Mark { none, line, dashes, dots, ring, cross, patch, hatch, back_hatch, curve };
-  Mark mark = Mark::line;
-  Rgb colour = 0;
-  std::string text{};
-  std::size_t curve = 0;  ///< for Mark::curve, the number of the curve
-};
-
-/// The entry for the mark on physical answers whose error is large.
-LegendEntry large_error_entry(LegendEntry::Mark mark, Rgb colour);
-
-/// A page of equal panels, under a title and above one legend. Lengths are in the inches of a
+/// A page of equal panels with one x axis, under a title and above one legend. The panels of one
+/// dataset fill a grid, and several datasets have a row each. Lengths are in the inches of a
 /// gnuplot::Page. Fill in its texts, fit it, and then draw it.
 struct Figure {
-  explicit Figure(const PlotSpec& spec);
+  explicit Figure(std::span<const PlotSpec> specs);
+
+  struct Panel {
+    std::string title;
+    std::string script;  ///< ends with its `plot` command
+  };
+
+  struct Dataset {
+    std::string y_name{};
+    std::string bar_name{};  ///< empty without a colour bar
+    std::string settings{};  ///< gnuplot's settings of the y axis and the colours
+    std::vector<Panel> panels{};
+  };
 
   const PlotStyle& style;
+  std::vector<Dataset> datasets;
   bool has_panel_titles;
   std::size_t columns = 1;
   std::size_t rows = 1;
@@ -39,36 +42,27 @@ struct Figure {
   double y_labels = 0.4;   ///< the room for those left of it
   double overhang = 0;     ///< the least room left of the first panel
   double bar_labels = 0;   ///< the room for the colour bar's tic labels
-  std::string bar_name;    ///< empty without a colour bar
   std::string heading;
   std::vector<std::string> settings;  ///< listed under the heading
   std::string x_name;
-  std::string y_name;
   std::vector<LegendEntry> legend;
 
-  struct Panel {
-    std::string title;
-    std::string script;  ///< ends with its `plot` command
-  };
+  [[nodiscard]] bool is_stacked() const { return datasets.size() > 1; }
+  /// About the height of a dataset's colour bar.
+  [[nodiscard]] double bar_inches() const {
+    return panel_height * static_cast<double>(is_stacked() ? 1 : rows);
+  }
+  /// Adds an entry to the legend, unless it has one with that text.
+  void explain(const LegendEntry& entry);
 
   /// If the request gives a size, resizes the panels to fill it. `measure` must set the room for
   /// the tic labels, which depends on the panels' size. Throws InputError if too little room is
   /// left.
   PlotNotes fit(const std::function<void()>& measure);
 
-  /// `common` is gnuplot's settings for all panels, which share their ranges.
-  void draw(const std::string& common, const std::vector<Panel>& panels,
+  /// `x_style` is any further options of the tics.
+  void draw(Extent x_range, const std::vector<Tic>& x_tics, std::string_view x_style,
             const std::filesystem::path& output) const;
 };
-
-/// The gnuplot dash type and point type that tell the k-th curve from the others without colour.
-std::string_view curve_dashes(std::size_t k);
-std::string curve_marker(std::size_t k, bool filled);
-
-/// The style of LegendEntry::Mark::cross.
-inline constexpr std::string_view cross_marker = "pt 2 ps 1.1 lw 1.2";
-
-/// Such as `lc rgb '#0072b2'`.
-std::string line_colour(Rgb colour);
 
 }  // namespace mfsweep::study

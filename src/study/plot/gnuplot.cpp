@@ -134,8 +134,24 @@ std::string quote(std::string_view text) {
   return quoted + '"';
 }
 
+bool has_scripts(std::string_view text) {
+  constexpr std::string_view markup = "_^{}\\&@~";
+  std::size_t start = text.find_first_of(markup);
+  if (start == std::string_view::npos) return false;
+  while (start != std::string_view::npos) {
+    const std::string_view rest = text.substr(start);
+    if (!rest.starts_with("_{") && !rest.starts_with("^{")) return false;
+    const std::size_t end = rest.find_first_of(markup, 2);
+    // "{/" would choose a font.
+    if (end == std::string_view::npos || rest[end] != '}' || rest[2] == '/') return false;
+    start = text.find_first_of(markup, start + end + 1);
+  }
+  return true;
+}
+
 double text_inches(std::string_view text) {
-  return 0.076 * static_cast<double>(support::character_count(text));
+  const auto unseen = has_scripts(text) ? 3 * std::ranges::count(text, '{') : 0;
+  return 0.076 * static_cast<double>(support::character_count(text) - unseen);
 }
 
 std::string data_block(std::string_view name, std::span<const Point> points) {

@@ -30,6 +30,11 @@ inline constexpr std::string_view grey = "'#8c8c8c'";
 /// A gnuplot string, quotes included, that shows `text` as it is. Control characters become spaces.
 std::string quote(std::string_view text);
 
+/// True if `text` has subscripts or superscripts, written as in "σ_{2D}" or "10^{-3}". It has none
+/// if any _, ^ or brace stands otherwise, or if it holds a backslash, &, @ or ~. So a name such as
+/// log10_error stays as it is, and no other markup of gnuplot's can be reached.
+bool has_scripts(std::string_view text);
+
 /// About how wide `text` is in the pictures' font.
 double text_inches(std::string_view text);
 

@@ -143,13 +143,73 @@ void add_hatching(std::string& blocks, std::string& plot, const PlotAxis& x, con
                      "lc rgb '#70ffffff' lw 1.9", "lc 'black' lw 0.7");
 }
 
+/// One dataset's samples and critical curve in each panel, and its colours.
+struct DatasetMaps {
+  DatasetMaps(const PlotSpec& spec, const PlotAxis& x, const PlotAxis& y) {
+    for (const MultiIndex& indices : spec.panel_indices()) {
+      titles.push_back(spec.panel_title(indices));
+      maps.push_back(spec.read(spec.variable, indices, x.indices(), y.indices()));
+      critical.push_back(critical_curve(spec, indices));
+      for (const Sample& sample : maps.back()) {
+        seen.insert(sample.status);
+        excess = std::fmax(excess, sample.excess);
+      }
+    }
+    colours = choose_colours(spec, maps);
+  }
+
+  [[nodiscard]] ValueAxis bar() const { return {colours.range}; }
+
+  std::vector<std::string> titles;
+  std::vector<std::vector<Sample>> maps;
+  std::vector<std::vector<Point>> critical;
+  std::set<Status> seen;
+  double excess = 0;
+  MapColours colours;
+};
+
+std::string bar_name(const PlotSpec& spec, const MapColours& colours) {
+  if (!colours.words.empty()) return {};
+  const std::string name = spec.value_label(spec.variable);
+  return colours.starts_at_floor ? fmt::format("{} (floor {:.3g})", name, colours.range.low) : name;
+}
+
+void explain_map(Figure& figure, const DatasetMaps& data) {
+  using enum LegendEntry::Mark;
+  const bool has_words = !data.colours.words.empty();
+  for (const LegendEntry& entry :
+       has_words ? word_legend(data.maps, data.colours) : status_legend(data.seen))
+    figure.explain(entry);
+  if (data.excess > 0) figure.explain(large_error_entry(back_hatch, viridis_at(0.7)));
+  if (!std::ranges::all_of(data.critical, &std::vector<Point>::empty))
+    figure.explain({line, critical_colour, "critical curve"});
+}
+
+std::vector<Figure::Panel> map_panels(const Figure& figure, const DatasetMaps& data,
+                                      const PlotAxis& x, const PlotAxis& y, bool as_image) {
+  std::vector<Figure::Panel> panels;
+  for (std::size_t p = 0; p < data.maps.size(); ++p) {
+    std::string blocks = cell_block(x, y, data.maps[p], data.colours, as_image);
+    std::string plot = "plot $cells " + cell_style(x, y, as_image);
+    if (data.colours.words.empty()) {
+      plot += ", keyentry with lines lc palette frac 0";  // makes gnuplot draw the colour bar
+      add_hatching(blocks, plot, x, y, data.maps[p], figure);
+    }
+    add_outlined_lines(blocks, plot, "critical", data.critical[p], "lc 'white' lw 3.6",
+                       line_colour(critical_colour) + " lw 2");
+    panels.push_back({data.titles[p], blocks + plot});
+  }
+  return panels;
+}
+
 }  // namespace
 
-PlotNotes plot_maps(const PlotSpec& spec, const std::filesystem::path& output) {
-  const std::vector<MultiIndex> panel_indices = spec.panel_indices();
-  Figure figure(spec);
-  PlotAxis x = spec.axis(spec.x);
-  PlotAxis y = spec.axis(*spec.y);
+PlotNotes plot_maps(std::span<const PlotSpec> specs, const std::filesystem::path& output) {
+  const PlotSpec& first = specs.front();
+  Figure figure(specs);
+  figure.x_name = first.x_label.value_or(first.label(first.x));
+  PlotAxis x = first.axis(first.x);
+  PlotAxis y = first.axis(*first.y);
   const bool as_image = x.bands().size() * y.bands().size() > max_rectangles;
   if (as_image) {
     const auto dots = [&](double inches) {
@@ -158,60 +218,39 @@ PlotNotes plot_maps(const PlotSpec& spec, const std::filesystem::path& output) {
     x = x.resampled(dots(figure.panel_width));
     y = y.resampled(dots(figure.panel_height));
   }
-  std::vector<std::vector<Sample>> maps;
-  std::vector<std::vector<Point>> critical;
-  std::set<Status> seen;
-  double excess = 0;
-  for (const MultiIndex& indices : panel_indices) {
-    maps.push_back(spec.read(spec.variable, indices, x.indices(), y.indices()));
-    critical.push_back(critical_curve(spec, indices));
-    for (const Sample& sample : maps.back()) {
-      seen.insert(sample.status);
-      excess = std::fmax(excess, sample.excess);
-    }
+  std::vector<DatasetMaps> all;
+  for (const PlotSpec& spec : specs) {
+    Figure::Dataset& dataset = figure.datasets[all.size()];
+    const DatasetMaps& data = all.emplace_back(spec, x, y);
+    dataset.y_name = spec.y_label.value_or(spec.label(*spec.y));
+    dataset.bar_name = bar_name(spec, data.colours);
+    explain_map(figure, data);
   }
-  const MapColours colours = choose_colours(spec, maps);
-
-  const ValueAxis bar{colours.range};
-  figure.x_name = spec.label(spec.x);
-  figure.y_name = spec.label(*spec.y);
-  if (colours.words.empty()) {
-    figure.bar_name = spec.value_label();
-    if (colours.starts_at_floor) figure.bar_name += fmt::format(" (floor {:.3g})", bar.range.low);
-  }
-  figure.legend = colours.words.empty() ? status_legend(seen) : word_legend(maps, colours);
-  if (excess > 0)
-    figure.legend.push_back(large_error_entry(LegendEntry::Mark::back_hatch, viridis_at(0.7)));
-  if (!std::ranges::all_of(critical, &std::vector<Point>::empty)) {
-    figure.legend.push_back({LegendEntry::Mark::line, critical_colour, "critical curve"});
-  }
-  const auto bar_inches = [&] { return figure.panel_height * static_cast<double>(figure.rows); };
   PlotNotes notes = figure.fit([&] {
     figure.x_labels = x.label_inches('x', figure.panel_width);
     figure.y_labels = y.label_inches('y', figure.panel_height);
     figure.overhang = x.overhang_inches(figure.panel_width);
-    figure.bar_labels = bar.label_inches(bar_inches());
+    figure.bar_labels = 0;
+    for (const DatasetMaps& data : all)
+      figure.bar_labels = std::max(figure.bar_labels, data.bar().label_inches(figure.bar_inches()));
   });
-  if (colours.is_empty) notes.emplace_back("no cell of this map is valid and has a finite value");
+
+  double excess = 0;
+  for (std::size_t k = 0; k < all.size(); ++k) {
+    figure.datasets[k].panels = map_panels(figure, all[k], x, y, as_image);
+    figure.datasets[k].settings = axis_settings('y', y.range(), y.tics('y', figure.panel_height)) +
+                                  palette_setting(viridis) +
+                                  all[k].bar().settings('c', figure.bar_inches());
+    excess = std::max(excess, all[k].excess);
+    if (all[k].colours.is_empty) {
+      notes.push_back(fmt::format("no cell of {} is valid and has a finite value",
+                                  figure.is_stacked() ? specs[k].variable.name : "this map"));
+    }
+  }
   if (excess > 0)
     notes.push_back(
-        large_error_warning("under the black hatching", excess, holds_formulas(spec.result)));
-
-  std::vector<Figure::Panel> panels;
-  for (std::size_t p = 0; p < panel_indices.size(); ++p) {
-    std::string blocks = cell_block(x, y, maps[p], colours, as_image);
-    std::string plot = "plot $cells " + cell_style(x, y, as_image);
-    if (colours.words.empty()) {
-      plot += ", keyentry with lines lc palette frac 0";  // makes gnuplot draw the colour bar
-      add_hatching(blocks, plot, x, y, maps[p], figure);
-    }
-    add_outlined_lines(blocks, plot, "critical", critical[p], "lc 'white' lw 3.6",
-                       line_colour(critical_colour) + " lw 2");
-    panels.push_back({spec.panel_title(panel_indices[p]), blocks + plot});
-  }
-  figure.draw(x.settings('x', figure.panel_width) + y.settings('y', figure.panel_height) +
-                  palette_setting(viridis) + bar.settings('c', bar_inches()) + "set clip two\n",
-              panels, output);
+        large_error_warning("under the black hatching", excess, holds_formulas(first.result)));
+  figure.draw(x.range(), x.tics('x', figure.panel_width), x.x_style(figure.panel_width), output);
   return notes;
 }
 

@@ -23,6 +23,10 @@ inline constexpr std::array<Rgb, 5> signed_colours{0x003a66, 0x4a9bd0, 0xffffff,
 inline constexpr std::array<Rgb, 8> distinct_colours{0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7,
                                                      0xe69f00, 0x56b4e9, 0x000000, 0x8c8c8c};
 
+inline constexpr Rgb blue_ink = distinct_colours[0];
+inline constexpr Rgb red_ink = distinct_colours[1];
+inline constexpr Rgb green_ink = distinct_colours[2];
+
 inline constexpr Rgb blank_colour = 0xffffff;
 inline constexpr Rgb missing_colour = 0xcfcfcf;
 inline constexpr Rgb critical_colour = 0xe8262b;

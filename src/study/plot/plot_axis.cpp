@@ -1,7 +1,6 @@
 #include "study/plot/plot_axis.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -27,17 +26,6 @@ double unevenness(std::span<const double> ascending, double (*scale)(double)) {
     worst = std::max(worst, std::abs((scale(ascending[i]) - first) / length - even));
   }
   return worst;
-}
-
-/// At most about `max_count` multiples of 1, 2 or 5 times a power of ten.
-std::vector<double> round_numbers(double low, double high, std::size_t max_count, double min_step) {
-  const double step = round_step(std::max((high - low) / static_cast<double>(max_count), min_step));
-  std::vector<double> numbers;
-  const double first = std::ceil(low / step);
-  for (double k = 0; (first + k) * step <= high && numbers.size() <= max_count; ++k) {
-    numbers.push_back((first + k) * step);
-  }
-  return numbers;
 }
 
 }  // namespace
@@ -136,56 +124,81 @@ PlotAxis PlotAxis::resampled(std::size_t count) const {
   return even;
 }
 
-std::vector<PlotAxis::Tic> PlotAxis::round_tics(std::size_t max_count) const {
-  const auto [from, to] = scaled_;
-  std::vector<double> numbers;
+Steps PlotAxis::steps() const {
   const Role role = role_of(*dimension_);
+  if (role == Role::far_angle || role == Role::filament_angle) return Steps::degrees;
   const bool is_whole =
       role == Role::n || role == Role::source || role == Role::point || role == Role::body;
-  if (!logarithmic_ && role == Role::far_angle && to - from > 135) {
-    numbers = round_numbers(from / 45, to / 45, max_count, 1);
-    for (double& number : numbers) number *= 45;
-  } else if (!logarithmic_) {
-    numbers = round_numbers(from, to, max_count, is_whole ? 1 : 0);
-  } else if (to - from < 1) {
-    numbers = round_numbers(std::pow(10, from), std::pow(10, to), max_count * 2 / 3, 0);
-  } else {
-    const bool has_room = 3 * (to - from) <= static_cast<double>(max_count);
-    for (const double power : round_numbers(std::floor(from), to, max_count, 1)) {
-      for (const double factor : {1, 2, 5}) {
-        if (has_room || factor == 1) numbers.push_back(factor * std::pow(10, power));
-      }
+  return is_whole ? Steps::whole : Steps::any;
+}
+
+/// Round numbers for the tics. Some may lie outside the axis.
+std::vector<double> PlotAxis::round_values(std::size_t max_count) const {
+  const auto [from, to] = scaled_;
+  if (!logarithmic_) return round_numbers(scaled_, max_count, steps());
+  if (to - from < 1)
+    return round_numbers({std::pow(10, from), std::pow(10, to)}, max_count * 2 / 3, steps());
+  std::vector<double> factors{1};
+  if (std::floor(to) - std::ceil(from) + 1 < min_tics) factors = {1, 3};
+  if (3 * (to - from) <= static_cast<double>(max_count)) factors = {1, 2, 5};
+  std::vector<double> numbers;
+  for (const double power : round_numbers({std::floor(from), to}, max_count, Steps::whole)) {
+    for (const double factor : factors) numbers.push_back(factor * std::pow(10, power));
+  }
+  return numbers;
+}
+
+std::vector<Tic> PlotAxis::round_tics(char side, double inches, std::size_t max_count) const {
+  std::vector<Tic> off_scale;
+  for (const Band& band : values_) {
+    if (band.is_off_scale)
+      off_scale.push_back({band.centre, coordinate_label(*dimension_, band.index)});
+  }
+  const double inches_per_unit = inches / range().length();
+  const auto is_free = [&](double at) {
+    return scaled_.low <= at && at <= scaled_.high &&
+           std::ranges::none_of(off_scale, [&](const Tic& tic) {
+             return std::abs(tic.position - at) * inches_per_unit < (side == 'x' ? 0.35 : 0.2);
+           });
+  };
+  std::vector<Tic> found;
+  for (std::size_t count = max_count;
+       !scaled_.empty() && found.size() + off_scale.size() < min_tics && count < 4 * max_count;
+       ++count) {
+    found.clear();
+    for (const double number : round_values(count)) {
+      if (is_free(position(number))) found.push_back({position(number), tic_label(number)});
     }
   }
-  std::vector<Tic> found;
-  for (const double number : numbers) {
-    const double at = position(number);
-    if (from <= at && at <= to) found.push_back({at, fmt::format("{:.12g}", number + 0.0)});
-  }
-  for (const Band& band : values_) {
-    if (!band.is_off_scale) continue;
-    const double room = 0.8 * (high() - low()) / static_cast<double>(max_count);
-    std::erase_if(found,
-                  [&](const Tic& tic) { return std::abs(tic.position - band.centre) < room; });
-    found.push_back({band.centre, coordinate_label(*dimension_, band.index)});
-  }
+  found = without_overlap(found, side, inches_per_unit);
+  found.insert(found.end(), off_scale.begin(), off_scale.end());
   return found;
 }
 
-std::vector<PlotAxis::Tic> PlotAxis::tics(char side, double inches) const {
+std::vector<Tic> PlotAxis::tics(char side, double inches) const {
   const auto max_count =
-      std::max<std::size_t>(static_cast<std::size_t>(inches / (side == 'x' ? 0.5 : 0.35)), 3);
-  if (!has_words() && values_.size() > max_count) return round_tics(max_count);
-  const std::size_t stride = 1 + static_cast<std::size_t>(0.2 * values_.size() / inches);
+      std::max(static_cast<std::size_t>(inches / (side == 'x' ? 0.5 : 0.35)), min_tics);
+  if (!has_words() && values_.size() > max_count) return round_tics(side, inches, max_count);
+  const std::size_t max_stride = std::max<std::size_t>((values_.size() - 1) / (min_tics - 1), 1);
+  const std::size_t stride =
+      std::min(1 + static_cast<std::size_t>(0.2 * values_.size() / inches), max_stride);
   std::vector<Tic> found;
   for (std::size_t k = 0; k < values_.size(); k += stride) {
     Tic tic{values_[k].centre, short_coordinate(*dimension_, values_[k].index, max_tic_label)};
     const double needed = side == 'x' ? gnuplot::text_inches(tic.label) + 0.1 : 0.2;
     if (!has_words() && k > 0 &&
-        (tic.position - found.back().position) / (high() - low()) * inches < needed) {
-      return round_tics(max_count);
+        (tic.position - found.back().position) / range().length() * inches < needed) {
+      return round_tics(side, inches, max_count);
     }
     found.push_back(tic);
+  }
+  // Two numbers get a third tic between them.
+  if (!has_words() && values_.size() == 2 && std::ranges::none_of(values_, &Band::is_off_scale)) {
+    const double centre = values_.front().high;
+    double middle = logarithmic_ ? std::pow(10, centre) : centre;
+    if (steps() == Steps::whole) middle = std::floor(middle);
+    if (position(middle) > found.front().position)
+      found.insert(found.begin() + 1, {position(middle), fmt::format("{:.7g}", middle)});
   }
   return found;
 }
@@ -197,25 +210,12 @@ bool PlotAxis::is_slanted(char side, double inches) const {
          });
 }
 
-std::string PlotAxis::settings(char side, double inches) const {
-  std::vector<std::string> entries;
-  for (const Tic& tic : tics(side, inches)) {
-    std::string format;  // gnuplot reads a tic's label as a format
-    for (const char c : tic.label) format.append(c == '%' ? 2 : 1, c);
-    entries.push_back(fmt::format("{} {}", gnuplot::quote(format), tic.position));
-  }
-  return gnuplot::range(side, low(), high()) +
-         fmt::format(
-             "set {}tics {} ({})\n", side,
-             is_slanted(side, inches) ? fmt::format("right rotate by {}", slant_degrees) : "",
-             fmt::join(entries, ", "));
+std::string PlotAxis::x_style(double inches) const {
+  return is_slanted('x', inches) ? fmt::format("right rotate by {}", slant_degrees) : "";
 }
 
 double PlotAxis::label_inches(char side, double inches) const {
-  double widest = 0;
-  for (const Tic& tic : tics(side, inches)) {
-    widest = std::max(widest, gnuplot::text_inches(tic.label));
-  }
+  const double widest = widest_label(tics(side, inches));
   if (side == 'y') return widest;
   return 0.17 + (is_slanted(side, inches) ? widest * std::sin(slant_radians) : 0);
 }
@@ -228,61 +228,6 @@ double PlotAxis::overhang_inches(double inches) const {
                                       (tic.position - low()) / (high() - low()) * inches);
   }
   return overhang;
-}
-
-std::vector<std::pair<double, std::string>> ValueAxis::tics(double max_count) const {
-  std::vector<std::pair<double, std::string>> found;
-  for (const std::string_view word : words) found.emplace_back(found.size(), word);
-  if (!words.empty()) return found;
-  // A step of 1, 2 or 5 may leave a single tic, which gives no scale.
-  for (auto count = static_cast<std::size_t>(std::max(max_count, 2.0));
-       found.size() < 2 && count < 400; ++count) {
-    found.clear();
-    for (const double number : round_numbers(range.low, range.high, count, 0)) {
-      found.emplace_back(number, fmt::format("{:.12g}", number + 0.0));
-    }
-  }
-  return found;
-}
-
-std::string ValueAxis::settings(char side, double inches) const {
-  const double room = side == 'x' ? std::max(0.5, label_inches(inches) + 0.15) : 0.33;
-  std::vector<std::string> entries;
-  for (const auto& [position, label] : tics(inches / room)) {
-    entries.push_back(fmt::format("'{}' {:.17e}", label, position));
-  }
-  return fmt::format("set {0}range [{1:.17e}:{2:.17e}]\nset {0}tics ({3})\n",
-                     side == 'c' ? "cb" : std::string(1, side), range.low, range.high,
-                     fmt::join(entries, ", "));
-}
-
-double ValueAxis::label_inches(double inches) const {
-  double widest = 0;
-  for (const auto& tic : tics(inches / 0.33))
-    widest = std::max(widest, gnuplot::text_inches(tic.second));
-  return widest;
-}
-
-void Extent::include(double value) {
-  if (!std::isfinite(value)) return;
-  low = std::min(low, value);
-  high = std::max(high, value);
-}
-
-Extent Extent::widened(double margin) const {
-  if (empty()) return {0, 1};
-  const double size = std::max(std::abs(low), std::abs(high));
-  const double extra =
-      high - low > 1e-9 * size ? margin * (high - low) : (size > 0 ? 0.05 * size : 0.5);
-  return {low - extra, high + extra};
-}
-
-double round_step(double rough) {
-  const double decade = std::pow(10, std::floor(std::log10(rough)));
-  for (const double factor : {1, 2, 5}) {
-    if (factor * decade >= rough) return factor * decade;
-  }
-  return 10 * decade;
 }
 
 }  // namespace mfsweep::study

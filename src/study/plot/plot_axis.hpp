@@ -1,33 +1,16 @@
 #pragma once
 
-#include <cmath>
 #include <cstddef>
 #include <optional>
 #include <span>
 #include <string>
-#include <utility>
 #include <vector>
 
 #include "store/result/result_reader.hpp"
+#include "study/plot/value_axis.hpp"
 #include "study/query/selection.hpp"
 
 namespace mfsweep::study {
-
-/// The smallest and the largest of some values.
-struct Extent {
-  double low = HUGE_VAL;
-  double high = -HUGE_VAL;
-
-  /// Ignores NaN and infinities.
-  void include(double value);
-  [[nodiscard]] bool empty() const { return low > high; }
-  /// A copy with `margin` times its length added at both ends. The result has a positive length
-  /// even if this is empty or a single point.
-  [[nodiscard]] Extent widened(double margin) const;
-};
-
-/// The least of 1, 2 or 5 times a power of ten that is not under `rough`.
-double round_step(double rough);
 
 /// True if ascending values span a factor of four and lie much more evenly on a logarithmic scale.
 /// If the first is 0, the others must span a factor of 100.
@@ -65,8 +48,11 @@ class PlotAxis {
   /// The same stretch in `count` equal bands, each with the value that lies at its centre.
   [[nodiscard]] PlotAxis resampled(std::size_t count) const;
 
-  /// gnuplot's range and tics for the side 'x' or 'y', of this length.
-  [[nodiscard]] std::string settings(char side, double inches) const;
+  [[nodiscard]] Extent range() const { return {low(), high()}; }
+  /// The tics for the side 'x' or 'y', of this length.
+  [[nodiscard]] std::vector<Tic> tics(char side, double inches) const;
+  /// gnuplot's options for the tics of an x axis, which slant labels that are too wide.
+  [[nodiscard]] std::string x_style(double inches) const;
   /// The room that the tic labels need beside the axis.
   [[nodiscard]] double label_inches(char side, double inches) const;
 
@@ -74,14 +60,11 @@ class PlotAxis {
   [[nodiscard]] double overhang_inches(double inches) const;
 
  private:
-  struct Tic {
-    double position;
-    std::string label;
-  };
   void lay_out(const Indices& ascending);
   void add_off_scale(std::size_t index, bool at_top);
-  [[nodiscard]] std::vector<Tic> tics(char side, double inches) const;
-  [[nodiscard]] std::vector<Tic> round_tics(std::size_t max_count) const;
+  [[nodiscard]] Steps steps() const;
+  [[nodiscard]] std::vector<double> round_values(std::size_t max_count) const;
+  [[nodiscard]] std::vector<Tic> round_tics(char side, double inches, std::size_t max_count) const;
   [[nodiscard]] bool is_slanted(char side, double inches) const;
 
   const store::ResultDimension* dimension_;
@@ -89,20 +72,6 @@ class PlotAxis {
   Extent scaled_;  ///< the interval without the off-scale bands
   std::vector<Band> values_;
   std::vector<Band> bands_;
-};
-
-/// The values of a dataset along one side of a picture, with round tics.
-struct ValueAxis {
-  Extent range;
-  std::span<const std::string_view> words{};  ///< the meanings of 0, 1, 2, ..., if it has any
-
-  /// The side is 'x', 'y', or 'c' for the colour bar.
-  [[nodiscard]] std::string settings(char side, double inches) const;
-  /// The width of its widest tic label, when it stands upright.
-  [[nodiscard]] double label_inches(double inches) const;
-
- private:
-  [[nodiscard]] std::vector<std::pair<double, std::string>> tics(double max_count) const;
 };
 
 }  // namespace mfsweep::study

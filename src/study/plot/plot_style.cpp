@@ -1,4 +1,4 @@
-#include "study/plot/plot_spec.hpp"
+#include "study/plot/plot_style.hpp"
 
 #include <fmt/format.h>
 
@@ -36,14 +36,14 @@ gnuplot::Page parse_size(std::string text) {
 
 }  // namespace
 
-PlotStyle::PlotStyle(const PlotRequest& request)
-    : title(request.title), x_label(request.x_label), y_label(request.y_label) {
+PlotStyle::PlotStyle(const StyleRequest& request) : title(request.title) {
   if (request.size) size = parse_size(*request.size);
   const double points = request.font_size.value_or(size ? 8 : gnuplot::font_points);
   if (!(points >= 4 && points <= 40)) {
     throw InputError(fmt::format("--font-size {}: give it in points, from 4 to 40", points));
   }
   zoom = points / gnuplot::font_points;
+  if (size) size = {size->width / zoom, size->height / zoom, zoom, true};
 }
 
 }  // namespace mfsweep::study

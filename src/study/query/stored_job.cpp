@@ -8,6 +8,7 @@
 
 #include "mfs/keys/words.hpp"
 #include "mfsweep/error.hpp"
+#include "support/text.hpp"
 
 namespace mfsweep::study {
 namespace {
@@ -21,6 +22,22 @@ std::optional<job::Job> readable_job(const store::ResultReader& result) try {
 /// A stored job has each key on a line of its own. Searching for one spares building the shapes.
 bool states_data(const store::ResultReader& result) {
   return result.text_attribute("job").value_or("").find("\ndata = ") != std::string::npos;
+}
+
+/// The place on the job's axis of a value of the result's dimension.
+std::optional<Count> place_on_axis(const job::Axis& axis, const store::ResultDimension& dimension,
+                                   std::size_t index) {
+  const auto holds_it = [&](Count i) {
+    return dimension.words.empty() ? axis.number(i) == dimension.numbers[index]
+                                   : axis.text(i) == dimension.words[index];
+  };
+  const auto same = static_cast<Count>(index);
+  if (same < axis.size() && holds_it(same)) return same;
+  for (Count i = 0; i < axis.size(); ++i) {
+    if (holds_it(i)) return i;
+  }
+  if (std::cmp_equal(axis.size(), dimension.size())) return same;  // It has only been renamed.
+  return {};
 }
 
 }  // namespace
@@ -68,6 +85,15 @@ std::vector<std::pair<std::string, std::string>> fixed_conditions(
   return found;
 }
 
+std::optional<double> fixed_filament_angle(const store::ResultReader& result) {
+  constexpr std::string_view key = "\nphi_fil = ";
+  const std::string job = result.text_attribute("job").value_or("");
+  const std::size_t line = job.find(key);
+  if (line == std::string::npos || result.find_dimension("phi_fil") != nullptr) return {};
+  const std::size_t start = line + key.size();
+  return support::parse_number(job.substr(start, job.find('\n', start) - start));
+}
+
 std::optional<model::SceneCell> StoredJob::cell(const MultiIndex& indices) {
   if (!std::exchange(is_read_, true)) job_ = readable_job(*result_);
   if (!job_) return {};
@@ -76,8 +102,9 @@ std::optional<model::SceneCell> StoredJob::cell(const MultiIndex& indices) {
     const store::ResultDimension& dimension = result_->dimensions()[d];
     const job::Axis* axis = job_->grid.find(dimension.name);
     if (axis == nullptr) continue;
-    if (std::cmp_not_equal(axis->size(), dimension.size())) return {};
-    at[axis->id()] = static_cast<Count>(indices[d]);
+    const std::optional<Count> place = place_on_axis(*axis, dimension, indices[d]);
+    if (!place) return {};
+    at[axis->id()] = *place;
   }
   return job_->cell(at);
 }

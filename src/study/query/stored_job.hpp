@@ -15,8 +15,8 @@ class StoredJob {
  public:
   explicit StoredJob(const store::ResultReader& result) : result_(&result) {}
 
-  /// The cell at a multi-index. Returns nothing if the result lacks a job that matches its
-  /// dimensions, as it may after another program has edited it.
+  /// The cell at a multi-index. The result may hold any part of the job's grid. Returns nothing if
+  /// it lacks a job that matches its dimensions, as it may after another program has edited it.
   std::optional<model::SceneCell> cell(const MultiIndex& indices);
 
  private:
@@ -38,5 +38,8 @@ bool holds_scenes(const store::ResultReader& result);
 /// result has them. A material's default is left out, and so is a `wall` that no body takes.
 std::vector<std::pair<std::string, std::string>> fixed_conditions(
     const store::ResultReader& result);
+
+/// The job's `phi_fil`, unless that is a dimension.
+std::optional<double> fixed_filament_angle(const store::ResultReader& result);
 
 }  // namespace mfsweep::study
