@@ -327,9 +327,8 @@ model::SceneCell Job::cell(const Coordinates& at) const {
 std::optional<std::string> probe_warning(const Options& options, int largest_n) {
   if (options.whole_wall || largest_n <= options.probes) return {};
   return fmt::format(
-      "N = {} is above probes = {}, the number of points on the wall where the error is measured, "
-      "which can miss the largest error by half a decade or more; probes = \"auto\" takes the "
-      "whole wall",
+      "N = {} is above probes = {}, which can miss the largest error by half a decade or more; "
+      "probes = \"auto\" takes the whole wall",
       largest_n, options.probes);
 }
 

@@ -92,8 +92,7 @@ Conflict material_conflict(const Bodies& bodies, const Options& options, Index b
 }
 
 Conflict laplace_conflict(const Bodies& bodies, const Options& options) {
-  if (!options.far_angle.empty())
-    return {"measure", "measure far_field needs a wavenumber; give one, or leave far_field out"};
+  if (!options.far_angle.empty()) return {"measure", "measure far_field needs a wavenumber"};
   Index electric = model::none;
   Index magnetic = model::none;
   for (Index b = 0; b < bodies.size(); ++b) {
@@ -154,12 +153,11 @@ Conflict wave_conflict(const Bodies& bodies, const Options& options) {
         (!borders_main && !is_penetrable(bodies[b], options)))
       continue;
     return {"wavenumber",
-            fmt::format("wavenumber {}{} times the diameter {:.6g}{} is {:.6g}, over the limit of "
-                        "{}; lower the wavenumber, or make the body smaller",
-                        options.wavenumber,
-                        is_inner ? fmt::format(" times |sqrt(eps mu)| = {:.6g}", index) : "",
-                        diameter, bodies.size() > 1 ? fmt::format(" of body {}", b + 1) : "",
-                        radians, max_radians)};
+            fmt::format(
+                "wavenumber {}{} times the diameter {:.6g}{} is {:.6g}, over the limit of {}",
+                options.wavenumber,
+                is_inner ? fmt::format(" times |sqrt(eps mu)| = {:.6g}", index) : "", diameter,
+                bodies.size() > 1 ? fmt::format(" of body {}", b + 1) : "", radians, max_radians)};
   }
   return {};
 }

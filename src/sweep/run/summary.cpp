@@ -43,7 +43,10 @@ std::string reference_cases(const job::Job& job) {
 void announce_run(const RunContext& context, const SweepRequest& request, const job::Job& job,
                   const store::Tally& saved) {
   for (const std::string& notice : job.notices) context.console.say(notice);
-  if (const auto warning = job::probe_warning(job)) context.console.say("warning: " + *warning);
+  if (const auto warning = job::probe_warning(job)) {
+    context.console.say("warning: " + *warning +
+                        ". The probes are the points of the wall at which the error is measured");
+  }
   for (const std::string& advice : binding_advice(context.limits))
     context.console.say("note: " + advice);
   if (const int wanted = rank_share(context.limits).threads; wanted > context.share.threads) {
