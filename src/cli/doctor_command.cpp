@@ -207,9 +207,8 @@ Action doctor_command(Command& command) {
       "It tests the BLAS (the library for linear algebra) and mfsweep's own arithmetic against "
       "known answers. For each rank (MPI process), it shows the CPUs to which the rank is bound, "
       "and the threads and the memory that a run would use. A wrong answer gives exit status 1.",
-      "  mfsweep doctor\n"
-      "  srun --mpi=pmix mfsweep doctor    (start it the way you start `run`)");
-  command.flag("--json", *as_json, "Print JSON");
+      "  mfsweep doctor\n  srun --mpi=pmix mfsweep doctor    start it the way you start `run`");
+  command.flag("--json", *as_json, "Print JSON.");
   return [as_json] { return examine_machine(*as_json); };
 }
 

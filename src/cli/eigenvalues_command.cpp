@@ -115,16 +115,17 @@ Action eigenvalues_command(Command& command) {
       "  mfsweep eigenvalues jobs/elliptic_guide.toml --wavenumber 0:3 --csv\n"
       "  mfsweep eigenvalues --set shape.kind=circle --set shape.radius=1 \\\n"
       "      --set wall=dirichlet --wavenumber 2:4 --error 1e-30 --json");
-  command.job(arguments->job,
-              "The job file, which needs only shapes and walls; without it, --set gives the job");
+  command.job(
+      arguments->job,
+      "Read this job, which needs only shapes and walls. Without it, --set gives the whole job.");
   command.required("--wavenumber", arguments->range,
-                   "K1:K2: search for k from K1 to K2, with both ends included");
+                   "Search for k in the range K1:K2, which includes its ends.");
   command.option(
       "--error", arguments->error,
-      fmt::format("The largest relative error of k^2 (default: {})", modes::default_error));
-  command.option("--plot", arguments->plot, "Draw the modes in this .png, .svg or .pdf file");
-  command.flag("--json", arguments->json, "Print a JSON list");
-  command.flag("--csv", arguments->csv, "Print the table as CSV");
+      fmt::format("Find k^2 to this relative error. The default is {}.", modes::default_error));
+  command.option("--plot", arguments->plot, "Draw the modes in this .png, .svg or .pdf file.");
+  command.flag("--json", arguments->json, "Print a JSON list.");
+  command.flag("--csv", arguments->csv, "Print the table as CSV.");
   return [arguments] { return list_eigenvalues(*arguments); };
 }
 

@@ -54,8 +54,11 @@ CLI::Option* declare_option(CLI::App& app, const std::string& name, T& target,
 }  // namespace
 
 void Command::describe(const std::string& summary, const std::string& examples) {
-  const bool has_paragraphs = summary.find('\n') != std::string::npos;
-  app_.description(wrapped_help(summary, help_width) + (has_paragraphs ? "\n" : ""));
+  std::string text = wrapped_help(summary, help_width) + '\n';
+  // A blank line separates the first line, which the overview shows, from any further ones.
+  const std::size_t rest = text.find('\n') + 1;
+  if (rest < text.size() && text[rest] != '\n') text.insert(rest, "\n");
+  app_.description(text);
   app_.footer("Examples:\n" + examples);
 }
 
@@ -79,9 +82,9 @@ void Command::check(const std::string& name, const std::function<void(std::strin
 
 void Command::job(JobArguments& target, const std::string& optional_help) {
   declare_option(app_, "JOB", target.file,
-                 optional_help.empty() ? "The job file, in TOML" : optional_help)
+                 optional_help.empty() ? "Read the job from this TOML file." : optional_help)
       ->required(optional_help.empty());
-  option("--set", target.overrides, "Set a key of the job, as KEY=VALUE; may be repeated");
+  option("--set", target.overrides, "Set a key of the job, as KEY=VALUE. You may repeat it.");
 }
 
 using Text = const std::string&;
@@ -205,6 +208,7 @@ std::string command_help(const CLI::App& app, const CommandEntry& entry) {
 int parse_and_run(const CommandEntry& entry, const std::vector<std::string>& arguments) {
   CLI::App app("", std::string("mfsweep ") + entry.name);
   app.allow_extras();
+  app.set_help_flag("-h,--help", "Print this help.");
   Command command(app);
   const Action action = entry.declare(command);
   try {

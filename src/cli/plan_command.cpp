@@ -161,11 +161,11 @@ Action plan_command(Command& command) {
       "  mfsweep plan big.toml --ranks 16 --threads 64 --set max_digits=200");
   command.job(arguments->job);
   command.option("--ranks", arguments->ranks,
-                 "The number of ranks (MPI processes) of the run (default: 1)");
+                 "Assume this many ranks (MPI processes). The default is 1.");
   command.option(
       "--threads", arguments->threads,
-      "The number of threads of each rank (default: this machine's cores, divided by the ranks)");
-  command.flag("--json", arguments->json, "Print JSON");
+      "Assume this many threads in each rank. By default the ranks share this machine's cores.");
+  command.flag("--json", arguments->json, "Print JSON.");
   return [arguments] { return make_plan(*arguments); };
 }
 

@@ -121,11 +121,12 @@ Action export_command(Command& command) {
       "log10_error. A dimension (DIM) is a key that the job varies, such as N.",
       "  mfsweep export study.h5 -o study.csv\n"
       "  mfsweep export study.h5 --map rate_error --select shape=ellipse");
-  command.required("result", arguments->result, "The result file");
-  command.option("-o,--output", arguments->output, "The CSV file (default: standard output)");
-  command.option("--map", arguments->map, "Write only this dataset, with a row for each value");
+  command.required("result", arguments->result, "Read this result file.");
+  command.option("-o,--output", arguments->output,
+                 "Write to this CSV file. The default is standard output.");
+  command.option("--map", arguments->map, "Write only this dataset, with a row for each value.");
   command.option("--select", arguments->select,
-                 "Write only the cells with DIM=VALUE or DIM=FROM:TO; may be repeated");
+                 "Write only the cells with DIM=VALUE or DIM=FROM:TO. You may repeat it.");
   return [arguments] {
     const store::ResultReader result(arguments->result);
     const study::Selection selection(result, arguments->select);
@@ -148,11 +149,12 @@ Action report_command(Command& command) {
       "with no network.",
       "  mfsweep report study.h5 -o study.html\n"
       "  mfsweep report study.h5 --error 1e-9 --select N=100:400 -o part.html");
-  command.required("result", arguments->result, "The result file");
-  command.option("-o,--output", arguments->output, "The HTML file (default: RESULT.html)");
-  command.option("--error", arguments->error, "Show the cheapest settings for this error first");
+  command.required("result", arguments->result, "Read this result file.");
+  command.option("-o,--output", arguments->output,
+                 "Write to this HTML file. The default is the result's name with .html.");
+  command.option("--error", arguments->error, "Show the cheapest settings for this error first.");
   command.option("--select", arguments->select,
-                 "Show only the cells with DIM=VALUE or DIM=FROM:TO; may be repeated");
+                 "Show only the cells with DIM=VALUE or DIM=FROM:TO. You may repeat it.");
   return [arguments] {
     const store::ResultReader result(arguments->result);
     const std::string output = arguments->output.value_or(result.path().stem().string() + ".html");
@@ -173,8 +175,9 @@ Action figures_command(Command& command) {
       "problems\". The command solves those problems itself, and needs no job.",
       "  mfsweep figures -o figures --format pdf");
   command.option("-o,--output", arguments->folder,
-                 "The folder for the figures (default: the current one)");
-  command.option("--format", arguments->format, "The file format: png (default), svg or pdf");
+                 "Write the figures to this folder. The default is the current one.");
+  command.option("--format", arguments->format,
+                 "Write them as png, svg or pdf. The default is png.");
   return [arguments] {
     for (const auto& file : study::draw_paper_figures(arguments->folder, arguments->format)) {
       fmt::print("{}\n", file.string());

@@ -186,20 +186,20 @@ Action run_command(Command& command) {
       "  mfsweep run study.toml --set max_digits=2000 --extend\n");
   command.job(arguments->job);
   command.option("-o,--output", arguments->result,
-                 "The result file (default: the job's name with .h5)");
+                 "Write the result to this file. The default is the job's name with .h5.");
   command.option("--max-time", arguments->max_time,
-                 "Stop after this long, such as 90s, 45m or 12h");
+                 "Stop after this long, such as 90s, 45m or 12h.");
   command.option("--shard", arguments->shard,
-                 "I/K: solve only share I of K, counted from 0, as one task of a job array; the "
-                 "last share to finish writes the result");
+                 "Solve only the share I/K of the cells, with I from 0 to K - 1, as one task of a "
+                 "job array. The last share to finish writes the result.");
   command.option("--reuse", arguments->reuse,
-                 "Copy the cells of this job that another result already has");
+                 "Copy the cells of this job that another result already has. You may repeat it.");
   command.flag("--fresh", arguments->fresh,
-               "Drop the saved work, start again, and replace any result");
+               "Drop the saved work, start again, and replace any result.");
   command.flag("--extend", arguments->extend,
                "Add to an existing result after the job has gained values, or a higher max_digits "
-               "or max_minutes");
-  command.flag("--json", arguments->json, "Print the summary as JSON");
+               "or max_minutes.");
+  command.flag("--json", arguments->json, "Print the summary as JSON.");
   return [arguments]() -> int { run_and_exit(*arguments); };
 }
 

@@ -186,10 +186,10 @@ Action shape_command(Command& command) {
       "  mfsweep shape jobs/cam.toml -o cam.png\n"
       "  mfsweep shape --set shape.kind=points --set shape.file=wing.dat --json");
   command.job(arguments->job,
-              "The job file, which needs only shapes; without it, --set gives them");
+              "Read this job, which needs only shapes. Without it, --set gives them.");
   command.option("-o,--output,--plot", arguments->picture,
-                 "Draw the shapes in this .png, .svg or .pdf file");
-  command.flag("--json", arguments->json, "Print JSON, which lists every mode");
+                 "Draw the shapes in this .png, .svg or .pdf file.");
+  command.flag("--json", arguments->json, "Print JSON, which lists every mode.");
   return [arguments] { return describe_shapes(*arguments); };
 }
 

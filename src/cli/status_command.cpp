@@ -116,10 +116,10 @@ Action status_command(Command& command) {
       "  mfsweep status study.h5\n"
       "  mfsweep status study.h5 --verify --json\n");
   command.required("OUT.h5", arguments->result,
-                   "The result file, which a run need not have written yet");
+                   "Look at this result file, which a run need not have written yet.");
   command.flag("--verify", arguments->verify,
-               "Read all values, and compare them with their checksums");
-  command.flag("--json", arguments->json, "Print JSON");
+               "Read all values, and compare them with their checksums.");
+  command.flag("--json", arguments->json, "Print JSON.");
   return [arguments] { return show_status(*arguments); };
 }
 

@@ -104,37 +104,41 @@ Action script_command(Command& command) {
       "  mfsweep script slurm big.toml --array 100 --threads 16 --memory 30G --time 04:00:00\n"
       "  mfsweep script pbs big.toml --nodes 4 --time 12:00:00 --ranks-per-node 2 --threads 32 \\\n"
       "    --directive '-q long' --prologue 'module load openmpi' > big.pbs");
-  command.required("SCHEDULER", arguments->system, "The cluster's scheduler: slurm or pbs");
+  command.required("SCHEDULER", arguments->system,
+                   "Write the script for this scheduler: slurm or pbs.");
   command.job(arguments->job);
-  command.option("-o,--output", arguments->output,
-                 "The result file of the run (default: the job's name with .h5)");
+  command.option(
+      "-o,--output", arguments->output,
+      "Let the run write its result to this file. The default is the job's name with .h5.");
   command.option(
       "--nodes", arguments->nodes,
-      "The number of nodes to ask for; with --array, that of each task (then the default is 1)");
+      "Ask for this many nodes. With --array, they are for each task, and the default is 1.");
   command.option(
       "--array", request.shards,
-      "Ask for a job array of this many tasks, each of which solves its own share of the cells");
+      "Ask for a job array of this many tasks, each of which solves its own share of the cells.");
   command.required("--time", arguments->time,
-                   "The time limit of each submission, as HH:MM:SS or D-HH:MM:SS");
+                   "Ask for this much time in each submission, as HH:MM:SS or D-HH:MM:SS.");
   command.option("--ranks-per-node", request.ranks_per_node,
-                 "The number of ranks on each node (default: 1)");
+                 "Start this many ranks on each node. The default is 1.");
   command.option("--threads", request.threads,
-                 "The number of threads of each rank (default: all cores of the node, or 1 with "
-                 "--ranks-per-node)");
-  command.option("--memory", arguments->memory, "The memory to ask for on each node, such as 200G");
+                 "Give each rank this many threads. The default is all cores of the node, or 1 "
+                 "with --ranks-per-node.");
+  command.option("--memory", arguments->memory,
+                 "Ask for this much memory on each node, such as 200G.");
   command.option("--directive", request.directives,
-                 "Add this option as a #SBATCH or #PBS line; may be repeated");
+                 "Add this option as a #SBATCH or #PBS line. You may repeat it.");
   command.option("--prologue", request.prologue,
-                 "Add this shell line before the run; may be repeated");
-  command.option("--launcher", request.launcher,
-                 "The command that starts the ranks (default: srun for Slurm, and mpirun for PBS)");
+                 "Add this shell line before the run. You may repeat it.");
+  command.option(
+      "--launcher", request.launcher,
+      "Start the ranks with this command. The default is srun for Slurm, and mpirun for PBS.");
   command.option("--resubmit", request.resubmissions,
-                 "Let the script submit itself again when time runs out, at most this many times");
-  command.flag("--extend", arguments->extend, "Pass --extend to the run");
+                 "Let the script submit itself again when time runs out, at most this many times.");
+  command.flag("--extend", arguments->extend, "Pass --extend to the run.");
   command.flag("--relative", arguments->relative,
                "Keep paths as typed and take mfsweep from PATH, so that the script can run on "
-               "another machine");
-  command.flag("--json", arguments->json, "Print JSON");
+               "another machine.");
+  command.flag("--json", arguments->json, "Print JSON.");
   return [arguments] { return print_batch_script(*arguments); };
 }
 
