@@ -92,7 +92,8 @@ class Recheck {
   bool is_ok_without_points(std::size_t load) {
     if (scene_.points().empty()) return false;
     if (!without_points_) {
-      const Scene bare(scene_.bodies(), scene_.options(), scene_.filaments(), {}, scene_.noises());
+      const Scene bare(scene_.bodies(), scene_.options(), scene_.filaments(), {}, scene_.noises(),
+                       scene_.reuse());
       without_points_ = solve_on_path(bare, method_, first_path(bare, method_));
     }
     return without_points_->cells[load].status == Status::ok;
@@ -108,6 +109,7 @@ class Recheck {
 
   void replace_cell(std::size_t load) {
     result_.cells[load] = exact().cells[load];
+    result_.kept = exact().kept;
     if (result_.cond_status == Status::ok) return;
     result_.cond_status = exact().cond_status;
     result_.cond_cap = exact().cond_cap;
@@ -128,6 +130,7 @@ class Recheck {
     if (result_.cond_status != Status::ok) result_.log10_cond = cell.measures.log10_cond;
     cell.status = result_.cond_status = Status::ok;
     result_.cells[load] = std::move(cell);
+    result_.kept = exact().kept;
   }
 
   const Scene& scene_;

@@ -21,7 +21,7 @@ CellSolution mfs::solve_cell_within(std::size_t bytes, const model::SceneCell& c
 }
 
 std::unique_ptr<Scene> mfs::scene_of_cell(const model::SceneCell& cell,
-                                          std::span<const Point> points) {
+                                          std::span<const Point> points, model::SceneReuse reuse) {
   mfs::validate(cell);
   for (const Point z : points) {
     if (!std::isfinite(std::abs(z))) throw InputError("a point of the field must be finite");
@@ -29,13 +29,16 @@ std::unique_ptr<Scene> mfs::scene_of_cell(const model::SceneCell& cell,
   Options options = cell.options;
   options.keep_currents = true;
   return std::make_unique<Scene>(cell.bodies, std::move(options), std::vector{cell.filament},
-                                 std::vector(points.begin(), points.end()));
+                                 std::vector(points.begin(), points.end()), std::vector<double>(),
+                                 std::move(reuse));
 }
 
-CellSolution mfs::solve_in_scene(std::size_t bytes, const Scene& scene, const Method& method) {
+CellSolution mfs::solve_in_scene(std::size_t bytes, const Scene& scene, const Method& method,
+                                 solve::KeptSolution* kept) {
   solve::MatrixResult result =
       mfs::solve_matrix(scene, method, {.threads = omp_get_max_threads(), .bytes = bytes});
   if (result.bytes_wanted == mfs::Resources{}.bytes) throw std::bad_alloc();  // with no budget
+  if (kept != nullptr) *kept = std::move(result.kept);
   return {std::move(result.cells.front()), result.cond_status,
           source_points(scene, method),    std::move(result.log10_potential_gain),
           std::move(result.failure),       std::move(result.log10_singular_values)};

@@ -4,6 +4,7 @@
 
 #include "mfsweep/mfs/cell.hpp"
 #include "model/scene.hpp"
+#include "solve/judge.hpp"
 
 namespace mfsweep::mfs {
 
@@ -12,7 +13,10 @@ CellSolution solve_cell_within(std::size_t bytes, const model::SceneCell& cell,
                                std::span<const Point> points);
 
 // Its two steps. A scene serves any number of methods, and keeps its reference for them.
-std::unique_ptr<Scene> scene_of_cell(const model::SceneCell& cell, std::span<const Point> points);
-CellSolution solve_in_scene(std::size_t bytes, const Scene& scene, const Method& method);
+std::unique_ptr<Scene> scene_of_cell(const model::SceneCell& cell, std::span<const Point> points,
+                                     model::SceneReuse reuse = {});
+/// `kept`, unless it is null, gets MatrixResult::kept.
+CellSolution solve_in_scene(std::size_t bytes, const Scene& scene, const Method& method,
+                            solve::KeptSolution* kept = nullptr);
 
 }  // namespace mfsweep::mfs

@@ -54,7 +54,12 @@ struct SolvedProblem::State {
     for (const Point z : points) {
       if (!std::isfinite(std::abs(z))) throw InputError("a point of the field must be finite");
     }
-    return {cell.bodies, cell.options, {cell.filament}, {points.begin(), points.end()}};
+    return {cell.bodies,
+            cell.options,
+            {cell.filament},
+            {points.begin(), points.end()},
+            {},
+            {.wants_reference = false}};
   }
 };
 

@@ -26,10 +26,21 @@ Region region_inside(const Body& body, const Options& options) {
   return {{options.wavenumber, eps, mu}, options.polarization == Polarization::te ? eps : mu};
 }
 
+/// The number of pieces after the first.
+std::size_t more_pieces(const Bodies& bodies) { return pieces_of(bodies, {}).size() - 1; }
+
 }  // namespace
 
+ShapeCache::ShapeCache(const Bodies& bodies)
+    : per_size(48 + 6 * more_pieces(bodies)), per_aux(max_curves + 16 * more_pieces(bodies)) {}
+
+SceneCache::SceneCache(const Bodies& bodies, std::shared_ptr<ShapeCache> shared)
+    : of_shape(shared ? std::move(shared) : std::make_shared<ShapeCache>(bodies)),
+      per_panels(48 + 12 * more_pieces(bodies)),
+      load_values(8192 + 8 * more_pieces(bodies)) {}
+
 Scene::Scene(Bodies bodies, Options options, std::vector<Filament> filaments,
-             std::vector<Point> points, std::vector<double> noises)
+             std::vector<Point> points, std::vector<double> noises, SceneReuse reuse)
     : bodies_(std::move(bodies)),
       options_(std::move(options)),
       pieces_(pieces_of(bodies_, options_)),
@@ -39,7 +50,8 @@ Scene::Scene(Bodies bodies, Options options, std::vector<Filament> filaments,
       filaments_(std::move(filaments)),
       points_(std::move(points)),
       noises_(noises.empty() ? std::vector{options_.noise} : std::move(noises)),
-      cache_(pieces_.size() - 1) {
+      reuse_(std::move(reuse)),
+      cache_(bodies_, reuse_.shape_cache) {
   if (bodies_.size() == 1) options_.wall = pieces_.front().condition;
   find_regions();
   parse_formulas();

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "formula/formula.hpp"
@@ -83,23 +85,45 @@ inline bool has_widths(const Options& options) {
   return !options.far_angle.empty() && options.load == Load::filament;
 }
 
-/// What is computed once, and shared by the matrices of a scene.
-struct SceneCache {
+/// What is computed once for some bodies and options. Scenes that differ only in their loads and
+/// points may share it, so no value may refer to a scene, or to a filament by its index.
+struct ShapeCache {
   static constexpr std::size_t max_curves = 4096;
 
-  /// `more` counts the scene's pieces after the first.
-  explicit SceneCache(std::size_t more)
-      : per_size(48 + 6 * more),
-        per_panels(48 + 12 * more),
-        per_aux(max_curves + 16 * more),
-        load_values(8192 + 8 * more) {}
+  explicit ShapeCache(const Bodies& bodies);
 
-  numeric::Memo per_scene{256};  ///< filaments, reference and wall density, for each arithmetic
+  numeric::Memo per_shape{256};  ///< the wall's density and operators, for each arithmetic
   numeric::Memo per_size;        ///< nodes and bases; matrices of one size come together
-  numeric::Memo per_panels;    ///< nodes and data of the whole wall, a few dozen panels to a value
-  numeric::Memo per_aux;       ///< auxiliary curves and their growth of κ
-  numeric::Memo tables{4096};  ///< those of the Fourier form, by weight: 32 MiB
-  numeric::Memo load_values;   ///< formulas and their references, by weight: 64 MiB
+  numeric::Memo per_aux;         ///< auxiliary curves and their growth of κ
+  numeric::Memo tables{4096};    ///< those of the Fourier form, by weight: 32 MiB
+};
+
+/// What is computed once, and shared by the matrices of a scene.
+struct SceneCache {
+  /// It makes a ShapeCache of its own if `shared` is null.
+  SceneCache(const Bodies& bodies, std::shared_ptr<ShapeCache> shared);
+
+  std::shared_ptr<ShapeCache> of_shape;
+  numeric::Memo& per_shape = of_shape->per_shape;
+  numeric::Memo& per_size = of_shape->per_size;
+  numeric::Memo& per_aux = of_shape->per_aux;
+  numeric::Memo& tables = of_shape->tables;
+
+  numeric::Memo per_scene{256};  ///< filaments and reference, for each arithmetic
+  numeric::Memo per_panels;   ///< nodes and data of the whole wall, a few dozen panels to a value
+  numeric::Memo load_values;  ///< formulas and their references, by weight: 64 MiB
+};
+
+/// For a caller that solves one cell after another, and evaluates their fields later. None of it
+/// changes the bits of a value.
+struct SceneReuse {
+  std::shared_ptr<ShapeCache> shape_cache{};
+  /// If not null, it keeps the reference's factored matrices under `shape_key`. That text must
+  /// differ between scenes that could not share a ShapeCache.
+  numeric::Memo* factorizations = nullptr;
+  std::string shape_key{};
+  bool keeps_solution = false;  ///< true to set MatrixResult::kept, for a scene with one load
+  bool wants_reference = true;  ///< false to leave FieldValue::reference out
 };
 
 /// Construction is cheap: the reference and the geometry are worked out on first use, and kept.
@@ -110,7 +134,7 @@ class Scene {
   /// field is wanted; a sweep has none. `noises`, if there are any, take the place of
   /// Options::noise.
   Scene(Bodies bodies, Options options, std::vector<Filament> filaments,
-        std::vector<Point> points = {}, std::vector<double> noises = {});
+        std::vector<Point> points = {}, std::vector<double> noises = {}, SceneReuse reuse = {});
 
   Scene(const Scene&) = delete;
   Scene& operator=(const Scene&) = delete;
@@ -162,6 +186,7 @@ class Scene {
   [[nodiscard]] Index filament_of(Index load) const { return load % std::ssize(filaments_); }
   [[nodiscard]] double noise_of(Index load) const { return noises_[load / std::ssize(filaments_)]; }
 
+  [[nodiscard]] const SceneReuse& reuse() const { return reuse_; }
   [[nodiscard]] SceneCache& cache() const { return cache_; }
 
  private:
@@ -183,6 +208,7 @@ class Scene {
   std::vector<std::vector<formula::Formula>> body_data_;  ///< as in each Body::data
   std::vector<Point> points_;
   std::vector<double> noises_;
+  SceneReuse reuse_;
   mutable SceneCache cache_;
 };
 

@@ -39,8 +39,19 @@ class Memo {
   /// Counts a large value against the capacity, as one more entry for each 8 KiB.
   void add_weight(double bytes) {
     const std::scoped_lock held(lock_);
-    size_ += static_cast<std::size_t>(bytes / 8192);
+    size_ += static_cast<std::size_t>(bytes / entry_bytes);
   }
+
+  /// The number of its values, with their weights.
+  [[nodiscard]] std::size_t size() {
+    const std::scoped_lock held(lock_);
+    return size_;
+  }
+  [[nodiscard]] double capacity_bytes() const {
+    return static_cast<double>(capacity_) * entry_bytes;
+  }
+
+  static constexpr std::size_t entry_bytes = 8192;
 
  private:
   struct Entry {

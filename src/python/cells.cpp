@@ -1,96 +1,28 @@
 #include "python/cells.hpp"
 
-#include <fmt/core.h>
 #include <omp.h>
 
 #include <algorithm>
 #include <array>
-#include <stdexcept>
-
 #include <cmath>
 #include <numeric>
-#include "job/shape/body_family.hpp"
-#include "job/top_level_keys.hpp"
-#include "mfs/solve_cell.hpp"
+#include <stdexcept>
+
 #include "mfs/solve_matrix.hpp"
-#include "mfsweep/error.hpp"
 #include "model/scene.hpp"
-#include "numeric/linalg/blas_info.hpp"
+#include "python/solves.hpp"
 #include "solve/system/factored_matrix.hpp"
 #include "study/drawings/common.hpp"
 #include "study/errors/field_error.hpp"
 #include "study/query/caveats.hpp"
 #include "study/search/one_problem.hpp"
 #include "support/cancel.hpp"
-#include "support/scope_guard.hpp"
-#include "sweep/machine/machine.hpp"
-#include "sweep/machine/session.hpp"
 #include "sweep/run/preflight.hpp"
 
 namespace mfsweep::python {
 namespace {
 
 numeric::Memo kept_fits{8};
-numeric::Memo kept_scenes{16};
-
-std::size_t memory_for_a_cell() {
-  static const std::size_t bytes =
-      sweep::rank_share(sweep::read_machine_limits(sweep::Session())).bytes;
-  return bytes;
-}
-
-/// Shared by all cells that differ in their matrix alone.
-std::shared_ptr<const Scene> scene_of(const job::Job& job) {
-  std::string key = job::options_toml(job.options) + job.shapes.front().table;
-  // A table may name a file, whose points can change.
-  for (const model::Body& body : job.shapes.front().bodies) {
-    if (const Curve* curve = body.boundary.curve()) {
-      key += job::fourier_lines(*curve);
-      continue;
-    }
-    for (const Point z : body.boundary.polygon()->given_vertices())
-      key += fmt::format("{},{};", z.real(), z.imag());
-  }
-  for (const job::Axis& axis : job.grid.axes()) {
-    key += fmt::format("{}={}\n", axis.name(),
-                       axis.changes() == mfs::Changes::matrix ? "" : axis.text(0));
-  }
-  key += job.options.data;
-  return *kept_scenes.get(
-      key, [&] { return std::shared_ptr<const Scene>(mfs::scene_of_cell(job.cell(0, 0), {})); });
-}
-
-CellSolution solve_or_throw(const Scene& scene, const Method& method) {
-  const bool widens_pool = model::system_size(scene, method).columns >= mfs::least_threaded_n &&
-                           numeric::blas_pool_threads();
-  if (widens_pool) numeric::set_blas_pool_threads(omp_get_max_threads());
-  CellSolution solution = mfs::solve_in_scene(memory_for_a_cell(), scene, method);
-  if (widens_pool) numeric::set_blas_pool_threads(1);
-  if (solution.status == Status::failed) throw std::runtime_error(solution.failure);
-  return solution;
-}
-
-mfs::SolvedProblem answer_of(const model::SceneCell& cell, double error) {
-  const bool widens_pool = numeric::blas_pool_threads().has_value();
-  if (widens_pool) numeric::set_blas_pool_threads(omp_get_max_threads());
-  const support::ScopeGuard narrow([&] {
-    if (widens_pool) numeric::set_blas_pool_threads(1);
-  });
-  return {cell, error, memory_for_a_cell()};
-}
-
-Numbers field_rows(const CellSolution& solution, std::size_t count, bool is_complex) {
-  constexpr std::array members{&FieldValue::scattered, &FieldValue::total, &FieldValue::reference,
-                               &FieldValue::hx, &FieldValue::hy};
-  Numbers rows({std::ssize(members), static_cast<Index>(count)}, is_complex);
-  for (std::size_t at = 0; const auto member : members) {
-    for (std::size_t i = 0; i < count; ++i) {
-      rows.set(at++, {solution.field.at(i).*member,
-                      i < solution.field_imag.size() ? solution.field_imag[i].*member : no_value});
-    }
-  }
-  return rows;
-}
 
 std::vector<std::string> error_warnings_of(const model::SceneCell& cell,
                                            const CellSolution& solution) {
@@ -138,14 +70,18 @@ SolvedCell solve_one(const std::string& file, job::JobRequest request) {
   const Method method = job.grid.method(0);
   if (!model::filament_places(*scene)->front().valid || !model::scene_aux_depth(*scene, method))
     sweep::require_valid_cell(job, file);  // It throws, and names the cause.
-  CellSolution solution = solve_or_throw(*scene, method);
+  solve::KeptSolution unknowns;
+  CellSolution solution = solve_or_throw(*scene, method, &unknowns);
   const model::SceneCell cell = job.cell(0, 0);
   const job::Shape& shape = job.shapes.front();
   std::vector<std::string> notes =
       study::cell_caveats(shape.label, cell, solution, study::outline_deviation(shape));
   for (std::string& warning : error_warnings_of(cell, solution))
     notes.push_back(std::move(warning));
-  return {std::move(job), std::move(solution), std::move(notes), study::ring_sizes(cell)};
+  auto kept = std::make_shared<KeptCell>(
+      job.toml, KeptCell::State(cell, *scene, solution, std::move(unknowns)));
+  return {std::move(job), std::move(solution), std::move(notes), study::ring_sizes(cell), {},
+          std::move(kept)};
 }
 
 SolvedCell solve_to_error(const std::string& file, job::JobRequest request, double error) {
@@ -164,33 +100,6 @@ SolvedCell solve_to_error(const std::string& file, job::JobRequest request, doub
   std::vector<std::string> notes =
       study::answer_caveats(shape.label, cell, answer, error, study::outline_deviation(shape));
   return {std::move(job), std::move(solution), std::move(notes), answer.ring_sizes(), answer};
-}
-
-mfs::SolvedProblem KeptAnswer::answer() {
-  const std::scoped_lock lock(mutex_);
-  if (!answer_)
-    answer_ = answer_of(study::one_problem(job::restore_job(toml_), "the stored job"), error_);
-  return *answer_;
-}
-
-FieldRows field_of(const std::string& toml, std::span<const Point> points) {
-  model::SceneCell cell = job::restore_job(toml).cell(0, 0);
-  cell.options.keep_singular_values = false;
-  const CellSolution solution = solve_or_throw(*mfs::scene_of_cell(cell, points), cell.method);
-  return {solution.status,
-          field_rows(solution, points.size(), model::is_complex_problem(cell.options))};
-}
-
-FieldRows field_of(KeptAnswer& kept, std::span<const Point> points) {
-  for (const Point z : points) {
-    if (!std::isfinite(std::abs(z))) throw InputError("a point of the field must be finite");
-  }
-  const mfs::SolvedProblem answer = kept.answer();
-  const CellSolution solution = answer.solution(points);
-  FieldRows field{solution.status,
-                  field_rows(solution, points.size(), !solution.currents_imag.empty())};
-  if (study::needs_text(kept.error())) field.texts = answer.scattered_text(points);
-  return field;
 }
 
 Numbers collocation_points_of(const std::string& toml) {

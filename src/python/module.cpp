@@ -17,6 +17,7 @@
 #include "model/scene.hpp"
 #include "python/background_call.hpp"
 #include "python/cells.hpp"
+#include "python/fields.hpp"
 #include "study/eigenvalues/eigenvalue_table.hpp"
 #include "study/query/cell_depths.hpp"
 #include "study/search/one_problem.hpp"
@@ -197,7 +198,7 @@ std::vector<std::string> printable_lines(std::vector<std::string> lines) {
 }
 
 py::dict solve(py::handle given, std::optional<double> error) {
-  const auto [job, solution, notes, ring_sizes, answer] =
+  const auto [job, solution, notes, ring_sizes, answer, kept] =
       call_in_background([request = request_in(given), error](BackgroundCall&) {
         return error ? solve_to_error(request.first, request.second, *error)
                      : solve_one(request.first, request.second);
@@ -218,6 +219,7 @@ py::dict solve(py::handle given, std::optional<double> error) {
   set("_answer", answer
                      ? py::cast(std::make_shared<KeptAnswer>(job.toml, error.value_or(0), answer))
                      : py::none());
+  set("_kept", kept);
   set("reached", answer ? std::optional(answer->reached()) : std::nullopt);
   set("error_estimate", answer ? answer->error_estimate() : no_value);
   set("charge", Numbers(solution.charge));
@@ -249,14 +251,17 @@ py::dict solve(py::handle given, std::optional<double> error) {
   return cell;
 }
 
-/// `cell` is the text of a cell's job, or a KeptAnswer.
-py::tuple field(py::handle cell, py::handle bytes) {
-  const auto kept =
-      py::isinstance<py::str>(cell) ? nullptr : cell.cast<std::shared_ptr<KeptAnswer>>();
+/// `Kept` is KeptCell or KeptAnswer.
+template <class Kept>
+py::tuple field(const std::shared_ptr<Kept>& kept, py::handle bytes) {
   auto [status, rows, texts] = call_in_background(
-      [kept, toml = kept ? "" : cell.cast<std::string>(), points = points_in(bytes)](
-          BackgroundCall&) { return kept ? field_of(*kept, points) : field_of(toml, points); });
+      [kept, points = points_in(bytes)](BackgroundCall&) { return kept->field(points); });
   return py::make_tuple(word(status), std::move(rows), texts);
+}
+
+Numbers reference_at(const std::shared_ptr<KeptCell>& kept, py::handle bytes) {
+  return call_in_background(
+      [kept, points = points_in(bytes)](BackgroundCall&) { return kept->reference(points); });
 }
 
 /// Returns `depth`, `critical_depth` and `critical_aux`.
@@ -293,6 +298,13 @@ PYBIND11_MODULE(_core, module) {
         const auto& kept = self.cast<const KeptAnswer&>();
         return py::make_tuple(py::type::of(self), py::make_tuple(kept.toml(), kept.error()));
       });
+  py::class_<KeptCell, std::shared_ptr<KeptCell>>(module, "KeptCell")
+      .def(py::init<std::string>())
+      .def_property_readonly("solves", &KeptCell::solves)
+      .def("__reduce__", [](const py::object& self) {
+        return py::make_tuple(py::type::of(self),
+                              py::make_tuple(self.cast<const KeptCell&>().toml()));
+      });
   module.def("is_busy", is_busy);
   module.def("sweep", sweep_job);
   module.attr("default_max_n") = study::default_max_n;
@@ -302,7 +314,9 @@ PYBIND11_MODULE(_core, module) {
   module.def("eigenvalues", eigenvalues);
   module.def("fault_of_result", fault_of_result);
   module.def("solve", solve);
-  module.def("field", field);
+  module.def("field", field<KeptCell>);
+  module.def("field", field<KeptAnswer>);
+  module.def("reference", reference_at);
   module.def("depths", depths);
   module.def("collocation_points", array_of_cell<collocation_points_of>);
   module.def("matrix", array_of_cell<matrix_of>);

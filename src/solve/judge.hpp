@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "model/scene.hpp"
 #include "solve/precision/verdict.hpp"
 
@@ -47,6 +49,13 @@ struct WallEstimates {
   bool has_offset = true;  ///< false if the origin is behind a wall
 };
 
+class Judge;
+
+/// The unknowns of one cell, with the bounds on their errors. A call sums their field at the points
+/// of a scene, and gives it to a judge of that scene. The scene must pose the same problem, and ask
+/// for no other answer, such as the force.
+using KeptSolution = std::function<void(const Scene&, Judge&)>;
+
 /// Collects the measures of one cell, and holds their bounds against the promise.
 class Judge {
  public:
@@ -58,6 +67,8 @@ class Judge {
   [[nodiscard]] Index filament() const { return scene_->filament_of(load_); }
   /// For the values that a path stores itself: kept currents, and its answers.
   CellResult& result() { return result_; }
+  /// A path sets it if SceneReuse::keeps_solution asks for that.
+  KeptSolution& kept() { return kept_; }
 
   /// `smallest` is σ_min, or NaN if κ was left out.
   void take_currents(const CurrentEstimates& currents, Magnitude smallest);
@@ -76,6 +87,10 @@ class Judge {
   /// The verdict on all but the currents. It may be cleared, to take those measures again.
   [[nodiscard]] const Verdict& on_field() const { return on_field_; }
   void clear_field();
+  /// Whether the answers keep the promise, given that the currents do.
+  [[nodiscard]] bool has_ok_answers() const {
+    return on_field_.ok() && has_only_explained_answers();
+  }
 
   /// On everything. It also fails if a value is NaN or infinite for no reason that the manual
   /// gives.
@@ -95,6 +110,7 @@ class Judge {
   Index load_;
   Magnitude expected_error_;
   CellResult result_;
+  KeptSolution kept_;
   Verdict on_currents_;
   Verdict on_field_;
   // The reasons for which a measure may have no value.

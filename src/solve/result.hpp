@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "model/scene.hpp"
+#include "solve/judge.hpp"
 
 namespace mfsweep::solve {
 
@@ -20,6 +21,8 @@ struct MatrixResult {
   std::size_t bytes_wanted = 0;
   std::size_t bytes_used = 0;  ///< the most at one time, with what was made for the scene
   std::vector<double> log10_singular_values{};  ///< if kept; largest first
+  /// See SceneReuse::keeps_solution. If the cell is `ok`, the bounds of this solution hold.
+  KeptSolution kept{};
 };
 
 /// The matrix and all its cells have this status, and no values.

@@ -19,6 +19,17 @@ namespace {
 /// Of a PlainFft: its nodes, its sources and its vectors.
 constexpr int plain_bytes_per_source = 120;
 
+template <class Circle>
+solve::KeptSolution kept_circle_modes(const Method& method, const ModalSolution& solution) {
+  return [=](const Scene& scene, solve::Judge& judge) {
+    const numeric::FftPlanScope plans;
+    const BigPrecision precision(Rung{}.scalar_bits());
+    Circle circle(scene, method);
+    const typename Circle::Data data = circle.data_of(judge.filament());
+    circle.measure_at_points(data, solution, judge);
+  };
+}
+
 /// `Circle` is LaplaceCircle or WaveCircle. It gives the terms of its kernel, and sums the field.
 template <class Circle>
 solve::MatrixResult solve_with_terms(const Scene& scene, const Method& method) {
@@ -60,6 +71,9 @@ solve::MatrixResult solve_with_terms(const Scene& scene, const Method& method) {
       judge.take_currents(system.currents(data, solution, method.scheme == Scheme::invariant, kept),
                           sigma.smallest.value);
       circle.measure_field(data, solution, judge);
+      // A plain solve has no bounds: only a comparison with the closed form can make it `ok`.
+      if (scene.reuse().keeps_solution && !plain)
+        result.kept = kept_circle_modes<Circle>(method, solution);
       if constexpr (is_complex<typename Circle::Entry>) {
         // The extinction may need more digits than a plain solve leaves in the currents.
         if (!scene.options().far_angle.empty() &&

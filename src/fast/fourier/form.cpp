@@ -6,6 +6,7 @@
 #include "fast/fourier/fitting_solver.hpp"
 #include "fast/fourier/square_solver.hpp"
 #include "model/incident.hpp"
+#include "numeric/linalg/fft.hpp"
 #include "numeric/linalg/rung_fft.hpp"
 #include "solve/branch_count.hpp"
 #include "solve/measures/measures.hpp"
@@ -60,6 +61,17 @@ class SourceSums {
   numeric::RungFft<Real> transform_;
   Matrix<Real> rows_;  ///< a load's unknowns, then white noise
 };
+
+template <class Real>
+solve::KeptSolution kept_modes(const Method& method, const Rung& rung,
+                               const ModalUnknowns<Real>& unknowns,
+                               const solve::CurrentEstimates& estimates) {
+  return [=](const Scene& scene, solve::Judge& judge) {
+    const numeric::FftPlanScope plans;
+    const BigPrecision precision(rung.scalar_bits());
+    SourceSums<Real>(scene, method, rung).measure(unknowns, estimates, judge);
+  };
+}
 
 template <class Real>
 class ModalForm final : public Form {
@@ -203,7 +215,7 @@ class ModalForm final : public Form {
     for (Index i = 0; i < std::ssize(loads); ++i) {
       LoadData facts{loads[i]};
       auto datum = data_of(shared, samples.view().row_range(i, 1), rounding[i].entry, facts);
-      const auto summary = datum ? shared.wall->summary(filaments[i]) : nullptr;
+      const auto summary = datum ? shared.wall->summary(scene_, filaments[i]) : nullptr;
       if (counted<"fourier: too long a series">(!summary || !*summary)) continue;
       facts.summary = **summary;
       taken.push_back(facts);
@@ -221,6 +233,8 @@ class ModalForm final : public Form {
       solve::CurrentEstimates currents = estimates_of(swing);
       currents.data_norm = taken[i].norm;
       if (shared.sums) shared.sums->measure(unknowns[i], currents, judge);
+      if (scene_.reuse().keeps_solution)
+        judge.kept() = kept_modes(system_.method, rung_, unknowns[i], currents);
       if (system_.invariant()) currents.remove_mean();
       judge.take_currents(currents, sigma.smallest.value);
       if (scene_.options().keep_currents) keep_currents(swing, system_.invariant(), judge.result());

@@ -109,6 +109,7 @@ std::vector<Index> solve(const Scene& scene, const Method& method, solve::Matrix
     for (solve::Judge& judge : measure_on_rung(scene, method, rung, step.mapped(), sigma)) {
       const Index load = judge.load();
       const solve::Verdict verdict = judge.verdict();
+      result.kept = std::move(judge.kept());
       result.cells[load] =
           std::move(judge).finish(Status::ok, sigma->log10_cond(), Path::fourier, rung.digits);
       if (verdict.ok() || ++attempts[load] == max_attempts) continue;

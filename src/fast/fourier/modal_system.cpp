@@ -29,7 +29,7 @@ WallFunction<Real> function_of_total(const ModalSystem<Real>& system) {
   }
   const bool bounded = system.method.scheme == Scheme::bounded;
   if (bounded) {
-    total = *scene.cache().per_scene.get(std::tuple{system.scaling.rung.digits}, [&] {
+    total = *scene.cache().per_shape.get(std::tuple{system.scaling.rung.digits}, [&] {
       return opposed_current<Real>(scene, {}, system.scaling.rung);
     });
   }

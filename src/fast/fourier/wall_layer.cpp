@@ -82,10 +82,12 @@ Index WallLayer::grid(const Scene& scene, Index n) {
 }
 
 std::shared_ptr<const WallLayer> WallLayer::of(const Scene& scene, Index n) {
-  return scene.cache().per_scene.get([&] { return WallLayer(scene, n); });
+  return scene.cache().per_shape.get([&] { return WallLayer(scene, n); });
 }
 
-WallLayer::WallLayer(const Scene& scene, Index n) : scene_(scene) {
+WallLayer::WallLayer(const Scene& scene, Index n)
+    : exterior_(scene.options().problem == Problem::exterior),
+      dirichlet_(scene.options().wall == Wall::dirichlet) {
   const BigPrecision precision(Rung{}.scalar_bits());
   const auto decay = [&](bool dirichlet) {
     return decay_of(scene, wall_rings(dirichlet), n).value();
@@ -123,8 +125,7 @@ void WallLayer::map_fluxes(const Remainder<double>& logs, const Remainder<double
     }
     return rows;
   };
-  Matrix<double> flux =
-      rows_of(fluxes, scene_.options().problem == Problem::exterior ? 1 : -1, false);
+  Matrix<double> flux = rows_of(fluxes, exterior_ ? 1 : -1, false);
   flux(0, 0) = 1;
   // Row i of the map is the x with xᵀ flux = row i of the log sums.
   const auto factors = numeric::factor_lu(Matrix<double>(flux.view().transposed()));
@@ -149,17 +150,16 @@ OriginValue WallLayer::at_origin(const WallModes& values) const {
 }
 
 WallModes WallLayer::error_of(const WallModes& residual) const {
-  const bool exterior = scene_.options().problem == Problem::exterior;
   WallModes error{residual.c, residual.error};
-  if (scene_.options().wall == Wall::dirichlet) {
-    if (!exterior) return error;
+  if (dirichlet_) {
+    if (!exterior_) return error;
     // Both potentials tend to 0 far away, where they have their means under the measure.
     const auto [mean, mean_error] = at_origin(residual);
     error.c[0].re -= mean;
     error.error += mean_error;
     return error;
   }
-  const double own = exterior ? -2 : 2;
+  const double own = exterior_ ? -2 : 2;
   for (Index m = reach_ + 1; m < std::ssize(error.c); ++m)
     error.c[m] *= own / static_cast<double>(m);
   Matrix<double> low(2 * reach_ + 1, 1);
@@ -174,21 +174,23 @@ WallModes WallLayer::error_of(const WallModes& residual) const {
   return error;
 }
 
-std::shared_ptr<const std::optional<DataSummary>> WallLayer::summary(Index filament) const {
-  return scene_.cache().tables.get(std::tuple{filament}, [&]() -> std::optional<DataSummary> {
-    const BigPrecision precision(Rung{}.scalar_bits());
-    const bool dirichlet = scene_.options().wall == Wall::dirichlet;
-    const WallFunction<double> data =
-        with_density(*filament_data<double>(scene_, filament, {}), density_.get());
-    std::optional<Series<double>> series = unscaled_series(data, dirichlet);
-    if (!series) return {};
-    WallModes modes{std::move(series->h), 2 * series->high_error + data.mean_error};
-    modes.c[0] = data.mean;
-    for (Index m = 1; m < std::ssize(modes.c); ++m) modes.c[m] /= per_weight(dirichlet, m);
-    modes.allowed = 1e-3;
-    const Peak peak = peaks_of(scene_, modes, {}, reach_)[0];
-    return DataSummary{{peak.value, peak.bound}, dirichlet ? at_origin(modes) : OriginValue{}};
-  });
+std::shared_ptr<const std::optional<DataSummary>> WallLayer::summary(const Scene& scene,
+                                                                     Index filament) const {
+  const Filament& given = scene.filaments()[filament];
+  return scene.cache().tables.get(
+      std::tuple{given.size, given.phi}, [&]() -> std::optional<DataSummary> {
+        const BigPrecision precision(Rung{}.scalar_bits());
+        const WallFunction<double> data =
+            with_density(*filament_data<double>(scene, filament, {}), density_.get());
+        std::optional<Series<double>> series = unscaled_series(data, dirichlet_);
+        if (!series) return {};
+        WallModes modes{std::move(series->h), 2 * series->high_error + data.mean_error};
+        modes.c[0] = data.mean;
+        for (Index m = 1; m < std::ssize(modes.c); ++m) modes.c[m] /= per_weight(dirichlet_, m);
+        modes.allowed = 1e-3;
+        const Peak peak = peaks_of(scene, modes, {}, reach_)[0];
+        return DataSummary{{peak.value, peak.bound}, dirichlet_ ? at_origin(modes) : OriginValue{}};
+      });
 }
 
 #define MFSWEEP_WALL_LAYER(Real)                                         \

@@ -60,13 +60,15 @@ class WallLayer {
   /// In a Dirichlet cavity: the solution that has these values on the wall.
   [[nodiscard]] OriginValue at_origin(const WallModes& values) const;
   /// Null if the data have too long a series.
-  [[nodiscard]] std::shared_ptr<const std::optional<DataSummary>> summary(Index filament) const;
+  [[nodiscard]] std::shared_ptr<const std::optional<DataSummary>> summary(const Scene& scene,
+                                                                          Index filament) const;
 
  private:
   WallLayer(const Scene& scene, Index n);
   void map_fluxes(const Remainder<double>& logs, const Remainder<double>& fluxes);
 
-  const Scene& scene_;
+  bool exterior_;
+  bool dirichlet_;
   Index reach_ = 0;
   double gain_ = 2;
   double error_ = 0;

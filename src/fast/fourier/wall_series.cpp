@@ -280,12 +280,12 @@ WallFunction<Real> opposed_current(const Scene& scene, const geometry::BigPoint&
 template <RealNumber Real>
 std::shared_ptr<const WallFunction<Real>> filament_data(const Scene& scene, Index filament,
                                                         const Rung& rung) {
-  return scene.cache().tables.get(std::tuple{filament, rung.digits}, [&] {
+  const Filament& given = scene.filaments()[filament];
+  return scene.cache().tables.get(std::tuple{given.size, given.phi, rung.digits}, [&] {
     const geometry::BigPoint z = (*exact_filaments(scene, rung))[filament];
-    WallFunction<Real> data =
-        counted<"fourier: uniform field">(geometry::is_far(scene.filaments()[filament]))
-            ? opposed_uniform_field<Real>(scene, z, rung)
-            : opposed_current<Real>(scene, z, rung);
+    WallFunction<Real> data = counted<"fourier: uniform field">(geometry::is_far(given))
+                                  ? opposed_uniform_field<Real>(scene, z, rung)
+                                  : opposed_current<Real>(scene, z, rung);
     scene.cache().tables.add_weight(4 * rung.entry_bytes() *
                                     static_cast<double>(data.poles.size() + data.terms.size()));
     return data;

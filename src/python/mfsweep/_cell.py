@@ -3,7 +3,7 @@
 import functools
 import warnings
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,22 +18,48 @@ Points = NDArray[np.complex128]
 Values = NDArray[Any]  # float64, or with a wavenumber complex128
 
 
+@dataclass(frozen=True)
+class _UnreadReference:
+    """It stands in a Field for the values of `reference`, until they are read."""
+
+    cell: _core.KeptCell
+    points: bytes
+    shape: tuple[int, ...]
+
+    def values(self) -> Values:
+        return np.asarray(_core.reference(self.cell, self.points)).reshape(self.shape)
+
+
 @dataclass(frozen=True, eq=False)
 class Field:
     """The field at some points, in arrays of their shape. All is NaN behind the wall."""
 
     status: str
-    """The cell's status when solved with these points. "ok" vouches for the values."""
+    """The cell's status at these points. "ok" vouches for the values."""
     scattered: Values
     total: Values
     reference: Values
-    """The exact scattered potential, found without the MFS."""
+    """The exact scattered potential, found without the MFS. It is computed when first read."""
     Hx: Values
     Hy: Values
     scattered_text: NDArray[np.str_] | None = None
     """For an `error` under 1e-15, `scattered` with all its digits; for waves, its real part."""
     scattered_imag_text: NDArray[np.str_] | None = None
     """The same for the imaginary part, which only waves have."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle or a copy leaves `reference` unread."""
+        state: dict[str, Any] = object.__getattribute__(self, "__dict__")
+        return state
+
+    if not TYPE_CHECKING:  # A type checker would accept any name for an attribute.
+
+        def __getattribute__(self, name: str) -> Any:
+            if name in ("reference", "__dict__"):  # vars() asks for the second
+                state = self.__getstate__()
+                if isinstance(unread := state.get("reference"), _UnreadReference):
+                    state["reference"] = unread.values()
+            return object.__getattribute__(self, name)
 
 
 class Cell:
@@ -106,6 +132,7 @@ class Cell:
 
     _toml: str
     _answer: _core.KeptAnswer | None = None
+    _kept: _core.KeptCell | None = None
 
     def __init__(self, values: dict[str, Any]) -> None:
         for name, value in values.items():
@@ -164,24 +191,31 @@ class Cell:
     def field(self, z: ArrayLike) -> Field:
         """The field at the complex points `z`, an array of any shape.
 
-        After a solve to an `error`, it evaluates that answer. Otherwise each call solves the cell
-        again, with the digits that its points need.
+        It evaluates the solution that the cell keeps. Only if that has too few digits for these
+        points does it solve the cell again, with more.
 
         Raises:
             InputError: `z` is real, and may hold pairs of x and y.
         """
         points = complex_points(z)
-        status, rows, texts = _core.field(self._answer or self._toml, points.tobytes())
+        if self._answer is None and self._kept is None:  # a pickle of an earlier version
+            self._kept = _core.KeptCell(self._toml)
+        source = self._answer or self._kept
+        assert source is not None
+        status, rows, texts = _core.field(source, points.tobytes())
         if self.status == "ok" != status:
             message = f"the cell is ok, but with these points it is {status}"
             warnings.warn(message, RuntimeWarning, stacklevel=2)
-        scattered, total, reference, hx, hy = (
-            row.reshape(points.shape) for row in np.asarray(rows)
-        )
+        scattered, total, hx, hy = (row.reshape(points.shape) for row in np.asarray(rows))
+        is_complex = np.iscomplexobj(total)
+        reference: Any
+        if self._kept is None:
+            reference = np.full(points.shape, complex(np.nan, np.nan) if is_complex else np.nan)
+        else:
+            reference = _UnreadReference(self._kept, points.tobytes(), points.shape)
         real = imag = None
         if texts:
             real, imag = (part.reshape(points.shape) for part in np.array(texts).T)
-        is_complex = np.iscomplexobj(total)
         return Field(
             status, scattered, total, reference, hx, hy, real, imag if is_complex else None
         )
@@ -193,7 +227,7 @@ def _say_once(notice: str) -> None:
 
 
 def solve(job: FileName | None = None, *, error: float | None = None, **keys: object) -> Cell:
-    """Solves one cell. A loop over one shape reuses its fit and its reference.
+    """Solves one cell. A loop over one shape reuses its fit and its reference's factorization.
 
     >>> cell = solve(shape={"kind": "ellipse", "a": 6, "b": 3}, N=80, aux_ratio=0.8, fil_ratio=2)
     >>> cell.status

@@ -26,7 +26,17 @@ fork_lock = threading.RLock()
 
 has_stale_locks = False
 
-_ENGINE_CALLS = ("sweep", "tune", "solve", "field", "collocation_points", "matrix", "rhs")
+_ENGINE_CALLS = (
+    "sweep",
+    "tune",
+    "solve",
+    "field",
+    "reference",
+    "depths",
+    "collocation_points",
+    "matrix",
+    "rhs",
+)
 
 _CHILD_SCRIPT = """
 import pickle, sys

@@ -2,6 +2,7 @@
 
 #include "reference/helmholtz/reference.hpp"
 #include "reference/helmholtz/wall_equation.hpp"
+#include "reference/kept_factors.hpp"
 #include "reference/refinement.hpp"
 
 namespace mfsweep::reference::helmholtz {
@@ -117,7 +118,7 @@ class WaveRefinement final : public Refinement<Complex<Real>> {
     Magnitude from_residual;  ///< the residual times ‖A⁻¹‖
   };
 
-  /// The WallEquation claims the matrix itself.
+  /// Without the WallEquation, which `solve` claims.
   [[nodiscard]] double bytes(Index nodes, Index filaments) const override {
     constexpr Index tiles = 512 * 64;  // of interpolation, and of sums at points
     const Index entries = 2 * (3 * points_per_node + 8) * filaments * nodes + tiles;
@@ -131,8 +132,16 @@ class WaveRefinement final : public Refinement<Complex<Real>> {
 
   Matrix<T> solve(Index nodes, std::span<const Index> filaments) override {
     tables_ = {};
-    const WallEquation<Real> equation(scene_, rung(), grading_, nodes);
-    const Matrix<T> right = equation.right_sides(filaments);
+    const double bytes = WallEquation<Real>::bytes(rung(), nodes);
+    const numeric::MemoryClaim memory(bytes, "for the reference");
+    const auto make = [&] { return WallEquation<Real>(scene_, rung(), grading_, nodes); };
+    // Graded nodes serve only their own filament.
+    const auto shared = grading_.is_uniform()
+                            ? kept_for_shape(scene_, std::tuple{nodes, rung().digits}, bytes, make)
+                            : std::make_shared<const WallEquation<Real>>(make());
+    const WallEquation<Real>& equation = *shared;
+    const numeric::MemoryClaim further(equation.further_bytes(), "for the reference");
+    const Matrix<T> right = equation.right_sides(scene_, filaments);
     at_nodes_ = equation.solve(right);
     const auto sizes = numeric::row_sizes<T>(at_nodes_.view());
     const auto residuals = numeric::row_sizes<T>(equation.residuals(right, at_nodes_).view());

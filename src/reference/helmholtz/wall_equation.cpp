@@ -60,17 +60,20 @@ Index max_wall_nodes(const Rung& rung, Magnitude inverse_norm) {
 template <RealNumber Real>
 WallEquation<Real>::WallEquation(const Scene& scene, const Rung& rung, const Grading& grading,
                                  Index count)
-    : scene_(scene),
+    : is_neumann_(scene.options().wall == Wall::neumann),
       rung_(rung),
-      memory_(2 * second_kind_bytes(rung, count) + 2 * node_bytes(rung, count),
-              "for the reference"),
       stored_(Rows::unfilled(count, count)) {
-  assemble(grading);
+  assemble(scene, grading);
   factor();
 }
 
 template <RealNumber Real>
-void WallEquation<Real>::assemble(const Grading& grading) {
+double WallEquation<Real>::bytes(const Rung& rung, Index count) {
+  return 2 * second_kind_bytes(rung, count) + 2 * node_bytes(rung, count);
+}
+
+template <RealNumber Real>
+void WallEquation<Real>::assemble(const Scene& scene, const Grading& grading) {
   const Index n = stored_.rows();
   const auto count = static_cast<double>(n);
   std::vector<Big> turns;
@@ -80,13 +83,13 @@ void WallEquation<Real>::assemble(const Grading& grading) {
     turns.push_back(t);
     stretch[j] = convert<Real>(slope);
   }
-  geometry::ExactCurve curve = scene_boundary(scene_);
+  geometry::ExactCurve curve = scene_boundary(scene);
   const auto nodes = grading.is_uniform() ? geometry::Nodes<Real>(curve, n, 0)
                                           : geometry::Nodes<Real>(curve, turns);
   for (auto& [k, c] : curve.modes) c = c * Big(-k * k);
   const Matrix<Real> bend = nodes.points_of(curve);  // z″
 
-  const double sign = (scene_.options().problem == Problem::exterior) == is_neumann() ? -1 : 1;
+  const double sign = (scene.options().problem == Problem::exterior) == is_neumann_ ? -1 : 1;
   const Real turn = convert<Real>(Big::pi() * 2);
   points_ = nodes.weighted_points();
   Matrix<Real> targets = points_.clone();
@@ -98,7 +101,7 @@ void WallEquation<Real>::assemble(const Grading& grading) {
     }
     least_step = std::min(least_step, to_double(nodes.speed(j) * stretch[j] * turn) / count);
   }
-  const double k = model::scaled_wavenumber(scene_);
+  const double k = model::scaled_wavenumber(scene);
   rounding_ = 8 * nodes.extent() * (1 / least_step + k) + 32;
 
   const std::vector<Real> corrections = kress_corrections<Real>(n);
@@ -121,16 +124,17 @@ void WallEquation<Real>::factor() {
     return;
   double_factors_.reset();
   // The factors take the place of those in double, and the LU copies some blocks.
-  full_memory_.emplace((3.5 * rung_.entry_bytes() - 16) * static_cast<double>(n * n),
-                       "for the reference");
+  further_bytes_ = (3.5 * rung_.entry_bytes() - 16) * static_cast<double>(n * n);
+  const numeric::MemoryClaim memory(further_bytes_, "for the reference");
   full_factors_ = numeric::factor_lu(Rows(matrix()));
   inverse_norm_ = estimate_inverse_norm(*full_factors_, n);
 }
 
 template <RealNumber Real>
-auto WallEquation<Real>::right_sides(std::span<const Index> filaments) const -> Rows {
+auto WallEquation<Real>::right_sides(const Scene& scene, std::span<const Index> filaments) const
+    -> Rows {
   return model::incident_rows<Complex<Real>>(
-      scene_, rung_, is_neumann() ? Quantity::value : Quantity::slope, filaments, points_.view());
+      scene, rung_, is_neumann_ ? Quantity::value : Quantity::slope, filaments, points_.view());
 }
 
 template <RealNumber Real>

@@ -46,10 +46,13 @@ void make_second_kind(Matrix<Real>& layer, Problem problem) {
 }
 
 template <RealNumber Real>
-Matrix<Real> solve_second_kind(Input<Real> a, Input<Real> b, const Rung& rung) {
+SecondKindSolver<Real>::SecondKindSolver(Input<Real> a)
+    : a_(a), factors_(numeric::factor_lu(convert<double>(a))) {}
+
+template <RealNumber Real>
+Matrix<Real> SecondKindSolver<Real>::solve(Input<Real> b, const Rung& rung) const {
   constexpr int digits_per_step = 11;  // κ stays under 1e4 unless a body is thinner than that
-  const auto factors = numeric::factor_lu(convert<double>(a));
-  return numeric::refined_solve<Real>(a, *factors, b, rung.digits / digits_per_step);
+  return numeric::refined_solve<Real>(a_, *factors_, b, rung.digits / digits_per_step);
 }
 
 Magnitude DoublingError::after(Magnitude change, Magnitude noise) {
@@ -64,7 +67,7 @@ Magnitude DoublingError::after(Magnitude change, Magnitude noise) {
 #define MFSWEEP_DOUBLE_LAYER(Real)                                                          \
   template Matrix<Real> transposed_double_layer<Real>(const geometry::Nodes<Real>&, Index); \
   template void make_second_kind<Real>(Matrix<Real>&, Problem);                             \
-  template Matrix<Real> solve_second_kind<Real>(Input<Real>, Input<Real>, const Rung&);
+  template class SecondKindSolver<Real>;
 MFSWEEP_FOR_EACH_REAL(MFSWEEP_DOUBLE_LAYER)
 
 }  // namespace mfsweep::reference::laplace

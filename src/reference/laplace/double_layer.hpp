@@ -1,8 +1,11 @@
 #pragma once
 
+#include <memory>
+
 #include "geometry/placement/nodes.hpp"
 #include "model/scene.hpp"
 #include "numeric/arithmetic/magnitude.hpp"
+#include "numeric/linalg/factors.hpp"
 
 // Laplace's double-layer operator D by the trapezoid rule, for the reference and the wall's
 // density.
@@ -18,10 +21,20 @@ Matrix<Real> transposed_double_layer(const geometry::Nodes<Real>& nodes, Index r
 template <RealNumber Real>
 void make_second_kind(Matrix<Real>& layer, Problem problem);
 
-/// Solves A x = b for each row of b, to the rung's precision, by iterative refinement with LU
-/// factors in double.
+/// A matrix A of the second kind, with its LU factors in double.
 template <RealNumber Real>
-Matrix<Real> solve_second_kind(Input<Real> a, Input<Real> b, const Rung& rung);
+class SecondKindSolver {
+ public:
+  /// The entries of `a` must outlive the solver.
+  explicit SecondKindSolver(Input<Real> a);
+
+  /// Solves A x = b for each row of b, to the rung's precision, by iterative refinement.
+  [[nodiscard]] Matrix<Real> solve(Input<Real> b, const Rung& rung) const;
+
+ private:
+  View<const Real> a_;
+  std::unique_ptr<numeric::Factors<double>> factors_;
+};
 
 /// The error of a value that converges geometrically as the nodes double, from its changes.
 class DoublingError {

@@ -4,6 +4,7 @@
 #include "kernel/laplace.hpp"
 #include "model/incident.hpp"
 #include "numeric/linalg/constant_views.hpp"
+#include "reference/kept_factors.hpp"
 #include "reference/laplace/double_layer.hpp"
 #include "reference/laplace/reference.hpp"
 #include "reference/refinement.hpp"
@@ -58,6 +59,29 @@ void apply_weight(Matrix<Real>& sums, Index count) {
   combine(sums.view(), sums.view(), [&](Real& sum, const Real& /*same*/) { sum *= weight; });
 }
 
+/// What the equation on one number of nodes has that depends on no filament.
+template <class Real>
+struct NystromMatrix {
+  NystromMatrix(const Scene& scene, const Rung& rung, Index count, Index points, Problem side)
+      : nodes(scene_boundary(scene), count, 0),
+        targets(stacked<Real>(
+            nodes.points(),
+            model::scene_nodes<Real>(scene, rung, points, model::probe_shift)->points())),
+        transposed(second_kind(nodes, side)),
+        solver(transposed.view().transposed()) {}
+
+  static Matrix<Real> second_kind(const geometry::Nodes<Real>& at, Problem side) {
+    Matrix<Real> layer = transposed_double_layer(at);
+    make_second_kind(layer, side);
+    return layer;
+  }
+
+  geometry::Nodes<Real> nodes;
+  Matrix<Real> targets;  ///< the nodes, and then the points
+  Matrix<Real> transposed;
+  SecondKindSolver<Real> solver;
+};
+
 /// The equation on one number of nodes. Results are wanted at `points` others, as in a WallTable.
 template <class Real>
 class NystromSystem {
@@ -71,10 +95,12 @@ class NystromSystem {
                       (scene.options().wall == Wall::neumann)
                   ? 1
                   : -1),
-        nodes_(scene_boundary(scene), count, 0),
-        targets_(stacked<Real>(
-            nodes_.points(),
-            model::scene_nodes<Real>(scene, rung, points, model::probe_shift)->points())) {}
+        matrix_(kept_for_shape(
+            scene, std::tuple{count, points, rung.digits},
+            second_kind_bytes(rung, count) + node_bytes(rung, count + points), [&] {
+              return NystromMatrix<Real>(scene, rung, count, points,
+                                         sign_ > 0 ? Problem::exterior : Problem::interior);
+            })) {}
 
   /// A filaments × (nodes + points) matrix of ±2 D f, by a rule with `ratio` times the nodes.
   [[nodiscard]] Matrix<Real> right_sides(std::span<const Index> filaments, Index ratio) const {
@@ -84,12 +110,15 @@ class NystromSystem {
     Matrix<Real> sums(std::ssize(filaments) + 1, targets_.rows());
     for (Index i = 0; i < copies; ++i) {
       const double shift = (static_cast<double>(i) + 0.5) / static_cast<double>(copies);
-      const geometry::Nodes<Real> rule(scene_boundary(scene_), count / copies, shift);
+      const auto rule = kept_for_shape(
+          scene_, std::tuple{count / copies, shift, rung_.digits},
+          node_bytes(rung_, count / copies),
+          [&] { return geometry::Nodes<Real>(scene_boundary(scene_), count / copies, shift); });
       const auto values_at = [&](Index first, Index width) {
-        return incident(filaments, rule.points().row_range(first, width));
+        return incident(filaments, rule->points().row_range(first, width));
       };
       combine(sums.view(),
-              double_layer_sums(rule, std::ssize(filaments), values_at, targets_.view()).view(),
+              double_layer_sums(*rule, std::ssize(filaments), values_at, targets_.view()).view(),
               [](Real& sum, const Real& part) { sum += part; });
     }
     apply_weight(sums, count);
@@ -107,10 +136,7 @@ class NystromSystem {
   /// A filaments × points matrix of the scattered v + f. The equation itself interpolates v.
   [[nodiscard]] Matrix<Real> scattered(std::span<const Index> filaments, Input<Real> right) const {
     const Index n = nodes_.count();
-    Matrix<Real> matrix = transposed_double_layer(nodes_);
-    make_second_kind(matrix, sign_ > 0 ? Problem::exterior : Problem::interior);
-    Matrix<Real> v =
-        solve_second_kind<Real>(matrix.view().transposed(), right.col_range(0, n), rung_);
+    Matrix<Real> v = matrix_->solver.solve(right.col_range(0, n), rung_);
     const View<const Real> points = targets_.view().row_range(n, targets_.rows() - n);
     const auto values_at = [&](Index first, Index width) {
       return Matrix<Real>(v.view().col_range(first, width));
@@ -144,8 +170,9 @@ class NystromSystem {
   Rung rung_;
   bool gives_level_;  ///< true if the result is a Dirichlet wall's level, less f
   double sign_;       ///< 1 for the equation's upper signs, and −1 for its lower ones
-  geometry::Nodes<Real> nodes_;
-  Matrix<Real> targets_;  ///< the nodes, and then the points
+  std::shared_ptr<const NystromMatrix<Real>> matrix_;
+  const geometry::Nodes<Real>& nodes_ = matrix_->nodes;
+  const Matrix<Real>& targets_ = matrix_->targets;
 };
 
 /// What is asked for filaments whose incident log sums are of one size.

@@ -180,7 +180,8 @@ std::vector<WallTable> smooth_tables(const Scene& scene) {
     const numeric::MemoryClaim memory(bytes, "for the reference");
     std::vector<Filament> filaments;
     for (const Index i : pending) filaments.push_back(scene.filaments()[i]);
-    const Scene part(scene.shape(), scene.options(), filaments);  // its cached nodes end with it
+    // Unless they are reused, its cached nodes end with it.
+    const Scene part(scene.shape(), scene.options(), filaments, {}, {}, scene.reuse());
     std::vector<WallTable> found = scattered_tables(part, format);
     std::vector<Index> too_coarse;
     for (Index i = 0; i < std::ssize(pending); ++i) {

@@ -62,7 +62,7 @@ class DensityRefinement final : public Refinement<Real> {
     Matrix<Real> matrix = transposed_double_layer(nodes, rotations_);
     make_second_kind(matrix, Problem::interior);
     const Matrix<Real> w =
-        solve_second_kind<Real>(matrix.view(), numeric::ones<Real>(1, unknowns), rung());
+        SecondKindSolver<Real>(matrix.view()).solve(numeric::ones<Real>(1, unknowns), rung());
     samples_ = {nodes.unit_circle(), Matrix<Real>(1, nodes.count())};
     for (Index j = 0; j < nodes.count(); ++j) samples_.values(0, j) = w(0, j % unknowns);
     return samples_.at(check_points_);
@@ -88,7 +88,7 @@ class DensityRefinement final : public Refinement<Real> {
 
 template <class Real>
 std::shared_ptr<const WallSamples<Real>> wall_samples(const Scene& scene, const Rung& rung) {
-  return scene.cache().per_scene.get(std::tuple{rung.digits}, [&] {
+  return scene.cache().per_shape.get(std::tuple{rung.digits}, [&] {
     if constexpr (limb_count<Real> == 1) {  // in double, the quadrature's noise would cost 3 digits
       const auto wide =
           DensityRefinement<Limbs<2>>::converge(scene, Rung::at_least(precision::dd), 1e-17);

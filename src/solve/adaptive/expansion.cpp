@@ -45,7 +45,7 @@ class ExpansionOf final : public Expansion {
     SolvedLoad load{{scene, filament},
                     {.size = row_sizes(unknowns)[0], .data_norm = {}, .noise = {}}};
     SolvedLoad* const only = &load;
-    measure_answers<T>({scene, rung_, layout_, unknowns, {&only, 1}, false});
+    measure_answers<T>({scene, rung_, layout_, unknowns, {&only, 1}});
     CellSolution result{std::move(load.judge.result())};
     result.digits = rung_.digits;
     result.path = Path::dense;

@@ -22,7 +22,8 @@ bool has_solution(const Scene& scene) { return scene.options().load == Load::sol
 /// corners each digit costs far more, so a floor under 1e-8 is raised to that, but by at most 1000
 /// times.
 double reference_goal(const Scene& scene) {
-  double floor = std::min(scene.options().error_floor, scene.points().empty() ? 1e-3 : 1e-9);
+  const bool at_points = !scene.points().empty() && scene.reuse().wants_reference;
+  double floor = std::min(scene.options().error_floor, at_points ? 1e-9 : 1e-3);
   if (scene.bodies().has_corners()) floor = std::clamp(1e-8, floor, 1000 * floor);
   return floor / 100;
 }

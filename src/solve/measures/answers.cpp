@@ -177,7 +177,7 @@ void measure_field(const FieldTask<T>& task) {
   const ScatteredField<T> field = scattered_field(task.layout, task.rows);
   for (const auto& batch : model::batches_of(scene, scene.points()))
     measure_at_points(task, field, batch,
-                      task.has_reference ? exact_at_points(scene).get() : nullptr);
+                      scene.reuse().wants_reference ? exact_at_points(scene).get() : nullptr);
 }
 
 /// The total field at the batch of this index in model::measured_points.

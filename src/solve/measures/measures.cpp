@@ -15,6 +15,7 @@ void sum_fields(const FactoredMatrix<T>& system, const Rung& rung, View<const T>
   for (Index i = 0; i < std::ssize(loads); ++i) {
     if (!is_wanted(loads[i].judge.on_field())) continue;
     loads[i].judge.clear_field();
+    loads[i].field_rung = rung;
     chosen.push_back(i);
     open.push_back(&loads[i]);
   }
@@ -83,6 +84,9 @@ std::vector<SolvedLoad> measure_loads(const FactoredMatrix<T>& system,
     for (std::size_t i = 0; i < some.size(); ++i)
       solved[i].judge.take_currents(currents[i], smallest);
     measure_fields(system, rows.view(), solved);
+    if (scene.reuse().keeps_solution)
+      solved[0].judge.kept() =
+          kept_unknowns(system.method(), system.rung(), rows.clone(), solved[0]);
   }
   return all;
 }

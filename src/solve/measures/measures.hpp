@@ -18,6 +18,7 @@ struct SolvedLoad {
   Judge judge;
   SolutionBounds bounds{};
   Magnitude partial_sum{};  ///< a bound on |x_1 + … + x_l|, for any l
+  Rung field_rung{};        ///< the arithmetic in which its field was last summed
 
   /// The rounding of a sum of this load's sources, in units of roundoff.
   [[nodiscard]] Magnitude in_sum(const kernel::Rounding& rounding) const {
@@ -42,6 +43,11 @@ std::vector<CurrentEstimates> measure_currents(const FactoredMatrix<T>& system, 
 /// SolvedLoad::partial_sum, for `count` unknowns with these estimates.
 Magnitude partial_sum_bound(const CurrentEstimates& unknowns, Index count);
 
+/// `rows` holds the load's unknowns, then FactoredMatrix::noise_currents.
+template <Scalar T>
+KeptSolution kept_unknowns(const Method& method, const Rung& rung, Matrix<T> rows,
+                           const SolvedLoad& load);
+
 /// Several loads' unknowns, rounded to the arithmetic in which their field is summed.
 template <Scalar T>
 struct FieldTask {
@@ -50,7 +56,6 @@ struct FieldTask {
   const Layout<T>& layout;
   View<const T> rows;  ///< each load's unknowns, then FactoredMatrix::noise_currents
   std::span<SolvedLoad* const> loads;
-  bool has_reference = true;  ///< false to leave FieldValue::reference out
 
   [[nodiscard]] std::vector<Index> filaments() const {
     std::vector<Index> all;

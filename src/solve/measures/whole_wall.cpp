@@ -29,7 +29,7 @@ class WallSurvey {
         order_(36 * (interpolates_ ? (task_.rung.digits + numeric::digits_per_limb - 1) /
                                          numeric::digits_per_limb
                                    : 1)),
-        rule_(task_.scene.cache().per_scene.get(std::tuple{task_.rung.digits, order_},
+        rule_(task_.scene.cache().per_shape.get(std::tuple{task_.rung.digits, order_},
                                                 [&] { return PanelRule<Real>(order_); })),
         places_(filament_places(task_.scene)),
         extremes_(*rule_, checks.count() * rows_),

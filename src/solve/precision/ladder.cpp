@@ -68,6 +68,7 @@ class LoadLadder {
   void settle(const Rung& rung, SolvedLoad& load) {
     const Verdict verdict = load.judge.verdict();
     const Index index = load.judge.load();
+    result_.kept = std::move(load.judge.kept());
     CellResult& cell = result_.cells[index] =
         std::move(load.judge).finish(cond_.status, result_.log10_cond, Path::dense, rung.digits);
     if (cond_.status != Status::ok) {

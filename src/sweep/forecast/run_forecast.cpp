@@ -189,7 +189,7 @@ Workload measure_workload(const std::shared_ptr<const job::Job>& job, std::size_
   work.scenes = scenes.units().scenes();
   work.curves = work.units / job->grid.axis(mfs::axis::n).size();
   // If the job has more auxiliary curves than a scene caches, each unit computes its curve anew.
-  constexpr Count cached_curves = model::SceneCache::max_curves;
+  constexpr Count cached_curves = model::ShapeCache::max_curves;
   const bool curves_follow_n = job->options.aux_scale == Scale::spacings;
   if (curves_follow_n || job->grid.axis(mfs::axis::aux).size() > cached_curves)
     work.curves = work.units;

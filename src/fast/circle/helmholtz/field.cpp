@@ -79,17 +79,19 @@ class FieldPlace {
 
 }  // namespace
 
-void WaveCircle::measure_at_points(const Data& data, std::span<const Wide> unknowns,
+void WaveCircle::measure_at_points(const Data& data, const ModalSolution& solution,
                                    solve::Judge& judge) const {
   // Past n = kρ_cyl, each term and its gradient are largest on the wall.
   const double least_reach = wall_argument() + 2;
   const Orders on_wall =
       orders_at(scattered_kind(), ring_.radius, std::max(reach_.orders, data.series.reach()));
-  const WaveSeries terms = scattered_terms(least_reach, source_terms_, unknowns, [&](Index n) {
-    return on_wall.value[n] * normalized(std::max(1.0, 3 * static_cast<double>(n) / ring_.radius));
-  });
+  const WaveSeries terms =
+      scattered_terms(least_reach, source_terms_, solution.unknowns, [&](Index n) {
+        return on_wall.value[n] *
+               normalized(std::max(1.0, 3 * static_cast<double>(n) / ring_.radius));
+      });
   const std::vector<Wide>& taken = ring_.dirichlet ? on_wall.value : on_wall.slope;
-  const bool has_reference = distance_->reach.is_whole;
+  const bool has_reference = scene_.reuse().wants_reference && distance_->reach.is_whole;
   const WaveSeries exact = terms_that_count(
       least_reach, has_reference ? data.series.reach() : 1,
       [&](Index n) { return data.series.at(n) * inverse(taken[std::abs(n)]); },

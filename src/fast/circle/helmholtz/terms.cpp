@@ -168,7 +168,7 @@ void WaveCircle::measure_field(const Data& data, const ModalSolution& solution,
   } else {
     judge.reject();
   }
-  if (!scene_.points().empty()) measure_at_points(data, solution.unknowns, judge);
+  if (!scene_.points().empty()) measure_at_points(data, solution, judge);
   if (!scene_.options().far_angle.empty()) measure_far_field(data, solution.unknowns, judge);
 }
 

@@ -32,12 +32,14 @@ class WaveCircle {
   WaveCircle(const Scene& scene, const Method& method);
   static solve::Cost cost(const Scene& scene, const Method& method);
 
-  // These are as in LaplaceCircle. The last two need the data that were made last.
+  // These are as in LaplaceCircle. The last three need the data that were made last.
   [[nodiscard]] const CirculantSystem& system() const { return system_; }
   [[nodiscard]] bool has_whole_series() const { return reach_.is_whole; }
   [[nodiscard]] Data data_of(Index filament);
   [[nodiscard]] Wide largest_datum(const Data& data) const;
   void measure_field(const Data& data, const ModalSolution& solution, solve::Judge& judge) const;
+  void measure_at_points(const Data& data, const ModalSolution& solution,
+                         solve::Judge& judge) const;
   /// The scattering and extinction widths, for the data of a plane wave that were made last.
   void measure_widths(const Data& data, const ModalSolution& solution, solve::Judge& judge) const;
 
@@ -72,8 +74,6 @@ class WaveCircle {
                                                          const Wide& factor) const;
   [[nodiscard]] solve::WallEstimates wall_estimates(const Data& data,
                                                     const ModalSolution& solution) const;
-  void measure_at_points(const Data& data, std::span<const Wide> unknowns,
-                         solve::Judge& judge) const;
   void measure_far_field(const Data& data, std::span<const Wide> unknowns,
                          solve::Judge& judge) const;
 

@@ -233,8 +233,7 @@ SeriesTerms LaplaceCircle::series_terms(const RingFilament& filament, const Moda
   return terms;
 }
 
-void LaplaceCircle::measure_field(const Data& data, const ModalSolution& solution,
-                                  solve::Judge& judge) const {
+CircleSeries LaplaceCircle::series_of(const Data& data, const ModalSolution& solution) const {
   const RingFilament& filament = data.filament;
   const Wide constant = solution.lead_misses[0] * 0.5;
   const bool on_source =
@@ -252,7 +251,17 @@ void LaplaceCircle::measure_field(const Data& data, const ModalSolution& solutio
   }
   terms.on_source = on_source;
   terms.total = solution.unknowns[0];
-  const CircleSeries series(ring_, filament, std::move(terms));
+  return {ring_, filament, std::move(terms)};
+}
+
+void LaplaceCircle::measure_at_points(const Data& data, const ModalSolution& solution,
+                                      solve::Judge& judge) const {
+  measure_answers(scene_, series_of(data, solution), judge);
+}
+
+void LaplaceCircle::measure_field(const Data& data, const ModalSolution& solution,
+                                  solve::Judge& judge) const {
+  const CircleSeries series = series_of(data, solution);
   judge.take_wall(wall_estimates(series, scene_.options()));
   measure_answers(scene_, series, judge);
 }

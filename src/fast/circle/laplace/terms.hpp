@@ -31,8 +31,13 @@ class LaplaceCircle {
   [[nodiscard]] Wide largest_datum(const Data& data) const;
   /// Gives the judge the measures on the wall, the force and the field at points.
   void measure_field(const Data& data, const ModalSolution& solution, solve::Judge& judge) const;
+  /// The same without the measures on the wall.
+  void measure_at_points(const Data& data, const ModalSolution& solution,
+                         solve::Judge& judge) const;
 
  private:
+  /// The data must outlive it.
+  [[nodiscard]] CircleSeries series_of(const Data& data, const ModalSolution& solution) const;
   /// The series of the potential's error. `datum(n)` is the data's coefficient that it is held
   /// against, and `constant` the mean of A x − b.
   template <class Datum>
