@@ -184,3 +184,20 @@ def test_a_terminal_gets_a_bar():
 def test_bad_input_is_refused(arguments, cause):
     done = run("tune", write_job("fil_ratio = 2\n" + EGG), *arguments, status=2)
     assert cause in done.stderr and done.stdout == ""
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        "fil_ratio = 1.5\n" + KITE,
+        'fil_ratio = 2\nphi_fil = 20\nplacement = ["continuation", "circle"]\n' + EGG,
+        CAVITY + DIRICHLET + 'data = "x^3"\n[[shape]]\nkind = "vertices"\n'
+        "vertices = [[-1, -1], [1, -1], [0, 1]]\n",
+    ],
+)
+def test_one_row_is_the_same_on_any_number_of_threads(job):
+    arguments = ["tune", write_job(job), "--error", 1e-4]
+    (row,) = run_json(*arguments, threads=1)
+    assert row["N"] and row["matrices"] > 10
+    for threads in (2, 5):
+        assert run_json(*arguments, threads=threads) == [row]

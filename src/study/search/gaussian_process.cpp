@@ -36,6 +36,14 @@ GaussianProcess::GaussianProcess(const std::vector<Site>& sites) {
   }
 }
 
+GaussianProcess GaussianProcess::restricted_to(const std::vector<std::size_t>& sites) const {
+  GaussianProcess part(std::vector<Site>{});
+  for (const std::size_t site : sites) part.points_.push_back(points_[site]);
+  part.squared_innovations_ = squared_innovations_;
+  part.observations_ = observations_;
+  return part;
+}
+
 void GaussianProcess::observe(std::size_t site, double value) {
   const Point known = points_[site];
   const double deviation = std::sqrt(known.variance + 1e-3);

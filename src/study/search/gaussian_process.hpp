@@ -16,6 +16,11 @@ class GaussianProcess {
 
   explicit GaussianProcess(const std::vector<Site>& sites);
 
+  /// The same process on some of its sites, which are numbered anew.
+  [[nodiscard]] GaussianProcess restricted_to(const std::vector<std::size_t>& sites) const;
+  [[nodiscard]] std::size_t size() const { return points_.size(); }
+  [[nodiscard]] int n(std::size_t site) const { return points_[site].n; }
+
   /// Conditions the process on its value at one site, by adding a column to the Cholesky factor.
   void observe(std::size_t site, double value);
   [[nodiscard]] double mean(std::size_t site) const { return points_[site].mean; }

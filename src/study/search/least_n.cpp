@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <array>
 #include <numbers>
+#include <numeric>
+#include <span>
 #include <tuple>
 
 #include "study/search/gaussian_process.hpp"
@@ -21,6 +23,9 @@ constexpr int max_trials_per_n = 24;
 /// After this many trials, each level gets only one, which leaves the rest for the second phase.
 constexpr int max_level_trials = 80;
 
+/// Guesses at the next trials of the Bayesian search are taken from so many of its best sites.
+constexpr std::size_t guessed_sites = 256;
+
 /// The gradings that are searched, an eighth to a quarter apart.
 constexpr std::array gradings{1.0, 1.25, 1.5, 1.8, 2.2, 2.6, 3.0,
                               3.5, 4.0,  4.5, 5.2, 6.0, 7.0, 8.5};
@@ -31,21 +36,80 @@ double rounded_depth(double depth, const DepthRange& range) {
   return support::parse_number(fmt::format("{:.3e}", inside)).value();
 }
 
+/// What a trial at N = n promises, from the mean and the standard deviation of the process there.
+using ExpectedGain = std::function<double(int n, double mean, double deviation)>;
+
+/// At most `count` of the `open` sites that are worth a trial, by falling gain.
+std::vector<std::size_t> best_sites(const GaussianProcess& process,
+                                    std::span<const std::size_t> open, const ExpectedGain& gain,
+                                    std::size_t count) {
+  constexpr double least_gain = 1e-6;
+  std::vector<std::pair<double, std::size_t>> losses;
+  for (const std::size_t i : open) {
+    const double value = gain(process.n(i), process.mean(i), process.standard_deviation(i));
+    if (value > least_gain) losses.emplace_back(-value, i);
+  }
+  std::vector<std::pair<double, std::size_t>> best(std::min(count, losses.size()));
+  std::ranges::partial_sort_copy(losses, best);
+  std::vector<std::size_t> sites;
+  sites.reserve(best.size());
+  for (const auto& [loss, i] : best) sites.push_back(i);
+  return sites;
+}
+
+/// Visits the sites that would follow site 0 if each trial came out as predicted, until
+/// `visit` returns false.
+void visit_likely_sites(GaussianProcess process, const ExpectedGain& gain,
+                        const std::function<bool(std::size_t)>& visit) {
+  std::vector<std::size_t> open(process.size());
+  std::iota(open.begin(), open.end(), 0);
+  for (std::size_t last = 0;;) {
+    process.observe(last, process.mean(last));
+    std::erase(open, last);
+    const std::vector<std::size_t> next = best_sites(process, open, gain, 1);
+    if (next.empty() || !visit(next.front())) return;
+    last = next.front();
+  }
+}
+
 }  // namespace
 
-const Trial* LeastNSearch::run_trial(DepthSearch& search, int n, double depth) {
+const Trial* LeastNSearch::run_trial(DepthSearch& search, int n, double depth,
+                                     const LikelySites& likely) {
   if (trials_ == max_trials || std::ranges::count(search.trials(), depth, &Trial::depth) > 0)
     return nullptr;
   ++trials_;
-  const Trial& trial = search.add(task_.solve(n, depth, task_.grading));
+  const Trial& trial = search.add(task_.solve({n, depth, task_.grading}, likely));
   // Under the reference's floor the errors are noise.
   task_.target = std::max(task_.target, trial.log10_floor);
   if (trial.error() <= task_.target) reached_ = std::min(reached_, n);
   return &trial;
 }
 
-const Trial* LeastNSearch::run_rounded_trial(int n, double depth) {
-  return run_trial(by_n_[n], n, rounded_depth(depth, task_.space.range));
+const Trial* LeastNSearch::run_rounded_trial(int n, double depth, const LikelySites& likely) {
+  return run_trial(by_n_[n], n, rounded_depth(depth, task_.space.range), likely);
+}
+
+LikelySites LeastNSearch::likely_depths(int n, double depth, double step) const {
+  return [this, n, depth, step](const TakeGuess& take) {
+    constexpr int max_guesses = 3;
+    DepthSearch search = by_n_.at(n);
+    const Trial* known = search.best() != nullptr ? search.best() : answer();
+    if (known == nullptr) return;
+    const Trial model = *known;
+    double next = rounded_depth(depth, task_.space.range);
+    for (int guess = 0; guess < max_guesses; ++guess) {
+      Trial imagined = model;
+      imagined.depth = next;
+      imagined.log10_error += 0.2;
+      imagined.cell.measures.log10_cond *= n * next / (model.n * model.depth);
+      search.add(std::move(imagined));
+      const auto proposal = search.propose(task_.space.range, task_.target, step);
+      if (!proposal) return;
+      next = rounded_depth(proposal->depth, task_.space.range);
+      if (!take({n, next, task_.grading})) return;
+    }
+  };
 }
 
 void LeastNSearch::search_grading(int n, double depth) {
@@ -54,7 +118,15 @@ void LeastNSearch::search_grading(int n, double depth) {
     if (index < 0 || index >= std::ssize(gradings)) return HUGE_VAL;
     task_.grading = gradings.at(index);
     DepthSearch& search = by_grading_[{n, task_.grading}];
-    run_trial(search, n, depth);
+    run_trial(search, n, depth, [&](const TakeGuess& take) {
+      for (const std::ptrdiff_t step : {-1, 1, -2, 2}) {
+        const std::ptrdiff_t other = index + step;
+        if (other < 0 || other >= std::ssize(gradings) ||
+            by_grading_.contains({n, gradings.at(other)}))
+          continue;
+        if (!take({n, depth, gradings.at(other)})) return;
+      }
+    });
     return search.size() > 0 ? search.trials().front().penalised_error(task_.target) : HUGE_VAL;
   };
   const std::ptrdiff_t start = std::ranges::lower_bound(gradings, task_.grading) - gradings.begin();
@@ -101,7 +173,7 @@ void LeastNSearch::search_depth(int n, int trials, double step, bool gives_up) {
          search.size() < (search.best() ? trials : std::max(trials, 4))) {
     const auto next = search.propose(task_.space.range, task_.target, step);
     if (!next || (gives_up && next->optimistic_error > task_.target) ||
-        !run_rounded_trial(n, next->depth))
+        !run_rounded_trial(n, next->depth, likely_depths(n, next->depth, step)))
       break;
   }
 }
@@ -182,10 +254,11 @@ void LeastNSearch::try_level(int n) {
   const int last = levels_.empty() ? task_.least_n - 1 : levels_.back();
   const bool is_far_from_target = expected_error(n) > task_.target + 1;
   if (task_.searches_grading) search_grading(n, first_depth(n));
-  run_rounded_trial(n, first_depth(n));
+  const double step = n < 50 ? 0.5 : 0.3;
+  run_rounded_trial(n, first_depth(n), likely_depths(n, first_depth(n), step));
   int trials = task_.has_corners ? 3 : 5;
   if (n >= min_expensive_n) trials = is_far_from_target ? 2 : std::min(trials, 4);
-  if (trials_ < max_level_trials) search_depth(n, trials, n < 50 ? 0.5 : 0.3, false);
+  if (trials_ < max_level_trials) search_depth(n, trials, step, false);
   levels_.push_back(n);
 
   if (has_reached() || !task_.image || trials_ >= max_level_trials) return;
@@ -222,10 +295,19 @@ void LeastNSearch::search_image_curve(int top) {
   }
   for (int count = 0; count < 16 && !open.empty(); ++count) {
     const int n = open[open.size() / 2];
-    run_trial(on_image_[n], n, task_.image->depth);
+    const auto is_ruled_out = [&](int other) {
+      return other <= n && image_gain(other) <= image_gain(n);
+    };
+    run_trial(on_image_[n], n, task_.image->depth, [&](const TakeGuess& take) {
+      // The middle of what a failure would leave, and then of what a success would.
+      std::vector<int> left = open;
+      std::erase_if(left, is_ruled_out);
+      if (!left.empty() && !take({left[left.size() / 2], task_.image->depth, task_.grading}))
+        return;
+      take({open[open.size() / 4], task_.image->depth, task_.grading});
+    });
     std::erase_if(open, [&](int other) {
-      return other >= reached_ ||
-             (n < reached_ && other <= n && image_gain(other) <= image_gain(n));
+      return other >= reached_ || (n < reached_ && is_ruled_out(other));
     });
   }
 }
@@ -245,7 +327,7 @@ void LeastNSearch::regula_falsi() {
     const int margin = std::max(1, (reached_ - low) / 8);
     const int next =
         static_cast<int>(std::clamp<double>(std::round(n), low + margin, reached_ - margin));
-    run_rounded_trial(next, answer()->depth);
+    run_rounded_trial(next, answer()->depth, likely_depths(next, answer()->depth, 0.15));
     search_depth(next, 4, 0.15, true);
   }
 }
@@ -301,24 +383,28 @@ bool LeastNSearch::bayesian_search(int top, int last_trial) {
   };
   for (std::size_t i = 0; i < known.size(); ++i) observe(open + i, *known[i]);
 
-  std::vector<bool> tried(open);
+  std::vector<std::size_t> untried(open);
+  std::iota(untried.begin(), untried.end(), 0);
   while (trials_ < last_trial && 4 * std::min(reached_, top) > 3 * top) {
     const int least = std::min(reached_, top);
-    std::optional<std::size_t> chosen;
-    double best = 1e-6;  // less is not worth a trial
-    for (std::size_t i = 0; i < open; ++i) {
-      if (tried[i] || sites[i].n >= least) continue;
-      const double z =
-          (trend(sites[i].n) + process.mean(i) - task_.target) / process.standard_deviation(i);
+    const ExpectedGain gain = [&](int n, double mean, double deviation) {
+      if (n >= least) return 0.0;
+      const double z = (trend(n) + mean - task_.target) / deviation;
       const double chance = 1 / (1 + std::exp(1.7 * z));  // a logistic approximation of Φ(−z)
-      const double expected_gain = chance * std::min(1.0 * (least - sites[i].n) / least, 0.15);
-      if (expected_gain > best) chosen = i;
-      best = std::max(best, expected_gain);
-    }
-    if (!chosen) return false;
-    tried[*chosen] = true;
-    const auto [n, depth] = sites[*chosen];
-    if (const Trial* trial = run_rounded_trial(n, depth)) observe(*chosen, *trial);
+      return chance * std::min(1.0 * (least - n) / least, 0.15);
+    };
+    const std::vector<std::size_t> ranked = best_sites(process, untried, gain, guessed_sites);
+    if (ranked.empty()) return false;
+    const std::size_t chosen = ranked.front();
+    std::erase(untried, chosen);
+    const auto likely = [&](const TakeGuess& take) {
+      visit_likely_sites(process.restricted_to(ranked), gain, [&](std::size_t i) {
+        const auto [n, depth] = sites[ranked[i]];
+        return take({n, rounded_depth(depth, task_.space.range), task_.grading});
+      });
+    };
+    const auto [n, depth] = sites[chosen];
+    if (const Trial* trial = run_rounded_trial(n, depth, likely)) observe(chosen, *trial);
   }
   return trials_ < last_trial;
 }
@@ -331,16 +417,22 @@ void LeastNSearch::refine_depths(int top, int last_trial) {
       if (!run_rounded_trial(top - 1, answer()->depth)) return;
       continue;
     }
-    std::optional<std::tuple<double, int, double>> chosen;  // rank, N, depth
+    std::vector<std::tuple<double, int, double>> ranked;  // rank, N, depth
     for (const auto& [n, search] : by_n_) {
       if (n >= top || search.size() == 0 || search.size() >= max_trials_per_n) continue;
       const auto next = search.propose(task_.space.range, task_.target, 0.04);
       // Narrow minima are steeper than the Lipschitz bound, so allow three times its gain.
       if (!next || 3 * next->optimistic_error - 2 * search.error() > task_.target) continue;
-      const std::tuple candidate{search.error() + 0.03 * search.size(), n, next->depth};
-      if (!chosen || candidate < *chosen) chosen = candidate;
+      ranked.emplace_back(search.error() + 0.03 * search.size(), n, next->depth);
     }
-    if (!chosen || !run_rounded_trial(std::get<1>(*chosen), std::get<2>(*chosen))) return;
+    if (ranked.empty()) return;
+    std::ranges::sort(ranked);
+    const auto likely = [&](const TakeGuess& take) {
+      for (const auto& [rank, n, depth] : ranked) {
+        if (!take({n, rounded_depth(depth, task_.space.range), task_.grading})) return;
+      }
+    };
+    if (!run_rounded_trial(std::get<1>(ranked[0]), std::get<2>(ranked[0]), likely)) return;
   }
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <compare>
 #include <functional>
 #include <limits>
 #include <map>
@@ -17,9 +18,24 @@ namespace mfsweep::study {
 inline constexpr int min_sources = 3;
 inline constexpr int max_trials = 150;
 
+/// What a search chooses for one trial.
+struct TrialSite {
+  int n = 0;
+  double depth = 0;
+  double grading = 0;
+
+  // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 mistakes the implied comparison with 0
+  auto operator<=>(const TrialSite&) const = default;
+};
+
+/// Takes a guess at a later trial, and returns whether it wants another.
+using TakeGuess = std::function<bool(const TrialSite&)>;
+/// Guesses the trials that will follow the present one, the likeliest first. It may be empty.
+using LikelySites = std::function<void(const TakeGuess&)>;
+
 /// One problem and method, as the search sees it. Errors and κ are given as their log10.
 struct SearchTask {
-  std::function<Trial(int n, double depth, double grading)> solve;
+  std::function<Trial(const TrialSite&, const LikelySites&)> solve;
   double target = 0;  ///< in a unit in which the field is of about size 1
   DepthSpace space{};
   std::optional<ImageCurve> image{};
@@ -62,8 +78,10 @@ class LeastNSearch {
   static constexpr int unreached = std::numeric_limits<int>::max();
 
   /// Solves and records a trial. Returns null if no trials are left, or if it was made before.
-  const Trial* run_trial(DepthSearch& search, int n, double depth);
-  const Trial* run_rounded_trial(int n, double depth);
+  const Trial* run_trial(DepthSearch& search, int n, double depth, const LikelySites& likely = {});
+  const Trial* run_rounded_trial(int n, double depth, const LikelySites& likely = {});
+  /// The trials that search_depth would make after one at this depth, if they gained nothing.
+  [[nodiscard]] LikelySites likely_depths(int n, double depth, double step) const;
   /// Searches the depth at this N until that has `trials` trials. With `gives_up`, it stops once
   /// the target seems out of reach.
   void search_depth(int n, int trials, double step, bool gives_up);

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <memory>
 #include <optional>
 #include <tuple>
 #include <utility>
@@ -135,12 +136,24 @@ class RowSearch {
     const double digits = solve::climbs(method) ? job_.options.max_digits
                                                 : std::max(method.digits, precision::plain_double);
     const double perturbation = std::max({scene_.options().noise, method.tikhonov, method.cutoff});
+    const Scene& scene = scene_for(method.placement);
+    const auto method_of = [this, at, image](const TrialSite& site) {
+      return method_at(at, image, site.n, site.depth, site.grading);
+    };
+    const auto ahead = std::make_shared<Lookahead>(
+        context_.spare, [this, &scene, method_of](const TrialSite& site) {
+          return context_.solve_ahead(scene, method_of(site));
+        });
     candidates_.push_back(
         {at, image,
          LeastNSearch({
              .solve =
-                 [this, at, image](int n, double depth, double grading) {
-                   return solve(method_at(at, image, n, depth, grading), depth);
+                 [this, &scene, method_of, ahead](const TrialSite& site,
+                                                  const LikelySites& likely) {
+                   std::optional<solve::MatrixResult> result = ahead->take(site, likely);
+                   const Method chosen = method_of(site);
+                   return trial_of(result ? std::move(*result) : context_.solve(scene, chosen),
+                                   chosen, site.depth);
                  },
              .target = limits_.log10_error - log10_unit_,
              .space = space,
@@ -159,10 +172,10 @@ class RowSearch {
     return of_field_ ? cell.measures.log10_field_error : cell.measures.log10_error;
   }
 
-  Trial solve(const Method& method, double depth) {
-    solve::MatrixResult result = context_.solve(scene_for(method.placement), method);
+  Trial trial_of(solve::MatrixResult result, const Method& method, double depth) {
     CellResult& cell = result.cells.front();
     ++row_.matrices;
+    context_.count_trial();
     if (cell.status == Status::failed) {
       row_.failed = true;
       row_.obstacle = result.failure;
@@ -246,7 +259,7 @@ class RowSearch {
   int ceiling_;
   double log10_unit_;
   TunedRow row_;
-  std::vector<MethodSearch> candidates_;
+  std::vector<MethodSearch> candidates_;  ///< last, since its spare threads use the rest
 };
 
 }  // namespace

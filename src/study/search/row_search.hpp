@@ -4,6 +4,7 @@
 
 #include "mfs/solve_matrix.hpp"
 #include "study/search/depth_space.hpp"
+#include "study/search/lookahead.hpp"
 #include "study/search/tune.hpp"
 
 namespace mfsweep::study {
@@ -25,9 +26,14 @@ double error_floor_for(const Options& options, const GoalLimits& limits);
 /// True if the job has corners and gives no `grading`, which `tune` then searches.
 bool searches_grading(const job::Job& job);
 
-/// The solver and the cache that all rows share.
+/// The solver, the cache and the threads that all rows share.
 struct RowContext {
-  std::function<solve::MatrixResult(const Scene&, const Method&)> solve;
+  using Solve = std::function<solve::MatrixResult(const Scene&, const Method&)>;
+
+  Solve solve;
+  Solve solve_ahead;  ///< for spare threads; it never waits for more than its share of the memory
+  SpareThreads& spare;
+  std::function<void()> count_trial;
   std::function<DepthSpace(const Scene&, const Method&)> depth_space;
 };
 

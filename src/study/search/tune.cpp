@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <functional>
 #include <memory>
 
 #include "mfs/keys/option_table.hpp"
@@ -17,6 +18,7 @@
 #include "study/search/least_n.hpp"
 #include "study/search/row_search.hpp"
 #include "support/cancel.hpp"
+#include "support/scope_guard.hpp"
 #include "support/thread_affinity.hpp"
 #include "support/threads.hpp"
 
@@ -68,7 +70,8 @@ class TuneState {
       : job_(std::move(job)),
         request_(request),
         rows_(static_cast<std::size_t>(combinations(job_.grid, true))),
-        threads_(static_cast<int>(std::clamp<Count>(request.threads, 1, std::ssize(rows_)))),
+        threads_(static_cast<int>(
+            std::clamp<Count>(request.threads, 1, (1 + Lookahead::max_ahead) * std::ssize(rows_)))),
         gate_(request.bytes) {}
 
   [[nodiscard]] int threads() const { return threads_; }
@@ -76,7 +79,8 @@ class TuneState {
 
   void work() {
     support::unbind_from_first_place();
-    for (Count row = 0; (row = next_row_++) < std::ssize(rows_);) search(row);
+    search_rows();
+    spare_.serve();
   }
 
   [[nodiscard]] TuneProgress progress() const {
@@ -85,15 +89,21 @@ class TuneState {
   }
 
  private:
+  void search_rows() {
+    ++searching_;
+    const support::ScopeGuard leave([&] {
+      if (--searching_ == 0) spare_.close();
+    });
+    for (Count row = 0; (row = next_row_++) < std::ssize(rows_);) search(row);
+  }
+
   void search(Count row) {
     const job::Coordinates at = with_combination(job_.grid, true, row);
     const auto shape = static_cast<std::size_t>(at[mfs::axis::shape]);
     const double each = 1 / (max_trials * static_cast<double>(combinations(job_.grid, false)));
-    const auto counted_solve = [&](const Scene& scene, const Method& method) {
-      solve::MatrixResult result = solve(scene, method);
+    const auto count_trial = [&] {
       ++matrices_;
       rows_progress_ += each;
-      return result;
     };
     const auto shared_space = [&](const Scene& scene, const Method& method) {
       return *spaces_.get(
@@ -106,7 +116,10 @@ class TuneState {
     };
     support::stop_if_cancelled();
     TunedRow& answer = rows_[static_cast<std::size_t>(row)];
-    answer = search_row(job_, at, request_, {counted_solve, shared_space});
+    answer = search_row(job_, at, request_,
+                        {std::bind_front(&TuneState::solve, this),
+                         std::bind_front(&TuneState::solve_within, this, memory_share()), spare_,
+                         count_trial, shared_space});
     if (answer.has_cell()) check(answer);
     rows_progress_ += 1 - each * static_cast<double>(answer.matrices);
     ++rows_done_;
@@ -124,22 +137,30 @@ class TuneState {
     row.cavity_note = cavity_error_note(inside, row.cell.measures.log10_error);
   }
 
-  /// Solves on one thread, so that no bit depends on the number of threads. It tries an even share
-  /// of the memory first, and then waits to have all of it.
+  [[nodiscard]] std::size_t memory_share() const {
+    return request_.bytes / static_cast<std::size_t>(threads_);
+  }
+
+  /// Solves on one thread, so that no bit depends on the number of threads.
+  solve::MatrixResult solve_within(std::size_t bytes, const Scene& scene, const Method& method) {
+    const support::MemorySemaphore::Lease pass(gate_, bytes);
+    support::stop_if_cancelled();
+    return mfs::solve_matrix(scene, method, {.threads = 1, .bytes = bytes});
+  }
+
+  /// It tries an even share of the memory first, and then waits to have all of it.
   solve::MatrixResult solve(const Scene& scene, const Method& method) {
-    const auto within = [&](std::size_t bytes) {
-      const support::MemorySemaphore::Lease pass(gate_, bytes);
-      support::stop_if_cancelled();
-      return mfs::solve_matrix(scene, method, {.threads = 1, .bytes = bytes});
-    };
-    solve::MatrixResult result = within(request_.bytes / static_cast<std::size_t>(threads_));
-    return result.bytes_wanted > 0 && threads_ > 1 ? within(request_.bytes) : result;
+    solve::MatrixResult result = solve_within(memory_share(), scene, method);
+    if (result.bytes_wanted == 0 || threads_ == 1) return result;
+    return solve_within(request_.bytes, scene, method);
   }
 
   job::Job job_;
   TuneRequest request_;
   std::vector<TunedRow> rows_;
   int threads_;
+  std::atomic<int> searching_ = 0;  ///< the threads that are at work on rows
+  SpareThreads spare_;
   support::MemorySemaphore gate_;
   numeric::Memo spaces_{1024};
   std::atomic<Count> next_row_ = 0;
