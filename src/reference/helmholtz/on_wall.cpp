@@ -86,10 +86,15 @@ class WallPlan {
 
 /// The trigonometric polynomials through rows of values at the nodes, at the points of a table.
 template <class Real>
-Matrix<Complex<Real>> resampled(const Matrix<Complex<Real>>& values, Index points) {
+Matrix<Complex<Real>> resampled(const Scene& scene, const Rung& rung,
+                                const Matrix<Complex<Real>>& values, Index points) {
+  const auto circle = [&](Index count, double shift) {
+    return kept_for_shape(scene, std::tuple{count, shift, rung.digits}, node_bytes(rung, count),
+                          [&] { return unit_circle<Real>(count, shift); });
+  };
   const Matrix<Real> parts = interpolate_trigonometric<Real>(
-      numeric::real_rows(values.view()), unit_circle<Real>(values.cols(), 0).view(),
-      unit_circle<Real>(points, model::probe_shift).view());
+      numeric::real_rows(values.view()), circle(values.cols(), 0)->view(),
+      circle(points, model::probe_shift)->view());
   return numeric::from_real_rows<Complex<Real>>(parts.view());
 }
 
@@ -169,8 +174,8 @@ class WaveRefinement final : public Refinement<Complex<Real>> {
   /// Both are interpolated to as many points as the finer has nodes.
   [[nodiscard]] Matrix<T> difference(const Matrix<T>& coarse,
                                      const Matrix<T>& fine) const override {
-    Matrix<T> result = resampled(coarse, fine.cols());
-    combine(result.view(), resampled(fine, fine.cols()).view(),
+    Matrix<T> result = resampled(scene_, rung(), coarse, fine.cols());
+    combine(result.view(), resampled(scene_, rung(), fine, fine.cols()).view(),
             [](T& value, const T& other) { value -= other; });
     return result;
   }
@@ -206,7 +211,8 @@ class WaveRefinement final : public Refinement<Complex<Real>> {
   }
 
   void hand_over(const Step& step, Magnitude largest, Magnitude error) {
-    if (tables_.rows() == 0) tables_ = resampled(at_nodes_, points_per_node * step.nodes);
+    if (tables_.rows() == 0)
+      tables_ = resampled(scene_, rung(), at_nodes_, points_per_node * step.nodes);
     const View<const T> values = tables_.view().row_range(step.row, 1);
     const Magnitude size = largest < 1e150 ? larger(largest, Magnitude(1)) : 1;
     // The modes that matter have a tenth of the table's frequency, so the stencil misses little.
