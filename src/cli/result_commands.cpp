@@ -1,63 +1,20 @@
-// The commands that only pass their arguments to the part `study`: best, export, report and
+// The commands that only pass their arguments to the part `study`: export, report and
 // figures.
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <filesystem>
 #include <memory>
 
 #include "cli/command.hpp"
 #include "study/drawings/drawings.hpp"
 #include "study/errors/error_excess.hpp"
-#include "study/query/best.hpp"
-#include "study/query/caveats.hpp"
 #include "study/query/csv.hpp"
 #include "study/report/report.hpp"
 #include "support/output_file.hpp"
 
 namespace mfsweep::cli {
 namespace {
-
-struct BestArguments {
-  std::string result;
-  std::optional<double> error;
-  std::optional<double> field_error;
-  study::Goal goal;
-  std::vector<std::string> select;
-  bool json = false;
-};
-
-void explain_best(const store::ResultReader& result, const study::Selection& selection,
-                  const study::BestTable& table) {
-  const auto below = std::ranges::count_if(
-      table.rows, [](const study::BestCell& row) { return row.found && row.below_floor; });
-  if (below > 0) {
-    fmt::print(stderr,
-               "mfsweep: an error of {:g} is below the floor to which `ok` vouches for errors, in "
-               "{} of these answers. To be sure of them, run the job with a lower error_floor\n",
-               table.goal.error, below);
-  }
-  if (const std::size_t left = table.roundoff + table.failed + table.pending; left > 0) {
-    fmt::print(stderr, "mfsweep: left out {} cells that are {}failed or pending{}\n", left,
-               table.goal.accept_roundoff ? "" : "roundoff, ",
-               table.roundoff > 0 ? "; --unvouched also considers roundoff" : "");
-  }
-  const auto unvouched = std::ranges::count(table.rows, Status::roundoff, &study::BestCell::status);
-  if (unvouched > 0) {
-    fmt::print(stderr, "mfsweep: {} of these cells are roundoff, so their values may be wrong\n",
-               unvouched);
-  }
-  if (const auto caveat = study::probe_caveat(result, study::largest_n(result, table))) {
-    fmt::print(stderr, "mfsweep: warning: {}\n", *caveat);
-  }
-  for (const std::string& note : study::best_notes(result, table)) {
-    fmt::print(stderr, "mfsweep: {}\n", note);
-  }
-  for (const std::string& caveat : study::outline_caveats(result, selection)) {
-    fmt::print(stderr, "mfsweep: {}\n", caveat);
-  }
-}
 
 struct ExportArguments {
   std::string result;
@@ -79,39 +36,6 @@ struct FiguresArguments {
 };
 
 }  // namespace
-
-Action best_command(Command& command) {
-  const auto arguments = std::make_shared<BestArguments>();
-  command.describe("Find the cheapest setting that reaches an error, for each problem",
-                   "  mfsweep best study.h5 --error 1e-8\n"
-                   "  mfsweep best study.h5 --error 1e-8 --max-cond 1e12 --max-oscillation 0.1\n"
-                   "  mfsweep best amoeba.h5 --field-error 1e-10");
-  command.required("result", arguments->result, "The result file");
-  command.option("--error", arguments->error, "The largest error of the potential on the wall");
-  command.option("--field-error", arguments->field_error,
-                 "In place of --error: the largest error at the points of the job's `at`");
-  command.option("--max-cond", arguments->goal.max_cond, "The largest condition number");
-  command.option("--max-oscillation", arguments->goal.max_oscillation,
-                 "The largest oscillation, from 0 (smooth) to 1 (alternating)");
-  command.option("--select", arguments->select, "Search only DIM=VALUE or DIM=FROM:TO");
-  command.flag("--unvouched", arguments->goal.accept_roundoff,
-               "Also consider roundoff cells, and mark them");
-  command.flag("--json", arguments->json, "Print a JSON list");
-  return [arguments] {
-    const study::Goal goal =
-        study::aimed_at(arguments->error, arguments->field_error, arguments->goal);
-    const store::ResultReader result(arguments->result);
-    const study::Selection selection(result, arguments->select);
-    study::BestTable table = study::find_best(result, selection, {&goal, 1}).front();
-    study::check_best(result, {&table, 1});
-    support::OutputFile output("-");
-    output.write(arguments->json ? study::best_json(result, table)
-                                 : study::best_text(result, table));
-    output.commit();
-    explain_best(result, selection, table);
-    return done;
-  };
-}
 
 Action export_command(Command& command) {
   const auto arguments = std::make_shared<ExportArguments>();

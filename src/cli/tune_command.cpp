@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "cli/command.hpp"
+#include "cli/goal_arguments.hpp"
 #include "mfsweep/error.hpp"
 #include "numeric/arithmetic/memory.hpp"
 #include "study/search/tune.hpp"
@@ -18,10 +19,8 @@ namespace {
 
 struct TuneArguments {
   JobArguments job;
-  std::optional<double> error;
-  std::optional<double> field_error;
+  GoalArguments aim;
   study::TuneRequest request;
-  bool json = false;
 };
 
 study::TuneTable tune_with_progress(const job::Job& job, const study::TuneRequest& request) {
@@ -33,8 +32,8 @@ study::TuneTable tune_with_progress(const job::Job& job, const study::TuneReques
 }
 
 int tune_job(TuneArguments arguments) {
-  arguments.request.goal =
-      study::aimed_at(arguments.error, arguments.field_error, arguments.request.goal);
+  const std::vector<study::Goal> goals = arguments.aim.goals();
+  const study::AnswerFormat format = arguments.aim.format();
   const auto& [file, overrides] = arguments.job;
   if (file.empty() && overrides.empty())
     throw InputError("tune needs a job file, or a job given with --set; see `mfsweep tune --help`");
@@ -47,40 +46,41 @@ int tune_job(TuneArguments arguments) {
     fmt::print(stderr, "{}\n", support::printable(notice));
 
   numeric::keep_freed_memory();
-  const study::TuneTable table = tune_with_progress(job, arguments.request);
+  std::vector<study::TuneTable> tables;
+  bool has_failed = false;
+  for (const study::Goal& goal : goals) {
+    arguments.request.goal = goal;
+    tables.push_back(tune_with_progress(job, arguments.request));
+    has_failed = has_failed || std::ranges::any_of(tables.back().rows, &study::TunedRow::failed);
+  }
   support::OutputFile out("-");
-  out.write(arguments.json ? study::tune_json(job, table)
-                           : study::tune_text(job, table, file, overrides));
+  out.write(study::tune_output(job, tables, format, file, overrides));
   out.commit();
-  for (const std::string& note : study::tune_notes(job, table))
+  for (const std::string& note : study::tune_notes(job, tables))
     fmt::print(stderr, "mfsweep: {}\n", note);
-  return std::ranges::any_of(table.rows, &study::TunedRow::failed) ? machine_failure : done;
+  return has_failed ? machine_failure : done;
 }
 
 }  // namespace
 
 Action tune_command(Command& command) {
   const auto arguments = std::make_shared<TuneArguments>();
-  study::Goal& goal = arguments->request.goal;
   command.describe(
-      "Search for the least N, and its auxiliary curve, that reach an error",
+      "Search for the fewest sources, and their depth, that reach an error\n"
+      "It needs no result and no grid of cells. For each problem of the job, it prints a row and "
+      "the `solve` command that shows that row's cell.",
       "  mfsweep tune egg.toml --error 1e-10\n"
       "  mfsweep tune egg.toml --error 1e-8 --max-cond 1e12 --max-oscillation 0.1\n"
+      "  mfsweep tune egg.toml --error 1e-4,1e-6,1e-8 --format csv > table.csv\n"
       "  mfsweep tune jobs/amoeba.toml --field-error 1e-10\n"
       "  mfsweep tune --set shape.kind=kite --set shape.size=1 --set fil_ratio=1.1 \\\n"
       "      --error 1e-6 --json");
   command.job(arguments->job,
-              "A job, whose N and auxiliary size are ignored; without it, --set gives the job");
-  command.option("--error", arguments->error,
-                 "The largest error of the potential on the whole wall");
-  command.option("--field-error", arguments->field_error,
-                 "In place of --error: the largest error at the points of the job's `at`");
-  command.option("--max-cond", goal.max_cond, "The largest condition number");
-  command.option("--max-oscillation", goal.max_oscillation,
-                 "The largest oscillation, from 0 (smooth) to 1 (alternating)");
+              "Read this job, but ignore its N and the place of its sources. Without it, --set "
+              "gives the whole job.");
+  arguments->aim.declare(command);
   command.option("--max-n", arguments->request.max_n,
-                 fmt::format("The largest N to try (default: {})", study::default_max_n));
-  command.flag("--json", arguments->json, "Print a JSON list");
+                 fmt::format("Try no N above this. The default is {}.", study::default_max_n));
   return [arguments] { return tune_job(*arguments); };
 }
 

@@ -16,6 +16,7 @@
 #include "mfsweep/error.hpp"
 #include "model/scene.hpp"
 #include "python/background_call.hpp"
+#include "python/best.hpp"
 #include "python/cells.hpp"
 #include "python/fields.hpp"
 #include "study/eigenvalues/eigenvalue_table.hpp"
@@ -118,13 +119,14 @@ Count sweep_job(py::handle given, const std::string& result, bool is_kept, bool 
 }
 
 /// Returns the rows as JSON, and whether any cell failed.
-std::pair<std::string, bool> tune(py::handle given, std::optional<double> error,
-                                  std::optional<double> field_error, std::optional<double> max_cond,
+std::pair<std::string, bool> tune(py::handle given, const std::vector<double>& errors,
+                                  const std::vector<double>& field_errors,
+                                  std::optional<double> max_cond,
                                   std::optional<double> max_oscillation, int max_n,
                                   py::handle console) {
-  const study::Goal goal = study::aimed_at(
-      error, field_error, {.max_cond = max_cond, .max_oscillation = max_oscillation});
-  const auto work = [goal, max_n, request = request_in(given)](BackgroundCall& call) {
+  const std::vector<study::Goal> goals = study::aimed_at(
+      errors, field_errors, {.max_cond = max_cond, .max_oscillation = max_oscillation});
+  const auto work = [goals, max_n, request = request_in(given)](BackgroundCall& call) {
     const sweep::RankShare share =
         sweep::share_for_solving(sweep::read_machine_limits(sweep::Session()));
     const job::Job job = study::load_job_to_tune(request.first, request.second);
@@ -134,11 +136,15 @@ std::pair<std::string, bool> tune(py::handle given, std::optional<double> error,
       support::stop_if_cancelled();
       progress.show_share(state.rows, state.rows_done, state.share, "rows");
     };
-    const study::TuneTable table =
-        study::tune(job, {goal, max_n, share.threads, share.bytes}, {.progress = show}).value();
-    for (const std::string& note : study::tune_notes(job, table)) progress.say("mfsweep: " + note);
-    return std::pair(study::tune_json(job, table),
-                     std::ranges::any_of(table.rows, &study::TunedRow::failed));
+    std::vector<study::TuneTable> tables;
+    bool has_failed = false;
+    for (const study::Goal& goal : goals) {
+      tables.push_back(
+          study::tune(job, {goal, max_n, share.threads, share.bytes}, {.progress = show}).value());
+      has_failed = has_failed || std::ranges::any_of(tables.back().rows, &study::TunedRow::failed);
+    }
+    for (const std::string& note : study::tune_notes(job, tables)) progress.say("mfsweep: " + note);
+    return std::pair(study::tune_output(job, tables, study::AnswerFormat::json), has_failed);
   };
   return call_in_background(work, console);
 }
@@ -309,6 +315,8 @@ PYBIND11_MODULE(_core, module) {
   module.def("sweep", sweep_job);
   module.attr("default_max_n") = study::default_max_n;
   module.def("tune", tune);
+  module.def("best", best);
+  module.def("datasets_for_best", datasets_for_best);
   py::class_<KeptModes>(module, "KeptModes").def("values", mode_values);
   module.attr("default_eigenvalue_error") = modes::default_error;
   module.def("eigenvalues", eigenvalues);

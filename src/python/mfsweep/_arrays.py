@@ -26,6 +26,14 @@ def real_number(value: object, role: str) -> float:
     return float(array)
 
 
+def real_numbers(value: object, role: str) -> list[float]:
+    """One real number or several, as a list. None gives an empty list."""
+    array = number_array([] if value is None else value, role)
+    if array.ndim > 1 or array.dtype.kind == "c":
+        raise InputError(f"{role} must be one real number, or a list of them")
+    return [float(number) for number in array.ravel()]
+
+
 def complex_points(z: object) -> NDArray[np.complex128]:
     """Points x + iy. A real array that may hold pairs of x and y is refused."""
     points = number_array(z, "z")

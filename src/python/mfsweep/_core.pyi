@@ -32,14 +32,26 @@ def sweep(
 ) -> int: ...
 def tune(
     job: Job,
-    error: float | None,
-    field_error: float | None,
+    errors: list[float],
+    field_errors: list[float],
     max_cond: float | None,
     max_oscillation: float | None,
     max_n: int,
     console: Console | None,
     /,
 ) -> tuple[str, bool]: ...
+def best(
+    result: bytes,
+    errors: list[float],
+    field_errors: list[float],
+    max_cond: float | None,
+    max_oscillation: float | None,
+    unvouched: bool,
+    select: list[str],
+    console: Console | None,
+    /,
+) -> str: ...
+def datasets_for_best(toml: str, /) -> list[tuple[str, list[str]]]: ...
 def eigenvalues(
     job: Job, first: float, last: float, error: float, console: Console | None, /
 ) -> tuple[str, list[KeptModes], list[str]]: ...

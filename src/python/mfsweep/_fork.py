@@ -29,6 +29,7 @@ has_stale_locks = False
 _ENGINE_CALLS = (
     "sweep",
     "tune",
+    "best",
     "solve",
     "field",
     "reference",

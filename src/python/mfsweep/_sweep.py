@@ -23,12 +23,12 @@ if TYPE_CHECKING:
 _MAX_LOADED_BYTES = 1 << 30
 
 # A sweep takes all cores, and HDF5 may serve only one thread.
-_sweep_lock = threading.RLock()
+result_lock = threading.RLock()
 
 
 def _reset_lock() -> None:
-    global _sweep_lock
-    _sweep_lock = threading.RLock()
+    global result_lock
+    result_lock = threading.RLock()
 
 
 os.register_at_fork(after_in_child=_reset_lock)
@@ -42,7 +42,7 @@ sys.stdout.buffer.write(core.fault_of_result(os.fsencode(sys.argv[2])))
 """
 
 
-def _require_intact(result: bytes, advice: str = "") -> None:
+def require_intact(result: bytes, advice: str = "") -> None:
     """HDF5 can crash on a damaged file, so another process opens it first."""
     if not os.path.isfile(result) or not sys.executable:
         return
@@ -107,13 +107,13 @@ def sweep(
     request = Job(job, keys)
     several = [reuse] if isinstance(reuse, str | bytes | os.PathLike) else reuse
     reused = [file_name(other, "reuse") for other in several]
-    with _sweep_lock, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+    with result_lock, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         scratch = os.path.join(folder, "maps.h5")
         result = file_name(scratch if output is None else output, "output")
         if not fresh:
-            _require_intact(result, ". Move the file away, or use another output")
+            require_intact(result, ". Move the file away, or use another output")
         for other in reused:
-            _require_intact(other)
+            require_intact(other)
         console = Console(omit=scratch + ": ") if progress else None
         is_kept = output is not None
         if failed := _core.sweep(request, result, is_kept, fresh, extend, reused, console):

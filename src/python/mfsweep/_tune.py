@@ -4,8 +4,10 @@ import json
 import warnings
 from typing import Any
 
+from numpy.typing import ArrayLike
+
 from . import _core
-from ._arrays import real_number
+from ._arrays import real_number, real_numbers
 from ._console import Console
 from ._job import FileName, Job
 
@@ -13,8 +15,8 @@ from ._job import FileName, Job
 def tune(
     job: FileName | None = None,
     *,
-    error: float | None = None,
-    field_error: float | None = None,
+    error: ArrayLike | None = None,
+    field_error: ArrayLike | None = None,
     max_cond: float | None = None,
     max_oscillation: float | None = None,
     max_n: int = _core.default_max_n,
@@ -28,7 +30,7 @@ def tune(
 
     Args:
         job: A job file, which the keys override. Its N and auxiliary size are ignored.
-        error: The largest error of the potential on the whole wall.
+        error: The largest error of the potential on the whole wall, or several such errors.
         field_error: In place of `error`, the largest error at the points of the job's `at`. It
             needs `measure=["field"]`.
         max_cond: The largest condition number.
@@ -38,7 +40,8 @@ def tune(
         keys: The job's keys, as for `sweep`.
 
     Returns:
-        A row for each problem, as in the command's JSON. Where nothing reaches the error, "N" is
+        A row for each problem and error, as in the command's JSON. With several errors, the key
+        "error" or "field_error" tells a problem's rows apart. Where nothing reaches it, "N" is
         None, and "closest" is the row that came nearest. "notes" lists what might mislead about
         the cell, such as an error inside a cavity that is far above the wall's. Under
         `placement="circle"`, "rho_aux" gives the sources, and "aux_depth" is None.
@@ -46,15 +49,16 @@ def tune(
     Raises:
         InputError: The job or the goal is bad.
     """
-    if (error is None) == (field_error is None):
+    errors, field_errors = real_numbers(error, "error"), real_numbers(field_error, "field_error")
+    if bool(errors) == bool(field_errors):
         raise _core.InputError("give error or field_error, and not both")
     limit = real_number(max_n, "max_n")
     if not (limit.is_integer() and abs(limit) <= 1e9):
         raise _core.InputError(f"max_n must be a whole number up to 10^9, not {max_n}")
     text, has_failed = _core.tune(
         Job(job, keys),
-        None if error is None else real_number(error, "error"),
-        None if field_error is None else real_number(field_error, "field_error"),
+        errors,
+        field_errors,
         None if max_cond is None else real_number(max_cond, "max_cond"),
         None if max_oscillation is None else real_number(max_oscillation, "max_oscillation"),
         int(limit),

@@ -5,12 +5,14 @@
 #include <functional>
 #include <nlohmann/json.hpp>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
+#include "study/query/best.hpp"
 #include "support/count.hpp"
 
-// The output that `best` and `tune` share: their rows as JSON and as text.
+// The output that `best` and `tune` share: their rows as JSON, text, CSV and LaTeX.
 namespace mfsweep::study {
 
 /// Tables and notes shorten a longer formula. JSON has all of it.
@@ -48,8 +50,23 @@ struct AnswerColumns {
 /// The first column is set flush left, and the others flush right.
 std::string aligned_columns(const std::vector<std::vector<std::string>>& lines);
 
+/// The keys of all the columns, for rows like this one.
+std::vector<std::string> table_keys(const AnswerColumns& columns,
+                                    const nlohmann::ordered_json& row);
+
+/// A value as a table shows it: rounded, and with a long formula shortened.
+std::string answer_label(const std::string& key, const nlohmann::ordered_json& value);
+
 std::string answers_json(const Answers& answers);
-/// A table of the rows, and one of the closest cells.
-std::string answers_text(const Answers& answers, const AnswerColumns& columns);
+/// A line for each row, with all the digits of its numbers. The columns of the text table come
+/// first, and then the row's other keys.
+std::string answers_csv(const Answers& answers, const AnswerColumns& columns);
+/// A `tabular` with the columns of the text table. It needs no package.
+std::string answers_latex(const Answers& answers, const AnswerColumns& columns);
+
+/// The answers to each of the goals, problem by problem. Each row states its goal, under the key
+/// `error` or `field_error`, unless there is one goal and the format is text or JSON.
+std::string formatted_answers(std::span<const Goal> goals, std::span<const Answers> answers,
+                              AnswerColumns columns, AnswerFormat format);
 
 }  // namespace mfsweep::study

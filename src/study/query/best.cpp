@@ -70,13 +70,36 @@ void predict_n(const store::ResultReader& result, std::size_t n_dimension, BestT
 
 }  // namespace
 
-Goal aimed_at(std::optional<double> error, std::optional<double> field_error, Goal bounds) {
-  if (error && field_error) throw InputError("give --error or --field-error, not both");
-  if (!error && !field_error)
+std::vector<Goal> aimed_at(std::span<const double> errors, std::span<const double> field_errors,
+                           Goal bounds) {
+  if (!errors.empty() && !field_errors.empty())
+    throw InputError("give --error or --field-error, not both");
+  if (errors.empty() && field_errors.empty())
     throw InputError("--error is required, or --field-error in its place");
-  bounds.of_field = !error;
-  bounds.error = error ? *error : *field_error;
-  return bounds;
+  bounds.of_field = errors.empty();
+  std::vector<Goal> goals;
+  for (const double error : bounds.of_field ? field_errors : errors) {
+    bounds.error = error;
+    limits_of(bounds);
+    if (std::ranges::count(goals, error, &Goal::error) == 0) goals.push_back(bounds);
+  }
+  return goals;
+}
+
+std::vector<std::string> notes_of_goals(std::span<const Goal> goals,
+                                        const std::vector<std::vector<std::string>>& notes) {
+  std::vector<std::string> joined;
+  for (std::size_t g = 0; g < goals.size(); ++g) {
+    for (const std::string& note : notes[g]) {
+      const auto holds_it = [&](const auto& list) { return std::ranges::count(list, note) > 0; };
+      if (!std::ranges::all_of(notes, holds_it)) {
+        joined.push_back(fmt::format("for an error of {:g}: {}", goals[g].error, note));
+      } else if (g == 0) {
+        joined.push_back(note);
+      }
+    }
+  }
+  return joined;
 }
 
 void refuse_unmeasured_field(std::string_view owner) {

@@ -29,9 +29,18 @@ struct Goal {
   [[nodiscard]] const char* option() const { return of_field ? "--field-error" : "--error"; }
 };
 
-/// A copy of `bounds` that aims at one of the two errors. Throws InputError unless just one is
-/// given.
-Goal aimed_at(std::optional<double> error, std::optional<double> field_error, Goal bounds);
+/// A copy of `bounds` for each error, without repeats. Throws InputError unless just one of the two
+/// lists has errors, and for a bad goal.
+std::vector<Goal> aimed_at(std::span<const double> errors, std::span<const double> field_errors,
+                           Goal bounds);
+
+/// The ways in which `best` and `tune` print their rows.
+enum class AnswerFormat { text, json, csv, latex };
+
+/// Joins the notes on several goals. One that holds for all of them stands once, and any other
+/// names its goal.
+std::vector<std::string> notes_of_goals(std::span<const Goal> goals,
+                                        const std::vector<std::vector<std::string>>& notes);
 
 /// Throws the InputError for a goal on the field, when `owner` does not measure it.
 [[noreturn]] void refuse_unmeasured_field(std::string_view owner);
@@ -91,14 +100,19 @@ std::vector<BestTable> find_best(const store::ResultReader& result, const Select
 /// again, for the error inside, as far as a second or two of work allows.
 void check_best(const store::ResultReader& result, std::span<BestTable> tables);
 
-/// What check_best has found, as lines for the user.
-std::vector<std::string> best_notes(const store::ResultReader& result, const BestTable& table);
+/// Lines for the user: what the search left out, what check_best has found, and what the status
+/// `ok` does not cover.
+std::vector<std::string> best_notes(const store::ResultReader& result, const Selection& selection,
+                                    std::span<const BestTable> tables);
 
 /// The largest N of the table's cells, or 0.
 int largest_n(const store::ResultReader& result, const BestTable& table);
 
-/// The rows as a JSON list, or as a table for a terminal.
+/// The rows of one table as a JSON list.
 std::string best_json(const store::ResultReader& result, const BestTable& table);
-std::string best_text(const store::ResultReader& result, const BestTable& table);
+
+/// The rows of all tables, problem by problem.
+std::string best_output(const store::ResultReader& result, std::span<const BestTable> tables,
+                        AnswerFormat format);
 
 }  // namespace mfsweep::study

@@ -2,12 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <nlohmann/json.hpp>
 
 #include "mfs/keys/words.hpp"
 #include "study/errors/error_excess.hpp"
 #include "study/query/answer_text.hpp"
 #include "study/query/best.hpp"
+#include "study/query/caveats.hpp"
 #include "study/query/stored_job.hpp"
 
 namespace mfsweep::study {
@@ -105,9 +107,33 @@ class BestRows {
   std::optional<VariableReader> charge_;
 };
 
-}  // namespace
+/// The notes on a goal under the floor, and on the cells that are left out or not vouched for.
+std::vector<std::string> search_notes(const store::ResultReader& result, const BestTable& table) {
+  std::vector<std::string> notes;
+  const auto below = std::ranges::count_if(
+      table.rows, [](const BestCell& row) { return row.found && row.below_floor; });
+  if (below > 0) {
+    notes.push_back(fmt::format(
+        "an error of {:g} is below the floor to which `ok` vouches for errors, in {} of these "
+        "answers. To be sure of them, run the job with a lower error_floor",
+        table.goal.error, below));
+  }
+  if (const std::size_t left = table.roundoff + table.failed + table.pending; left > 0) {
+    notes.push_back(fmt::format("left out {} cells that are {}failed or pending{}", left,
+                                table.goal.accept_roundoff ? "" : "roundoff, ",
+                                table.roundoff > 0 ? "; --unvouched also considers roundoff" : ""));
+  }
+  if (const auto count = std::ranges::count(table.rows, Status::roundoff, &BestCell::status)) {
+    notes.push_back(
+        fmt::format("{} of these cells are roundoff, so their values may be wrong", count));
+  }
+  if (const auto caveat = probe_caveat(result, largest_n(result, table)))
+    notes.push_back("warning: " + *caveat);
+  return notes;
+}
 
-std::vector<std::string> best_notes(const store::ResultReader& result, const BestTable& table) {
+/// The notes on what check_best has found.
+std::vector<std::string> check_notes(const store::ResultReader& result, const BestTable& table) {
   const Indices dimensions = best_row_dimensions(result);
   std::vector<std::string> notes;
   LargeErrorCount errors{.has_formulas = holds_formulas(result)};
@@ -134,13 +160,36 @@ std::vector<std::string> best_notes(const store::ResultReader& result, const Bes
   return notes;
 }
 
+}  // namespace
+
+std::vector<std::string> best_notes(const store::ResultReader& result, const Selection& selection,
+                                    std::span<const BestTable> tables) {
+  std::vector<Goal> goals;
+  std::vector<std::vector<std::string>> each;
+  for (const BestTable& table : tables) {
+    goals.push_back(table.goal);
+    each.push_back(search_notes(result, table));
+    std::ranges::copy(check_notes(result, table), std::back_inserter(each.back()));
+  }
+  std::vector<std::string> notes = notes_of_goals(goals, each);
+  std::ranges::copy(outline_caveats(result, selection), std::back_inserter(notes));
+  return notes;
+}
+
 std::string best_json(const store::ResultReader& result, const BestTable& table) {
   return answers_json(BestRows(result).answers(table));
 }
 
-std::string best_text(const store::ResultReader& result, const BestTable& table) {
+std::string best_output(const store::ResultReader& result, std::span<const BestTable> tables,
+                        AnswerFormat format) {
   BestRows rows(result);
-  return answers_text(rows.answers(table), rows.columns(table.goal));
+  std::vector<Goal> goals;
+  std::vector<Answers> answers;
+  for (const BestTable& table : tables) {
+    goals.push_back(table.goal);
+    answers.push_back(rows.answers(table));
+  }
+  return formatted_answers(goals, answers, rows.columns(goals.front()), format);
 }
 
 }  // namespace mfsweep::study

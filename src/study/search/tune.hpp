@@ -5,6 +5,7 @@
 #include <functional>
 #include <limits>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -72,15 +73,13 @@ job::Job load_job_to_tune(const std::filesystem::path& file, job::JobRequest req
 std::optional<TuneTable> tune(const job::Job& job, const TuneRequest& request,
                               const TuneHooks& hooks = {});
 
-/// The rows as a JSON list.
-std::string tune_json(const job::Job& job, const TuneTable& table);
-
-/// The rows as tables for a terminal, and the `solve` command of each row's cell. `file` and
-/// `overrides` are the user's own.
-std::string tune_text(const job::Job& job, const TuneTable& table, const std::string& file,
-                      const std::vector<std::string>& overrides);
+/// The rows of all tables, problem by problem. The text also has the `solve` command of each row's
+/// cell, for which `file` and `overrides` are the user's own.
+std::string tune_output(const job::Job& job, std::span<const TuneTable> tables, AnswerFormat format,
+                        const std::string& file = {},
+                        const std::vector<std::string>& overrides = {});
 
 /// Notes for the user: why rows missed the goal, and what the status `ok` does not cover.
-std::vector<std::string> tune_notes(const job::Job& job, const TuneTable& table);
+std::vector<std::string> tune_notes(const job::Job& job, std::span<const TuneTable> tables);
 
 }  // namespace mfsweep::study

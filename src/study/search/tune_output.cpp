@@ -151,14 +151,7 @@ std::string problem_in_words(const job::Job& job, const TunedRow& row) {
   return text;
 }
 
-}  // namespace
-
-std::string tune_json(const job::Job& job, const TuneTable& table) {
-  return answers_json(tuned_answers(job, table));
-}
-
-std::string tune_text(const job::Job& job, const TuneTable& table, const std::string& file,
-                      const std::vector<std::string>& overrides) {
+AnswerColumns tuned_columns(const job::Job& job) {
   AnswerColumns columns;
   for (const job::Axis& axis : job.grid.axes()) {
     if (is_tuned_column(job, axis) && axis.id() != mfs::axis::aux)
@@ -173,12 +166,21 @@ std::string tune_text(const job::Job& job, const TuneTable& table, const std::st
   };
   if (std::ranges::any_of(job.shapes, has_ratio)) columns.method.emplace_back("aux_ratio");
   columns.last = {"matrices"};
-  std::string text = answers_text(tuned_answers(job, table), columns);
+  return columns;
+}
+
+/// The `solve` commands of the cells that reach their goal, and then those of the closest cells.
+std::string solve_lines(const job::Job& job, std::span<const TuneTable> tables,
+                        const std::string& file, const std::vector<std::string>& overrides) {
+  std::string text;
   for (const bool found : {true, false}) {
     std::string lines;
-    for (const TunedRow& row : table.rows) {
-      if (row.has_cell() && row.found == found)
-        lines += solve_line(job, table, row, file, overrides);
+    for (std::size_t i = 0; i < tables.front().rows.size(); ++i) {
+      for (const TuneTable& table : tables) {
+        const TunedRow& row = table.rows[i];
+        if (row.has_cell() && row.found == found)
+          lines += solve_line(job, table, row, file, overrides);
+      }
     }
     if (!lines.empty())
       text += fmt::format("\nTo see {} cell:\n{}", found ? "each" : "each closest", lines);
@@ -186,7 +188,7 @@ std::string tune_text(const job::Job& job, const TuneTable& table, const std::st
   return text;
 }
 
-std::vector<std::string> tune_notes(const job::Job& job, const TuneTable& table) {
+std::vector<std::string> tuned_table_notes(const job::Job& job, const TuneTable& table) {
   constexpr std::size_t max_named = 8;
   std::vector<std::string> notes;
   LargeErrorCount errors{.has_formulas = model::has_formulas(job.options)};
@@ -219,6 +221,30 @@ std::vector<std::string> tune_notes(const job::Job& job, const TuneTable& table)
       notes.push_back(outline_caveat(shape.label, deviation));
   }
   return notes;
+}
+
+}  // namespace
+
+std::string tune_output(const job::Job& job, std::span<const TuneTable> tables, AnswerFormat format,
+                        const std::string& file, const std::vector<std::string>& overrides) {
+  std::vector<Goal> goals;
+  std::vector<Answers> answers;
+  for (const TuneTable& table : tables) {
+    goals.push_back(table.goal);
+    answers.push_back(tuned_answers(job, table));
+  }
+  const std::string text = formatted_answers(goals, answers, tuned_columns(job), format);
+  return format == AnswerFormat::text ? text + solve_lines(job, tables, file, overrides) : text;
+}
+
+std::vector<std::string> tune_notes(const job::Job& job, std::span<const TuneTable> tables) {
+  std::vector<Goal> goals;
+  std::vector<std::vector<std::string>> notes;
+  for (const TuneTable& table : tables) {
+    goals.push_back(table.goal);
+    notes.push_back(tuned_table_notes(job, table));
+  }
+  return notes_of_goals(goals, notes);
 }
 
 }  // namespace mfsweep::study
