@@ -77,6 +77,66 @@ def test_one_dataset_is_drawn_against_another(turned):
         assert line[:, k] == pytest.approx(np.polyval(fit, cells[names[1 - k]].values), abs=0.3)
 
 
+def test_two_maps_are_two_panels_on_one_axis():
+    plot(
+        "--map=log10_error",
+        "--map=log10_cond",
+        "--select=aux_ratio=0.8",
+        "--range=auto",
+        "--range=0:8",
+    )
+    drawing = Drawing("p.svg")
+    cells = made_result(n=[20, 40, 60], aux=[0.8], fil=[2.0]).sel(shape="oval").squeeze()
+    curves = [line for line in drawing.lines_of((0, 114, 178)) if len(line) == 3]
+    for row, name in enumerate(["log10_error", "log10_cond"]):
+        n, values = drawing.values_of(curves[row], row)
+        assert n == pytest.approx([20, 40, 60], abs=0.1)
+        assert values == pytest.approx(cells[name].values, abs=0.02)
+    assert [anchor for anchor, _ in drawing.axes()] == ["end", "end", "middle"]
+    assert [number for number, _ in drawing.axes()[1][1]] == [0, 2, 4, 6, 8]
+    assert drawing.texts.count("number of sources N") == 1
+    assert {"(a)", "(b)", "log₁₀ error", "log₁₀ condition number κ"} <= set(drawing.texts)
+
+
+def test_two_colour_maps_have_a_bar_each():
+    plot("--map=log10_error", "--map=oscillation", "--panels=shape")
+    drawing = Drawing("p.svg")
+    errors, oscillations = [tics for anchor, tics in drawing.axes() if anchor == "start"]
+    assert errors[0][0] < 0
+    assert (oscillations[0][0], oscillations[-1][0]) == (0, 1)
+    assert "(d)" in drawing.texts
+
+
+def test_a_label_has_subscripts_if_all_its_markup_is_well_formed():
+    plain = ["log10_error, 10^{-3}", "a_{/Symbol b}", "x_{1} @a", "x_{1"]
+    plot("--ylabel", "σ_{2D} < 10^{-3}", "--xlabel", plain[0], "--title", plain[1])
+    assert {"σ2D < 10-3", *plain[:2]} <= {text.strip() for text in Drawing("p.svg").texts}
+    plot("--xlabel", plain[2], "--ylabel", plain[3])
+    assert set(plain[2:]) <= set(Drawing("p.svg").texts)
+
+
+@pytest.mark.parametrize("size", ["8.5cm,6cm", "6cm,4.5cm"])
+@pytest.mark.parametrize(
+    ("n", "aux", "options"),
+    [
+        (range(21, 60, 2), np.linspace(0.61, 0.89, 15), []),
+        (range(110, 290, 10), np.geomspace(0.02, 0.9, 12), ["--range=-14.9:-0.1"]),
+        (np.geomspace(12, 900, 14).astype(int), np.geomspace(0.31, 0.69, 9), ["--log=aux_ratio"]),
+        ([20, 40], [0.7, 0.8], []),
+        ([20, 21, 500], [0.7], []),
+        (range(21, 60, 2), [0.8], ["--against=log10_cond"]),
+        (range(21, 60, 2), [0.8], ["--map=log10_error", "--map=log10_cond"]),
+    ],
+)
+def test_every_axis_has_three_tics_that_do_not_overlap(size, n, aux, options):
+    run("plot", save(made_result(n=n, aux=aux, fil=[2.0])), *options, "--size", size, "-o", "p.svg")
+    axes = Drawing("p.svg").axes()
+    assert len(axes) >= 2
+    for _, tics in axes:
+        assert len(tics) >= 3
+        assert min(abs(np.diff([place for _, place in tics]))) > 8
+
+
 @pytest.mark.parametrize(
     ("options", "told"),
     [
@@ -84,6 +144,8 @@ def test_one_dataset_is_drawn_against_another(turned):
         ("--size 8cm", "WIDTH,HEIGHT"),
         ("--size 3cm,3cm --panels N --font-size 20", "no room"),
         ("--font-size 0", "points"),
+        ("--range 0:1 --range 1:2", "once for each --map"),
+        ("--map digits " * 5, "at most 4"),
         ("--against cond", "log10_cond"),
         ("--against status", "words"),
         ("--against log10_cond --log N", "--against"),

@@ -141,7 +141,8 @@ std::optional<std::vector<double>> distances_along_line(const std::vector<Point>
   return distances;
 }
 
-/// A curve against x or y if the line runs along that axis, and otherwise against the distance.
+/// A curve against x or y if the line runs along that axis, and otherwise against the distance
+/// from its first point.
 DrawnPanel line_panel(const std::vector<Point>& points, const std::vector<double>& distances,
                       const std::vector<double>& values, std::optional<Extent> range) {
   const Point way = points.back() - points.front();
@@ -156,7 +157,7 @@ DrawnPanel line_panel(const std::vector<Point>& points, const std::vector<double
     across.include(place);
     up.include(values[p]);
   }
-  return {.x_name = along_x ? "x" : (along_y ? "y" : "distance from the first point"),
+  return {.x_name = along_x ? "x" : (along_y ? "y" : "distance"),
           .x = {across.widened(0)},
           .y = {range.value_or(up.widened(0.05))},
           .script = gnuplot::data_block("curve", curve) +
@@ -202,10 +203,7 @@ DrawnPanel plane_panel(const store::StoredField& field, const std::optional<Fiel
   std::string walls;
   if (problem) {
     const WallLayers layers(problem->cell.bodies, problem->cell.options, 1e-4, problem->origin);
-    const Point centre = Point(x.low + x.high, y.low + y.high) / 2.0;
-    const double reach = std::abs(centre - problem->origin - problem->cell.bodies.box().low) +
-                         2 * problem->cell.bodies.diameter() + x.length() + y.length();
-    panel.script += layers.wall_blocks() + layers.solid_block({centre, reach});
+    panel.script += layers.wall_blocks() + layers.solid_block({x.low, y.low}, {x.high, y.high});
     walls = layers.solid_layer() + ", $boundary with lines lc 'black' lw 1.3";
     if (const std::optional<Point> filament = filament_of(problem->cell)) {
       const Point place = *filament + problem->origin;

@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <cstddef>
+
 #include "study/drawings/common.hpp"
 #include "study/plot/gnuplot.hpp"
 
@@ -25,6 +28,36 @@ void append_polygon(std::vector<Point>& list, const std::vector<Point>& polygon)
   list.insert(list.end(), polygon.begin(), polygon.end());
 }
 
+/// The part of a closed polygon in which Re((z − edge) conj(inward)) ≥ 0, by Sutherland and
+/// Hodgman's method.
+std::vector<Point> clipped_to_half_plane(const std::vector<Point>& polygon, Point edge,
+                                         Point inward) {
+  const auto depth = [&](Point z) { return ((z - edge) * std::conj(inward)).real(); };
+  std::vector<Point> kept;
+  for (std::size_t k = 0; k < polygon.size(); ++k) {
+    const Point from = polygon[k];
+    const Point to = polygon[(k + 1) % polygon.size()];
+    if (depth(from) >= 0) kept.push_back(from);
+    if ((depth(from) >= 0) != (depth(to) >= 0))
+      kept.push_back(from + (to - from) * depth(from) / (depth(from) - depth(to)));
+  }
+  return kept;
+}
+
+/// gnuplot fills a polygon wrongly if it goes around a corner of the panel, so it gets only the
+/// part within the panel.
+std::vector<Point> clipped_to_box(std::vector<Point> polygon, Point low, Point high) {
+  for (const Point inward : {Point(1, 0), Point(0, 1)}) {
+    polygon = clipped_to_half_plane(polygon, low, inward);
+    polygon = clipped_to_half_plane(polygon, high, -inward);
+  }
+  for (Point& z : polygon) {  // Rounding must not leave a point outside.
+    z = {std::clamp(z.real(), low.real(), high.real()),
+         std::clamp(z.imag(), low.imag(), high.imag())};
+  }
+  return polygon;
+}
+
 }  // namespace
 
 WallLayers::WallLayers(const model::Bodies& bodies, const Options& options, double tolerance,
@@ -33,10 +66,13 @@ WallLayers::WallLayers(const model::Bodies& bodies, const Options& options, doub
     std::vector<Point> polygon = wall_polygon(bodies[b].boundary, tolerance);
     for (Point& z : polygon) z += shift;
     append_polygon(walls_, polygon);
-    append_polygon(b == 0 && options.problem == Problem::interior ? cavity_
-                   : bodies[b].wall(options) == Wall::penetrable  ? materials_
-                                                                  : solids_,
-                   polygon);
+    if (b == 0 && options.problem == Problem::interior) {
+      cavity_ = polygon;
+    } else if (bodies[b].wall(options) == Wall::penetrable) {
+      append_polygon(materials_, polygon);
+    } else {
+      solids_.push_back(polygon);
+    }
   }
 }
 
@@ -44,13 +80,15 @@ std::string WallLayers::wall_blocks() const {
   return gnuplot::data_block("boundary", walls_) + gnuplot::data_block("material", materials_);
 }
 
-std::string WallLayers::solid_block(Viewport viewport) const {
-  std::vector<Point> shaded = cavity_;
-  if (!shaded.empty()) {
-    shaded.insert(shaded.end(), {viewport.at(1, 0.5), viewport.at(1, 0), viewport.at(0, 0),
-                                 viewport.at(0, 1), viewport.at(1, 1), viewport.at(1, 0.5)});
+std::string WallLayers::solid_block(Point low, Point high) const {
+  std::vector<Point> shaded = clipped_to_box(cavity_, low, high);
+  if (!shaded.empty()) shaded.push_back(shaded.front());
+  if (!cavity_.empty()) {  // The frame runs against the wall, so that the cavity is a hole in it.
+    shaded.insert(shaded.end(),
+                  {high, {high.real(), low.imag()}, low, {low.real(), high.imag()}, high});
   }
-  if (!solids_.empty()) append_polygon(shaded, solids_);
+  for (const std::vector<Point>& solid : solids_)
+    append_polygon(shaded, clipped_to_box(solid, low, high));
   return gnuplot::data_block("body", shaded);
 }
 

@@ -9,7 +9,8 @@
 
 namespace mfsweep::study {
 
-/// A shape's walls and regions as closed polygons. In each list, a NaN stands between two of them.
+/// A shape's walls and regions as closed polygons. In a list of points, a NaN stands between two of
+/// them.
 class WallLayers {
  public:
   /// A curve's polygon stays within `tolerance` times its diameter. All points are moved by
@@ -20,7 +21,11 @@ class WallLayers {
   /// The data blocks $boundary, with all walls, and $material, with the penetrable ones.
   [[nodiscard]] std::string wall_blocks() const;
   /// The data block $body: the solid bodies, and the part of the viewport around a cavity.
-  [[nodiscard]] std::string solid_block(Viewport viewport) const;
+  [[nodiscard]] std::string solid_block(Viewport viewport) const {
+    return solid_block(viewport.at(0, 0), viewport.at(1, 1));
+  }
+  /// The same for the rectangle with these corners.
+  [[nodiscard]] std::string solid_block(Point low, Point high) const;
 
   /// Clauses of a `plot`, each with a comma in front, or "" if there is nothing to shade. The tint
   /// of the materials is transparent, so that a region inside another is darker.
@@ -30,7 +35,7 @@ class WallLayers {
  private:
   std::vector<Point> walls_;
   std::vector<Point> cavity_;
-  std::vector<Point> solids_;
+  std::vector<std::vector<Point>> solids_;
   std::vector<Point> materials_;
 };
 

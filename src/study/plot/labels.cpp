@@ -181,6 +181,12 @@ std::vector<std::string> PlotSpec::fixed_settings() const {
       settings.back() += fmt::format(" (first of {})", selection[d].size());
   }
   const auto filament = find_role(result, Role::filament_size);
+  if (filament && (filament == x || (filament == y && !curves)) && !against) {
+    for (const std::size_t i : selection[*filament]) {
+      if (const std::string name = far_load_name(*this, *filament, i); !name.empty())
+        settings.push_back("inf is a " + name);
+    }
+  }
   if (const auto phi = fixed_filament_angle(result);
       phi && filament && std::ranges::count(dimensions, *filament) > 0)
     settings.push_back(fmt::format("phi_fil = {:.6g}", *phi));

@@ -93,7 +93,8 @@ std::vector<std::string> notes_of_goals(std::span<const Goal> goals,
     for (const std::string& note : notes[g]) {
       const auto holds_it = [&](const auto& list) { return std::ranges::count(list, note) > 0; };
       if (!std::ranges::all_of(notes, holds_it)) {
-        joined.push_back(fmt::format("for an error of {:g}: {}", goals[g].error, note));
+        const std::string goal = fmt::format("an error of {:g}", goals[g].error);
+        joined.push_back(note.starts_with(goal) ? note : fmt::format("for {}: {}", goal, note));
       } else if (g == 0) {
         joined.push_back(note);
       }
