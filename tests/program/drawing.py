@@ -65,7 +65,7 @@ class Drawing:
         runs = []
         for k, (text, x, y, side) in enumerate(self.labels):
             anchor = "middle" if k in self.slanted else side
-            if not re.fullmatch(r"-?[\d.]+(e[-+]\d+)?|inf", text):
+            if not re.fullmatch(r"-?[\d.]+(e[-+]\d+)?|inf", text.strip()):
                 continue
             line, place = (y, x) if anchor == "middle" else (x, y - 3.25)
             same = runs and runs[-1][:2] == (anchor, line)

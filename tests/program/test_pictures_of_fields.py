@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import xarray as xr
-from conftest import run, run_json
+from conftest import ROOT, run, run_json
 from drawing import Drawing, pixels_of
 
 BLUE = (0, 114, 178)
@@ -23,6 +23,10 @@ def picture(*words):
 def plot(*words):
     run("plot", *words, "-o", "p.svg")
     return Drawing("p.svg")
+
+
+def area_of(x, y):
+    return abs(np.sum(x * np.roll(y, 1) - y * np.roll(x, 1))) / 2
 
 
 def assert_fits_a_column(drawing, axes):
@@ -141,11 +145,18 @@ def test_only_what_lies_behind_the_wall_is_painted_over(problem, grid):
     run("solve", *EGG[:3], *keys, f"--grid={grid}", "--field=f.h5")
     drawing = plot("f.h5")
     x, y = drawing.values_of([box for fill, box in drawing.boxes if fill == (228, 228, 228)][-1])
-    painted = abs(np.sum(x * np.roll(y, 1) - y * np.roll(x, 1))) / 2
     x0, x1, _, y0, y1, _ = map(float, grid.split(","))
     across, up = np.meshgrid(np.linspace(x0, x1, 500), np.linspace(y0, y1, 500))
     is_solid = (np.hypot(across / 2, up) < 1) == (problem == "exterior")
-    assert painted / ((x1 - x0) * (y1 - y0)) == pytest.approx(is_solid.mean(), abs=0.005)
+    assert area_of(x, y) / ((x1 - x0) * (y1 - y0)) == pytest.approx(is_solid.mean(), abs=0.005)
+
+
+def test_the_picture_of_a_shape_shades_all_but_its_cavity():
+    run("shape", ROOT / "jobs/l_shape.toml", "--plot", "p.svg")
+    drawing = Drawing("p.svg")
+    x, y = drawing.values_of(max((box for _, box in drawing.boxes), key=len))
+    assert np.ptp(x) * np.ptp(y) - area_of(x, y) == pytest.approx(3, abs=0.01)
+    assert [len(tics) >= 3 for _, tics in drawing.axes()] == [True, True]
 
 
 def test_a_field_states_its_problem_and_a_large_error():

@@ -79,6 +79,7 @@ def test_the_papers_figures():
     done = run("figures", "-o", "new/folder", "--format", "svg")
     assert done.stdout.split() == [f"new/folder/{name}.svg" for name in names]
     circle, ellipse, cavity = (Drawing(f"new/folder/{name}.svg") for name in names)
+    assert min(len(tics) for each in (circle, ellipse, cavity) for _, tics in each.axes()) >= 3
     for drawing in (circle, ellipse):
         currents = next(line for line in drawing.lines_of(BLUE) if len(line) > 80)
         rises = np.diff(currents[:20, 1])

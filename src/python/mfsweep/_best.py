@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _core, _fork, _sweep
 from ._arrays import real_number, real_numbers
@@ -24,19 +24,21 @@ _NEEDED = ("status", "cond_status", "digits", "log10_cond", "log10_error", "osci
 _ADVICE = "Give the whole result, or a part of it that .sel or .isel has chosen"
 
 
-def _restored(maps: xarray.Dataset, name: str, dimensions: list[str]) -> xarray.Variable:
-    """A variable with the dimensions that it has in a file. Choosing one value drops them."""
+def _restored(maps: xarray.Dataset, name: str, dimensions: list[str]) -> NDArray[Any]:
+    """A variable's values with the dimensions of a file, though `sel` may have dropped some."""
     variable = maps.variables[name]
     absent = [each for each in dimensions if each not in maps.coords]
     if absent:
         raise _core.InputError(f"the Dataset has no coordinate {absent[0]}. {_ADVICE}")
     is_masked = name.endswith("status") and variable.dtype.kind == "f"
     paired = [each for each in dimensions if maps[each].dims not in ((), (each,))]
-    if is_masked or paired or not set(variable.dims) <= set(dimensions):
+    expected = {each for each in dimensions if maps[each].ndim > 0}
+    if is_masked or paired or set(variable.dims) != expected:
         raise _core.InputError(f"the Dataset's {name} has been masked or reshaped. {_ADVICE}")
     if variable.size == 0:
         raise _core.InputError("the Dataset has no cells")
-    return variable.set_dims(dimensions)
+    kept = variable.transpose(*(each for each in dimensions if each in variable.dims))
+    return np.reshape(kept.values, [maps[each].size for each in dimensions])
 
 
 def _write_result(maps: xarray.Dataset, path: str) -> None:
@@ -53,7 +55,7 @@ def _write_result(maps: xarray.Dataset, path: str) -> None:
     present = {name: dimensions for name, dimensions in layout.items() if name in maps.variables}
     with open(path, "w+b") as stream, h5netcdf.File(stream, "w") as file:
         for name, dimensions in present.items():
-            values = _restored(maps, name, dimensions).values
+            values = _restored(maps, name, dimensions)
             for dimension in (each for each in dimensions if each not in file.dimensions):
                 labels = np.atleast_1d(maps[dimension].values)
                 is_text = labels.dtype.kind in "OU"

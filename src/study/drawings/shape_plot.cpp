@@ -23,7 +23,7 @@ std::string shape_frame(const job::Shape& shape, Point half) {
   const Point centre = (shape.bodies.box().low + shape.bodies.box().high) / 2.0;
   const Point low = centre - half;
   const Point high = centre + half;
-  return fmt::format("set title {}\nplot [{:e}:{:e}] [{:e}:{:e}] ",
+  return fmt::format("set title {}\nplot [{:.17e}:{:.17e}] [{:.17e}:{:.17e}] ",
                      gnuplot::quote(support::shortened(shape.label, 44)), low.real(), high.real(),
                      low.imag(), high.imag());
 }
@@ -38,6 +38,7 @@ std::string bodies_panel(const job::Shape& shape, const Options& options) {
   const model::Bodies& bodies = shape.bodies;
   const WallLayers walls(bodies, options, 5e-4);
   const Point half = half_frame(shape);
+  const Point centre = (bodies.box().low + bodies.box().high) / 2.0;
   std::vector<Point> corners;
   std::vector<Point> starts;
   std::string labels;
@@ -59,8 +60,7 @@ std::string bodies_panel(const job::Shape& shape, const Options& options) {
     layers += fmt::format(", $corners with points pt 7 ps 0.4 lc rgb {} title 'corner'",
                           gnuplot::colour::red);
   }
-  return walls.wall_blocks() +
-         walls.solid_block({(bodies.box().low + bodies.box().high) / 2.0, half.real()}) +
+  return walls.wall_blocks() + walls.solid_block(centre - half, centre + half) +
          gnuplot::data_block("corners", corners) + gnuplot::data_block("start", starts) + labels +
          shape_frame(shape, half) +
          fmt::format(
