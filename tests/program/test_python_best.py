@@ -88,6 +88,7 @@ def test_the_charges_of_several_bodies_are_kept():
     ("change", "told"),
     [
         (lambda maps: maps.where(maps.N > 20), "masked or reshaped"),
+        (lambda maps: xr.merge([maps.isel(shape=[k]) for k in (0, 1)]), "masked or reshaped"),
         (lambda maps: maps[["log10_error"]], "has no status"),
         (lambda maps: maps.min("N", keep_attrs=True), "no coordinate N"),
         (lambda maps: maps.sel(N=20, drop=True), "no coordinate N"),

@@ -57,9 +57,9 @@ void add_moduli(store::StoredField& field) {
   for (const auto& [name, values] : stored) {
     if (name.ends_with("_imag")) continue;
     const auto imag = stored.find(name + "_imag");
-    std::vector<double> sizes;
+    std::vector<double> sizes(values.size());
     for (std::size_t p = 0; p < values.size(); ++p)
-      sizes.push_back(std::hypot(values[p], imag == stored.end() ? 0 : imag->second[p]));
+      sizes[p] = std::hypot(values[p], imag == stored.end() ? 0 : imag->second[p]);
     field.columns[name + "_abs"] = std::move(sizes);
   }
 }
@@ -68,6 +68,7 @@ std::vector<double> column_of(const store::StoredField& field, const std::string
   if (const auto found = field.columns.find(name); found != field.columns.end())
     return found->second;
   std::vector<std::string> names;
+  names.reserve(field.columns.size());
   for (const auto& column : field.columns) names.push_back(column.first);
   throw InputError(support::printable(
       fmt::format("the field has no map \"{}\". Its maps are: {}", name, fmt::join(names, ", "))));

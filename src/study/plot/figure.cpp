@@ -33,6 +33,7 @@ UprightNames upright_names(const Figure& figure, std::string Figure::Dataset::*n
   if (std::ranges::count(figure.datasets, first, name) == std::ssize(figure.datasets))
     return {text_lines(first, page_inches)};
   UprightNames names;
+  names.reserve(figure.datasets.size());
   for (const Figure::Dataset& dataset : figure.datasets)
     names.push_back(text_lines(dataset.*name, row_inches));
   return names;
