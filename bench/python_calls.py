@@ -21,11 +21,16 @@ Seconds = dict[str, float]
 
 KITE = {"kind": "kite", "size": 1}
 PAIR = {"body": [{"kind": "circle", "radius": 1, "x": x} for x in (-1.5, 1.5)]}
-# For each loop: the number of cells, and the keys that they share.
-LOOPS: dict[str, tuple[int, dict[str, Any]]] = {
-    "the kite": (300, {"shape": KITE}),
-    "the kite with waves": (100, {"shape": KITE, "wavenumber": 5}),
-    "two discs": (50, {"shape": PAIR}),
+# For each loop: the number of cells, the filament's key that varies, and the other keys.
+LOOPS: dict[str, tuple[int, str, dict[str, Any]]] = {
+    "the kite": (300, "rho_fil", {"shape": KITE}),
+    "the kite with waves": (100, "rho_fil", {"shape": KITE, "wavenumber": 5}),
+    "two discs": (50, "rho_fil", {"shape": PAIR}),
+    "two discs in a plane wave": (
+        50,
+        "phi_fil",
+        {"shape": PAIR, "wavenumber": 5, "rho_fil": np.inf},
+    ),
 }
 POINTS = 5 * np.exp(2j * np.pi * np.arange(100) / 100)
 
@@ -58,11 +63,11 @@ def field_beside_reference(fil_ratio: float) -> Seconds:
     return seconds
 
 
-def filament_beside_depth(cells: int, keys: dict[str, Any]) -> Seconds:
-    first: dict[str, Any] = keys | {"N": 50, "aux_depth": 0.05, "rho_fil": 3}
+def filament_beside_depth(cells: int, filament_key: str, keys: dict[str, Any]) -> Seconds:
+    first: dict[str, Any] = {"N": 50, "aux_depth": 0.05, filament_key: 3} | keys
     mfsweep.solve(**first)
     seconds: Seconds = {}
-    for axis, last in (("rho_fil", 4), ("aux_depth", 0.1)):
+    for axis, last in ((filament_key, 4), ("aux_depth", 0.1)):
         with timed(seconds, f"a loop over {axis}"):
             for value in np.linspace(first[axis], last, cells + 1)[1:]:
                 mfsweep.solve(**first | {axis: value})
@@ -75,9 +80,9 @@ def main(quick: bool) -> None:
         f"N = {n}, 100 points": field_beside_solve(n),
         "N = 3, a filament near the wall": field_beside_reference(1.5 if quick else 1.02),
     }
-    for name, (cells, keys) in LOOPS.items():
+    for name, (cells, filament_key, keys) in LOOPS.items():
         count = 3 if quick else cells
-        waits[f"{count} cells of {name}"] = filament_beside_depth(count, keys)
+        waits[f"{count} cells of {name}"] = filament_beside_depth(count, filament_key, keys)
     print(json.dumps(waits, indent=1))
 
 
