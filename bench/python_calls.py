@@ -78,7 +78,7 @@ def main(quick: bool) -> None:
     n = 200 if quick else 1000
     waits = {
         f"N = {n}, 100 points": field_beside_solve(n),
-        "N = 3, a filament near the wall": field_beside_reference(1.5 if quick else 1.02),
+        "N = 3, a filament near the wall": field_beside_reference(1.5 if quick else 1.001),
     }
     for name, (cells, filament_key, keys) in LOOPS.items():
         count = 3 if quick else cells
