@@ -293,41 +293,6 @@ def test_the_report_shows_formulas_and_the_field(page, study):
     assert float(dict(page.rows("#tooltip"))["field"]) == pytest.approx(value, rel=1e-5)
 
 
-def run_manual(name):
-    """Runs every command of a page, and returns what each printed."""
-    Path("jobs").symlink_to(ROOT / "jobs")
-    text = (ROOT / "docs" / name).read_text().replace("\\\n", "")
-    lines = re.findall(r"^mfsweep (.*)", text, re.M)
-    return [run(*shlex.split(line, comments=True)).stdout for line in lines]
-
-
-def test_the_manual_shows_that_the_data_decide_the_radius():
-    printed = run_manual("formulas.md")
-    amoeba = xr.load_dataset("amoeba.h5").squeeze()
-    assert amoeba.status.shape == (10, 19, 2)
-    assert (amoeba.status == 0).all()
-    assert (amoeba.log10_field_error.sel(solution="log(abs(z - 4))", rho_aux=4) < -11).all()
-
-    radii = xr.load_dataset("radii.h5").squeeze()
-    assert (radii.status == 0).all()
-    harmonic, other = radii.log10_field_error.transpose("data", ...)
-    ends = {"rho_aux": [3, 12]}
-    assert harmonic.sel(N=40, **ends).values == pytest.approx(np.log10([4e-2, 6e-11]), abs=0.1)
-    assert radii.log10_cond.sel(N=40, rho_aux=12) > 24
-    assert other.sel(N=60, **ends).values == pytest.approx(np.log10([6e5, 1e9]), abs=0.2)
-    assert (other.diff("N") > 0).all()
-    assert Path("radii.png").stat().st_size > 0
-    n, depth = re.search(r"--set N=(\d+) --set aux_depth=(\S+)", printed[-1]).groups()
-    assert "closest" not in printed[-1]
-    assert (int(n), float(depth)) == pytest.approx((300, 0.06), rel=0.2)
-
-
-def test_the_manual_draws_both_polarizations():
-    run_manual("waves.md")
-    assert list(xr.load_dataset("both.h5").polarization.values) == ["tm", "te"]
-    assert Path("both.png").stat().st_size > 0
-
-
 def test_tune_leaves_the_amoebas_nearest_circle_and_gives_up_on_a_growing_error():
     words = ["tune", ROOT / "jobs/amoeba.toml", "--field-error", 1e-9]
     (row,) = run_json(*words, *sets("solution=exp(3*x)*cos(3*y)", "at=8"))

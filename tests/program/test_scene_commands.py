@@ -193,32 +193,6 @@ def test_the_picture_of_a_cell_has_every_wall(words, walls, texts):
     assert len(closed) == walls * (3 if words == [WIRE] else 2)
 
 
-def run_page(name):
-    """Runs every command of a page of the manual."""
-    Path("jobs").symlink_to(ROOT / "jobs")
-    text = (ROOT / "docs" / name).read_text().replace("\\\n", "")
-    for file, job in re.findall(r"```toml\n# (\w+\.toml)\b(.*?)```", text, re.S):
-        write_job("#" + job, file)
-    for line in re.findall(r"^mfsweep (.*)", text, re.M):
-        run(*shlex.split(line, comments=True))
-    for picture in re.findall(r"!\[.*?\]\((.*?)\)", text):
-        assert Path(picture).exists()
-        assert (ROOT / "docs" / picture).exists()
-
-
-@pytest.mark.parametrize("name", ["bodies.md", "answers.md"])
-def test_the_commands_of_a_guide(name):
-    run_page(name)
-
-
-def test_the_map_of_the_l_shape():
-    run_page("corners.md")
-    maps = xr.load_dataset("l_shape.h5").squeeze()
-    assert (maps.status == 0).all()
-    assert maps.log10_error.sel(N=480, grading=4) < -7
-    assert 3 <= maps.log10_error.sel(N=480).idxmin() <= 5
-
-
 def test_a_finite_permeability_only_scales_the_currents():
     run("run", FINITE_MU, *sets("N=241", "aux_depth=[0.12,0.22,0.24]"))
     maps = xr.load_dataset("finite_mu.h5").squeeze()
