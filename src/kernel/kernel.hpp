@@ -91,7 +91,7 @@ class Kernel {
   /// What `fill` leaves out of each value: Laplace's 2 ln(length_unit), and 0 for waves.
   [[nodiscard]] Real omitted_constant() const;
 
-  /// docs/accuracy.md gives the argument for these two.
+  /// docs/developers/precision.md gives the argument for these two.
   [[nodiscard]] FieldRounding rounding(const Proximity& sources) const;
   /// For sources up to `reach` from the origin, which includes their rounding error.
   [[nodiscard]] Rounding far_field_rounding(double sources, double reach) const;

@@ -6,7 +6,7 @@
 #include "solve/precision/verdict.hpp"
 
 // The promise of `ok`, in one place. Every path hands its measures to a Judge, as estimates with
-// bounds, and only a Judge gives `ok`. docs/results.md states the promise.
+// bounds, and only a Judge gives `ok`. docs/accuracy.md states the promise.
 namespace mfsweep::solve {
 
 /// The extreme singular values of A, in the units of its rows.

@@ -1,4 +1,4 @@
-# One libFuzzer program for each *_fuzzer.cpp. docs/outlines.md says how to run them.
+# One libFuzzer program for each *_fuzzer.cpp. docs/developers/testing.md says how to run them.
 if(NOT CMAKE_CXX_COMPILER_ID MATCHES Clang)
   message(FATAL_ERROR "MFSWEEP_FUZZERS needs Clang: add -DCMAKE_CXX_COMPILER=clang++")
 endif()

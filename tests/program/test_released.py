@@ -94,7 +94,7 @@ def result_cells(path):
 
 
 def journal_cells(result, shapes):
-    """The same for a journal, read as docs/results.md describes format 1."""
+    """The same for a journal, read as docs/developers/storage.md describes format 1."""
     cells = {}
     for job_file in sorted(Path(f"{result}.journal").glob("*.toml")):
         job = tomllib.loads(job_file.read_text()) | {"shape": shapes}

@@ -90,7 +90,7 @@ def datasets(path):
 
 
 def shard_rows():
-    """{index: {dataset: values}} of the shards' journal, read as docs/results.md tells."""
+    """{index: {dataset: values}} of the shards' journal, read by docs/developers/storage.md."""
     rows = {}
     for file in (DATA / "shards.result.journal").glob("*.cells"):
         content, at = file.read_bytes(), 0

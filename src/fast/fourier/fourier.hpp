@@ -7,7 +7,7 @@
 #include "solve/system/cost.hpp"
 
 // The fast path for Laplace's equation on one smooth wall, with sources on the wall's continuation.
-// docs/method.md derives this Fourier form.
+// docs/developers/fast-paths.md derives this Fourier form.
 namespace mfsweep::fast::fourier {
 
 /// True if a simple scene's matrix has the form, at least at some depths.

@@ -6,7 +6,7 @@
 #include "solve/adaptive/expansion.hpp"
 
 // An answer without settings. The sources are refined where the residual is large, until that is
-// small and a second, finer placement agrees. docs/accuracy.md gives the rules.
+// small and a second, finer placement agrees. docs/developers/references.md gives the rules.
 namespace mfsweep::solve {
 
 struct AdaptiveGoal {

@@ -8,7 +8,7 @@
 
 // Where an adaptive solve puts its sources and collocation points. Sources at the depth d and the
 // spacing h leave an error of about exp(−2πd/h). So a plan gives the depth along each segment, and
-// that exponent. docs/method.md has the rules.
+// that exponent. docs/developers/references.md has the rules.
 namespace mfsweep::solve {
 
 struct SegmentPlan {

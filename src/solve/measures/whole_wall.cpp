@@ -1,7 +1,7 @@
 // The wall is halved into panels until a polynomial on each resolves the error. A source that is
 // far from a panel is summed there once, and reaches its halves by interpolation, so the whole wall
 // costs N log N terms. Half a side of a polygon is halved in τ, and all is summed there directly.
-// docs/accuracy.md gives the rules.
+// docs/developers/precision.md gives the rules.
 
 #include <map>
 #include <numbers>

@@ -7,7 +7,7 @@
 
 // What rounding errors do to a result. To first order they act as noise in the equations, so a
 // system is also solved for random vectors, which then go through the same formulas as the
-// currents. docs/accuracy.md gives the argument.
+// currents. docs/developers/precision.md gives the argument.
 namespace mfsweep::solve {
 
 /// The number of random vectors for each kind of noise.

@@ -16,7 +16,7 @@
 
 namespace mfsweep::store {
 
-/// The fixed part of a row. Its layout is part of the journal's format (docs/results.md).
+/// The fixed part of a row. Its layout is the journal's format (docs/developers/storage.md).
 struct RowHead {
   std::uint32_t cell = 0;
   Status status = Status::pending;

@@ -9,7 +9,7 @@
 //
 //     a_n = ± w_|n| a^|n|,     b_n = w_|n| F^n,     where F^−n stands for conj F^n.
 //
-// The sign is − on a Dirichlet wall. docs/method.md gives the terms with n = 0.
+// The sign is − on a Dirichlet wall. docs/developers/fast-paths.md gives the terms with n = 0.
 namespace mfsweep::fast::circle {
 
 class LaplaceCircle {
