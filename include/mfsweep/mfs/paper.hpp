@@ -7,8 +7,8 @@
 #include "mfsweep/mfs/cell.hpp"
 
 /// The results of Kolezas, Fikioris and Roumeliotis, "Convergence, divergence, and inherent
-/// oscillations in MFS solutions of two-dimensional Laplace-Neumann problems". docs/method.md gives
-/// each formula. μ0 = I = d_ref = 1. Arguments outside a formula's range throw InputError.
+/// oscillations in MFS solutions of two-dimensional Laplace-Neumann problems". docs/method.md has
+/// the notation. μ0 = I = d_ref = 1. Arguments outside a formula's range throw InputError.
 namespace mfsweep::paper {
 
 /// A circular problem: exterior if rho_aux < rho_cyl < rho_fil, a cavity if the order is reversed.
@@ -43,16 +43,20 @@ std::vector<double> asymptotic_currents(const Circle& circle, Scheme scheme, int
 double log10_cond_law(double rho_cyl, double rho_aux, Scheme scheme, int n);
 
 /// J(m, x, y) = ∫ (1 − x cos θ) cos mθ / (y² + (1 − y²) cos²θ − 2x cos θ + x²) dθ over a period,
-/// for 0 < y ≤ 1 < x and m ≥ 0.
+/// for 0 < y ≤ 1 < x and m ≥ 0. It is π ((1 − y)^m − (1 + y)^m) / (y (x + sqrt(x² + y² − 1))^m).
 double integral_j(int m, double x, double y);
 
 // Potentials at z. The exact scattered ones hold in the field region, boundary included.
 
+/// −ln|z − z_f| / 2π, for the filament z_f.
 double incident_potential(Point filament, Point z);
+/// −ln|1 − ρ_cyl²/(z conj z_f)| / 2π.
 double circle_potential(double rho_cyl, Point filament, Point z);
-/// Half-axes a along x and b along y. The filament may lie anywhere outside.
+/// −ln|(1 − 1/(w conj w_f)) / (1 − q/(w w_f))| / 2π, where z = (a + b)(w + q/w)/2 and
+/// q = (a − b)/(a + b). The half-axes are a along x and b along y. The filament may lie anywhere
+/// outside.
 double ellipse_potential(double a, double b, Point filament, Point z);
-/// With the free constant that makes it 0 at the origin.
+/// −ln|1 − z conj z_f/ρ_cyl²| / 2π, with the free constant that makes it 0 at the origin.
 double cavity_potential(double rho_cyl, Point filament, Point z);
 
 }  // namespace mfsweep::paper
