@@ -4,7 +4,8 @@ target_link_libraries(mfsweep_study PUBLIC mfsweep_store mfsweep_modes
   PRIVATE nlohmann_json::nlohmann_json OpenMP::OpenMP_CXX Threads::Threads)
 
 # The report's page is built into the program. Editing one of its files makes CMake run again.
-set(page_files page.html page.css result.js axis.js map.js curves.js view.js saving.js best.js page.js)
+set(page_files page.html page.css result.js labels.js axis.js map.js curves.js view.js dom.js
+  selector.js controls.js captions.js summary.js cell.js best.js saving.js page.js)
 list(TRANSFORM page_files PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/report/)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${page_files})
 foreach(file ${page_files})

@@ -3,13 +3,13 @@
 import csv
 import io
 import shlex
-import time
 from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import run, run_json
+from conftest import ROOT, run, run_json
 from made_result import AWKWARD_NAMES, PENDING, made_result
+from sweeps import wait_until
 from test_report import browser, page, webdriver  # noqa: F401
 from test_whole_method import study  # noqa: F401
 
@@ -35,10 +35,7 @@ def saved(page, button, name):
     behaviour = {"behavior": "allow", "downloadPath": str(Path.cwd())}
     page.browser.execute_cdp_cmd("Browser.setDownloadBehavior", behaviour)
     page.find(button).click()
-    for _ in range(600):
-        if Path(name).exists() and Path(name).stat().st_size > 0:
-            break
-        time.sleep(0.05)
+    wait_until(lambda: Path(name).exists() and Path(name).stat().st_size > 0)
     return Path(name).read_bytes()
 
 
@@ -90,7 +87,8 @@ def test_two_maps_share_a_scale_and_curves_pass_through_the_values(page):
 def test_buttons_save_a_captioned_picture_and_csv(page):
     data = made_result(shape=[AWKWARD_NAMES[2]], n=[20, 40], aux=[0.8, 1.05], fil=[2.0])
     page.open(data)
-    rows = list(csv.DictReader(io.StringIO(saved(page, "#save-csv", "r_log10_error.csv").decode())))
+    name = "r_log10_error_map_N_aux_ratio"
+    rows = list(csv.DictReader(io.StringIO(saved(page, "#save-csv", f"{name}.csv").decode())))
     exported = csv.DictReader(io.StringIO(run("export", "r.h5", "--map", "log10_error").stdout))
     for row, right in zip(sorted(rows, key=lambda row: row["N"]), exported, strict=True):
         value = pytest.approx(float(right.pop("log10_error")), abs=0.00051, nan_ok=True)
@@ -102,10 +100,57 @@ def test_buttons_save_a_captioned_picture_and_csv(page):
         window.written = [];
         pen.fillText = function (...words) { written.push(words[0]); fill.apply(this, words); }""",
     )
-    assert saved(page, "#save-picture", "r_log10_error.png").startswith(b"\x89PNG")
+    assert saved(page, "#save-picture", f"{name}.png").startswith(b"\x89PNG")
     written = " ".join(script(page, "return written"))
     for part in ["the log10_error", f"shape = {AWKWARD_NAMES[2]}", "fil_ratio = 2", "invalid"]:
         assert part in written
+
+
+def test_saved_files_are_named_after_their_view(page):
+    page.open(made_result(shape=["oval", "../x*y", "../x/y"], n=[20, 40], aux=[0.8, 0.9]))
+    start = "r_log10_error_map_N_aux_ratio"
+    assert b"oval" in saved(page, "#save-csv", f"{start}_shape=oval_fil_ratio=1.2.csv")
+    page.choose("#select-shape", "../x*y")
+    assert b"x*y" in saved(page, "#save-csv", f"{start}_shape=2-..-x-y_fil_ratio=1.2.csv")
+    page.choose("#select-shape", "../x/y")
+    page.choose("#view", "curves against N")
+    page.choose("#compare", "fil_ratio")
+    name = "r_log10_error_curves_N_aux_ratio_shape=3-..-x-y_fil_ratio=1.2,1.5.png"
+    assert saved(page, "#save-picture", name).startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("has_clipboard", [True, False])
+def test_a_button_copies_the_link(page, has_clipboard):
+    page.open(made_result(shape=["oval", "a&b=#c"]))
+    if not has_clipboard:  # as on a page served by plain HTTP
+        script(page, "Object.defineProperty(navigator, 'clipboard', {})")
+    page.choose("#select-shape", "a&b=#c")
+    page.choose("#measure", "oscillation" if has_clipboard else "log10_cond")
+    shown = view(page)
+    page.find("#copy-link").click()
+    assert wait_until(lambda: page.find("#message").text) == "The link is copied."
+    field = script(page, "return document.body.appendChild(document.createElement('textarea'))")
+    field.send_keys(webdriver.Keys.CONTROL, "v")
+    link = field.get_property("value")
+    assert link.startswith(Path("r.html").absolute().as_uri() + "#")
+    page.browser.get("about:blank")
+    page.browser.get(link)
+    assert view(page) == shown
+
+
+def test_stored_results_and_the_links_of_an_earlier_release(page):
+    stored = sorted((ROOT / "tests/data").glob("*/*.result"))
+    assert len(stored) >= 6
+    for path in stored:
+        run("report", path, "-o", f"{path.stem}.html")
+        page.browser.get(Path(f"{path.stem}.html").absolute().as_uri())
+        assert "log10_error" in page.find("#command").text
+        assert len(page.rows("#best")) > 1
+    link = Path("waves.html").absolute().as_uri() + "#map=echo_width&x=N&y=far_angle&pinned=1"
+    page.browser.get(link)
+    assert command(page, "#command")[2:8] == ["--map", "echo_width", "--x", "N", "--y", "far_angle"]
+    assert "--curves" not in command(page, "#command")
+    assert "echo_width" in dict(page.rows("#pinned"))
 
 
 def test_the_best_table_says_what_it_left_out(page):

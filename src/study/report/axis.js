@@ -20,6 +20,8 @@ function roundNumbers(low, high, maxCount, minStep = 0) {
 class Axis {
   constructor(d) {
     Object.assign(this, result.dimensions[d].as_axis ?? result.dimensions[d], { d });
+    const titles = { far_angle: "far_angle (degrees)", source: "index, largest first" };
+    this.title = titles[this.role] ?? this.name;
     this.hasWords = typeof this.values[0] === "string";
     this.order = this.values.map((_, i) => i);
     if (!this.hasWords) this.order.sort((i, j) => this.values[i] - this.values[j]);
@@ -71,19 +73,31 @@ class Axis {
 
   /** The ticks, as pairs [fraction of the axis, label]. One label needs the fraction `gap`. */
   ticks(gap) {
-    const roomy = this.centres.every((centre, k) => k === 0 || centre - this.centres[k - 1] >= gap);
-    if (roomy || this.hasWords) {
-      const stride = Math.ceil(gap * this.order.length);
-      return this.order
-        .map((i, k) => [this.centres[k], label(this.values[i])])
-        .filter((_, k) => roomy || k % stride === 0);
-    }
-    const maxCount = Math.floor(1 / gap);
+    const own = this.ticksAtValues(gap);
+    if (this.hasWords || own.length === this.order.length) return own;
+    const round = this.roundTicks(gap);
+    return round.length >= Math.min(own.length, 3) ? round : own;
+  }
+
+  /** Ticks at the dimension's own values, without those that are too near the one before. */
+  ticksAtValues(gap) {
+    const ticks = [];
+    this.centres.forEach((centre, k) => {
+      const isClear = k === 0 || centre - ticks.at(-1)[0] >= gap;
+      if (isClear) ticks.push([centre, label(this.values[this.order[k]])]);
+    });
+    return ticks;
+  }
+
+  /** Ticks at round numbers, and at the values that are off the scale. */
+  roundTicks(gap) {
+    const maxCount = Math.max(Math.floor(1 / gap), 1);
     const { from, to } = this;
-    const isWhole = [SOURCES, POINT, BODY].includes(this.d);
+    const isWhole = [SOURCES, POINT, BODY, SPECTRUM].includes(this.d);
     let numbers = roundNumbers(from, to, maxCount, isWhole ? 1 : 0);
     if (!this.log && this.d === FAR_ANGLE && to - from > 135) {
-      numbers = roundNumbers(from / 45, to / 45, maxCount, 1).map((number) => 45 * number);
+      const unit = [45, 90].find((degrees) => degrees >= gap * (to - from)) ?? 180;
+      numbers = roundNumbers(from / unit, to / unit, maxCount + 1, 1).map((count) => unit * count);
     } else if (this.log && to - from < 1) {
       numbers = roundNumbers(10 ** from, 10 ** to, Math.ceil(maxCount / 2));
     } else if (this.log) {
@@ -99,41 +113,7 @@ class Axis {
       .filter((number) => this.position(number) >= from && this.position(number) <= to)
       .map((number) => [this.fraction(this.position(number)), label(number)])
       .filter(([fraction]) => offScale.every(([other]) => Math.abs(fraction - other) > 0.7 * gap))
-      .concat(offScale);
+      .concat(offScale)
+      .sort(([a], [b]) => a - b);
   }
-}
-
-/**
- * Shortens names to at most `maxCount` characters so that they still differ. Each keeps its start,
- * and either its end or the part where it first differs from the most similar name.
- */
-function distinctLabels(names, maxCount) {
-  const all = names.map((name) => [...name]);
-  const shared = (a, b) => {
-    const first = a.findIndex((letter, i) => letter !== b[i]);
-    return first < 0 ? a.length : first;
-  };
-  const head = Math.floor(maxCount / 3);
-  const rest = maxCount - head - 1;
-  const labels = all.map((letters) => {
-    if (letters.length <= maxCount) return letters.join("");
-    const prefix = Math.max(0, ...all.filter((b) => b !== letters).map((b) => shared(letters, b)));
-    const from = clamp(prefix - Math.floor(rest / 2), head, letters.length - rest);
-    const isEnd = prefix < head || from + rest === letters.length;
-    const kept = isEnd ? letters.slice(-rest) : [...letters.slice(from, from + rest - 1), "…"];
-    return [...letters.slice(0, head), "…", ...kept].join("");
-  });
-  const isRepeated = (text) => labels.indexOf(text) !== labels.lastIndexOf(text);
-  return labels.map((text, k) => (isRepeated(text) ? `${k + 1}: ${text}` : text));
-}
-
-const MAX_SHOWN_FORMULA = 60;
-
-/** The values of a dimension as lists and captions show them, with long formulas shortened. */
-function labelsOf(d) {
-  const dimension = result.dimensions[d];
-  const { role, values } = dimension;
-  dimension.labels ??=
-    role === "formula" ? distinctLabels(values, MAX_SHOWN_FORMULA) : values.map(label);
-  return dimension.labels;
 }

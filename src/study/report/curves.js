@@ -14,13 +14,22 @@ class CurvePicture extends MapPicture {
     return this.x.order.some((_, k) => !Number.isNaN(this.heightAt(this.indicesOf(k, row))));
   }
 
-  /** Chooses the rows to draw, evenly spread over those that have values in any of the pictures. */
-  static chooseRows(pictures) {
-    const all = [...pictures[0].y.order.keys()];
+  /**
+   * Chooses the rows to draw, evenly spread over those that have values in any of the pictures. If
+   * `showsCell`, the row of the pictures' own cell takes the place of the nearest of them.
+   */
+  static chooseRows(pictures, showsCell) {
+    const { y, indices } = pictures[0];
+    const all = [...y.order.keys()];
     const filled = all.filter((row) => pictures.some((picture) => picture.hasValues(row)));
     const count = Math.min(filled.length, DASHES.length);
     const stride = (filled.length - 1) / Math.max(count - 1, 1);
     const chosen = Array.from({ length: count }, (_, k) => filled[Math.round(k * stride)]);
+    const own = y.order.indexOf(indices[y.d]);
+    if (showsCell && filled.includes(own)) {
+      const distances = chosen.map((row) => Math.abs(row - own));
+      chosen[distances.indexOf(Math.min(...distances))] = own;
+    }
     for (const picture of pictures) picture.chosen = chosen;
   }
 
@@ -29,7 +38,7 @@ class CurvePicture extends MapPicture {
   }
 
   fractionOf(value) {
-    return 0.04 + (0.92 * (value - this.low)) / (this.high - this.low);
+    return 0.04 + 0.92 * super.fractionOf(value);
   }
 
   /** The row of the curve nearest to the height `up` in this column. */
@@ -37,7 +46,7 @@ class CurvePicture extends MapPicture {
     const miss = (row) =>
       Math.abs(this.fractionOf(this.heightAt(this.indicesOf(column, row))) - up);
     const drawn = this.chosen.filter((row) => !Number.isNaN(miss(row)));
-    return drawn.sort((a, b) => miss(a) - miss(b))[0] ?? 0;
+    return drawn.sort((a, b) => miss(a) - miss(b))[0] ?? this.chosen[0] ?? 0;
   }
 
   /** Up and down go from one drawn curve to the next. */
@@ -54,9 +63,13 @@ class CurvePicture extends MapPicture {
     return [super.cellPoint()[0], this.point(0, Number.isNaN(up) ? 0 : up)[1]];
   }
 
-  draw(scale, ratio) {
+  draw(scale, size) {
     Object.assign(this, scale);
-    this.prepare(84, 20, ratio);
+    this.prepare(size);
+    const ticks = showsWords(this.map)
+      ? [...this.codes].map((code) => [this.fractionOf(code), this.map.words[code]])
+      : this.valueTicks();
+    this.placeFrame(ticks, showsWords(this.map), 20);
     this.showsFloor = this.low < this.floor && this.floor < this.high;
     if (this.showsFloor) {
       const line = new Path2D();
@@ -64,16 +77,19 @@ class CurvePicture extends MapPicture {
       this.stroke(line, [cssColour(result.colours.missing), 2]);
     }
     this.inFrame(() => this.chosen.forEach((row, k) => this.drawCurve(row, k)));
-    const ticks = showsWords(this.map)
-      ? [...this.codes].map((code) => [this.fractionOf(code), this.map.words[code]])
-      : roundNumbers(this.low, this.high, 8).map((value) => [this.fractionOf(value), label(value)]);
-    this.drawAxes(this.map.name, ticks, showsWords(this.map));
+    this.drawAxes(this.map.name);
   }
 
-  /** A `roundoff` cell gets a ring, and an answer whose error is large a cross. */
+  /**
+   * A `roundoff` cell gets a ring, and an answer whose error is large a cross. An `ok` cell gets a
+   * dot, unless the dots would hide the line.
+   */
   drawCurve(row, k) {
     const [line, dots, rings, crosses] = Array.from({ length: 4 }, () => new Path2D());
     const colour = cssColour(result.colours.curves[k]);
+    const isCrowded = this.width < 5 * this.x.order.length;
+    const hasValue = (column) =>
+      column in this.x.order && !Number.isNaN(this.heightAt(this.indicesOf(column, row)));
     let joined = false;
     this.x.centres.forEach((across, column) => {
       const indices = this.indicesOf(column, row);
@@ -82,8 +98,11 @@ class CurvePicture extends MapPicture {
       line[joined && !standsAlone ? "lineTo" : "moveTo"](x, y);
       joined = !Number.isNaN(y) && !standsAlone;
       const marks = statusAt(this.map, indices) === STATUS.ok ? dots : rings;
-      marks.moveTo(x + 2.5, y);
-      marks.arc(x, y, 2.5, 0, 2 * Math.PI);
+      const isOnLine = joined && hasValue(column - 1) && hasValue(column + 1);
+      if (marks === rings || !isCrowded || !isOnLine) {
+        marks.moveTo(x + 2.5, y);
+        marks.arc(x, y, 2.5, 0, 2 * Math.PI);
+      }
       if (Number.isNaN(y) || !isUnconverged(this.map, indices)) return;
       crosses.addPath(new Path2D(`M${x - 4} ${y - 4}l8 8m0-8l-8 8`));
     });

@@ -22,27 +22,51 @@ class MapPicture {
     this.scanValues();
   }
 
-  /** Clears the canvas, and sets the frame between these margins. */
-  prepare(left, right, ratio = window.devicePixelRatio || 1) {
-    const { canvas } = this;
-    this.ratio = ratio;
-    canvas.width = canvas.clientWidth * this.ratio;
-    canvas.height = canvas.clientHeight * this.ratio;
-    Object.assign(this, { left, top: 10, pen: canvas.getContext("2d") });
-    this.width = Math.max(canvas.clientWidth - left - right, 40);
-    this.height = canvas.clientHeight - this.top - 48;
-    this.pen.scale(this.ratio, this.ratio);
-    this.pen.font = "13px system-ui, sans-serif";
+  /** Clears the canvas. The size is in CSS pixels, each of which has `ratio` device pixels. */
+  prepare(size) {
+    const { width, height, ratio } = size;
+    Object.assign(this.canvas, { width: width * ratio, height: height * ratio });
+    const pen = this.canvas.getContext("2d");
+    Object.assign(this, { size, ratio, pen, top: 10, height: height - 58 });
+    pen.scale(ratio, ratio);
+    pen.font = "13px system-ui, sans-serif";
   }
 
-  /** `scale` comes from commonScale, and `ratio` is the number of device pixels in a CSS pixel. */
-  draw(scale, ratio) {
+  /** The width of the widest label of these ticks. */
+  labelWidth(ticks) {
+    return Math.ceil(Math.max(0, ...ticks.map(([, text]) => this.pen.measureText(text).width)));
+  }
+
+  /** Sets the frame between the labels on its left and the margin `right`. */
+  placeFrame(yTicks, hasWords, right) {
+    this.yTicks = hasWords ? this.fitted(yTicks, Math.min(144, 0.28 * this.size.width)) : yTicks;
+    this.left = 30 + this.labelWidth(this.yTicks);
+    this.width = Math.max(this.size.width - this.left - right, 40);
+  }
+
+  /** Round values of the scale, with their labels. */
+  valueTicks() {
+    return roundNumbers(this.low, this.high, 8).map((value) => [
+      this.fractionOf(value),
+      label(value),
+    ]);
+  }
+
+  fractionOf(value) {
+    return (value - this.low) / (this.high - this.low);
+  }
+
+  /** `scale` comes from commonScale, and `size` is as for prepare. */
+  draw(scale, size) {
     Object.assign(this, scale);
-    this.prepare(this.y.hasWords ? 170 : 78, 84, ratio);
+    this.prepare(size);
+    const barTicks = showsWords(this.map) ? null : this.valueTicks();
+    const right = barTicks ? 35 + this.labelWidth(barTicks) : 20;
+    this.placeFrame(this.y.ticks(Math.min(32 / this.height, 1 / 8)), this.y.hasWords, right);
     this.drawCells();
     this.critical = this.drawCriticalCurve();
-    this.drawAxes(this.y.name, this.y.ticks(32 / this.height), this.y.hasWords);
-    if (!showsWords(this.map)) this.drawColourBar();
+    this.drawAxes(this.y.title);
+    if (barTicks) this.drawColourBar(barTicks);
   }
 
   /** The rows that it shows, as indices into this.y.order. */
@@ -121,7 +145,7 @@ class MapPicture {
     if (showsWords(this.map)) return wordColour(this.map, value);
     if (status >= STATUS.singular) return result.colours.missing;
     if (status > STATUS.roundoff || Number.isNaN(value)) return result.colours.blank;
-    return scaleColour((value - this.low) / (this.high - this.low));
+    return scaleColour(this.fractionOf(value));
   }
 
   /** Fills the map pixel by pixel, so the time does not grow with the number of cells. */
@@ -208,7 +232,7 @@ class MapPicture {
     const words = ticks.map(([, text]) => text);
     const fits = (text) => this.pen.measureText(text).width <= room;
     let labels = words;
-    for (let maxCount = 60; maxCount >= 6 && !labels.every(fits); maxCount -= 2) {
+    for (let maxCount = 60; maxCount >= 4 && !labels.every(fits); maxCount -= 2) {
       labels = distinctLabels(words, maxCount);
     }
     return ticks.map(([fraction], k) => [fraction, labels[k]]);
@@ -227,28 +251,42 @@ class MapPicture {
     this.pen.restore();
   }
 
-  drawAxes(yName, yTicks, yHasWords) {
+  /** The ticks under the frame, spread out until their labels do not touch. */
+  ticksAcross() {
+    const { x, width } = this;
+    if (x.hasWords) {
+      const ticks = x.ticks(60 / width);
+      const distance = ticks.length > 1 ? ticks[1][0] - ticks[0][0] : 1;
+      return this.fitted(ticks, Math.min(distance, 2 * ticks[0][0] + 30 / width) * width - 6);
+    }
+    const touch = (a, b) => (b[0] - a[0]) * width < this.labelWidth([a, b]) + 6;
+    for (let gap = Math.min(60 / width, 1 / 6); ; gap *= 1.2) {
+      const ticks = x.ticks(gap);
+      if (gap > 1 || !ticks.some((tick, k) => k > 0 && touch(ticks[k - 1], tick))) return ticks;
+    }
+  }
+
+  drawAxes(yTitle) {
     const bottom = this.top + this.height;
     const path = new Path2D();
     path.rect(this.left, this.top, this.width, this.height);
-    let xTicks = this.x.ticks(Math.min(60 / this.width, 1));
-    if (this.x.hasWords) xTicks = this.fitted(xTicks, Math.max(this.width / xTicks.length - 6, 56));
-    for (const [fraction, words] of xTicks) {
-      const [x] = this.point(fraction, 0);
+    for (const tick of this.ticksAcross()) {
+      const [x] = this.point(tick[0], 0);
       path.rect(x, bottom, 0, 5);
-      this.text(words, x, bottom + 16, "center");
+      const last = this.size.width - this.labelWidth([tick]) / 2;
+      this.text(tick[1], Math.min(x, last), bottom + 16, "center");
     }
-    for (const [fraction, words] of yHasWords ? this.fitted(yTicks, this.left - 26) : yTicks) {
+    for (const [fraction, words] of this.yTicks) {
       const [, y] = this.point(0, fraction);
       path.rect(this.left - 5, y, 5, 0);
       this.text(words, this.left - 8, y, "right");
     }
     this.stroke(path, ["#1c2024", 1]);
-    this.text(this.x.name, this.left + this.width / 2, bottom + 37, "center");
-    this.uprightText(yName, 9);
+    this.text(this.x.title, this.left + this.width / 2, bottom + 37, "center");
+    this.uprightText(yTitle, 9);
   }
 
-  drawColourBar() {
+  drawColourBar(ticks) {
     const left = this.left + this.width + 12;
     const shades = this.pen.createLinearGradient(0, this.top + this.height, 0, this.top);
     result.colours.scale.forEach((rgb, k, all) =>
@@ -256,11 +294,11 @@ class MapPicture {
     );
     this.pen.fillStyle = shades;
     this.pen.fillRect(left, this.top, 14, this.height);
-    for (const value of roundNumbers(this.low, this.high, 8)) {
-      const [, y] = this.point(0, (value - this.low) / (this.high - this.low));
+    for (const [fraction, words] of ticks) {
+      const [, y] = this.point(0, fraction);
       this.pen.fillStyle = "#1c2024";
       this.pen.fillRect(left + 14, y - 0.5, 4, 1);
-      this.text(label(value), left + 21, y, "left");
+      this.text(words, left + 21, y, "left");
     }
   }
 

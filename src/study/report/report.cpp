@@ -9,7 +9,6 @@
 #include <nlohmann/json.hpp>
 
 #include "job/checks/overwrite_guard.hpp"
-#include "job/large_error.hpp"
 #include "mfs/keys/measure_table.hpp"
 #include "mfs/keys/words.hpp"
 #include "report_page.hpp"
@@ -33,6 +32,8 @@ using PageJson = nlohmann::ordered_json;
 /// A browser opens a page of this many cells in a few seconds.
 constexpr std::size_t max_report_cells = 2'000'000;
 constexpr std::size_t max_best_rows = 1000;
+/// The one dataset along `source` that the page shows.
+constexpr std::string_view spectrum_name = "log10_singular_values";
 
 PageJson report_counts(const store::ResultReader& result, const Selection& selection,
                        const Indices& dimensions) {
@@ -49,8 +50,9 @@ PageJson report_facts(const store::ResultReader& result) {
   PageJson facts = PageJson::object();
   if (const auto problem = result.text_attribute("problem")) facts["problem"] = *problem;
   for (const auto& [key, text] : fixed_conditions(result)) facts[key] = text;
-  for (const char* name : {"wavenumber", "error_floor", "mfsweep_version", "blas", "simd", "mpi",
-                           "ranks", "threads", "started", "finished", "seconds"}) {
+  for (const char* name :
+       {"wavenumber", "error_floor", "mfsweep_version", "blas", "simd", "mpi", "ranks", "threads",
+        "started", "finished", "seconds", "critical_pending"}) {
     if (const auto text = result.text_attribute(name)) facts[name] = *text;
     if (const auto number = result.number_attribute(name)) facts[name] = *number;
   }
@@ -120,6 +122,16 @@ PageJson report_dimensions(const store::ResultReader& result, const Selection& s
   return dimensions;
 }
 
+/// Thins `source` alone, so that the singular values cost the maps none of their cells.
+void thin_spectrum(const store::ResultReader& result, Selection& shown) {
+  const auto source = find_role(result, Role::source);
+  const store::ResultVariable* spectrum = result.find_variable(spectrum_name);
+  if (!source || spectrum == nullptr) return;
+  const std::size_t matrices =
+      shown.count(dimensions_of(result, *spectrum)) / shown[*source].size();
+  shown.thin({*source}, std::max<std::size_t>(max_report_cells / matrices, 2));
+}
+
 /// How a map's values are rounded for the page.
 struct Packing {
   double step = 1e-3;
@@ -148,7 +160,8 @@ Packing packing_of(const VariableReader& values) {
 std::vector<PackedMap> report_maps(const store::ResultReader& result) {
   std::vector<PackedMap> maps;
   for (const store::ResultVariable& variable : result.variables()) {
-    if (variable.dimensions.size() < 2 || variable.dimensions.back() == "source") continue;
+    if (variable.dimensions.size() < 2) continue;
+    if (variable.dimensions.back() == "source" && variable.name != spectrum_name) continue;
     VariableReader values(result, variable.name);
     maps.push_back({variable.name, dimensions_of(result, variable),
                     [values](const MultiIndex& indices) mutable { return values.at(indices); },
@@ -214,7 +227,11 @@ std::optional<std::string> write_report(const store::ResultReader& result,
     if (const auto inner = find_role(result, role)) widest.push_back(*inner);
     shown.thin(widest, max_report_cells);
   }
+  thin_spectrum(result, shown);
   const std::vector<PackedMap> maps = report_maps(result);
+  const Selection all(result);
+  const PageJson counts = report_counts(result, selection, cell_dimensions);
+  const bool is_whole = selection.count(cell_dimensions) == all.count(cell_dimensions);
   const LargeErrorCount errors = count_large_errors(result, selection);
 
   PageJson page{{"file", result.path().filename().string()},
@@ -224,11 +241,11 @@ std::optional<std::string> write_report(const store::ResultReader& result,
                 {"caveats", report_caveats(result, selection)},
                 {"select", selection.requests()},
                 {"status_words", status_words},
-                {"counts", report_counts(result, selection, cell_dimensions)},
+                {"counts", counts},
+                {"stored_counts", is_whole ? counts : report_counts(result, all, cell_dimensions)},
                 {"large_errors",
                  {{"cells", errors.large}, {"words", large_error_words(errors.has_formulas)}}},
-                {"meaning_of_ok", job::meaning_of_ok},
-                {"stored_cells", Selection(result).count(cell_dimensions)},
+                {"stored_cells", all.count(cell_dimensions)},
                 {"job_floor", ErrorFloor(result).of_job()},
                 {"colours",
                  {{"scale", viridis},
@@ -238,7 +255,6 @@ std::optional<std::string> write_report(const store::ResultReader& result,
                   {"blank", blank_colour},
                   {"missing", missing_colour},
                   {"critical", critical_colour}}}};
-  if (const auto source = find_role(result, Role::source)) shown.keep(*source, {0});
   page["dimensions"] = report_dimensions(result, selection, shown);
   for (const PackedMap& map : maps) page["maps"].push_back(map_description(map));
 

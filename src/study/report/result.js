@@ -18,6 +18,15 @@ const ANGLE = dimensionFor("filament_angle");
 const FAR_ANGLE = dimensionFor("far_angle");
 const POINT = dimensionFor("point");
 const BODY = dimensionFor("body");
+/** The dimension that numbers a matrix's singular values. */
+const SPECTRUM = dimensionFor("source");
+const IS_WAVE =
+  result.facts.wavenumber > 0 || result.dimensions.some(({ name }) => name === "wavenumber");
+
+const nameOf = (d) => result.dimensions[d].name;
+const hasSeveralValues = (d) => result.dimensions[d].values.length > 1;
+const holdsWords = (d) => typeof result.dimensions[d].values[0] === "string";
+const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 
 /** Reads what Packer wrote; packing.hpp gives the format. */
 function unpack(text, count, { step, in_decades }) {
@@ -62,6 +71,9 @@ const wordColour = (map, code) =>
 function firstSolvedCell() {
   const status = maps.get("status");
   const indices = result.dimensions.map(() => 0);
+  // A cavity is body 1, and has no charge.
+  const bodies = result.dimensions[BODY]?.values;
+  if (result.facts.problem === "interior" && bodies?.[0] === 1 && bodies[1]) indices[BODY] = 1;
   if (valueAt(status, indices) <= STATUS.roundoff) return indices;
   let position = Math.max(status.values.findIndex((code) => code <= STATUS.roundoff), 0);
   for (const d of [...status.dimensions].reverse()) {
@@ -85,21 +97,6 @@ const hasLargeError = (indices) =>
 /** Whether the map holds a physical answer, such as the force, and this cell's error is large. */
 const isUnconverged = (map, indices) =>
   map.is_answer && !Number.isNaN(valueAt(map, indices)) && hasLargeError(indices);
-
-function label(value) {
-  if (value === Infinity) return "inf";
-  const isFraction = typeof value === "number" && !Number.isInteger(value);
-  return String(isFraction ? Number(value.toPrecision(6)) : value);
-}
-
-function valueText(map, indices) {
-  const value = valueAt(map, indices);
-  if (showsWords(map)) return map.words[value];
-  if (Number.isNaN(value)) return "–";
-  if (!Number.isFinite(value)) return value < 0 ? "-∞" : "∞";
-  if (map.step === 1e-3) return value.toFixed(3);
-  return label(map.step === 1e-5 ? Number(value.toPrecision(4)) : value);
-}
 
 /** The index of a coordinate, or of the nearest number that the page holds. */
 function indexOfValue(d, value) {

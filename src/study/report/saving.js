@@ -1,7 +1,30 @@
-// Saves what is shown, as a captioned picture or as CSV.
+// Passes on what is shown: as a captioned picture, as CSV, or as a link.
 
-function download(blob, ending) {
-  const name = `${result.file.replace(/\.[^.]*$/, "")}_${state.map.name}.${ending}`;
+/** The size of each saved picture, whatever the window's. */
+const SAVED_SIZE = { width: 720, height: 448, ratio: 2 };
+/** File systems allow 255 bytes, of which the result's own name takes some. */
+const MAX_VIEW_NAME = 160;
+
+/** A coordinate for a file's name. One that has to be changed starts with its place in the list. */
+function valueInFileName(d, index) {
+  const text = exactValue(d, index);
+  if (/^[\w.+-]{1,24}$/.test(text)) return text;
+  const words = label(result.dimensions[d].values[index]).match(/[\w.]+/g) ?? [];
+  return [index + 1, ...words].join("-").slice(0, 24);
+}
+
+/** For example "log10_error_map_N_aux_ratio_shape=star_fil_ratio=1.2,1.5". */
+function viewName() {
+  const settings = comparableDimensions().map((d) => {
+    const values = new Set(shownIndices().map((indices) => valueInFileName(d, indices[d])));
+    return `${nameOf(d)}=${[...values].join(",")}`;
+  });
+  const axes = [state.x, state.y].map(nameOf);
+  const words = [state.map.name, state.curves ? "curves" : "map", ...axes, ...settings];
+  return words.join("_").slice(0, MAX_VIEW_NAME);
+}
+
+function download(blob, name) {
   const link = element("a", { href: URL.createObjectURL(blob), download: name });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60000);
@@ -19,9 +42,7 @@ function shownCsv() {
   const spelling = { "–": "nan", "∞": "inf", "-∞": "-inf" };
   const lines = [[...map.dimensions.map(nameOf), ...columns.map(({ name }) => name)].map(csvField)];
   const coordinate = (d, index) =>
-    typeof result.dimensions[d].values[index] === "string"
-      ? csvField(exactValue(d, index))
-      : exactValue(d, index);
+    holdsWords(d) ? csvField(exactValue(d, index)) : exactValue(d, index);
   for (const shown of pictures) {
     for (const row of shown.rows()) {
       for (const column of shown.x.order.keys()) {
@@ -79,8 +100,8 @@ function drawMark(pen, { rgb, kind, dashes = [] }, x, y) {
 
 /** The pictures under their caption and settings, and above their legend. */
 function captionedCanvas() {
-  const [margin, pitch, scale, font] = [12, 20, 2, "14px system-ui, sans-serif"];
-  const { clientWidth: each, clientHeight: height } = pictures[0].canvas;
+  const [margin, pitch, font] = [12, 20, "14px system-ui, sans-serif"];
+  const { width: each, height, ratio: scale } = SAVED_SIZE;
   const width = each * pictures.length;
   const canvas = element("canvas");
   const pen = Object.assign(canvas.getContext("2d"), { font });
@@ -111,16 +132,36 @@ function captionedCanvas() {
   write(above, 0);
   write(below, top + height);
   const scaleOfValues = commonScale(pictures);
-  pictures.forEach((shown, k) => {
-    shown.draw(scaleOfValues, scale); // finer, and without the mark of the pinned cell
+  picturesOn([element("canvas"), element("canvas")]).forEach((shown, k) => {
+    shown.draw(scaleOfValues, SAVED_SIZE);
     pen.drawImage(shown.canvas, k * each, top, each, height);
     if (!state.beside) return;
     const title = `(${"ab"[k]}) ${setting(state.beside.d, shown.indices)}`;
     pen.fillText(title, k * each + shown.left, top - pitch / 2 + 4, each - shown.left);
   });
-  showPictures();
   return canvas;
 }
 
-const savePicture = () => captionedCanvas().toBlob((blob) => download(blob, "png"));
-const saveCsv = () => download(new Blob([shownCsv()], { type: "text/csv" }), "csv");
+const fileName = (ending) => `${result.file.replace(/\.[^.]*$/, "")}_${viewName()}.${ending}`;
+
+function savePicture() {
+  const name = fileName("png"); // the view may change while the picture is encoded
+  captionedCanvas().toBlob((blob) => download(blob, name));
+}
+
+const saveCsv = () => download(new Blob([shownCsv()], { type: "text/csv" }), fileName("csv"));
+
+/** Where the browser withholds its clipboard, the link is shown and selected instead. */
+async function copyLink() {
+  const link = new URL(addressOfState(), location.href).href;
+  try {
+    await navigator.clipboard.writeText(link);
+    byId("message").textContent = "The link is copied.";
+  } catch {
+    const field = element("input", { value: link, readOnly: true, ariaLabel: "link" });
+    byId("message").replaceChildren(field);
+    field.select();
+    const isCopied = document.execCommand("copy");
+    field.before(isCopied ? "The link is copied." : "Copy the link from this field.");
+  }
+}

@@ -1,6 +1,5 @@
 // What the page shows: the state, its form in the address, and the command that draws the same.
 
-const nameOf = (d) => result.dimensions[d].name;
 /** A coordinate in full, as --select takes it. */
 const exactValue = (d, index) => {
   const value = result.dimensions[d].values[index];
@@ -14,19 +13,55 @@ function firstGoal() {
   return asked ? 0 : Math.max(tables.map(isReached).lastIndexOf(true), 0);
 }
 
+/**
+ * The view. `chosen` holds what the user chose of `x`, `y` and `curves`, and the fields of those
+ * names hold what is shown. `indices` is the pinned cell, and fixes the dimensions off the axes.
+ */
 const state = {};
 
 const fixedDimensions = () => state.map.dimensions.filter((d) => d !== state.x && d !== state.y);
-const comparableDimensions = () =>
-  fixedDimensions().filter((d) => result.dimensions[d].values.length > 1);
+const comparableDimensions = () => fixedDimensions().filter(hasSeveralValues);
 
-/** Makes the state valid for its map: an axis that the map lacks goes to its next dimension. */
+/** The dimension along which a single cell of the map is a curve, if it has one. */
+const curveDimension = (map) =>
+  [FAR_ANGLE, SPECTRUM].find((d) => map.dimensions.includes(d) && hasSeveralValues(d));
+
+/** The user's axes carry over to another map, unless its cells are curves of another kind. */
+const axesFor = (map) => (curveDimension(map) === curveDimension(state.map) ? state.chosen : {});
+
+/** The error, unless it has a single value and another measure has more to show. */
+function firstMap() {
+  const names = ["log10_error", "echo_width", "log10_singular_values", "field", "charge", "status"];
+  const offered = names.map((name) => maps.get(name)).filter(Boolean);
+  return offered.find((map) => map.dimensions.some(hasSeveralValues)) ?? offered[0];
+}
+
+/** The roles of the dimensions that go across by default, and of those that get a curve each. */
+const ROLES_ACROSS = [
+  ...["n", "filament_size", "filament_angle", "point", "aux", "observe"],
+  ...["method", "problem", "formula", "shape", "body"],
+];
+const ROLES_OF_CURVES = ["n", "body", "formula", "method", "problem", "aux", "shape"];
+
+/** The map's first dimension with several values and one of these roles, or else any. */
+function defaultDimension(roles, taken) {
+  const free = state.map.dimensions.filter((d) => d !== taken);
+  const withRole = (role) => free.filter((d) => result.dimensions[d].role === role);
+  const varied = roles.flatMap(withRole).filter(hasSeveralValues);
+  return [...varied, SOURCES, AUX, FILAMENT, ...free].find((d) => free.includes(d));
+}
+
+/** Makes the state valid for its map. What the user did not choose, or it lacks, is by default. */
 function normaliseState() {
-  Object.assign(state, state.chosen);
-  const { dimensions } = state.map;
-  const preferred = [SOURCES, AUX, FILAMENT, ...dimensions].filter((d) => dimensions.includes(d));
-  if (!dimensions.includes(state.x)) state.x = preferred.find((d) => d !== state.y);
-  if (!dimensions.includes(state.y)) state.y = preferred.find((d) => d !== state.x);
+  const { map, chosen } = state;
+  const [x, y] = [chosen.x, chosen.y].map((d) => (map.dimensions.includes(d) ? d : undefined));
+  const along = curveDimension(map);
+  state.x = x ?? (along === y ? undefined : along) ?? defaultDimension(ROLES_ACROSS, y);
+  const isCurve = state.x === along;
+  state.y = y ?? defaultDimension(isCurve ? ROLES_OF_CURVES : ["aux", ...ROLES_OF_CURVES], state.x);
+  const isLine = hasSeveralValues(state.x) && !holdsWords(state.x) && !showsWords(map);
+  const isGrid = state.y === AUX && hasSeveralValues(AUX) && !isCurve;
+  state.curves = chosen.curves ?? (isLine && !isGrid);
   if (!comparableDimensions().includes(state.beside?.d)) state.beside = null;
   if (!state.beside) state.side = 0;
 }
@@ -60,16 +95,16 @@ function readAddress() {
   const dimension = (key) => result.dimensions.findIndex(({ name }) => name === words.get(key));
   const index = (d, key) =>
     result.dimensions[d].values.findIndex((_, i) => exactValue(d, i) === words.get(key));
-  const named = [words.get("map"), "log10_error", "status"].map((name) => maps.get(name));
+  const named = maps.get(words.get("map"));
   const [x, compared] = [or(dimension("x"), SOURCES), dimension("compare")];
   const y = or(dimension("y"), AUX);
   const goal = result.best.tables.findIndex(({ error }) => error === Number(words.get("error")));
+  const namesView = ["x", "y", "curves"].some((key) => words.has(key));
   Object.assign(state, {
-    map: named.find((map) => map?.long_name),
-    chosen: { x, y: y === x ? -1 : y }, // the axes, wherever the map has them
+    map: named?.long_name ? named : firstMap(),
+    chosen: namesView ? { x, y: y === x ? -1 : y, curves: words.has("curves") } : {},
     indices: firstSolvedCell().map((first, d) => or(index(d, `at.${nameOf(d)}`), first)),
     goal: or(goal, firstGoal()),
-    curves: words.has("curves"),
     beside: compared < 0 ? null : { d: compared, index: or(index(compared, "with"), 0) },
     pinned: words.has("pinned"),
     side: words.get("pinned") === "2" ? 1 : 0, // the picture whose cell is pinned
