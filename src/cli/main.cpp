@@ -109,7 +109,7 @@ struct CommandEntry {
 
 constexpr auto commands = std::to_array<CommandEntry>({
     {"run", run_command, "docs/cluster.md"},
-    {"solve", solve_command, "docs/fields.md and docs/answers.md"},
+    {"solve", solve_command, "docs/commands.md and docs/answers.md"},
     {"eigenvalues", eigenvalues_command, "docs/eigenvalues.md"},
     {"plan", plan_command, "docs/batch.md"},
     {"status", status_command, "docs/cluster.md"},
@@ -117,7 +117,7 @@ constexpr auto commands = std::to_array<CommandEntry>({
     {"tune", tune_command, "docs/tune.md"},
     {"export", export_command, "docs/pictures.md"},
     {"plot", plot_command, "docs/pictures.md"},
-    {"report", report_command, "docs/pictures.md"},
+    {"report", report_command, "docs/report.md"},
     {"figures", figures_command, "docs/pictures.md"},
     {"shape", shape_command, "docs/outlines.md"},
     {"script", script_command, "docs/batch.md"},
