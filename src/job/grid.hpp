@@ -26,8 +26,8 @@ struct Axis {
   Sequence numbers{};
   std::vector<std::string> words{};  ///< the values of a text axis; otherwise empty
   std::vector<Count> word_order{};   ///< the indices that sort `words`; Grid's constructor fills it
-  /// If the key is not given and the job's walls differ in its default, the default for each wall.
-  /// The axis then has one value, which only number_at and text_at can tell.
+  /// The default for each wall, if the key is not given and the job's walls differ in its default.
+  /// The axis then has size 1, and its value in a cell must be read by number_at or text_at.
   std::vector<double> by_wall{};
 
   [[nodiscard]] mfs::AxisId id() const { return mfs::axis_of(*key); }

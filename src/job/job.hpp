@@ -55,13 +55,16 @@ struct Job {
   std::string toml{};
   /// Lines for the user, such as how each outline was read and fitted.
   std::vector<std::string> notices{};
-  Index most_unknowns = 0;  ///< of any cell; the size of the dimension `source`
-  Index most_bodies = 0;    ///< of any shape; the size of the dimension `body`
+  /// The most unknowns of any cell, which is the size of the dimension `source`.
+  Index most_unknowns = 0;
+  /// The most bodies of any shape, which is the size of the dimension `body`.
+  Index most_bodies = 0;
 
   [[nodiscard]] const Shape& shape_of(Count matrix) const {
     return shapes[grid.shape_index(matrix)];
   }
-  /// True if some body has this wall in some cell. `pec` counts as itself.
+  /// True if some body has this wall in some cell. `pec` is not taken for the Dirichlet or Neumann
+  /// wall that it stands for.
   [[nodiscard]] bool has_wall(Wall wall) const;
   [[nodiscard]] bool has_pec_wall() const { return has_wall(Wall::pec); }
   [[nodiscard]] bool has_corners() const;

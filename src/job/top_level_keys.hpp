@@ -17,10 +17,10 @@ namespace mfsweep::job {
 Sequence checked_numbers(const Setting& setting, const mfs::Values& values,
                          const std::string& topic = {});
 
-/// What the top-level keys of a job depend on, beside each other.
+/// The facts from outside the top-level keys that affect how those keys are read.
 struct AxisContext {
   bool has_corners = false;
-  /// If so, a job that names no load has the axis `data`, with one value and no formula.
+  /// True if the job may name no load. It then has the axis `data`, with one value and no formula.
   bool needs_no_load = false;
   bool states_method = true;  ///< whether the stored job has the keys of the method
 };

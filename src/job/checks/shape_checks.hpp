@@ -21,7 +21,7 @@ class ShapeChecker {
   /// Throws InputError, with the line of the key at fault, if any cell of this shape cannot work.
   void check(const ShapeFamily& family, const Shape& shape);
 
-  /// Of the cells of all shapes so far.
+  /// Returns the most unknowns that any cell of the shapes checked so far has.
   [[nodiscard]] Index most_unknowns() const { return most_unknowns_; }
 
  private:
@@ -36,8 +36,10 @@ class ShapeChecker {
 
   const Setting& root_;
   const std::array<Axis, mfs::axis_count>& axes_;
-  std::vector<mfs::Settings> problems_;  ///< the extremes of the problem's axes
-  std::vector<mfs::Settings> methods_;   ///< those of the method's, with one material
+  /// These combine the extreme values of the axes of the problem.
+  std::vector<mfs::Settings> problems_;
+  /// These combine the extreme values of the axes of the method, with one material.
+  std::vector<mfs::Settings> methods_;
   std::size_t memory_bytes_;
   Index most_unknowns_ = 0;
   // For Laplace's equation, the first shapes that have an eps and a mu other than 1.

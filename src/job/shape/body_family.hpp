@@ -10,16 +10,17 @@
 
 namespace mfsweep::job {
 
-/// One body, with what its table gave for it.
+/// One body, together with the label, the fit and the numbers that came from its TOML table.
 struct BuiltBody {
   model::Body body;
-  std::string label;  ///< of its path; empty if the kind's word and numbers serve
+  /// The label of the body's wall. It is empty if the kind and its numbers make the label.
+  std::string label;
   std::shared_ptr<const OutlineReport> outline;
   std::vector<double> values;  ///< one for each of BodyFamily::numbers()
 };
 
-/// The table of one body with its keys checked: a body for each combination of its numbers. It is a
-/// [[shape.body]], or a [[shape]] that is one body.
+/// The checked TOML table of one body, which is a [[shape.body]] or a [[shape]] of one body. Its
+/// numeric keys may be lists, so it gives a body for each combination of their values.
 class BodyFamily {
  public:
   struct Numbers {
@@ -36,7 +37,7 @@ class BodyFamily {
 
   [[nodiscard]] const Setting& table() const { return *table_; }
   [[nodiscard]] const ShapeKind& kind() const { return *kind_; }
-  /// Starts its messages: "body 3: ", or nothing.
+  /// Returns the prefix of this body's error messages, such as "body 3: ". It may be empty.
   [[nodiscard]] const std::string& topic() const { return topic_; }
   /// The numeric keys of its kind, and then those of mfs::body_keys that it gives.
   [[nodiscard]] const std::vector<Numbers>& numbers() const { return numbers_; }
@@ -47,7 +48,8 @@ class BodyFamily {
   /// The lines from which `built` can be rebuilt without any other file. With `whole_family` they
   /// give all its bodies, which must share one path unless that is given by numbers alone.
   [[nodiscard]] std::string toml(const BuiltBody& built, bool whole_family) const;
-  /// Its keys but `name` as they were typed, with the numbers of `built`, for an inline table.
+  /// Returns the body's keys, except `name`, for an inline table. They are as the user typed them,
+  /// but each numeric key has the one value of `built`.
   [[nodiscard]] std::string inline_keys(const BuiltBody& built) const;
 
  private:

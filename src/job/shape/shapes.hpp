@@ -12,7 +12,8 @@ namespace mfsweep::job {
 inline constexpr Count max_shapes = 100'000;
 inline constexpr Count max_bodies_in_all = 1'000'000;
 
-/// One [[shape]] table with its keys checked: a shape for each combination of its numbers.
+/// One checked [[shape]] table. Its numeric keys may be lists, so it gives a shape for each
+/// combination of their values.
 class ShapeFamily {
  public:
   /// `table` must outlive the family. `top_keys` are the job's top-level keys, for error messages.
@@ -28,11 +29,11 @@ class ShapeFamily {
   std::string build(ShapeContext& context, const std::function<void(Shape)>& take) const;
 
  private:
-  /// Such as "x" or "body3_x".
+  /// Returns the name of a body's key in labels, such as "x" or "body3_x".
   [[nodiscard]] std::string key_name(std::size_t body, std::string_view key) const;
   /// The label without the keys that vary. It is empty if all keys stand in the label.
   [[nodiscard]] std::string stem_of(std::span<const BuiltBody> built) const;
-  /// Such as "ellipse(a=2,b=1)" or "pair(body3_x=2.2)".
+  /// Returns the shape's label, such as "ellipse(a=2,b=1)" or "pair(body3_x=2.2)".
   [[nodiscard]] std::string label_of(std::span<const BuiltBody> built) const;
   [[nodiscard]] Shape shape_of(std::span<const BuiltBody> built) const;
   [[nodiscard]] std::string toml(std::span<const BuiltBody> built, const std::string& name,

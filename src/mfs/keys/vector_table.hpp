@@ -21,7 +21,7 @@ struct InnerDimension {
 /// In the order of a result's dimensions.
 inline constexpr auto inner_dimensions = std::to_array<InnerDimension>({
     {"source", "index of the source"},
-    {"observe", "factor on the probes", &Options::observe},
+    {"observe", "scale factor from the boundary to the observation points", &Options::observe},
     {"far_angle", "angle from the filament's direction in degrees", &Options::far_angle},
     {"point", "index of the point", nullptr, &Options::at},
     {"body", "number of the body", nullptr, nullptr, 1},
@@ -55,11 +55,11 @@ struct VectorInfo {
 inline constexpr auto vector_table = [] {
   using enum ComplexPart;
   constexpr std::string_view currents = "auxiliary currents over the filament's current";
-  constexpr std::string_view swing = "currents less their mean, over the largest of these";
+  constexpr std::string_view swing = "currents minus their mean, scaled to a maximum of 1";
   return std::to_array<VectorInfo>({
-      {"log10_roundoff_current", "log10 of the relative roundoff in double currents", "observe",
+      {"log10_roundoff_current", "log10 of the currents' relative roundoff in double", "observe",
        &CellResult::log10_roundoff_current},
-      {"log10_roundoff_potential", "log10 of the roundoff in the double potential", "observe",
+      {"log10_roundoff_potential", "log10 of the potential's roundoff in double", "observe",
        &CellResult::log10_roundoff_potential},
       {"log10_potential_gain", "log10 of the gain from boundary data to potential", "observe",
        nullptr, whole, &MatrixResult::log10_potential_gain},

@@ -29,22 +29,25 @@ struct Side {
 /// Where the spline lies farthest from the polygon of the points.
 struct Bulge {
   Side side;
-  double height = 0;  ///< over the diameter
-  int corner_angle =
-      0;  ///< The largest `corner_angle` that makes both ends corners, and so straightens the side.
+  /// The spline's largest distance from that side, divided by the diameter.
+  double height = 0;
+  /// The largest `corner_angle` that makes both ends corners, and so straightens the side.
+  int corner_angle = 0;
 };
 
 struct OutlineFit {
   Curve curve;
   OutlineParameter parameter = OutlineParameter::conformal;
-  double tolerance = 0;                  ///< above the one asked for, if that cannot be met
+  /// The tolerance that was met. It is above the requested one if that cannot be met.
+  double tolerance = 0;
   double deviation = 0;                  ///< Hausdorff distance, over the diameter
   Point shift{};                         ///< added to the points
   std::vector<Point> corners{};          ///< before the shift
   std::vector<Point> outline{};          ///< the spline for a drawing, after the shift
   std::vector<Side> flat_sides{};        ///< kept straight, though an end is no corner
   std::optional<Side> ambiguous_side{};  ///< may be meant as straight, but is drawn as a curve
-  std::optional<Bulge> bulge{};          ///< only if over 1% and over the tolerance
+  /// This is set only if its height is over both 1% and the tolerance.
+  std::optional<Bulge> bulge{};
 };
 
 /// Fits a Fourier curve to the vertices of a simple closed polygon (docs/outlines.md). The result
