@@ -268,6 +268,8 @@ def test_a_value_can_be_typed_into_a_selector(window, report, width):
         window.type(text)
         assert f"fil_ratio={text}" in window.command()
         assert window.script("return document.activeElement.selectedOptions[0].text") == text
+    window.type("21e-1")
+    assert "fil_ratio=2.1" in window.command()
     window.script("document.getElementById('measure').focus()")
     window.type("log10_res")
     assert "log10_residual" in window.command()
@@ -304,6 +306,16 @@ def test_singular_values_are_curves_against_their_index(window):
     last = data.log10_singular_values[0, 1, 0, 20].item()
     assert window.pinned("source", "log10_singular_values") == pytest.approx([20, last], abs=6e-4)
     run(*window.command())
+
+
+def test_very_many_singular_values_are_thinned_and_the_maps_are_not(window):
+    data = made_result(shape=["oval"], n=N, aux=AUX, fil=[2.0])
+    data = data.assign_coords(source=np.arange(2700))
+    data["log10_singular_values"] = 0 * data["log10_cond"] - data["source"] / 1000
+    window.open(data)
+    assert "the maps hold 1,350 of 2,700 source values." in window.find("#thinned").text
+    window.show("r.html", "map=log10_singular_values&at.source=2699&pinned=1")
+    assert window.pinned("log10_singular_values") == [-2.699]
 
 
 def test_the_charges_of_several_bodies(window):

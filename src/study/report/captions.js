@@ -93,7 +93,9 @@ function remarksOn(shown) {
   if (isEmpty) remarks.push(`This map is empty: ${whyEmpty(shown)}.`);
   if (!isEmpty && state.curves && shown.chosen.length < shown.y.order.length) {
     const share = `${shown.chosen.length} of ${shown.y.order.length} values of ${shown.y.name}`;
-    remarks.push(`The curves show ${share}, spread over those that have a valid cell.`);
+    const isFull = shown.chosen.length === DASHES.length;
+    const which = isFull ? "spread over those that have data" : "since the rest have no data";
+    remarks.push(`The curves show ${share}, ${which}.`);
   }
   if (shown.x.d === FAR_ANGLE || shown.y.d === FAR_ANGLE) {
     remarks.push(`The angle is counted from ${farAngleOrigin(shown)}.`);

@@ -122,11 +122,16 @@ PageJson report_dimensions(const store::ResultReader& result, const Selection& s
   return dimensions;
 }
 
-/// Thins `source` alone, so that the singular values cost the maps none of their cells.
+/// Thins `source` alone, so that the singular values cost the maps none of their cells. Without
+/// them, the page has no use for that dimension's values.
 void thin_spectrum(const store::ResultReader& result, Selection& shown) {
   const auto source = find_role(result, Role::source);
   const store::ResultVariable* spectrum = result.find_variable(spectrum_name);
-  if (!source || spectrum == nullptr) return;
+  if (!source) return;
+  if (spectrum == nullptr) {
+    shown.keep(*source, {0});
+    return;
+  }
   const std::size_t matrices =
       shown.count(dimensions_of(result, *spectrum)) / shown[*source].size();
   shown.thin({*source}, std::max<std::size_t>(max_report_cells / matrices, 2));

@@ -39,7 +39,9 @@ class Selector {
     this.typed = (goesOn ? this.typed : "") + event.key;
     this.typedAt = event.timeStamp;
     const { choices, typed } = this;
-    const match = choices.includes(typed) ? typed : choices.find((text) => text.startsWith(typed));
+    const match =
+      choices.find((text) => Number(text) === Number(typed)) ??
+      choices.find((text) => text.startsWith(typed));
     if (match) this.choose(choices.indexOf(match), goesOn);
   }
 }

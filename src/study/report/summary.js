@@ -40,6 +40,7 @@ function showNotes() {
   byId("caveats").append(...listItems(notes));
 
   const thinned = result.dimensions
+    .filter(({ role }) => role !== "source" || maps.has("log10_singular_values"))
     .filter(({ size, values }) => values.length < size)
     .map(({ name, size, values }) => `${counted(values.length)} of ${counted(size)} ${name}`);
   byId("thinned").hidden = thinned.length === 0;

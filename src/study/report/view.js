@@ -59,9 +59,9 @@ function normaliseState() {
   state.x = x ?? (along === y ? undefined : along) ?? defaultDimension(ROLES_ACROSS, y);
   const isCurve = state.x === along;
   state.y = y ?? defaultDimension(isCurve ? ROLES_OF_CURVES : ["aux", ...ROLES_OF_CURVES], state.x);
-  const isLine = hasSeveralValues(state.x) && !holdsWords(state.x) && !showsWords(map);
+  const isScale = hasSeveralValues(state.x) && !holdsWords(state.x) && state.x !== BODY;
   const isGrid = state.y === AUX && hasSeveralValues(AUX) && !isCurve;
-  state.curves = chosen.curves ?? (isLine && !isGrid);
+  state.curves = chosen.curves ?? (isScale && !isGrid && !showsWords(map));
   if (!comparableDimensions().includes(state.beside?.d)) state.beside = null;
   if (!state.beside) state.side = 0;
 }
