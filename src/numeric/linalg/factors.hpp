@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <optional>
+#include <span>
 
 #include "numeric/arithmetic/complex.hpp"
 #include "numeric/linalg/float_operators.hpp"
@@ -56,11 +57,19 @@ class Factors {
   }
 };
 
+/// Neighbouring columns that are 0 outside some rows, which are at least as many.
+struct LocalBlock {
+  Index first_row = 0;
+  Index rows = 0;
+  Index cols = 0;
+};
+
 // In double these call LAPACK.
 
-/// LU with partial pivoting, for a square matrix.
+/// LU with partial pivoting, for a square matrix. Its first columns may be local blocks, each in
+/// rows below those of the last. Their zeros then cost no work.
 template <Scalar T>
-std::unique_ptr<Factors<T>> factor_lu(Matrix<T> a);
+std::unique_ptr<Factors<T>> factor_lu(Matrix<T> a, std::span<const LocalBlock> local_blocks = {});
 
 /// QR by Householder reflections.
 template <Scalar T>

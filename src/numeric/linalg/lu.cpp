@@ -2,6 +2,7 @@
 #include <span>
 #include <vector>
 
+#include "numeric/arithmetic/parallel.hpp"
 #include "numeric/linalg/constant_views.hpp"
 #include "numeric/linalg/lapack.hpp"
 #include "numeric/linalg/triangular_factors.hpp"
@@ -9,11 +10,26 @@
 namespace mfsweep::numeric {
 namespace {
 
+// In double, LAPACK factors panels of this width, and our products do the rest. They pack their
+// operands less often than the BLAS does, which pays until LAPACK's threads take over.
+constexpr Index lapack_panel = 32;
+constexpr Index max_recursive_order = 4096;
+
+/// Swaps each row i with row pivots[i], in turn.
 template <class T>
 void swap_pivot_rows(View<T> a, std::span<const int> pivots) {
-  for (Index j = 0; j < a.cols; ++j) {
-    for (Index i = 0; i < std::ssize(pivots); ++i) std::swap(a(i, j), a(pivots[i], j));
+  std::vector<int> moved;
+  for (int i = 0; i < std::ssize(pivots); ++i) {
+    if (pivots[i] != i) moved.push_back(i);
   }
+  if (moved.empty()) return;
+  const double operations = 30.0 * static_cast<double>(std::ssize(moved) * a.cols);
+  parallel_parts(a.cols, 8, operations, [&](Index first, Index count) {
+    for (Index j = first; j < first + count; ++j) {
+      T* const column = &a(0, j);
+      for (const int i : moved) std::swap(column[i], column[pivots[i]]);
+    }
+  });
 }
 
 /// As in LAPACK, |Re| + |Im| stands for a modulus.
@@ -44,45 +60,94 @@ int eliminate_column(View<T> a) {
   return static_cast<int>(pivot);
 }
 
-/// Toledo's recursion, which leaves nearly all the work to large products.
+/// B ← L⁻¹ B, for the unit lower triangle of `l`. The kernels solve for rows, so B is transposed.
 template <class T>
-void recursive_lu(View<T> a, std::span<int> pivots) {
-  if (a.cols == 1) {
-    pivots[0] = eliminate_column(a);
-    return;
+void solve_unit_lower(Input<T> l, View<T> b) {
+  if constexpr (std::is_same_v<T, Big>) {  // its kernels write with any steps
+    divide_by_upper(b.transposed(), l.transposed());
+  } else if (l.cols > 32 && limb_count<T> > 0) {
+    const Index half = l.cols / 16 * 8;
+    const Index rest = l.cols - half;
+    solve_unit_lower(l.block(0, 0, half, half), b.row_range(0, half));
+    multiply_subtract(b.row_range(half, rest), l.block(half, 0, rest, half), b.row_range(0, half));
+    solve_unit_lower(l.block(half, half, rest, rest), b.row_range(half, rest));
+  } else if (l.cols > 1) {
+    Matrix<T> rows(b.transposed());
+    divide_by_upper(rows.view(), l.transposed());
+    copy(rows.view().transposed(), b);
+  }
+}
+
+/// Applies the elimination of a factored panel to other columns of the same rows.
+template <class T>
+void eliminate(Input<T> panel, std::span<const int> pivots, View<T> others) {
+  const Index below = panel.rows - panel.cols;
+  swap_pivot_rows(others, pivots);
+  const View<T> top = others.row_range(0, panel.cols);
+  solve_unit_lower(panel.row_range(0, panel.cols), top);
+  multiply_subtract(others.row_range(panel.cols, below), panel.row_range(panel.cols, below), top);
+}
+
+/// P A = L U in place, by Toledo's recursion, which leaves nearly all the work to large products.
+template <class T>
+std::vector<int> recursive_lu(View<T> a) {
+  if constexpr (limb_count<T> == 1) {
+    if (a.cols > max_recursive_order) return lapack::getrf(a);
+    if (a.cols <= lapack_panel) {
+      const ThreadLimit one_thread(1);
+      return lapack::getrf(a);
+    }
+  } else if (a.cols == 1) {
+    return {eliminate_column(a)};
   }
   const Index left = a.cols > 16 ? a.cols / 16 * 8 : a.cols / 2;  // whole vectors
   const Index right = a.cols - left;
   const Index below = a.rows - left;
-  recursive_lu(a.col_range(0, left), pivots.first(left));
-  swap_pivot_rows(a.col_range(left, right), pivots.first(left));
+  std::vector<int> pivots = recursive_lu(a.col_range(0, left));
+  eliminate<T>(a.col_range(0, left), pivots, a.col_range(left, right));
+  const std::vector<int> later = recursive_lu(a.block(left, left, below, right));
+  swap_pivot_rows(a.block(left, 0, below, left), later);
+  for (const int pivot : later) pivots.push_back(pivot + static_cast<int>(left));
+  return pivots;
+}
 
-  const View<T> u12 = a.block(0, left, left, right);
-  const View<T> l11 = a.block(0, 0, left, left);
-  if constexpr (std::is_same_v<T, Big>) {  // its kernels write with any steps
-    divide_by_upper(u12.transposed(), l11.transposed());
-  } else if (left > 1) {
-    Matrix<T> rows(u12.transposed());
-    divide_by_upper(rows.view(), l11.transposed());
-    copy(rows.view().transposed(), u12);
+/// The same factors, with no work on the zeros above and below the local blocks. Returns the row
+/// of A that each row of L U stands for.
+template <class T>
+std::vector<Index> blockwise_lu(View<T> a, std::span<const LocalBlock> local_blocks) {
+  std::vector<Index> order(a.rows);
+  std::iota(order.begin(), order.end(), 0);
+  const auto note_swaps = [&](Index first_row, std::span<const int> pivots) {
+    swap_pivot_rows(View<Index>{order.data() + first_row, a.rows - first_row, 1, 1, 0}, pivots);
+  };
+  Index local = 0;
+  for (const LocalBlock& block : local_blocks) local += block.cols;
+  const Index shared = a.cols - local;
+
+  std::vector<int> to_top;  // the pivot row of each local column
+  for (const auto& [first_row, rows, cols] : local_blocks) {
+    const View<T> panel = a.block(first_row, std::ssize(to_top), rows, cols);
+    const std::vector<int> pivots = recursive_lu(panel);
+    eliminate<T>(panel, pivots, a.block(first_row, local, rows, shared));
+    note_swaps(first_row, pivots);
+    for (Index i = 0; i < cols; ++i) to_top.push_back(static_cast<int>(first_row + i));
   }
-  const View<T> l21 = a.block(left, 0, below, left);
-  multiply_subtract(a.block(left, left, below, right), l21, u12);
+  swap_pivot_rows(a, to_top);
+  note_swaps(0, to_top);
+  if (shared == 0) return order;
 
-  recursive_lu(a.block(left, left, below, right), pivots.last(right));
-  swap_pivot_rows(l21, pivots.last(right));
-  for (int& pivot : pivots.last(right)) pivot += static_cast<int>(left);
+  const std::vector<int> pivots = recursive_lu(a.block(local, local, shared, shared));
+  swap_pivot_rows(a.block(local, 0, shared, local), pivots);
+  note_swaps(local, pivots);
+  return order;
 }
 
 template <class T>
 class LuFactors final : public TriangularFactors<T> {
  public:
-  LuFactors(Matrix<T> lu, std::span<const int> pivots)
+  LuFactors(Matrix<T> lu, std::vector<Index> order)
       : TriangularFactors<T>(std::move(lu), TriangularFactors<T>::Form::lower_upper),
-        order_(pivots.size()) {
-    std::iota(order_.begin(), order_.end(), 0);
-    for (std::size_t i = 0; i < pivots.size(); ++i) std::swap(order_[i], order_[pivots[i]]);
-  }
+        order_(std::move(order)) {}
 
   [[nodiscard]] Matrix<T> project(View<const T> b) const override {
     auto permuted = Matrix<T>::unfilled(b.rows, b.cols);
@@ -99,17 +164,13 @@ class LuFactors final : public TriangularFactors<T> {
 }  // namespace
 
 template <Scalar T>
-std::unique_ptr<Factors<T>> factor_lu(Matrix<T> a) {
-  std::vector<int> pivots(a.cols());
-  if constexpr (limb_count<T> == 1) {
-    pivots = lapack::getrf(a.view());
-  } else {
-    recursive_lu(a.view(), std::span(pivots));
-  }
-  return std::make_unique<LuFactors<T>>(std::move(a), pivots);
+std::unique_ptr<Factors<T>> factor_lu(Matrix<T> a, std::span<const LocalBlock> local_blocks) {
+  std::vector<Index> order = blockwise_lu(a.view(), local_blocks);
+  return std::make_unique<LuFactors<T>>(std::move(a), std::move(order));
 }
 
-#define MFSWEEP_LU(T) template std::unique_ptr<Factors<T>> factor_lu<T>(Matrix<T>);
+#define MFSWEEP_LU(T) \
+  template std::unique_ptr<Factors<T>> factor_lu<T>(Matrix<T>, std::span<const LocalBlock>);
 MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_LU)
 
 }  // namespace mfsweep::numeric

@@ -11,61 +11,90 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-using FloatTag = hn::CappedTag<float, panel_width / 2>;
+using FloatTag = hn::CappedTag<float, panel_width>;
 using Floats = hn::Vec<FloatTag>;
 constexpr Index float_lanes = hn::MaxLanes(FloatTag());
 
-// Both kernels keep 2 × float_vectors sums in registers.
+/// The rows from `i` on that `Height` vectors hold.
+template <Index Height>
+MFSWEEP_INLINE void add_row_products(View<float> y, View<const float> panel, Index i,
+                                     const float (&factors)[panel_width][float_vectors]) {
+  const FloatTag d;
+  Floats sums[float_vectors][Height];
+  const auto place = [&](Index k) {
+    return y.data + i + k % Height * float_lanes + k / Height * y.col_step;
+  };
+  MFSWEEP_UNROLL
+  for (Index k = 0; k < Height * float_vectors; ++k)
+    sums[k / Height][k % Height] = hn::LoadU(d, place(k));
+  const float* column = panel.data + i;
+  for (Index j = 0; j < panel_width; ++j, column += panel.col_step) {
+    MFSWEEP_UNROLL
+    for (Index k = 0; k < Height * float_vectors; ++k) {
+      Floats& sum = sums[k / Height][k % Height];
+      sum = hn::MulAdd(hn::LoadU(d, column + k % Height * float_lanes),
+                       hn::Set(d, factors[j][k / Height]), sum);
+    }
+  }
+  MFSWEEP_UNROLL
+  for (Index k = 0; k < Height * float_vectors; ++k)
+    hn::StoreU(sums[k / Height][k % Height], d, place(k));
+}
 
 void panel_product(View<float> y, View<const float> panel, View<const float> x, float sign) {
-  const FloatTag d;
   float factors[panel_width][float_vectors];
   for (Index j = 0; j < panel_width; ++j) {
     MFSWEEP_UNROLL
     for (Index v = 0; v < float_vectors; ++v) factors[j][v] = sign * x.data[j + v * x.col_step];
   }
-  for (Index i = 0; i < panel.rows; i += 2 * float_lanes) {
-    Floats sums[float_vectors][2];
-    MFSWEEP_UNROLL
-    for (Index k = 0; k < 2 * float_vectors; ++k) {
-      sums[k / 2][k % 2] = hn::LoadU(d, y.data + i + k % 2 * float_lanes + k / 2 * y.col_step);
-    }
-    const float* column = panel.data + i;
-    for (Index j = 0; j < panel_width; ++j, column += panel.col_step) {
-      const Floats entries[2] = {hn::LoadU(d, column), hn::LoadU(d, column + float_lanes)};
-      MFSWEEP_UNROLL
-      for (Index k = 0; k < 2 * float_vectors; ++k) {
-        sums[k / 2][k % 2] =
-            hn::MulAdd(entries[k % 2], hn::Set(d, factors[j][k / 2]), sums[k / 2][k % 2]);
-      }
-    }
-    MFSWEEP_UNROLL
-    for (Index k = 0; k < 2 * float_vectors; ++k) {
-      hn::StoreU(sums[k / 2][k % 2], d, y.data + i + k % 2 * float_lanes + k / 2 * y.col_step);
-    }
-  }
+  Index i = 0;
+  for (; i + 2 * float_lanes <= panel.rows; i += 2 * float_lanes)
+    add_row_products<2>(y, panel, i, factors);
+  if (i < panel.rows) add_row_products<1>(y, panel, i, factors);
+}
+
+/// The sums of neighbouring lanes of a, and then those of b.
+MFSWEEP_INLINE Floats pair_sums(Floats a, Floats b) {
+#if HWY_TARGET == HWY_SCALAR
+  return a + b;
+#else
+  return hn::ConcatEven(FloatTag(), b, a) + hn::ConcatOdd(FloatTag(), b, a);
+#endif
 }
 
 void panel_dots(View<float> x, View<const float> panel, View<const float> y, float sign) {
+  if (panel.rows == 0) return;
   const FloatTag d;
-  for (Index j = 0; j < panel_width && panel.rows > 0; j += 2) {
-    Floats sums[float_vectors][2];
+  constexpr Index width = float_lanes == 16 ? 4 : 2;  // of the sums that stay in registers
+  Floats dots[float_vectors][panel_width];
+  for (Index j = 0; j < panel_width; j += width) {
+    Floats sums[float_vectors][width];
     MFSWEEP_UNROLL
-    for (Index k = 0; k < 2 * float_vectors; ++k) sums[k / 2][k % 2] = hn::Zero(d);
+    for (Index k = 0; k < width * float_vectors; ++k) sums[k / width][k % width] = hn::Zero(d);
     const float* const column = panel.data + j * panel.col_step;
     for (Index i = 0; i < panel.rows; i += float_lanes) {
-      const Floats entries[2] = {hn::LoadU(d, column + i),
-                                 hn::LoadU(d, column + panel.col_step + i)};
       MFSWEEP_UNROLL
-      for (Index k = 0; k < 2 * float_vectors; ++k) {
-        sums[k / 2][k % 2] = hn::MulAdd(
-            entries[k % 2], hn::LoadU(d, y.data + i + k / 2 * y.col_step), sums[k / 2][k % 2]);
+      for (Index k = 0; k < width * float_vectors; ++k) {
+        Floats& sum = sums[k / width][k % width];
+        sum = hn::MulAdd(hn::LoadU(d, column + k % width * panel.col_step + i),
+                         hn::LoadU(d, y.data + i + k / width * y.col_step), sum);
       }
     }
     MFSWEEP_UNROLL
-    for (Index k = 0; k < 2 * float_vectors; ++k) {
-      x.data[j + k % 2 + k / 2 * x.col_step] +=
-          sign * hn::GetLane(hn::SumOfLanes(d, sums[k / 2][k % 2]));
+    for (Index k = 0; k < width * float_vectors; ++k)
+      dots[k / width][j + k % width] = sums[k / width][k % width];
+  }
+  // Each round halves the vectors, until lane j holds the whole sum of column j.
+  for (Index v = 0; v < float_vectors; ++v) {
+    MFSWEEP_UNROLL
+    for (Index count = panel_width; count * float_lanes > panel_width; count /= 2) {
+      MFSWEEP_UNROLL
+      for (Index j = 0; j < count; j += 2) dots[v][j / 2] = pair_sums(dots[v][j], dots[v][j + 1]);
+    }
+    for (Index j = 0; j < panel_width; j += float_lanes) {
+      float* const place = x.data + j + v * x.col_step;
+      hn::StoreU(hn::MulAdd(dots[v][j / float_lanes], hn::Set(d, sign), hn::LoadU(d, place)), d,
+                 place);
     }
   }
 }

@@ -16,21 +16,26 @@ constexpr double operation_weight = std::array{500.0, 1.0, 8.0, 30.0, 80.0}[limb
 /// The widest triangle that `substitute` takes.
 inline constexpr Index substitution_width = 16;
 
-template <class Real>
+template <class T>
 struct ProductKernels {
   /// C += sign A B, with sign = ±1.
-  void (*multiply)(View<Real> c, Input<Real> a, Input<Real> b, double sign);
-  void (*substitute)(View<Real> x, Input<Real> u, Input<Real> inverse_diagonal);
+  void (*multiply)(View<T> c, Input<T> a, Input<T> b, double sign);
+  void (*substitute)(View<T> x, Input<T> u, Input<T> inverse_diagonal);
 };
 
 template <template <class> class Kernels>
 using SimdTable =
     std::tuple<Kernels<double>, Kernels<Limbs<2>>, Kernels<Limbs<3>>, Kernels<Limbs<4>>>;
 
-const SimdTable<ProductKernels>& simd_product_kernels();
+template <class... Real>
+using RealAndComplexKernels = std::tuple<ProductKernels<Real>..., ProductKernels<Complex<Real>>...>;
+using SimdProductKernels = RealAndComplexKernels<double, Limbs<2>, Limbs<3>, Limbs<4>>;
+
+const SimdProductKernels& simd_product_kernels();
 
 extern const ProductKernels<Big> big_product_kernels;
 
+/// Complex kernels made of real products, for Big and for processors without vectors.
 template <RealNumber Real>
 const ProductKernels<Complex<Real>>& complex_product_kernels();
 

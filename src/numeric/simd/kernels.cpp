@@ -10,12 +10,12 @@ namespace {
 
 template <class T>
 const ProductKernels<T>& product_kernels() {
-  if constexpr (is_complex<T>) {
-    return complex_product_kernels<RealOf<T>>();
-  } else if constexpr (limb_count<T> == 0) {
-    return big_product_kernels;
-  } else {
+  if constexpr (limb_count < T >> 0) {
     return std::get<ProductKernels<T>>(simd_product_kernels());
+  } else if constexpr (is_complex<T>) {
+    return complex_product_kernels<Big>();
+  } else {
+    return big_product_kernels;
   }
 }
 

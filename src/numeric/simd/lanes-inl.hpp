@@ -111,6 +111,33 @@ MFSWEEP_INLINE void set_part(Expansion<Bundle<N>, K>& x, int i, const Expansion<
   for (int k = 0; k < K; ++k) x.limb[k].part[i] = part.limb[k];
 }
 
+/// Reads the first `count` of a vector's doubles, and 0 for the others.
+template <class V>
+MFSWEEP_INLINE V load_first(const double* from, Index count) {
+  const hn::DFromV<V> d;
+#if HWY_MEM_OPS_MIGHT_FAULT
+  double padded[lanes_of<V>];
+  for (Index i = 0; i < lanes_of<V>; ++i) padded[i] = i < count ? from[i] : 0;
+  return hn::LoadU(d, padded);
+#else
+  return hn::MaskedLoad(hn::FirstN(d, std::max<Index>(count, 0)), d, from);
+#endif
+}
+
+template <class V>
+MFSWEEP_INLINE void store_first(V x, double* to, Index count) {
+  const hn::DFromV<V> d;
+#if HWY_MEM_OPS_MIGHT_FAULT
+  double all[lanes_of<V>];
+  hn::StoreU(x, d, all);
+  for (Index i = 0; i < lanes_of<V>; ++i) {
+    if (i < count) to[i] = all[i];
+  }
+#else
+  hn::BlendedStore(x, hn::FirstN(d, std::max<Index>(count, 0)), d, to);
+#endif
+}
+
 /// Reads the first `count` lanes, or all if there are more. The others are 0.
 template <class V = Vector, class Real>
 MFSWEEP_INLINE Pack<Real, V> load(const Real* from, Index count) {
@@ -119,7 +146,9 @@ MFSWEEP_INLINE Pack<Real, V> load(const Real* from, Index count) {
   const auto* data = reinterpret_cast<const double*>(from);
   double padded[lanes_of<V> * limbs];
   if (HWY_UNLIKELY(count < lanes_of<V>)) {
-    for (Index i = 0; i < lanes_of<V> * limbs; ++i) padded[i] = i < count * limbs ? data[i] : 0;
+    if constexpr (limbs == 1) return {{load_first<V>(data, count)}};
+    for (Index i = 0; i < lanes_of<V> * limbs; i += lanes_of<V>)
+      hn::StoreU(load_first<V>(data + i, count * limbs - i), d, padded + i);
     data = padded;
   }
   Pack<Real, V> x;
@@ -139,15 +168,15 @@ MFSWEEP_INLINE void store(const Expansion<V, K>& x, Real* to, Index count) {
   auto* const target = reinterpret_cast<double*>(to);
   double padded[lanes_of<V> * K];
   const bool partial = count < lanes_of<V>;
+  if (K == 1 && HWY_UNLIKELY(partial)) return store_first(x.limb[0], target, count);
   double* const data = HWY_UNLIKELY(partial) ? padded : target;
   if constexpr (K == 1) hn::StoreU(x.limb[0], d, data);
   if constexpr (K == 2) hn::StoreInterleaved2(x.limb[0], x.limb[1], d, data);
   if constexpr (K == 3) hn::StoreInterleaved3(x.limb[0], x.limb[1], x.limb[2], d, data);
   if constexpr (K == 4) hn::StoreInterleaved4(x.limb[0], x.limb[1], x.limb[2], x.limb[3], d, data);
   if (HWY_UNLIKELY(partial)) {
-    for (Index i = 0; i < lanes_of<V> * K; ++i) {
-      if (i < count * K) target[i] = padded[i];
-    }
+    for (Index i = 0; i < lanes_of<V> * K; i += lanes_of<V>)
+      store_first(hn::LoadU(d, padded + i), target + i, count * K - i);
   }
 }
 

@@ -1,6 +1,7 @@
 // Matrix products and small triangular solves, compiled for each SIMD target.
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "numeric/simd/product_kernels.cpp"
+#include <hwy/cache_control.h>
 #include <hwy/foreach_target.h>
 
 #include "numeric/simd/lanes-inl.hpp"
@@ -12,43 +13,87 @@ namespace {
 /// For four rows of doubles, where a wider vector would be half empty.
 using ShortVector = hn::Vec<hn::CappedTag<double, 4>>;
 
-/// The tile of C that stays in registers: `Height` vectors by tile_width columns.
-template <class Real>
-constexpr int max_tile_height = limb_count<Real> == 1 ? 3 : 1;
-template <class Real, int Height>
-constexpr int tile_width = limb_count<Real> == 1 ? (Height == 1 ? 8 : 4) : 3;
+// A complex column is taken as a real one of twice the length, and a b as a Re b + (i a) Im b.
 
-/// The terms summed before C is touched. Limbs must be carried before they overlap too far.
-template <class Real>
-constexpr Index max_depth = limb_count<Real> == 1 ? 256 : 32;
+template <class T, class V>
+using PackOf = Pack<RealOf<T>, V>;
+
+template <class V>
+MFSWEEP_INLINE V swap_pairs(V x) {
+  return Reverse2(hn::DFromV<V>(), x);
+}
+
+/// i x, for lanes that hold real and imaginary parts in turn.
+template <class V, int K>
+MFSWEEP_INLINE Expansion<V, K> times_i(Expansion<V, K> x) {
+  for (V& limb : x.limb) limb = swap_pairs(limb) * hn::OddEven(splat<V>(1), splat<V>(-1));
+  return x;
+}
+
+/// sum += x b.
+template <class V, int K, class T>
+MFSWEEP_INLINE void accumulate_multiple(Expansion<V, K>& sum, const Expansion<V, K>& x,
+                                        const T& b) {
+  accumulate_product(sum, x, broadcast<V>(real(b)));
+  if constexpr (is_complex<T>) accumulate_product(sum, times_i(x), broadcast<V>(b.im));
+}
+
+template <class V, int K, class T>
+MFSWEEP_INLINE Expansion<V, K> multiple_of(const Expansion<V, K>& x, const T& b) {
+  if constexpr (!is_complex<T>) {
+    return x * broadcast<V>(b);
+  } else {
+    Expansion<V, K> sum = unnormalized_product(x, broadcast<V>(b.re));
+    accumulate_product(sum, times_i(x), broadcast<V>(b.im));
+    return normalized(sum);
+  }
+}
+
+/// The tile of C that stays in registers: `Height` vectors by tile_width columns.
+constexpr bool has_32_registers = HWY_TARGET == HWY_AVX3 || HWY_ARCH_ARM_A64;
+template <class T>
+constexpr int max_tile_height = limb_count<T> == 1 ? 3 : 1;
+template <class T, int Height>
+constexpr int tile_width = limb_count<T> == 1 ? (Height == 1 || has_32_registers ? 8 : 4)
+                                              : (limb_count<T> == 2 && has_32_registers ? 4 : 3);
+
+/// The real terms summed before C is touched. Limbs must be carried before they overlap too far.
+template <class T>
+constexpr Index max_depth = limb_count<T> == 1 ? 256 : 32;
 /// The terms summed at once if each comes from another column of B: as many as the prefetcher
 /// follows.
 constexpr Index strided_depth = 16;
 constexpr Index panel_bytes = 72 << 10;
 
-template <int Height, int Width, class V, class Real>
-MFSWEEP_INLINE void add_tile(View<Real> c, const Pack<Real, V>* a,
-                             Input<Real> b) requires(limb_count<Real> == 1) {
-  Pack<Real, V> sum[Width][Height];
+template <int Height, int Width, class V, class T>
+MFSWEEP_INLINE void add_tile(View<RealOf<T>> c, const PackOf<T, V>* a,
+                             View<const T> b) requires(limb_count<T> == 1) {
+  PackOf<T, V> sum[Width][Height];
   MFSWEEP_UNROLL
   for (int j = 0; j < Width; ++j) {
     MFSWEEP_UNROLL
-    for (int i = 0; i < Height; ++i) sum[j][i] = expansion_of<limb_count<Real>>(splat<V>(0.0));
+    for (int i = 0; i < Height; ++i) {
+      sum[j][i] = expansion_of<1>(splat<V>(0.0));
+      hwy::Prefetch(c.data + i * lanes_of<V> + j * c.col_step);
+    }
   }
-  const Real* row = b.data;
-  for (Index k = 0; k < b.rows; ++k, a += Height, row += b.row_step) {
+  const T* row = b.data;
+  for (Index k = 0; k < b.rows; ++k, row += b.row_step) {
     MFSWEEP_UNROLL
-    for (int j = 0; j < Width; ++j) {
-      const Pack<Real, V> factor = broadcast<V>(row[j * b.col_step]);
+    for (Index part = 0; part < parts_of<T>; ++part, a += Height) {
       MFSWEEP_UNROLL
-      for (int i = 0; i < Height; ++i) accumulate_product(sum[j][i], a[i], factor);
+      for (int j = 0; j < Width; ++j) {
+        const PackOf<T, V> factor = broadcast<V>((&real(row[j * b.col_step]))[part]);
+        MFSWEEP_UNROLL
+        for (int i = 0; i < Height; ++i) accumulate_product(sum[j][i], a[i], factor);
+      }
     }
   }
   MFSWEEP_UNROLL
   for (int j = 0; j < Width; ++j) {
     MFSWEEP_UNROLL
     for (int i = 0; i < Height; ++i) {
-      Real* const entry = c.data + i * lanes_of<V> + j * c.col_step;
+      double* const entry = c.data + i * lanes_of<V> + j * c.col_step;
       const Index count = i + 1 < Height ? lanes_of<V> : c.rows - i * lanes_of<V>;
       store(load<V>(entry, count) + sum[j][i], entry, count);
     }
@@ -56,21 +101,24 @@ MFSWEEP_INLINE void add_tile(View<Real> c, const Pack<Real, V>* a,
 }
 
 /// For limbs, a tile is one vector high, and its columns make a bundle.
-template <int Height, int Width, class V, class Real>
-MFSWEEP_INLINE void add_tile(View<Real> c, const Pack<Real>* a,
-                             Input<Real> b) requires(limb_count<Real> > 1) {
-  using Row = Pack<Real, Bundle<Width>>;
-  Row sum = expansion_of<limb_count<Real>>(splat<Bundle<Width>>(0.0));
+template <int Height, int Width, class V, class T>
+MFSWEEP_INLINE void add_tile(View<RealOf<T>> c, const PackOf<T, V>* a,
+                             View<const T> b) requires(limb_count<T> > 1) {
+  using Row = PackOf<T, Bundle<Width>>;
+  Row sum = expansion_of<limb_count<T>>(splat<Bundle<Width>>(0.0));
   Row left;
   Row right;
-  const Real* row = b.data;
+  const T* row = b.data;
   for (Index k = 0; k < b.rows; ++k, row += b.row_step) {
-    MFSWEEP_UNROLL
-    for (int j = 0; j < Width; ++j) {
-      set_part(left, j, a[k]);
-      set_part(right, j, broadcast(row[j * b.col_step]));
+#pragma GCC unroll 1
+    for (Index part = 0; part < parts_of<T>; ++part, ++a) {
+      MFSWEEP_UNROLL
+      for (int j = 0; j < Width; ++j) {
+        set_part(left, j, *a);
+        set_part(right, j, broadcast((&real(row[j * b.col_step]))[part]));
+      }
+      accumulate_product(sum, left, right);
     }
-    accumulate_product(sum, left, right);
   }
   MFSWEEP_UNROLL
   for (int j = 0; j < Width; ++j) set_part(left, j, load(c.data + j * c.col_step, c.rows));
@@ -80,125 +128,142 @@ MFSWEEP_INLINE void add_tile(View<Real> c, const Pack<Real>* a,
 }
 
 /// One strip of tiles: `Height` vectors of rows, the last of which may be partial.
-template <int Height, class V, class Real>
-HWY_NOINLINE void add_strip(View<Real> c, const Pack<Real, V>* a, Input<Real> b) {
-  constexpr int width = tile_width<Real, Height>;
+template <int Height, class V, class T, int Width = tile_width<T, Height>>
+HWY_NOINLINE void add_strip(View<RealOf<T>> c, const PackOf<T, V>* a, View<const T> b) {
   Index j = 0;
-  for (; j + width <= c.cols; j += width) {
-    add_tile<Height, width, V>(c.col_range(j, width), a, b.col_range(j, width));
+  for (; j + Width <= c.cols; j += Width) {
+    add_tile<Height, Width, V>(c.col_range(j, Width), a, b.col_range(j, Width));
   }
-  for (; j < c.cols; ++j) add_tile<Height, 1, V>(c.col_range(j, 1), a, b.col_range(j, 1));
+  if constexpr (Width > 1) {
+    if (const Index rest = c.cols - j; rest > 0)
+      add_strip<Height, V, T, Width / 2>(c.col_range(j, rest), a, b.col_range(j, rest));
+  }
 }
 
 /// Copies a strip of A, times `sign`, in the order in which add_tile reads it.
-template <class V, class Real>
-HWY_NOINLINE void pack_strip(Pack<Real, V>* to, Input<Real> a, double sign) {
+template <int Height, class V, class T>
+HWY_NOINLINE void pack_strip(PackOf<T, V>* to, View<const T> a, double sign) {
+  constexpr Index entries = lanes_of<V> / parts_of<T>;  // in a vector
   const V factor = splat<V>(sign);
-  if (a.row_step == 1 && a.rows % lanes_of<V> == 0) {  // in small products this is half the time
-    const auto [data, rows, cols, row_step, col_step] = a;
-    for (Index i = 0; i < rows; i += lanes_of<V>) {
-      Pack<Real, V>* place = to + i / lanes_of<V>;
-      for (Index k = 0; k < cols; ++k, place += rows / lanes_of<V>) {
-        Pack<Real, V> entries = load<V>(data + i + k * col_step, lanes_of<V>);
-        for (V& limb : entries.limb) limb = limb * factor;
-        *place = entries;
-      }
-    }
-    return;
-  }
-  for (Index k = 0; k < a.cols; ++k) {
-    for (Index i = 0; i < a.rows; i += lanes_of<V>, ++to) {
-      const Index count = std::min(lanes_of<V>, a.rows - i);
-      if (a.row_step == 1) {
-        *to = load<V>(&a(i, k), count);
+  const auto [data, rows, cols, row_step, col_step] = a;
+  for (Index k = 0; k < cols; ++k, to += Height * parts_of<T>) {
+    MFSWEEP_UNROLL
+    for (int i = 0; i < Height; ++i) {
+      const Index count = i + 1 < Height ? entries : rows - i * entries;
+      const T* from = data + i * entries * row_step + k * col_step;
+      PackOf<T, V> pack;
+      if (HWY_LIKELY(row_step == 1)) {
+        pack = load<V>(&real(*from), count * parts_of<T>);
       } else {
-        Real gathered[lanes_of<V>] = {};
-        for (Index lane = 0; lane < count; ++lane) gathered[lane] = a(i + lane, k);
-        *to = load<V>(gathered, lanes_of<V>);
+        T gathered[entries] = {};
+        for (Index lane = 0; lane < count; ++lane) gathered[lane] = from[lane * row_step];
+        pack = load<V>(&real(gathered[0]), lanes_of<V>);
       }
-      for (V& limb : to->limb) limb = limb * factor;
+      for (V& limb : pack.limb) limb = limb * factor;
+      to[i] = pack;
+      if constexpr (is_complex<T>) to[Height + i] = times_i(pack);
     }
   }
 }
 
-template <class V, class Real>
-void multiply_with(View<Real> c, Input<Real> a, Input<Real> b, double sign) {
-  constexpr int height = max_tile_height<Real>;
+/// Calls `use.operator()<Height>()` for the fewest vectors that hold a strip's real rows.
+template <class V, class T, class Use>
+MFSWEEP_INLINE void with_height(Index rows, Use use) {
+  constexpr int most = max_tile_height<T>;
+  if (rows <= lanes_of<V>) return use.template operator()<1>();
+  if (rows <= 2 * lanes_of<V>) return use.template operator()<std::min(2, most)>();
+  use.template operator()<most>();
+}
+
+template <class V, class T>
+void multiply_with(View<T> c, Input<T> a, Input<T> b, double sign) {
+  constexpr int height = max_tile_height<T>;
+  constexpr Index entries = lanes_of<V> / parts_of<T>;  // in a vector
   constexpr Index strips =
-      std::max<Index>(1, panel_bytes / sizeof(Pack<Real, V>) / height / max_depth<Real>);
+      std::max<Index>(1, panel_bytes / sizeof(PackOf<T, V>) / height / max_depth<T>);
   // Two strips of two vectors run faster than one of three and one of one.
   const Index strip_rows =
-      lanes_of<V> *
-      (c.rows > 3 * lanes_of<V> && c.rows <= 4 * lanes_of<V> ? std::min(2, height) : height);
+      entries * (c.rows > 3 * entries && c.rows <= 4 * entries ? std::min(2, height) : height);
   constexpr Index panel_cols = 48;  // of B, which stay in cache while the strips pass over them
-  Pack<Real, V> panel[strips][height * max_depth<Real>];
+  PackOf<T, V> panel[strips][height * max_depth<T>];
 
-  const Index depth = std::abs(b.row_step) == 1 ? max_depth<Real> : strided_depth;
+  const Index depth = std::abs(b.row_step) == 1 ? max_depth<T> / parts_of<T> : strided_depth;
   for (Index k = 0; k < a.cols; k += depth) {
     const Index terms = std::min(depth, a.cols - k);
     for (Index top = 0; top < c.rows; top += strips * strip_rows) {
       const Index bottom = std::min(top + strips * strip_rows, c.rows);
       for (Index i = top, s = 0; i < bottom; i += strip_rows, ++s) {
-        pack_strip<V, Real>(panel[s], a.block(i, k, std::min(strip_rows, bottom - i), terms), sign);
+        const Input<T> strip = a.block(i, k, std::min(strip_rows, bottom - i), terms);
+        with_height<V, T>(parts_of<T> * strip.rows,
+                          [&]<int Height>() { pack_strip<Height, V>(panel[s], strip, sign); });
       }
       const Index step = bottom - top > strip_rows ? panel_cols : c.cols;
       for (Index j = 0; j < c.cols; j += step) {
-        const Input<Real> factors = b.block(k, j, terms, std::min(step, c.cols - j));
+        const Input<T> factors = b.block(k, j, terms, std::min(step, c.cols - j));
         for (Index i = top, s = 0; i < bottom; i += strip_rows, ++s) {
-          const View<Real> strip = c.block(i, j, std::min(strip_rows, bottom - i), factors.cols);
-          if (strip.rows <= lanes_of<V>) {
-            add_strip<1, V>(strip, panel[s], factors);
-          } else if (strip.rows <= 2 * lanes_of<V>) {
-            add_strip<std::min(2, height), V>(strip, panel[s], factors);
-          } else {
-            add_strip<height, V>(strip, panel[s], factors);
-          }
+          const auto strip =
+              real_rows(c.block(i, j, std::min(strip_rows, bottom - i), factors.cols));
+          with_height<V, T>(strip.rows,
+                            [&]<int Height>() { add_strip<Height, V>(strip, panel[s], factors); });
         }
       }
     }
   }
 }
 
-template <class V, class Real>
-void substitute_with(View<Real> x, Input<Real> u, Input<Real> inverse_diagonal) {
-  for (Index i = 0; i < x.rows; i += lanes_of<V>) {
-    Pack<Real, V> row[substitution_width];
-    for (Index j = 0; j < x.cols; ++j) row[j] = load<V>(&x(i, j), x.rows - i);
+template <class V, class T>
+void substitute_with(View<T> x, Input<T> u, Input<T> inverse_diagonal) {
+  const View<RealOf<T>> parts = real_rows(x);
+  for (Index i = 0; i < parts.rows; i += lanes_of<V>) {
+    PackOf<T, V> row[substitution_width];
+    for (Index j = 0; j < x.cols; ++j) row[j] = load<V>(&parts(i, j), parts.rows - i);
     for (Index j = 0; j < x.cols; ++j) {
-      Pack<Real, V> known = normalized(row[j]);
-      if (inverse_diagonal.cols > 0) known = known * broadcast<V>(inverse_diagonal(0, j));
-      store(known, &x(i, j), x.rows - i);
+      PackOf<T, V> known = normalized(row[j]);
+      if (inverse_diagonal.cols > 0) known = multiple_of(known, inverse_diagonal(0, j));
+      store(known, &parts(i, j), parts.rows - i);
       known = -known;
-      for (Index k = j + 1; k < x.cols; ++k)
-        accumulate_product(row[k], known, broadcast<V>(u(j, k)));
+      for (Index k = j + 1; k < x.cols; ++k) accumulate_multiple(row[k], known, u(j, k));
     }
   }
 }
 
-template <class Real>
-using NarrowVector = std::conditional_t<limb_count<Real> == 1, ShortVector, Vector>;
+template <class T>
+using NarrowVector = std::conditional_t<limb_count<T> == 1, ShortVector, Vector>;
 
-template <class Real>
-void multiply(View<Real> c, Input<Real> a, Input<Real> b, double sign) {
-  if (c.rows <= lanes_of<ShortVector>) return multiply_with<NarrowVector<Real>>(c, a, b, sign);
+template <class T>
+void multiply(View<T> c, Input<T> a, Input<T> b, double sign) {
+  if (parts_of<T> * c.rows <= lanes_of<ShortVector>)
+    return multiply_with<NarrowVector<T>>(c, a, b, sign);
   multiply_with<Vector>(c, a, b, sign);
 }
 
-template <class Real>
-void substitute(View<Real> x, Input<Real> u, Input<Real> inverse_diagonal) {
-  if (x.rows <= lanes_of<ShortVector>) {
-    return substitute_with<NarrowVector<Real>>(x, u, inverse_diagonal);
-  }
+template <class T>
+void substitute(View<T> x, Input<T> u, Input<T> inverse_diagonal) {
+  if (parts_of<T> * x.rows <= lanes_of<ShortVector>)
+    return substitute_with<NarrowVector<T>>(x, u, inverse_diagonal);
   substitute_with<Vector>(x, u, inverse_diagonal);
 }
 
-template <class Real>
-constexpr ProductKernels<Real> kernels_of{multiply<Real>, substitute<Real>};
+template <class T>
+ProductKernels<T> kernels_of() {
+  if constexpr (parts_of<T> <= lanes_of<Vector>) {
+    return {multiply<T>, substitute<T>};
+  } else {
+    return complex_product_kernels<RealOf<T>>();
+  }
+}
 
-constexpr SimdTable<ProductKernels> table{kernels_of<double>, kernels_of<Limbs<2>>,
-                                          kernels_of<Limbs<3>>, kernels_of<Limbs<4>>};
-
-const SimdTable<ProductKernels>* product_table() { return &table; }
+const SimdProductKernels* product_table() {
+  static const SimdProductKernels table{kernels_of<double>(),
+                                        kernels_of<Limbs<2>>(),
+                                        kernels_of<Limbs<3>>(),
+                                        kernels_of<Limbs<4>>(),
+                                        kernels_of<Complex<double>>(),
+                                        kernels_of<Complex<Limbs<2>>>(),
+                                        kernels_of<Complex<Limbs<3>>>(),
+                                        kernels_of<Complex<Limbs<4>>>()};
+  return &table;
+}
 
 }  // namespace
 }  // namespace mfsweep::numeric::HWY_NAMESPACE
@@ -209,9 +274,7 @@ namespace mfsweep::numeric {
 
 HWY_EXPORT(product_table);
 
-const SimdTable<ProductKernels>& simd_product_kernels() {
-  return *HWY_DYNAMIC_DISPATCH(product_table)();
-}
+const SimdProductKernels& simd_product_kernels() { return *HWY_DYNAMIC_DISPATCH(product_table)(); }
 
 }  // namespace mfsweep::numeric
 #endif

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <span>
 #include <vector>
 
 #include "mfsweep/mfs/cell.hpp"
@@ -30,7 +31,9 @@ struct SingularValues {
 template <Scalar T>
 class BlockSolver {
  public:
-  BlockSolver(Blocks<T> blocks, const Method& method, int refinement_steps);
+  /// `local_blocks` are those of a matrix with one block.
+  BlockSolver(Blocks<T> blocks, const Method& method, int refinement_steps,
+              std::span<const numeric::LocalBlock> local_blocks = {});
 
   [[nodiscard]] const Blocks<T>& blocks() const { return blocks_; }
   [[nodiscard]] bool singular() const;

@@ -267,12 +267,13 @@ void Assembler<T>::fill_block(View<T> out, const ColumnBlock& block,
 }
 
 template <Scalar T>
-void assemble_rows(const Layout<T>& layout, View<T> out) {
+void assemble_rows(const Layout<T>& layout, View<T> out, std::span<const Index> columns) {
   const double operations = 4.0 * sizeof(T) * static_cast<double>(out.rows * out.cols);
   numeric::parallel_parts(std::ssize(layout.rows), 1, operations, [&](Index first, Index count) {
     for (const auto& [condition, nodes, row] : std::span(layout.rows).subspan(first, count)) {
-      Assembler<T>(layout, condition, model::targets_at(*nodes))
-          .fill(out.row_range(row, nodes->count()));
+      const Assembler<T> assembler(layout, condition, model::targets_at(*nodes));
+      const View<T> rows = out.row_range(row, nodes->count());
+      columns.empty() ? assembler.fill(rows) : assembler.fill(rows, columns);
     }
   });
 }
@@ -288,7 +289,7 @@ void assemble_rows(const Layout<T>& layout, View<T> out) {
   template Matrix<T> evaluate<T>(const Layout<T>&, const ScatteredField<T>&, const Functional<T>&, \
                                  const Targets<RealOf<T>>&);                                       \
   template class Assembler<T>;                                                                     \
-  template void assemble_rows<T>(const Layout<T>&, View<T>);
+  template void assemble_rows<T>(const Layout<T>&, View<T>, std::span<const Index>);
 MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_EVALUATION)
 
 }  // namespace mfsweep::solve

@@ -88,8 +88,9 @@ class Assembler {
   std::vector<Matrix<T>> shared_parts_;
 };
 
-/// Fills `out` with the layout's whole matrix.
+/// Fills `out` with the layout's whole matrix. Its columns come in their order, or in the one
+/// given.
 template <Scalar T>
-void assemble_rows(const Layout<T>& layout, View<T> out);
+void assemble_rows(const Layout<T>& layout, View<T> out, std::span<const Index> columns = {});
 
 }  // namespace mfsweep::solve

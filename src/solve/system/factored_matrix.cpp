@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <functional>
+#include <numeric>
 
 #include "model/incident.hpp"
 #include "model/scene_geometry.hpp"
@@ -14,18 +15,19 @@
 namespace mfsweep::solve {
 namespace {
 
-/// The basis for the `count` rows or columns of a system.
+/// The basis for the `count` rows or columns of a simple scene's system.
 template <class T>
 std::shared_ptr<const SymmetricBasis<T>> basis_for(const Scene& scene, const Method& method,
                                                    const Rung& rung, Index count) {
-  // A plain solve in double keeps the order that a user's own code would have, and a system of
-  // several blocks keeps those together.
-  const bool scattered =
-      scene.is_simple() && (rung.limbs != 1 || method.solver == Solver::automatic);
   const geometry::Symmetry symmetry = system_size(scene, method).symmetry;
-  const std::tuple key{count, rung.digits, symmetry.rotations, symmetry.mirror, scattered};
-  return scene.cache().per_size.get(key,
-                                    [&] { return SymmetricBasis<T>(symmetry, count, scattered); });
+  const std::tuple key{count, rung.digits, symmetry.rotations, symmetry.mirror};
+  return scene.cache().per_size.get(key, [&] { return SymmetricBasis<T>(symmetry, count); });
+}
+
+std::vector<Index> natural_order(Index count) {
+  std::vector<Index> order(count);
+  std::iota(order.begin(), order.end(), 0);
+  return order;
 }
 
 std::vector<Index> filaments_of(const Scene& scene, std::span<const Index> loads) {
@@ -95,13 +97,17 @@ FactoredMatrix<T>::FactoredMatrix(const Scene& scene, const Method& method, cons
       method_(method),
       rung_(plan.rung),
       layout_(model::discretize<T>(scene, method, rung_)),
-      row_basis_(basis_for<T>(scene, method, rung_, layout_.row_count)),
-      column_basis_(basis_for<T>(scene, method, rung_, layout_.column_count)),
+      order_(scene.is_simple() ? EliminationOrder{} : elimination_order(layout_)),
+      row_basis_(scene.is_simple()
+                     ? basis_for<T>(scene, method, rung_, layout_.row_count)
+                     : std::make_shared<SymmetricBasis<T>>(natural_order(layout_.row_count))),
+      column_basis_(scene.is_simple() ? basis_for<T>(scene, method, rung_, layout_.column_count)
+                                      : std::make_shared<SymmetricBasis<T>>(order_.columns)),
       representatives_(scene.is_simple() ? chosen_rows(layout_.rows[0].nodes->points(),
                                                        row_basis_->representatives())
                                          : Matrix<Real>()),
       rounding_(row_rounding()),
-      solver_(assemble(), method, plan.refinement_steps) {
+      solver_(assemble(), method, plan.refinement_steps, order_.local_blocks) {
   if (singular()) return;
   noise_sides_ = white_noise(true, 100);
   noise_solutions_ = solver_.error_response(noise_sides_);
@@ -156,7 +162,7 @@ Blocks<T> FactoredMatrix<T>::assemble() const {
     });
   } else {
     blocks.push_back(Matrix<T>::unfilled(layout_.row_count, layout_.column_count));
-    assemble_rows(layout_, blocks[0].view());
+    assemble_rows(layout_, blocks[0].view(), order_.columns);
   }
   // The SVD runs in double only. With more digits, least squares on a stack gives its solution.
   if (method_.cutoff > 0 && method_.solver != Solver::svd)

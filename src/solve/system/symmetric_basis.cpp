@@ -1,6 +1,5 @@
 #include "solve/system/symmetric_basis.hpp"
 
-#include <bit>
 #include <numeric>
 
 #include "geometry/placement/exact_geometry.hpp"
@@ -8,31 +7,19 @@
 #include "numeric/linalg/rows.hpp"
 #include "numeric/simd/kernels.hpp"
 #include "solve/branch_count.hpp"
+#include "solve/system/elimination_order.hpp"
 
 namespace mfsweep::solve {
-namespace {
-
-/// [first, end), in order or with the bits of each offset reversed.
-void append_orbits(std::vector<Index>& orbits, Index first, Index end, bool scattered) {
-  const auto span = static_cast<Index>(std::bit_ceil<std::size_t>(std::max<Index>(end - first, 1)));
-  for (Index i = 0; i < span; ++i) {
-    Index offset = scattered ? 0 : i;
-    for (Index bit = 1; scattered && bit < span; bit *= 2) offset = 2 * offset + ((i & bit) != 0);
-    if (first + offset < end) orbits.push_back(first + offset);
-  }
-}
-
-}  // namespace
 
 template <Scalar T>
-SymmetricBasis<T>::SymmetricBasis(geometry::Symmetry symmetry, Index count, bool scattered)
+SymmetricBasis<T>::SymmetricBasis(geometry::Symmetry symmetry, Index count)
     : symmetry_(symmetry), count_(count) {
   list_blocks();
   const Index sector = count / symmetry.rotations;
   const auto add_kind = [&](int number, Index first, Index end) {
     OrbitKind kind = make_kind(number);
     kind.first_orbit = std::ssize(orbits_);
-    append_orbits(orbits_, first, end, scattered);
+    append_scattered(orbits_, first, end);
     kind.orbit_count = std::ssize(orbits_) - kind.first_orbit;
     for (Index b = 0; b < block_count(); ++b) {
       kind.first_in_block.push_back(blocks_[b].size);
@@ -47,6 +34,12 @@ SymmetricBasis<T>::SymmetricBasis(geometry::Symmetry symmetry, Index count, bool
   add_kind(0, 1, (sector + 1) / 2);
   add_kind(1, 0, 1);
   if (sector % 2 == 0) add_kind(2, sector / 2, sector / 2 + 1);
+}
+
+template <Scalar T>
+SymmetricBasis<T>::SymmetricBasis(std::vector<Index> order)
+    : SymmetricBasis(geometry::Symmetry{}, std::ssize(order)) {
+  orbits_ = std::move(order);
 }
 
 template <Scalar T>

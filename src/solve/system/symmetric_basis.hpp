@@ -27,9 +27,10 @@ template <Scalar T>
 class SymmetricBasis {
  public:
   using Real = RealOf<T>;
-  /// `scattered` orders the orbits so that each lies far from those before it. Elimination in that
-  /// order shows the small singular values on the diagonal, and leaves benign triangles.
-  SymmetricBasis(geometry::Symmetry symmetry, Index count, bool scattered);
+  /// The orbits come in the order of append_scattered.
+  SymmetricBasis(geometry::Symmetry symmetry, Index count);
+  /// With no symmetry: the points themselves, in this order.
+  explicit SymmetricBasis(std::vector<Index> order);
 
   [[nodiscard]] Index block_count() const { return std::ssize(blocks_); }
   [[nodiscard]] Index block_size(Index block) const { return blocks_[block].size; }
