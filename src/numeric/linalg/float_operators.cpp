@@ -1,5 +1,9 @@
 #include "numeric/linalg/float_operators.hpp"
 
+#include <array>
+#include <complex>
+#include <cstring>
+
 #include "numeric/linalg/rows.hpp"
 #include "numeric/simd/float_kernels.hpp"
 
@@ -42,9 +46,14 @@ std::span<const double> column_in_double(View<const T> a, Index j, std::vector<d
 /// x += the vectors whose parts gave these products.
 void add_products(View<float> x, View<const float> products) {
   for (Index v = 0; v < float_vectors; v += 2) {
+    float* const re = &x(0, v);
+    float* const im = &x(0, v + 1);
+    const float* const by_re = &products(0, v);
+    const float* const by_im = &products(0, v + 1);
+#pragma omp simd
     for (Index i = 0; i < x.rows; ++i) {
-      x(i, v) += products(2 * i, v) - products(2 * i + 1, v + 1);
-      x(i, v + 1) += products(2 * i + 1, v) + products(2 * i, v + 1);
+      re[i] += by_re[2 * i] - by_im[2 * i + 1];
+      im[i] += by_re[2 * i + 1] + by_im[2 * i];
     }
   }
 }
@@ -52,10 +61,15 @@ void add_products(View<float> x, View<const float> products) {
 /// x and −i x, whose dot products with a column are the parts of x's with its conjugate.
 void interleave(View<const float> x, View<float> both) {
   for (Index v = 0; v < float_vectors; v += 2) {
+    const float* const re = &x(0, v);
+    const float* const im = &x(0, v + 1);
+    float* const plain = &both(0, v);
+    float* const turned = &both(0, v + 1);
+#pragma omp simd
     for (Index i = 0; i < x.rows; ++i) {
-      both(2 * i, v) = x(i, v);
-      both(2 * i + 1, v) = both(2 * i, v + 1) = x(i, v + 1);
-      both(2 * i + 1, v + 1) = -x(i, v);
+      plain[2 * i] = re[i];
+      plain[2 * i + 1] = turned[2 * i] = im[i];
+      turned[2 * i + 1] = -re[i];
     }
   }
 }
@@ -66,6 +80,10 @@ struct PanelVectors {
   std::array<float, Panels * panel_width * float_vectors> storage{};
   View<float> view() {
     return {storage.data(), Panels * panel_width, float_vectors, 1, Panels * panel_width};
+  }
+  void copy_to(View<float> x) const {
+    for (Index v = 0; v < float_vectors; ++v)
+      std::memcpy(&x(0, v), &storage[v * Panels * panel_width], sizeof(storage) / float_vectors);
   }
 };
 
@@ -83,15 +101,33 @@ void copy_to_rows(const Matrix<float>& columns, double factor, Matrix<double>& r
   }
 }
 
-/// Writes the inverse of the unit lower triangle of `block`.
+/// Writes the inverse of the unit lower triangle of `block`, a row at a time.
 template <class Entry>
 void invert_unit_lower(View<Entry> block, View<Entry> inverse) {
-  for (Index j = 0; j < panel_width; ++j) {
-    std::array<Entry, panel_width> column{};
-    column[j] = 1;
-    for (Index k = j; k < panel_width; ++k) {
-      for (Index i = k + 1; i < panel_width; ++i) column[i] -= block(i, k) * column[k];
-      inverse(k, j) = column[k];
+  constexpr bool has_imaginary = !std::is_same_v<Entry, float>;
+  using Row = std::array<float, panel_width>;
+  std::array<Row, panel_width> re{};
+  std::array<Row, panel_width> im{};
+  for (Index i = 0; i < panel_width; ++i) {
+    Row row_re{};
+    Row row_im{};
+    for (Index k = 0; k < i; ++k) {
+      const std::complex<float> factor = block(i, k);
+      MFSWEEP_UNROLL
+      for (Index j = 0; j < panel_width; ++j) {
+        row_re[j] -= factor.real() * re[k][j];
+        if constexpr (has_imaginary) {
+          row_re[j] += factor.imag() * im[k][j];
+          row_im[j] -= factor.real() * im[k][j] + factor.imag() * re[k][j];
+        }
+      }
+    }
+    re[i] = row_re;
+    im[i] = row_im;
+    re[i][i] = 1;
+    for (Index j = 0; j <= i; ++j) {
+      inverse(i, j) = re[i][j];
+      if constexpr (has_imaginary) inverse(i, j).imag(im[i][j]);
     }
   }
 }
@@ -145,39 +181,23 @@ FloatInverse::FloatInverse(View<const T> packed, View<const T> inverse_diagonal,
   std::vector<double> buffer;
   narrow_products(inverse_diagonal_.data(),
                   column_in_double(diagonal.values.view().transposed(), 0, buffer), factors.data());
-  fill_triangles<RealOf<T>>(packed, inverse_diagonal);
+  fill_triangles(packed, inverse_diagonal);
   invert_diagonal_blocks<std::conditional_t<is_complex<T>, std::complex<float>, float>>();
 }
 
-template <class Real>
-void FloatInverse::fill_triangles(View<const Real> packed, View<const Real> inverse_diagonal) {
-  std::vector<double> factors(packed.cols, has_lower_ ? 1 : 0);
+template <class T>
+void FloatInverse::fill_triangles(View<const T> packed, View<const T> inverse_diagonal) {
+  std::vector<InDouble<T>> factors(packed.cols, has_lower_ ? 1.0 : 0.0);  // of each row
   std::vector<double> buffer;
+  const auto narrow = is_complex<T> ? narrow_complex_products : narrow_products;
   for (Index j = 0; j < packed.cols; ++j) {
-    narrow_products(&triangles_(0, j), column_in_double(packed, j, buffer), factors.data());
-    factors[j] = to_double(inverse_diagonal(0, j));
-    if constexpr (limb_count<Real> == 0) {  // U's rows may be out of double's range
-      for (Index i = 0; i < j; ++i) {
-        triangles_(i, j) = static_cast<float>(to_double(packed(i, j) * inverse_diagonal(0, i)));
-      }
+    narrow(&triangles_(0, j), column_in_double(packed, j, buffer), &real(factors[0]));
+    factors[j] = convert<InDouble<T>>(inverse_diagonal(0, j));
+    for (Index i = 0; limb_count<T> == 0 && i < j; ++i) {  // U's rows may be out of double's range
+      const auto entry = convert<InDouble<T>>(packed(i, j) * inverse_diagonal(0, i));
+      triangles_(parts_ * i, j) = static_cast<float>(real(entry));
+      if (is_complex<T>) triangles_(2 * i + 1, j) = static_cast<float>(imag(entry));
     }
-  }
-}
-
-template <class Real>
-void FloatInverse::fill_triangles(View<const Complex<Real>> packed,
-                                  View<const Complex<Real>> inverse_diagonal) {
-  using Wide = Complex<std::conditional_t<limb_count<Real> == 0, Big, double>>;
-  const Matrix<Wide> factors = convert<Wide>(inverse_diagonal);
-  for (Index j = 0; j < packed.cols; ++j) {
-    float* const column = &triangles_(0, j);
-    const auto put = [column](Index i, const auto& entry) {
-      column[2 * i] = static_cast<float>(to_double(entry.re));
-      column[2 * i + 1] = static_cast<float>(to_double(entry.im));
-    };
-    for (Index i = 0; i < j; ++i) put(i, convert<Wide>(packed(i, j)) * factors(0, i));
-    std::fill(column + 2 * j, column + 2 * packed.rows, 0.0F);
-    for (Index i = j + 1; i < packed.rows && has_lower_; ++i) put(i, packed(i, j));
   }
 }
 
@@ -218,8 +238,7 @@ void FloatInverse::divide(Side side, bool transposed, Matrix<float>& x) const {
       add_panel_product(known.view(), step.inverse, own, 1);
       add_panel_product(others, step.panel, known.view(), -1);
     }
-    for (Index v = 0; v < float_vectors; ++v)
-      std::copy_n(&known.view()(0, v), panel_width, &own(0, v));
+    known.copy_to(own);
   }
 }
 
@@ -244,7 +263,7 @@ void FloatInverse::divide_complex(Side side, bool transposed, Matrix<float>& x) 
       add_products(known.view(), products.view());
       add_panel_product(others, step.panel, known.view(), -1);
     }
-    copy<float>(known.view(), own);
+    known.copy_to(own);
   }
 }
 
@@ -256,12 +275,15 @@ void FloatInverse::divide_by_diagonal(bool transposed, Matrix<float>& x) const {
       for (Index i = 0; i < x.rows(); ++i) column[i] *= inverse_diagonal_[i];
       continue;
     }
+    float* const next = &x(0, v + 1);
+    const float sign = transposed ? -1 : 1;
+#pragma omp simd
     for (Index i = 0; i < x.rows(); ++i) {
       const float re = inverse_diagonal_[2 * i];
-      const float im = transposed ? -inverse_diagonal_[2 * i + 1] : inverse_diagonal_[2 * i + 1];
+      const float im = sign * inverse_diagonal_[2 * i + 1];
       const float first = column[i];
-      column[i] = first * re - x(i, v + 1) * im;
-      x(i, v + 1) = first * im + x(i, v + 1) * re;
+      column[i] = first * re - next[i] * im;
+      next[i] = first * im + next[i] * re;
     }
   }
 }

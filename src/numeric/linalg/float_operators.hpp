@@ -47,10 +47,8 @@ class FloatInverse {
  private:
   enum class Side { lower, upper };
 
-  template <class Real>
-  void fill_triangles(View<const Real> packed, View<const Real> inverse_diagonal);
-  template <class Real>
-  void fill_triangles(View<const Complex<Real>> packed, View<const Complex<Real>> inverse_diagonal);
+  template <class T>
+  void fill_triangles(View<const T> packed, View<const T> inverse_diagonal);
   template <class Entry>
   void invert_diagonal_blocks();
   /// The step of a division that solves for the entries from `start` on.

@@ -1,3 +1,5 @@
+#include <omp.h>
+
 #include <numeric>
 #include <span>
 #include <vector>
@@ -12,7 +14,7 @@ namespace {
 
 // In double, LAPACK factors panels of this width, and our products do the rest. They pack their
 // operands less often than the BLAS does, which pays until LAPACK's threads take over.
-constexpr Index lapack_panel = 32;
+constexpr Index lapack_panel = 16;
 constexpr Index max_recursive_order = 4096;
 
 /// Swaps each row i with row pivots[i], in turn.
@@ -66,7 +68,7 @@ void solve_unit_lower(Input<T> l, View<T> b) {
   if constexpr (std::is_same_v<T, Big>) {  // its kernels write with any steps
     divide_by_upper(b.transposed(), l.transposed());
   } else if (l.cols > 32 && limb_count<T> > 0) {
-    const Index half = l.cols / 16 * 8;
+    const Index half = (l.cols / 16 + 1) / 2 * 16;
     const Index rest = l.cols - half;
     solve_unit_lower(l.block(0, 0, half, half), b.row_range(0, half));
     multiply_subtract(b.row_range(half, rest), l.block(half, 0, rest, half), b.row_range(0, half));
@@ -82,10 +84,18 @@ void solve_unit_lower(Input<T> l, View<T> b) {
 template <class T>
 void eliminate(Input<T> panel, std::span<const int> pivots, View<T> others) {
   const Index below = panel.rows - panel.cols;
-  swap_pivot_rows(others, pivots);
-  const View<T> top = others.row_range(0, panel.cols);
-  solve_unit_lower(panel.row_range(0, panel.cols), top);
-  multiply_subtract(others.row_range(panel.cols, below), panel.row_range(panel.cols, below), top);
+  const auto on_columns = [&](Index first, Index count) {
+    const View<T> some = others.col_range(first, count);
+    swap_pivot_rows(some, pivots);
+    const View<T> top = some.row_range(0, panel.cols);
+    solve_unit_lower(panel.row_range(0, panel.cols), top);
+    multiply_subtract(some.row_range(panel.cols, below), panel.row_range(panel.cols, below), top);
+  };
+  // With few columns, or in Big, each step shares its work among the threads by itself.
+  if (others.cols < 64 * omp_get_max_threads() || limb_count<T> == 0)
+    return on_columns(0, others.cols);
+  const auto terms = static_cast<double>(panel.rows * panel.cols * others.cols);
+  parallel_parts(others.cols, 16, terms, on_columns);
 }
 
 /// P A = L U in place, by Toledo's recursion, which leaves nearly all the work to large products.
@@ -100,7 +110,7 @@ std::vector<int> recursive_lu(View<T> a) {
   } else if (a.cols == 1) {
     return {eliminate_column(a)};
   }
-  const Index left = a.cols > 16 ? a.cols / 16 * 8 : a.cols / 2;  // whole vectors
+  const Index left = a.cols > 16 ? (a.cols / 16 + 1) / 2 * 16 : a.cols / 2;  // whole vectors
   const Index right = a.cols - left;
   const Index below = a.rows - left;
   std::vector<int> pivots = recursive_lu(a.col_range(0, left));

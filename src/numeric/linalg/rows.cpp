@@ -32,15 +32,25 @@ std::vector<RowSize> sizes_in_range(View<const double> x) {
 }
 
 std::vector<RowSize> sizes_in_range(View<const Complex<double>> x) {
-  auto moduli = Matrix<double>::unfilled(x.rows, x.cols);
+  std::vector<double> largest(x.rows);  // of the squares
+  std::vector<double> squares(x.rows);
   for (Index j = 0; j < x.cols; ++j) {
+#pragma omp simd
     for (Index i = 0; i < x.rows; ++i) {
-      const auto [re, im] = x(i, j);
-      const double square = re * re + im * im;
-      moduli(i, j) = square < 1e-280 || square > 1e280 ? std::hypot(re, im) : std::sqrt(square);
+      const double square = x(i, j).re * x(i, j).re + x(i, j).im * x(i, j).im;
+      largest[i] = largest[i] < square ? square : largest[i];
+      squares[i] += square;
     }
   }
-  return sizes_in_range(moduli.view());
+  std::vector<RowSize> sizes(x.rows);
+  for (Index i = 0; i < x.rows; ++i) {
+    sizes[i] = {std::sqrt(largest[i]), std::sqrt(squares[i])};
+    if (squares[i] > 1e-270 && squares[i] < 1e270) continue;
+    auto moduli = Matrix<double>::unfilled(1, x.cols);
+    for (Index j = 0; j < x.cols; ++j) moduli(0, j) = std::hypot(x(i, j).re, x(i, j).im);
+    sizes[i] = sizes_in_range(moduli.view())[0];
+  }
+  return sizes;
 }
 
 }  // namespace

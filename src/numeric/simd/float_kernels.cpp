@@ -99,12 +99,27 @@ void panel_dots(View<float> x, View<const float> panel, View<const float> y, flo
   }
 }
 
+MFSWEEP_INLINE float flushed(double x) {
+  const auto value = static_cast<float>(x);
+  return std::abs(value) < 1e-15F ? 0 : value;
+}
+
 void narrowed(float* to, std::span<const double> from, const double* factors) {
   const double* const values = from.data();
 #pragma omp simd
   for (std::size_t i = 0; i < from.size(); ++i) {
-    const auto value = static_cast<float>(values[i] * factors[i]);
-    to[i] = std::abs(value) < 1e-15F ? 0 : value;
+    to[i] = flushed(values[i] * factors[i]);
+  }
+}
+
+void narrowed_complex(float* to, std::span<const double> from, const double* factors) {
+  const double* const values = from.data();
+#pragma omp simd
+  for (std::size_t i = 0; i < from.size() / 2; ++i) {
+    const std::size_t re = 2 * i;
+    const std::size_t im = 2 * i + 1;
+    to[re] = flushed(values[re] * factors[re] - values[im] * factors[im]);
+    to[im] = flushed(values[re] * factors[im] + values[im] * factors[re]);
   }
 }
 
@@ -118,6 +133,7 @@ namespace mfsweep::numeric {
 HWY_EXPORT(panel_product);
 HWY_EXPORT(panel_dots);
 HWY_EXPORT(narrowed);
+HWY_EXPORT(narrowed_complex);
 
 void add_panel_product(View<float> y, View<const float> panel, View<const float> x, float sign) {
   HWY_DYNAMIC_DISPATCH(panel_product)(y, panel, x, sign);
@@ -129,6 +145,10 @@ void add_panel_dots(View<float> x, View<const float> panel, View<const float> y,
 
 void narrow_products(float* to, std::span<const double> from, const double* factors) {
   HWY_DYNAMIC_DISPATCH(narrowed)(to, from, factors);
+}
+
+void narrow_complex_products(float* to, std::span<const double> from, const double* factors) {
+  HWY_DYNAMIC_DISPATCH(narrowed_complex)(to, from, factors);
 }
 
 }  // namespace mfsweep::numeric

@@ -18,5 +18,7 @@ void add_panel_dots(View<float> x, View<const float> panel, View<const float> y,
 
 /// to = from × factors, entry by entry, with 0 for what is under 1e-15: subnormals would be slow.
 void narrow_products(float* to, std::span<const double> from, const double* factors);
+/// The same for complex numbers, whose parts come in turn.
+void narrow_complex_products(float* to, std::span<const double> from, const double* factors);
 
 }  // namespace mfsweep::numeric

@@ -211,20 +211,40 @@ void multiply_with(View<T> c, Input<T> a, Input<T> b, double sign) {
   }
 }
 
-template <class V, class T>
-void substitute_with(View<T> x, Input<T> u, Input<T> inverse_diagonal) {
+/// `width` is x's. Where it is a constant, a row of doubles stays in registers.
+template <class V, class T, class Width>
+void substitute_with(View<T> x, Input<T> u, Input<T> inverse_diagonal, Width width) {
   const View<RealOf<T>> parts = real_rows(x);
+  const auto each_from = [width](Index first, auto step) __attribute__((always_inline)) {
+    if constexpr (std::is_same_v<Width, Index>) {
+      for (Index j = first; j < width; ++j) step(j);
+    } else {
+      MFSWEEP_UNROLL
+      for (Index j = 0; j < Width::value; ++j) {
+        if (j >= first) step(j);
+      }
+    }
+  };
   for (Index i = 0; i < parts.rows; i += lanes_of<V>) {
     PackOf<T, V> row[substitution_width];
-    for (Index j = 0; j < x.cols; ++j) row[j] = load<V>(&parts(i, j), parts.rows - i);
-    for (Index j = 0; j < x.cols; ++j) {
+    each_from(0, [&](Index j) __attribute__((always_inline)) { row[j] = load<V>(&parts(i, j), parts.rows - i); });
+    each_from(0, [&](Index j) __attribute__((always_inline)) {
       PackOf<T, V> known = normalized(row[j]);
       if (inverse_diagonal.cols > 0) known = multiple_of(known, inverse_diagonal(0, j));
       store(known, &parts(i, j), parts.rows - i);
       known = -known;
-      for (Index k = j + 1; k < x.cols; ++k) accumulate_multiple(row[k], known, u(j, k));
-    }
+      each_from(j + 1, [&](Index k) __attribute__((always_inline)) { accumulate_multiple(row[k], known, u(j, k)); });
+    });
   }
+}
+
+template <class V, class T>
+void substitute_with(View<T> x, Input<T> u, Input<T> inverse_diagonal) {
+  if constexpr (limb_count<T> == 1) {
+    using Full = std::integral_constant<Index, substitution_width>;
+    if (x.cols == Full::value) return substitute_with<V>(x, u, inverse_diagonal, Full());
+  }
+  substitute_with<V>(x, u, inverse_diagonal, x.cols);
 }
 
 template <class T>
