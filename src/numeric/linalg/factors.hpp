@@ -84,7 +84,7 @@ std::unique_ptr<Factors<T>> factor_svd(Matrix<T> a, double cutoff = 0);
 template <Scalar T>
 Matrix<T> truncated_stack(Input<T> a, double cutoff, const Rung& rung);
 
-/// Solves the square system A x = b by `steps` steps of iterative refinement, each of which gains
+/// Solves A x = b by `steps` steps of iterative refinement, each of which gains
 /// the digits of one solve with `double_factors`, the factors of A rounded to double.
 template <Scalar T>
 Matrix<T> refined_solve(Input<T> a, const Factors<InDouble<T>>& double_factors, Input<T> b,

@@ -29,7 +29,11 @@ void swap_pivot_rows(View<T> a, std::span<const int> pivots) {
   parallel_parts(a.cols, 8, operations, [&](Index first, Index count) {
     for (Index j = first; j < first + count; ++j) {
       T* const column = &a(0, j);
-      for (const int i : moved) std::swap(column[i], column[pivots[i]]);
+      const Index ahead = j + 1 < a.cols ? a.col_step : 0;
+      for (const int i : moved) {
+        __builtin_prefetch(&column[ahead + pivots[i]]);
+        std::swap(column[i], column[pivots[i]]);
+      }
     }
   });
 }

@@ -12,6 +12,7 @@
 #include "solve/adaptive/wall_projection.hpp"
 #include "solve/system/evaluation.hpp"
 #include "solve/system/wall_data.hpp"
+#include "numeric/simd/kernels.hpp"
 
 namespace mfsweep::solve {
 namespace {
@@ -27,6 +28,27 @@ double largest_phase(const Scene& scene) {
                                   scene.boundary(wall).diameter());
   }
   return phase;
+}
+
+/// The least-squares solution by factors in double and iterative refinement, if that gains three
+/// digits or more at a step. The pace is that of the last rows of b, which are noise.
+template <class T>
+std::optional<Matrix<T>> refined_in_double(const Matrix<T>& a, const Matrix<T>& b,
+                                           const Rung& rung) {
+  const auto factors = numeric::factor_qr(convert<InDouble<T>>(a));
+  if (factors->singular()) return {};
+  Matrix<T> noise(b.view().row_range(b.rows() - gain_vectors, gain_vectors));
+  const Magnitude before = row_sizes<T>(noise.view())[0].norm;
+  const Matrix<T> x = numeric::refined_solve<T>(a.view(), *factors, noise.view(), 0);
+  multiply_subtract(noise.view(), x.view(), a.view().transposed());
+  Magnitude after;
+  const Matrix<InDouble<T>> removable = factors->project(convert<InDouble<T>>(noise).view());
+  for (const RowSize& size : row_sizes(removable.view())) after = larger(after, size.norm);
+  const double pace = (before / after).log10() - 0.5;
+  if (getenv("DBG")) fprintf(stderr, "pace %g\n", pace);
+  if (!(pace > 3)) return {};
+  const int steps = static_cast<int>(std::ceil((rung.digits - numeric::digits_per_limb) / pace));
+  return numeric::refined_solve<T>(a.view(), *factors, b.view(), steps);
 }
 
 template <class T>
@@ -53,8 +75,10 @@ class TrialSolver {
     check_walls();
     for (const model::PointBatch& batch : points_off_walls(scene_, planner_, plan_)) {
       if (is_at_jump(scene_, batch, filaments_.front())) continue;
-      take_sample(batch.region, batch.corner,
-                  model::BatchTargets<Real>(scene_, rung_, batch).targets());
+      const model::BatchTargets<Real> off_walls(scene_, rung_, batch);
+      const Targets<Real> targets = off_walls.targets();
+      take_sample(batch.region, batch.corner, targets.points,
+                  evaluate(layout_, field_, value_in(batch.region), targets).view());
     }
     const View<const T> of_loads = unknowns.view().row_range(0, loads());
     estimate_rounding(of_loads);
@@ -102,8 +126,7 @@ class TrialSolver {
       point(0, 0) = z.real();
       point(0, 1) = z.imag();
     }
-    const Functional<T> value =
-        model::field_of<T>(scene_, std::max<Index>(region, 0), Quantity::value);
+    const Functional<T> value = value_in(std::max<Index>(region, 0));
     Assembler<T>(layout_, value, {point.view()}).fill(row);
     return std::abs(value.unit);
   }
@@ -128,31 +151,39 @@ class TrialSolver {
     if (scene_.has_free_constant())
       weights.push_back(pin_constant(a.view().row_range(rows - 1, 1)));
     scale_rows(a.view(), weights);
+    // Sources that crowd into corners make the matrix singular to double's precision.
+    if constexpr (limb_count<T> > 1) {
+      if (auto x = scene_.bodies().has_corners() ? std::nullopt : refined_in_double(a, b, rung_))
+        return std::move(*x);
+    }
     const auto factors = numeric::factor_qr(std::move(a));
     return factors->singular() ? Matrix<T>() : factors->solve(b.view());
   }
 
-  void take_sample(Index region, std::optional<model::Piece> piece, const Targets<Real>& targets) {
-    if (targets.points.rows == 0) return;
-    const Functional<T> value = model::field_of<T>(scene_, region, Quantity::value);
-    const Matrix<T> sums = evaluate(layout_, field_, value, targets);
-    const std::vector<RowSize> sizes = row_sizes(sums.view());
-    for (Index i = 0; i < sums.rows(); ++i) {
+  [[nodiscard]] Functional<T> value_in(Index region) const {
+    return model::field_of<T>(scene_, region, Quantity::value);
+  }
+
+  /// `sums` are value_in(region) at the points.
+  void take_sample(Index region, std::optional<model::Piece> piece, View<const Real> points,
+                   View<const T> sums) {
+    if (points.rows == 0) return;
+    const double unit = value_in(region).unit;
+    const std::vector<RowSize> sizes = row_sizes(sums);
+    for (Index i = 0; i < sums.rows; ++i) {
       Magnitude& largest = i < loads() ? trial_.reviews[i].size : trial_.gain;
-      largest = larger(largest, sizes[i].largest * value.unit);
+      largest = larger(largest, sizes[i].largest * unit);
     }
     trial_.samples.push_back(
-        {region, piece, convert<Big>(targets.points.col_range(0, 2)),
-         in_job_units(layout_.kernels[region], sums.view().row_range(0, loads()))});
+        {region, piece, convert<Big>(points.col_range(0, 2)),
+         in_job_units(layout_.kernels[region], sums.row_range(0, loads()))});
   }
 
   void take_residuals(const Functional<T>& condition, const geometry::Nodes<Real>& nodes,
-                      const PieceSites& piece) {
+                      const PieceSites& piece, View<const T> sums) {
     const std::vector<double> weights = weights_of(condition, piece);
     Matrix<T> data = wall_data(scene_, rung_, condition, nodes, filaments_);
-    Matrix<T> misses(evaluate(layout_, field_, condition, model::targets_at(nodes))
-                         .view()
-                         .row_range(0, loads()));
+    Matrix<T> misses(sums.row_range(0, loads()));
     add_multiple<T>(misses.view(), -1.0, data.view());
     scale_rows(data.view().transposed(), weights);
     scale_rows(misses.view().transposed(), weights);
@@ -200,17 +231,18 @@ class TrialSolver {
     for (const model::Piece& piece : scene_.pieces()) {
       const geometry::Nodes<Real> nodes = nodes_on<Real>(scene_, rung_, piece, all);
       const PieceSites& sites = sites_on(scene_, piece, all);
+      Evaluator<T> at_nodes(layout_, field_, model::targets_at(nodes));
       for (const Functional<T>& condition : layout_.conditions) {
         if (condition.piece != piece) continue;
-        take_residuals(condition, nodes, sites);
+        take_residuals(condition, nodes, sites, at_nodes(condition).view());
         check_count_ += static_cast<double>(nodes.count());
       }
-      Targets<Real> clear = model::targets_at(nodes);
-      const Index count = std::ranges::count(sites.clearances, 1.0);
-      clear.points =
-          clear.points.row_range(piece.is_second_half ? 0 : nodes.count() - count, count);
-      for (const Index region : scene_.regions_beside(piece.wall))
-        take_sample(region, piece, clear);
+      const Index clear = std::ranges::count(sites.clearances, 1.0);  // of the corner
+      const Index first = piece.is_second_half ? 0 : nodes.count() - clear;
+      for (const Index region : scene_.regions_beside(piece.wall)) {
+        take_sample(region, piece, nodes.points().row_range(first, clear),
+                    at_nodes(value_in(region)).view().col_range(first, clear));
+      }
     }
   }
 

@@ -46,15 +46,9 @@ std::vector<CheckSizes> sizes_at_probes(const WallChecks<T>& checks) {
                                                  std::vector<RowSize>(task.loads.size())});
   std::vector<SpreadAboutMean<RealOf<T>>> spreads(task.rows.rows);
   const auto take = [&](const geometry::Nodes<RealOf<T>>& probes) {
-    std::vector<Matrix<T>> sums;
-    for (const auto& [region, quantity] : checks.sums)
-      sums.push_back(
-          sum_sources(task.layout, checks.field, region, quantity, model::targets_at(probes)));
+    Evaluator<T> at_probes(task.layout, checks.field, model::targets_at(probes));
     for (Index c = 0; c < checks.count(); ++c) {
-      Matrix<T> misses(repeated_column(checks.constants[c].view(), probes.count()));
-      for (const model::Term<T>& term : checks.functionals[c].terms)
-        add_multiple(misses.view(), term.weight, sums[checks.sum_of(term)].view());
-      apply_speeds(checks.functionals[c], probes.speeds(), misses.view());
+      Matrix<T> misses = at_probes(checks.functionals[c], checks.constants[c].view());
       const Matrix<T> wanted = checks.wanted(c, probes);
       add_multiple<T>(misses.view().row_range(0, wanted.rows()), -1.0, wanted.view());
       cover_rows(sizes[c].wanted, wanted);

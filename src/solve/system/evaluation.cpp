@@ -154,15 +154,21 @@ Matrix<T> constant_part(const ScatteredField<T>& field, const Functional<T>& fun
 }
 
 template <Scalar T>
+Matrix<T> Evaluator<T>::operator()(const Functional<T>& functional, View<const T> constant) {
+  Matrix<T> values(repeated_column(constant, targets_.points.rows));
+  for (const auto& [region, quantity, weight] : functional.terms) {
+    const auto [place, is_new] = sums_.try_emplace({region, quantity});
+    if (is_new) place->second = sum_sources(layout_, field_, region, quantity, targets_);
+    add_multiple(values.view(), weight, place->second.view());
+  }
+  apply_speeds(functional, targets_.speeds, values.view());
+  return values;
+}
+
+template <Scalar T>
 Matrix<T> evaluate(const Layout<T>& layout, const ScatteredField<T>& field,
                    const Functional<T>& functional, const Targets<RealOf<T>>& targets) {
-  const Matrix<T> constant = constant_part(field, functional);
-  Matrix<T> values(repeated_column(constant.view(), targets.points.rows));
-  for (const auto& [region, quantity, weight] : functional.terms)
-    add_multiple(values.view(), weight,
-                 sum_sources(layout, field, region, quantity, targets).view());
-  apply_speeds(functional, targets.speeds, values.view());
-  return values;
+  return Evaluator<T>(layout, field, targets)(functional);
 }
 
 template <Scalar T>
@@ -288,6 +294,7 @@ void assemble_rows(const Layout<T>& layout, View<T> out, std::span<const Index> 
   template Matrix<T> constant_part<T>(const ScatteredField<T>&, const Functional<T>&);             \
   template Matrix<T> evaluate<T>(const Layout<T>&, const ScatteredField<T>&, const Functional<T>&, \
                                  const Targets<RealOf<T>>&);                                       \
+  template class Evaluator<T>; \
   template class Assembler<T>;                                                                     \
   template void assemble_rows<T>(const Layout<T>&, View<T>, std::span<const Index>);
 MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_EVALUATION)

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <map>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "model/layout.hpp"
@@ -44,6 +46,28 @@ Matrix<T> sum_sources(const Layout<T>& layout, const ScatteredField<T>& field, I
 /// A vectors × 1 matrix: what the constants add to a functional's terms at every target.
 template <Scalar T>
 Matrix<T> constant_part(const ScatteredField<T>& field, const Functional<T>& functional);
+
+/// Applies functionals to the same fields at the same targets, and makes each sum over the sources
+/// only once. The layout, the fields and the targets' points must outlive it.
+template <Scalar T>
+class Evaluator {
+ public:
+  Evaluator(const Layout<T>& layout, const ScatteredField<T>& field,
+            const Targets<RealOf<T>>& targets)
+      : layout_(layout), field_(field), targets_(targets) {}
+
+  /// A vectors × targets matrix. The column `constant` stands for the functional's constant_part.
+  Matrix<T> operator()(const Functional<T>& functional, View<const T> constant);
+  Matrix<T> operator()(const Functional<T>& functional) {
+    return (*this)(functional, constant_part(field_, functional).view());
+  }
+
+ private:
+  const Layout<T>& layout_;
+  const ScatteredField<T>& field_;
+  Targets<RealOf<T>> targets_;
+  std::map<std::pair<Index, Quantity>, Matrix<T>> sums_;  ///< by region and quantity
+};
 
 /// A vectors × targets matrix: the functional, applied to each field.
 template <Scalar T>
