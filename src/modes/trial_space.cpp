@@ -265,7 +265,7 @@ class TrialSpaceOf final : public TrialSpace {
     const ScaledLayout<Real> above = basis_->at(eigenvalue + step);
     const ScaledLayout<Real> below = basis_->at(eigenvalue - step);
     Index total = 0;
-    for (const geometry::Nodes<Real>& nodes : rule_nodes_) total += nodes.count();
+    for (const auto& nodes : rule_nodes_) total += nodes->count();
     const auto matrix = [&] { return Matrix<double>(2 * currents.rows, total); };
     Traces traces{matrix(), matrix(), matrix(), matrix()};
     Index first = 0;
@@ -273,9 +273,9 @@ class TrialSpaceOf final : public TrialSpace {
       numeric::combine(to.view().col_range(first, sums.cols()), numeric::real_rows(sums.view()),
                        [&](double& entry, const Real& sum) { entry = to_double(sum) * factor; });
     };
-    for (std::size_t p = 0; p < rule_nodes_.size(); first += rule_nodes_[p++].count()) {
-      if (rule_nodes_[p].count() == 0) continue;
-      const model::Targets<Real> targets = model::targets_at(rule_nodes_[p]);
+    for (std::size_t p = 0; p < rule_nodes_.size(); first += rule_nodes_[p++]->count()) {
+      if (rule_nodes_[p]->count() == 0) continue;
+      const model::Targets<Real> targets = model::targets_at(*rule_nodes_[p]);
       for (const bool is_slope : {false, true}) {
         const auto field = basis_->field(is_slope ? Quantity::slope : Quantity::value);
         const double unit = is_slope && scene.pieces()[p].wall > 0 ? -field.unit : field.unit;
@@ -328,7 +328,7 @@ class TrialSpaceOf final : public TrialSpace {
   std::shared_ptr<const Basis<Real>> basis_;
   std::vector<solve::PieceSites> sites_;  ///< of the collocation points
   std::vector<solve::PieceSites> rule_;   ///< of wall_rule
-  std::vector<geometry::Nodes<Real>> rule_nodes_;
+  std::vector<model::SharedNodes<Real>> rule_nodes_;
   Matrix<Real> inner_points_;
   std::vector<double> inner_weights_;
 };

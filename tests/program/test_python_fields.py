@@ -141,8 +141,10 @@ def test_the_order_of_a_loop_changes_no_bit():
 import itertools, sys, mfsweep
 problems = [{{}}, {{"wall": "dirichlet"}}, {{"wavenumber": 3}}, {{"wavenumber": 4}},
             {{"probes": "auto"}}, {{"error_floor": 1e-20}}, {{"N": 600, "aux_depth": 0.02}},
-            {{"problem": "interior"}}, {{"shape": {PAIR}}}, {{"shape": EGG}}]
-loads = [{{"fil_ratio": 2}}, {{"fil_ratio": 3}}, {{"fil_ratio": 2, "phi_fil": 40}}]
+            {{"problem": "interior"}}, {{"shape": {PAIR}}}, {{"shape": EGG}},
+            {{"shape": {PAIR}, "wavenumber": 2}}]
+loads = [{{"fil_ratio": 2}}, {{"fil_ratio": 3}}, {{"fil_ratio": 2, "phi_fil": 40}},
+         {{"fil_ratio": 50}}, {{"fil_ratio": 50, "phi_fil": 10}}]
 for problem, load in list(itertools.product(problems, loads))[:: int(sys.argv[1])]:
     keys = {{"shape": {KITE}, "N": 30, "aux_depth": 0.1}} | problem | load
     if "problem" in keys:
@@ -154,5 +156,5 @@ for problem, load in list(itertools.product(problems, loads))[:: int(sys.argv[1]
           cell.currents.tolist(), cell.field([0.1j, 9j]).total.tolist())
 """
     forward, backward = (run_python(code, step)[0].splitlines() for step in ("1", "-1"))
-    assert len(forward) == 30
+    assert len(forward) == 55
     assert forward == backward[::-1]

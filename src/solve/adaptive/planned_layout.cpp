@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <memory>
 #include <numbers>
+#include <tuple>
 
 #include "numeric/arithmetic/parallel.hpp"
+#include "reference/kept_factors.hpp"
+#include "reference/refinement.hpp"
 #include "solve/adaptive/sample_points.hpp"
 
 namespace mfsweep::solve {
@@ -80,13 +82,18 @@ const PieceSites& sites_on(const Scene& scene, const model::Piece& piece,
 }
 
 template <RealNumber Real>
-geometry::Nodes<Real> nodes_on(const Scene& scene, const Rung& rung, const model::Piece& piece,
-                               std::span<const PieceSites> all) {
+model::SharedNodes<Real> nodes_on(const Scene& scene, const Rung& rung, const model::Piece& piece,
+                                  std::span<const PieceSites> all) {
   const double unit = is_smooth(scene, piece) ? 2 * std::numbers::pi : 1;
-  std::vector<Big> parameters;
+  std::vector<double> places;
   for (const Planner::Site& site : sites_on(scene, piece, all).sites)
-    parameters.emplace_back(site.s / unit);
-  return model::nodes_at<Real>(scene, rung, piece, std::move(parameters));
+    places.push_back(site.s / unit);
+  const std::tuple key{piece.wall, piece.side, piece.is_second_half, rung.digits, places};
+  return reference::kept_for_shape(
+      scene, key, reference::node_bytes(rung, std::ssize(places)), [&] {
+        return model::nodes_at<Real>(scene, rung, piece,
+                                     std::vector<Big>(places.begin(), places.end()));
+      });
 }
 
 template <Scalar T>
@@ -94,12 +101,9 @@ model::Layout<T> planned_layout(const Scene& scene, const Planner& planner, cons
                                 const Rung& rung, const PlannedPoints& points,
                                 std::span<const PieceSites> sites) {
   using Real = RealOf<T>;
-  model::Layout<T> layout =
-      model::make_layout<T>(scene, method, rung, rings_of<Real>(scene, planner, rung, points),
-                            [&](const model::Piece& piece) {
-                              return std::make_shared<const geometry::Nodes<Real>>(
-                                  nodes_on<Real>(scene, rung, piece, sites));
-                            });
+  model::Layout<T> layout = model::make_layout<T>(
+      scene, method, rung, rings_of<Real>(scene, planner, rung, points),
+      [&](const model::Piece& piece) { return nodes_on<Real>(scene, rung, piece, sites); });
   for (auto& block : layout.rows) block.condition.times_speed = false;
   for (auto& condition : layout.conditions) condition.times_speed = false;
   return layout;
@@ -117,9 +121,9 @@ void scale_rows(View<T> rows, std::span<const double> weights) {
                           });
 }
 
-#define MFSWEEP_PLANNED_NODES(Real)                                                             \
-  template geometry::Nodes<Real> nodes_on<Real>(const Scene&, const Rung&, const model::Piece&, \
-                                                std::span<const PieceSites>);
+#define MFSWEEP_PLANNED_NODES(Real)                                                                \
+  template model::SharedNodes<Real> nodes_on<Real>(const Scene&, const Rung&, const model::Piece&, \
+                                                   std::span<const PieceSites>);
 MFSWEEP_FOR_EACH_REAL(MFSWEEP_PLANNED_NODES)
 
 #define MFSWEEP_PLANNED_LAYOUT(T)                                                          \

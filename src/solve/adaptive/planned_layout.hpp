@@ -27,8 +27,8 @@ const PieceSites& sites_on(const Scene& scene, const model::Piece& piece,
                            std::span<const PieceSites> all);
 
 template <RealNumber Real>
-geometry::Nodes<Real> nodes_on(const Scene& scene, const Rung& rung, const model::Piece& piece,
-                               std::span<const PieceSites> all);
+model::SharedNodes<Real> nodes_on(const Scene& scene, const Rung& rung, const model::Piece& piece,
+                                  std::span<const PieceSites> all);
 
 /// The plan's sources, and rows at `sites`. No row is multiplied by its speed, since the caller
 /// gives the rows weights of its own.

@@ -24,6 +24,18 @@ constexpr double plain_gain = 30;
 
 double natural_log(Magnitude size) { return size.log10() * std::numbers::ln10; }
 
+/// A plan's points are needed to choose a step and to take it, and again by each load that has it.
+std::shared_ptr<const PlannedPoints> points_of(const Scene& scene, const Planner& planner,
+                                               const SourcePlan& plan) {
+  numeric::Memo& cache = scene.cache().per_size;
+  return cache.get(plan, [&] {
+    PlannedPoints points(planner, plan);
+    cache.add_weight(static_cast<double>(points.rows * sizeof(Planner::Site) +
+                                         points.columns * sizeof(Point)));
+    return points;
+  });
+}
+
 /// The errors that one solution shows by itself, and that a second one may share.
 struct ErrorParts {
   ErrorParts(const Review& review, Magnitude gain)
@@ -171,12 +183,12 @@ class LoadRefinement {
 
   /// Takes this step if `count` of its kind are within the limits.
   bool try_step(SourcePlan plan, const Rung& rung, double count) {
-    const PlannedPoints points(planner_, plan);
-    const Cost cost = points.cost(scene_, rung);
+    const auto points = points_of(scene_, planner_, plan);
+    const Cost cost = points->cost(scene_, rung);
     const bool lacks_memory =
         goal_.stops_without_memory && cost.bytes > numeric::MemoryAllowance::left();
-    const Shortfall obstacle = points.columns > max_dense_sources ? Shortfall::size
-                               : rung.digits > goal_.max_digits   ? Shortfall::digits
+    const Shortfall obstacle = points->columns > max_dense_sources ? Shortfall::size
+                               : rung.digits > goal_.max_digits    ? Shortfall::digits
                                : seconds_ + count * cost.seconds > goal_.max_seconds
                                    ? Shortfall::time
                                : lacks_memory ? Shortfall::memory
@@ -240,10 +252,10 @@ void take_step(const Scene& scene, const Planner& planner, std::list<LoadRefinem
     filaments.push_back(load.filament());
   }
   const BigPrecision precision(first.rung().scalar_bits());
-  const PlannedPoints points(planner, first.plan());
-  const numeric::MemoryClaim memory(static_cast<double>(points.cost(scene, first.rung()).bytes),
+  const auto points = points_of(scene, planner, first.plan());
+  const numeric::MemoryClaim memory(static_cast<double>(points->cost(scene, first.rung()).bytes),
                                     "for the reference");
-  const Trial trial = solve_trial(scene, planner, first.plan(), points, first.rung(), filaments);
+  const Trial trial = solve_trial(scene, planner, first.plan(), *points, first.rung(), filaments);
   std::map<const Expansion*, std::vector<Magnitude>> changes;
   std::vector<Magnitude> of_each;
   for (const LoadRefinement* load : sharing) {

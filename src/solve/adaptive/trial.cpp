@@ -4,15 +4,16 @@
 #include <cmath>
 #include <numbers>
 #include <numeric>
+#include <tuple>
 #include <utility>
 
-#include "numeric/linalg/factors.hpp"
+#include "reference/kept_factors.hpp"
 #include "solve/adaptive/planned_layout.hpp"
 #include "solve/adaptive/sample_points.hpp"
 #include "solve/adaptive/wall_projection.hpp"
 #include "solve/system/evaluation.hpp"
 #include "solve/system/wall_data.hpp"
-#include "numeric/simd/kernels.hpp"
+#include "solve/adaptive/least_squares.hpp"
 
 namespace mfsweep::solve {
 namespace {
@@ -28,27 +29,6 @@ double largest_phase(const Scene& scene) {
                                   scene.boundary(wall).diameter());
   }
   return phase;
-}
-
-/// The least-squares solution by factors in double and iterative refinement, if that gains three
-/// digits or more at a step. The pace is that of the last rows of b, which are noise.
-template <class T>
-std::optional<Matrix<T>> refined_in_double(const Matrix<T>& a, const Matrix<T>& b,
-                                           const Rung& rung) {
-  const auto factors = numeric::factor_qr(convert<InDouble<T>>(a));
-  if (factors->singular()) return {};
-  Matrix<T> noise(b.view().row_range(b.rows() - gain_vectors, gain_vectors));
-  const Magnitude before = row_sizes<T>(noise.view())[0].norm;
-  const Matrix<T> x = numeric::refined_solve<T>(a.view(), *factors, noise.view(), 0);
-  multiply_subtract(noise.view(), x.view(), a.view().transposed());
-  Magnitude after;
-  const Matrix<InDouble<T>> removable = factors->project(convert<InDouble<T>>(noise).view());
-  for (const RowSize& size : row_sizes(removable.view())) after = larger(after, size.norm);
-  const double pace = (before / after).log10() - 0.5;
-  if (getenv("DBG")) fprintf(stderr, "pace %g\n", pace);
-  if (!(pace > 3)) return {};
-  const int steps = static_cast<int>(std::ceil((rung.digits - numeric::digits_per_limb) / pace));
-  return numeric::refined_solve<T>(a.view(), *factors, b.view(), steps);
 }
 
 template <class T>
@@ -146,18 +126,20 @@ class TrialSolver {
     b = stacked<T>(b.view(), numeric::random_rows_of<T>(gain_vectors, rows, 1).view());
     if (solves_wall_by_wall(scene_))
       return solve_wall_by_wall<T>(scene_, layout_, weights, b.view());
-    auto a = Matrix<T>::unfilled(rows, layout_.column_count);
-    assemble_rows(layout_, a.view().row_range(0, layout_.row_count));
-    if (scene_.has_free_constant())
-      weights.push_back(pin_constant(a.view().row_range(rows - 1, 1)));
-    scale_rows(a.view(), weights);
-    // Sources that crowd into corners make the matrix singular to double's precision.
-    if constexpr (limb_count<T> > 1) {
-      if (auto x = scene_.bodies().has_corners() ? std::nullopt : refined_in_double(a, b, rung_))
-        return std::move(*x);
-    }
-    const auto factors = numeric::factor_qr(std::move(a));
-    return factors->singular() ? Matrix<T>() : factors->solve(b.view());
+    // Loads with the same plan have the same matrix.
+    const double bytes = LeastSquares<T>::copies * number_bytes(scene_, rung_) *
+                         static_cast<double>(rows * layout_.column_count);
+    const auto kept =
+        reference::kept_for_shape(scene_, std::tuple{plan_, rung_.digits}, bytes, [&] {
+          auto a = Matrix<T>::unfilled(rows, layout_.column_count);
+          assemble_rows(layout_, a.view().row_range(0, layout_.row_count));
+          if (scene_.has_free_constant())
+            weights.push_back(pin_constant(a.view().row_range(rows - 1, 1)));
+          scale_rows(a.view(), weights);
+          // Sources that crowd into corners make the matrix singular to double's precision.
+          return LeastSquares<T>(std::move(a), rung_, !scene_.bodies().has_corners());
+        });
+    return kept->solve(b.view());
   }
 
   [[nodiscard]] Functional<T> value_in(Index region) const {
@@ -229,7 +211,8 @@ class TrialSolver {
     for (Index i = 0; i < std::ssize(plan_); ++i) checks.push_back(planner_.sites(plan_, i, true));
     const std::vector<PieceSites> all = by_piece(planner_, plan_, checks);
     for (const model::Piece& piece : scene_.pieces()) {
-      const geometry::Nodes<Real> nodes = nodes_on<Real>(scene_, rung_, piece, all);
+      const auto shared = nodes_on<Real>(scene_, rung_, piece, all);
+      const geometry::Nodes<Real>& nodes = *shared;
       const PieceSites& sites = sites_on(scene_, piece, all);
       Evaluator<T> at_nodes(layout_, field_, model::targets_at(nodes));
       for (const Functional<T>& condition : layout_.conditions) {
