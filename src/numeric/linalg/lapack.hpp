@@ -8,6 +8,11 @@
 /// T is double or Complex<double>.
 namespace mfsweep::numeric::lapack {
 
+/// Up to this many columns, LU and QR give LAPACK only their narrow panels. Our own products do the
+/// rest, as they copy less than the BLAS, and their bits do not depend on the threads. A larger
+/// matrix goes to LAPACK whole, which spreads it better over many threads.
+inline constexpr Index max_paneled_order = 4096;
+
 /// P A = L U in place. Row i was swapped with row pivots[i], counted from 0.
 template <class T>
 std::vector<int> getrf(View<T> a);

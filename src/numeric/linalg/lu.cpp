@@ -12,10 +12,7 @@
 namespace mfsweep::numeric {
 namespace {
 
-// In double, LAPACK factors panels of this width, and our products do the rest. They pack their
-// operands less often than the BLAS does, which pays until LAPACK's threads take over.
 constexpr Index lapack_panel = 16;
-constexpr Index max_recursive_order = 4096;
 
 /// Swaps each row i with row pivots[i], in turn.
 template <class T>
@@ -106,7 +103,7 @@ void eliminate(Input<T> panel, std::span<const int> pivots, View<T> others) {
 template <class T>
 std::vector<int> recursive_lu(View<T> a) {
   if constexpr (limb_count<T> == 1) {
-    if (a.cols > max_recursive_order) return lapack::getrf(a);
+    if (a.cols > lapack::max_paneled_order) return lapack::getrf(a);
     if (a.cols <= lapack_panel) {
       const ThreadLimit one_thread(1);
       return lapack::getrf(a);

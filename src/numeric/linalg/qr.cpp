@@ -1,3 +1,4 @@
+#include "numeric/arithmetic/parallel.hpp"
 #include "numeric/linalg/lapack.hpp"
 #include "numeric/linalg/triangular_factors.hpp"
 
@@ -6,15 +7,28 @@
 namespace mfsweep::numeric {
 namespace {
 
+/// V with its ones and zeros written out.
+template <class T>
+Matrix<T> with_unit_diagonal(Input<T> packed) {
+  Matrix<T> v(packed);
+  for (Index j = 0; j < v.cols(); ++j) {
+    for (Index i = 0; i <= j; ++i) v(i, j) = i == j ? 1.0 : 0.0;
+  }
+  return v;
+}
+
+template <class T>
+Matrix<T> adjoint_of(Input<T> x) {
+  Matrix<T> adjoint(x.transposed());
+  conjugate_entries(adjoint.view());
+  return adjoint;
+}
+
 /// Applies the reflector's adjoint to each row of b: b ← b conj(I − V T Vᴴ).
 template <class T>
 void reflect_rows(View<T> b, Input<T> v, Input<T> t) {
   const Index width = v.cols;
-  Matrix<T> top(width, width);
-  for (Index j = 0; j < width; ++j) {
-    top(j, j) = 1.0;
-    for (Index i = j + 1; i < width; ++i) top(i, j) = v(i, j);
-  }
+  const Matrix<T> top = with_unit_diagonal<T>(v.row_range(0, width));
   const Input<T> rest = v.row_range(width, v.rows - width);
   const View<T> head = b.col_range(0, width);
   const View<T> tail = b.col_range(width, rest.rows);
@@ -57,10 +71,7 @@ void factor_panel(View<T> a, View<T> t) {
   factor_panel(lower_right, t2);
 
   // T12 = −T1 V1ᴴ V2 T2
-  Matrix<T> v2(lower_right);
-  for (Index j = 0; j < right; ++j) {
-    for (Index i = 0; i <= j; ++i) v2(i, j) = i == j ? 1.0 : 0.0;
-  }
+  const Matrix<T> v2 = with_unit_diagonal<T>(lower_right);
   const Matrix<T> overlap =
       product<T>(Conjugate<T>(a.block(left, 0, v2.rows(), left)).adjoint(), v2.view());
   multiply_subtract(t.block(0, left, left, right), product<T>(t1, overlap.view()).view(), t2);
@@ -79,6 +90,29 @@ Matrix<T> blocked_qr(View<T> a) {
     factor_panel(panel, triangle);
     reflect_rows(a.block(j, j + width, a.rows - j, a.cols - j - width).transposed(), panel,
                  triangle);
+  }
+  return t;
+}
+
+/// As dgeqrt, in double. LAPACK factors each panel, and our products reflect the later columns.
+template <class T>
+Matrix<T> panel_qr(View<T> a) {
+  if (a.cols > lapack::max_paneled_order) return lapack::geqrt(a, 96);
+  const Index block = a.cols < 1500 ? 16 : 32;
+  Matrix<T> t(std::min(block, a.cols), a.cols);
+  for (Index j = 0; j < a.cols; j += t.rows()) {
+    const Index width = std::min(t.rows(), a.cols - j);
+    const View<T> panel = a.block(j, j, a.rows - j, width);
+    const View<T> triangle = t.view().block(0, j, width, width);
+    {
+      const ThreadLimit one_thread(1);
+      copy(lapack::geqrt(panel, width).view(), triangle);
+    }
+    const Matrix<T> v = with_unit_diagonal<T>(panel);
+    const View<T> later = a.block(j, j + width, a.rows - j, a.cols - j - width);
+    const Matrix<T> along = product<T>(adjoint_of<T>(v.view()).view(), later);
+    multiply_subtract(later, v.view(),
+                      product<T>(adjoint_of<T>(triangle).view(), along.view()).view());
   }
   return t;
 }
@@ -112,7 +146,7 @@ template <Scalar T>
 std::unique_ptr<Factors<T>> factor_qr(Matrix<T> a) {
   using Qr = QrFactors<T>;
   if constexpr (limb_count<T> == 1) {
-    Matrix<T> t = lapack::geqrt(a.view(), a.cols() < 1500 ? 32 : 96);
+    Matrix<T> t = panel_qr(a.view());
     return std::make_unique<Qr>(std::move(a), Qr::Form::upper, std::move(t));
   } else {
     a = Matrix<T>(a.view().transposed());

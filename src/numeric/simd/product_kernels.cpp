@@ -227,14 +227,20 @@ void substitute_with(View<T> x, Input<T> u, Input<T> inverse_diagonal, Width wid
   };
   for (Index i = 0; i < parts.rows; i += lanes_of<V>) {
     PackOf<T, V> row[substitution_width];
-    each_from(0, [&](Index j) __attribute__((always_inline)) { row[j] = load<V>(&parts(i, j), parts.rows - i); });
-    each_from(0, [&](Index j) __attribute__((always_inline)) {
-      PackOf<T, V> known = normalized(row[j]);
-      if (inverse_diagonal.cols > 0) known = multiple_of(known, inverse_diagonal(0, j));
-      store(known, &parts(i, j), parts.rows - i);
-      known = -known;
-      each_from(j + 1, [&](Index k) __attribute__((always_inline)) { accumulate_multiple(row[k], known, u(j, k)); });
-    });
+    each_from(
+        0, [&](Index j)
+               __attribute__((always_inline)) { row[j] = load<V>(&parts(i, j), parts.rows - i); });
+    each_from(
+        0, [&](Index j) __attribute__((always_inline)) {
+          PackOf<T, V> known = normalized(row[j]);
+          if (inverse_diagonal.cols > 0) known = multiple_of(known, inverse_diagonal(0, j));
+          store(known, &parts(i, j), parts.rows - i);
+          known = -known;
+          each_from(
+              j + 1, [&](Index k) __attribute__((always_inline)) {
+                accumulate_multiple(row[k], known, u(j, k));
+              });
+        });
   }
 }
 

@@ -26,10 +26,9 @@ double digits_per_solve(View<const T> a, const numeric::Factors<InDouble<T>>& fa
 
 template <Scalar T>
 LeastSquares<T>::LeastSquares(Matrix<T> a, const Rung& rung, bool tries_double) {
-  if (limb_count<T> > 1 && tries_double) {
+  if (limb_count < T >> 1 && tries_double) {
     auto rounded = numeric::factor_qr(convert<InDouble<T>>(a));
     const double pace = rounded->singular() ? 0 : digits_per_solve<T>(a.view(), *rounded) - 0.5;
-    if (getenv("DBG")) fprintf(stderr, "pace %g n %ld\n", pace, a.cols());
     if (pace > 3) {
       refinement_steps_ =
           static_cast<int>(std::ceil((rung.digits - numeric::digits_per_limb) / pace));
@@ -43,7 +42,8 @@ LeastSquares<T>::LeastSquares(Matrix<T> a, const Rung& rung, bool tries_double) 
 
 template <Scalar T>
 Matrix<T> LeastSquares<T>::solve(View<const T> b) const {
-  if (!factors_) return numeric::refined_solve<T>(a_.view(), *double_factors_, b, refinement_steps_);
+  if (!factors_)
+    return numeric::refined_solve<T>(a_.view(), *double_factors_, b, refinement_steps_);
   return factors_->singular() ? Matrix<T>() : factors_->solve(b);
 }
 

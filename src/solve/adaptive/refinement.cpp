@@ -30,8 +30,8 @@ std::shared_ptr<const PlannedPoints> points_of(const Scene& scene, const Planner
   numeric::Memo& cache = scene.cache().per_size;
   return cache.get(plan, [&] {
     PlannedPoints points(planner, plan);
-    cache.add_weight(static_cast<double>(points.rows * sizeof(Planner::Site) +
-                                         points.columns * sizeof(Point)));
+    cache.add_weight(
+        static_cast<double>(points.rows * sizeof(Planner::Site) + points.columns * sizeof(Point)));
     return points;
   });
 }

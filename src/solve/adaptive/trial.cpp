@@ -8,12 +8,12 @@
 #include <utility>
 
 #include "reference/kept_factors.hpp"
+#include "solve/adaptive/least_squares.hpp"
 #include "solve/adaptive/planned_layout.hpp"
 #include "solve/adaptive/sample_points.hpp"
 #include "solve/adaptive/wall_projection.hpp"
 #include "solve/system/evaluation.hpp"
 #include "solve/system/wall_data.hpp"
-#include "solve/adaptive/least_squares.hpp"
 
 namespace mfsweep::solve {
 namespace {
@@ -156,9 +156,8 @@ class TrialSolver {
       Magnitude& largest = i < loads() ? trial_.reviews[i].size : trial_.gain;
       largest = larger(largest, sizes[i].largest * unit);
     }
-    trial_.samples.push_back(
-        {region, piece, convert<Big>(points.col_range(0, 2)),
-         in_job_units(layout_.kernels[region], sums.row_range(0, loads()))});
+    trial_.samples.push_back({region, piece, convert<Big>(points.col_range(0, 2)),
+                              in_job_units(layout_.kernels[region], sums.row_range(0, loads()))});
   }
 
   void take_residuals(const Functional<T>& condition, const geometry::Nodes<Real>& nodes,

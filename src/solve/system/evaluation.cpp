@@ -294,7 +294,7 @@ void assemble_rows(const Layout<T>& layout, View<T> out, std::span<const Index> 
   template Matrix<T> constant_part<T>(const ScatteredField<T>&, const Functional<T>&);             \
   template Matrix<T> evaluate<T>(const Layout<T>&, const ScatteredField<T>&, const Functional<T>&, \
                                  const Targets<RealOf<T>>&);                                       \
-  template class Evaluator<T>; \
+  template class Evaluator<T>;                                                                     \
   template class Assembler<T>;                                                                     \
   template void assemble_rows<T>(const Layout<T>&, View<T>, std::span<const Index>);
 MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_EVALUATION)
