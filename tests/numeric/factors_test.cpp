@@ -1,5 +1,9 @@
 #include "numeric/linalg/factors.hpp"
 
+#include <array>
+#include <cmath>
+#include <vector>
+
 #include "every_target.hpp"
 #include "numeric/arithmetic/parallel.hpp"
 #include "numeric/linalg/rows.hpp"
@@ -48,6 +52,26 @@ TYPED_TEST(EveryRung, LuSolvesBackwardStably) {
   });
 }
 
+TYPED_TEST(EveryRung, LuWithLocalBlocksSolvesTheSameSystem) {
+  using T = TypeParam;
+  constexpr Index n = 70;
+  using Blocks = std::vector<LocalBlock>;
+  for (const Blocks& blocks : {Blocks{{0, 40, 20}, {40, 30, 15}}, Blocks{{3, 9, 9}, {50, 20, 1}},
+                               Blocks{{0, 35, 35}, {35, 35, 35}}, Blocks{{10, 60, 50}}}) {
+    auto a = this->random(n, n);
+    Index j = 0;
+    for (const auto [first_row, rows, cols] : blocks) {
+      for (const Index end = j + cols; j < end; ++j) {
+        for (Index i = 0; i < n; ++i)
+          a(i, j) = i < first_row || i >= first_row + rows ? T() : a(i, j);
+      }
+    }
+    const auto b = product<T>(this->random(5, n).view(), a.view().transposed());
+    const auto x = factor_lu(a.clone(), blocks)->solve(b.view());
+    EXPECT_LE(largest_difference(product<T>(x.view(), a.view().transposed()), b), 10.0 * n);
+  }
+}
+
 TYPED_TEST(EveryRung, QrLeavesAResidualNormalToTheColumns) {
   using T = TypeParam;
   for (const auto& [m, n] : {std::pair<Index, Index>{1, 1}, {9, 3}, {40, 33}, {90, 37}}) {
@@ -72,31 +96,45 @@ TYPED_TEST(EveryRung, RefinementReachesTheFullPrecision) {
 
 TYPED_TEST(EveryRung, AProductIsTheSumOfItsTermsWhateverTheSteps) {
   using T = TypeParam;
-  const auto a = this->random(5, 260);
-  const auto b = this->random(260, 3);
-  Matrix<T> sums(5, 3);
-  for (Index k = 0; k < 260; ++k) {
-    for (Index i = 0; i < 15; ++i) sums(i % 5, i / 5) += a(i % 5, k) * b(k, i / 5);
+  // These sizes leave a partial vector, a partial tile and a partial run of terms.
+  for (const auto& [rows, cols] : {std::pair<Index, Index>{1, 1}, {5, 3}, {29, 15}}) {
+    const auto a = this->random(rows, 260);
+    const auto b = this->random(260, cols);
+    Matrix<T> sums(rows, cols);
+    for (Index k = 0; k < 260; ++k) {
+      for (Index i = 0; i < rows * cols; ++i)
+        sums(i % rows, i / rows) += a(i % rows, k) * b(k, i / rows);
+    }
+    const Matrix<T> turned_a(a.view().transposed());
+    const Matrix<T> turned_b(b.view().transposed());
+    testing::on_every_target([&] {
+      EXPECT_LE(largest_difference(product<T>(a.view(), b.view()), sums), 1000);
+      EXPECT_LE(largest_difference(product<T>(a.view(), turned_b.view().transposed()), sums), 1000);
+      EXPECT_LE(largest_difference(product<T>(turned_a.view().transposed(), b.view()), sums), 1000);
+    });
   }
-  const Matrix<T> turned(b.view().transposed());
-  EXPECT_LE(largest_difference(product<T>(a.view(), b.view()), sums), 1000);
-  EXPECT_LE(largest_difference(product<T>(a.view(), turned.view().transposed()), sums), 1000);
 }
 
 TYPED_TEST(EveryRung, TheFloatInverseAndItsGramAreTheFactors) {
   using T = TypeParam;
-  const auto a = this->random(21, 21);
-  for (const auto& factors : {factor_lu(a.clone()), factor_qr(a.clone())}) {
-    auto x = this->random(float_vectors / parts_of<T>, 21);
+  const auto check = [&](const Factors<T>& factors, Index n) {
+    auto x = this->random(float_vectors / parts_of<T>, n);
     Matrix<double> in_double = convert<double, RealOf<T>>(real_rows(x.view()));
-    factors->float_inverse()->apply_gram(in_double, 1);
-    factors->solve_core(x.view());
-    factors->solve_core_adjoint(x.view());
+    factors.float_inverse()->apply_gram(in_double, 1);
+    factors.solve_core(x.view());
+    factors.solve_core_adjoint(x.view());
     const double size = row_sizes<T>(x.view())[0].largest.value();
     EXPECT_LE(
         largest_difference(from_real_rows<InDouble<T>>(in_double.view()), convert<InDouble<T>>(x)),
         1e-3 * size * 0x1p53);
-  }
+  };
+  testing::on_every_target([&] {
+    for (const Index n : {21, 53}) {
+      const auto a = this->random(n, n);
+      check(*factor_lu(a.clone()), n);
+      check(*factor_qr(a.clone()), n);
+    }
+  });
 }
 
 TYPED_TEST(EveryRung, AZeroPivotIsSingular) {
@@ -116,6 +154,35 @@ TYPED_TEST(EveryRung, ProductsHaveTheSameBitsOnAnyTeam) {
     return product<T>(a.view(), a.view());
   };
   EXPECT_EQ(largest_difference(on(3), on(1)), 0);
+}
+
+TEST(Factors, HaveTheSameBitsOnAnyTeam) {
+  using T = Complex<double>;
+  const auto a = random_rows_of<T>(450, 450, 1);
+  const auto b = random_rows_of<T>(3, 450, 2);
+  const auto on = [&](int threads) {
+    const ThreadLimit team(threads);
+    return stacked<T>(factor_lu(a.clone())->solve(b.view()).view(),
+                      factor_qr(a.clone())->solve(b.view()).view());
+  };
+  EXPECT_EQ(largest_difference(on(3), on(1)), 0);
+}
+
+TEST(RowSizes, OfComplexRowsHoldWhereSquaresLeaveTheRange) {
+  Matrix<Complex<double>> x(5, 2);
+  const std::array scales{1.0, 1e-200, 1e200};
+  for (Index i = 0; i < 3; ++i) {
+    x(i, 0) = {3 * scales[i], 4 * scales[i]};
+    x(i, 1) = {0.0, -12 * scales[i]};
+  }
+  x(4, 0).im = std::nan("");
+  const std::vector<RowSize> sizes = row_sizes<Complex<double>>(x.view());
+  for (Index i = 0; i < 3; ++i) {
+    EXPECT_NEAR(sizes[i].largest.value() / scales[i], 12, 1e-11);
+    EXPECT_NEAR(sizes[i].norm.value() / scales[i], 13, 1e-11);
+  }
+  EXPECT_TRUE(sizes[3].norm.is_zero());
+  EXPECT_TRUE(std::isnan(sizes[4].largest.value()));
 }
 
 }  // namespace
