@@ -142,7 +142,7 @@ def test_the_physics_page():
 
     assert_quoted(L_VALUE, "physics", "u(0.99, 0.99) = ")
     assert is_printed(f"0.99 0.99 1.40007 {quoted('physics', 'u(0.99, 0.99) = ')}", printed[-1])
-    kite = [quoted("physics", "at k = 1 | "), quoted("physics", " + ", "i | Kress")]
+    kite = [quoted("physics", "at k = 1 | "), quoted("physics", " + ", "i | Colton")]
     assert is_printed(f"180 {' '.join(kite)}", printed[-1])
     assert is_printed(f"L 1 3.10479 {quoted('physics', 'k² = ')}", printed[-1])
 
