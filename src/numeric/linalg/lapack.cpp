@@ -43,6 +43,12 @@ auto routine(auto for_real, auto for_complex) {
   }
 }
 
+// LAPACK spreads a large matrix better over many threads. A BLAS with a pool of its own would also
+// compete with OpenMP's threads for the cores at each panel.
+bool takes_whole(Index cols) {
+  return cols > 4096 || (cols > 512 && blas_pool_threads().value_or(1) > 1);
+}
+
 template <class T>
 std::vector<int> getrf(View<T> a) {
   const FortranShape shape(a);

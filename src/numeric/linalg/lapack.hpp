@@ -8,10 +8,10 @@
 /// T is double or Complex<double>.
 namespace mfsweep::numeric::lapack {
 
-/// Up to this many columns, LU and QR give LAPACK only their narrow panels. Our own products do the
-/// rest, as they copy less than the BLAS, and their bits do not depend on the threads. A larger
-/// matrix goes to LAPACK whole, which spreads it better over many threads.
-inline constexpr Index max_paneled_order = 4096;
+/// LU and QR mostly give LAPACK only their narrow panels. Our own products do the rest, as they
+/// copy less than the BLAS, and their bits do not depend on the threads. This is true if a matrix
+/// of so many columns should go to LAPACK whole instead.
+bool takes_whole(Index cols);
 
 /// P A = L U in place. Row i was swapped with row pivots[i], counted from 0.
 template <class T>

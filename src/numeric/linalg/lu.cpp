@@ -103,7 +103,7 @@ void eliminate(Input<T> panel, std::span<const int> pivots, View<T> others) {
 template <class T>
 std::vector<int> recursive_lu(View<T> a) {
   if constexpr (limb_count<T> == 1) {
-    if (a.cols > lapack::max_paneled_order) return lapack::getrf(a);
+    if (lapack::takes_whole(a.cols)) return lapack::getrf(a);
     if (a.cols <= lapack_panel) {
       const ThreadLimit one_thread(1);
       return lapack::getrf(a);

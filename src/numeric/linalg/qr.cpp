@@ -97,7 +97,7 @@ Matrix<T> blocked_qr(View<T> a) {
 /// As dgeqrt, in double. LAPACK factors each panel, and our products reflect the later columns.
 template <class T>
 Matrix<T> panel_qr(View<T> a) {
-  if (a.cols > lapack::max_paneled_order) return lapack::geqrt(a, 96);
+  if (lapack::takes_whole(a.cols)) return lapack::geqrt(a, 96);
   const Index block = a.cols < 1500 ? 16 : 32;
   Matrix<T> t(std::min(block, a.cols), a.cols);
   for (Index j = 0; j < a.cols; j += t.rows()) {
