@@ -66,7 +66,7 @@ class LanczosRuns {
 
   /// The largest Ritz value, or `floor` if that is larger.
   [[nodiscard]] double largest_ritz_value(double floor) const {
-    for (Index run = 0; run < lanczos_runs; ++run) {
+    for (Index run = 0; run < lanczos_runs; run += block_->parts) {
       if (is_above_ritz_values(run, floor * (1 + 1e-6))) continue;
       // The last row and column add at most their norm to the earlier values, which are ≤ floor.
       double ceiling = std::max(floor * (1 + 1e-6), alpha_.back()[run]);

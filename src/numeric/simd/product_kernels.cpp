@@ -127,22 +127,24 @@ MFSWEEP_INLINE void add_tile(View<RealOf<T>> c, const PackOf<T, V>* a,
   for (int j = 0; j < Width; ++j) store(part_of(sum, j), c.data + j * c.col_step, c.rows);
 }
 
-/// One strip of tiles: `Height` vectors of rows, the last of which may be partial.
-template <int Height, class V, class T, int Width = tile_width<T, Height>>
-HWY_NOINLINE void add_strip(View<RealOf<T>> c, const PackOf<T, V>* a, View<const T> b) {
-  Index j = 0;
-  for (; j + Width <= c.cols; j += Width) {
+/// The columns from j on, in tiles of `Width` and then in narrower ones.
+template <int Height, int Width, class V, class T>
+MFSWEEP_INLINE void add_tiles(View<RealOf<T>> c, const PackOf<T, V>* a, View<const T> b, Index j) {
+  for (; j + Width <= c.cols; j += Width)
     add_tile<Height, Width, V>(c.col_range(j, Width), a, b.col_range(j, Width));
-  }
-  if constexpr (Width > 1) {
-    if (const Index rest = c.cols - j; rest > 0)
-      add_strip<Height, V, T, Width / 2>(c.col_range(j, rest), a, b.col_range(j, rest));
-  }
+  if constexpr (Width > 1) add_tiles<Height, Width / 2, V>(c, a, b, j);
+}
+
+/// One strip of tiles: `Height` vectors of rows, the last of which may be partial.
+template <int Height, class V, class T>
+HWY_NOINLINE void add_strip(const View<RealOf<T>>& c, const PackOf<T, V>* a,
+                            const View<const T>& b) {
+  add_tiles<Height, tile_width<T, Height>, V>(c, a, b, 0);
 }
 
 /// Copies a strip of A, times `sign`, in the order in which add_tile reads it.
 template <int Height, class V, class T>
-HWY_NOINLINE void pack_strip(PackOf<T, V>* to, View<const T> a, double sign) {
+HWY_NOINLINE void pack_strip(PackOf<T, V>* to, const View<const T>& a, double sign) {
   constexpr Index entries = lanes_of<V> / parts_of<T>;  // in a vector
   const V factor = splat<V>(sign);
   const auto [data, rows, cols, row_step, col_step] = a;

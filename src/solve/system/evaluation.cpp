@@ -257,16 +257,18 @@ void Assembler<T>::fill_block(View<T> out, const ColumnBlock& block,
     kernel.fill(functional_.terms[0].quantity, out, targets_.points, sources, shared);
     return apply_speeds(functional_, targets_.speeds, out.transposed());
   }
-  combine(out, out, [](T& entry, const T& /*unfilled*/) { entry = 0.0; });
-  if (sources.rows == 0) return;
-  if (shared.rows > 0) add_multiple<T>(out, -1.0, repeated_column(shared, out.cols));
-  constexpr Index tile_columns = 16;
+  constexpr Index tile_columns = 16;  // which stay in cache while their terms are added
   auto tile = Matrix<T>::unfilled(out.rows, tile_columns);
-  for (const model::Term<T>& term : functional_.terms) {
-    for (Index l = 0; l < out.cols && term.region == block.region; l += tile_columns) {
-      const View<T> part = tile.view().col_range(0, std::min(tile_columns, out.cols - l));
+  for (Index l = 0; l < out.cols; l += tile_columns) {
+    const View<T> sums = out.col_range(l, std::min(tile_columns, out.cols - l));
+    for (Index j = 0; j < sums.cols; ++j) std::fill_n(sums.col_range(j, 1).data, sums.rows, T());
+    if (sources.rows == 0) continue;
+    if (shared.rows > 0) add_multiple<T>(sums, -1.0, repeated_column(shared, sums.cols));
+    for (const model::Term<T>& term : functional_.terms) {
+      if (term.region != block.region) continue;
+      const View<T> part = tile.view().col_range(0, sums.cols);
       kernel.fill(term.quantity, part, targets_.points, sources.row_range(l, part.cols));
-      add_multiple<T>(out.col_range(l, part.cols), term.weight, part);
+      add_multiple<T>(sums, term.weight, part);
     }
   }
   apply_speeds(functional_, targets_.speeds, out.transposed());

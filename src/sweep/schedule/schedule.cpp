@@ -76,7 +76,7 @@ WorkChunk Schedule::next_chunk(int rank_threads) {
     ++chunk.units;
     chunk.seconds += box.seconds;
     chunk.bytes = std::max(chunk.bytes, box.bytes);
-    if (chunk.whole_rank) break;
+    if (chunk.whole_rank || segment_.opens_scene) break;
   }
   units_left_ -= chunk.units;
   seconds_left_ -= chunk.seconds;

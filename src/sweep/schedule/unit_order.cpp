@@ -24,15 +24,40 @@ UnitOrder::UnitOrder(const UnitPlace& sizes, std::vector<CostBox> boxes, Count w
     }
     stages_.back().end_box = b + 1;
   }
+  if (workers > 1 && sizes[0] > 1 && sizes[0] <= static_cast<Count>(max_cached_scenes))
+    choose_openers();
+}
+
+// Each is the first unit that its scene has in the order of cost, so it starts a segment there.
+void UnitOrder::choose_openers() {
+  std::vector<bool> has_opener(static_cast<std::size_t>(sizes_[0]));
+  for (const CostBox& box : boxes_) {
+    for (UnitPlace at = box.first; at[0] < box.first[0] + box.count[0]; ++at[0]) {
+      const auto scene = static_cast<std::size_t>(at[0]);
+      if (!has_opener[scene]) openers_.push_back({unit_at(at, sizes_), 1, &box, true});
+      has_opener[scene] = true;
+    }
+  }
 }
 
 void UnitOrder::rewind() {
+  opened_ = 0;
   stage_ = 0;
   box_ = 0;
   offset_ = {};
 }
 
 std::optional<UnitOrder::Segment> UnitOrder::next() {
+  if (opened_ < openers_.size()) return openers_[opened_++];
+  std::optional<Segment> segment = next_by_cost();
+  if (segment && std::ranges::count(openers_, segment->first, &Segment::first) > 0) {
+    ++segment->first;
+    --segment->count;
+  }
+  return segment;
+}
+
+std::optional<UnitOrder::Segment> UnitOrder::next_by_cost() {
   if (stage_ == stages_.size()) return {};
   const CostBox& box = boxes_[box_];
   UnitPlace at;

@@ -13,6 +13,9 @@ inline constexpr std::size_t max_cached_scenes = 12;
 
 /// Iterates over all units, the most expensive first, in segments of consecutive units.
 ///
+/// A scene's first unit computes its reference, for which all its other units wait. So with a few
+/// scenes, one unit of each comes before all the rest.
+///
 /// If there are more scenes than a rank caches, that order would recompute each reference many
 /// times. Then only the units that could delay the end of the run come first, and the rest follow
 /// scene by scene.
@@ -22,6 +25,7 @@ class UnitOrder {
     Count first = 0;
     Count count = 0;
     const CostBox* box = nullptr;
+    bool opens_scene = false;  ///< It is one unit, and comes first for the sake of its reference.
   };
 
   UnitOrder(const UnitPlace& sizes, std::vector<CostBox> boxes, Count workers);
@@ -37,9 +41,15 @@ class UnitOrder {
     std::size_t end_box = 0;
   };
 
+  void choose_openers();
+  /// Returns the next segment in the order of cost, openers included.
+  std::optional<Segment> next_by_cost();
+
   UnitPlace sizes_;
   std::vector<CostBox> boxes_;
   std::vector<Stage> stages_;
+  std::vector<Segment> openers_;
+  std::size_t opened_ = 0;
   std::size_t stage_ = 0;
   std::size_t box_ = 0;
   UnitPlace offset_{};  ///< This is the position within the current box.
