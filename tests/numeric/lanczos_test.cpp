@@ -7,14 +7,14 @@
 namespace mfsweep::numeric {
 namespace {
 
-GramOperator diagonal_gram(const std::vector<double>& sigma, Index parts = 1) {
+GramOperator diagonal_gram(const std::vector<double>& sigma, Index parts = 1, Index runs = 4) {
   return {std::ssize(sigma),
           [sigma](Matrix<double>& x) {
             for (Index j = 0; j < x.cols(); ++j) {
               for (Index i = 0; i < x.rows(); ++i) x(i, j) *= sigma[j] * sigma[j];
             }
           },
-          parts};
+          parts, runs};
 }
 
 TEST(Lanczos, FindsAValueJustAboveADenseCluster) {
@@ -23,8 +23,8 @@ TEST(Lanczos, FindsAValueJustAboveADenseCluster) {
     std::vector<double> sigma(n);
     for (Index j = 0; j < n; ++j) sigma[j] = j % 2 == 0 ? 1 : std::sin(static_cast<double>(j));
     sigma[place] = 1.02;
-    for (const Index parts : {1, 2}) {
-      const std::array blocks{diagonal_gram({0.5, 0.99}, parts), diagonal_gram(sigma, parts)};
+    for (const auto& [parts, runs] : {std::pair<Index, Index>{1, 4}, {2, 4}, {1, 8}, {2, 8}}) {
+      const std::array blocks{diagonal_gram({0.5, 0.99}, parts), diagonal_gram(sigma, parts, runs)};
       const double found = largest_singular_value(blocks, 0.007);
       ASSERT_LE(found, 1.02 * (1 + 1e-9));
       ASSERT_LE(std::log10(1.02 / found), 0.007) << place;

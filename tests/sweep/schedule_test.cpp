@@ -74,6 +74,18 @@ TEST(Schedule, AssignsTheMostExpensiveFirst) {
   }
 }
 
+TEST(Schedule, StartsEachOfAFewScenesOnAThreadOfItsOwn) {
+  const job::Job job = schedule_job({"shape.a=[3,4,5]", "aux_ratio={from=0.7,to=0.9,count=200}"});
+  std::vector<Count> scenes;
+  const Assignment first = cubic_schedule(job, 1, 3).assign(3, 3);
+  for (const WorkChunk& chunk : first.chunks) {
+    ASSERT_EQ(chunk.units, 1);
+    scenes.push_back(UnitSpace(job).scene_of(chunk.ranges[0].first));
+  }
+  std::ranges::sort(scenes);
+  EXPECT_EQ(scenes, (std::vector<Count>{0, 1, 2}));
+}
+
 TEST(Schedule, VisitsEachOfManyScenesOnce) {
   const job::Job job = schedule_job({"shape.a={from=3,to=4,count=300}"});
   std::vector<Count> scenes;

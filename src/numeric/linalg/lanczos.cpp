@@ -5,31 +5,29 @@
 #include <limits>
 #include <vector>
 
-#include "numeric/linalg/float_operators.hpp"
 #include "numeric/linalg/rows.hpp"
 
-// Four independent iterations run side by side, for the price in memory traffic of one.
+// Several independent iterations run side by side, for the price in memory traffic of one.
 //
 // The stopping test. The Lanczos vectors are p_k(BᵀB) q, for orthonormal polynomials p_k. If an
 // eigenvalue lies at or above λ, which is above all Ritz values, the start q has a component γ
 // along its vector with γ² Σ p_k(λ)² ≤ 1. A random unit vector in n dimensions has |γ| < ε with a
-// chance of at most 0.82 ε √n, and the four chances multiply. A complex run takes two rows, and is
+// chance of at most 0.82 ε √n, and the runs' chances multiply. A complex run takes two rows, and is
 // as good as two: its chance is at most ε² n.
 namespace mfsweep::numeric {
 namespace {
 
-constexpr Index lanczos_runs = float_vectors;
 constexpr double max_miss_probability = 1e-8;
-using RunValues = std::array<double, lanczos_runs>;
+using RunValues = std::array<double, max_lanczos_runs>;
 
 /// The rows of one complex vector both get its inner product.
 RunValues row_dots(const Matrix<double>& a, const Matrix<double>& b, Index parts) {
   RunValues sums{};
   for (Index j = 0; j < a.cols(); ++j) {
 #pragma omp simd
-    for (Index i = 0; i < lanczos_runs; ++i) sums[i] += a(i, j) * b(i, j);
+    for (Index i = 0; i < a.rows(); ++i) sums[i] += a(i, j) * b(i, j);
   }
-  for (Index i = 0; i < lanczos_runs && parts == 2; i += 2) sums[i + 1] = sums[i] += sums[i + 1];
+  for (Index i = 0; i < a.rows() && parts == 2; i += 2) sums[i + 1] = sums[i] += sums[i + 1];
   return sums;
 }
 
@@ -37,8 +35,8 @@ class LanczosRuns {
  public:
   explicit LanczosRuns(const GramOperator& block)
       : block_(&block),
-        previous_(lanczos_runs, block.size),
-        next_(random_rows(lanczos_runs, block.size, 1)) {
+        previous_(block.runs, block.size),
+        next_(random_rows(block.runs, block.size, 1)) {
     current_ = previous_.clone();
     norm_ = row_dots(next_, next_, block_->parts);
     for (double& norm : norm_) norm = std::sqrt(norm);
@@ -48,7 +46,7 @@ class LanczosRuns {
   bool step() {
     std::swap(previous_, current_);
     RunValues inverse{};
-    for (Index i = 0; i < lanczos_runs; ++i) inverse[i] = norm_[i] > 0 ? 1 / norm_[i] : 0;
+    for (Index i = 0; i < block_->runs; ++i) inverse[i] = norm_[i] > 0 ? 1 / norm_[i] : 0;
     for_entries([&](Index i, Index j) { current_(i, j) = next_(i, j) *= inverse[i]; });
     block_->apply(next_);
     const RunValues alpha = row_dots(next_, current_, block_->parts);
@@ -66,7 +64,7 @@ class LanczosRuns {
 
   /// The largest Ritz value, or `floor` if that is larger.
   [[nodiscard]] double largest_ritz_value(double floor) const {
-    for (Index run = 0; run < lanczos_runs; run += block_->parts) {
+    for (Index run = 0; run < block_->runs; run += block_->parts) {
       if (is_above_ritz_values(run, floor * (1 + 1e-6))) continue;
       // The last row and column add at most their norm to the earlier values, which are ≤ floor.
       double ceiling = std::max(floor * (1 + 1e-6), alpha_.back()[run]);
@@ -82,7 +80,7 @@ class LanczosRuns {
   /// A bound on the chance that an eigenvalue at or above `lambda` has gone unseen.
   [[nodiscard]] double miss_probability(double lambda) const {
     double chance = 1;
-    for (Index run = 0; run < lanczos_runs; ++run) {
+    for (Index run = 0; run < block_->runs; ++run) {
       double before = 0;
       double value = 1;
       double squares = 1;
@@ -104,7 +102,7 @@ class LanczosRuns {
   void for_entries(Update update) {
     for (Index j = 0; j < block_->size; ++j) {
 #pragma omp simd
-      for (Index i = 0; i < lanczos_runs; ++i) update(i, j);
+      for (Index i = 0; i < block_->runs; ++i) update(i, j);
     }
   }
 

@@ -8,6 +8,9 @@
 // neither on the other rows nor on the threads.
 namespace mfsweep::numeric {
 
+/// The doubles in one vector of that target.
+Index simd_lanes();
+
 /// C += A B. The inputs may have any steps.
 template <Scalar T>
 void multiply_add(View<T> c, Input<T> a, Input<T> b);

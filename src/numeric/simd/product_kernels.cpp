@@ -281,6 +281,8 @@ ProductKernels<T> kernels_of() {
   }
 }
 
+Index vector_lanes() { return lanes_of<Vector>; }
+
 const SimdProductKernels* product_table() {
   static const SimdProductKernels table{kernels_of<double>(),
                                         kernels_of<Limbs<2>>(),
@@ -301,6 +303,9 @@ HWY_AFTER_NAMESPACE();
 namespace mfsweep::numeric {
 
 HWY_EXPORT(product_table);
+HWY_EXPORT(vector_lanes);
+
+Index simd_lanes() { return HWY_DYNAMIC_DISPATCH(vector_lanes)(); }
 
 const SimdProductKernels& simd_product_kernels() { return *HWY_DYNAMIC_DISPATCH(product_table)(); }
 

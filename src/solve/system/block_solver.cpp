@@ -48,6 +48,13 @@ bool has_float_copy(Index rows, Index cols) {
   return static_cast<double>(parts_of<T> * rows * cols) <= numeric::max_float_entries;
 }
 
+/// The rows that cost no more than four do, in T's own arithmetic.
+template <class T>
+Index cheap_runs() {
+  return std::clamp(limb_count<T> > 0 ? numeric::simd_lanes() : 0, numeric::float_vectors,
+                    numeric::max_lanczos_runs);
+}
+
 /// The inverse in single precision, if that solves white noise as the full one does.
 template <class T>
 std::shared_ptr<numeric::FloatInverse> faithful_inverse(const numeric::Factors<T>& factors,
@@ -122,7 +129,7 @@ Magnitude spectral_norm(std::span<const View<const T>> blocks, double decades) {
     }
     operators.push_back({a.cols,
                          [plain, factor](Matrix<double>& x) { apply_gram(plain, factor, x); },
-                         parts_of<T>});
+                         parts_of<T>, cheap_runs<double>()});
   }
   return size * numeric::largest_singular_value(operators, decades);
 }
@@ -257,7 +264,7 @@ Magnitude BlockSolver<T>::inverse_norm(const Blocks<T>& b, const Blocks<T>& x) c
                            if (!floats) return apply_inverse_gram(*factors, exponent, rows);
                            floats->apply_gram(rows, Magnitude::exp2(static_cast<double>(exponent)));
                          },
-                         parts_of<T>});
+                         parts_of<T>, floats ? numeric::float_vectors : cheap_runs<T>()});
   }
   return Magnitude::exp2(static_cast<double>(exponent)) *
          numeric::largest_singular_value(operators, smallest_decades);
