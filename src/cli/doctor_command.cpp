@@ -13,6 +13,7 @@
 #include "numeric/linalg/blas_info.hpp"
 #include "support/environment.hpp"
 #include "support/text.hpp"
+#include "support/wording.hpp"
 #include "sweep/machine/machine.hpp"
 #include "sweep/machine/mpi_session.hpp"
 
@@ -178,7 +179,9 @@ void print_doctor_page(const DoctorReport& report) {
                            text(rank["memory_limit"])));
   }
   if (ranks.size() > max_rows) {
-    fmt::print("and {} more ranks, which --json lists\n", ranks.size() - max_rows);
+    fmt::print(
+        "and {}, which --json lists\n",
+        support::counted(static_cast<Count>(ranks.size() - max_rows), "more rank", "more ranks"));
   }
 
   fmt::print("\n{}\n", report["advice"].empty() ? "Nothing to change." : "To change:");

@@ -35,7 +35,7 @@ std::vector<double> parse_errors(std::string_view option, const std::vector<std:
 
 void GoalArguments::declare(Command& command) {
   command.option("--error", errors,
-                 "Accept at most this error of the potential on the wall, such as 1e-8. Several "
+                 "Accept at most this error of the field on the wall, such as 1e-8. Several "
                  "errors, as in 1e-4,1e-8 or by repeating the option, get a row each.");
   command.option("--field-error", field_errors,
                  "In place of --error, bound the error at the points of the job's `at`.");

@@ -9,6 +9,7 @@
 #include "mfsweep/error.hpp"
 #include "numeric/linalg/blas_info.hpp"
 #include "support/text.hpp"
+#include "support/wording.hpp"
 #include "sweep/forecast/run_forecast.hpp"
 #include "sweep/machine/machine.hpp"
 #include "sweep/machine/mpi_session.hpp"
@@ -77,14 +78,17 @@ void print_plan_page(const Plan& plan, const sweep::RankShare& share) {
   const auto& [job, ranks, threads, work, run, ranges] = plan;
   const job::Axis& aux = job.grid.axis(mfs::axis::aux);
   const Method longest = job.grid.method(work.longest_matrix);
-  fmt::print("Cells           {} in {} matrices\n", job.grid.cell_count(), job.grid.matrix_count());
+  fmt::print("Cells           {} in {}\n", job.grid.cell_count(),
+             support::counted(job.grid.matrix_count(), "matrix", "matrices"));
   if (job.most_unknowns != job.grid.largest_n())
     fmt::print("Unknowns        up to {}\n", job.most_unknowns);
-  fmt::print("Time            {} on {} rank{} of {} thread{}, with {} to write the result\n",
-             support::duration_text(run.seconds), ranks, ranks == 1 ? "" : "s", threads,
-             threads == 1 ? "" : "s", support::duration_text(run.writing_seconds));
-  fmt::print("Work            {} of one core ({} matrices forecast, {} timed)\n",
-             support::duration_text(run.core_seconds), work.sampled_units, work.timed_units);
+  fmt::print("Time            {} on {} of {}, with {} to write the result\n",
+             support::duration_text(run.seconds), support::counted(ranks, "rank", "ranks"),
+             support::counted(threads, "thread", "threads"),
+             support::duration_text(run.writing_seconds));
+  fmt::print("Work            {} of one core ({} forecast, {} timed)\n",
+             support::duration_text(run.core_seconds),
+             support::counted(work.sampled_units, "matrix", "matrices"), work.timed_units);
   fmt::print("Longest matrix  {} of one core: {}, N = {}, {} = {:.6g}\n",
              support::duration_text(work.longest_seconds),
              support::printable(job.shape_of(work.longest_matrix).label), longest.n, aux.name(),

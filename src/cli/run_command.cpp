@@ -12,6 +12,7 @@
 #include "mfsweep/error.hpp"
 #include "support/spelling.hpp"
 #include "support/text.hpp"
+#include "support/wording.hpp"
 #include "sweep/machine/mpi_session.hpp"
 #include "sweep/run/summary.hpp"
 #include "sweep/run/sweep_run.hpp"
@@ -44,9 +45,10 @@ int report_run(const sweep::SweepOutcome& outcome, const std::string& result, do
     add_errors_json(value, *outcome.job, tally);
     fmt::print("{}\n", value.dump(2, ' ', false, nlohmann::json::error_handler_t::replace));
   } else {
-    fmt::print("{} cells: {}\n{} computed and {} reused in {}\n{}Result: {}{}\n", tally.cells(),
-               sweep::counts_text(tally), outcome.computed, outcome.reused,
-               support::duration_text(seconds), status_meanings(tally), result,
+    fmt::print("{}: {}\n{} computed and {} reused in {}\n{}Result: {}{}\n",
+               support::counted(tally.cells(), "cell", "cells"), sweep::counts_text(tally),
+               outcome.computed, outcome.reused, support::duration_text(seconds),
+               status_meanings(tally), result,
                outcome.has_result ? "" : ", once all shards are done");
   }
   if (std::fflush(stdout) != 0) {
@@ -55,17 +57,18 @@ int report_run(const sweep::SweepOutcome& outcome, const std::string& result, do
   if (!outcome.stop.empty()) {
     const std::string critical =
         outcome.critical_pending > 0
-            ? fmt::format(" and {} values of critical_aux", outcome.critical_pending)
+            ? fmt::format(" and {} of critical_aux",
+                          support::counted(outcome.critical_pending, "value", "values"))
             : "";
-    print_message(
-        fmt::format("mfsweep: the run was stopped by {} with {} cells{} pending. The work is "
-                    "saved: run the job again to go on",
-                    outcome.stop, tally[Status::pending], critical));
+    print_message(fmt::format(
+        "mfsweep: the run was stopped by {} with {}{} pending. The work is "
+        "saved: run the job again to go on",
+        outcome.stop, support::counted(tally[Status::pending], "cell", "cells"), critical));
     return stopped_early;
   }
   if (!tally.any(Status::failed)) return done;
-  print_message(fmt::format("mfsweep: {} cells failed; running the job again retries them",
-                            tally[Status::failed]));
+  print_message(fmt::format("mfsweep: {} failed; running the job again retries failed cells",
+                            support::counted(tally[Status::failed], "cell", "cells")));
   return machine_failure;
 }
 

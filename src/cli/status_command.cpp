@@ -5,6 +5,7 @@
 
 #include "cli/command.hpp"
 #include "cli/tally_output.hpp"
+#include "support/wording.hpp"
 #include "sweep/run/summary.hpp"
 #include "sweep/schedule/shares.hpp"
 
@@ -89,15 +90,15 @@ int show_status(const StatusArguments& arguments) {
     add_errors_json(value, *status.job, tally);
     fmt::print("{}\n", value.dump(2));
   } else {
-    fmt::print("{}: {} of {} cells done ({}%)\n{}\n{}\n", arguments.result, tally.done(),
-               tally.cells(), 100 * tally.done() / tally.cells(), sweep::counts_text(tally),
-               run_state_text(status));
+    fmt::print("{}: {} of {} done ({}%)\n{}\n{}\n", arguments.result, tally.done(),
+               support::counted(tally.cells(), "cell", "cells"), 100 * tally.done() / tally.cells(),
+               sweep::counts_text(tally), run_state_text(status));
     if (const auto warning = sweep::large_error_warning(*status.job, tally)) {
       fmt::print("{}\n", *warning);
     }
     for (const ShardStatus& each : shards) {
-      fmt::print("  shard {}/{}: {} of {} cells done{}\n", each.shard.index, each.shard.of,
-                 each.done, each.cells, each.is_running ? ", running" : "");
+      fmt::print("  shard {}/{}: {} of {} done{}\n", each.shard.index, each.shard.of, each.done,
+                 support::counted(each.cells, "cell", "cells"), each.is_running ? ", running" : "");
     }
     fmt::print("{}", status_meanings(tally));
     if (arguments.verify) fmt::print("{}\n", checksums_text(status));

@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "support/text.hpp"
+#include "support/wording.hpp"
 
 namespace mfsweep::job {
 namespace {
@@ -165,8 +166,15 @@ const mfs::AxisKey& chosen_axis_key(const Setting& job, mfs::AxisId id, bool nee
         "inf gives a uniform field or a plane wave; or give a formula as incident, solution or "
         "data");
   }
-  if (!chosen)
-    job.origin.refuse(fmt::format("the key {} is missing", support::list_of_choices(names)));
+  if (!chosen) {
+    job.origin.refuse(
+        fmt::format("the key {} is missing. It {}. {}", support::list_of_choices(names),
+                    id == mfs::axis::n ? "is the number of sources" : "places the sources",
+                    support::for_caller("`mfsweep tune --error 1e-8` finds their number and place "
+                                        "for you, and `mfsweep solve --error 1e-8` needs neither",
+                                        "tune(error=1e-8) finds their number and place for you, "
+                                        "and solve(error=1e-8) needs neither")));
+  }
   return *chosen;
 }
 

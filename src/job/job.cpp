@@ -9,6 +9,7 @@
 #include <set>
 #include <utility>
 
+#include "job/checks/charge_notices.hpp"
 #include "job/checks/shape_checks.hpp"
 #include "job/checks/unused_keys.hpp"
 #include "job/formula_loads.hpp"
@@ -20,6 +21,7 @@
 #include "outline/read/outline_file.hpp"
 #include "support/text.hpp"
 #include "support/text_file.hpp"
+#include "support/wording.hpp"
 
 namespace mfsweep::job {
 namespace {
@@ -216,10 +218,13 @@ bool is_outline(std::string_view text, const support::Origin& origin) {
 
 void refuse_if_outline(std::string_view text, const support::Origin& origin) {
   if (!is_outline(text, origin)) return;
+  const std::string quoted = support::toml_string(support::printable(*origin.source));
   origin.refuse(fmt::format(
       "this is an outline, not a job file (TOML); name it in a job's [[shape]] with kind = "
-      "\"points\" and file = {}, or give --set shape.kind=points --set shape.file={} in its place",
-      support::toml_string(support::printable(*origin.source)), *origin.source));
+      "\"points\" and file = {}, or give {} in its place",
+      quoted,
+      support::for_caller("--set shape.kind=points --set shape.file=" + *origin.source,
+                          fmt::format(R"(shape={{"kind": "points", "file": {}}})", quoted))));
 }
 
 Setting parse_job_toml(std::string_view text, const support::Origin& origin) {
@@ -299,7 +304,9 @@ Job check_job(Setting root, ShapeContext context, const JobRequest& request) {
                          .states_method = !request.without_method},
                         job);
   if (families.empty()) {
-    root.origin.refuse("the job has no shape; add a [[shape]] table, or --set shape.kind=...");
+    root.origin.refuse(support::for_caller(
+        "the job has no shape; add a [[shape]] table, or --set shape.kind=...",
+        R"(the job has no shape; give one, such as shape={"kind": "circle", "radius": 1})"));
   }
   if (!gives_axis(root, mfs::axis::fil) && !request.shapes_only) require_data_in_each(families);
   check_cell_count(root, axes, families);
@@ -312,6 +319,7 @@ Job check_job(Setting root, ShapeContext context, const JobRequest& request) {
   job.grid = Grid(std::move(axes));
   if (!is_stored) check_formulas_on_shapes(root, families, job);
   note_unused_keys(root, job);
+  note_doubtful_charges(root, job);
   job.notices.insert(job.notices.end(), context.notices.begin(), context.notices.end());
   return job;
 }
@@ -350,7 +358,7 @@ std::string read_job_text(const std::filesystem::path& file) {
 }
 
 Job load_job(const std::filesystem::path& file, const JobRequest& request) {
-  return parse_job(read_job_text(file), file.empty() ? "--set" : file, request);
+  return parse_job(read_job_text(file), support::job_source(file), request);
 }
 
 Job parse_job(std::string_view text, const std::filesystem::path& file, const JobRequest& request) {

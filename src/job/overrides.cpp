@@ -11,6 +11,7 @@
 #include "job/shape/shapes.hpp"
 #include "mfs/keys/axis_table.hpp"
 #include "support/text.hpp"
+#include "support/wording.hpp"
 
 namespace mfsweep::job {
 namespace {
@@ -185,10 +186,12 @@ void assign_setting(Setting& table, std::string_view path, const Setting& value)
 
 void apply_overrides(Setting& job, std::span<const std::string> overrides) {
   for (const std::string_view argument : overrides) {
-    if (!support::is_utf8(argument)) throw InputError("--set: the argument is not UTF-8 text");
+    if (!support::is_utf8(argument))
+      throw InputError(support::job_source({}) + ": the argument is not UTF-8 text");
     const std::string shown = support::excerpt(argument);
     const support::Origin origin{
-        .source = std::make_shared<std::string>("--set " + shown.substr(1, shown.size() - 2)),
+        .source = std::make_shared<std::string>(std::string(support::for_caller("--set ", "")) +
+                                                shown.substr(1, shown.size() - 2)),
         .is_override = true};
     const std::size_t equals = argument.find('=');
     const std::string_view path = without_blanks(argument.substr(0, equals));

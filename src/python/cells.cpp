@@ -17,6 +17,7 @@
 #include "study/query/caveats.hpp"
 #include "study/search/one_problem.hpp"
 #include "support/cancel.hpp"
+#include "support/wording.hpp"
 #include "sweep/run/preflight.hpp"
 
 namespace mfsweep::python {
@@ -65,7 +66,7 @@ SolvedCell solve_one(const std::string& file, job::JobRequest request) {
   request.memory_bytes = memory_for_a_cell();
   request.fits = &kept_fits;
   job::Job job = job::load_job(file, request);
-  sweep::require_one_cell(job, file.empty() ? "--set" : file);
+  sweep::require_one_cell(job, support::job_source(file));
   const auto scene = scene_of(job);
   const Method method = job.grid.method(0);
   if (!model::filament_places(*scene)->front().valid || !model::scene_aux_depth(*scene, method))
@@ -89,7 +90,7 @@ SolvedCell solve_to_error(const std::string& file, job::JobRequest request, doub
   request.fits = &kept_fits;
   request.without_method = true;
   job::Job job = job::load_job(file, request);
-  const std::string source = file.empty() ? "--set" : file;
+  const std::string source = support::job_source(file);
   sweep::require_one_cell(job, source);
   const model::SceneCell cell = study::one_problem(job, source);
   const mfs::SolvedProblem answer = answer_of(cell, error);

@@ -27,6 +27,7 @@
 #include "support/environment.hpp"
 #include "support/text.hpp"
 #include "support/threads.hpp"
+#include "support/wording.hpp"
 #include "sweep/run/summary.hpp"
 #include "sweep/run/sweep_run.hpp"
 
@@ -106,12 +107,13 @@ Count sweep_job(py::handle given, const std::string& result, bool is_kept, bool 
     const sweep::StopSignals signals([&call] { return call.is_stopped.load(); });
     sweep::RunContext context{session, signals, call};
     const sweep::SweepOutcome outcome = sweep::run_sweep(context, request);
-    call.say(fmt::format("{} cells: {}", outcome.tally.cells(), sweep::counts_text(outcome.tally)));
+    call.say(fmt::format("{}: {}", support::counted(outcome.tally.cells(), "cell", "cells"),
+                         sweep::counts_text(outcome.tally)));
     for (const std::string& note : sweep::outcome_notes(outcome)) call.say(note);
     if (is_kept && !outcome.stop.empty()) {
       call.say(fmt::format(
-          "mfsweep: stopped with {} cells pending. The work is saved: call sweep again to go on",
-          outcome.tally[Status::pending]));
+          "mfsweep: stopped with {} pending. The work is saved: call sweep again to go on",
+          support::counted(outcome.tally[Status::pending], "cell", "cells")));
     }
     return outcome.tally[Status::failed];
   };

@@ -63,6 +63,13 @@ def test_curves_differ_in_line_and_marker_and_an_empty_one_is_named():
     assert "(no valid cell: 1.05)" in Drawing("p.svg").texts
 
 
+@pytest.mark.parametrize(("points", "curves", "markers"), [(40, 1, 40), (41, 1, 0), (41, 2, 28)])
+def test_a_long_curve_has_markers_only_beside_others(points, curves, markers):
+    save(made_result(n=list(range(20, 20 + points)), aux=[0.7, 0.8][:curves], fil=[2.0]))
+    run("plot", "r.h5", "--map=oscillation", "--x=N", "--curves", "-o", "p.svg")
+    assert Path("p.svg").read_text().split("</defs>")[1].count("#gpPt") == markers
+
+
 @pytest.mark.parametrize("turned", [False, True])
 def test_one_dataset_is_drawn_against_another(turned):
     names = ["log10_error", "log10_cond"][:: -1 if turned else 1]

@@ -42,6 +42,7 @@ def assert_fits_a_column(drawing, axes):
         (EGG, "currents", "currents", 2),
         (EGG, "c", "scattered potential along φ = 45°", 2),
         (EGG, "field", "field lines", 2),
+        (WAVE, "ray", "scattered field along φ = 45°", 2),
         (WAVE, "field", "total field, real part", 3),
         (WAVE, "modulus", "total field, modulus", 3),
         (WAVE, "scattered", "scattered field, real part", 3),
@@ -53,10 +54,15 @@ def test_one_panel_fills_a_column(cell, name, title, axes):
     assert_fits_a_column(drawing, axes)
 
 
+def test_the_far_field_names_its_quantity_without_a_title():
+    texts = picture(*WAVE, "--panel=far-field", "--title", "", *COLUMN).texts
+    assert any(re.fullmatch(r"echo width σ.*2D.* in dB", text, re.S) for text in texts)
+
+
 def test_panels_are_lettered_in_the_order_given():
     texts = picture(*WAVE, "--panel=far-field,geometry", "--panel=currents").texts
     titles = [text for text in texts if re.match(r"\(\w\) ", text)]
-    assert titles == ["(a) far field: echo width in dB", "(b) geometry", "(c) currents"]
+    assert titles == ["(a) far field", "(b) geometry", "(c) currents"]
     assert "filament" not in " ".join(texts)
 
 

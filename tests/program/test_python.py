@@ -64,7 +64,7 @@ def test_a_result_is_extended_reused_and_replaced_while_it_is_open(capsys):
         with pytest.raises(mfsweep.InputError, match="is of another job"):
             mfsweep.sweep(output="a.h5", **more)
         assert mfsweep.sweep(output="a.h5", extend=True, **more).sizes["N"] == 2
-    assert "(1 cells done earlier)" in capsys.readouterr().err
+    assert "(1 cell done earlier)" in capsys.readouterr().err
     mfsweep.sweep(reuse=Path("a.h5"), **CELL | {"N": [24, 30, 36]})
     assert capsys.readouterr().err.startswith("3 cells in 3 matrices (2 cells done earlier)")
     assert mfsweep.sweep(output="a.h5", fresh=True, progress=False, **CELL).sizes["N"] == 1
@@ -120,7 +120,6 @@ def test_an_array_is_the_outline_that_a_file_of_it_is(capsys):
     [
         {"N": 2},
         {"N": 20.5},
-        {"N": [20, 30]},
         {"aux_ratio": 1.5},
         {"fil_ratio": 0.5},
         {"fil_ratio": float("nan")},
@@ -134,8 +133,26 @@ def test_bad_input_has_the_programs_message(change):
     with pytest.raises(ValueError) as raised:
         mfsweep.solve(**CELL | change)
     assert raised.type is mfsweep.InputError
-    assert run("solve", *arguments, status=2).stderr == f"mfsweep: {raised.value}\n"
+    said = run("solve", *arguments, status=2).stderr
+    assert said.replace("--set:", "keywords:").replace("--set ", "") == f"mfsweep: {raised.value}\n"
     assert pickle.loads(pickle.dumps(raised.value)).args == raised.value.args
+
+
+@pytest.mark.parametrize(
+    ("change", "advice"),
+    [
+        ({"N": None}, "solve(error=1e-8)"),
+        ({"aux_ratio": None}, "tune(error=1e-8)"),
+        ({"N": [20, 30]}, "N (2 values). Give one value for each of these keys, or use sweep"),
+        ({"shape": [EGG, {"kind": "circle", "radius": 1}]}, 'shape={"body": ['),
+        ({"shape": None}, 'shape={"kind": '),
+        ({"shape": 3}, '{"kind": '),
+    ],
+)
+def test_advice_is_in_pythons_terms(change, advice):
+    with pytest.raises(mfsweep.InputError, match=re.escape(advice)) as raised:
+        mfsweep.solve(**CELL | change)
+    assert "--" not in str(raised.value)
 
 
 @pytest.mark.parametrize(
@@ -145,7 +162,7 @@ def test_bad_input_has_the_programs_message(change):
         ({"N": np.array([True])}, "not true or false"),
         ({"N": range(3, 10**12)}, "N"),
         ({"RHO_AUX": 4}, "give aux_ratio or rho_aux, not both"),
-        ({"aux_ratio": 2}, "^--set: the job has no valid cell"),
+        ({"aux_ratio": 2}, "^keywords: the job has no valid cell"),
         ({"N": []}, "empty"),
         ({"N": {20, 30}}, "not set"),
         ({"N": "20,aux_ratio=0.5"}, "N must be"),

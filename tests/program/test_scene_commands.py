@@ -178,7 +178,7 @@ def test_plan_gives_the_depths_at_which_all_rings_are_valid():
     ("words", "walls", "texts"),
     [
         ([LINE], 2, ["(d) total potential"]),
-        ([WIRE], 2, ["outer ring", "(f) far field: echo width in dB"]),
+        ([WIRE], 2, ["outer ring", "(f) far field"]),
         (ONE_L, 1, ["(d) total potential"]),
     ],
     ids=["line", "wire", "l_shape"],

@@ -74,7 +74,7 @@ def test_field_files_have_the_twins():
 def test_picture_has_the_field_and_a_pattern_that_points_away_from_the_source():
     run("solve", *PLANE_WAVE, *sets("N=60"), "--plot", "cell.svg")
     drawing = Drawing("cell.svg")
-    for title in ("(d) total field, real part", "(f) far field: echo width in dB", "real part"):
+    for title in ("(d) total field, real part", "(f) far field", "real part"):
         assert title in drawing.texts
     assert Path("cell.svg").read_text().count("<image") == 2
     centre = np.array([drawing.x_of("90°"), 0.0])

@@ -78,7 +78,16 @@ def test_latex_has_a_line_for_each_row(words):
     for row, line in zip(rows, lines, strict=True):
         assert line["$N$"] == (f"${row['N']}$" if row["N"] else "none")
         assert line[r"$\log_{10}\kappa$"] == (f"${row['log10_cond']:.2f}$" if row["N"] else "--")
-        assert (line["fil ratio"] == r"$\infty$") == (row["fil_ratio"] == "inf")
+        assert (line[r"$\rho_\mathrm{fil}/\rho_\mathrm{wall}$"] == r"$\infty$") == (
+            row["fil_ratio"] == "inf"
+        )
+
+
+def test_latex_leaves_out_the_effort_and_has_one_size_of_the_ring(words):
+    heads = set(latex_rows(*words, "--error", 1e-2)[0])
+    assert not heads & {"digits", "matrices"}
+    assert len(heads & {"depth $d$", "auxiliary size ratio"}) == 1
+    assert {"digits", "aux_ratio"} <= set(csv_rows(*words, "--error", 1e-2)[0])
 
 
 def test_a_name_stays_text_in_latex_and_in_a_spreadsheet():

@@ -26,9 +26,9 @@ struct FieldColumn {
 };
 
 inline const std::array<FieldColumn, 5> real_field_columns{{
-    {"scattered", "scattered potential", &FieldValue::scattered},
-    {"total", "total potential", &FieldValue::total},
-    {"reference", "exact scattered potential", &FieldValue::reference},
+    {"scattered", "scattered field", &FieldValue::scattered},
+    {"total", "total field", &FieldValue::total},
+    {"reference", "exact scattered field", &FieldValue::reference},
     {"Hx", "derivative of the total along y", &FieldValue::hx},
     {"Hy", "derivative of the total along -x", &FieldValue::hy},
 }};

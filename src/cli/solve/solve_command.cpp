@@ -24,6 +24,7 @@
 #include "study/search/one_problem.hpp"
 #include "support/output_file.hpp"
 #include "support/text.hpp"
+#include "support/wording.hpp"
 #include "sweep/machine/machine.hpp"
 #include "sweep/machine/mpi_session.hpp"
 #include "sweep/run/preflight.hpp"
@@ -185,15 +186,12 @@ job::Job load_cell_job(const SolveArguments& arguments, std::size_t memory) {
   return job;
 }
 
-std::string job_source(const SolveArguments& arguments) {
-  return arguments.job.file.empty() ? "--set" : arguments.job.file;
-}
-
 /// Fills in everything that is known before the solve.
 CellReport requested_report(const SolveArguments& arguments, const job::Job& job) {
-  CellReport report{job.shapes.front().label, arguments.error
-                                                  ? study::one_problem(job, job_source(arguments))
-                                                  : job.cell(0, 0)};
+  CellReport report{job.shapes.front().label,
+                    arguments.error
+                        ? study::one_problem(job, support::job_source(arguments.job.file))
+                        : job.cell(0, 0)};
   for (const job::Axis& axis : job.grid.axes()) {
     const bool is_of_method =
         axis.changes() == mfs::Changes::matrix || axis.changes() == mfs::Changes::data;
@@ -308,8 +306,8 @@ void measure_field_errors(CellReport& report, std::size_t memory) {
 /// Loads the job, and refuses it unless it is one valid cell.
 job::Job load_checked_cell(const SolveArguments& arguments, std::size_t memory) {
   job::Job job = load_cell_job(arguments, memory);
-  sweep::require_one_cell(job, job_source(arguments));
-  if (!arguments.error) sweep::require_valid_cell(job, job_source(arguments));
+  sweep::require_one_cell(job, support::job_source(arguments.job.file));
+  if (!arguments.error) sweep::require_valid_cell(job, support::job_source(arguments.job.file));
   const job::Shape& shape = job.shapes.front();
   if (shape.outline) refuse_to_overwrite_input(arguments, shape.outline->file);
   for (const auto& [body, outline] : shape.body_outlines)

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <map>
 #include <nlohmann/json.hpp>
 #include <numbers>
 #include <numeric>
@@ -24,6 +25,7 @@
 #include "study/query/answer_text.hpp"
 #include "study/query/caveats.hpp"
 #include "support/text.hpp"
+#include "support/wording.hpp"
 
 namespace mfsweep::cli {
 namespace {
@@ -88,11 +90,37 @@ double log10_rounding_loss(const CellReport& report) {
          std::log10(0x1p-53 * std::sqrt(solution.sources.size()) * kernel);
 }
 
+/// Such as "body 2" or "bodies 1, 3, 4". A long list is cut short.
+std::string body_list(const std::vector<Index>& numbers) {
+  constexpr std::size_t max_listed = 12;
+  const auto listed = std::span(numbers).first(std::min(numbers.size(), max_listed));
+  return fmt::format("{} {}{}", numbers.size() == 1 ? "body" : "bodies", fmt::join(listed, ", "),
+                     numbers.size() > max_listed ? ", …" : "");
+}
+
+/// For several bodies, says which has which wall if they differ, and which bodies float.
+std::string wall_lines(const model::SceneCell& cell) {
+  if (cell.bodies.size() == 1) return {};
+  std::map<std::string_view, std::vector<Index>> by_wall;
+  std::vector<Index> floating;
+  for (Index b = 0; b < cell.bodies.size(); ++b) {
+    by_wall[study::wall_word(cell.bodies[b], cell.options)].push_back(b + 1);
+    if (model::floats(cell.bodies, cell.options, b)) floating.push_back(b + 1);
+  }
+  std::string lines;
+  for (const auto& [wall, numbers] : by_wall) {
+    if (by_wall.size() > 1) lines += fmt::format("{} wall: {}\n", wall, body_list(numbers));
+  }
+  if (floating.empty()) return lines;
+  return lines + fmt::format("floating, with an unknown potential and no charge: {}\n",
+                             body_list(floating));
+}
+
 std::string settings_lines(const CellReport& report) {
   constexpr std::size_t max_formula = 200;
   const auto& [bodies, method, filament, options] = report.cell;
   if (report.answer) {
-    return fmt::format("{}: {} problem, {}{}\n{}{}\n\n", support::printable(report.label),
+    return fmt::format("{}: {} problem, {}{}\n{}{}\n", support::printable(report.label),
                        word(options.problem), study::wall_setting(report.cell),
                        study::incident_setting(report.cell),
                        study::load_setting(report.cell, 15, max_formula),
@@ -100,17 +128,21 @@ std::string settings_lines(const CellReport& report) {
   }
   return fmt::format(
       "{}: {} problem, {}{}, {} scheme, {} placement\n"
-      "{}, oversampling = {}, solver = {}{}\n\n",
+      "{}, oversampling = {}, solver = {}{}\n",
       support::printable(report.label), word(options.problem), study::wall_setting(report.cell),
       study::incident_setting(report.cell), word(method.scheme), word(method.placement),
       study::size_settings(report.cell, 15, max_formula), method.oversampling, word(method.solver),
       study::further_settings(report.cell, max_formula));
 }
 
+std::string counted_points(const PointTally& tally) {
+  return support::counted(static_cast<Count>(tally.points), "point", "points");
+}
+
 std::string field_file_line(const CellReport& report) {
   if (report.field_file.empty()) return {};
-  return solve_row("field", fmt::format("{} point{} in {}", report.tally.points,
-                                        report.tally.points == 1 ? "" : "s", report.field_file));
+  return solve_row("field",
+                   fmt::format("{} in {}", counted_points(report.tally), report.field_file));
 }
 
 std::string unknowns_line(const CellReport& report) {
@@ -468,8 +500,8 @@ void add_point_notes(const CellReport& report, std::vector<std::string>& notes) 
                                 tally.without_values, tally.points));
   }
   if (tally.without_reference > 0 && !report.answer) {
-    notes.push_back(fmt::format("the reference is out of reach at {} of {} points, and nan there",
-                                tally.without_reference, tally.points));
+    notes.push_back(fmt::format("the reference is out of reach at {} of {}, and nan there",
+                                tally.without_reference, counted_points(tally)));
   }
   if (!report.field_file.empty() && report.solution.status != Status::ok && !report.answer) {
     notes.push_back(fmt::format("the status is {}, so the values in {} may be wrong",
@@ -550,7 +582,7 @@ std::vector<std::string> solve_notes(const CellReport& report) {
 }
 
 std::string solve_page(const CellReport& report) {
-  return settings_lines(report) +
+  return settings_lines(report) + wall_lines(report.cell) + '\n' +
          (report.answer ? answer_lines(report, *report.answer) : status_lines(report)) +
          measure_lines(report) + spectrum_line(report.solution) +
          (report.answer ? "" : currents_lines(report.solution)) + charge_table(report) +

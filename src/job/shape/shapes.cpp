@@ -1,5 +1,7 @@
 #include "job/shape/shapes.hpp"
 
+#include "support/wording.hpp"
+
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -46,7 +48,9 @@ std::string shape_heading(const std::string& name) {
 
 ShapeFamily::ShapeFamily(const Setting& table, support::Words top_keys) : table_(&table) {
   if (table.type != Setting::Type::table) {
-    table.refuse_type("a table: a line [[shape]] followed by kind = ... (--set shape.kind=...)");
+    table.refuse_type(support::for_caller(
+        "a table: a line [[shape]] followed by kind = ... (--set shape.kind=...)",
+        R"(a table, such as {"kind": "circle", "radius": 1})"));
   }
   name_ = name_in(table);
   const Setting* list = table.find("body");

@@ -92,7 +92,7 @@ def best(
     Args:
         result: A result's file, or its Dataset. Of a Dataset that `sel` or `isel` has cut, only
             the remaining cells are searched.
-        error: The largest error of the potential on the wall, or several such errors.
+        error: The largest error of the field on the wall, or several such errors.
         field_error: In place of `error`, the largest error at the points of the job's `at`.
         max_cond: The largest condition number.
         max_oscillation: The largest oscillation, from 0 (smooth) to 1 (alternating).

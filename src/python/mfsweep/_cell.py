@@ -39,7 +39,7 @@ class Field:
     scattered: Values
     total: Values
     reference: Values
-    """The exact scattered potential, found without the MFS. It is computed when first read."""
+    """The exact scattered field, found without the MFS. It is computed when first read."""
     Hx: Values
     Hy: Values
     scattered_text: NDArray[np.str_] | None = None

@@ -117,7 +117,8 @@ def sweep(
         console = Console(omit=scratch + ": ") if progress else None
         is_kept = output is not None
         if failed := _core.sweep(request, result, is_kept, fresh, extend, reused, console):
-            warnings.warn(f"{failed} cells failed", RuntimeWarning, stacklevel=2)
+            cells = "cell" if failed == 1 else "cells"
+            warnings.warn(f"{failed} {cells} failed", RuntimeWarning, stacklevel=2)
         is_large = os.path.getsize(result) > _MAX_LOADED_BYTES
         lazily = is_kept and is_large and not _fork.has_stale_locks
         with _fork.fork_lock:

@@ -30,7 +30,7 @@ def tune(
 
     Args:
         job: A job file, which the keys override. Its N and auxiliary size are ignored.
-        error: The largest error of the potential on the whole wall, or several such errors.
+        error: The largest error of the field on the whole wall, or several such errors.
         field_error: In place of `error`, the largest error at the points of the job's `at`. It
             needs `measure=["field"]`.
         max_cond: The largest condition number.

@@ -154,12 +154,13 @@ DrawnPanel ray_panel(const SolvedCell& solved) {
   plot_traces(panel, traces);
   panel.x = {{computed.front().real(), computed.back().real()}};
   const double degrees = solved.picture.ray_degrees;
+  const char* quantity = solved.has_waves() ? "field" : "potential";
   if (solved.is_simple()) {
-    panel.title = fmt::format("scattered potential along φ = {:g}°", degrees);
+    panel.title = fmt::format("scattered {} along φ = {:g}°", quantity, degrees);
     panel.x_name = "ρ";
-    panel.y_name = solved.has_free_constant() ? "A^{sc} − A^{sc}(0)" : "A^{sc}";
+    panel.y_name = solved.has_free_constant() ? "u^{sc} − u^{sc}(0)" : "u^{sc}";
   } else {
-    panel.title = fmt::format("total potential along the line at {:g}°", degrees);
+    panel.title = fmt::format("total {} along the line at {:g}°", quantity, degrees);
     panel.x_name = "distance from the middle";
     panel.y_name = "u";
   }

@@ -1,6 +1,7 @@
 #include "study/drawings/common.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -9,6 +10,7 @@
 
 #include "geometry/placement/placement.hpp"
 #include "mfs/keys/axis_table.hpp"
+#include "mfs/keys/body_keys.hpp"
 #include "mfs/keys/words.hpp"
 #include "mfs/solve_cell.hpp"
 #include "mfs/solve_matrix.hpp"
@@ -19,6 +21,24 @@
 #include "support/text.hpp"
 
 namespace mfsweep::study {
+namespace {
+
+/// The bodies' own data, as in "data = 1 on body 2". Semicolons separate the sides of a body.
+std::string data_settings(const model::Bodies& bodies, std::size_t max_formula) {
+  constexpr std::size_t max_named = 3;
+  std::vector<std::string> settings;
+  for (Index b = 0; b < bodies.size(); ++b) {
+    if (bodies[b].data.empty()) continue;
+    const std::string sides = fmt::format("{}", fmt::join(bodies[b].data, "; "));
+    settings.push_back(fmt::format("data = {}{}", support::shortened(sides, max_formula),
+                                   bodies.size() > 1 ? fmt::format(" on body {}", b + 1) : ""));
+  }
+  if (settings.empty()) return "no data";
+  if (settings.size() > max_named) return fmt::format("data given on {} bodies", settings.size());
+  return fmt::format("{}", fmt::join(settings, ", "));
+}
+
+}  // namespace
 
 CellSolution solve_for_picture(const model::SceneCell& cell, std::span<const Point> points) {
   model::SceneCell drawn = cell;
@@ -34,7 +54,8 @@ CellSolution solve_for_picture(const model::SceneCell& cell, std::span<const Poi
 
 std::string load_setting(const model::SceneCell& cell, int digits, std::size_t max_formula) {
   const auto& [bodies, method, filament, options] = cell;
-  if (options.load != Load::filament && options.formulas.empty()) return "data of the bodies";
+  if (options.load != Load::filament && options.formulas.empty())
+    return data_settings(bodies, max_formula);
   const std::string load =
       options.load == Load::filament
           ? fmt::format("{1:.{0}g}, phi_fil = {2:.{0}g}", digits, filament.size, filament.phi)
@@ -50,19 +71,25 @@ std::string size_settings(const model::SceneCell& cell, int digits, std::size_t 
                      load_setting(cell, digits, max_formula));
 }
 
+std::string_view wall_word(const model::Body& body, const Options& options) {
+  if (body.walls.empty()) return word(options.wall);
+  const bool is_mixed = std::ranges::count(body.walls, body.walls.front()) < std::ssize(body.walls);
+  return is_mixed ? "mixed" : word(body.walls.front());
+}
+
 std::string wall_setting(const model::SceneCell& cell) {
   const auto& [bodies, method, filament, options] = cell;
   bool is_polarized = false;
-  std::vector<Wall> walls;
+  std::vector<std::string_view> walls;
   for (const model::Body& body : bodies) {
-    walls = body.walls.empty() ? std::vector{options.wall} : body.walls;
-    is_polarized = is_polarized || walls.front() == Wall::penetrable ||
-                   std::ranges::count(walls, Wall::pec) > 0;
+    is_polarized = is_polarized || mfs::is_penetrable(body, options) ||
+                   mfs::has_wall(body, options.wall, Wall::pec);
+    const std::string_view wall = wall_word(body, options);
+    if (std::ranges::count(walls, wall) == 0) walls.push_back(wall);
   }
-  const bool is_mixed = std::ranges::count(walls, walls.front()) < std::ssize(walls);
-  std::string text = bodies.size() > 1
-                         ? fmt::format("{} bodies", bodies.size())
-                         : fmt::format("{} wall", is_mixed ? "mixed" : word(walls.front()));
+  std::string text = bodies.size() > 1 ? fmt::format("{} bodies, {} walls", bodies.size(),
+                                                     fmt::join(walls, " and "))
+                                       : fmt::format("{} wall", walls.front());
   if (!is_polarized || !model::is_complex_problem(options)) return text;
   return fmt::format("{} ({})", text, word(options.polarization));
 }

@@ -22,7 +22,10 @@ std::string size_settings(const model::SceneCell& cell, int digits, std::size_t 
 /// The part of that caption which states the load.
 std::string load_setting(const model::SceneCell& cell, int digits, std::size_t max_formula);
 
-/// Such as "neumann wall", "pec wall (te)", "mixed wall" or "3 bodies".
+/// A body's wall as the job names it, or "mixed" if its sides differ.
+std::string_view wall_word(const model::Body& body, const Options& options);
+
+/// Such as "neumann wall", "pec wall (te)" or "3 bodies, pec and penetrable walls".
 std::string wall_setting(const model::SceneCell& cell);
 
 /// The number of sources of each ring: wall by wall, the inner ring first.

@@ -66,7 +66,8 @@ DrawnPanel pattern_panel(const model::SceneCell& cell, std::span<const double> e
     label(fmt::format("{}°", degrees), (degrees % 180 == 0 ? 1.09 : 1.15) * way, anchor);
   }
   const ValueAxis side{{-1.25, 1.25}};
-  DrawnPanel panel{.title = "far field: echo width in dB",
+  DrawnPanel panel{.title = "far field",
+                   .x_name = "echo width σ_{2D} in dB",
                    .x = side,
                    .y = side,
                    .is_to_scale = true,

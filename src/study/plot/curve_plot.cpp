@@ -137,6 +137,26 @@ std::vector<Point> marked_points(const std::vector<Point>& points) {
   return marked;
 }
 
+/// The points of a curve that its line does not show, because they have a gap on both sides.
+std::vector<Point> isolated_points(const std::vector<Point>& points) {
+  const auto is_drawn = [&](std::size_t i) {
+    return i < points.size() && !std::isnan(points[i].imag());
+  };
+  std::vector<Point> isolated;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    if (is_drawn(i) && !is_drawn(i + 1) && (i == 0 || !is_drawn(i - 1)))
+      isolated.push_back(points[i]);
+  }
+  return isolated;
+}
+
+/// The filled markers of a curve that has a line. A long curve that stands alone has none along it,
+/// since a few would pass for all the computed points.
+std::vector<Point> markers_on_line(const CurvePoints& curve, bool is_alone) {
+  return is_alone && curve.ok.size() > max_marked_points ? isolated_points(curve.all)
+                                                         : marked_points(curve.ok);
+}
+
 /// True if the curves are coloured along viridis, which shows the order of many numeric values.
 bool curves_are_graded(const PlotSpec& spec, std::size_t count) {
   return count > 3 && spec.dimension(*spec.y).words.empty();
@@ -165,7 +185,7 @@ std::string curves_script(const PlotSpec& spec, const std::vector<CurvePoints>& 
   for (std::size_t k = 0; k < curves.size(); ++k) {
     const std::string colour = line_colour(curve_colour(spec, k, curves.size()));
     if (joined) add(curves[k].all, fmt::format("lines lw 1.4 {} {}", curve_dashes(k), colour));
-    add(joined ? marked_points(curves[k].ok) : curves[k].ok,
+    add(joined ? markers_on_line(curves[k], curves.size() == 1) : curves[k].ok,
         fmt::format("points {} {}", curve_marker(k, true), colour));
     add(curves[k].roundoff, fmt::format("points {} lc 'white'", curve_marker(k, true)));
     add(curves[k].roundoff, fmt::format("points {} {}", curve_marker(k, false), colour));

@@ -86,7 +86,16 @@ std::string latex_heading(std::string key) {
       {"rho_aux", R"($\rho_\mathrm{aux}$)"},
       {"rho_fil", R"($\rho_\mathrm{fil}$)"},
       {"phi_fil", R"($\varphi_\mathrm{fil}$)"},
+      {"fil_ratio", R"($\rho_\mathrm{fil}/\rho_\mathrm{wall}$)"},
       {"aux_depth", "depth $d$"},
+      {"aux_ratio", "auxiliary size ratio"},
+      {"aux_spacings", "depth in spacings"},
+      {"aux_critical", "$d/d^*$"},
+      {"aux_outer", R"($d_\mathrm{outer}/d$)"},
+      {"oversampling", "$M/N$"},
+      {"tikhonov", R"(Tikhonov $\tau$)"},
+      {"force_x", "force $F_x$"},
+      {"force_y", "force $F_y$"},
       {"error", "target error"},
       {"field_error", "target field error"},
       {"log10_error", R"($\log_{10}$ error)"},
@@ -156,7 +165,12 @@ std::string answers_csv(const Answers& answers, const AnswerColumns& columns) {
 }
 
 std::string answers_latex(const Answers& answers, const AnswerColumns& columns) {
-  const std::vector<std::string> keys = table_keys(columns, answers.row(0));
+  std::vector<std::string> keys = table_keys(columns, answers.row(0));
+  // A paper needs neither the effort of the search nor a second measure of the depth.
+  const bool has_depth = std::ranges::count(keys, "aux_depth") > 0;
+  std::erase_if(keys, [&](const std::string& key) {
+    return key == "digits" || key == "matrices" || (has_depth && key == "aux_ratio");
+  });
   const auto line = [&](const auto& cell_of) {
     std::vector<std::string> cells(keys.size());
     std::ranges::transform(keys, cells.begin(), cell_of);

@@ -8,6 +8,7 @@
 #include "study/errors/error_excess.hpp"
 #include "study/query/selection.hpp"
 #include "support/text.hpp"
+#include "support/wording.hpp"
 
 namespace mfsweep::study {
 namespace {
@@ -122,7 +123,9 @@ void shorten_cavity_notes(std::vector<std::string>& notes) {
   if (notes.size() <= max_named) return;
   const std::size_t others = notes.size() - max_named;
   notes.resize(max_named);
-  notes.push_back(fmt::format("{} more rows have such a note, which --json gives", others));
+  notes.push_back(
+      fmt::format("{} such a note, which --json gives",
+                  support::counted(static_cast<Count>(others), "more row has", "more rows have")));
 }
 
 std::string answers_json(const Answers& answers) {

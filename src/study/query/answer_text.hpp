@@ -61,7 +61,7 @@ std::string answers_json(const Answers& answers);
 /// A line for each row, with all the digits of its numbers. The columns of the text table come
 /// first, and then the row's other keys.
 std::string answers_csv(const Answers& answers, const AnswerColumns& columns);
-/// A `tabular` with the columns of the text table. It needs no package.
+/// A `tabular` with those columns of the text table that a paper needs. It needs no package.
 std::string answers_latex(const Answers& answers, const AnswerColumns& columns);
 
 /// The answers to each of the goals, problem by problem. Each row states its goal, under the key

@@ -11,6 +11,7 @@
 #include "study/query/best.hpp"
 #include "study/query/caveats.hpp"
 #include "study/query/stored_job.hpp"
+#include "support/wording.hpp"
 
 namespace mfsweep::study {
 namespace {
@@ -119,9 +120,11 @@ std::vector<std::string> search_notes(const store::ResultReader& result, const B
         table.goal.error, below));
   }
   if (const std::size_t left = table.roundoff + table.failed + table.pending; left > 0) {
-    notes.push_back(fmt::format("left out {} cells that are {}failed or pending{}", left,
-                                table.goal.accept_roundoff ? "" : "roundoff, ",
-                                table.roundoff > 0 ? "; --unvouched also considers roundoff" : ""));
+    notes.push_back(
+        fmt::format("left out {} {}failed or pending{}",
+                    support::counted(static_cast<Count>(left), "cell that is", "cells that are"),
+                    table.goal.accept_roundoff ? "" : "roundoff, ",
+                    table.roundoff > 0 ? "; --unvouched also considers roundoff" : ""));
   }
   if (const auto count = std::ranges::count(table.rows, Status::roundoff, &BestCell::status)) {
     notes.push_back(

@@ -21,6 +21,7 @@
 #include "support/scope_guard.hpp"
 #include "support/thread_affinity.hpp"
 #include "support/threads.hpp"
+#include "support/wording.hpp"
 
 namespace mfsweep::study {
 namespace {
@@ -190,7 +191,7 @@ job::Job load_job_to_tune(const std::filesystem::path& file, job::JobRequest req
   const std::string text = job::read_job_text(file);
   const auto load = [&](bool without_method) {
     request.without_method = without_method;
-    return job::parse_job(text, file.empty() ? "--set" : file, request);
+    return job::parse_job(text, support::job_source(file), request);
   };
   int n = min_sources;
   bool are_centred = true;

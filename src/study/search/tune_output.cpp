@@ -19,6 +19,7 @@
 #include "study/search/tune.hpp"
 #include "support/spelling.hpp"
 #include "support/text.hpp"
+#include "support/wording.hpp"
 
 namespace mfsweep::study {
 namespace {
@@ -211,7 +212,9 @@ std::vector<std::string> tuned_table_notes(const job::Job& job, const TuneTable&
             : support::printable(row.obstacle)));
   }
   if (hindered > max_named)
-    notes.push_back(fmt::format("{} more rows met such an obstacle", hindered - max_named));
+    notes.push_back(fmt::format(
+        "{} met such an obstacle",
+        support::counted(static_cast<Count>(hindered - max_named), "more row", "more rows")));
   if (table.error_floor != job.options.error_floor) {
     notes.push_back(fmt::format("{:g} is under the job's error_floor, so the search used {:g}",
                                 table.goal.error, table.error_floor));

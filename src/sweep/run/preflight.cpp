@@ -13,6 +13,7 @@
 #include "job/checks/overwrite_guard.hpp"
 #include "mfsweep/error.hpp"
 #include "model/scene_geometry.hpp"
+#include "support/wording.hpp"
 
 namespace mfsweep::sweep {
 namespace {
@@ -135,7 +136,7 @@ void require_valid_cell(const job::Job& job, const std::filesystem::path& job_fi
       has_valid_aux(job, {}) ||
       (job.options.aux_scale == Scale::critical && !has_valid_filament(job, {}));
   throw InputError(fmt::format(
-      "{}: the job has no valid cell: {}", job_file.empty() ? "--set" : job_file.string(),
+      "{}: the job has no valid cell: {}", support::job_source(job_file),
       is_filament_at_fault ? job::no_valid_filament(job, job.shapes.front()) : aux_remedy(job)));
 }
 
@@ -146,10 +147,16 @@ void require_one_cell(const job::Job& job, const std::string& source) {
     if (axis.size() == 1) continue;
     axes += fmt::format("{}{} ({} values)", axes.empty() ? "" : ", ", axis.name(), axis.size());
   }
-  throw InputError(
-      fmt::format("{}: solve takes a job of one cell, but this has {}: {}. Choose values with "
-                  "--set, one for each of these keys, or use run to solve all the cells",
-                  source, job.grid.cell_count(), axes));
+  std::string advice(support::for_caller(
+      "Choose values with --set, one for each of these keys, or use run to solve all the cells",
+      "Give one value for each of these keys, or use sweep to solve all the cells"));
+  if (job.shapes.size() > 1) {
+    advice += ". Each shape is a problem of its own; to put several bodies into one problem, ";
+    advice += support::for_caller("give each a [[shape.body]] table",
+                                  R"(write shape={"body": [first, second]})");
+  }
+  throw InputError(fmt::format("{}: solve takes a job of one cell, but this has {}: {}. {}", source,
+                               job.grid.cell_count(), axes, advice));
 }
 
 void require_usable_result_path(const store::JournalFolder& folder,

@@ -11,6 +11,7 @@
 #include "job/large_error.hpp"
 #include "mfs/keys/words.hpp"
 #include "numeric/linalg/blas_info.hpp"
+#include "support/wording.hpp"
 
 namespace mfsweep::sweep {
 namespace {
@@ -20,10 +21,6 @@ std::string utc_text(std::time_t time) {
   std::array<char, 32> text{};
   std::strftime(text.data(), text.size(), "%FT%TZ", gmtime_r(&time, &parts));
   return text.data();
-}
-
-std::string counted(Count count, const char* one, const char* several) {
-  return fmt::format("{} {}", count, count == 1 ? one : several);
 }
 
 /// Names the cases that each have one value of `log10_reference_error`, as in "pairs of shape and
@@ -56,18 +53,21 @@ void announce_run(const RunContext& context, const SweepRequest& request, const 
   context.console.say(fmt::format(
       "{}{}: {} in {}{}, on {} with {}", store::JournalFolder(request.result).result().string(),
       request.shard ? fmt::format(", shard {}/{}", request.shard->index, request.shard->of) : "",
-      counted(saved.cells(), "cell", "cells"),
-      counted(std::reduce(saved.matrices_by_status.begin(), saved.matrices_by_status.end()),
-              "matrix", "matrices"),
-      saved.finished() > 0 ? fmt::format(" ({} cells done earlier)", saved.finished()) : "",
-      counted(context.session.size(), "rank", "ranks"),
-      counted(context.share.threads, "thread", "threads")));
+      support::counted(saved.cells(), "cell", "cells"),
+      support::counted(
+          std::reduce(saved.matrices_by_status.begin(), saved.matrices_by_status.end()), "matrix",
+          "matrices"),
+      saved.finished() > 0
+          ? fmt::format(" ({} done earlier)", support::counted(saved.finished(), "cell", "cells"))
+          : "",
+      support::counted(context.session.size(), "rank", "ranks"),
+      support::counted(context.share.threads, "thread", "threads")));
   if (saved.damaged_records > 0) {
     context.console.say(
         fmt::format("note: the run passed over {} in the journal (its saved work), whose cells are "
                     "solved again",
-                    counted(Count(saved.damaged_records), "torn or damaged record",
-                            "torn or damaged records")));
+                    support::counted(Count(saved.damaged_records), "torn or damaged record",
+                                     "torn or damaged records")));
   }
 }
 
@@ -111,9 +111,10 @@ std::optional<std::string> large_error_warning(const job::Job& job, const store:
   if (job.options.charge) answers.emplace_back("charge");
   if (job.options.keep_currents) answers.emplace_back("currents");
   return fmt::format(
-      "warning: in {} of the {} ok cells the error is {}, and up to {:.2g} times as large as that "
+      "warning: in {} of the {} the error is {}, and up to {:.2g} times as large as that "
       "field. Do not rely on their {}: {}. Raise N or move the sources; `mfsweep tune` finds both",
-      tally.errors.large, tally[Status::ok], job::large_error_words_for(job.options),
+      tally.errors.large, support::counted(tally[Status::ok], "ok cell", "ok cells"),
+      job::large_error_words_for(job.options),
       job::large_error_share * std::pow(10.0, tally.errors.highest_excess),
       fmt::join(answers, " or "), job::meaning_of_ok);
 }
@@ -125,9 +126,11 @@ std::vector<std::string> outcome_notes(const SweepOutcome& outcome) {
     const Count cells = outcome.tally.by_cap[static_cast<std::size_t>(cap)];
     const Count matrices = outcome.tally.matrices_by_cap[static_cast<std::size_t>(cap)];
     if (cells + matrices == 0) return;
-    notes.push_back(fmt::format(
-        "note: {} left {} cells and {} condition numbers at roundoff{}; {}", setting, cells,
-        matrices, options.observe.empty() ? "" : ", or without insensitivity", advice));
+    notes.push_back(fmt::format("note: {} left {} and {} at roundoff{}; {}", setting,
+                                support::counted(cells, "cell", "cells"),
+                                support::counted(matrices, "condition number", "condition numbers"),
+                                options.observe.empty() ? "" : ", or without insensitivity",
+                                advice));
   };
   constexpr const char* raise = "raise it and run with --extend to solve them again";
   name(Cap::max_digits, fmt::format("the cap max_digits = {}", options.max_digits), raise);

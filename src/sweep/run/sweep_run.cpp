@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "store/result/result_writer.hpp"
+#include "support/wording.hpp"
 #include "sweep/ranks/dispatcher.hpp"
 #include "sweep/run/preflight.hpp"
 #include "sweep/run/preparation.hpp"
@@ -79,10 +80,10 @@ void record_counts(RankMonitor& monitor, const store::Tally& tally, const Dispat
   outcome.stop = monitor.stop_reason();
   if (outcome.stop.empty() && !solved.unresponsive.empty()) outcome.stop = "a silent rank";
   if (outcome.stop.empty()) {
-    throw std::runtime_error(
-        fmt::format("{} cells were solved but are not in {}. Do all nodes share that folder? Run "
-                    "the job again to go on",
-                    tally[Status::pending], folder.path().string()));
+    throw std::runtime_error(fmt::format(
+        "{} lacks {} that the run has solved. Do all nodes share that folder? Run the job again to "
+        "go on",
+        folder.path().string(), support::counted(tally[Status::pending], "cell", "cells")));
   }
 }
 

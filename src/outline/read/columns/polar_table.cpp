@@ -45,7 +45,7 @@ bool looks_polar(std::span<const double> angles, std::span<const double> radii) 
 [[noreturn]] void refuse_unstated_polar(const support::Origin& line, std::string_view evidence) {
   line.refuse(fmt::format(
       "{}; for a table of angle and radius, give the shape coordinates = \"polar_degrees\" or "
-      "\"polar_radians\" (--set shape.coordinates=...), and for x and y coordinates = \"xy\"",
+      "\"polar_radians\" among the shape's keys, and for x and y coordinates = \"xy\"",
       evidence));
 }
 
