@@ -87,6 +87,11 @@ def test_the_commands_of_a_page(name):
     assert follow(name)
 
 
+@pytest.mark.parametrize("name", ["commands", "pictures", "report", "outlines"])
+def test_the_commands_of_a_reference_page(name):
+    assert manual.run_examples(ROOT / "docs" / f"{name}.md", PROGRAM, Path.cwd())
+
+
 @pytest.mark.parametrize("name", ["README", "eigenvalues"])
 def test_the_python_of_a_page(name):
     from package import run_python
@@ -142,7 +147,7 @@ def test_the_physics_page():
 
     assert_quoted(L_VALUE, "physics", "u(0.99, 0.99) = ")
     assert is_printed(f"0.99 0.99 1.40007 {quoted('physics', 'u(0.99, 0.99) = ')}", printed[-1])
-    kite = [quoted("physics", "at k = 1 | "), quoted("physics", " + ", "i | Colton")]
+    kite = [quoted("physics", "at k = 1 | "), quoted("physics", " + ", "i | [Colton")]
     assert is_printed(f"180 {' '.join(kite)}", printed[-1])
     assert is_printed(f"L 1 3.10479 {quoted('physics', 'k² = ')}", printed[-1])
 
