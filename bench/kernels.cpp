@@ -132,6 +132,16 @@ double dgetrf_seconds(const Matrix<double>& a) {
   return seconds_of([&] { numeric::lapack::getrf(factors.view()); });
 }
 
+/// Our LU, which gives LAPACK only its panels.
+void lu_over_dgetrf(benchmark::State& state) {
+  const Matrix<double> a = pebble_matrix<double>(state.range(0));
+  const auto ours = [&] {
+    Matrix<double> factors = a.clone();
+    return seconds_of([&] { benchmark::DoNotOptimize(numeric::factor_lu(std::move(factors))); });
+  };
+  report_ratio(state, ours, [&] { return dgetrf_seconds(a); });
+}
+
 void cond_over_dgetrf(benchmark::State& state) {
   const Matrix<double> a = pebble_matrix<double>(state.range(0));
   solve::Blocks<double> blocks;
@@ -202,6 +212,7 @@ BENCHMARK(lu<Limbs<3>>)->Arg(512);
 BENCHMARK(lu<Limbs<4>>)->Arg(512);
 BENCHMARK(qr<double>)->Arg(512);
 BENCHMARK(qr<Limbs<2>>)->Arg(512);
+BENCHMARK(lu_over_dgetrf)->Arg(512)->Arg(2048);
 BENCHMARK(cond_over_dgetrf)->Arg(512)->Arg(2048);
 BENCHMARK_CAPTURE(whole_matrix_over_dgetrf, lu, Solver::lu)->Range(512, 2048)->Iterations(8);
 BENCHMARK_CAPTURE(whole_matrix_over_dgetrf, fourier, Solver::automatic)
