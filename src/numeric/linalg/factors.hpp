@@ -64,16 +64,21 @@ struct LocalBlock {
   Index cols = 0;
 };
 
-// In double these call LAPACK.
+/// How much of an LU or a QR in double is left to LAPACK.
+enum class LapackShare {
+  panels,  ///< our own products do the rest, unless lapack::takes_whole
+  whole
+};
 
 /// LU with partial pivoting, for a square matrix. Its first columns may be local blocks, each in
 /// rows below those of the last. Their zeros then cost no work.
 template <Scalar T>
-std::unique_ptr<Factors<T>> factor_lu(Matrix<T> a, std::span<const LocalBlock> local_blocks = {});
+std::unique_ptr<Factors<T>> factor_lu(Matrix<T> a, std::span<const LocalBlock> local_blocks = {},
+                                      LapackShare share = LapackShare::panels);
 
 /// QR by Householder reflections.
 template <Scalar T>
-std::unique_ptr<Factors<T>> factor_qr(Matrix<T> a);
+std::unique_ptr<Factors<T>> factor_qr(Matrix<T> a, LapackShare share = LapackShare::panels);
 
 /// The SVD, in double only. Singular values under `cutoff` times the largest count as 0.
 template <Scalar T>

@@ -101,9 +101,9 @@ void eliminate(Input<T> panel, std::span<const int> pivots, View<T> others) {
 
 /// P A = L U in place, by Toledo's recursion, which leaves nearly all the work to large products.
 template <class T>
-std::vector<int> recursive_lu(View<T> a) {
+std::vector<int> recursive_lu(View<T> a, LapackShare share = LapackShare::panels) {
   if constexpr (limb_count<T> == 1) {
-    if (lapack::takes_whole(a.cols)) return lapack::getrf(a);
+    if (share == LapackShare::whole || lapack::takes_whole(a.cols)) return lapack::getrf(a);
     if (a.cols <= lapack_panel) {
       const ThreadLimit one_thread(1);
       return lapack::getrf(a);
@@ -125,7 +125,8 @@ std::vector<int> recursive_lu(View<T> a) {
 /// The same factors, with no work on the zeros above and below the local blocks. Returns the row
 /// of A that each row of L U stands for.
 template <class T>
-std::vector<Index> blockwise_lu(View<T> a, std::span<const LocalBlock> local_blocks) {
+std::vector<Index> blockwise_lu(View<T> a, std::span<const LocalBlock> local_blocks,
+                                LapackShare share) {
   std::vector<Index> order(a.rows);
   std::iota(order.begin(), order.end(), 0);
   const auto note_swaps = [&](Index first_row, std::span<const int> pivots) {
@@ -138,7 +139,7 @@ std::vector<Index> blockwise_lu(View<T> a, std::span<const LocalBlock> local_blo
   std::vector<int> to_top;  // the pivot row of each local column
   for (const auto& [first_row, rows, cols] : local_blocks) {
     const View<T> panel = a.block(first_row, std::ssize(to_top), rows, cols);
-    const std::vector<int> pivots = recursive_lu(panel);
+    const std::vector<int> pivots = recursive_lu(panel, share);
     eliminate<T>(panel, pivots, a.block(first_row, local, rows, shared));
     note_swaps(first_row, pivots);
     for (Index i = 0; i < cols; ++i) to_top.push_back(static_cast<int>(first_row + i));
@@ -147,7 +148,7 @@ std::vector<Index> blockwise_lu(View<T> a, std::span<const LocalBlock> local_blo
   note_swaps(0, to_top);
   if (shared == 0) return order;
 
-  const std::vector<int> pivots = recursive_lu(a.block(local, local, shared, shared));
+  const std::vector<int> pivots = recursive_lu(a.block(local, local, shared, shared), share);
   swap_pivot_rows(a.block(local, 0, shared, local), pivots);
   note_swaps(local, pivots);
   return order;
@@ -175,13 +176,15 @@ class LuFactors final : public TriangularFactors<T> {
 }  // namespace
 
 template <Scalar T>
-std::unique_ptr<Factors<T>> factor_lu(Matrix<T> a, std::span<const LocalBlock> local_blocks) {
-  std::vector<Index> order = blockwise_lu(a.view(), local_blocks);
+std::unique_ptr<Factors<T>> factor_lu(Matrix<T> a, std::span<const LocalBlock> local_blocks,
+                                      LapackShare share) {
+  std::vector<Index> order = blockwise_lu(a.view(), local_blocks, share);
   return std::make_unique<LuFactors<T>>(std::move(a), std::move(order));
 }
 
-#define MFSWEEP_LU(T) \
-  template std::unique_ptr<Factors<T>> factor_lu<T>(Matrix<T>, std::span<const LocalBlock>);
+#define MFSWEEP_LU(T)                                                                       \
+  template std::unique_ptr<Factors<T>> factor_lu<T>(Matrix<T>, std::span<const LocalBlock>, \
+                                                    LapackShare);
 MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_LU)
 
 }  // namespace mfsweep::numeric

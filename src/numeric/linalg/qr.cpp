@@ -97,7 +97,6 @@ Matrix<T> blocked_qr(View<T> a) {
 /// As dgeqrt, in double. LAPACK factors each panel, and our products reflect the later columns.
 template <class T>
 Matrix<T> panel_qr(View<T> a) {
-  if (lapack::takes_whole(a.cols)) return lapack::geqrt(a, 96);
   const Index block = a.cols < 1500 ? 16 : 32;
   Matrix<T> t(std::min(block, a.cols), a.cols);
   for (Index j = 0; j < a.cols; j += t.rows()) {
@@ -143,10 +142,12 @@ class QrFactors final : public TriangularFactors<T> {
 }  // namespace
 
 template <Scalar T>
-std::unique_ptr<Factors<T>> factor_qr(Matrix<T> a) {
+std::unique_ptr<Factors<T>> factor_qr(Matrix<T> a, LapackShare share) {
   using Qr = QrFactors<T>;
   if constexpr (limb_count<T> == 1) {
-    Matrix<T> t = panel_qr(a.view());
+    Matrix<T> t = share == LapackShare::whole || lapack::takes_whole(a.cols())
+                      ? lapack::geqrt(a.view(), a.cols() < 1500 ? 32 : 96)
+                      : panel_qr(a.view());
     return std::make_unique<Qr>(std::move(a), Qr::Form::upper, std::move(t));
   } else {
     a = Matrix<T>(a.view().transposed());
@@ -155,7 +156,7 @@ std::unique_ptr<Factors<T>> factor_qr(Matrix<T> a) {
   }
 }
 
-#define MFSWEEP_QR(T) template std::unique_ptr<Factors<T>> factor_qr<T>(Matrix<T>);
+#define MFSWEEP_QR(T) template std::unique_ptr<Factors<T>> factor_qr<T>(Matrix<T>, LapackShare);
 MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_QR)
 
 }  // namespace mfsweep::numeric

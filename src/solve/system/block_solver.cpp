@@ -16,15 +16,16 @@ constexpr double largest_decades = 0.0012;
 constexpr double smallest_decades = 0.007;
 
 template <class T>
-std::unique_ptr<numeric::Factors<T>> factor_block(
-    Matrix<T> a, const Method& method, std::span<const numeric::LocalBlock> local_blocks) {
+std::unique_ptr<numeric::Factors<T>> factor_block(Matrix<T> a, const Method& method,
+                                                  const Elimination& elimination) {
   const Solver solver = method.solver;
   if (a.cols() == 0) return nullptr;
   if constexpr (limb_count<T> == 1) {
     if (solver == Solver::svd) return numeric::factor_svd(std::move(a), method.cutoff);
   }
-  if (solver == Solver::qr || a.rows() > a.cols()) return numeric::factor_qr(std::move(a));
-  return numeric::factor_lu(std::move(a), local_blocks);
+  if (solver == Solver::qr || a.rows() > a.cols())
+    return numeric::factor_qr(std::move(a), elimination.lapack_share);
+  return numeric::factor_lu(std::move(a), elimination.local_blocks, elimination.lapack_share);
 }
 
 template <class T>
@@ -146,15 +147,15 @@ Magnitude total_norm(const Blocks<T>& blocks) {
 
 template <Scalar T>
 BlockSolver<T>::BlockSolver(Blocks<T> blocks, const Method& method, int refinement_steps,
-                            std::span<const numeric::LocalBlock> local_blocks)
+                            const Elimination& elimination)
     : blocks_(std::move(blocks)),
       refinement_steps_(refinement_steps),
       cuts_off_(method.cutoff > 0) {
   for (const Matrix<T>& a : blocks_) {
     if (refinement_steps_ > 0) {
-      double_factors_.push_back(factor_block(convert<InDouble<T>>(a), method, local_blocks));
+      double_factors_.push_back(factor_block(convert<InDouble<T>>(a), method, elimination));
     } else {
-      factors_.push_back(factor_block(parallel_clone(a.view()), method, local_blocks));
+      factors_.push_back(factor_block(parallel_clone(a.view()), method, elimination));
     }
   }
 }

@@ -7,6 +7,7 @@
 #include "mfsweep/mfs/cell.hpp"
 #include "numeric/arithmetic/magnitude.hpp"
 #include "numeric/linalg/factors.hpp"
+#include "solve/system/elimination.hpp"
 #include "solve/system/symmetric_basis.hpp"
 
 namespace mfsweep::solve {
@@ -31,9 +32,8 @@ struct SingularValues {
 template <Scalar T>
 class BlockSolver {
  public:
-  /// `local_blocks` are those of a matrix with one block.
   BlockSolver(Blocks<T> blocks, const Method& method, int refinement_steps,
-              std::span<const numeric::LocalBlock> local_blocks = {});
+              const Elimination& elimination = {});
 
   [[nodiscard]] const Blocks<T>& blocks() const { return blocks_; }
   [[nodiscard]] bool singular() const;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <functional>
-#include <numeric>
 
 #include "model/incident.hpp"
 #include "model/scene_geometry.hpp"
@@ -22,12 +21,6 @@ std::shared_ptr<const SymmetricBasis<T>> basis_for(const Scene& scene, const Met
   const geometry::Symmetry symmetry = system_size(scene, method).symmetry;
   const std::tuple key{count, rung.digits, symmetry.rotations, symmetry.mirror};
   return scene.cache().per_size.get(key, [&] { return SymmetricBasis<T>(symmetry, count); });
-}
-
-std::vector<Index> natural_order(Index count) {
-  std::vector<Index> order(count);
-  std::iota(order.begin(), order.end(), 0);
-  return order;
 }
 
 std::vector<Index> filaments_of(const Scene& scene, std::span<const Index> loads) {
@@ -97,17 +90,18 @@ FactoredMatrix<T>::FactoredMatrix(const Scene& scene, const Method& method, cons
       method_(method),
       rung_(plan.rung),
       layout_(model::discretize<T>(scene, method, rung_)),
-      order_(scene.is_simple() ? EliminationOrder{} : elimination_order(layout_)),
-      row_basis_(scene.is_simple()
+      elimination_(plan_elimination(scene, layout_)),
+      row_basis_(elimination_.columns.empty()
                      ? basis_for<T>(scene, method, rung_, layout_.row_count)
                      : std::make_shared<SymmetricBasis<T>>(natural_order(layout_.row_count))),
-      column_basis_(scene.is_simple() ? basis_for<T>(scene, method, rung_, layout_.column_count)
-                                      : std::make_shared<SymmetricBasis<T>>(order_.columns)),
+      column_basis_(elimination_.columns.empty()
+                        ? basis_for<T>(scene, method, rung_, layout_.column_count)
+                        : std::make_shared<SymmetricBasis<T>>(elimination_.columns)),
       representatives_(scene.is_simple() ? chosen_rows(layout_.rows[0].nodes->points(),
                                                        row_basis_->representatives())
                                          : Matrix<Real>()),
       rounding_(row_rounding()),
-      solver_(assemble(), method, plan.refinement_steps, order_.local_blocks) {
+      solver_(assemble(), method, plan.refinement_steps, elimination_) {
   if (singular()) return;
   noise_sides_ = white_noise(true, 100);
   noise_solutions_ = solver_.error_response(noise_sides_);
@@ -162,7 +156,7 @@ Blocks<T> FactoredMatrix<T>::assemble() const {
     });
   } else {
     blocks.push_back(Matrix<T>::unfilled(layout_.row_count, layout_.column_count));
-    assemble_rows(layout_, blocks[0].view(), order_.columns);
+    assemble_rows(layout_, blocks[0].view(), elimination_.columns);
   }
   // The SVD runs in double only. With more digits, least squares on a stack gives its solution.
   if (method_.cutoff > 0 && method_.solver != Solver::svd)

@@ -7,7 +7,7 @@
 #include "solve/judge.hpp"
 #include "solve/precision/noise_response.hpp"
 #include "solve/system/block_solver.hpp"
-#include "solve/system/elimination_order.hpp"
+#include "solve/system/elimination.hpp"
 #include "solve/system/evaluation.hpp"
 #include "solve/system/rounding.hpp"
 
@@ -117,7 +117,7 @@ class FactoredMatrix {
   Method method_;
   Rung rung_;
   Layout<T> layout_;
-  EliminationOrder order_;  ///< empty for a simple scene, whose bases have their own
+  Elimination elimination_;
   std::shared_ptr<const SymmetricBasis<T>> row_basis_;
   std::shared_ptr<const SymmetricBasis<T>> column_basis_;
   Matrix<Real> representatives_;  ///< those points of a simple scene

@@ -7,7 +7,7 @@
 #include "numeric/linalg/rows.hpp"
 #include "numeric/simd/kernels.hpp"
 #include "solve/branch_count.hpp"
-#include "solve/system/elimination_order.hpp"
+#include "solve/system/elimination.hpp"
 
 namespace mfsweep::solve {
 

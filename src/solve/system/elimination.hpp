@@ -12,15 +12,19 @@ namespace mfsweep::solve {
 /// leaves well-conditioned triangles, with which κ can be found in single precision.
 void append_scattered(std::vector<Index>& order, Index first, Index end);
 
-/// The order in which the unknowns of a system without symmetry are eliminated.
-struct EliminationOrder {
-  std::vector<Index> columns;
+/// How the unknowns of a system are eliminated.
+struct Elimination {
+  /// Their order. It is empty if the shape's symmetric basis gives it.
+  std::vector<Index> columns{};
   /// The rings that come first, as each acts on one wall alone: the outer ring of a penetrable body
   /// is one.
-  std::vector<numeric::LocalBlock> local_blocks;
+  std::vector<numeric::LocalBlock> local_blocks{};
+  numeric::LapackShare lapack_share = numeric::LapackShare::panels;
 };
 
 template <Scalar T>
-EliminationOrder elimination_order(const model::Layout<T>& layout);
+Elimination plan_elimination(const Scene& scene, const model::Layout<T>& layout);
+
+std::vector<Index> natural_order(Index count);
 
 }  // namespace mfsweep::solve

@@ -1,7 +1,8 @@
-#include "solve/system/elimination_order.hpp"
+#include "solve/system/elimination.hpp"
 
 #include <algorithm>
 #include <bit>
+#include <numeric>
 
 namespace mfsweep::solve {
 namespace {
@@ -32,9 +33,23 @@ void append_scattered(std::vector<Index>& order, Index first, Index end) {
   }
 }
 
+std::vector<Index> natural_order(Index count) {
+  std::vector<Index> order(count);
+  std::iota(order.begin(), order.end(), 0);
+  return order;
+}
+
 template <Scalar T>
-EliminationOrder elimination_order(const model::Layout<T>& layout) {
-  EliminationOrder order;
+Elimination plan_elimination(const Scene& scene, const model::Layout<T>& layout) {
+  // Studies of roundoff name a solver, and have small matrices. They get the very steps of a user's
+  // own code: the natural order, and one call of LAPACK.
+  constexpr Index max_ordinary_columns = 400;
+  if (limb_count<T> == 1 && layout.method.solver != Solver::automatic &&
+      layout.column_count <= max_ordinary_columns)
+    return {natural_order(layout.column_count), {}, numeric::LapackShare::whole};
+  if (scene.is_simple()) return {};
+
+  Elimination order;
   std::vector<Index> later;
   Index free_row = 0;  // the first below all local blocks so far
   for (const model::ColumnBlock& ring : layout.columns) {
@@ -51,8 +66,8 @@ EliminationOrder elimination_order(const model::Layout<T>& layout) {
   return order;
 }
 
-#define MFSWEEP_ELIMINATION_ORDER(T) \
-  template EliminationOrder elimination_order<T>(const model::Layout<T>&);
-MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_ELIMINATION_ORDER)
+#define MFSWEEP_ELIMINATION(T) \
+  template Elimination plan_elimination<T>(const Scene&, const model::Layout<T>&);
+MFSWEEP_FOR_EACH_SCALAR(MFSWEEP_ELIMINATION)
 
 }  // namespace mfsweep::solve
