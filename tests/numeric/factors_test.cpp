@@ -6,6 +6,7 @@
 
 #include "every_target.hpp"
 #include "numeric/arithmetic/parallel.hpp"
+#include "numeric/linalg/lapack.hpp"
 #include "numeric/linalg/rows.hpp"
 #include "numeric/simd/kernels.hpp"
 
@@ -156,16 +157,21 @@ TYPED_TEST(EveryRung, ProductsHaveTheSameBitsOnAnyTeam) {
   EXPECT_EQ(largest_difference(on(3), on(1)), 0);
 }
 
-TEST(Factors, HaveTheSameBitsOnAnyTeam) {
-  using T = Complex<double>;
-  const auto a = random_rows_of<T>(450, 450, 1);
-  const auto b = random_rows_of<T>(3, 450, 2);
+template <class T>
+double difference_between_teams(Index n) {
+  const auto a = random_rows_of<T>(n, n, 1);
+  const auto b = random_rows_of<T>(3, n, 2);
   const auto on = [&](int threads) {
     const ThreadLimit team(threads);
     return stacked<T>(factor_lu(a.clone())->solve(b.view()).view(),
                       factor_qr(a.clone())->solve(b.view()).view());
   };
-  EXPECT_EQ(largest_difference(on(3), on(1)), 0);
+  return largest_difference(on(3), on(1));
+}
+
+TEST(Factors, HaveTheSameBitsOnAnyTeamUnlessLapackTakesThemWhole) {
+  EXPECT_EQ(difference_between_teams<Limbs<2>>(400), 0);
+  EXPECT_TRUE(lapack::takes_whole(450) || difference_between_teams<Complex<double>>(450) == 0);
 }
 
 TEST(RowSizes, OfComplexRowsHoldWhereSquaresLeaveTheRange) {

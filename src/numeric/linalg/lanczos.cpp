@@ -20,13 +20,21 @@ namespace {
 constexpr double max_miss_probability = 1e-8;
 using RunValues = std::array<double, max_lanczos_runs>;
 
+/// Calls `use(i, j)` for each run i and each entry j. Four runs make a vector.
+template <class Use>
+void for_entries(Index runs, Index size, Use use) {
+  for (Index first = 0; first < runs; first += float_vectors) {
+    for (Index j = 0; j < size; ++j) {
+#pragma omp simd
+      for (Index i = 0; i < float_vectors; ++i) use(first + i, j);
+    }
+  }
+}
+
 /// The rows of one complex vector both get its inner product.
 RunValues row_dots(const Matrix<double>& a, const Matrix<double>& b, Index parts) {
   RunValues sums{};
-  for (Index j = 0; j < a.cols(); ++j) {
-#pragma omp simd
-    for (Index i = 0; i < a.rows(); ++i) sums[i] += a(i, j) * b(i, j);
-  }
+  for_entries(a.rows(), a.cols(), [&](Index i, Index j) { sums[i] += a(i, j) * b(i, j); });
   for (Index i = 0; i < a.rows() && parts == 2; i += 2) sums[i + 1] = sums[i] += sums[i + 1];
   return sums;
 }
@@ -47,11 +55,12 @@ class LanczosRuns {
     std::swap(previous_, current_);
     RunValues inverse{};
     for (Index i = 0; i < block_->runs; ++i) inverse[i] = norm_[i] > 0 ? 1 / norm_[i] : 0;
-    for_entries([&](Index i, Index j) { current_(i, j) = next_(i, j) *= inverse[i]; });
+    for_entries(block_->runs, block_->size,
+                [&](Index i, Index j) { current_(i, j) = next_(i, j) *= inverse[i]; });
     block_->apply(next_);
     const RunValues alpha = row_dots(next_, current_, block_->parts);
     const RunValues beta = norm_;
-    for_entries([&](Index i, Index j) {
+    for_entries(block_->runs, block_->size, [&](Index i, Index j) {
       next_(i, j) -= alpha[i] * current_(i, j) + beta[i] * previous_(i, j);
     });
     norm_ = row_dots(next_, next_, block_->parts);
@@ -98,14 +107,6 @@ class LanczosRuns {
   }
 
  private:
-  template <class Update>
-  void for_entries(Update update) {
-    for (Index j = 0; j < block_->size; ++j) {
-#pragma omp simd
-      for (Index i = 0; i < block_->runs; ++i) update(i, j);
-    }
-  }
-
   /// Sturm's test: whether λ − T has only positive pivots.
   [[nodiscard]] bool is_above_ritz_values(Index run, double lambda) const {
     double carried = 0;

@@ -14,7 +14,7 @@ struct GramOperator {
   Index size = 0;
   std::function<void(Matrix<double>&)> apply;
   Index parts = 1;  ///< 2 for BᴴB, which is given the real_rows of half as many vectors
-  /// The rows that `apply` is given. More of them reach the same certainty in fewer steps.
+  /// The rows that `apply` is given: 4 or 8. More reach the same certainty in fewer steps.
   Index runs = float_vectors;
 };
 

@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "numeric/linalg/blas_info.hpp"
+#include "numeric/simd/kernels.hpp"
 
 namespace mfsweep::numeric::lapack {
 
@@ -43,10 +44,10 @@ auto routine(auto for_real, auto for_complex) {
   }
 }
 
-// LAPACK spreads a large matrix better over many threads. A BLAS with a pool of its own would also
-// compete with OpenMP's threads for the cores at each panel.
+// Our products beat OpenBLAS only with AVX-512. LAPACK also spreads a large matrix better over many
+// threads, and a BLAS with a pool of its own would compete with OpenMP for the cores at each panel.
 bool takes_whole(Index cols) {
-  return cols > 4096 || (cols > 512 && blas_pool_threads().value_or(1) > 1);
+  return simd_lanes() < 8 || cols > 4096 || (cols > 512 && blas_pool_threads().value_or(1) > 1);
 }
 
 template <class T>

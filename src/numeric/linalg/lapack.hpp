@@ -8,9 +8,8 @@
 /// T is double or Complex<double>.
 namespace mfsweep::numeric::lapack {
 
-/// LU and QR mostly give LAPACK only their narrow panels. Our own products do the rest, as they
-/// copy less than the BLAS, and their bits do not depend on the threads. This is true if a matrix
-/// of so many columns should go to LAPACK whole instead.
+/// True if LAPACK should factor a matrix of so many columns whole. Otherwise LU and QR give it only
+/// their narrow panels, and our own products do the rest.
 bool takes_whole(Index cols);
 
 /// P A = L U in place. Row i was swapped with row pivots[i], counted from 0.
