@@ -189,6 +189,7 @@ void multiply_with(View<T> c, Input<T> a, Input<T> b, double sign) {
   constexpr Index panel_cols = 48;  // of B, which stay in cache while the strips pass over them
   PackOf<T, V> panel[strips][height * max_depth<T>];
 
+  static_assert(strided_depth * parts_of<T> <= max_depth<T>);
   const Index depth = std::abs(b.row_step) == 1 ? max_depth<T> / parts_of<T> : strided_depth;
   for (Index k = 0; k < a.cols; k += depth) {
     const Index terms = std::min(depth, a.cols - k);
