@@ -32,7 +32,8 @@ template <class Real>
 class WavePieces {
  public:
   /// The real and the imaginary part of each limb of each coefficient.
-  using Piece = std::array<double, 2 * limb_count<Real> * PieceGrid::terms[limb_count<Real>]>;
+  struct alignas(32) Piece
+      : std::array<double, 2 * limb_count<Real> * PieceGrid::terms[limb_count<Real>]> {};
 
   static WavePieces& of(WaveKernel kernel);
 

@@ -168,6 +168,32 @@ MFSWEEP_INLINE hn::Vec<D> coefficients(D d, const double* const* pieces, Index f
   }
 }
 
+/// Horner's rule in double, for a vector of two or four entries. One load brings two neighbouring
+/// coefficients of an entry, which halves the loads.
+template <class V>
+MFSWEEP_INLINE V paired_horner(V u, const double* const* pieces) {
+  const hn::DFromV<V> d;
+  constexpr int top = PieceGrid::terms[1] - 1;
+  static_assert(top % 2 == 0);
+  V sum = coefficients(d, pieces, 0, 2 * top);
+  MFSWEEP_UNROLL
+  for (int n = top - 2; n >= 0; n -= 2) {
+    V pairs[2];  // of the even entries, and of the odd ones
+    MFSWEEP_UNROLL
+    for (int i = 0; i < 2; ++i) {
+      const hn::CappedTag<hn::TFromV<V>, 4> one;
+      if constexpr (lanes_of<V> == 4) {
+        pairs[i] = LoadU(one, pieces[i] + 2 * n);
+      } else {
+        pairs[i] = Combine(d, LoadU(one, pieces[i + 2] + 2 * n), LoadU(one, pieces[i] + 2 * n));
+      }
+    }
+    sum = mul_add(sum, u, OddEvenBlocks(pairs[1], SwapAdjacentBlocks(pairs[0])));
+    sum = mul_add(sum, u, OddEvenBlocks(SwapAdjacentBlocks(pairs[1]), pairs[0]));
+  }
+  return sum;
+}
+
 /// sum × u + the coefficient of u^n, in J limbs.
 template <int J, int K>
 MFSWEEP_INLINE Expansion<Lanes, J> horner_step(const Expansion<Lanes, J>& sum,
@@ -189,7 +215,13 @@ MFSWEEP_INLINE Expansion<Lanes, J> piece_terms(const Expansion<Lanes, K>& u,
                                                const double* const* pieces, Index first) {
   constexpr int top = PieceGrid::terms[K - J + 1] - 1;
   constexpr int bottom = PieceGrid::terms[K - J];
-  if constexpr (J == 1) {
+  if constexpr (K == 1 && lanes >= 4) {
+    Expansion<Lanes, K> sum;
+    MFSWEEP_UNROLL
+    for (int i = 0; i < bundle_size; ++i)
+      sum.limb[0].part[i] = paired_horner(u.limb[0].part[i], pieces + i * lanes / 2);
+    return sum;
+  } else if constexpr (J == 1) {
     Expansion<Lanes, 1> sum{{splat<Lanes>(0.0)}};
     MFSWEEP_UNROLL
     for (int n = top; n >= bottom; --n) sum = horner_step(sum, u, n, pieces, first);
