@@ -96,14 +96,15 @@ const KeptCell::State& KeptCell::state() {
 FieldRows KeptCell::field(std::span<const Point> points) {
   require_finite(points);
   const State& kept = state();
-  CellResult cell;
-  if (kept.unknowns) cell = summed_field(kept, points, false);
-  if (cell.status != kept.status) {
-    ++solves_;
-    cell =
-        solve_or_throw(scene_with_points(kept, kept.cell.options, points, false), kept.cell.method);
-  }
-  return {cell.status, rows_of(cell, field_members, model::is_complex_problem(kept.cell.options))};
+  const auto rows_for = [&](const CellResult& cell) {
+    return FieldRows{cell.status,
+                     rows_of(cell, field_members, model::is_complex_problem(kept.cell.options))};
+  };
+  const CellResult summed = kept.unknowns ? summed_field(kept, points, false) : CellResult();
+  if (summed.status == kept.status) return rows_for(summed);
+  ++solves_;
+  return rows_for(
+      solve_or_throw(scene_with_points(kept, kept.cell.options, points, false), kept.cell.method));
 }
 
 Numbers KeptCell::reference(std::span<const Point> points) {

@@ -43,7 +43,7 @@ DrawnPanel view_panel(const SolvedCell& solved, std::string title, Viewport view
 
 /// The clauses of a `plot` that shade the solid parts, and draw the walls and the filament.
 std::string wall_clauses(const SolvedCell& solved) {
-  const std::string walls = solved.walls.solid_layer() + ", $boundary with lines lc 'black' lw 1.3";
+  std::string walls = solved.walls.solid_layer() + ", $boundary with lines lc 'black' lw 1.3";
   if (!solved.incident.filament) return walls;
   return fmt::format("{}, $filament with points {} {}", walls, filament_marker,
                      line_colour(red_ink));

@@ -98,7 +98,7 @@ std::size_t PlotSpec::source_count(const MultiIndex& indices) const {
         "--x angle needs sources on one smooth ring, so one wall that has no corners and is not "
         "penetrable. Write --x source");
   }
-  return std::accumulate(rings.begin(), rings.end(), std::size_t{0});
+  return static_cast<std::size_t>(std::accumulate(rings.begin(), rings.end(), Index{0}));
 }
 
 std::size_t PlotSpec::most_sources() const {
