@@ -9,6 +9,8 @@
 #include "store/field_reader.hpp"
 #include "study/drawings/drawings.hpp"
 #include "study/plot/plot.hpp"
+#include "support/spelling.hpp"
+#include "support/text.hpp"
 
 namespace mfsweep::cli {
 namespace {
@@ -26,6 +28,13 @@ int plot_file(PlotArguments arguments) {
                                  study::max_maps, request.maps.size()));
   }
   const bool is_field = store::is_field_file(arguments.file);
+  if (!is_field && support::lower_case(arguments.file).ends_with(".csv") &&
+      std::filesystem::exists(arguments.file)) {
+    throw InputError(fmt::format(
+        "{}: plot draws a CSV file only if its first line is the header that `solve --field` "
+        "writes. For a sweep, name the .h5 file that `run` wrote",
+        support::printable(arguments.file)));
+  }
   if (request.maps.empty()) request.maps = {is_field ? "total" : "log10_error"};
   const std::string output = arguments.output.value_or(
       fmt::format("{}_{}.png", std::filesystem::path(arguments.file).stem().string(),

@@ -4,15 +4,13 @@
 
 #include <algorithm>
 #include <cmath>
-#include <fstream>
 #include <span>
 #include <string_view>
 #include <utility>
 
-#include "mfsweep/error.hpp"
+#include "store/field_table.hpp"
 #include "store/field_writer.hpp"
 #include "store/result/file_structure.hpp"
-#include "support/text.hpp"
 
 namespace mfsweep::store {
 namespace {
@@ -24,11 +22,6 @@ std::size_t stride_for(std::size_t count, std::size_t most) {
 
 std::size_t count_with_stride(std::size_t count, std::size_t stride) {
   return (count + stride - 1) / stride;
-}
-
-[[noreturn]] void refuse_field(const std::filesystem::path& path, std::string_view cause) {
-  throw InputError(
-      support::printable(fmt::format("{}: the field is damaged ({})", path.string(), cause)));
 }
 
 /// The length of the rows if the points are an evenly spaced grid with x running fastest, or 0.
@@ -48,56 +41,10 @@ std::size_t grid_row_length(std::span<const Point> points) {
   return length;
 }
 
-bool is_csv_field(const std::filesystem::path& path) {
-  constexpr std::string_view header = "x,y,scattered,";
-  std::error_code ignored;
-  std::string start(header.size(), '\0');
-  if (is_regular_file(path, ignored)) std::ifstream(path).read(start.data(), header.size());
-  return start == header;
-}
-
-/// A CSV file of a field, read line by line.
-class CsvField {
- public:
-  explicit CsvField(const std::filesystem::path& path) : path_(path), file_(path) {
-    next();
-    names_ = cells_;
-  }
-
-  [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
-
-  /// Goes to the next line. Returns false at the end.
-  bool next() {
-    std::string line;
-    if (!std::getline(file_, line)) return false;
-    ++line_;
-    if (line.ends_with('\r')) line.pop_back();
-    cells_ = support::split(line, ",");
-    if (!names_.empty() && cells_.size() != names_.size())
-      refuse_field(path_, fmt::format("line {} does not have {} columns", line_, names_.size()));
-    return true;
-  }
-
-  /// `nan`, `inf` and `-inf` all give NaN, unless the column is x or y.
-  [[nodiscard]] double number(std::size_t column) const {
-    const std::string& text = cells_[column];
-    if (const auto value = support::parse_number(text)) return *value;
-    if (column >= 2 && (text == "nan" || text == "inf" || text == "-inf")) return std::nan("");
-    refuse_field(path_, fmt::format("line {} has no number for {}", line_, names_[column]));
-  }
-
- private:
-  std::filesystem::path path_;
-  std::ifstream file_;
-  std::size_t line_ = 0;
-  std::vector<std::string> names_;
-  std::vector<std::string> cells_;
-};
-
 StoredField read_csv_field(const std::filesystem::path& path, std::size_t max_side,
                            std::size_t max_listed) {
   std::vector<Point> all;
-  for (CsvField csv(path); csv.next();) all.emplace_back(csv.number(0), csv.number(1));
+  for (FieldTable table(path); table.next();) all.push_back(table.point());
   if (all.empty()) refuse_field(path, "it has no points");
   const std::size_t grid_length = grid_row_length(all);
   const std::size_t length = grid_length > 0 ? grid_length : all.size();
@@ -107,16 +54,12 @@ StoredField read_csv_field(const std::filesystem::path& path, std::size_t max_si
   StoredField field;
   field.stored_points = all.size();
   field.row_length = count_with_stride(grid_length, across);
-  CsvField csv(path);
-  for (std::size_t p = 0; p < all.size() && csv.next(); ++p) {
+  FieldTable table(path);
+  for (std::size_t p = 0; p < all.size() && table.next(); ++p) {
     if (p % length % across != 0 || p / length % up != 0) continue;
     field.points.push_back(all[p]);
-    for (std::size_t c = 2; c < csv.names().size(); ++c) {
-      const std::string& name = csv.names()[c];
-      if (name.ends_with("_text")) continue;
-      std::vector<double>& values = field.columns[name];
-      if (values.size() < field.points.size()) values.push_back(csv.number(c));
-    }
+    for (const std::string& name : table.variables())
+      field.columns[name].push_back(table.value(name));
   }
   return field;
 }
@@ -182,13 +125,13 @@ StoredField read_hdf5_field(const std::filesystem::path& path, std::size_t max_s
 }  // namespace
 
 bool is_field_file(const std::filesystem::path& path) {
-  return is_csv_field(path) || holds_field(path);
+  return FieldTable(path).is_field() || holds_field(path);
 }
 
 StoredField read_field(const std::filesystem::path& path, std::size_t max_side,
                        std::size_t max_listed) {
-  return is_csv_field(path) ? read_csv_field(path, max_side, max_listed)
-                            : read_hdf5_field(path, max_side, max_listed);
+  return FieldTable(path).is_field() ? read_csv_field(path, max_side, max_listed)
+                                     : read_hdf5_field(path, max_side, max_listed);
 }
 
 }  // namespace mfsweep::store

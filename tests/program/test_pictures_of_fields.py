@@ -197,7 +197,31 @@ def test_a_bad_request_for_a_field_says_what_to_write(options, told):
     assert told in run("plot", "f.h5", *options.split(), status=2).stderr
 
 
+@pytest.mark.parametrize(
+    "save",
+    [
+        lambda text: "\ufeff" + text.replace("\n", "\r\n") + "\r\n",
+        lambda text: text.replace("\n", "\r"),
+        lambda text: text.replace("\n", "\r\n", 20),
+        lambda text: text.replace(",", ";").replace(".", ","),
+        lambda text: text.replace(",", "\t").upper(),
+        lambda text: re.sub("[^,\n]+", r' "\g<0>"', text),
+        lambda text: "\n".join(",".join(line.split(",")[::-1]) for line in text.splitlines()),
+        lambda text: text.replace("nan", "").replace("\n", ",note\n,,,\n"),
+    ],
+    ids=["windows", "mac", "mixed", "semicolons", "tabs", "quotes", "reordered", "remarks"],
+)
+def test_a_table_that_a_spreadsheet_has_saved_gives_the_same_picture(save):
+    run("solve", *EGG, "--grid=-3,3,9,-2,2,7", "--field=f.csv")
+    run("plot", "f.csv", "-o", "clean.png")
+    Path("f.csv").write_bytes(save(Path("f.csv").read_text()).encode())
+    run("plot", "f.csv", "-o", "saved.png")
+    assert Path("saved.png").read_bytes() == Path("clean.png").read_bytes()
+
+
 def test_a_damaged_table_is_refused_with_its_line():
     run("solve", *EGG, "--ray=30", "--field=f.csv")
     Path("f.csv").write_text(Path("f.csv").read_text() + "1,2,3\n")
     assert "line 23" in run("plot", "f.csv", status=2).stderr
+    Path("f.csv").write_text("my field\n" + Path("f.csv").read_text())
+    assert "first line is the header" in run("plot", "f.csv", status=2).stderr
