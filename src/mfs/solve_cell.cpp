@@ -20,12 +20,16 @@ CellSolution mfs::solve_cell_within(std::size_t bytes, const model::SceneCell& c
   return solve_in_scene(bytes, *scene_of_cell(cell, points), cell.method);
 }
 
-std::unique_ptr<Scene> mfs::scene_of_cell(const model::SceneCell& cell,
-                                          std::span<const Point> points, model::SceneReuse reuse) {
-  mfs::validate(cell);
+void mfs::require_finite(std::span<const Point> points) {
   for (const Point z : points) {
     if (!std::isfinite(std::abs(z))) throw InputError("a point of the field must be finite");
   }
+}
+
+std::unique_ptr<Scene> mfs::scene_of_cell(const model::SceneCell& cell,
+                                          std::span<const Point> points, model::SceneReuse reuse) {
+  mfs::validate(cell);
+  require_finite(points);
   Options options = cell.options;
   options.keep_currents = true;
   return std::make_unique<Scene>(cell.bodies, std::move(options), std::vector{cell.filament},

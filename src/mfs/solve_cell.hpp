@@ -8,6 +8,9 @@
 
 namespace mfsweep::mfs {
 
+/// Throws InputError unless every point at which a field is wanted is finite.
+void require_finite(std::span<const Point> points);
+
 /// solve_cell as a run would do it: a cell that needs more than `bytes` is `failed`, and says so.
 CellSolution solve_cell_within(std::size_t bytes, const model::SceneCell& cell,
                                std::span<const Point> points);

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "mfs/arithmetic_check.hpp"
+#include "mfs/solve_cell.hpp"
 #include "mfsweep/error.hpp"
 #include "model/measured_points.hpp"
 #include "numeric/arithmetic/allowance.hpp"
@@ -51,9 +52,7 @@ struct SolvedProblem::State {
   std::string cause;
 
   [[nodiscard]] Scene scene(std::span<const Point> points = {}) const {
-    for (const Point z : points) {
-      if (!std::isfinite(std::abs(z))) throw InputError("a point of the field must be finite");
-    }
+    require_finite(points);
     return {cell.bodies,
             cell.options,
             {cell.filament},

@@ -3,11 +3,10 @@
 #include <omp.h>
 
 #include <array>
-#include <cmath>
 
 #include "job/job.hpp"
+#include "mfs/solve_cell.hpp"
 #include "mfs/solve_matrix.hpp"
-#include "mfsweep/error.hpp"
 #include "model/layout.hpp"
 #include "numeric/arithmetic/allowance.hpp"
 #include "python/solves.hpp"
@@ -16,12 +15,6 @@
 
 namespace mfsweep::python {
 namespace {
-
-void require_finite(std::span<const Point> points) {
-  for (const Point z : points) {
-    if (!std::isfinite(std::abs(z))) throw InputError("a point of the field must be finite");
-  }
-}
 
 /// A row for each of these members, and a column for each point.
 Numbers rows_of(const CellResult& cell, std::span<double FieldValue::*const> members,
@@ -94,7 +87,7 @@ const KeptCell::State& KeptCell::state() {
 }
 
 FieldRows KeptCell::field(std::span<const Point> points) {
-  require_finite(points);
+  mfs::require_finite(points);
   const State& kept = state();
   const auto rows_for = [&](const CellResult& cell) {
     return FieldRows{cell.status,
@@ -135,7 +128,7 @@ mfs::SolvedProblem KeptAnswer::answer() {
 }
 
 FieldRows KeptAnswer::field(std::span<const Point> points) {
-  require_finite(points);
+  mfs::require_finite(points);
   const mfs::SolvedProblem solved = answer();
   const CellSolution solution = solved.solution(points);
   FieldRows field{solution.status,

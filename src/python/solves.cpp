@@ -43,6 +43,15 @@ std::string shape_key_of(const job::Job& job) {
   return key + job.options.data;
 }
 
+/// If `is_wanted`, a BLAS with a pool of its own gets all threads while the returned guard lives.
+auto widened_blas_pool(bool is_wanted) {
+  const bool widens = is_wanted && numeric::blas_pool_threads();
+  if (widens) numeric::set_blas_pool_threads(omp_get_max_threads());
+  return support::ScopeGuard([widens] {
+    if (widens) numeric::set_blas_pool_threads(1);
+  });
+}
+
 }  // namespace
 
 std::size_t memory_for_a_cell() {
@@ -71,21 +80,15 @@ std::shared_ptr<const Scene> scene_of(const job::Job& job) {
 }
 
 CellSolution solve_or_throw(const Scene& scene, const Method& method, solve::KeptSolution* kept) {
-  const bool widens_pool = model::system_size(scene, method).columns >= mfs::least_threaded_n &&
-                           numeric::blas_pool_threads();
-  if (widens_pool) numeric::set_blas_pool_threads(omp_get_max_threads());
+  const auto pool =
+      widened_blas_pool(model::system_size(scene, method).columns >= mfs::least_threaded_n);
   CellSolution solution = mfs::solve_in_scene(memory_for_a_cell(), scene, method, kept);
-  if (widens_pool) numeric::set_blas_pool_threads(1);
   if (solution.status == Status::failed) throw std::runtime_error(solution.failure);
   return solution;
 }
 
 mfs::SolvedProblem answer_of(const model::SceneCell& cell, double error) {
-  const bool widens_pool = numeric::blas_pool_threads().has_value();
-  if (widens_pool) numeric::set_blas_pool_threads(omp_get_max_threads());
-  const support::ScopeGuard narrow([&] {
-    if (widens_pool) numeric::set_blas_pool_threads(1);
-  });
+  const auto pool = widened_blas_pool(true);
   return {cell, error, memory_for_a_cell()};
 }
 

@@ -10,7 +10,7 @@ namespace {
 
 template <class T>
 const ProductKernels<T>& product_kernels() {
-  if constexpr (limb_count < T >> 0) {
+  if constexpr (limb_count<T> != 0) {
     return std::get<ProductKernels<T>>(simd_product_kernels());
   } else if constexpr (is_complex<T>) {
     return complex_product_kernels<Big>();

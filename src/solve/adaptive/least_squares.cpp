@@ -26,7 +26,8 @@ double digits_per_solve(View<const T> a, const numeric::Factors<InDouble<T>>& fa
 
 template <Scalar T>
 LeastSquares<T>::LeastSquares(Matrix<T> a, const Rung& rung, bool tries_double) {
-  if (limb_count < T >> 1 && tries_double) {
+  constexpr bool has_several_limbs = 1 < limb_count<T>;
+  if (has_several_limbs && tries_double) {
     auto rounded = numeric::factor_qr(convert<InDouble<T>>(a));
     const double pace = rounded->singular() ? 0 : digits_per_solve<T>(a.view(), *rounded) - 0.5;
     if (pace > 3) {
